@@ -1,0 +1,68 @@
+"""Euler angles of one-qubit gates, in half turns as Cirq's exponents are."""
+
+import itertools
+import math
+
+import numpy as np
+
+from cirq_zxz._core.linalg.paulis import ID, XYZ, exp_i
+from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
+
+
+def special(gates: Array) -> tuple[Array, Array, Array]:
+    """α, β and a phase in half turns with gate = exp(iπ·phase)·[[α, -β*], [β, α*]]."""
+    determinant = gates[..., 0, 0] * gates[..., 1, 1] - gates[..., 0, 1] * gates[..., 1, 0]
+    root = np.sqrt(determinant)
+    return gates[..., 0, 0] / root, gates[..., 1, 0] / root, np.angle(root) / np.pi
+
+
+def zxz_exponents(gates: Array) -> tuple[Array, Array, Array, Array]:
+    """a, b in [0, 1], c and a phase with gate = exp(iπ·phase)·Z^c·X^b·Z^a."""
+    alpha, beta, phase = special(gates)
+    b = 2 / np.pi * np.arctan2(np.abs(beta), np.abs(alpha))
+    mean, half_gap = -np.angle(alpha) / np.pi, np.angle(1j * beta) / np.pi
+    return mean - half_gap, b, mean + half_gap, phase - mean - b / 2
+
+
+def phase_factor(half_turns: Array | list[float]) -> complex:
+    """exp(iπ·sum), without the rounding that a large sum would bring."""
+    values = np.asarray(half_turns, float)
+    coarse = np.round(values * 1024) / 1024
+    total = math.fmod(coarse.sum(), 2) + (values - coarse).sum()
+    return complex(np.exp(1j * np.pi * total))
+
+
+def fewest_rotations(gate: Array, tolerance: float) -> tuple[list[tuple[int, float]], float]:
+    """The shortest run of (axis, exponent) powers of X, Y and Z for a gate, and the phase left."""
+    a, b, c, _ = zxz_exponents(gate)
+    # Rotation[j, i] is the part of axis j in the image of axis i.
+    rotation = np.einsum("jab,iba->ji", XYZ, gate @ XYZ @ dagger(gate)).real / 2
+    runs: list[list[tuple[int, float]]] = [[]]
+    for axis in np.flatnonzero(np.diagonal(rotation) > 0.5).tolist():
+        runs.append([(axis, _turn(axis, (axis + 1) % 3, rotation[:, (axis + 1) % 3]))])
+    for first, second in itertools.permutations(range(3), 2):
+        # The first rotation leaves its own axis alone, and the second one's comes from itself.
+        if abs(rotation[second, first]) <= 4 * tolerance:
+            undo = _turn(first, second, rotation[second])
+            runs.append([(first, -undo), (second, _turn(second, first, rotation[:, first]))])
+    runs.append([(2, math.remainder(a, 2)), (0, float(b)), (2, math.remainder(c, 2))])
+
+    for run in runs:
+        product = ID
+        for axis, exponent in run:
+            product = (
+                exp_i(np.pi * exponent / 2, ID) @ exp_i(-np.pi * exponent / 2, XYZ[axis]) @ product
+            )
+        phase = np.angle(np.vdot(product, gate))
+        if (
+            frobenius(np.exp(1j * phase) * product - gate / np.sqrt(abs(np.linalg.det(gate))))
+            <= 4 * tolerance
+        ):
+            break
+    return run, float(phase / np.pi)
+
+
+def _turn(axis: int, start: int, end: Array) -> float:
+    """The half turns about `axis` that take the axis `start` to the direction `end`."""
+    sign = 1 if (start - axis) % 3 == 1 else -1
+    return math.atan2(sign * end[3 - axis - start], end[start]) / math.pi

@@ -1,0 +1,106 @@
+"""The one description of a circuit that the core produces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.linalg.paulis import H
+from cirq_zxz._core.linalg.stacks import Array, dagger
+
+
+@attrs.frozen(eq=False)
+class GateList:
+    """Gates in time order, one row each. The global phase lives in the one-qubit matrices."""
+
+    kinds: Array  # (N,) values of Kind.
+    wires: Array  # (N, 2). A one-qubit gate names its wire twice.
+    matrices: Array  # (N, 2, 2), read for one-qubit gates only.
+    angles: Array  # (N,), zero for all kinds but ZZ.
+
+    @staticmethod
+    def of_locals(matrices: ArrayLike, wires: ArrayLike) -> GateList:
+        column = np.asarray(wires, np.int16).reshape(-1, 1)
+        count = len(column)
+        stack = np.asarray(matrices, complex).reshape(count, 2, 2)
+        return GateList(np.zeros(count, np.int8), column.repeat(2, axis=1), stack, np.zeros(count))
+
+    @staticmethod
+    def of_entanglers(kinds: ArrayLike, pairs: ArrayLike, angles: ArrayLike = 0.0) -> GateList:
+        wires = np.asarray(pairs, np.int16).reshape(-1, 2)
+        count = len(wires)
+        unread = np.zeros((count, 2, 2), complex)
+        return GateList(np.full(count, kinds, np.int8), wires, unread, np.full(count, angles))
+
+    @staticmethod
+    def join(parts: Iterable[GateList]) -> GateList:
+        """The parts one after the other."""
+        lists = list(parts) or [GateList.of_locals([], [])]
+        return GateList(
+            np.concatenate([part.kinds for part in lists]),
+            np.concatenate([part.wires for part in lists]),
+            np.concatenate([part.matrices for part in lists]),
+            np.concatenate([part.angles for part in lists]),
+        )
+
+    @property
+    def two_qubit_count(self) -> int:
+        return int(np.count_nonzero(self.kinds))
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __getitem__(self, rows: Array | slice) -> GateList:
+        return GateList(self.kinds[rows], self.wires[rows], self.matrices[rows], self.angles[rows])
+
+    def on(self, wires: Sequence[int]) -> GateList:
+        """The same gates with wire i renamed to `wires[i]`."""
+        return attrs.evolve(self, wires=np.asarray(wires, np.int16)[self.wires])
+
+    def inverse(self) -> GateList:
+        """The inverse of a list whose entanglers are all CZ."""
+        return attrs.evolve(self, matrices=dagger(self.matrices))[::-1]
+
+
+@attrs.frozen(eq=False)
+class Batch:
+    """The gates of many small circuits, with the number of the circuit that owns each gate."""
+
+    gates: GateList
+    owners: Array
+
+    @staticmethod
+    def join(parts: Sequence[Batch]) -> Batch:
+        gates = GateList.join(part.gates for part in parts)
+        return Batch(gates, np.concatenate([part.owners for part in parts]))
+
+    def renumbered(self, numbers: Array) -> Batch:
+        return Batch(self.gates, numbers[self.owners])
+
+    def in_order(self) -> GateList:
+        """The circuits one after the other, by rising number."""
+        return self.gates[np.argsort(self.owners, kind="stable")]
+
+
+def repeated(template: GateList, count: int) -> Batch:
+    """`count` copies of a circuit, in fresh arrays that the caller fills in."""
+    rows = np.tile(np.arange(len(template)), count)
+    return Batch(template[rows], np.arange(count).repeat(len(template)))
+
+
+def cnots(pairs: Iterable[Sequence[int]]) -> GateList:
+    """CNOTs from (control, target) pairs, each as a CZ between Hadamards on its second wire."""
+    wires = np.array(list(pairs), np.int16).reshape(-1, 2)
+    hadamard = GateList.of_locals(H, 1)
+    batch = repeated(
+        GateList.join([hadamard, GateList.of_entanglers(Kind.CZ, (0, 1)), hadamard]), len(wires)
+    )
+    return attrs.evolve(batch.gates, wires=wires[batch.owners[:, None], batch.gates.wires])
+
+
+def swap(a: int, b: int) -> GateList:
+    return cnots([(a, b), (b, a), (a, b)])

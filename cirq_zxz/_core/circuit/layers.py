@@ -1,0 +1,100 @@
+"""The normal form of a circuit: exactly one one-qubit gate between entanglers."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core.circuit.entanglers import Kind, entangler_matrices
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.linalg.paulis import ID
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, kron_pairs, times_2x2
+
+
+@attrs.frozen(eq=False)
+class Layers:
+    """K entanglers on n wires, and 2K + n slots that each hold a one-qubit gate.
+
+    Slots 2k and 2k + 1 come just before entangler k, on its first and second wire. Slot 2K + w
+    ends wire w.
+    """
+
+    kinds: Array  # (K,)
+    pairs: Array  # (K, 2)
+    angles: Array  # (K,)
+    slots: Array  # (2K + n, 2, 2)
+    following: Array  # (K, 2): the slots just after each entangler.
+
+    @staticmethod
+    def of(gates: GateList, num_wires: int) -> Layers:
+        """Multiplies every run of one-qubit gates together."""
+        is_entangler = gates.kinds != Kind.LOCAL
+        count = gates.two_qubit_count
+        # An event is a gate on one wire, or a wire's end. Sorting by wire keeps the time order.
+        rows, sides = np.nonzero(np.stack([np.ones_like(is_entangler), is_entangler], axis=1))
+        wire = np.concatenate([gates.wires[rows, sides], np.arange(num_wires, dtype=np.int16)])
+        closes_slot = np.concatenate([is_entangler[rows], np.ones(num_wires, bool)])
+        by_wire = np.argsort(wire, kind="stable")
+        ends = np.flatnonzero(closes_slot[by_wire])
+        slot = (np.cumsum(closes_slot) - 1)[by_wire[ends]]
+        starts = np.concatenate([[0], ends[:-1] + 1])
+
+        slots = np.tile(ID, (len(slot), 1, 1))
+        runs, depth = np.flatnonzero(ends > starts), 0
+        while len(runs):
+            factor = gates.matrices[rows[by_wire[starts[runs] + depth]]]
+            slots[slot[runs]] = times_2x2(factor, slots[slot[runs]]) if depth else factor
+            depth += 1
+            runs = runs[ends[runs] > starts[runs] + depth]
+
+        following = np.empty_like(slot)
+        following[slot] = np.roll(slot, -1)
+        return Layers(
+            gates.kinds[is_entangler],
+            gates.wires[is_entangler],
+            gates.angles[is_entangler],
+            slots,
+            following[: 2 * count].reshape(count, 2),
+        )
+
+    @property
+    def num_wires(self) -> int:
+        return len(self.slots) - 2 * len(self.kinds)
+
+    @property
+    def before(self) -> Array:
+        """(K, 2, 2, 2): the pair of one-qubit gates before each entangler."""
+        return self.slots[: 2 * len(self.kinds)].reshape(-1, 2, 2, 2)
+
+    @property
+    def last(self) -> Array:
+        """(n, 2, 2): the one-qubit gate that ends each wire."""
+        return self.slots[2 * len(self.kinds) :]
+
+    @property
+    def slot_wires(self) -> Array:
+        return np.concatenate([self.pairs.ravel(), np.arange(self.num_wires)])
+
+    def gate_list(self) -> GateList:
+        count = len(self.kinds)
+        entanglers = GateList.of_entanglers(self.kinds, self.pairs, self.angles)
+        gates = GateList.join([GateList.of_locals(self.slots, self.slot_wires), entanglers])
+        k = np.arange(count)
+        rows = np.stack([2 * k, 2 * k + 1, len(self.slots) + k], axis=1).ravel()
+        return gates[np.concatenate([rows, np.arange(2 * count, len(self.slots))])]
+
+    def dressed(self, before: Array, after: Array) -> Layers:
+        """Puts a pair of one-qubit gates on either side of every entangler."""
+        slots = self.slots.copy()
+        slots[: 2 * len(self.kinds)] = times_2x2(before, self.before).reshape(-1, 2, 2)
+        slots[self.following] = times_2x2(slots[self.following], after)
+        return attrs.evolve(self, slots=slots)
+
+    def apply(self, columns: Array) -> Array:
+        """The circuit's unitary times `columns`."""
+        blocks = entangler_matrices(self.kinds, self.angles) @ kron_pairs(self.before)
+        for block, pair in zip(blocks, self.pairs.tolist(), strict=True):
+            columns = apply_gate(block, pair, columns)
+        for wire, gate in enumerate(self.last):
+            columns = apply_gate(gate, [wire], columns)
+        return columns

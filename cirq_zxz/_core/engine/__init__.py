@@ -1,0 +1,1 @@
+"""Chooses between the structured, closed-form and fitted circuits of a matrix."""

@@ -1,0 +1,188 @@
+"""The entry point of the core: from a unitary to the fewest native gates on some hardware."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.distance import distance
+from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.engine.generic import generic_gates
+from cirq_zxz._core.fitting.fitter import MAX_FITTED_QUBITS, Fitter
+from cirq_zxz._core.layout.embedding import embeddings
+from cirq_zxz._core.layout.hardware import Hardware
+from cirq_zxz._core.layout.patch import best_patch
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._core.progress import Progress, silent
+from cirq_zxz._core.structure.plan import Block, Plan
+from cirq_zxz._core.structure.planner import Planner
+from cirq_zxz._core.structure.pricing import Pricing
+from cirq_zxz._core.structure.routing import Style, interaction_weights, route
+from cirq_zxz._core.two_qubit.retarget import retarget
+from cirq_zxz._core.zxz.counts import paper_count
+
+_PLACEMENTS = 4
+
+
+class Placed(NamedTuple):
+    """Gates on the matrix's qubits 0 to n - 1, and the hardware wire of each qubit."""
+
+    gates: GateList
+    wires: tuple[int, ...]
+
+    @property
+    def cost(self) -> int:
+        return self.gates.two_qubit_count
+
+
+def synthesize_gates(
+    matrix: Array,
+    hardware: Hardware,
+    entangler: Kind,
+    *,
+    repair: float = 0.0,
+    may_place: bool = False,
+    seed: int | None = None,
+    progress: Progress = silent,
+) -> Placed:
+    """The shortest circuit found.
+
+    Args:
+        matrix: A unitary.
+        hardware: Connected wires. Unless `may_place`, wire i carries the matrix's qubit i.
+        entangler: The native two-qubit gate.
+        repair: How far the matrix was moved to make it unitary; structure may be as far away.
+        may_place: Whether the wires are to be chosen.
+        seed: Seeds the fitted leaves. Without one, only closed forms are used.
+        progress: Told how the work goes on.
+    """
+    job = _Job(matrix, hardware, entangler, repair, may_place, progress)
+    plan = job.plan(2)
+    closed_form = job.closed_form(plan)
+    if seed is None or job.size < 3:
+        return closed_form
+    fitter = Fitter(entangler, np.random.default_rng(seed), progress)
+    return job.fitted(closed_form, fitter, is_structured=plan is not None)
+
+
+@attrs.frozen(eq=False)
+class _Job:
+    matrix: Array
+    hardware: Hardware
+    entangler: Kind
+    repair: float
+    may_place: bool
+    progress: Progress
+
+    @property
+    def size(self) -> int:
+        return qubit_count(self.matrix)
+
+    def plan(self, leaf_size: int) -> Plan | None:
+        tolerance = tolerances.structure_tolerance(self.size, self.repair)
+        return Planner(self._pricing(leaf_size), tolerance).structured_plan(self.matrix)
+
+    def closed_form(self, plan: Plan | None) -> Placed:
+        structured = self._realised(plan, None, np.inf) if plan else None
+        # The recursion's multiplexed rotations alone cost this much, unless a small one collapses.
+        rotations = paper_count(self.size) - 2 * 4**self.size // 16 - 1
+        if structured and structured.cost < (rotations if self.size > 4 else self.size):
+            return structured
+        wires = self._patch(2)
+        gates = generic_gates(self.matrix, self._on(wires), self.entangler, progress=self.progress)
+        if not structured:
+            return Placed(gates, wires)
+        return _fewest(structured, Placed(retarget(gates, self.size, self.entangler), wires))
+
+    def fitted(self, best: Placed, fitter: Fitter, *, is_structured: bool) -> Placed:
+        """Improves on the closed form with fits, wherever one could end up shorter."""
+        wires = self._patch(MAX_FITTED_QUBITS)
+        hardware = self._on(wires)
+        estimate = self._pricing(MAX_FITTED_QUBITS).generic_cost(hardware.coupling)
+        if is_structured and self.size > 3 and (plan := self.plan(MAX_FITTED_QUBITS)):
+            best = _fewest(best, self._realised(plan, fitter, min(best.cost, estimate)))
+        if self.size > MAX_FITTED_QUBITS:
+            if estimate < best.cost:
+                gates = generic_gates(self.matrix, hardware, self.entangler, fitter)
+                best = _fewest(best, Placed(gates, wires))
+            return best
+
+        if fit := fitter.fit(self.matrix, hardware.reliable_coupling(), best.cost):
+            best = Placed(retarget(fit.gates, self.size, self.entangler), wires)
+        if self.size == 3:
+            coupling = self._on(best.wires).coupling
+            if short := fitter.shorten(
+                self.matrix, coupling, best.cost, is_structured=is_structured
+            ):
+                best = Placed(retarget(short, self.size, self.entangler), best.wires)
+        return best
+
+    def _pricing(self, leaf_size: int) -> Pricing:
+        return Pricing(self.entangler, leaf_size, self.hardware.coupling.is_complete)
+
+    def _patch(self, leaf_size: int) -> tuple[int, ...]:
+        if self.may_place:
+            return best_patch(self.hardware, self.size, leaf_size).wires
+        return tuple(range(self.size))
+
+    def _on(self, wires: tuple[int, ...]) -> Hardware:
+        return self.hardware.restricted(wires)
+
+    def _realised(self, plan: Plan, fitter: Fitter | None, bound: float) -> Placed | None:
+        """The plan in its best layout, if that promises at most `bound` gates and is accurate."""
+        pricing = self._pricing(MAX_FITTED_QUBITS if fitter else 2)
+        estimate, wires, pieces = min(self._layouts(plan, pricing), key=lambda layout: layout[0])
+        if estimate > bound:
+            return None
+        hardware = self._on(wires)
+        parts = (p if isinstance(p, GateList) else self._block(p, hardware, fitter) for p in pieces)
+        gates = retarget(GateList.join(parts), self.size, self.entangler)
+        error = distance(Layers.of(gates, self.size).apply, self.matrix)
+        accurate = error <= tolerances.structure_error_limit(self.size, self.repair)
+        return Placed(gates, wires) if accurate else None
+
+    def _layouts(
+        self, plan: Plan, pricing: Pricing
+    ) -> list[tuple[int, tuple[int, ...], list[GateList | Block]]]:
+        placements = [self._patch(2)]
+        if self.may_place and not self.hardware.is_uniform:
+            weights = interaction_weights(plan, self.size)
+            placements = embeddings(weights, self.hardware, _PLACEMENTS) + placements
+        layouts = []
+        for wires in placements:
+            coupling = self._on(wires).coupling
+            for style in list(Style)[: 2 if coupling.is_complete else None]:
+                pieces = route(plan, coupling, self.entangler, style)
+                cost = sum(
+                    retarget(piece, self.size, self.entangler).two_qubit_count
+                    if isinstance(piece, GateList)
+                    else pricing.block_cost(piece, coupling.restricted(piece.wires))
+                    for piece in pieces
+                )
+                layouts.append((cost, wires, pieces))
+        return layouts
+
+    def _block(self, block: Block, hardware: Hardware, fitter: Fitter | None) -> GateList:
+        own = hardware.restricted(block.wires)
+        if fitter and len(block.wires) <= MAX_FITTED_QUBITS and not block.is_multiplexor:
+            job = attrs.evolve(self, matrix=block.matrix, hardware=own, may_place=False)
+            plan = job.plan(2) if block.known_cost is not None else None
+            best = job.fitted(job.closed_form(plan), fitter, is_structured=plan is not None)
+            return best.gates.on(block.wires)
+        return generic_gates(
+            block.matrix,
+            own,
+            self.entangler,
+            fitter,
+            is_multiplexor=block.is_multiplexor,
+            progress=self.progress,
+        ).on(block.wires)
+
+
+def _fewest(first: Placed, second: Placed | None) -> Placed:
+    return second if second and second.cost < first.cost else first

@@ -1,0 +1,1 @@
+"""Leaves of three to five qubits, fitted numerically in the native entangler."""

@@ -1,0 +1,1 @@
+"""Coupling graphs, and the parity networks that lay rotations out on them."""

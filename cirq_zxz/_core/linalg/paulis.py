@@ -1,0 +1,30 @@
+"""One-qubit constants and rotations."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cirq_zxz._core.linalg.stacks import Array
+
+ID = np.eye(2, dtype=complex)
+X = np.array([[0, 1], [1, 0]], dtype=complex)
+Y = np.array([[0, -1j], [1j, 0]])
+Z = np.diag([1, -1]).astype(complex)
+H = (X + Z) / np.sqrt(2)
+S = np.diag([1, 1j])
+XYZ = np.array([X, Y, Z])
+
+# The diagonal of Z⊗Z.
+ZZ_SIGNS = np.array([1, -1, -1, 1])
+
+
+def exp_i(angles: ArrayLike, pauli: Array) -> Array:
+    """exp(i·angle·pauli) for each angle."""
+    angle = np.asarray(angles)[..., None, None]
+    return np.cos(angle) * np.eye(pauli.shape[-1]) + 1j * np.sin(angle) * pauli
+
+
+def basis_of(observable: Array) -> Array:
+    """The one-qubit gate B with B·Z·B† = `observable`; the identity for Z itself."""
+    if observable[0, 0].real >= 0:
+        return (ID + observable @ Z) / np.sqrt(2 + 2 * observable[0, 0].real)
+    return basis_of(-observable) @ X

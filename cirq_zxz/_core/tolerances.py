@@ -1,0 +1,64 @@
+"""Every numerical tolerance of the package, each with its reason."""
+
+# Largest entry of U†U - I that is repaired: a matrix printed to six digits stays below it.
+DEFAULT_ATOL = 1e-5
+
+# A Frobenius defect below this, times the dimension, is rounding: a repair would only add its own.
+ROUNDING = 2e-15
+
+# Structure is looked for within the size of a repair, but no further than this (Frobenius).
+# Beyond it, a loose atol would let a circuit stray visibly from the repaired matrix.
+MAX_REPAIR_SLACK = 1e-4
+
+# An angle this small is noise of a few operations. Thousands can be dropped within the promise.
+NOISE = 2e-14
+
+# Eigenvector residual (Frobenius, per row) above which a node is redone with a better pole.
+EIGEN_RESIDUAL = 1e-14
+
+# Off-diagonal residual of the two-qubit eigenproblem above which another mixing angle is tried.
+KAK_RESIDUAL = 6e-15
+
+# Below this amplitude the trace formula for a leaf's diagonal loses more digits than NOISE allows.
+WEAK_TRACE = 0.1
+
+# Where the refinement of such a diagonal stops: the accuracy of a 4x4 eigenphase.
+SPLIT_RESIDUAL = 4e-15
+
+# Frobenius error at which a fit is accepted. Four leaves share the promise at six qubits.
+FIT_RESIDUAL = 5e-13
+
+# Damping, per row of the unitary, that outweighs the rounding of the normal equations in single
+# and in double precision.
+SINGLE_PRECISION_DAMPING = 1e-5
+LEAST_DAMPING = 1e-14
+
+# A sound factorisation stays a hundred times below this, so more means that LAPACK failed.
+BREAKDOWN = 5e-12
+
+# Prefilters pass on whatever is this close to a structure. An exact check always follows.
+PREFILTER = 1e-6
+
+
+def promised_error(num_qubits: int) -> float:
+    """The spectral-norm error that the docs promise: 1e-11 up to 6 qubits and 1e-9 at 10."""
+    return 1e-11 * 10 ** (max(num_qubits - 6, 0) / 2)
+
+
+def structure_tolerance(num_qubits: int, repair: float) -> float:
+    """The Frobenius distance within which one rule takes a matrix for a structured one.
+
+    Rounding moves a matrix about as far along the unitary group as off it, so the noise that a
+    repair leaves is of the size of the repair. The factor 3 covers the scatter.
+    """
+    return max(promised_error(num_qubits) / 20, 3 * repair)
+
+
+def structure_error_limit(num_qubits: int, repair: float) -> float:
+    """The spectral-norm error above which a structured circuit is thrown away."""
+    return max(promised_error(num_qubits) / 2, repair)
+
+
+def negligible_angle(num_gates: int) -> float:
+    """The angle that each of so many gates may lose: together, a fifth of the promise."""
+    return max(2e-12 / max(num_gates, 2), NOISE)

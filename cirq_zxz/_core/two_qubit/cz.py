@@ -1,0 +1,34 @@
+"""exp(i(x·XX + y·YY + z·ZZ)) in the fewest CZ gates."""
+
+import numpy as np
+
+from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.linalg.paulis import ID, H, S, X, Z, exp_i
+from cirq_zxz._core.linalg.stacks import Array, dagger
+from cirq_zxz._core.two_qubit.sandwich import Sandwich, pair
+
+
+def counts(coordinates: Array, tolerance: float) -> Array:
+    x, y, z = np.abs(coordinates).T
+    is_cz = (np.pi / 4 - x <= tolerance) & (y <= tolerance)
+    return np.select([x <= tolerance, is_cz, z <= tolerance], [0, 1, 2], 3)
+
+
+def circuits(coordinates: Array, count: int) -> Sandwich:
+    x, y, z = coordinates.T
+    if count == 1:
+        quarter = H @ exp_i(np.pi / 4, Z)
+        layers = [pair(H, H), pair(quarter * np.exp(-1j * np.pi / 4), quarter)]
+    elif count == 2:
+        # CZ turns X rotations into XZ and ZX, and this frame turns those into XX and YY.
+        frame = pair(exp_i(np.pi / 4, X), H @ exp_i(np.pi / 4, Z))
+        layers = [dagger(frame), pair(exp_i(x, X), exp_i(y, X)), frame]
+    else:
+        # CNOT turns XX, YY and ZZ into XI, -XZ and IZ. One CZ around XZ merges with that CNOT.
+        layers = [
+            pair(ID, H @ dagger(S)),
+            pair(exp_i(-y, X) @ S, S @ H),
+            pair(exp_i(x, X), H @ exp_i(z, Z)),
+            pair(ID, H),
+        ]
+    return Sandwich.of(Kind.CZ, len(coordinates), *layers)

@@ -1,0 +1,39 @@
+"""A matrix that has been checked, and repaired if it was only nearly unitary."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary, qubit_count
+
+
+@attrs.frozen(eq=False)
+class Unitary:
+    given: Array
+    matrix: Array  # The nearest unitary, which is `given` itself if that needed no repair.
+    defect: float  # The largest entry of U†U - I for the given matrix.
+    repair: float  # How far from `matrix` structure may be recognised.
+
+    @staticmethod
+    def of(given: Array, atol: float = np.inf) -> Unitary:
+        """Takes over `given`, a finite complex square matrix, and makes it read-only."""
+        with np.errstate(all="ignore"):
+            gap = dagger(given) @ given - np.eye(len(given))
+            defect = float(np.nan_to_num(np.abs(gap), nan=np.inf, posinf=np.inf).max())
+            is_exact = frobenius(gap) <= tolerances.ROUNDING * len(given)
+        if not is_exact and (defect > atol or defect == np.inf):
+            raise ValueError(
+                f"The matrix is not unitary: the largest entry of U†U - I is {defect:.3g}, above "
+                f"atol={atol:g}. Check its normalisation and supply more digits, or raise atol to "
+                "have it replaced by the nearest unitary."
+            )
+        matrix = given if is_exact else nearest_unitary(given)
+        given.flags.writeable = matrix.flags.writeable = False
+        repair = 0.0 if is_exact else float(frobenius(matrix - given))
+        return Unitary(given, matrix, defect, min(repair, tolerances.MAX_REPAIR_SLACK))
+
+    @property
+    def num_qubits(self) -> int:
+        return qubit_count(self.matrix)

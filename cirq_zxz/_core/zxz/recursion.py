@@ -1,0 +1,71 @@
+"""The one recursion. It works a level at a time, on the stack of all nodes of that level."""
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.circuit.gate_list import Batch, GateList
+from cirq_zxz._core.layout.coupling import Coupling
+from cirq_zxz._core.layout.multiplexed_rz import multiplexed_rz
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.progress import Progress, silent
+from cirq_zxz._core.zxz.leaves import Leaves
+from cirq_zxz._core.zxz.level import split_multiplexor, split_unitaries
+
+
+def decompose(
+    unitary: Array,
+    coupling: Coupling,
+    entangler: Kind,
+    leaves: Leaves,
+    *,
+    merge: bool = True,
+    is_multiplexor: bool = False,
+    progress: Progress = silent,
+) -> GateList:
+    """The circuit of `unitary`, with its multiplexed rotations in CZ gates.
+
+    Args:
+        unitary: The matrix. Its wires are peeled in order, so each tail of them must be connected.
+        coupling: The pairs of wires that may be used.
+        entangler: The gate whose prices choose the layout of the multiplexed rotations.
+        leaves: Where to stop and how to go on from there.
+        merge: Whether the outer rotations leave a CNOT each to the central multiplexor.
+        is_multiplexor: Whether the matrix is block diagonal, which halves the first level.
+        progress: Told of each level.
+    """
+    n = coupling.size
+    depth = max(n - leaves.size, 0)
+    leaf_size = n - depth
+    count = 4**depth // (2 if is_multiplexor and depth else 1)
+    # Exactly one multiplexed rotation follows each leaf but the last. Leaf i gets the number 2i,
+    # and the rotation after it 2i + 1.
+    batches = []
+    links = np.empty((count - 1, 2**leaf_size), int)
+    nodes = unitary[None]
+    for wire in range(depth):
+        progress("factoring", wire / (depth + 1))
+        tail = coupling.restricted(range(wire, n))
+        central = multiplexed_rz(tail, entangler, leaf_size, closed=True)
+        if is_multiplexor and not wire:
+            level = split_multiplexor(nodes, central)
+        else:
+            outer = multiplexed_rz(tail, entangler, leaf_size, closed=not merge)
+            level = split_unitaries(nodes, outer, central)
+        nodes = level.children.reshape(-1, *level.children.shape[2:])
+        last_leaves = np.arange(1, len(nodes) + 1) * (count // len(nodes)) - 1
+        last_leaves = last_leaves.reshape(level.children.shape[:2]).T
+        for gap, permutation, leaf in zip(
+            level.gaps, level.permutations, last_leaves, strict=False
+        ):
+            batches.append(_shifted(gap, wire).renumbered(2 * leaf + 1))
+            links[leaf] = permutation[: 2**leaf_size] % 2**leaf_size
+
+    progress("factoring", depth / (depth + 1))
+    circuits = leaves.synthesize(nodes, links, coupling.restricted(range(depth, n)))
+    batches.append(_shifted(circuits, depth).renumbered(2 * np.arange(count)))
+    return Batch.join(batches).in_order()
+
+
+def _shifted(batch: Batch, wires: int) -> Batch:
+    return Batch(attrs.evolve(batch.gates, wires=batch.gates.wires + wires), batch.owners)
