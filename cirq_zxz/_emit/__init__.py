@@ -1,0 +1,1 @@
+"""The edge where arrays become Cirq objects."""

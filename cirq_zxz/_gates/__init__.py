@@ -1,0 +1,1 @@
+"""The public gates, one readable level of the decomposition, and its optimizer."""

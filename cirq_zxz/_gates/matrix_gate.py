@@ -1,0 +1,117 @@
+"""What the gates that are defined by a matrix have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.engine.synthesis import synthesize_gates
+from cirq_zxz._core.layout.coupling import Coupling
+from cirq_zxz._core.layout.hardware import Hardware
+from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._emit.rotations import rotation_sequence
+from cirq_zxz._emit.sequence import GateSequence
+from cirq_zxz._input.qubits import checked_qubits
+
+JSON_NAMESPACE = "cirq_zxz"
+
+
+class SynthesizedGate(cirq.Gate):
+    """An immutable gate that simulators apply as a matrix, and that synthesises when decomposed."""
+
+    def __init__(self, checked: Unitary) -> None:
+        self._checked = checked
+        self._sequence: GateSequence | None = None
+        self._hash: int | None = None
+
+    def _options(self) -> tuple[Hashable, ...]:
+        """What tells two gates with one matrix apart."""
+        return ()
+
+    def _synthesize(self) -> GateList:
+        hardware = Hardware.ideal(Coupling.complete(self._checked.num_qubits))
+        matrix, repair = self._checked.matrix, self._checked.repair
+        return synthesize_gates(matrix, hardware, Kind.CZ, repair=repair).gates
+
+    def _atol(self) -> float:
+        """An atol under which the given matrix is accepted again, also on another machine."""
+        return max(tolerances.DEFAULT_ATOL, 2 * self._checked.defect)
+
+    def _atol_repr(self) -> str:
+        return f", atol={self._atol()!r}" if self._atol() > tolerances.DEFAULT_ATOL else ""
+
+    def _decompose_(self, qubits: Sequence[cirq.Qid] | None = None) -> list[cirq.Operation]:
+        # cirq.decompose passes no qubits to a bare gate.
+        n = self._checked.num_qubits
+        qubits = cirq.LineQubit.range(n) if qubits is None else checked_qubits(qubits, n)
+        if self._sequence is None:
+            self._sequence = rotation_sequence(Layers.of(self._synthesize(), n))
+        operations = self._sequence.on(qubits)
+        if abs(self._sequence.phase - 1) > tolerances.NOISE:
+            operations.append(cirq.global_phase_operation(self._sequence.phase))
+        return operations
+
+    def _num_qubits_(self) -> int:
+        return self._checked.num_qubits
+
+    def _has_unitary_(self) -> bool:
+        return True
+
+    def _unitary_(self) -> np.ndarray:
+        return self._checked.matrix.copy()
+
+    # Without the next two, Cirq would decompose the gate to find the answer.
+    def _is_measurement_(self) -> bool:
+        return False
+
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray:
+        matrix = self._checked.matrix.astype(args.target_tensor.dtype, copy=False)
+        tensor = matrix.reshape((2,) * (2 * self._checked.num_qubits))
+        return cirq.targeted_left_multiply(
+            tensor, args.target_tensor, args.axes, out=args.available_buffer
+        )
+
+    def _is_like(self, other: object) -> bool:
+        return (
+            isinstance(other, SynthesizedGate)
+            and type(other) is type(self)
+            and other._options() == self._options()
+            and other.num_qubits() == self.num_qubits()
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, SynthesizedGate):
+            return NotImplemented
+        return self._is_like(other) and np.array_equal(self._checked.given, other._checked.given)
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            # Adding zero turns -0.0 into 0.0, which it equals.
+            self._hash = hash(((self._checked.given + 0).tobytes(), self._options()))
+        return self._hash
+
+    def _approx_eq_(self, other: Any, atol: float) -> bool:
+        return self._is_like(other) and np.allclose(
+            self._checked.matrix, other._checked.matrix, rtol=0, atol=atol
+        )
+
+    def _equal_up_to_global_phase_(self, other: Any, atol: float) -> Any:
+        if not isinstance(other, SynthesizedGate):
+            return NotImplemented
+        mine, theirs = self._checked.matrix, other._checked.matrix
+        return cirq.allclose_up_to_global_phase(mine, theirs, rtol=0, atol=atol)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Hashes of bytes differ from process to process.
+        return {**self.__dict__, "_hash": None, "_sequence": None}
+
+    @classmethod
+    def _json_namespace_(cls) -> str:
+        return JSON_NAMESPACE

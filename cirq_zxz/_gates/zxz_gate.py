@@ -1,0 +1,144 @@
+"""A gate for any unitary matrix."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Collection, Hashable, Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+from scipy.linalg import block_diag
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.engine.generic import plain_gates
+from cirq_zxz._core.linalg.eigen import unitary_power
+from cirq_zxz._core.linalg.stacks import Array, dagger
+from cirq_zxz._gates.matrix_gate import SynthesizedGate
+from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
+
+
+class ZXZGate(SynthesizedGate):
+    """A unitary on 1 to 12 qubits, decomposed by the block-ZXZ recursion (arXiv:2403.13692).
+
+    The first qubit is the most significant bit of the matrix's index, as everywhere in Cirq. The
+    decomposition has CZ gates, powers of X, Y and Z (exponents in half turns) and a global phase
+    operation, so it equals the matrix with its phase. It has at most 0, 3, 19, 95, 423 and 1783
+    CZ gates for 1 to 6 qubits, (22/48)·4^n - (3/2)·2^n + 5/3 beyond, and fewer where the matrix
+    has structure. Synthesis happens once, on the first decomposition; simulators never need it.
+
+    >>> import cirq, cirq_zxz
+    >>> matrix = cirq.testing.random_unitary(8, random_state=1)
+    >>> circuit = cirq.Circuit(cirq.decompose(cirq_zxz.ZXZGate(matrix)))
+    >>> sum(op.gate == cirq.CZ for op in circuit.all_operations())
+    19
+    >>> bool(abs(circuit.unitary() - matrix).max() < 1e-11)
+    True
+
+    Args:
+        matrix: An array, nested lists, a SciPy sparse matrix or anything with a `cirq.unitary`.
+            It is copied.
+        optimize: If false, the paper's plain recursion, with (3/4)·4^n - (3/2)·2^n CZ gates.
+        name: The label in diagrams.
+        atol: A matrix whose largest entry of U†U - I is within this is replaced by the nearest
+            unitary. Structure is then recognised within the size of that repair.
+
+    Raises:
+        ValueError: The matrix is no unitary on 1 to 12 qubits.
+    """
+
+    def __init__(
+        self,
+        matrix: Any,
+        *,
+        optimize: bool = True,
+        name: str | None = None,
+        atol: float = tolerances.DEFAULT_ATOL,
+    ) -> None:
+        if name is not None and not isinstance(name, str):
+            raise ValueError(f"name must be a string or None, not {name!r}.")
+        super().__init__(checked_unitary(matrix, atol))
+        self._optimize = bool(optimize)
+        self._name = name
+
+    @property
+    def optimize(self) -> bool:
+        """Whether the decomposition is optimised."""
+        return self._optimize
+
+    @property
+    def name(self) -> str | None:
+        """The label in diagrams, if one was given."""
+        return self._name
+
+    def _options(self) -> tuple[Hashable, ...]:
+        return self._optimize, self._name
+
+    def _synthesize(self) -> GateList:
+        return super()._synthesize() if self._optimize else plain_gates(self._checked.matrix)
+
+    def _derived(self, matrix: Array, name: str | None) -> ZXZGate:
+        return ZXZGate(matrix, optimize=self._optimize, name=name, atol=math.inf)
+
+    def __pow__(self, exponent: Any) -> ZXZGate:
+        """A real power, with eigenphases taken in (-π, π]."""
+        if not isinstance(exponent, numbers.Real) or not math.isfinite(exponent):
+            return NotImplemented
+        if exponent == 1:
+            return self
+        name = self._name
+        if exponent == -1:
+            name = name and (name[:-1] if name.endswith("†") else f"{name}†")
+            return self._derived(dagger(self._checked.given), name)
+        power = unitary_power(self._checked.matrix, float(exponent))
+        return self._derived(power, name and f"{name}^{float(exponent):g}")
+
+    def controlled(
+        self,
+        num_controls: int | None = None,
+        control_values: Any | Sequence[int | Collection[int]] | None = None,
+        control_qid_shape: tuple[int, ...] | None = None,
+    ) -> cirq.Gate:
+        """The controlled matrix as a ZXZGate, with the controls first and the phase kept.
+
+        One control about doubles the gate count, far less than controlling each gate would. With
+        qudit controls or beyond 12 qubits, the result is Cirq's own `ControlledGate`.
+
+        >>> import cirq, cirq_zxz
+        >>> gate = cirq_zxz.ZXZGate(cirq.testing.random_unitary(4, random_state=1)).controlled()
+        >>> sum(op.gate == cirq.CZ for op in cirq.decompose(gate))
+        9
+        """
+        gate = super().controlled(num_controls, control_values, control_qid_shape)
+        if not isinstance(gate, cirq.ControlledGate):
+            return gate
+        if set(gate.control_qid_shape) != {2} or gate.num_qubits() > MAX_QUBITS:
+            return gate
+        given, count = self._checked.given, gate.num_controls()
+        active = set(gate.control_values.expand())
+        blocks = (given if s in active else np.eye(len(given)) for s in np.ndindex((2,) * count))
+        return self._derived(block_diag(*blocks), f"{'C' * count}({self._name or 'ZXZ'})")
+
+    def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
+        n = self.num_qubits()
+        return (str(self),) if n == 1 else tuple(f"{self}[{i + 1}]" for i in range(n))
+
+    def __str__(self) -> str:
+        return self._name or "ZXZ"
+
+    def __repr__(self) -> str:
+        optimize = "" if self._optimize else ", optimize=False"
+        name = "" if self._name is None else f", name={self._name!r}"
+        matrix = self._checked.given.tolist()
+        return f"cirq_zxz.ZXZGate({matrix!r}{optimize}{name}{self._atol_repr()})"
+
+    def _json_dict_(self) -> dict[str, Any]:
+        matrix = self._checked.given.tolist()
+        return {
+            "matrix": matrix,
+            "optimize": self._optimize,
+            "name": self._name,
+            "atol": self._atol(),
+        }

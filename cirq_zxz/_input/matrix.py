@@ -1,0 +1,122 @@
+"""Matrices, in every form that people have them."""
+
+import numbers
+from typing import Any
+
+import cirq
+import numpy as np
+import scipy.sparse
+
+from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._core.zxz.counts import paper_count
+
+MAX_QUBITS = 12
+
+_SYMBOLS = "The matrix has symbols. Give them values first, for example by cirq.resolve_parameters."
+
+
+def checked_unitary(value: Any, atol: float) -> Unitary:
+    """A private, checked and repaired copy of an array-like or of anything with a cirq.unitary."""
+    check_atol(atol)
+    source = value.gate if isinstance(value, cirq.Operation) else value
+    # Our own gates hand on the matrix as it was given, so the size of its repair is not lost.
+    if isinstance(known := getattr(source, "_checked", None), Unitary):
+        return known
+    if _is_cirq_value(value):
+        value = _unitary_of(value)
+    if hasattr(value, "shape"):
+        check_shape(value.shape)
+    elif isinstance(value, list | tuple):
+        widths = (
+            len(row)
+            for row in value
+            if isinstance(row, list | tuple | np.ndarray) and np.iterable(row)
+        )
+        check_size(max(len(value), max(widths, default=0)))
+    matrix = _complex_copy(value.toarray() if scipy.sparse.issparse(value) else value)
+    check_shape(matrix.shape)
+    if not np.isfinite(matrix).all():
+        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        raise ValueError(
+            f"The matrix has NaN or infinity, first at index ({row}, {column}). Every entry must "
+            "be a finite number: check the computation that made it."
+        )
+    return Unitary.of(matrix, atol)
+
+
+def check_atol(atol: float) -> None:
+    if not isinstance(atol, numbers.Real) or not float(atol) >= 0:
+        raise ValueError(f"atol must be a number of at least 0, such as 1e-5, not {atol!r}.")
+
+
+def check_size(dimension: int) -> None:
+    """Refuses a matrix by its number of rows alone."""
+    num_qubits = (int(dimension) - 1).bit_length()
+    if num_qubits > MAX_QUBITS:
+        count = f"{paper_count(num_qubits):,}" if num_qubits <= 32 else f"0.46·4^{num_qubits}"
+        raise ValueError(
+            f"The matrix is on {num_qubits} qubits, and the limit is {MAX_QUBITS}: its circuit "
+            f"would have {count} two-qubit gates. Split the operation into smaller unitaries."
+        )
+
+
+def check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(
+            f"The matrix must be square, but its shape is {tuple(shape)}. Pass one unitary with "
+            "2^n rows and 2^n columns."
+        )
+    check_size(shape[0])
+    if shape[0] < 2 or shape[0] & (shape[0] - 1):
+        raise ValueError(
+            f"The matrix is {shape[0]}x{shape[0]}, but its size must be a power of two, at least "
+            "2. Pad it with an identity block: scipy.linalg.block_diag(U, np.eye(k))."
+        )
+
+
+def _is_cirq_value(value: Any) -> bool:
+    protocols = "_unitary_", "_apply_unitary_", "_decompose_", "_decompose_with_context_"
+    return isinstance(value, cirq.Gate | cirq.Operation) or any(
+        hasattr(value, p) for p in protocols
+    )
+
+
+def _unitary_of(value: Any) -> Any:
+    if isinstance(value, type):
+        raise ValueError(f"{value.__name__} is a class. Pass an instance of it.")
+    shape = cirq.qid_shape(value, ())
+    if any(dimension != 2 for dimension in shape):
+        raise ValueError(
+            f"Qudits are not supported, and this value has dimensions {shape}. Embed each qudit "
+            "in qubits and pass that matrix."
+        )
+    check_size(2 ** len(shape))
+    if cirq.is_parameterized(value):
+        raise ValueError(_SYMBOLS)
+    matrix = cirq.unitary(value, None)
+    if matrix is None:
+        raise ValueError(
+            f"This {type(value).__name__} has no unitary. Take out its measurements, resets and "
+            "noise, or compile it as a program with compile_circuit."
+        )
+    return matrix
+
+
+def _complex_copy(value: Any) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(
+            "The matrix has rows of different lengths. Give every row 2^n numbers."
+        ) from error
+    if array.dtype == object and any(getattr(entry, "free_symbols", ()) for entry in array.flat):
+        raise ValueError(_SYMBOLS)
+    try:
+        if array.dtype.kind in "biufcO":
+            return np.array(array, dtype=complex, order="C")
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(
+        f"This {type(value).__name__} is not a matrix of numbers. Pass an array, nested lists, a "
+        "SciPy sparse matrix or anything with a cirq.unitary."
+    )

@@ -1,0 +1,132 @@
+"""What synthesis needs to know of a gate set or a device."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+import cirq
+import networkx as nx
+import numpy as np
+
+from cirq_zxz._core.layout.coupling import Coupling
+from cirq_zxz._core.layout.hardware import Hardware
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._emit.entanglers import Entangler
+from cirq_zxz._emit.native import ONE_QUBIT_GATES
+from cirq_zxz._input.qubits import checked_qubits
+
+
+@attrs.frozen(eq=False)
+class Chip:
+    """The qubits of a device. Wire i of `hardware` is `qubits[i]`."""
+
+    qubits: tuple[cirq.Qid, ...]
+    hardware: Hardware
+    gate_errors: Array | None = None  # Of one-qubit gates; None if there is no calibration.
+
+    @staticmethod
+    def of(
+        qubits: Sequence[cirq.Qid],
+        pairs: Mapping[tuple[cirq.Qid, cirq.Qid], float],
+        gate_errors: Sequence[float] | None = None,
+        readout_errors: Sequence[float] | None = None,
+    ) -> Chip:
+        """From the coupled pairs with their error rates."""
+        wires = {qubit: wire for wire, qubit in enumerate(qubits)}
+        errors = np.zeros((len(qubits), len(qubits)))
+        for (a, b), error in pairs.items():
+            errors[wires[a], wires[b]] = errors[wires[b], wires[a]] = error
+        coupling = Coupling.of(len(qubits), ((wires[a], wires[b]) for a, b in pairs))
+        hardware = Hardware(coupling, errors, np.array(readout_errors or [0.0] * len(qubits)))
+        return Chip(tuple(qubits), hardware, None if gate_errors is None else np.array(gate_errors))
+
+    def restricted(self, wires: Sequence[int]) -> Chip:
+        errors = None if self.gate_errors is None else self.gate_errors[list(wires)]
+        return Chip(tuple(self.qubits[w] for w in wires), self.hardware.restricted(wires), errors)
+
+    def fidelity(self, circuit: cirq.Circuit) -> float | None:
+        """The chance that no gate fails, if there is a calibration."""
+        if self.gate_errors is None:
+            return None
+        wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
+        errors = self.hardware.pair_errors + np.diag(self.gate_errors)
+        gates = (op.qubits for op in circuit.all_operations() if not _is_free(op))
+        return float(np.prod([1 - errors[wires[on[0]], wires[on[-1]]] for on in gates]))
+
+
+def _is_free(op: cirq.Operation) -> bool:
+    """Z rotations are done in software, and readout is no part of the estimate."""
+    return isinstance(op.gate, cirq.ZPowGate | cirq.MeasurementGate)
+
+
+@attrs.frozen(eq=False)
+class Target:
+    name: str
+    entangler: Entangler
+    one_qubit_gates: str
+    chip: Chip | None = None  # A gate set has none: any qubits do, all coupled.
+    device: cirq.Device | None = None  # The vendor's validator, if there is one.
+
+    def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
+        """The given qubits in their order; without any, all that `count` may be chosen from."""
+        if self.chip is None:
+            listed = checked_qubits(
+                cirq.LineQubit.range(count) if qubits is None else qubits, count
+            )
+            return Chip(listed, Hardware.ideal(Coupling.complete(count)))
+        coupling = self.chip.hardware.coupling
+        room = max(map(len, nx.connected_components(coupling.graph)))
+        if count > room:
+            raise ValueError(
+                f"{count} qubits are needed, but {self.name} has only {room} connected qubits. "
+                "Choose a larger device."
+            )
+        if qubits is None:
+            return self.chip
+        listed = checked_qubits(qubits, count)
+        for qubit in listed:
+            if qubit not in self.chip.qubits:
+                raise ValueError(
+                    f"{qubit!r} is not on {self.name}, whose qubits are like "
+                    f"{self.chip.qubits[0]!r}. Pick qubits of the device, or leave qubits out."
+                )
+        wires = [self.chip.qubits.index(qubit) for qubit in listed]
+        if wires and not coupling.connects(wires):
+            raise ValueError(
+                f"The qubits {', '.join(map(str, listed))} are not connected on {self.name}. Pick "
+                "neighbours, or leave qubits out to have the best patch chosen."
+            )
+        return self.chip.restricted(wires)
+
+    def accepts(self, op: cirq.Operation) -> bool:
+        """Whether the target takes this operation as it is, on coupled qubits of its own."""
+        if self.device is not None:
+            return is_valid(self.device, op)
+        if self.one_qubit_gates == "gpi":
+            return _is_ionq_native(op.gate)
+        gate = op.without_classical_controls().gate
+        families = ONE_QUBIT_GATES[self.one_qubit_gates]
+        if isinstance(gate, (cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate, *families)):
+            return True
+        if self.entangler.name == "ms":
+            return isinstance(gate, cirq.XXPowGate)
+        return bool(gate == self.entangler.gate(0))
+
+
+def is_valid(device: cirq.Device, op: cirq.Operation) -> bool:
+    try:
+        device.validate_operation(op)
+    except ValueError:
+        return False
+    # A device may state its gates and leave validation at Cirq's default, which accepts all.
+    gateset = getattr(device.metadata, "gateset", None)
+    return gateset is None or op in gateset
+
+
+def _is_ionq_native(gate: cirq.Gate | None) -> bool:
+    import cirq_ionq  # An optional extra.
+
+    if isinstance(gate, cirq.MeasurementGate):
+        return not any(gate.invert_mask) and not gate.confusion_map
+    return isinstance(gate, cirq_ionq.GPIGate | cirq_ionq.GPI2Gate | cirq_ionq.MSGate)
