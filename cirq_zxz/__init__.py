@@ -1,5 +1,6 @@
 """Any unitary matrix as a Cirq circuit, by the block-ZXZ decomposition, for real hardware."""
 
+from cirq_zxz._api.compile_circuit import compile_circuit
 from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
 from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._gates.json_resolver import json_resolver
@@ -14,6 +15,7 @@ __all__ = [
     "SynthesisResult",
     "ZXZGate",
     "block_zxz_step",
+    "compile_circuit",
     "json_resolver",
     "merge_into_central_multiplexor",
     "synthesize",

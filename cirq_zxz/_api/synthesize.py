@@ -40,7 +40,8 @@ def synthesize(
     >>> result = cirq_zxz.synthesize(matrix, "willow_pink")
     >>> result.two_qubit_count
     14
-    >>> bool(abs(result.global_phase * result.circuit.unitary(result.qubits) - matrix).max() < 1e-11)
+    >>> unitary = result.global_phase * result.circuit.unitary(result.qubits)
+    >>> bool(abs(unitary - matrix).max() < 1e-11)
     True
 
     Args:
@@ -68,10 +69,9 @@ def synthesize(
     chip = chosen.chip_for(n, qubits)
     with progress_bar(progress) as report:
         gates, wires = synthesize_gates(
-            unitary.matrix,
+            unitary,
             chip.hardware,
             chosen.entangler.kind,
-            repair=unitary.repair,
             may_place=qubits is None,
             seed=work.fit_seed(n),
             progress=report,
@@ -81,9 +81,7 @@ def synthesize(
         sequence = native_sequence(Layers.of(gates, n), chosen.entangler, chosen.one_qubit_gates)
         report("building the circuit", 0.4)
         circuit = packed(sequence.on(patch.qubits))
-    if isinstance(target, cirq.Device):
-        # Its gates were inferred from a few samples, and it may have rules that those missed.
-        target.validate_circuit(circuit)
+    chosen.validate(circuit)
     return SynthesisResult(
         circuit=circuit,
         qubits=patch.qubits,

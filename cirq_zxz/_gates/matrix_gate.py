@@ -37,8 +37,7 @@ class SynthesizedGate(cirq.Gate):
 
     def _synthesize(self) -> GateList:
         hardware = Hardware.ideal(Coupling.complete(self._checked.num_qubits))
-        matrix, repair = self._checked.matrix, self._checked.repair
-        return synthesize_gates(matrix, hardware, Kind.CZ, repair=repair).gates
+        return synthesize_gates(self._checked, hardware, Kind.CZ).gates
 
     def _atol(self) -> float:
         """An atol under which the given matrix is accepted again, also on another machine."""
@@ -102,7 +101,7 @@ class SynthesizedGate(cirq.Gate):
             self._checked.matrix, other._checked.matrix, rtol=0, atol=atol
         )
 
-    def _equal_up_to_global_phase_(self, other: Any, atol: float) -> Any:
+    def _equal_up_to_global_phase_(self, other: Any, atol: float = 1e-8) -> Any:
         if not isinstance(other, SynthesizedGate):
             return NotImplemented
         mine, theirs = self._checked.matrix, other._checked.matrix

@@ -20,7 +20,7 @@ def checked_unitary(value: Any, atol: float) -> Unitary:
     check_atol(atol)
     source = value.gate if isinstance(value, cirq.Operation) else value
     # Our own gates hand on the matrix as it was given, so the size of its repair is not lost.
-    if isinstance(known := getattr(source, "_checked", None), Unitary):
+    if isinstance(known := getattr(source, "_checked", source), Unitary):
         return known
     if _is_cirq_value(value):
         value = _unitary_of(value)

@@ -11,7 +11,7 @@ def checked_qubits(qubits: Iterable[cirq.Qid], count: int) -> tuple[cirq.Qid, ..
         listed = tuple(qubits)
     except TypeError:
         listed = ()
-    if not (listed or count == 0) or not all(isinstance(qubit, cirq.Qid) for qubit in listed):
+    if (count and not listed) or not all(isinstance(qubit, cirq.Qid) for qubit in listed):
         raise ValueError(
             f"qubits must be a list of {count} Cirq qubits, such as cirq.LineQubit.range({count}) "
             f"or cirq.GridQubit objects, not {qubits!r}."

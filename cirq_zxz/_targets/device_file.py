@@ -86,8 +86,8 @@ class DeviceFile:
             raise self._mistake("errors", f"must be a table with the keys {', '.join(_ERROR_KEYS)}")
         self._known_keys(errors, _ERROR_KEYS, "errors.")
         two, one, readout = (
-            self._rates(key, errors.get(key, 0), len(items))
-            for key, items in zip(_ERROR_KEYS, (pairs, qubits, qubits), strict=True)
+            self._rates(key, errors.get(key, 0), count)
+            for key, count in zip(_ERROR_KEYS, (len(pairs), len(qubits), len(qubits)), strict=True)
         )
         is_calibrated = "two_qubit" in errors or "one_qubit" in errors
         rates = dict(zip(pairs, two, strict=True))

@@ -4,6 +4,7 @@ import statistics
 from pathlib import Path
 
 import attrs
+import cirq
 import cirq_google
 from google.protobuf import text_format
 
@@ -42,7 +43,9 @@ def processor_targets(processor: str, name: str) -> list[Target]:
             for a, b in sorted(map(sorted, device.metadata.qubit_pairs))
         }
         # A benchmarking cycle also holds a gate on each qubit, and those are counted on their own.
-        pairs = {(a, b): max(error - own[a] - own[b], 0) for (a, b), error in cycles.items()}
+        pairs: dict[tuple[cirq.Qid, cirq.Qid], float] = {
+            (a, b): max(error - own[a] - own[b], 0) for (a, b), error in cycles.items()
+        }
         rank = statistics.median(cycles.values()) / parameters_per_gate(target.entangler.kind)
         ranked.append(
             (rank, attrs.evolve(target, chip=Chip.of(qubits, pairs, gate_errors, readout)))

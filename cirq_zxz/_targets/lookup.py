@@ -4,6 +4,7 @@ import functools
 import os
 from pathlib import Path
 
+import attrs
 import cirq
 
 from cirq_zxz._targets.cirq_device import device_targets
@@ -32,7 +33,8 @@ def named_files() -> dict[str, Path]:
 
 def _options(target: TargetLike) -> list[Target]:
     if isinstance(target, cirq.Device):
-        return device_targets(target, type(target).__name__)
+        options = device_targets(target, type(target).__name__)
+        return [attrs.evolve(option, is_foreign=True) for option in options]
     if isinstance(target, str) and target in named_files():
         return _named(target)
     if not isinstance(target, str | os.PathLike) or not os.path.isfile(target):

@@ -16,6 +16,9 @@ from cirq_zxz._emit.entanglers import Entangler
 from cirq_zxz._emit.native import ONE_QUBIT_GATES
 from cirq_zxz._input.qubits import checked_qubits
 
+# Z rotations are done in software, and readout and idling are no part of the estimate.
+_FREE = cirq.ZPowGate, cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
+
 
 @attrs.frozen(eq=False)
 class Chip:
@@ -51,13 +54,12 @@ class Chip:
             return None
         wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
         errors = self.hardware.pair_errors + np.diag(self.gate_errors)
-        gates = (op.qubits for op in circuit.all_operations() if not _is_free(op))
+        gates = (op.qubits for op in circuit.all_operations() if not isinstance(op.gate, _FREE))
         return float(np.prod([1 - errors[wires[on[0]], wires[on[-1]]] for on in gates]))
 
 
-def _is_free(op: cirq.Operation) -> bool:
-    """Z rotations are done in software, and readout is no part of the estimate."""
-    return isinstance(op.gate, cirq.ZPowGate | cirq.MeasurementGate)
+def is_entangling(op: cirq.Operation) -> bool:
+    return len(op.qubits) == 2 and not isinstance(op.gate, _FREE)
 
 
 @attrs.frozen(eq=False)
@@ -67,6 +69,29 @@ class Target:
     one_qubit_gates: str
     chip: Chip | None = None  # A gate set has none: any qubits do, all coupled.
     device: cirq.Device | None = None  # The vendor's validator, if there is one.
+    is_foreign: bool = False  # The device is the user's object, and may have rules of its own.
+
+    @property
+    def measures_once(self) -> bool:
+        """Whether it is an ion trap in its vendor's pulses, which is read out only at the end."""
+        return self.entangler.name == "ms" and self.one_qubit_gates in ("gpi", "phased_x")
+
+    def can_keep(self, qubits: Sequence[cirq.Qid]) -> bool:
+        """Whether a program on these qubits can stay on them."""
+        if self.chip is None or not qubits:
+            return True
+        if not set(qubits) <= set(self.chip.qubits):
+            return False
+        # A GridQubit says where on a chip it is. A LineQubit is most often just a name.
+        is_placed = self.chip.hardware.is_uniform or not isinstance(qubits[0], cirq.LineQubit)
+        return is_placed and self.chip.hardware.coupling.connects(
+            map(self.chip.qubits.index, qubits)
+        )
+
+    def validate(self, circuit: cirq.Circuit) -> None:
+        """Lets a foreign device object, whose gates were inferred from samples, have its say."""
+        if self.is_foreign and self.device is not None:
+            self.device.validate_circuit(circuit)
 
     def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
         """The given qubits in their order; without any, all that `count` may be chosen from."""

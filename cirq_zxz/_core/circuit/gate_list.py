@@ -48,6 +48,11 @@ class GateList:
         )
 
     @property
+    def pairs(self) -> Array:
+        """(K, 2): the wires of each entangler."""
+        return self.wires[self.kinds != Kind.LOCAL]
+
+    @property
     def two_qubit_count(self) -> int:
         return int(np.count_nonzero(self.kinds))
 

@@ -24,6 +24,7 @@ from cirq_zxz._core.structure.planner import Planner
 from cirq_zxz._core.structure.pricing import Pricing
 from cirq_zxz._core.structure.routing import Style, interaction_weights, route
 from cirq_zxz._core.two_qubit.retarget import retarget
+from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._core.zxz.counts import paper_count
 
 _PLACEMENTS = 4
@@ -41,11 +42,10 @@ class Placed(NamedTuple):
 
 
 def synthesize_gates(
-    matrix: Array,
+    unitary: Unitary,
     hardware: Hardware,
     entangler: Kind,
     *,
-    repair: float = 0.0,
     may_place: bool = False,
     seed: int | None = None,
     progress: Progress = silent,
@@ -53,21 +53,27 @@ def synthesize_gates(
     """The shortest circuit found.
 
     Args:
-        matrix: A unitary.
+        unitary: The matrix.
         hardware: Connected wires. Unless `may_place`, wire i carries the matrix's qubit i.
         entangler: The native two-qubit gate.
-        repair: How far the matrix was moved to make it unitary; structure may be as far away.
         may_place: Whether the wires are to be chosen.
         seed: Seeds the fitted leaves. Without one, only closed forms are used.
         progress: Told how the work goes on.
     """
-    job = _Job(matrix, hardware, entangler, repair, may_place, progress)
+    job = _Job(unitary.matrix, hardware, entangler, unitary.repair, may_place, progress)
     plan = job.plan(2)
     closed_form = job.closed_form(plan)
     if seed is None or job.size < 3:
         return closed_form
     fitter = Fitter(entangler, np.random.default_rng(seed), progress)
     return job.fitted(closed_form, fitter, is_structured=plan is not None)
+
+
+def estimated_count(unitary: Unitary, entangler: Kind, *, is_fitted: bool) -> int:
+    """About how many entanglers the synthesis would give all-to-all, from its plan alone."""
+    pricing = Pricing(entangler, MAX_FITTED_QUBITS if is_fitted else 2, all_to_all=True)
+    tolerance = tolerances.structure_tolerance(unitary.num_qubits, unitary.repair)
+    return pricing.cost(Planner(pricing, tolerance).plan(unitary.matrix))
 
 
 @attrs.frozen(eq=False)
@@ -127,7 +133,7 @@ class _Job:
 
     def _patch(self, leaf_size: int) -> tuple[int, ...]:
         if self.may_place:
-            return best_patch(self.hardware, self.size, leaf_size).wires
+            return tuple(sorted(best_patch(self.hardware, self.size, leaf_size).wires))
         return tuple(range(self.size))
 
     def _on(self, wires: tuple[int, ...]) -> Hardware:

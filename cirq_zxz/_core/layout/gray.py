@@ -1,5 +1,6 @@
 """Parity networks of any size by a Gray code, with distant wires feeding through nearer ones."""
 
+import itertools
 from collections.abc import Collection
 
 from cirq_zxz._core.circuit.entanglers import Kind
@@ -25,7 +26,7 @@ def _tour_from(
 ) -> Moves:
     held = [wire_bit(wire, coupling.size) for wire in range(coupling.size)]
     way = coupling.path(target, hub)
-    swaps = [Move(Op.SWAP, a, b) for a, b in zip(way, way[1:], strict=False)]
+    swaps = [Move(Op.SWAP, a, b) for a, b in itertools.pairwise(way)]
     for _, a, b in swaps:
         held[a], held[b] = held[b], held[a]
 
@@ -62,7 +63,7 @@ def _tour_from(
 
 
 def _ladder(path: list[int]) -> list[Move]:
-    up = [Move(Op.CNOT, a, b) for a, b in zip(path, path[1:], strict=False)]
+    up = [Move(Op.CNOT, a, b) for a, b in itertools.pairwise(path)]
     return up + up[-2::-1]
 
 

@@ -33,11 +33,11 @@ class Hardware:
     def is_uniform(self) -> bool:
         """Whether every choice and order of wires is as good as any other."""
         errors = self.pair_errors[np.triu_indices(self.coupling.size, 1)]
-        same = len(set(errors)) <= 1 and len(set(self.readout_errors)) == 1
+        same = len(set(errors)) <= 1 and len(set(self.readout_errors)) <= 1
         return self.coupling.is_complete and same
 
     def restricted(self, wires: Sequence[int]) -> Hardware:
-        rows = np.array(wires)
+        rows = np.array(wires, int)
         coupling = self.coupling.restricted(wires)
         return Hardware(coupling, self.pair_errors[rows[:, None], rows], self.readout_errors[rows])
 

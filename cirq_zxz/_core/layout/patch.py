@@ -1,6 +1,7 @@
 """Chooses the wires for a generic unitary, and the order in which the recursion peels them."""
 
 import functools
+import itertools
 from typing import NamedTuple
 
 from cirq_zxz._core.circuit.entanglers import Kind
@@ -52,7 +53,7 @@ def _grown(hardware: Hardware, patch: Patch, wire: int, size: int, leaf_size: in
     for rank, path in enumerate(reversed(paths)):
         # Three rotations a node; the central one goes back along the rarest path.
         uses = 4 ** (size - len(wires)) * (3 * 2**rank + (rank == 0))
-        hops = [errors[a, b] for a, b in zip(path, path[1:], strict=False)]
+        hops = [errors[a, b] for a, b in itertools.pairwise(path)]
         cnots += uses * (2 * len(hops) - 1)
         error += uses * (2 * sum(hops) - hops[-1])
     return Patch(cnots, error, wires)

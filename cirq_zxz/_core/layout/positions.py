@@ -1,5 +1,6 @@
 """Where each wire stands while SWAPs move it about a coupling graph."""
 
+import itertools
 from collections.abc import Callable, Sequence
 
 import networkx as nx
@@ -24,7 +25,7 @@ class Positions:
 
     def walk(self, path: Sequence[int]) -> None:
         """Swaps the wire at the first place of `path` along to the last."""
-        for a, b in zip(path, path[1:], strict=False):
+        for a, b in itertools.pairwise(path):
             self._on_swap(a, b)
             self.exchange(a, b)
 

@@ -48,7 +48,7 @@ def phase_plans(angles: Array, tolerance: float) -> Iterator[Plan]:
     if len(masks):
         angles = angles.copy()
         pairs = [wires_in(mask, n) for mask in masks.tolist()]
-        for mask, pair in zip(masks, pairs, strict=True):
+        for mask, pair in zip(masks.tolist(), pairs, strict=True):
             eighth = np.sign(angles[mask]) * np.pi / 4
             angles[[wire_bit(wire, n) for wire in pair]] += eighth
             angles[0] -= eighth

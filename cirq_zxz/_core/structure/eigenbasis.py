@@ -17,7 +17,7 @@ def aligned_eigenbases(unitaries: Array, tolerance: float) -> Array:
         breaks = np.flatnonzero(np.diff(row[order]) > tolerance / len(row)) + 1
         for cluster in np.split(order, breaks):
             if len(cluster) > 1:
-                # Of the basis states that the eigenspace holds best, take the nearest vectors in it.
+                # Take the vectors nearest to the basis states that the eigenspace holds best.
                 space = basis[:, cluster]
                 states = scipy.linalg.qr(dagger(space), mode="r", pivoting=True)[1][: len(cluster)]
                 basis[:, cluster] = space @ nearest_unitary(dagger(space[states]))

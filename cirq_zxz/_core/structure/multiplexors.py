@@ -90,7 +90,7 @@ def _shared_factors(planner: Planner, u0: Array, u1: Array) -> Plan | None:
 
 def _peeled(planner: Planner, splits: list[tuple[Array, list[int]]]) -> Iterator[Plan]:
     """One half on its own and their ratio under control, where the ratio is simpler."""
-    options = []
+    options: list[tuple[int, bool, Array, Array, Array, list[int]]] = []
     for halves, wires in splits:
         u0, u1 = map(_direct_sum, halves)
         identity = np.eye(len(u0))

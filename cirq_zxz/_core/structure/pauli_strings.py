@@ -4,6 +4,7 @@ A ladder of CNOTs on either side turns such a string into a one-qubit observable
 number x·2^n + z, where x and z are the masks of its X and Z parts.
 """
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -82,7 +83,7 @@ def _ladder(string: int, pivot: int, controls: Sequence[int], n: int) -> GateLis
     turns = [_TO_Z[x >> (n - 1 - wire) & 1, z >> (n - 1 - wire) & 1] for wire in support]
     end = pivot if pivot in support else [wire for wire in support if wire not in controls][-1]
     chain = [*(wire for wire in support if wire != end and wire not in controls), end]
-    pairs = list(zip(chain, chain[1:], strict=False))
+    pairs = list(itertools.pairwise(chain))
     pairs += [(wire, end) for wire in support if wire not in chain]
     if end != pivot:
         pairs += [(pivot, end), (end, pivot)]

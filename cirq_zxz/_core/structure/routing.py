@@ -37,7 +37,7 @@ def interaction_weights(plan: Plan, num_wires: int) -> Array:
 
     for step in plan:
         if isinstance(step, GateList):
-            np.add.at(weights, tuple(step.wires[step.kinds != Kind.LOCAL].T), 1)
+            np.add.at(weights, tuple(step.pairs.T), 1)
         elif isinstance(step, Phases):
             for mask in entangling_parities(step.angles):
                 add([step.wires[i] for i in wires_in(mask, len(step.wires))], 2)
@@ -89,7 +89,7 @@ def _route_gates(
     gates: GateList, positions: Positions, style: Style, pieces: list[GateList | Block]
 ) -> None:
     rows = np.flatnonzero(gates.kinds)
-    pairs = gates.wires[rows].tolist()
+    pairs = gates.pairs.tolist()
     done = 0
     for k, row in enumerate(rows.tolist()):
         a, b = positions.of(pairs[k])
@@ -109,7 +109,7 @@ def _route_gates(
 def _bridged_cz(path: list[int]) -> GateList:
     """A CZ between the ends of a path, in four gates for each wire between them."""
     # Each wire takes up the one before it. The CZ acts with the first wire's value and without.
-    ladder = cnots(zip(path[:-2], path[1:-1], strict=True))
+    ladder = cnots(itertools.pairwise(path))
     cz = GateList.of_entanglers(Kind.CZ, path[-2:])
     shorter = ladder[3:]
     return GateList.join([ladder, cz, ladder.inverse(), shorter, cz, shorter.inverse()])

@@ -1,0 +1,1 @@
+"""The passes of whole-program compilation: lowering, routing and assembly."""
