@@ -4,10 +4,10 @@ import cirq
 import numpy as np
 
 from cirq_zxz._api.results import SynthesisResult
+from cirq_zxz._core.circuit.counts import floor_count, paper_count
 from cirq_zxz._core.circuit.distance import MAX_EXACT_QUBITS, distance
 from cirq_zxz._core.linalg.stacks import Array, apply_gate
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._core.zxz.counts import floor_count, paper_count
 from cirq_zxz._emit.entanglers import ENTANGLERS
 
 

@@ -66,7 +66,7 @@ class _MisreadError(Exception):
         self.badness = badness
 
 
-def _readings(text: str) -> Iterator[list[Row]]:
+def _readings(text: str) -> Iterator[Iterator[Row]]:
     text = _NOT_DATA.sub(lambda m: "\n" * m[0].count("\n"), text.translate(_LOOKALIKES).lower())
     text = _QUOTED_DECIMAL.sub(lambda m: m[0] if m[0].count(",") > 2 else _pointed(m[0]), text)
     text = _SPACED_SIGN.sub(r"\1", text).replace("+-", "-")
@@ -85,14 +85,13 @@ def _pointed(text: str) -> str:
     return _DECIMAL_COMMA.sub(".", text)
 
 
-def _rows(text: str, pattern: str) -> list[Row]:
-    rows, line, position = [], 1, 0
+def _rows(text: str, pattern: str) -> Iterator[Row]:
+    line, position = 1, 0
     for match in re.finditer(pattern, text):
         line += text.count("\n", position, match.start())
         position = match.start()
         if cells := _SEPARATORS.sub(" ", match[0]).split():
-            rows.append((line, cells))
-    return rows
+            yield line, cells
 
 
 def _number(cell: str) -> complex | None:
@@ -102,7 +101,7 @@ def _number(cell: str) -> complex | None:
         return None
 
 
-def _matrix(rows: list[Row]) -> np.ndarray:
+def _matrix(rows: Iterator[Row]) -> np.ndarray:
     table: list[list[complex | None]] = []
     lines = []
     for line, cells in rows:

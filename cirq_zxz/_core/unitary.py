@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary, qubit_count
+from cirq_zxz._core.linalg.stacks import (
+    Array,
+    dagger,
+    direct_sum,
+    frobenius,
+    nearest_unitary,
+    qubit_count,
+)
 
 
 @attrs.frozen(eq=False)
@@ -32,6 +42,15 @@ class Unitary:
         matrix = given if is_exact else nearest_unitary(given)
         given.flags.writeable = matrix.flags.writeable = False
         repair = 0.0 if is_exact else float(frobenius(matrix - given))
+        return Unitary(given, matrix, defect, min(repair, tolerances.MAX_REPAIR_SLACK))
+
+    @staticmethod
+    def direct_sum(blocks: Sequence[Unitary]) -> Unitary:
+        """The block-diagonal matrix, which needs no check of its own."""
+        matrix = given = direct_sum([block.given for block in blocks])
+        if repair := math.hypot(*(block.repair for block in blocks)):
+            matrix = direct_sum([block.matrix for block in blocks])
+        defect = max(block.defect for block in blocks)
         return Unitary(given, matrix, defect, min(repair, tolerances.MAX_REPAIR_SLACK))
 
     @property

@@ -16,7 +16,7 @@ class Entangler:
     name: str
     kind: Kind
     gate: Callable[[float], cirq.Gate]  # From the core's angle.
-    frame: Array = attrs.field(default=(ID, ID), converter=np.array)  # kind = frame·gate·frame.
+    frame: Array | None = None  # A pair of one-qubit gates, with kind = frame·gate·frame.
 
 
 def _sycamore(angle: float) -> cirq.Gate:
@@ -29,11 +29,13 @@ def _sycamore(angle: float) -> cirq.Gate:
 ENTANGLERS = {
     entangler.name: entangler
     for entangler in (
-        Entangler("ms", Kind.ZZ, cirq.ms, (H, H)),
+        Entangler("ms", Kind.ZZ, cirq.ms, np.array([H, H])),
         Entangler("cz", Kind.CZ, lambda angle: cirq.CZ),
-        Entangler("cnot", Kind.CZ, lambda angle: cirq.CNOT, (ID, H)),
+        Entangler("cnot", Kind.CZ, lambda angle: cirq.CNOT, np.array([ID, H])),
         Entangler("sqrt_iswap", Kind.SQRT_ISWAP, lambda angle: cirq.SQRT_ISWAP),
-        Entangler("sqrt_iswap_inv", Kind.SQRT_ISWAP, lambda angle: cirq.SQRT_ISWAP_INV, (Z, ID)),
+        Entangler(
+            "sqrt_iswap_inv", Kind.SQRT_ISWAP, lambda angle: cirq.SQRT_ISWAP_INV, np.array([Z, ID])
+        ),
         Entangler("sycamore", Kind.SYC, _sycamore),
     )
 }

@@ -8,6 +8,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, zxz_exponents
 from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.circuit.sweep import swept
 from cirq_zxz._emit.entanglers import Entangler
 from cirq_zxz._emit.pulses import phased_x_gates, pulse_sequence
 from cirq_zxz._emit.rotations import POWER_GATES
@@ -26,8 +27,7 @@ def native_sequence(layers: Layers, entangler: Entangler, one_qubit_gates: str) 
     with paused_collector():
         if entangler.name == "ms" and one_qubit_gates in ("gpi", "phased_x"):
             return pulse_sequence(layers, has_phases=one_qubit_gates == "gpi")
-        dressed = layers.dressed(entangler.frame, entangler.frame)
-        return _slot_by_slot(dressed, entangler, one_qubit_gates)
+        return _slot_by_slot(swept(layers, entangler.frame), entangler, one_qubit_gates)
 
 
 def _slot_by_slot(layers: Layers, entangler: Entangler, family: str) -> GateSequence:
@@ -38,15 +38,9 @@ def _slot_by_slot(layers: Layers, entangler: Entangler, family: str) -> GateSequ
     wires = layers.slot_wires.tolist()
     gates: list[cirq.Gate] = []
     places: list[int] = []
-    carried = [0.0] * n
     for slot, (a, b, c) in enumerate(zip(*(v.tolist() for v in exponents), strict=True)):
-        wire, is_inner = wires[slot], slot < 2 * count
-        a, carried[wire] = a + carried[wire], 0.0
         run: list[cirq.Gate] = []
-        if b <= tolerance and is_inner and entangler.name in ("cz", "sycamore"):
-            # A Z passes through these two, and joins the next gate for free.
-            carried[wire] = math.remainder(a + c, 2)
-        elif family == "rotations":
+        if family == "rotations":
             matrix = cirq.unitary(_phased_xz(a, b, c))
             rotations, phase = fewest_rotations(matrix, tolerance)
             run = [POWER_GATES[axis](exponent=exponent) for axis, exponent in rotations]
@@ -56,13 +50,10 @@ def _slot_by_slot(layers: Layers, entangler: Entangler, family: str) -> GateSequ
         elif b > tolerance or abs(math.remainder(a + c, 2)) > tolerance:
             run = [_phased_xz(a, b, c) if b > tolerance else _phased_xz(0, 0, a + c)]
         gates += run
-        places += [wire] * len(run)
-        if is_inner and slot & 1:
+        places += [wires[slot]] * len(run)
+        if slot < 2 * count and slot & 1:
             gates.append(entangler.gate(angles[slot // 2]))
             places.append(pairs[slot // 2])
-            if entangler.name == "sycamore":
-                other = wires[slot - 1]
-                carried[wire], carried[other] = carried[other], carried[wire]
     return GateSequence(gates, places, phase_factor(phases))
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import cirq
 import numpy as np
-from scipy.linalg import block_diag
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.eigen import unitary_power
@@ -46,9 +45,7 @@ class MultiplexorGate(SynthesizedGate):
                 "of the same size."
             )
         check_size(2 * len(off.matrix))
-        given, matrix = block_diag(off.given, on.given), block_diag(off.matrix, on.matrix)
-        repair = math.hypot(off.repair, on.repair)
-        super().__init__(Unitary(given, matrix, max(off.defect, on.defect), repair))
+        super().__init__(Unitary.direct_sum([off, on]))
 
     @property
     def u0(self) -> np.ndarray:

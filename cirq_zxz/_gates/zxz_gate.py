@@ -9,13 +9,13 @@ from typing import Any
 
 import cirq
 import numpy as np
-from scipy.linalg import block_diag
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.engine.generic import plain_gates
 from cirq_zxz._core.linalg.eigen import unitary_power
 from cirq_zxz._core.linalg.stacks import Array, dagger
+from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
 from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
 
@@ -79,7 +79,7 @@ class ZXZGate(SynthesizedGate):
     def _synthesize(self) -> GateList:
         return super()._synthesize() if self._optimize else plain_gates(self._checked.matrix)
 
-    def _derived(self, matrix: Array, name: str | None) -> ZXZGate:
+    def _derived(self, matrix: Array | Unitary, name: str | None) -> ZXZGate:
         return ZXZGate(matrix, optimize=self._optimize, name=name, atol=math.inf)
 
     def __pow__(self, exponent: Any) -> ZXZGate:
@@ -116,10 +116,10 @@ class ZXZGate(SynthesizedGate):
             return gate
         if set(gate.control_qid_shape) != {2} or gate.num_qubits() > MAX_QUBITS:
             return gate
-        given, count = self._checked.given, gate.num_controls()
-        active = set(gate.control_values.expand())
-        blocks = (given if s in active else np.eye(len(given)) for s in np.ndindex((2,) * count))
-        return self._derived(block_diag(*blocks), f"{'C' * count}({self._name or 'ZXZ'})")
+        count, active = gate.num_controls(), set(gate.control_values.expand())
+        idle = Unitary.of(np.eye(2 ** self.num_qubits(), dtype=complex))
+        blocks = [self._checked if state in active else idle for state in np.ndindex((2,) * count)]
+        return self._derived(Unitary.direct_sum(blocks), f"{'C' * count}({self})")
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
         n = self.num_qubits()

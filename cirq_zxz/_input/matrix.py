@@ -7,8 +7,8 @@ import cirq
 import numpy as np
 import scipy.sparse
 
+from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._core.zxz.counts import paper_count
 
 MAX_QUBITS = 12
 
@@ -112,7 +112,7 @@ def _complex_copy(value: Any) -> np.ndarray:
     if array.dtype == object and any(getattr(entry, "free_symbols", ()) for entry in array.flat):
         raise ValueError(_SYMBOLS)
     try:
-        if array.dtype.kind in "biufcO":
+        if array.dtype.kind in "biufcO" and value is not None:
             return np.array(array, dtype=complex, order="C")
     except (TypeError, ValueError, OverflowError):
         pass

@@ -26,7 +26,7 @@ class Chip:
 
     qubits: tuple[cirq.Qid, ...]
     hardware: Hardware
-    gate_errors: Array | None = None  # Of one-qubit gates; None if there is no calibration.
+    gate_errors: Array | None = None  # (n, n), one-qubit gates on the diagonal; None if unknown.
 
     @staticmethod
     def of(
@@ -41,11 +41,12 @@ class Chip:
         for (a, b), error in pairs.items():
             errors[wires[a], wires[b]] = errors[wires[b], wires[a]] = error
         coupling = Coupling.of(len(qubits), ((wires[a], wires[b]) for a, b in pairs))
-        hardware = Hardware(coupling, errors, np.array(readout_errors or [0.0] * len(qubits)))
-        return Chip(tuple(qubits), hardware, None if gate_errors is None else np.array(gate_errors))
+        own, readout = (np.array(e or [0.0] * len(qubits)) for e in (gate_errors, readout_errors))
+        hardware = Hardware(coupling, errors + np.add.outer(own, own), readout)
+        return Chip(tuple(qubits), hardware, None if gate_errors is None else errors + np.diag(own))
 
     def restricted(self, wires: Sequence[int]) -> Chip:
-        errors = None if self.gate_errors is None else self.gate_errors[list(wires)]
+        errors = None if self.gate_errors is None else self.gate_errors[np.ix_(wires, wires)]
         return Chip(tuple(self.qubits[w] for w in wires), self.hardware.restricted(wires), errors)
 
     def fidelity(self, circuit: cirq.Circuit) -> float | None:
@@ -53,9 +54,8 @@ class Chip:
         if self.gate_errors is None:
             return None
         wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
-        errors = self.hardware.pair_errors + np.diag(self.gate_errors)
         gates = (op.qubits for op in circuit.all_operations() if not isinstance(op.gate, _FREE))
-        return float(np.prod([1 - errors[wires[on[0]], wires[on[-1]]] for on in gates]))
+        return float(np.prod([1 - self.gate_errors[wires[on[0]], wires[on[-1]]] for on in gates]))
 
 
 def is_entangling(op: cirq.Operation) -> bool:

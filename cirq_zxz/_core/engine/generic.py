@@ -5,6 +5,7 @@ import functools
 import attrs
 import numpy as np
 
+from cirq_zxz._core.circuit.counts import plain_count
 from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
 from cirq_zxz._core.fitting.fitter import MAX_FITTED_QUBITS, Fitter
@@ -14,7 +15,6 @@ from cirq_zxz._core.layout.patch import best_patch
 from cirq_zxz._core.linalg.stacks import Array, qubit_count, reorder_qubits
 from cirq_zxz._core.progress import Progress, silent
 from cirq_zxz._core.two_qubit.retarget import retarget
-from cirq_zxz._core.zxz.counts import plain_count
 from cirq_zxz._core.zxz.leaves import ONE_QUBIT_LEAVES, TWO_QUBIT_LEAVES, Leaves
 from cirq_zxz._core.zxz.recursion import decompose
 

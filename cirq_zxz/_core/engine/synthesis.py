@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.distance import distance
 from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
@@ -25,7 +26,6 @@ from cirq_zxz._core.structure.pricing import Pricing
 from cirq_zxz._core.structure.routing import Style, interaction_weights, route
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._core.zxz.counts import paper_count
 
 _PLACEMENTS = 4
 
@@ -120,11 +120,9 @@ class _Job:
 
         if fit := fitter.fit(self.matrix, hardware.reliable_coupling(), best.cost):
             best = Placed(retarget(fit.gates, self.size, self.entangler), wires)
-        if self.size == 3:
+        if self.size == 3 and (is_structured or _has_coincidences(self.matrix)):
             coupling = self._on(best.wires).coupling
-            if short := fitter.shorten(
-                self.matrix, coupling, best.cost, is_structured=is_structured
-            ):
+            if short := fitter.shorten(self.matrix, coupling, best.cost):
                 best = Placed(retarget(short, self.size, self.entangler), best.wires)
         return best
 
@@ -188,6 +186,13 @@ class _Job:
             is_multiplexor=block.is_multiplexor,
             progress=self.progress,
         ).on(block.wires)
+
+
+def _has_coincidences(matrix: Array) -> bool:
+    """Whether entries share a size or are real but for one phase, as in no generic matrix."""
+    sizes = np.sort(np.abs(matrix), axis=None)
+    is_real = abs((matrix**2).sum()) >= len(matrix) - tolerances.BREAKDOWN
+    return bool(is_real or np.diff(sizes).min() <= tolerances.BREAKDOWN)
 
 
 def _fewest(first: Placed, second: Placed | None) -> Placed:

@@ -3,15 +3,15 @@
 import attrs
 import numpy as np
 
+from cirq_zxz._core.circuit.counts import floor_count
 from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.fitting.model import Model
 from cirq_zxz._core.fitting.solver import Fit, solve
-from cirq_zxz._core.fitting.templates import round_robin, shuffled
+from cirq_zxz._core.fitting.templates import mutated, round_robin, shuffled
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.progress import Progress
-from cirq_zxz._core.zxz.counts import floor_count
 
 MAX_FITTED_QUBITS = 5
 _ITERATIONS = 120
@@ -22,8 +22,9 @@ _ATTEMPTS = {
     4: [*[(0, 1)] * 6, *[(1, 1)] * 8, (2, 2), (3, 2), (6, 2)],
     5: [(extra, 1) for extra in (0, 0, 1, 2, 3, 4, 4, 4, 4, 8, 16)],
 }
-# Batches of random templates that are tried at each length below the best one known.
-_SHORTER_BATCHES = (16, 48, 96)
+# The search for short templates: generations at one and at two gates below the best known.
+_GENERATIONS = (12, 3)
+_POPULATION, _PARENTS = 64, 10
 
 
 @attrs.frozen(eq=False)
@@ -43,37 +44,42 @@ class Fitter:
             if floor + extra >= bound:
                 break
             templates = [round_robin(coupling, floor + extra, self.rng) for _ in range(starts)]
-            if found := self._solve(unitary, coupling, templates, up_to_diagonal):
+            if found := self._solve(unitary, coupling, templates, up_to_diagonal)[0]:
                 return found
         return None
 
-    def shorten(
-        self, unitary: Array, coupling: Coupling, bound: int, *, is_structured: bool
-    ) -> GateList | None:
-        """The shortest circuit found below both `bound` and the floor, for three qubits."""
-        best = None
-        count = min(bound, floor_count(coupling.size, self.entangler)) - 1
-        if not is_structured:
-            # A generic matrix fails here at once, and is spared the search.
-            templates = [round_robin(coupling, count, self.rng) for _ in range(2)]
-            if not (best := self._solve(unitary, coupling, templates)):
-                return None
-            count -= 1
-        # One length can be out of reach where the next shorter is not, since CZs cancel in pairs.
-        misses = 0
-        while count >= 2 and misses < 2:
-            misses += 1
-            for starts in _SHORTER_BATCHES:
-                templates = [shuffled(coupling, count, self.rng) for _ in range(starts)]
-                if found := self._solve(unitary, coupling, templates):
-                    best, misses = found, 0
-                    break
-            count -= 1
-        return best.gates if best else None
+    def shorten(self, unitary: Array, coupling: Coupling, bound: int) -> GateList | None:
+        """The shortest circuit found below `bound`, for a three-qubit matrix with structure."""
+        best, misses = None, 0
+        longest = min(bound - 1, floor_count(coupling.size, self.entangler) + 1)
+        for count in range(longest, 1, -1):
+            # CZs cancel in pairs, so one length can be out of reach where the next is not.
+            found = self._evolve(unitary, coupling, count, _GENERATIONS[misses])
+            best, misses = (found.gates, 0) if found else (best, misses + 1)
+            if misses == len(_GENERATIONS):
+                break
+        return best
+
+    def _evolve(self, unitary: Array, coupling: Coupling, count: int, rounds: int) -> Fit | None:
+        """Tries random templates, and variations of those that came closest."""
+        closest: dict[bytes, tuple[float, Array]] = {}
+        for generation in range(rounds):
+            size = _POPULATION if generation else _POPULATION // 4
+            parents = sorted(closest.values(), key=lambda entry: entry[0])[:_PARENTS]
+            templates = [mutated(t, coupling, self.rng) for _, t in parents * 3]
+            templates += [shuffled(coupling, count, self.rng) for _ in range(size - len(templates))]
+            found, errors = self._solve(unitary, coupling, templates)
+            if found or generation * _POPULATION > 2 * len(coupling.edges) ** count:
+                return found
+            for template, error in zip(templates, errors.tolist(), strict=True):
+                # A template that keeps failing makes room for others.
+                known = closest.get(template.tobytes())
+                closest[template.tobytes()] = (1.5 * known[0] if known else error), template
+        return None
 
     def _solve(
         self, unitary: Array, coupling: Coupling, templates: list[Array], diagonal: bool = False
-    ) -> Fit | None:
+    ) -> tuple[Fit | None, Array]:
         model = Model.random(self.entangler, np.array(templates), coupling.size, self.rng)
         stage = f"fitting {len(templates[0])} gates"
         return solve(

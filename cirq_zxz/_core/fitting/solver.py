@@ -34,11 +34,12 @@ def solve(
     *,
     up_to_diagonal: bool,
     report: Callable[[float], None],
-) -> Fit | None:
-    """The first start that reaches the unitary, if any does within so many iterations."""
+) -> tuple[Fit | None, Array]:
+    """The first start that reaches the unitary, if any does in time, and each start's error."""
     point = _Point.at(model, unitary, up_to_diagonal)
     factors = np.full(len(point.error), _FIRST_DAMPING_FACTOR)
     errors = point.error[None]
+    starts, final = np.arange(len(factors)), point.error.copy()
     for spent in range(1, iterations + 1):
         report(spent / iterations)
         system = _NormalEquations(point, factors * point.error**2, up_to_diagonal)
@@ -55,8 +56,9 @@ def solve(
         gain = (point.error**2 - trial.error**2) / np.maximum(hoped, np.finfo(float).tiny ** 0.5)
         factors *= np.where(gain > 0, np.maximum(1 - (2 * gain.clip(0, 1) - 1) ** 3, 1 / 3), 4)
         point = trial.best_with(point)
+        final[starts] = point.error
         if point.error.min() <= tolerances.FIT_RESIDUAL:
-            return point.fit(up_to_diagonal)
+            return point.fit(up_to_diagonal), final
 
         errors = np.concatenate([errors[-_STALL_WINDOW:], point.error[None]])
         alive = (spent < _STALL_WINDOW) | (errors[-1] < _STALL_SHARE * errors[0])
@@ -64,7 +66,8 @@ def solve(
             break
         if not alive.all():
             point, factors, errors = point[alive], factors[alive], errors[:, alive]
-    return None
+            starts = starts[alive]
+    return None, final
 
 
 @attrs.frozen(eq=False)

@@ -31,3 +31,10 @@ def shuffled(coupling: Coupling, count: int, rng: np.random.Generator) -> Array:
     edges = len(coupling.edges)
     moves = np.where(rng.random(count) < rng.uniform(0, 0.5), 0, rng.integers(1, edges, count))
     return np.array(coupling.edges)[(rng.integers(edges) + moves.cumsum()) % edges]
+
+
+def mutated(template: Array, coupling: Coupling, rng: np.random.Generator) -> Array:
+    """The template with one pair moved elsewhere, and half of the time replaced as well."""
+    old, new = rng.integers(len(template), size=2)
+    pair = template[old] if rng.random() < 0.5 else rng.choice(coupling.edges)
+    return np.insert(np.delete(template, old, axis=0), new, pair, axis=0)

@@ -21,7 +21,7 @@ class Hardware:
     """What placement needs to know of a device. Unknown error rates are zero."""
 
     coupling: Coupling
-    pair_errors: Array  # (n, n), symmetric.
+    pair_errors: Array  # (n, n), symmetric: of an entangler with a one-qubit gate on each wire.
     readout_errors: Array  # (n,)
 
     @staticmethod

@@ -4,9 +4,9 @@ import functools
 import itertools
 from typing import NamedTuple
 
+from cirq_zxz._core.circuit.counts import floor_count
 from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.layout.hardware import Hardware
-from cirq_zxz._core.zxz.counts import floor_count
 
 _BEAM = 150
 

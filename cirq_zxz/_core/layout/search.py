@@ -43,9 +43,9 @@ def search(
     waiting = defaultdict(list, {0: [start]})
     history = start[:0]
     for cost in range(bound):
-        if cost not in waiting:
+        states = np.concatenate([start[:0], *waiting.pop(cost, [])])
+        if not len(states):
             continue
-        states = np.concatenate(waiting.pop(cost))
         states = states[np.unique(states[:, : n + 1] @ _HASH[: n + 1], return_index=True)[1]]
         score = 2 * np.bitwise_count(states[:, n]).astype(int) + disorder(states[:, :n])
         states = states[np.argsort(score, kind="stable")[:_BEAM]]

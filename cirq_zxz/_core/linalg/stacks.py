@@ -40,6 +40,24 @@ def kron_pairs(pairs: Array) -> Array:
     return product.reshape(*pairs.shape[:-3], 4, 4)
 
 
+def unkron_pairs(products: Array) -> Array:
+    """The inverse of `kron_pairs` on an (N, 4, 4) stack, for matrices that are such products."""
+    outer = products.reshape(-1, 2, 2, 2, 2).swapaxes(2, 3).reshape(-1, 4, 4)
+    weights = (outer.real**2 + outer.imag**2).sum(axis=2)
+    rows = np.arange(len(outer)), weights.argmax(axis=1)
+    second = outer[rows] * np.sqrt(2 / weights[rows])[:, None]
+    first = np.einsum("nij,nj->ni", outer, second.conj()) / 2
+    return np.stack([first, second], axis=1).reshape(-1, 2, 2, 2)
+
+
+def direct_sum(blocks: Array | list[Array]) -> Array:
+    """The block-diagonal matrix of equally large blocks."""
+    count, size = len(blocks), len(blocks[0])
+    grid = np.zeros((count, size, count, size), complex)
+    grid[np.arange(count), :, np.arange(count)] = blocks
+    return grid.reshape(count * size, count * size)
+
+
 def nearest_unitary(matrices: Array) -> Array:
     """The unitary factor of the polar decomposition."""
     try:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.multiplexed_rz import multiplexed_rz
@@ -12,6 +11,7 @@ from cirq_zxz._core.linalg.paulis import ID, X
 from cirq_zxz._core.linalg.stacks import (
     Array,
     dagger,
+    direct_sum,
     frobenius,
     nearest_unitary,
     probe_states,
@@ -52,20 +52,16 @@ def multiplexor_plans(planner: Planner, blocks: Array) -> Iterator[Plan]:
         splits.append((halves.reshape(2, -1, *blocks.shape[1:]), [control, *others([control], n)]))
 
     for halves, wires in splits:
-        if plan := _shared_factors(planner, *map(_direct_sum, halves)):
+        if plan := _shared_factors(planner, *map(direct_sum, halves)):
             yield placed(plan, wires)
             return
     yield from _peeled(planner, splits)
     if blocks.shape[-1] == 2:
         yield _uniformly_controlled(planner, blocks)
         return
-    yield (Block(tuple(range(n)), _direct_sum(blocks), is_multiplexor=True),)
+    yield (Block(tuple(range(n)), direct_sum(blocks), is_multiplexor=True),)
     yield from _common_basis(planner, blocks)
     yield from _demultiplexed(planner, *splits[0][0])
-
-
-def _direct_sum(blocks: Array | list[Array]) -> Array:
-    return np.asarray(block_diag(*blocks))
 
 
 def _cheapest(planner: Planner, plans: Iterator[Plan]) -> Plan:
@@ -83,7 +79,7 @@ def _shared_factors(planner: Planner, u0: Array, u1: Array) -> Plan | None:
             sides = cut[0], others(cut[0], qubit_count(u0))
             plan: Plan = ()
             for a, b, side in zip(first, second, sides, strict=True):
-                plan += placed(planner.plan(_direct_sum([a, b])), [0, *(w + 1 for w in side)])
+                plan += placed(planner.plan(direct_sum([a, b])), [0, *(w + 1 for w in side)])
             return plan
     return None
 
@@ -92,13 +88,13 @@ def _peeled(planner: Planner, splits: list[tuple[Array, list[int]]]) -> Iterator
     """One half on its own and their ratio under control, where the ratio is simpler."""
     options: list[tuple[int, bool, Array, Array, Array, list[int]]] = []
     for halves, wires in splits:
-        u0, u1 = map(_direct_sum, halves)
+        u0, u1 = map(direct_sum, halves)
         identity = np.eye(len(u0))
         if min(frobenius(u - u[0, 0] * identity) for u in (u0, u1)) <= planner.tolerance:
             continue
         for is_last, ratio in ((True, u1 @ dagger(u0)), (False, dagger(u0) @ u1)):
             if (planner.has_time or not options) and _is_simple(planner, ratio, len(splits)):
-                controlled = planner.plan(_direct_sum([identity, ratio]))
+                controlled = planner.plan(direct_sum([identity, ratio]))
                 options.append((planner.pricing.cost(controlled), is_last, u0, u1, ratio, wires))
     if not options:
         return
@@ -106,7 +102,7 @@ def _peeled(planner: Planner, splits: list[tuple[Array, list[int]]]) -> Iterator
     identity = np.eye(len(u0))
     for base, blocks in ((u0, [identity, ratio]), (u1, [dagger(ratio), identity])):
         plain = placed(planner.plan(base), wires[1:])
-        controlled = placed(planner.plan(_direct_sum(blocks)), wires)
+        controlled = placed(planner.plan(direct_sum(blocks)), wires)
         yield plain + controlled if is_last else controlled + plain
         if not planner.has_time:
             break
@@ -166,5 +162,5 @@ def _demultiplexed(planner: Planner, off: Array, on: Array) -> Iterator[Plan]:
     angles = np.concatenate([np.zeros(phases.size), walsh_transform(phases.ravel()) / phases.size])
     middle = _cheapest(planner, phase_plans(angles, planner.tolerance))
     rest = range(1, phases.size.bit_length())
-    w_plan, v_plan = (placed(planner.plan(_direct_sum(u)), rest) for u in (w, v))
+    w_plan, v_plan = (placed(planner.plan(direct_sum(u)), rest) for u in (w, v))
     yield w_plan + middle + v_plan

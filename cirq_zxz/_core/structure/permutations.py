@@ -41,7 +41,7 @@ def permutation_gates(matrix: Array, images: Array, tolerance: float) -> tuple[G
 
     parts, states = [], index
     for wire, flips in [*first, (n - 1, (images ^ index) & 1), *reversed(last)]:
-        gates, missing = _flip(wire, flips, tolerance)
+        gates, missing = flip_gates(wire, flips, tolerance)
         parts.append(gates)
         states = states ^ wire_bit(wire, n) * flips[states]
         entries = entries * missing[states]
@@ -60,7 +60,7 @@ def _two_colouring(images: Array, bit: int) -> Array:
     return flips
 
 
-def _flip(wire: int, flips: Array, tolerance: float) -> tuple[GateList, Array]:
+def flip_gates(wire: int, flips: Array, tolerance: float) -> tuple[GateList, Array]:
     """Gates G and a diagonal D such that D·G flips `wire` in the states where `flips` is 1."""
     n, index = len(flips).bit_length() - 1, np.arange(len(flips))
     terms = np.flatnonzero(monomial_coefficients(flips) % 2)

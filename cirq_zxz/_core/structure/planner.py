@@ -27,6 +27,7 @@ from cirq_zxz._core.structure.pauli_strings import find_ladders
 from cirq_zxz._core.structure.permutations import find_permutation, permutation_gates
 from cirq_zxz._core.structure.plan import Block, Plan, Swap, placed
 from cirq_zxz._core.structure.pricing import Pricing
+from cirq_zxz._core.structure.three_bit_permutations import searched_gates
 from cirq_zxz._core.two_qubit.native import native_circuits
 
 # After so many matrices, each rule tries its first choice only.
@@ -92,6 +93,8 @@ class Planner:
         if images is not None and len(observables) < qubit_count(matrix):
             gates, diagonal = permutation_gates(matrix, images, self.tolerance)
             yield from ((gates, *plan) for plan in diagonal_plans(diagonal, self.tolerance))
+            if len(matrix) == 8 and (short := searched_gates(matrix, images, self.tolerance)):
+                yield (short,)
 
     def _factored(self, matrix: Array) -> Plan | None:
         if not (cut := find_cut(matrix, self.tolerance)):

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from cirq_zxz._core.circuit.counts import floor_count
 from cirq_zxz._core.circuit.entanglers import Kind, cnot_cost
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.layout.coupling import Coupling
@@ -11,7 +12,6 @@ from cirq_zxz._core.layout.hardware import Hardware
 from cirq_zxz._core.layout.moves import price
 from cirq_zxz._core.layout.patch import best_patch
 from cirq_zxz._core.structure.plan import Block, Phases, Plan, Step, Swap
-from cirq_zxz._core.zxz.counts import floor_count
 
 # No two-qubit unitary needs more, but for a few near the identity in SYC.
 _PAIR_COST = 3

@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.errors import require_accuracy
-from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs
+from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, unkron_pairs
 
 # In this basis one-qubit gates are real, and XX, YY and ZZ are diagonal with the signs below.
 _MAGIC = np.array([[0, 1, 1j, 0], [1j, 0, 0, 1], [1j, 0, 0, -1], [0, 1, -1j, 0]]) / np.sqrt(2)
@@ -83,11 +83,6 @@ def _real_eig(symmetric: Array) -> tuple[Array, Array]:
 def _local_pairs(magic: Array) -> Array:
     """The two tensor factors of one-qubit gates that are given in the magic basis."""
     product = (magic.reshape(-1, 16) @ dagger(_INTO_MAGIC)).reshape(-1, 4, 4)
-    outer = product.reshape(-1, 2, 2, 2, 2).swapaxes(2, 3).reshape(-1, 4, 4)
-    weights = (outer.real**2 + outer.imag**2).sum(axis=2)
-    rows = np.arange(len(outer)), weights.argmax(axis=1)
-    second = outer[rows] * np.sqrt(2 / weights[rows])[:, None]
-    first = np.einsum("nij,nj->ni", outer, second.conj()) / 2
-    pairs = np.stack([first, second], axis=1).reshape(-1, 2, 2, 2)
+    pairs = unkron_pairs(product)
     require_accuracy(kron_pairs(pairs) - product, tolerances.BREAKDOWN, "a two-qubit block")
     return pairs
