@@ -1,0 +1,1 @@
+"""Benchmarks against Cirq, Qiskit and BQSKit. Run them with `python -m benchmarks`."""

@@ -1,0 +1,281 @@
+"""Whole programs."""
+
+import cirq
+import cirq_aqt
+import cirq_google
+import cirq_ionq
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.matrices import haar
+from benchmarks.peers import cirq_pipeline
+from benchmarks.programs import phase_estimation
+from cirq_zxz import ZXZGate, compile_circuit
+from tests.oracle import PROMISE, line_file, seeds, two_qubit_count
+
+a, b, c, d = Q = cirq.NamedQubit.range(4, prefix="q")
+t = sympy.Symbol("t")
+WILLOW = cirq_google.engine.create_device_from_processor_id("willow_pink")
+
+
+def implemented(compiled, resolver=None):
+    """The compiled circuit's matrix, from the initial places to the final ones."""
+    program = sorted(compiled.initial_map)
+    starts = [compiled.initial_map[q] for q in program]
+    axes = [starts.index(compiled.final_map[q]) for q in program]
+    unitary = cirq.resolve_parameters(compiled.circuit, resolver).unitary(starts)
+    tensor = unitary.reshape((2,) * len(program) + (-1,)).transpose([*axes, len(program)])
+    return compiled.global_phase * tensor.reshape(unitary.shape)
+
+
+def checked(circuit, *arguments, **options):
+    before = circuit.copy()
+    compiled = compile_circuit(circuit, *arguments, **options)
+    assert circuit == before
+    assert compiled.two_qubit_count == two_qubit_count(compiled.circuit)
+    assert np.linalg.norm(implemented(compiled) - circuit.unitary(), 2) <= PROMISE
+    return compiled
+
+
+def samples(circuit):
+    result = cirq.Simulator(seed=0).run(circuit, repetitions=3)
+    return {key: bits.tolist() for key, bits in result.records.items()}
+
+
+def test_phase_estimation_on_the_virtual_willow():
+    program = phase_estimation(haar(2), 3, ZXZGate)
+    compiled = compile_circuit(program, "willow_pink")
+    engine = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
+    counts = engine.get_sampler("willow_pink").run(compiled.circuit, repetitions=20_000)
+    state = cirq.drop_terminal_measurements(program).final_state_vector()
+    expected = (np.abs(state.reshape(8, 4)) ** 2).sum(axis=1)
+    measured = np.bincount(counts.data["phase"], minlength=8) / 20_000
+    assert np.abs(measured - expected).max() < 0.025
+    peer = cirq_pipeline(
+        phase_estimation(haar(2), 3, cirq.MatrixGate), "cz", WILLOW.metadata.nx_graph
+    )
+    assert compiled.two_qubit_count < two_qubit_count(peer)
+
+
+DOMAIN = {
+    cirq.H: 1,
+    cirq.T: 1,
+    cirq.CNOT: 2,
+    cirq.SWAP: 2,
+    cirq.ISWAP**0.3: 2,
+    cirq.TOFFOLI: 3,
+    cirq.QuantumFourierTransformGate(3): 3,
+    ZXZGate(haar(3)): 3,
+    cirq.MatrixGate(haar(2)).controlled(control_values=[0]): 3,
+}
+TARGETS = ["cz", "cnot", "ms", "sycamore", "willow_pink", "weber", "ionq_aria", "aqt"]
+
+
+@given(st.sampled_from(TARGETS), seeds)
+def test_random_program(target, seed):
+    circuit = cirq.testing.random_circuit(5, 5, 0.9, DOMAIN, random_state=seed)
+    circuit.append(cirq.global_phase_operation(1j))
+    compiled = checked(circuit, target, effort="fast")
+    if target in ("willow_pink", "weber"):
+        cirq_google.engine.create_device_from_processor_id(target).validate_circuit(
+            compiled.circuit
+        )
+
+
+@pytest.mark.parametrize(
+    ("operation", "most"),
+    [
+        (cirq.MatrixGate(haar(4)).on(d, a, c, b), 62),
+        (cirq.MatrixGate(haar(3)).on(a, b, c).controlled_by(d), 35),
+        (cirq.ControlledOperation([d], ZXZGate(haar(2)).on(a, b)), 9),
+        (cirq.ControlledGate(cirq.rz(1.9e-5), num_controls=2).on(a, b, c), 4),
+        (cirq.X(a).controlled_by(b, c, d), 14),
+        (cirq.qft(*Q, without_reverse=True), 12),
+        (cirq.PauliString({a: cirq.X, b: cirq.Y, c: cirq.Z}) ** 0.3, 4),
+        (cirq.PauliString({a: cirq.X, b: cirq.Y, c: cirq.Z}, coefficient=1j), 0),
+        (ZXZGate(np.kron(haar(1), haar(1, 1))).on(a, b), 0),
+    ],
+    ids=range(9),
+)
+def test_each_gate_takes_the_cheaper_way(operation, most):
+    assert checked(cirq.Circuit(operation)).two_qubit_count <= most
+
+
+def test_gates_merge_across_seams():
+    pair = ZXZGate(haar(2))
+    assert (
+        checked(cirq.Circuit(pair(a, b), cirq.H(a), pair(b, a), cirq.CZ(a, b))).two_qubit_count == 3
+    )
+    nested = cirq.Circuit(
+        cirq.CZ(a, b), cirq.H(b), cirq.CZ(b, c), cirq.CZ(c, b), cirq.H(b), cirq.CZ(a, b)
+    )
+    assert not checked(nested, "sycamore").circuit
+    around = cirq.Circuit(
+        cirq.H(a), cirq.CZ(a, b), cirq.measure(c), cirq.X(c), cirq.CZ(a, b), cirq.H(a)
+    )
+    assert compile_circuit(around).circuit.all_qubits() == {c}
+
+
+def test_repeated_matrix_is_synthesised_once(monkeypatch):
+    from cirq_zxz._compile import blocks
+
+    calls, real = [], blocks.synthesize_gates
+    monkeypatch.setattr(
+        blocks, "synthesize_gates", lambda *a, **k: calls.append(1) or real(*a, **k)
+    )
+    ops = [ZXZGate(haar(3)).on(a, b, c), cirq.CZ(a, d), cirq.MatrixGate(haar(3)).on(d, b, a)]
+    checked(cirq.Circuit(ops * 2))
+    assert len(calls) == 1
+
+
+def test_ms_gates_that_cirq_takes_for_equal_stay_apart():
+    gates = [cirq_ionq.MSGate(phi0=0, phi1=0, theta=theta) for theta in (0.1, 0.2)]
+    checked(cirq.Circuit(gates[0](a, b), gates[1](b, c)))
+
+
+def test_twenty_qubits_on_a_grid():
+    rng, qubits = np.random.default_rng(0), cirq.LineQubit.range(20)
+    shift = np.roll(np.eye(16), 1, axis=0)
+    program = cirq.Circuit(cirq.X.on_each(qubits[::3]))
+    for _ in range(4):
+        program.append(ZXZGate(shift).on(*rng.choice(qubits, 4, replace=False)))
+        program.append(cirq.CNOT(*rng.choice(qubits, 2, replace=False)) for _ in range(3))
+    program.append(cirq.measure(*qubits[::-1], key="m"))
+    compiled = compile_circuit(program, "willow_pink", effort="fast")
+    WILLOW.validate_circuit(compiled.circuit)
+    assert compiled.circuit.are_all_measurements_terminal()
+    assert samples(compiled.circuit) == samples(program)
+
+
+def test_measurements_resets_and_classical_controls(tmp_path):
+    program = cirq.Circuit(
+        cirq.X(a),
+        cirq.CNOT(a, c),
+        cirq.CNOT(a, d),
+        cirq.CNOT(a, b),
+        cirq.measure(d, a, b, key="first", invert_mask=(False, True)),
+        cirq.reset(a),
+        cirq.CNOT(c, a).with_classical_controls("first"),
+        cirq.SWAP(a, d),
+        cirq.measure(a, key="zero", invert_mask=(True,)),
+        cirq.X(b).with_classical_controls("zero"),
+        cirq.TOFFOLI(d, b, c).with_classical_controls(sympy.Symbol("first") > 4),
+        cirq.SWAP(c, a).with_classical_controls("first"),
+        cirq.measure(c, key="twice"),
+        cirq.measure(b, key="twice"),
+        cirq.measure(d, c, b, a, key="last"),
+    )
+    for target in ("cz", "ms", line_file(tmp_path, 4, "sqrt_iswap")):
+        assert samples(compile_circuit(program, target, effort="fast").circuit) == samples(program)
+
+
+def test_circuit_operations():
+    body = cirq.FrozenCircuit(cirq.X(a) ** t, cirq.CNOT(a, b), cirq.measure(a, b, key="m"))
+    inner = cirq.CircuitOperation(body, param_resolver={t: 1}).with_qubits(c, a)
+    outer = cirq.CircuitOperation(cirq.FrozenCircuit(inner)).repeat(2, use_repetition_ids=True)
+    program = cirq.Circuit(outer, inner.with_measurement_key_mapping({"m": "n"}))
+    compiled = compile_circuit(program, "willow_pink")
+    WILLOW.validate_circuit(compiled.circuit)
+    assert samples(compiled.circuit) == samples(program)
+
+
+LOOP = cirq.CircuitOperation(
+    cirq.FrozenCircuit(cirq.CNOT(a, b), cirq.X(a), cirq.measure(b, key="m")),
+    repeat_until=cirq.KeyCondition(cirq.MeasurementKey("m")),
+)
+
+
+def test_loop_stays_a_loop_on_a_gate_set():
+    program = cirq.Circuit(LOOP.with_qubits(d, c))
+    compiled = compile_circuit(program, "sqrt_iswap").circuit
+    assert samples(compiled) == samples(program)
+    assert two_qubit_count(compiled[0].operations[0].circuit) == 2
+
+
+@pytest.mark.parametrize("target", ["cz", "ms", "rainbow", "aqt"])
+def test_symbols(target):
+    program = cirq.Circuit(
+        cirq.H(a),
+        cirq.rx(t)(a),
+        cirq.CNOT(a, b),
+        cirq.ry(2 * t)(b),
+        cirq.H(c) ** t,
+        cirq.CZ(a, c) ** t,
+        cirq.ZZ(b, c) ** t,
+        cirq.PhasedXZGate(x_exponent=t, z_exponent=0.1, axis_phase_exponent=t).on(a),
+    )
+    compiled = compile_circuit(program, target)
+    expected = cirq.resolve_parameters(program, {t: 0.3}).unitary()
+    assert cirq.allclose_up_to_global_phase(implemented(compiled, {t: 0.3}), expected)
+    if target == "aqt":
+        cirq_aqt.aqt_device.get_aqt_device(3)[0].validate_circuit(compiled.circuit)
+
+
+@pytest.mark.parametrize("target", ["cz", "willow_pink"])
+def test_ignored_operations_stay(target):
+    echo = cirq.X(a).with_tags("keep")
+    program = cirq.Circuit(
+        echo, echo, cirq.CZ(a, b), cirq.CZ(b, c), cirq.CZ(a, c).with_tags("keep")
+    )
+    compiled = checked(program, target, tags_to_ignore=["keep"])
+    kept = [op.gate for op in compiled.circuit.all_operations() if op.tags == ("keep",)]
+    assert kept == [cirq.X, cirq.X, cirq.CZ]
+    if target == "willow_pink":
+        WILLOW.validate_circuit(compiled.circuit)
+
+
+def test_ion_programs_are_native():
+    program = cirq.Circuit(
+        cirq.measure(d, key="early"), cirq.TOFFOLI(a, b, c), cirq.measure(a, b, key="m")
+    )
+    native = compile_circuit(program, "ionq_aria", effort="fast").circuit
+    assert cirq_ionq.Serializer().serialize_single_circuit(native).input["gateset"] == "native"
+    native = compile_circuit(program, "aqt", effort="fast").circuit
+    cirq_aqt.aqt_device.get_aqt_device(4)[0].validate_circuit(native)
+
+
+def test_placement():
+    grid = [cirq.GridQubit(4, 5), cirq.GridQubit(4, 4)]
+    placed = compile_circuit(cirq.Circuit(cirq.CNOT(*grid)), "willow_pink")
+    assert placed.initial_map == placed.final_map == {qubit: qubit for qubit in grid}
+    given = checked(cirq.Circuit(cirq.CNOT(b, a)), "willow_pink", qubits=grid)
+    assert given.initial_map == {a: grid[0], b: grid[1]}
+    chain = cirq.LineQubit.range(12)
+    ghz = cirq.Circuit(map(cirq.CNOT, chain, chain[1:]))
+    assert compile_circuit(ghz, "willow_pink").two_qubit_count == 11
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_empty_program(target):
+    assert compile_circuit(cirq.Circuit(), target).circuit == cirq.Circuit()
+
+
+@pytest.mark.parametrize(
+    ("operations", "target", "message"),
+    [
+        ([cirq.reset(a)], "weber", r"weber cannot take the operation reset\(q0\)"),
+        ([cirq.reset(a)], "ionq_aria", "reset"),
+        ([cirq.depolarize(0.1)(a)], "cz", "depolarize"),
+        ([cirq.rx(t)(a)], "ionq_aria", r"Rx.*\(q0\). Resolve"),
+        ([cirq.measure(a, key="m"), cirq.X(a)], "ionq_aria", "at the end"),
+        ([cirq.measure(a, key="m"), cirq.measure(b, key="m")], "aqt", "key of its own"),
+        ([cirq.measure(a, key="m"), cirq.X(b).with_classical_controls("m")], "aqt", "classical"),
+        ([cirq.CNOT(a, b).with_tags("keep")], "willow_pink", "CNOT.*Remove its tag"),
+        ([LOOP], "willow_pink", "fixed number"),
+        ([cirq.MatrixGate(np.eye(2) * 2, unitary_check=False)(a)], "cz", "not unitary"),
+        ([cirq.MatrixGate(haar(1))(a).controlled_by(*cirq.LineQubit.range(12))], "cz", "13 qubits"),
+        ([cirq.IdentityGate(qid_shape=(3,))(cirq.LineQid(0, 3))], "cz", "qudit"),
+        (cirq.H.on_each(cirq.LineQubit.range(24)), "rainbow", "only 23"),
+    ],
+)
+def test_what_the_target_cannot_take_is_named(operations, target, message):
+    with pytest.raises(ValueError, match=message):
+        compile_circuit(cirq.Circuit(operations), target, tags_to_ignore=["keep"])
+
+
+def test_matrix_is_no_program():
+    with pytest.raises(ValueError, match="pass a matrix to synthesize"):
+        compile_circuit(haar(1))

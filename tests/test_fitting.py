@@ -1,0 +1,131 @@
+"""effort="best": fitted leaves."""
+
+import io
+import random
+import sys
+
+import cirq
+import numpy as np
+import pytest
+import scipy.linalg
+
+from benchmarks.matrices import haar, nudged, structured
+from cirq_zxz import synthesize
+from tests.oracle import checked, line_file
+
+TOFFOLI = cirq.unitary(cirq.TOFFOLI)
+
+
+@pytest.mark.parametrize(
+    ("target", "entangler", "most"),
+    [
+        ("cz", None, (14, 62)),
+        ("willow_pink", None, (14, 62)),
+        ("rainbow", "sycamore", (14, 62)),
+        ("sqrt_iswap", None, (11, 50)),
+        ("weber", "sqrt_iswap", (12, 50)),
+        ("ionq_aria", None, (11, 50)),
+        ("aqt", None, (11, 50)),
+    ],
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_counts_are_at_the_floor(target, entangler, most, seed):
+    for n, limit in zip((3, 4), most, strict=True):
+        assert (
+            checked(haar(n, seed), target, entangler=entangler, seed=seed).two_qubit_count <= limit
+        )
+
+
+def test_five_qubits():
+    assert checked(haar(5), "weber", entangler="sqrt_iswap").two_qubit_count <= 206
+
+
+def test_six_qubits_pass_diagonals_between_fitted_leaves():
+    assert checked(haar(6), "willow_pink").two_qubit_count <= 1200
+
+
+@pytest.mark.parametrize("name", structured(3))
+def test_never_worse_than_the_closed_form(name):
+    for matrix, target in (
+        (structured(3)[name], "rainbow"),
+        (nudged(structured(3)[name], 1e-8), "cz"),
+    ):
+        fast = synthesize(matrix, target, effort="fast").two_qubit_count
+        assert checked(matrix, target, effort="best").two_qubit_count <= min(fast, 17)
+
+
+@pytest.mark.parametrize("name", ["identity", "qft", "multi_controlled_x"])
+def test_nearly_structured_four_qubits(name):
+    assert checked(nudged(structured(4)[name], 1e-6), "willow_pink").two_qubit_count <= 67
+
+
+def test_what_the_rules_leave_is_fitted():
+    assert checked(structured(4)["controlled"]).two_qubit_count == 13 + 8 + 14
+    assert checked(np.kron(haar(3), haar(3, 1))).two_qubit_count == 28
+
+
+def test_diagonal_passes_a_network_that_permutes_the_leaf(tmp_path):
+    matrix = scipy.linalg.block_diag(haar(3), haar(3, 1))
+    result = checked(matrix, line_file(tmp_path, 4), qubits=cirq.LineQubit.range(4))
+    assert result.two_qubit_count <= 13 + 15 + 14
+
+
+@pytest.mark.parametrize("entangler", ["cz", "sycamore"])
+def test_toffoli_on_a_line(tmp_path, entangler):
+    assert checked(TOFFOLI, line_file(tmp_path, 3, entangler)).two_qubit_count <= 8
+
+
+def test_toffoli_all_to_all_and_as_a_factor():
+    assert checked(TOFFOLI).two_qubit_count == 6
+    assert checked(TOFFOLI, "sqrt_iswap").two_qubit_count == 8
+    assert checked(np.kron(TOFFOLI, haar(1)), "sycamore").two_qubit_count <= 8
+
+
+def test_real_matrix_gets_below_the_floor():
+    assert checked(1j * structured(3)["real_orthogonal"]).two_qubit_count <= 12
+
+
+def test_seed_decides_and_global_state_is_untouched():
+    before = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
+    first, again, other = (synthesize(haar(3), seed=seed).circuit for seed in (1, 1, 2))
+    assert first == again != other
+    assert before == (random.getstate(), np.random.get_state()[1].tolist())  # noqa: NPY002
+
+
+def test_closed_form_takes_over_when_every_fit_fails(monkeypatch):
+    monkeypatch.setattr(
+        "cirq_zxz._core.fitting.fitter.solve", lambda *args, **options: (None, None)
+    )
+    assert checked(haar(3)).two_qubit_count == 19
+    assert checked(haar(6)).two_qubit_count == 1783
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("stream", "progress", "delay", "is_shown"),
+    [
+        (io.StringIO, True, 1e6, True),
+        (io.StringIO, None, 0, False),
+        (Terminal, None, 0, True),
+        (Terminal, None, 1e6, False),
+        (Terminal, False, 0, False),
+    ],
+)
+def test_progress_bar(monkeypatch, stream, progress, delay, is_shown):
+    monkeypatch.setattr(sys, "stderr", stream())
+    monkeypatch.setattr("cirq_zxz._api.progress_bar._DELAY_SECONDS", delay)
+    synthesize(haar(3), progress=progress)
+    assert ("%|" in sys.stderr.getvalue()) == is_shown
+
+
+def test_interrupt_is_not_swallowed(monkeypatch):
+    def interrupt(*args, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("cirq_zxz._core.fitting.model.Model.stepped", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        synthesize(haar(5), progress=True)
