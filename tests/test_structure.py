@@ -9,9 +9,9 @@ import scipy.linalg
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.matrices import haar, relabelled, structured
+from benchmarks.matrices import haar, nudged, relabelled, structured
 from cirq_zxz import ZXZGate
-from tests.oracle import checked, error_of, gate_count, seeds, two_qubit_count
+from tests.oracle import checked, error_of, gate_count, line_file, seeds, two_qubit_count
 
 MOST = {
     "identity": (0, 0, 0),
@@ -134,3 +134,19 @@ def test_matrix_of_any_short_circuit(depth, seed):
     domain = {**GATES, cirq.TOFFOLI: 3, cirq.FREDKIN: 3}
     circuit = cirq.testing.random_circuit(4, depth, 0.8, domain, random_state=seed)
     assert gate_count(circuit.unitary(cirq.NamedQubit.range(4, prefix=""))) <= 95
+
+
+@pytest.mark.parametrize("n", [3, 4, 5])
+def test_distant_qubits_are_bridged(tmp_path, n):
+    qubits = cirq.LineQubit.range(n)
+    matrix = cirq.Circuit(cirq.CNOT(qubits[0], qubits[-1])).unitary(qubits)
+    result = checked(matrix, line_file(tmp_path, n), qubits=qubits, effort="fast")
+    assert result.two_qubit_count == 4 * (n - 2)
+
+
+@pytest.mark.parametrize("distance", np.geomspace(3e-10, 1e-8, 8))
+def test_structure_that_strays_too_far_gives_way_to_the_exact_one(distance):
+    matrix = scipy.linalg.block_diag(*(nudged(np.eye(4), distance, seed) for seed in (0, 1)))
+    operations = cirq.decompose(ZXZGate(matrix * (1 + 1e-9)))
+    assert two_qubit_count(operations) <= 9
+    assert error_of(operations, matrix) <= 3e-9

@@ -45,13 +45,16 @@ def promised_error(num_qubits: int) -> float:
     return 1e-11 * 10 ** (max(num_qubits - 6, 0) / 2)
 
 
-def structure_tolerance(num_qubits: int, repair: float) -> float:
-    """The Frobenius distance within which one rule takes a matrix for a structured one.
+def structure_tolerances(num_qubits: int, repair: float) -> list[float]:
+    """The Frobenius distances within which one rule takes a matrix for a structured one.
 
     Rounding moves a matrix about as far along the unitary group as off it, so the noise that a
-    repair leaves is of the size of the repair. The factor 3 covers the scatter.
+    repair leaves is of the size of the repair. The factor 3 covers the scatter. Where several rules
+    together stray too far, the next, tighter distance is tried.
     """
-    return max(promised_error(num_qubits) / 20, 3 * repair)
+    exact = promised_error(num_qubits) / 20
+    loose = max(exact, 3 * repair)
+    return sorted({loose, loose / 4, exact}, reverse=True)
 
 
 def structure_error_limit(num_qubits: int, repair: float) -> float:

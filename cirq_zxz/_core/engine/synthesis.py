@@ -72,7 +72,7 @@ def synthesize_gates(
 def estimated_count(unitary: Unitary, entangler: Kind, *, is_fitted: bool) -> int:
     """About how many entanglers the synthesis would give all-to-all, from its plan alone."""
     pricing = Pricing(entangler, MAX_FITTED_QUBITS if is_fitted else 2, all_to_all=True)
-    tolerance = tolerances.structure_tolerance(unitary.num_qubits, unitary.repair)
+    tolerance = tolerances.structure_tolerances(unitary.num_qubits, unitary.repair)[0]
     return pricing.cost(Planner(pricing, tolerance).plan(unitary.matrix))
 
 
@@ -84,14 +84,18 @@ class _Job:
     repair: float
     may_place: bool
     progress: Progress
+    strictness: int = 0  # Which of the structure tolerances applies.
 
     @property
     def size(self) -> int:
         return qubit_count(self.matrix)
 
     def plan(self, leaf_size: int) -> Plan | None:
-        tolerance = tolerances.structure_tolerance(self.size, self.repair)
-        return Planner(self._pricing(leaf_size), tolerance).structured_plan(self.matrix)
+        ladder = tolerances.structure_tolerances(self.size, self.repair)
+        if self.strictness >= len(ladder):
+            return None
+        planner = Planner(self._pricing(leaf_size), ladder[self.strictness])
+        return planner.structured_plan(self.matrix)
 
     def closed_form(self, plan: Plan | None) -> Placed:
         structured = self._realised(plan, None, np.inf) if plan else None
@@ -147,8 +151,11 @@ class _Job:
         parts = (p if isinstance(p, GateList) else self._block(p, hardware, fitter) for p in pieces)
         gates = retarget(GateList.join(parts), self.size, self.entangler)
         error = distance(Layers.of(gates, self.size).apply, self.matrix)
-        accurate = error <= tolerances.structure_error_limit(self.size, self.repair)
-        return Placed(gates, wires) if accurate else None
+        if error <= tolerances.structure_error_limit(self.size, self.repair):
+            return Placed(gates, wires)
+        stricter = attrs.evolve(self, strictness=self.strictness + 1)
+        safer = stricter.plan(pricing.leaf_size)
+        return stricter._realised(safer, fitter, bound) if safer else None
 
     def _layouts(
         self, plan: Plan, pricing: Pricing

@@ -109,7 +109,7 @@ def _route_gates(
 def _bridged_cz(path: list[int]) -> GateList:
     """A CZ between the ends of a path, in four gates for each wire between them."""
     # Each wire takes up the one before it. The CZ acts with the first wire's value and without.
-    ladder = cnots(itertools.pairwise(path))
+    ladder = cnots(itertools.pairwise(path[:-1]))
     cz = GateList.of_entanglers(Kind.CZ, path[-2:])
     shorter = ladder[3:]
     return GateList.join([ladder, cz, ladder.inverse(), shorter, cz, shorter.inverse()])
