@@ -22,7 +22,11 @@ def cirq_pipeline(circuit, entangler, graph=None):
 
 def cirq_pipeline_with_maps(circuit, entangler, graph=None):
     """The circuit, and the device qubit on which each program qubit starts and ends."""
-    small = cirq.decompose(circuit, keep=lambda op: len(op.qubits) <= 2 or cirq.is_measurement(op))
+    small = cirq.decompose(
+        circuit,
+        keep=lambda op: len(op.qubits) <= 2 or cirq.is_measurement(op),
+        intercepting_decomposer=_by_matrix,
+    )
     circuit = cirq.Circuit(op for op in small if op.qubits and not cirq.is_measurement(op))
     circuit.append(cirq.Moment(op for op in small if cirq.is_measurement(op)))
     start = end = {qubit: qubit for qubit in circuit.all_qubits()}
@@ -32,6 +36,23 @@ def cirq_pipeline_with_maps(circuit, entangler, graph=None):
         circuit, start, moves = cirq.RouteCQC(graph).route_circuit(circuit)
         end = {qubit: moves[place] for qubit, place in start.items()}
     return cirq.optimize_for_target_gateset(circuit, gateset=GATESETS[entangler]()), start, end
+
+
+def _by_matrix(op):
+    """Cirq's best for a matrix gate, controlled or not, which it would decompose less well."""
+    if not isinstance(getattr(op.gate, "sub_gate", op.gate), cirq.MatrixGate):
+        return NotImplemented
+    return list(cirq.quantum_shannon_decomposition(op.qubits, cirq.unitary(op)))
+
+
+def google_graph(processor):
+    return cirq_google.engine.create_device_from_processor_id(processor).metadata.nx_graph
+
+
+def bqskit_compiled(matrix):
+    import bqskit
+
+    return bqskit.compile(matrix, seed=0)
 
 
 def qiskit_shannon(matrix):

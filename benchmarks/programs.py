@@ -4,17 +4,16 @@ import cirq
 import numpy as np
 
 from benchmarks.matrices import haar
-from cirq_zxz import ZXZGate
 
 
-def phase_estimation(matrix, counting_qubits, gate_of):
+def phase_estimation(matrix, counting_qubits):
     """The counting qubits come first, and are measured under the key "phase"."""
     qubits = cirq.LineQubit.range(counting_qubits + len(matrix).bit_length() - 1)
     counting, system = qubits[:counting_qubits], qubits[counting_qubits:]
     return cirq.Circuit(
         cirq.H.on_each(counting),
         (
-            gate_of(np.linalg.matrix_power(matrix, 2**k)).on(*system).controlled_by(control)
+            cirq.MatrixGate(np.linalg.matrix_power(matrix, 2**k))(*system).controlled_by(control)
             for k, control in enumerate(reversed(counting))
         ),
         cirq.qft(*counting, inverse=True),
@@ -29,7 +28,7 @@ def scattered_blocks(num_qubits, num_blocks, seed=0):
         cirq.H(qubits[0]),
         map(cirq.CNOT, qubits, qubits[1:]),
         (
-            ZXZGate(haar(4, rng)).on(*rng.choice(qubits, 4, replace=False))
+            cirq.MatrixGate(haar(4, rng)).on(*rng.choice(qubits, 4, replace=False))
             for _ in range(num_blocks)
         ),
         cirq.measure(*qubits, key="m"),

@@ -5,15 +5,10 @@ import numpy as np
 from hypothesis import strategies as st
 
 import cirq_zxz
+from benchmarks.measure import two_qubit_count
 
 PROMISE = 1e-11
 seeds = st.integers(0, 2**31)
-
-
-def two_qubit_count(operations):
-    if isinstance(operations, cirq.AbstractCircuit):
-        operations = operations.all_operations()
-    return sum(len(op.qubits) == 2 and not cirq.is_measurement(op) for op in operations)
 
 
 def error_of(operations, matrix, qubits=None):

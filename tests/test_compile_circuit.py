@@ -11,10 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.matrices import haar
+from benchmarks.measure import two_qubit_count
 from benchmarks.peers import cirq_pipeline
 from benchmarks.programs import phase_estimation
 from cirq_zxz import ZXZGate, compile_circuit
-from tests.oracle import PROMISE, line_file, seeds, two_qubit_count
+from tests.oracle import PROMISE, line_file, seeds
 
 a, b, c, d = Q = cirq.NamedQubit.range(4, prefix="q")
 t = sympy.Symbol("t")
@@ -46,7 +47,7 @@ def samples(circuit):
 
 
 def test_phase_estimation_on_the_virtual_willow():
-    program = phase_estimation(haar(2), 3, ZXZGate)
+    program = phase_estimation(haar(2), 3)
     compiled = compile_circuit(program, "willow_pink")
     engine = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
     counts = engine.get_sampler("willow_pink").run(compiled.circuit, repetitions=20_000)
@@ -54,9 +55,7 @@ def test_phase_estimation_on_the_virtual_willow():
     expected = (np.abs(state.reshape(8, 4)) ** 2).sum(axis=1)
     measured = np.bincount(counts.data["phase"], minlength=8) / 20_000
     assert np.abs(measured - expected).max() < 0.025
-    peer = cirq_pipeline(
-        phase_estimation(haar(2), 3, cirq.MatrixGate), "cz", WILLOW.metadata.nx_graph
-    )
+    peer = cirq_pipeline(program, "cz", WILLOW.metadata.nx_graph)
     assert compiled.two_qubit_count < two_qubit_count(peer)
 
 

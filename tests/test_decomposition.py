@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.matrices import haar, nudged, structured
+from benchmarks.measure import two_qubit_count
 from cirq_zxz import ZXZGate
-from tests.oracle import PROMISE, error_of, gate_count, interaction, seeds, two_qubit_count
+from tests.oracle import PROMISE, error_of, gate_count, interaction, seeds
 
 PAPER = {1: 0, 2: 3, 3: 19, 4: 95, 5: 423, 6: 1783}
 PLAIN = {1: 0, 2: 6, 3: 36, 4: 168, 5: 720, 6: 2976}

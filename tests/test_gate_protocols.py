@@ -12,8 +12,9 @@ from cirq.contrib.qasm_import import circuit_from_qasm
 
 import cirq_zxz
 from benchmarks.matrices import haar
+from benchmarks.measure import two_qubit_count
 from cirq_zxz import MultiplexorGate, ZXZGate
-from tests.oracle import PROMISE, error_of, two_qubit_count
+from tests.oracle import PROMISE, error_of
 
 RESOLVERS = [cirq_zxz.json_resolver, *cirq.DEFAULT_RESOLVERS]
 GATES = [

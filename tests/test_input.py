@@ -10,8 +10,9 @@ import scipy.sparse
 import sympy
 
 from benchmarks.matrices import haar, structured
+from benchmarks.measure import two_qubit_count
 from cirq_zxz import MultiplexorGate, ZXZGate, block_zxz_step, synthesize
-from tests.oracle import PROMISE, error_of, two_qubit_count
+from tests.oracle import PROMISE, error_of
 
 CNOT = np.eye(4)[[0, 1, 3, 2]]
 a, b = cirq.LineQubit.range(2)

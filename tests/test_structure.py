@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.matrices import haar, nudged, relabelled, structured
+from benchmarks.measure import two_qubit_count
 from cirq_zxz import ZXZGate
-from tests.oracle import checked, error_of, gate_count, line_file, seeds, two_qubit_count
+from tests.oracle import checked, error_of, gate_count, line_file, seeds
 
 MOST = {
     "identity": (0, 0, 0),

@@ -1,0 +1,45 @@
+"""Runs the benchmarks and rewrites their tables and plots in the docs."""
+
+import argparse
+import importlib
+import importlib.metadata
+import os
+import platform
+import re
+
+from benchmarks import DOCS
+
+SECTIONS = "speed", "growth", "accuracy", "targets", "fitted", "structure", "noise", "programs"
+
+
+def machine():
+    packages = "cirq-core", "qiskit", "bqskit", "numpy", "scipy"
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
+    return (
+        f"Measured on {os.cpu_count()} cores ({platform.system()}, {platform.machine()}) with "
+        f"Python {platform.python_version()}, {versions}."
+    )
+
+
+def publish(name, text):
+    page = DOCS / "benchmarks.md"
+    block = re.compile(f"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    new = block.sub(lambda match: f"{match[1]}{text}\n{match[2]}", page.read_text("utf-8"))
+    page.write_text(new, "utf-8")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)} (all)")
+    sections = parser.parse_args().sections or SECTIONS
+    if unknown := set(sections) - set(SECTIONS):
+        parser.error(f"unknown section {min(unknown)}; choose from {', '.join(SECTIONS)}")
+    publish("machine", machine())
+    for name in sections:
+        text = importlib.import_module(f"benchmarks.sections.{name}").run()
+        print(f"## {name}\n\n{text}\n", flush=True)
+        publish(name, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""What fewer gates buy on Google's noisy Quantum Virtual Machine."""
+
+import cirq
+import cirq_google
+import numpy as np
+
+from benchmarks import peers
+from benchmarks.matrices import haar
+from benchmarks.measure import slashed, table, two_qubit_count
+from cirq_zxz import synthesize
+
+STATES, SHOTS = 4, 20_000
+
+
+def state_fidelity(processor, matrix, circuit, starts, ends):
+    """Under the machine's noise model, averaged over random input states."""
+    properties = cirq_google.engine.load_device_noise_properties(processor)
+    noisy = circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(properties))
+    n, fidelities = len(starts), []
+    for state in haar(n, 1)[:STATES]:
+        result = cirq.DensityMatrixSimulator().simulate(
+            noisy, qubit_order=starts, initial_state=state.astype(np.complex64)
+        )
+        wanted = (matrix @ state).reshape((2,) * n).transpose([*map(ends.index, starts)]).ravel()
+        fidelities.append(np.vdot(wanted, result.final_density_matrix @ wanted).real)
+    return np.mean(fidelities)
+
+
+def sampled_fidelity(processor, matrix, circuit, ends):
+    """Linear cross-entropy of the machine's samples: 1 if ideal, 0 if uniform."""
+    engine = cirq_google.engine.create_default_noisy_quantum_virtual_machine(
+        processor, simulator_class=cirq.DensityMatrixSimulator, seed=0
+    )
+    measured = circuit + cirq.Moment(cirq.measure(*ends, key="m"))
+    samples = engine.get_sampler(processor).run(measured, repetitions=SHOTS).data["m"]
+    ideal, size = np.abs(matrix[:, 0]) ** 2, len(matrix)
+    return (size * ideal[samples].mean() - 1) / (size * ideal @ ideal - 1)
+
+
+def compared(processor, n):
+    matrix = haar(n)
+    result = synthesize(matrix, processor, progress=False)
+    graph = peers.google_graph(processor).subgraph(result.qubits)
+    peer, start, end = peers.cirq_pipeline_with_maps(
+        cirq.Circuit(peers.cirq_shannon(matrix)), result.entangler, graph
+    )
+    wires = cirq.LineQubit.range(n)
+    runs = [
+        (result.circuit, list(result.qubits), list(result.qubits)),
+        (peer, [start[q] for q in wires], [end[q] for q in wires]),
+    ]
+    return [
+        f"{processor} ({result.entangler})",
+        n,
+        slashed(two_qubit_count(circuit) for circuit, _, _ in runs),
+        slashed(f"{state_fidelity(processor, matrix, *run):.2f}" for run in runs),
+        slashed(f"{sampled_fidelity(processor, matrix, c, ends):.2f}" for c, _, ends in runs),
+    ]
+
+
+def run():
+    header = ["Device", "n", "Two-qubit gates, ours / Cirq's", "State fidelity", "Sampled fidelity"]
+    return table(header, [compared(name, n) for name in ("willow_pink", "weber") for n in (3, 4)])
