@@ -16,6 +16,9 @@ NOISE = 2e-14
 # Eigenvector residual (Frobenius, per row) above which a node is redone with a better pole.
 EIGEN_RESIDUAL = 1e-14
 
+# Defect of a block-ZXZ factor (Frobenius, per row) above which its node is redone the long way.
+POLAR_RESIDUAL = 2e-15
+
 # Off-diagonal residual of the two-qubit eigenproblem above which another mixing angle is tried.
 KAK_RESIDUAL = 6e-15
 

@@ -24,9 +24,14 @@ class GateSequence:
             place: (qubits[place],) if place < n else (qubits[place // n - 1], qubits[place % n])
             for place in set(self.places)
         }
+        cz, make = cirq.CZ, cirq.GateOperation
         # The gates are ours and the qubits have been checked, so Cirq need not check each again.
         with cirq.with_debug(False), paused_collector():
-            return list(map(cirq.GateOperation, self.gates, map(tuples.__getitem__, self.places)))
+            shared = {place: make(cz, pair) for place, pair in tuples.items() if place >= n}
+            return [
+                shared[place] if gate is cz else make(gate, tuples[place])
+                for gate, place in zip(self.gates, self.places, strict=True)
+            ]
 
 
 def pair_places(pairs: Array, num_wires: int) -> list[int]:

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.paulis import ID, XYZ, exp_i
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
 
@@ -34,32 +35,28 @@ def phase_factor(half_turns: Array | list[float]) -> complex:
 
 def fewest_rotations(gate: Array, tolerance: float) -> tuple[list[tuple[int, float]], float]:
     """The shortest run of (axis, exponent) powers of X, Y and Z for a gate, and the phase left."""
-    a, b, c, _ = zxz_exponents(gate)
     # Rotation[j, i] is the part of axis j in the image of axis i.
     rotation = np.einsum("jab,iba->ji", XYZ, gate @ XYZ @ dagger(gate)).real / 2
-    runs: list[list[tuple[int, float]]] = [[]]
-    for axis in np.flatnonzero(np.diagonal(rotation) > 0.5).tolist():
+    fixed = np.flatnonzero(np.diagonal(rotation) > 1 - tolerances.PREFILTER).tolist()
+    runs: list[list[tuple[int, float]]] = [[]] if len(fixed) == 3 else []
+    for axis in fixed:
         runs.append([(axis, _turn(axis, (axis + 1) % 3, rotation[:, (axis + 1) % 3]))])
     for first, second in itertools.permutations(range(3), 2):
         # The first rotation leaves its own axis alone, and the second one's comes from itself.
         if abs(rotation[second, first]) <= 4 * tolerance:
             undo = _turn(first, second, rotation[second])
             runs.append([(first, -undo), (second, _turn(second, first, rotation[:, first]))])
-    runs.append([(2, math.remainder(a, 2)), (0, float(b)), (2, math.remainder(c, 2))])
 
     for run in runs:
         product = ID
         for axis, exponent in run:
-            product = (
-                exp_i(np.pi * exponent / 2, ID) @ exp_i(-np.pi * exponent / 2, XYZ[axis]) @ product
-            )
-        phase = np.angle(np.vdot(product, gate))
-        if (
-            frobenius(np.exp(1j * phase) * product - gate / np.sqrt(abs(np.linalg.det(gate))))
-            <= 4 * tolerance
-        ):
-            break
-    return run, float(phase / np.pi)
+            half_angle = np.pi * exponent / 2
+            product = np.exp(1j * half_angle) * exp_i(-half_angle, XYZ[axis]) @ product
+        overlap = np.vdot(product, gate) / 2
+        if frobenius(overlap * product - gate) <= 4 * tolerance:
+            return run, float(np.angle(overlap) / np.pi)
+    a, b, c, phase = map(float, zxz_exponents(gate))
+    return [(2, math.remainder(a, 2)), (0, b), (2, math.remainder(c, 2))], phase
 
 
 def _turn(axis: int, start: int, end: Array) -> float:

@@ -60,7 +60,11 @@ class GateList:
         return len(self.kinds)
 
     def __getitem__(self, rows: Array | slice) -> GateList:
-        return GateList(self.kinds[rows], self.wires[rows], self.matrices[rows], self.angles[rows])
+        fields = self.kinds, self.wires, self.matrices, self.angles
+        if isinstance(rows, slice) or rows.dtype == bool:
+            return GateList(*(field[rows] for field in fields))
+        # Several times faster than indexing, which copies such short rows entry by entry.
+        return GateList(*(field.take(rows, axis=0) for field in fields))
 
     def on(self, wires: Sequence[int]) -> GateList:
         """The same gates with wire i renamed to `wires[i]`."""

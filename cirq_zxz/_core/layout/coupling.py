@@ -49,6 +49,8 @@ class Coupling:
 
     def restricted(self, wires: Sequence[int]) -> Coupling:
         """The couplings among `wires`, with `wires[i]` renamed to i."""
+        if self.is_complete:
+            return Coupling.complete(len(wires))
         index = {wire: i for i, wire in enumerate(wires)}
         pairs = ((i, index[b]) for a, i in index.items() for b in self.neighbours[a] if b in index)
         return Coupling.of(len(index), pairs)

@@ -1,5 +1,6 @@
 """Elementary operations on matrices with any number of leading batch axes."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -91,8 +92,11 @@ def apply_gate(gate: Array, wires: Sequence[int], columns: Array) -> Array:
     return result.transpose(np.argsort(axes)).reshape(columns.shape)
 
 
+@functools.cache
 def probe_states(dimension: int, count: int) -> Array:
     """Fixed unit columns in general position, on which two matrices are compared cheaply."""
     parts = np.random.default_rng(dimension).normal(size=(count, dimension, 2))
     states = (parts[..., 0] + 1j * parts[..., 1]).T
-    return states / np.linalg.norm(states, axis=0)
+    states = states / np.linalg.norm(states, axis=0)
+    states.flags.writeable = False
+    return states

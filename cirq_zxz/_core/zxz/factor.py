@@ -2,19 +2,26 @@
 
 import numpy as np
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.eigen import unitary_eig
-from cirq_zxz._core.linalg.stacks import Array, dagger, nearest_unitary, polished
+from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary, polished
 
 
 def block_zxz(unitaries: Array) -> tuple[Array, Array, Array, Array]:
     """A1, A2, B and C with U = (A1 ⊕ A2)·(H ⊗ I)·(I ⊕ B)·(H ⊗ I)·(I ⊕ C)."""
     half = unitaries.shape[-1] // 2
     left, right = unitaries[..., :half], unitaries[..., half:]
-    corner = left[:, :half]
-    c = -1j * dagger(nearest_unitary(corner)) @ nearest_unitary(right[:, :half])
+    x, y = left[:, :half], right[:, :half]
+    # The positive factors of X and Y commute, so one polar decomposition does the work of two.
+    c = -1j * nearest_unitary(dagger(x) @ y)
     both = left + right @ dagger(c)
     a1, a2 = both[:, :half], both[:, half:]
-    return a1, a2, 2 * dagger(a1) @ corner - np.eye(half), c
+    # That shortcut loses digits where X and Y are both nearly singular.
+    redo = ~(frobenius(dagger(a1) @ a1 - np.eye(half)) <= tolerances.POLAR_RESIDUAL * half)
+    if redo.any():
+        c[redo] = -1j * dagger(nearest_unitary(x[redo])) @ nearest_unitary(y[redo])
+        both[redo] = left[redo] + right[redo] @ dagger(c[redo])
+    return a1, a2, 2 * dagger(a1) @ x - np.eye(half), c
 
 
 def demultiplex(u0: Array, u1: Array) -> tuple[Array, Array, Array]:
