@@ -36,8 +36,9 @@ def test_counts_are_at_the_floor(target, entangler, most, seed):
         )
 
 
-def test_five_qubits():
-    assert checked(haar(5), "weber", entangler="sqrt_iswap").two_qubit_count <= 206
+def test_five_qubits_on_a_fork():
+    qubits = [cirq.GridQubit(*cell) for cell in ((4, 3), (4, 4), (4, 5), (3, 5), (5, 5))]
+    assert checked(haar(5), "weber", qubits=qubits, entangler="sqrt_iswap").two_qubit_count <= 204
 
 
 def test_six_qubits_pass_diagonals_between_fitted_leaves():

@@ -16,11 +16,15 @@ def round_robin(coupling: Coupling, count: int, rng: np.random.Generator) -> Arr
         edges = tuple(nx.dfs_edges(coupling.graph, ends[0]))
     queue = [edges[i] for i in rng.permutation(len(edges))]
     pairs: list[tuple[int, int]] = []
+    latest: dict[int, tuple[int, int]] = {}
     while len(pairs) < count:
         layer: list[tuple[int, int]] = []
         for edge in queue:
-            if not any(set(edge) & set(other) for other in layer):
+            # Two gates in a row on one pair have more parameters than a two-qubit unitary can use.
+            repeats = all(latest.get(wire) == edge for wire in edge)
+            if not repeats and not any(set(edge) & set(other) for other in layer):
                 layer.append(edge)
+                latest.update(dict.fromkeys(edge, edge))
         queue = [edge for edge in queue if edge not in layer] + layer
         pairs += layer
     return np.array(pairs[:count])
