@@ -103,6 +103,28 @@ def test_each_gate_takes_the_cheaper_way(operation, most):
     assert checked(cirq.Circuit(operation)).two_qubit_count <= most
 
 
+@pytest.mark.parametrize(
+    ("gate", "values", "most"),
+    [
+        (cirq.X, [1] * 7, 254),
+        (cirq.rx(1e-3), [1] * 9, 1022),
+        (cirq.rz(1.9e-5), [1, 0] * 6, 2000),
+        (cirq.MatrixGate(haar(2)), [0] + [1] * 7, 1022),
+    ],
+)
+def test_many_controls_keep_small_angles(gate, values, most):
+    qubits = cirq.LineQubit.range(len(values) + gate.num_qubits())
+    program = cirq.Circuit(gate.controlled(control_values=values).on(*qubits))
+    compiled = compile_circuit(program, effort="fast")
+    state = cirq.testing.random_superposition(2 ** len(qubits), random_state=0)
+    ours, expected = (
+        circuit.final_state_vector(initial_state=state, qubit_order=qubits, dtype=complex)
+        for circuit in (compiled.circuit, program)
+    )
+    assert np.linalg.norm(compiled.global_phase * ours - expected) <= PROMISE
+    assert compiled.two_qubit_count <= most
+
+
 def test_gates_merge_across_seams():
     pair = ZXZGate(haar(2))
     assert (
@@ -265,7 +287,7 @@ def test_empty_program(target):
         ([cirq.CNOT(a, b).with_tags("keep")], "willow_pink", "CNOT.*Remove its tag"),
         ([LOOP], "willow_pink", "fixed number"),
         ([cirq.MatrixGate(np.eye(2) * 2, unitary_check=False)(a)], "cz", "not unitary"),
-        ([cirq.MatrixGate(haar(1))(a).controlled_by(*cirq.LineQubit.range(12))], "cz", "13 qubits"),
+        ([cirq.MatrixGate(haar(4))(*Q).controlled_by(*cirq.LineQubit.range(9))], "cz", "13 qubits"),
         ([cirq.IdentityGate(qid_shape=(3,))(cirq.LineQid(0, 3))], "cz", "qudit"),
         (cirq.H.on_each(cirq.LineQubit.range(24)), "rainbow", "only 23"),
     ],

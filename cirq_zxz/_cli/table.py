@@ -17,12 +17,14 @@ Row = tuple[int, list[str]]
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009{}", "--   []", "\ufeff\u200b")
 _NOT_DATA = re.compile(
-    r"(#|%|//).*"  # Comments.
+    r"(#(?!n/a|[a-z/0]+[!?])|%|//|```).*"  # Comments and fences, but no spreadsheet's errors.
     r"|,?\s*(dtype|shape) *= *(\([\d, ]*\)|[\w.]+)"  # What NumPy's repr appends.
     r"|^ *[a-z_][\w.]* *= *(?=[\[a-z])"  # An assignment.
     r"|\b(np\.|numpy\.)?(array|matrix)(?=\()",
     re.MULTILINE,
 )
+# In a line of numbers only, so that a title may have a year in brackets.
+_BRACKETED_REAL = re.compile(rf"^[^a-df-z\n]*?(\({_REAL}\))[^a-df-z\n]*$", re.MULTILINE)
 _QUOTED_DECIMAL = re.compile(r'"[-+\d.,eij ]*"')
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _SPACED_SIGN = re.compile(rf"(?<=[\d.]) *([+-]) +(?=(?:{_REAL})? ?\*?[ij]\b)")
@@ -68,6 +70,12 @@ class _MisreadError(Exception):
 
 def _readings(text: str) -> Iterator[Iterator[Row]]:
     text = _NOT_DATA.sub(lambda m: "\n" * m[0].count("\n"), text.translate(_LOOKALIKES).lower())
+    if bracketed := _BRACKETED_REAL.search(text):
+        line = text.count("\n", 0, bracketed.start()) + 1
+        raise ValueError(
+            f"Line {line} has {bracketed[1]}, which a spreadsheet may mean as a negative number. "
+            "Write it without brackets, and with a minus sign if it is negative."
+        )
     text = _QUOTED_DECIMAL.sub(lambda m: m[0] if m[0].count(",") > 2 else _pointed(m[0]), text)
     text = _SPACED_SIGN.sub(r"\1", text).replace("+-", "-")
     commas = [text] if re.search(r"\d,\d+,\d|\d\.\d", text) else [text, _pointed(text)]

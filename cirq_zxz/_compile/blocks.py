@@ -1,5 +1,6 @@
 """The gates of a program's unitaries, each worked out once."""
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -38,9 +39,13 @@ class Blocks:
 
     def cost(self, items: list[Item], num_wires: int) -> int:
         """About how many entanglers these unitary items take all-to-all, without any fitting."""
-        small = [item for item in items if not item.is_block]
-        count = self.gates(small, Hardware.ideal(Coupling.complete(num_wires))).two_qubit_count
-        return count + sum(self.estimate(_unitary(item)) for item in items if item.is_block)
+        hardware = Hardware.ideal(Coupling.complete(num_wires))
+        return sum(
+            sum(self.estimate(_unitary(item)) for item in run)
+            if is_block
+            else self.gates(list(run), hardware).two_qubit_count
+            for is_block, run in itertools.groupby(items, lambda item: item.is_block)
+        )
 
     def estimate(self, unitary: Unitary) -> int:
         if unitary not in self._estimates:

@@ -8,6 +8,7 @@ import numpy as np
 
 from cirq_zxz._compile.blocks import Blocks
 from cirq_zxz._compile.items import SWAP, Item
+from cirq_zxz._compile.rewrites import as_phased_x, symbolic_cz, with_fewer_controls
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.distance import distance
 from cirq_zxz._core.linalg.stacks import Array, apply_gate
@@ -17,7 +18,9 @@ from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
 from cirq_zxz._targets.target import Target
 
 # Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
-_MAX_COMPARED_QUBITS = 10
+_MAX_COMPARED_QUBITS = 8
+# Beyond that size, the controls of a gate on so few qubits are taken off one by one.
+_MAX_ROOTED_QUBITS = 3
 
 
 class UnsupportedOperationError(ValueError):
@@ -81,7 +84,7 @@ class Lowering:
             return self._unitary(op)
         # A symbolic entangler could resolve to an angle that the hardware lacks.
         if len(op.qubits) == 1 or not cirq.is_parameterized(op):
-            for spelling in (op, *_respelled(op)):
+            for spelling in (op, *as_phased_x(op)):
                 if self._takes(spelling):
                     return _kept(spelling)
         return self._decomposed(op)
@@ -125,6 +128,8 @@ class Lowering:
         n = len(op.qubits)
         if n == 0:
             return Lowered(phase=complex(cirq.unitary(op)[0, 0]))
+        if n > _MAX_COMPARED_QUBITS and (inner := _under_many_controls(op)):
+            return self.lower(with_fewer_controls(op, self._checked(op, inner).matrix), op.qubits)
         if n <= 2 or _is_matrix_gate(op):
             return self._whole(op)
         try:
@@ -149,18 +154,21 @@ class Lowering:
         paid = [item for item in own.items if not (is_routed and item.is_swap)]
         return own if self.blocks.cost(paid, n) < self.blocks.estimate(unitary) else whole
 
-    def _whole(self, op: cirq.Operation) -> Lowered:
+    def _checked(self, op: cirq.Operation, part: cirq.Operation | cirq.Gate) -> Unitary:
         try:
-            unitary = checked_unitary(op, self.atol)
+            return checked_unitary(part, self.atol)
         except ValueError as error:
             raise ValueError(f"Cannot compile {_name(op)}. {error}") from error
+
+    def _whole(self, op: cirq.Operation) -> Lowered:
+        unitary = self._checked(op, op)
         if np.array_equal(unitary.matrix, SWAP.matrix):
             unitary = SWAP
         unitary = self._unitaries.setdefault((unitary.matrix.tobytes(), unitary.repair), unitary)
         return Lowered([Item(tuple(range(len(op.qubits))), unitary)])
 
     def _decomposed(self, op: cirq.Operation) -> Lowered:
-        parts = _symbolic_cz(op) or cirq.decompose_once(op, default=None)
+        parts = symbolic_cz(op) or cirq.decompose_once(op, default=None)
         is_symbolic = cirq.is_parameterized(op)
         remedy = "Resolve its symbols first" if is_symbolic else "Take it out of the program"
         if parts is None or any(set(part.qubits) - set(op.qubits) for part in parts):
@@ -198,27 +206,16 @@ def _is_matrix_gate(op: cirq.Operation) -> bool:
     return isinstance(gate, SynthesizedGate | cirq.MatrixGate)
 
 
+def _under_many_controls(op: cirq.Operation) -> cirq.Gate | None:
+    """The controlled gate, if it is so small that its roots cost less than the whole matrix."""
+    if not isinstance(gate := op.gate, cirq.ControlledGate):
+        return None
+    size = gate.sub_gate.num_qubits()
+    return gate.sub_gate if 0 < size <= _MAX_ROOTED_QUBITS else None
+
+
 def _applied(lowered: Lowered, states: Array) -> Array:
     for item in lowered.items:
         assert isinstance(item.content, Unitary)
         states = apply_gate(item.content.matrix, item.wires, states)
     return lowered.phase * states
-
-
-def _respelled(op: cirq.Operation) -> list[cirq.Operation]:
-    """A power of X or Y as PhasedX, for targets that have only that."""
-    if not isinstance(gate := op.gate, cirq.XPowGate | cirq.YPowGate):
-        return []
-    axis = 0.5 if isinstance(gate, cirq.YPowGate) else 0.0
-    shift = gate.global_shift
-    phased = cirq.PhasedXPowGate(phase_exponent=axis, exponent=gate.exponent, global_shift=shift)
-    return [phased.on(*op.qubits)]
-
-
-def _symbolic_cz(op: cirq.Operation) -> list[cirq.Operation]:
-    """CZ^t, where Cirq's decompositions stop, in whole CNOTs and powers of Z."""
-    if not isinstance(op.gate, cirq.CZPowGate):
-        return []
-    (a, b), half = op.qubits, op.gate.exponent / 2
-    shifted = cirq.ZPowGate(exponent=half, global_shift=2 * op.gate.global_shift)
-    return [cirq.CNOT(a, b), cirq.Z(b) ** -half, cirq.CNOT(a, b), shifted(a), cirq.Z(b) ** half]

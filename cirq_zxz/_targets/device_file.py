@@ -32,10 +32,9 @@ class DeviceFile:
             self._data = tomllib.loads(decoded(path.read_bytes()))
         except tomllib.TOMLDecodeError as error:
             raise ValueError(f"{path} is not valid TOML: {error}. Correct that line.") from error
-        if self._data.get("format", _FORMAT) != _FORMAT:
-            raise self._mistake(
-                "format", f"must be {_FORMAT}; a later format needs a later release"
-            )
+        if (version := self._data.get("format", _FORMAT)) != _FORMAT:
+            problem = f"must be {_FORMAT}, not {version!r}; a later format needs a later release"
+            raise self._mistake("format", problem)
 
     @property
     def description(self) -> str:
