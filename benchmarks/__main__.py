@@ -6,6 +6,7 @@ import importlib.metadata
 import os
 import platform
 import re
+from pathlib import Path
 
 from benchmarks import DOCS
 
@@ -15,8 +16,12 @@ SECTIONS = "speed", "growth", "accuracy", "targets", "fitted", "structure", "noi
 def machine():
     packages = "cirq-core", "qiskit", "bqskit", "numpy", "scipy"
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+    kernels = os.environ.get("OPENBLAS_CORETYPE")
+    versions += f" and OpenBLAS's {kernels} kernels" if kernels else ""
     return (
-        f"Measured on {os.cpu_count()} cores ({platform.system()}, {platform.machine()}) with "
+        f"Measured on {os.cpu_count()} cores of {model[1] if model else platform.machine()}, with "
         f"Python {platform.python_version()}, {versions}."
     )
 
