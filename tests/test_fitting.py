@@ -1,6 +1,7 @@
 """effort="best": fitted leaves."""
 
 import io
+import os
 import random
 import sys
 
@@ -121,6 +122,16 @@ def test_progress_bar(monkeypatch, stream, progress, delay, is_shown):
     monkeypatch.setattr("cirq_zxz._api.progress_bar._DELAY_SECONDS", delay)
     synthesize(haar(3), progress=progress)
     assert ("%|" in sys.stderr.getvalue()) == is_shown
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+def test_progress_bar_in_a_terminal_without_a_size(monkeypatch):
+    screen, device = os.openpty()
+    with open(screen, "rb", 0) as shown, open(device, "w", encoding="utf-8") as terminal:
+        monkeypatch.setattr(sys, "stderr", terminal)
+        synthesize(haar(2), progress=True)
+        print(file=terminal, flush=True)
+        assert b"%|" in shown.read(4096)
 
 
 def test_interrupt_is_not_swallowed(monkeypatch):

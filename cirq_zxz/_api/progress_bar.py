@@ -1,6 +1,7 @@
 """Shows the core's progress reports as a tqdm bar."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Iterator
 
@@ -21,12 +22,19 @@ def progress_bar(show: bool | None) -> Iterator[Progress]:
 
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
     delay = 0 if show else _DELAY_SECONDS
-    with tqdm(
-        desc="synthesis", total=1, delay=delay, miniters=0, leave=False, bar_format=layout
-    ) as bar:
+    options = {"delay": delay, "miniters": 0, "leave": False, "bar_format": layout}
+    with tqdm(desc="synthesis", total=1, **options, **_fallback_size()) as bar:
 
         def report(stage: str, fraction: float) -> None:
             bar.set_description_str(stage, refresh=False)
             bar.update(fraction - bar.n)
 
         yield report
+
+
+def _fallback_size() -> dict[str, int]:
+    """Terminals in containers often report no size, and tqdm then draws nothing."""
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        if not all(os.get_terminal_size(sys.stderr.fileno())):
+            return {"ncols": 79, "nrows": 24}
+    return {}
