@@ -5,7 +5,7 @@ import numbers
 import attrs
 
 EFFORTS = "auto", "fast", "best"
-# Beyond this size fitting takes minutes, so "auto" leaves it to those who ask.
+# Beyond this size fitting takes tens of seconds or more, so "auto" leaves it to those who ask.
 _MAX_AUTO_FIT_QUBITS = 6
 
 

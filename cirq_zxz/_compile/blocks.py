@@ -41,7 +41,7 @@ class Blocks:
         """About how many entanglers these unitary items take all-to-all, without any fitting."""
         hardware = Hardware.ideal(Coupling.complete(num_wires))
         return sum(
-            sum(self.estimate(_unitary(item)) for item in run)
+            sum(self.estimate(item.unitary) for item in run)
             if is_block
             else self.gates(list(run), hardware).two_qubit_count
             for is_block, run in itertools.groupby(items, lambda item: item.is_block)
@@ -57,7 +57,7 @@ class Blocks:
 
     def _prepare_pairs(self, items: list[Item]) -> None:
         """All exact two-qubit gates at once, since a stack costs little more than one matrix."""
-        pairs = dict.fromkeys(_unitary(item) for item in items if len(item.wires) == 2)
+        pairs = dict.fromkeys(item.unitary for item in items if len(item.wires) == 2)
         new = [unitary for unitary in pairs if not unitary.repair and unitary not in self._pairs]
         if new:
             stack = np.array([unitary.matrix for unitary in new])
@@ -67,7 +67,7 @@ class Blocks:
                 self._pairs[unitary] = ordered[start:end]
 
     def _gates_of(self, item: Item, hardware: Hardware) -> GateList:
-        unitary = _unitary(item)
+        unitary = item.unitary
         if len(item.wires) == 1:
             return GateList.of_locals(unitary.matrix, item.wires)
         if unitary in self._pairs:
@@ -86,8 +86,3 @@ class Blocks:
         )
         known.append((Coupling.of(len(item.wires), gates.pairs.tolist()), gates))
         return gates.on(item.wires)
-
-
-def _unitary(item: Item) -> Unitary:
-    assert isinstance(item.content, Unitary)
-    return item.content

@@ -21,6 +21,12 @@ class Item:
         return Item(tuple(wires[wire] for wire in self.wires), self.content, self.conditions)
 
     @property
+    def unitary(self) -> Unitary:
+        """The content, for an item that is known to be a unitary."""
+        assert isinstance(self.content, Unitary)
+        return self.content
+
+    @property
     def is_block(self) -> bool:
         """Whether it is a unitary that needs a synthesis on the couplings."""
         return isinstance(self.content, Unitary) and len(self.wires) > 2

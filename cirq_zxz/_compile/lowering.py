@@ -142,8 +142,7 @@ class Lowering:
             return own
 
         whole = self._whole(op)
-        unitary = whole.items[0].content
-        assert isinstance(unitary, Unitary)
+        unitary = whole.items[0].unitary
         # Under control, Cirq's decompositions drop phases of up to 1e-5.
         error = distance(lambda states: _applied(own, states), unitary.matrix)
         if error > tolerances.structure_error_limit(n, unitary.repair):
@@ -216,6 +215,5 @@ def _under_many_controls(op: cirq.Operation) -> cirq.Gate | None:
 
 def _applied(lowered: Lowered, states: Array) -> Array:
     for item in lowered.items:
-        assert isinstance(item.content, Unitary)
-        states = apply_gate(item.content.matrix, item.wires, states)
+        states = apply_gate(item.unitary.matrix, item.wires, states)
     return lowered.phase * states

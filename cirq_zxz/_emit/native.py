@@ -23,9 +23,14 @@ ONE_QUBIT_GATES: dict[str, tuple[type[cirq.Gate], ...]] = {
 }
 
 
+def is_pulsed(entangler: Entangler, one_qubit_gates: str) -> bool:
+    """Whether these are an ion trap's gates in its vendor's pulses."""
+    return entangler.name == "ms" and one_qubit_gates in ("gpi", "phased_x")
+
+
 def native_sequence(layers: Layers, entangler: Entangler, one_qubit_gates: str) -> GateSequence:
     with paused_collector():
-        if entangler.name == "ms" and one_qubit_gates in ("gpi", "phased_x"):
+        if is_pulsed(entangler, one_qubit_gates):
             return pulse_sequence(layers, has_phases=one_qubit_gates == "gpi")
         return _slot_by_slot(swept(layers, entangler.frame), entangler, one_qubit_gates)
 

@@ -8,12 +8,11 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.entanglers import Kind
-from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.gray import gray_tour
-from cirq_zxz._core.linalg.stacks import Array, dagger
+from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit
-from cirq_zxz._core.zxz.factor import block_zxz, demultiplex
+from cirq_zxz._core.zxz.factor import block_zxz, checked_demultiplex
 from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
 from cirq_zxz._gates.zxz_gate import ZXZGate
 from cirq_zxz._input.matrix import checked_unitary
@@ -51,9 +50,7 @@ def block_zxz_step(
 
     a1, a2, b, c = block_zxz(unitary.matrix[None])
     off, on = np.concatenate([np.eye(len(c[0]))[None], a1]), np.concatenate([c, a2])
-    v, phases, w = demultiplex(off, on)
-    residual = dagger(v) @ off - np.exp(1j * phases)[:, :, None] * w
-    require_accuracy(residual, tolerances.BREAKDOWN, "a block-ZXZ level")
+    v, phases, w = checked_demultiplex(off, on, "a block-ZXZ level")
     return cirq.Circuit(
         ZXZGate(w[0], name="W").on(*wires[1:]),
         _multiplexed_rz(phases[0], wires),

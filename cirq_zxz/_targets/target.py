@@ -13,7 +13,7 @@ from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._emit.entanglers import Entangler
-from cirq_zxz._emit.native import ONE_QUBIT_GATES
+from cirq_zxz._emit.native import ONE_QUBIT_GATES, is_pulsed
 from cirq_zxz._input.qubits import checked_qubits
 
 # Z rotations are done in software, and readout and idling are no part of the estimate.
@@ -74,7 +74,7 @@ class Target:
     @property
     def measures_once(self) -> bool:
         """Whether it is an ion trap in its vendor's pulses, which is read out only at the end."""
-        return self.entangler.name == "ms" and self.one_qubit_gates in ("gpi", "phased_x")
+        return is_pulsed(self.entangler, self.one_qubit_gates)
 
     def can_keep(self, qubits: Sequence[cirq.Qid]) -> bool:
         """Whether a program on these qubits can stay on them."""

@@ -33,12 +33,14 @@ def swept(layers: Layers, frame: Array | None = None) -> Layers:
         images = gate @ kron_pairs(np.where(sides[..., None, None], before[k], ID)) @ dagger(gate)
         passed = unkron_pairs(images)
         is_local = np.abs(kron_pairs(passed) - images).max(axis=(1, 2)) <= tolerance
-        for option in np.flatnonzero(is_local & sides.any(axis=1))[:1]:
-            before[k, sides[option]] = ID
-            following = layers.following[k]
-            slots[following] = slots[following] @ passed[option]
-            for slot in following[following < 2 * count].tolist():
-                heapq.heappush(waiting, slot // 2)
+        options = np.flatnonzero(is_local & sides.any(axis=1))
+        if not len(options):
+            continue
+        before[k, sides[options[0]]] = ID
+        following = layers.following[k]
+        slots[following] = slots[following] @ passed[options[0]]
+        for slot in following[following < 2 * count].tolist():
+            heapq.heappush(waiting, slot // 2)
     return attrs.evolve(layers, slots=slots)
 
 

@@ -37,6 +37,9 @@ class Hardware:
         return self.coupling.is_complete and same
 
     def restricted(self, wires: Sequence[int]) -> Hardware:
+        # Placements are cached by identity, so a needless copy would miss them and crowd them out.
+        if list(wires) == list(range(self.coupling.size)):
+            return self
         rows = np.array(wires, int)
         coupling = self.coupling.restricted(wires)
         return Hardware(coupling, self.pair_errors[rows[:, None], rows], self.readout_errors[rows])

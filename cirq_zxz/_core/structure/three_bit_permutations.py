@@ -46,10 +46,7 @@ def searched_gates(matrix: Array, images: Array, tolerance: float) -> GateList |
 def _cheapest_path(images: Array) -> Array | None:
     """Three moves from either end meet in the middle. Every move is its own inverse."""
     wires, _, costs = _moves()
-    halves = np.indices((len(costs),) * 3).reshape(3, -1).T
-    # Idle moves come last, and no move undoes the one before.
-    earlier, later = halves[:, :-1], halves[:, 1:]
-    halves = halves[((later == 0) | (earlier > 0) & (later != earlier)).all(axis=1)]
+    halves = _half_paths()
     ahead, behind = (
         functools.reduce(_moved, halves.T, start) @ 8**_STATES for start in (_STATES, images)
     )
@@ -67,9 +64,18 @@ def _cheapest_path(images: Array) -> Array | None:
         functions = np.stack(shown, axis=1)
         gram = functions.swapaxes(1, 2) @ functions + _GIVEN_FUNCTIONS.T @ _GIVEN_FUNCTIONS
         # The determinant is a whole number.
-        for path in group[np.linalg.det(gram) > 0.5][:1]:
-            return np.asarray(path[path > 0])
+        spanning = group[np.linalg.det(gram) > 0.5]
+        if len(spanning):
+            return np.asarray(spanning[0][spanning[0] > 0])
     return None
+
+
+@functools.cache
+def _half_paths() -> Array:
+    """All sequences of three moves in which idle ones come last and none undoes the one before."""
+    halves = np.indices((len(_moves()[0]),) * 3).reshape(3, -1).T
+    earlier, later = halves[:, :-1], halves[:, 1:]
+    return np.asarray(halves[((later == 0) | (earlier > 0) & (later != earlier)).all(axis=1)])
 
 
 def _moved(states: Array, moves: Array) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary, polished
 
@@ -30,3 +31,11 @@ def demultiplex(u0: Array, u1: Array) -> tuple[Array, Array, Array]:
     doubled, v = unitary_eig(polished(u0 @ dagger(u1)))
     phases = doubled / 2
     return v, phases, polished(np.exp(1j * phases)[:, :, None] * (dagger(v) @ u1))
+
+
+def checked_demultiplex(u0: Array, u1: Array, stage: str) -> tuple[Array, Array, Array]:
+    """`demultiplex`, for callers that have no check of their own on the whole product."""
+    v, phases, w = demultiplex(u0, u1)
+    residual = dagger(v) @ u0 - np.exp(1j * phases)[:, :, None] * w
+    require_accuracy(residual, tolerances.BREAKDOWN, stage)
+    return v, phases, w

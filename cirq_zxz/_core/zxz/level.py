@@ -10,8 +10,8 @@ from cirq_zxz._core.circuit.gate_list import Batch, GateList, repeated
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.layout.multiplexed_rz import MultiplexedRz
 from cirq_zxz._core.linalg.paulis import H
-from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
-from cirq_zxz._core.zxz.factor import block_zxz, demultiplex
+from cirq_zxz._core.linalg.stacks import Array, probe_states
+from cirq_zxz._core.zxz.factor import block_zxz, checked_demultiplex, demultiplex
 from cirq_zxz._core.zxz.merge import absorb_cnots
 
 
@@ -48,9 +48,7 @@ def split_multiplexor(unitaries: Array, central: MultiplexedRz) -> Level:
     """Two children a node, for nodes of the form U0 ⊕ U1."""
     half = unitaries.shape[-1] // 2
     u0, u1 = unitaries[:, :half, :half], unitaries[:, half:, half:]
-    v, phases, w = demultiplex(u0, u1)
-    residual = dagger(v) @ u0 - np.exp(1j * phases)[:, :, None] * w
-    require_accuracy(residual, tolerances.BREAKDOWN, "a multiplexor")
+    v, phases, w = checked_demultiplex(u0, u1, "a multiplexor")
     children = np.stack([w, v[:, :, np.argsort(central.permutation)]], axis=1)
     return Level(children, [central.batch(phases)], [central.permutation])
 
