@@ -7,7 +7,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-CORE = ["linalg", "circuit", "two_qubit", "layout", "zxz", "fitting", "structure", "engine"]
+CORE = [
+    "linalg",
+    "circuit",
+    "two_qubit",
+    "entanglers",
+    "layout",
+    "zxz",
+    "fitting",
+    "structure",
+    "engine",
+]
 LAYERS = [*(f"_core.{name}" for name in CORE), "_input", "_emit", "_gates", "_targets"]
 LAYERS += ["_compile", "_api", "_cli"]
 

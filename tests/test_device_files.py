@@ -49,7 +49,7 @@ CZ = 'entangler = "cz"\n'
     ("text", "message"),
     [
         ("qubits = 2", "'entangler' is missing"),
-        ('entangler = "iswap"', "'entangler' is 'iswap'.*sycamore"),
+        ('entangler = "ecr"', "'entangler' is 'ecr'.*sycamore"),
         ("entangler = []", "'entangler'"),
         (CZ + "format = 2", "'format'"),
         (CZ + "qbits = 2", "'qbits' is unknown; write 'qubits'"),

@@ -23,6 +23,7 @@ GATE_SETS = {
     "cz": cirq.CZ,
     "cnot": cirq.CNOT,
     "sqrt_iswap": cirq.SQRT_ISWAP,
+    "iswap": cirq.ISWAP,
     "sycamore": cirq_google.SYC,
 }
 ALL = [*GATE_SETS, "ms", *GOOGLE, "ionq_aria", "aqt"]
@@ -82,7 +83,9 @@ noise = st.sampled_from([0, 0, 1e-15, -1e-13, 1e-12, -1e-10, 1e-8, -1e-5])
 coordinate = st.builds(lambda a, b: a + b, edges, noise)
 
 
-@pytest.mark.parametrize(("target", "most"), [("sqrt_iswap", 3), ("ms", 3), ("sycamore", 4)])
+@pytest.mark.parametrize(
+    ("target", "most"), [("sqrt_iswap", 3), ("iswap", 3), ("ms", 3), ("sycamore", 4)]
+)
 @given(coordinate, coordinate, coordinate, seeds)
 def test_two_qubit_blocks_at_the_faces_of_the_weyl_chamber(target, most, x, y, z, seed):
     assert checked(interaction(x, y, z, seed), target).two_qubit_count <= most
@@ -288,7 +291,7 @@ G = cirq.GridQubit
         ("weber", {"qubits": [G(4, 4), G(4, 6)]}, "not connected"),
         (cirq_aqt.aqt_device.get_aqt_device(1)[0], {}, "has only 1 connected"),
         (cirq.UNCONSTRAINED_DEVICE, {}, "no metadata"),
-        (Ring(cirq.ISWAP, cirq.PhasedXZGate), {}, "no gate set that is supported"),
+        (Ring(cirq.SWAP, cirq.PhasedXZGate), {}, "no gate set that is supported"),
         (next(SPECIFICATIONS.glob("weber*spec.proto.txt")), {}, "valid_gates"),
         (Path(__file__), {}, "not a valid DeviceSpecification"),
     ],

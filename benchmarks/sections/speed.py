@@ -9,8 +9,7 @@ from benchmarks.matrices import haar
 from benchmarks.measure import error_up_to_phase, figure, table, timed, two_qubit_count
 from benchmarks.plots import plot
 from cirq_zxz import ZXZGate, synthesize
-from cirq_zxz._core.circuit.counts import floor_count
-from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.entanglers.cz import CZ
 
 SIZES = range(3, 11)
 # Beyond this, fits and Cirq's decomposition take minutes.
@@ -55,7 +54,7 @@ def run():
 
     circuit, times["BQSKit"][3] = timed(lambda: peers.bqskit_compiled(haar(3)))
     counts["BQSKit"][3] = sum(op.num_qudits == 2 for op in circuit)
-    counts["Floor"] = {n: floor_count(n, Kind.CZ) for n in SIZES}
+    counts["Floor"] = {n: CZ.floor(n) for n in SIZES}
     scaled = {name: {n: c / 4**n for n, c in points.items()} for name, points in counts.items()}
     plot("gate-count", scaled, "Two-qubit gates / 4ⁿ", "linear")
     plot("time", times, "Seconds", "log")

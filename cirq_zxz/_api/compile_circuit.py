@@ -74,7 +74,7 @@ def compile_circuit(
     chosen = find_target(target, entangler)
     tags = (tags_to_ignore,) if isinstance(tags_to_ignore, str) else tuple(tags_to_ignore)
     with progress_bar(progress) as report:
-        blocks = Blocks(chosen.entangler.kind, work.fit_seed, report)
+        blocks = Blocks(chosen.entangler.core, work.fit_seed, report)
         lowering = Lowering(
             chosen, blocks, atol, tags, lambda body: _compiled(body, None, lowering).circuit
         )

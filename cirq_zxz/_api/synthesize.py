@@ -71,7 +71,7 @@ def synthesize(
         gates, wires = synthesize_gates(
             unitary,
             chip.hardware,
-            chosen.entangler.kind,
+            chosen.entangler.core,
             may_place=qubits is None,
             seed=work.fit_seed(n),
             progress=report,

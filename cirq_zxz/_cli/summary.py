@@ -4,16 +4,16 @@ import cirq
 import numpy as np
 
 from cirq_zxz._api.results import SynthesisResult
-from cirq_zxz._core.circuit.counts import floor_count, paper_count
+from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.distance import MAX_EXACT_QUBITS, distance
 from cirq_zxz._core.linalg.stacks import Array, apply_gate
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._emit.entanglers import ENTANGLERS
+from cirq_zxz._emit.native_gates import NATIVE_GATES
 
 
 def summary(result: SynthesisResult, unitary: Unitary) -> str:
     n = unitary.num_qubits
-    floor = floor_count(n, ENTANGLERS[result.entangler].kind)
+    floor = NATIVE_GATES[result.entangler].core.floor(n)
     wires = {qubit: wire for wire, qubit in enumerate(result.qubits)}
 
     def apply(states: Array) -> Array:

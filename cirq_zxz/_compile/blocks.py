@@ -7,12 +7,13 @@ import numpy as np
 
 from cirq_zxz._compile.items import Item
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.engine.synthesis import estimated_count, synthesize_gates
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.hardware import Hardware
 from cirq_zxz._core.progress import Progress
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import native_circuits
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._core.unitary import Unitary
@@ -22,7 +23,7 @@ class Blocks:
     """Synthesises unitaries. Equal matrices must be the same object, as the lowering makes them."""
 
     def __init__(
-        self, entangler: Kind, fit_seed: Callable[[int], int | None], progress: Progress
+        self, entangler: Entangler, fit_seed: Callable[[int], int | None], progress: Progress
     ) -> None:
         self._entangler = entangler
         self._fit_seed = fit_seed
@@ -61,7 +62,7 @@ class Blocks:
         new = [unitary for unitary in pairs if not unitary.repair and unitary not in self._pairs]
         if new:
             stack = np.array([unitary.matrix for unitary in new])
-            batch = native_circuits(stack, Kind.CZ, tolerances.NOISE)
+            batch = native_circuits(stack, CZ, tolerances.NOISE)
             ordered, ends = batch.in_order(), np.cumsum(np.bincount(batch.owners))
             for unitary, start, end in zip(new, [0, *ends], ends, strict=False):
                 self._pairs[unitary] = ordered[start:end]

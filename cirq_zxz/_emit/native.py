@@ -9,7 +9,7 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, zxz_exponents
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
-from cirq_zxz._emit.entanglers import Entangler
+from cirq_zxz._emit.native_gates import NativeGate
 from cirq_zxz._emit.pulses import phased_x_gates, pulse_sequence
 from cirq_zxz._emit.rotations import POWER_GATES
 from cirq_zxz._emit.sequence import GateSequence, pair_places, paused_collector
@@ -23,19 +23,19 @@ ONE_QUBIT_GATES: dict[str, tuple[type[cirq.Gate], ...]] = {
 }
 
 
-def is_pulsed(entangler: Entangler, one_qubit_gates: str) -> bool:
+def is_pulsed(entangler: NativeGate, one_qubit_gates: str) -> bool:
     """Whether these are an ion trap's gates in its vendor's pulses."""
     return entangler.name == "ms" and one_qubit_gates in ("gpi", "phased_x")
 
 
-def native_sequence(layers: Layers, entangler: Entangler, one_qubit_gates: str) -> GateSequence:
+def native_sequence(layers: Layers, entangler: NativeGate, one_qubit_gates: str) -> GateSequence:
     with paused_collector():
         if is_pulsed(entangler, one_qubit_gates):
             return pulse_sequence(layers, has_phases=one_qubit_gates == "gpi")
         return _slot_by_slot(swept(layers, entangler.frame), entangler, one_qubit_gates)
 
 
-def _slot_by_slot(layers: Layers, entangler: Entangler, family: str) -> GateSequence:
+def _slot_by_slot(layers: Layers, entangler: NativeGate, family: str) -> GateSequence:
     n, count = layers.num_wires, len(layers.kinds)
     tolerance = tolerances.negligible_angle(len(layers.slots)) / np.pi
     *exponents, phases = zxz_exponents(layers.slots)

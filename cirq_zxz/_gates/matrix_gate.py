@@ -9,10 +9,10 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.engine.synthesis import synthesize_gates
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.hardware import Hardware
 from cirq_zxz._core.unitary import Unitary
@@ -37,7 +37,7 @@ class SynthesizedGate(cirq.Gate):
 
     def _synthesize(self) -> GateList:
         hardware = Hardware.ideal(Coupling.complete(self._checked.num_qubits))
-        return synthesize_gates(self._checked, hardware, Kind.CZ).gates
+        return synthesize_gates(self._checked, hardware, CZ).gates
 
     def _atol(self) -> float:
         """An atol under which the given matrix is accepted again, also on another machine."""

@@ -7,7 +7,7 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.gray import gray_tour
 from cirq_zxz._core.linalg.stacks import Array
@@ -66,7 +66,7 @@ def block_zxz_step(
 def _multiplexed_rz(phases: Array, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
     n, half = len(qubits), len(phases)
     angles = -2 * walsh_transform(phases) / half
-    tour = gray_tour(Coupling.complete(n), 0, range(half, 2 * half), Kind.CZ, closed=True)
+    tour = gray_tour(Coupling.complete(n), 0, range(half, 2 * half), CZ, closed=True)
     operations, parity = [], 0
     for control, _ in (pair for move in tour for pair in move.cnots()):
         operations += [cirq.rz(angles[parity]).on(qubits[0]), cirq.CNOT(qubits[control], qubits[0])]

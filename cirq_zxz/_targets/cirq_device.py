@@ -3,7 +3,7 @@
 import cirq
 import networkx as nx
 
-from cirq_zxz._emit.entanglers import ENTANGLERS
+from cirq_zxz._emit.native_gates import NATIVE_GATES
 from cirq_zxz._targets.target import Chip, Target, is_valid
 
 _ONE_QUBIT_SAMPLES: dict[str, list[cirq.Gate]] = {
@@ -29,7 +29,7 @@ def device_targets(device: cirq.Device, name: str) -> list[Target]:
     ]
     entanglers = [
         entangler
-        for entangler in ENTANGLERS.values()
+        for entangler in NATIVE_GATES.values()
         if all(
             is_valid(device, entangler.gate(0.3).on(*pair))
             for edge in pairs[:1]
@@ -39,7 +39,7 @@ def device_targets(device: cirq.Device, name: str) -> list[Target]:
     if not families or not entanglers:
         raise ValueError(
             f"{name} has no gate set that is supported. It must accept one of the entanglers "
-            f"{', '.join(ENTANGLERS)} in both directions, and PhasedXZ, PhasedX with Z, or powers "
+            f"{', '.join(NATIVE_GATES)} in both directions, and PhasedXZ, PhasedX with Z, or powers "
             "of X, Y and Z. If it is a DeviceSpecification, use one that lists valid_gates."
         )
     # A specification gives no time to a gate that the device accepts but is not tuned for.

@@ -11,8 +11,8 @@ from typing import Any
 
 import cirq
 
-from cirq_zxz._emit.entanglers import ENTANGLERS
 from cirq_zxz._emit.native import ONE_QUBIT_GATES
+from cirq_zxz._emit.native_gates import NATIVE_GATES
 from cirq_zxz._input.text import decoded
 from cirq_zxz._targets.target import Chip, Target
 
@@ -53,7 +53,7 @@ class DeviceFile:
         self._known_keys(self._data, _KEYS)
         listed = self._data.get("entangler")
         listed = listed if isinstance(listed, list) and listed else [listed]
-        entanglers = [self._choice("entangler", value, ENTANGLERS) for value in listed]
+        entanglers = [self._choice("entangler", value, NATIVE_GATES) for value in listed]
         default = "phased_x" if vendor == "aqt" else "phased_xz"
         family = self._data.get("one_qubit_gates", default)
         family = self._choice(
@@ -70,7 +70,7 @@ class DeviceFile:
             if vendor == "aqt":
                 device = module.aqt_device.get_aqt_device(max(q.x for q in chip.qubits) + 1)[0]  # type: ignore[attr-defined]
         return [
-            Target(name, ENTANGLERS[entangler], family, chip, device) for entangler in entanglers
+            Target(name, NATIVE_GATES[entangler], family, chip, device) for entangler in entanglers
         ]
 
     def _chip(self) -> Chip | None:

@@ -8,7 +8,6 @@ import cirq
 import cirq_google
 from google.protobuf import text_format
 
-from cirq_zxz._core.circuit.entanglers import parameters_per_gate
 from cirq_zxz._input.text import decoded
 from cirq_zxz._targets.cirq_device import device_targets
 from cirq_zxz._targets.target import Chip, Target
@@ -46,7 +45,7 @@ def processor_targets(processor: str, name: str) -> list[Target]:
         pairs: dict[tuple[cirq.Qid, cirq.Qid], float] = {
             (a, b): max(error - own[a] - own[b], 0) for (a, b), error in cycles.items()
         }
-        rank = statistics.median(cycles.values()) / parameters_per_gate(target.entangler.kind)
+        rank = statistics.median(cycles.values()) / target.entangler.core.parameters
         ranked.append(
             (rank, attrs.evolve(target, chip=Chip.of(qubits, pairs, gate_errors, readout)))
         )

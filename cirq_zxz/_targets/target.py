@@ -12,8 +12,8 @@ import numpy as np
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._emit.entanglers import Entangler
 from cirq_zxz._emit.native import ONE_QUBIT_GATES, is_pulsed
+from cirq_zxz._emit.native_gates import NativeGate
 from cirq_zxz._input.qubits import checked_qubits
 
 # Z rotations are done in software, and readout and idling are no part of the estimate.
@@ -65,7 +65,7 @@ def is_entangling(op: cirq.Operation) -> bool:
 @attrs.frozen(eq=False)
 class Target:
     name: str
-    entangler: Entangler
+    entangler: NativeGate
     one_qubit_gates: str
     chip: Chip | None = None  # A gate set has none: any qubits do, all coupled.
     device: cirq.Device | None = None  # The vendor's validator, if there is one.

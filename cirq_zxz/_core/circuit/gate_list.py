@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.circuit.kinds import CZ_KIND, LOCAL
 from cirq_zxz._core.linalg.paulis import H
 from cirq_zxz._core.linalg.stacks import Array, dagger
 
@@ -17,10 +17,10 @@ from cirq_zxz._core.linalg.stacks import Array, dagger
 class GateList:
     """Gates in time order, one row each. The global phase lives in the one-qubit matrices."""
 
-    kinds: Array  # (N,) values of Kind.
+    kinds: Array  # (N,) LOCAL, or the kind of an entangler.
     wires: Array  # (N, 2). A one-qubit gate names its wire twice.
     matrices: Array  # (N, 2, 2), read for one-qubit gates only.
-    angles: Array  # (N,), zero for all kinds but ZZ.
+    angles: Array  # (N,), zero for all but tunable gates.
 
     @staticmethod
     def of_locals(matrices: ArrayLike, wires: ArrayLike) -> GateList:
@@ -50,7 +50,7 @@ class GateList:
     @property
     def pairs(self) -> Array:
         """(K, 2): the wires of each entangler."""
-        return self.wires[self.kinds != Kind.LOCAL]
+        return self.wires[self.kinds != LOCAL]
 
     @property
     def two_qubit_count(self) -> int:
@@ -106,7 +106,7 @@ def cnots(pairs: Iterable[Sequence[int]]) -> GateList:
     wires = np.array(list(pairs), np.int16).reshape(-1, 2)
     hadamard = GateList.of_locals(H, 1)
     batch = repeated(
-        GateList.join([hadamard, GateList.of_entanglers(Kind.CZ, (0, 1)), hadamard]), len(wires)
+        GateList.join([hadamard, GateList.of_entanglers(CZ_KIND, (0, 1)), hadamard]), len(wires)
     )
     return attrs.evolve(batch.gates, wires=wires[batch.owners[:, None], batch.gates.wires])
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind, entangler_matrices
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
 from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, kron_pairs, times_2x2
 
@@ -28,7 +28,7 @@ class Layers:
     @staticmethod
     def of(gates: GateList, num_wires: int) -> Layers:
         """Multiplies every run of one-qubit gates together."""
-        is_entangler = gates.kinds != Kind.LOCAL
+        is_entangler = gates.kinds != LOCAL
         count = gates.two_qubit_count
         # An event is a gate on one wire, or a wire's end. Sorting by wire keeps the time order.
         rows, sides = np.nonzero(np.stack([np.ones_like(is_entangler), is_entangler], axis=1))

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import entangler_matrices
+from cirq_zxz._core.circuit.kinds import entangler_matrices
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, times_2x2, unkron_pairs

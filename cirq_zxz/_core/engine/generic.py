@@ -6,14 +6,15 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.counts import plain_count
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.fitting.fitter import MAX_FITTED_QUBITS, Fitter
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.hardware import Hardware
 from cirq_zxz._core.layout.patch import best_patch
 from cirq_zxz._core.linalg.stacks import Array, qubit_count, reorder_qubits
 from cirq_zxz._core.progress import Progress, silent
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._core.zxz.leaves import ONE_QUBIT_LEAVES, TWO_QUBIT_LEAVES, Leaves
 from cirq_zxz._core.zxz.recursion import decompose
@@ -22,13 +23,13 @@ from cirq_zxz._core.zxz.recursion import decompose
 def plain_gates(matrix: Array) -> GateList:
     """The paper's recursion without its optimisations, in CZ gates."""
     coupling = Coupling.complete(qubit_count(matrix))
-    return decompose(matrix, coupling, Kind.CZ, ONE_QUBIT_LEAVES, merge=False)
+    return decompose(matrix, coupling, CZ, ONE_QUBIT_LEAVES, merge=False)
 
 
 def generic_gates(
     matrix: Array,
     hardware: Hardware,
-    entangler: Kind,
+    entangler: Entangler,
     fitter: Fitter | None = None,
     *,
     is_multiplexor: bool = False,
@@ -52,7 +53,7 @@ def generic_gates(
         is_multiplexor=is_multiplexor,
         progress=progress,
     ).on(order)
-    return gates if entangler == Kind.CZ else retarget(gates, n, entangler)
+    return gates if entangler == CZ else retarget(gates, n, entangler)
 
 
 def _fitted_leaves(fitter: Fitter, leaves: Array, links: Array, coupling: Coupling) -> Batch:

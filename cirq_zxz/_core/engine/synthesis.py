@@ -10,7 +10,6 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.distance import distance
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.engine.generic import generic_gates
@@ -24,6 +23,7 @@ from cirq_zxz._core.structure.plan import Block, Plan
 from cirq_zxz._core.structure.planner import Planner
 from cirq_zxz._core.structure.pricing import Pricing
 from cirq_zxz._core.structure.routing import Style, interaction_weights, route
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._core.unitary import Unitary
 
@@ -44,7 +44,7 @@ class Placed(NamedTuple):
 def synthesize_gates(
     unitary: Unitary,
     hardware: Hardware,
-    entangler: Kind,
+    entangler: Entangler,
     *,
     may_place: bool = False,
     seed: int | None = None,
@@ -69,7 +69,7 @@ def synthesize_gates(
     return job.fitted(closed_form, fitter, is_structured=plan is not None)
 
 
-def estimated_count(unitary: Unitary, entangler: Kind, *, is_fitted: bool) -> int:
+def estimated_count(unitary: Unitary, entangler: Entangler, *, is_fitted: bool) -> int:
     """About how many entanglers the synthesis would give all-to-all, from its plan alone."""
     pricing = Pricing(entangler, MAX_FITTED_QUBITS if is_fitted else 2, all_to_all=True)
     tolerance = tolerances.structure_tolerances(unitary.num_qubits, unitary.repair)[0]
@@ -80,7 +80,7 @@ def estimated_count(unitary: Unitary, entangler: Kind, *, is_fitted: bool) -> in
 class _Job:
     matrix: Array
     hardware: Hardware
-    entangler: Kind
+    entangler: Entangler
     repair: float
     may_place: bool
     progress: Progress

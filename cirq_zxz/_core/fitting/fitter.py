@@ -3,8 +3,6 @@
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.counts import floor_count
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.fitting.model import Model
 from cirq_zxz._core.fitting.solver import Fit, solve
@@ -12,6 +10,7 @@ from cirq_zxz._core.fitting.templates import mutated, round_robin, shuffled
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.progress import Progress
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 MAX_FITTED_QUBITS = 5
 _ITERATIONS = 120
@@ -31,7 +30,7 @@ _POPULATION, _PARENTS = 64, 10
 class Fitter:
     """Fits in one entangler. The generator is the only source of randomness."""
 
-    entangler: Kind
+    entangler: Entangler
     rng: np.random.Generator
     progress: Progress
 
@@ -39,7 +38,7 @@ class Fitter:
         self, unitary: Array, coupling: Coupling, bound: int, *, up_to_diagonal: bool = False
     ) -> Fit | None:
         """A checked circuit of fewer than `bound` entanglers, as near the floor as it gets."""
-        floor = floor_count(coupling.size, self.entangler, up_to_diagonal=up_to_diagonal)
+        floor = self.entangler.floor(coupling.size, up_to_diagonal=up_to_diagonal)
         for extra, starts in _ATTEMPTS[coupling.size]:
             if floor + extra >= bound:
                 break
@@ -51,7 +50,7 @@ class Fitter:
     def shorten(self, unitary: Array, coupling: Coupling, bound: int) -> GateList | None:
         """The shortest circuit found below `bound`, for a three-qubit matrix with structure."""
         best, misses = None, 0
-        longest = min(bound - 1, floor_count(coupling.size, self.entangler) + 1)
+        longest = min(bound - 1, self.entangler.floor(coupling.size) + 1)
         for count in range(longest, 1, -1):
             # CZs cancel in pairs, so one length can be out of reach where the next is not.
             found = self._evolve(unitary, coupling, count, _GENERATIONS[misses])

@@ -7,22 +7,25 @@ import functools
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind, entangler_matrices, parameters_per_gate
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.kinds import entangler_matrices
 from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.entanglers.sqrt_iswap import SQRT_ISWAP
+from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.linalg.paulis import ID, XYZ, ZZ_SIGNS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, frobenius, kron_pairs, times_2x2
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 # Z rotations pass through a CZ or a SYC, so X and Y on both wires are all the freedom after one.
 # The other entanglers add a diagonal direction: Z on one wire, or the gate's own angle.
-_FIFTH_DIRECTION = {Kind.SQRT_ISWAP: np.array([1, 1, -1, -1]), Kind.ZZ: -ZZ_SIGNS}
+_FIFTH_DIRECTION = {SQRT_ISWAP: np.array([1, 1, -1, -1]), ZZ: -ZZ_SIGNS}
 
 
 @attrs.frozen(eq=False)
 class Model:
     """B circuits of K entanglers each. The fields are those of Layers, with a batch axis."""
 
-    kind: Kind
+    kind: Entangler
     pairs: Array
     angles: Array
     slots: Array
@@ -30,7 +33,9 @@ class Model:
     first: Array  # (B, n): the slot that starts each wire.
 
     @staticmethod
-    def random(kind: Kind, templates: Array, num_wires: int, rng: np.random.Generator) -> Model:
+    def random(
+        kind: Entangler, templates: Array, num_wires: int, rng: np.random.Generator
+    ) -> Model:
         """Random starts on a (B, K, 2) array of wire pairs."""
         size, count, _ = templates.shape
         rows = np.arange(size)[:, None]
@@ -40,7 +45,7 @@ class Model:
             following[:, k] = upcoming[rows, templates[:, k]]
             upcoming[rows, templates[:, k]] = [2 * k, 2 * k + 1]
         quaternions = rng.normal(size=(size, 2 * count + num_wires, 4))
-        angles = np.full((size, count), np.pi / 6 if kind == Kind.ZZ else 0.0)
+        angles = np.full((size, count), np.pi / 6 if kind == ZZ else 0.0)
         slots = _su2(quaternions[..., 0], quaternions[..., 1:])
         return Model(kind, templates, angles, slots, following, upcoming)
 
@@ -55,7 +60,7 @@ class Model:
         return attrs.evolve(self, angles=angles, slots=slots)
 
     def gate_list(self, row: int) -> GateList:
-        kinds = np.full(self.pairs.shape[1], self.kind)
+        kinds = np.full(self.pairs.shape[1], self.kind.kind)
         fields = self.pairs, self.angles, self.slots, self.following
         return Layers(kinds, *(field[row] for field in fields)).gate_list()
 
@@ -65,7 +70,7 @@ class Model:
         n = self.first.shape[1]
         before = kron_pairs(self.slots[:, : 2 * count].reshape(size, count, 2, 2, 2))
         blocks = np.zeros((count, size, 17), complex)
-        gates = entangler_matrices(self.kind, self.angles) @ before
+        gates = entangler_matrices(self.kind.kind, self.angles) @ before
         blocks[..., :16] = gates.swapaxes(0, 1).reshape(count, size, 16)
         entries = _tables(n).entries[self.pairs[..., 0].T, self.pairs[..., 1].T]
         partial = blocks.ravel()[entries + 17 * np.arange(count * size).reshape(-1, size, 1, 1)]
@@ -104,7 +109,7 @@ class Model:
 
     @property
     def num_parameters(self) -> int:
-        return int(parameters_per_gate(self.kind) * self.pairs.shape[1] + 3 * self.first.shape[1])
+        return int(self.kind.parameters * self.pairs.shape[1] + 3 * self.first.shape[1])
 
     def stepped(self, step: Array) -> Model:
         """Moves along the Jacobian's rows. Each rotation joins the next one-qubit gate."""
@@ -116,9 +121,9 @@ class Model:
         vectors[rows, following, 1] = step[:, 2 * count : 4 * count]
         vectors[rows, self.first] = step[:, -3 * self.first.shape[1] :].reshape(size, -1, 3)
         angles = self.angles
-        if self.kind == Kind.SQRT_ISWAP:
+        if self.kind == SQRT_ISWAP:
             vectors[rows, following[:, ::2], 2] = step[:, 4 * count : 5 * count]
-        elif self.kind == Kind.ZZ:
+        elif self.kind == ZZ:
             angles = angles + step[:, 4 * count : 5 * count]
         # 1 + i·v·σ, normalised, is exp(i·v·σ) to second order.
         slots = times_2x2(self.slots, _su2(np.ones(vectors.shape[:2]), vectors))

@@ -4,7 +4,6 @@ import functools
 
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind, cnot_cost
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.layout import search
 from cirq_zxz._core.layout.coupling import Coupling
@@ -14,12 +13,13 @@ from cirq_zxz._core.layout.network import Network
 from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit, wires_in
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 # With more wires the search seldom finds its way back to where it started.
 _MAX_SEARCHED_WIRES = 4
 
 
-def diagonal_gates(angles: Array, coupling: Coupling, entangler: Kind) -> GateList:
+def diagonal_gates(angles: Array, coupling: Coupling, entangler: Entangler) -> GateList:
     """The product over masks S of exp(i·angles[S]·Z_S). Zero angles cost nothing."""
     parities = (np.flatnonzero(angles[1:]) + 1).tolist()
     moves = _searched(coupling, entangling_parities(angles), entangler)
@@ -33,7 +33,7 @@ def entangling_parities(angles: Array) -> frozenset[int]:
 
 
 @functools.lru_cache(maxsize=512)
-def toured(coupling: Coupling, parities: frozenset[int], entangler: Kind) -> Moves:
+def toured(coupling: Coupling, parities: frozenset[int], entangler: Entangler) -> Moves:
     """One closed tour for each wire, over the parities that hold it and are still to do."""
     if not parities:
         return ()
@@ -57,11 +57,11 @@ def toured(coupling: Coupling, parities: frozenset[int], entangler: Kind) -> Mov
 
 
 @functools.lru_cache(maxsize=512)
-def _searched(coupling: Coupling, parities: frozenset[int], entangler: Kind) -> Moves:
+def _searched(coupling: Coupling, parities: frozenset[int], entangler: Entangler) -> Moves:
     moves = toured(coupling, parities, entangler)
     wires = sorted({wire for _, a, b in moves for wire in (a, b)})
     bound = price(moves, entangler)
-    at_best = (len(parities) + len(wires) - 1) * cnot_cost(entangler)
+    at_best = (len(parities) + len(wires) - 1) * entangler.cnot_cost
     if not 2 < len(wires) <= _MAX_SEARCHED_WIRES or bound <= at_best:
         return moves
     home = 1 << np.arange(len(wires))[::-1]

@@ -3,14 +3,19 @@
 import itertools
 from collections.abc import Collection
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.moves import Move, Moves, Op, price
 from cirq_zxz._core.linalg.walsh import wire_bit
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 
 def gray_tour(
-    coupling: Coupling, target: int, parities: Collection[int], entangler: Kind, *, closed: bool
+    coupling: Coupling,
+    target: int,
+    parities: Collection[int],
+    entangler: Entangler,
+    *,
+    closed: bool,
 ) -> Moves:
     """Shows parities that all hold `target`, and restores the other wires (if closed, that too).
 

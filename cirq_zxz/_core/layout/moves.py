@@ -5,9 +5,13 @@ wire then acts on that parity. A network is a sequence of moves that brings the 
 """
 
 import enum
+import functools
 from typing import NamedTuple
 
-from cirq_zxz._core.circuit.entanglers import Kind
+import numpy as np
+
+from cirq_zxz._core.entanglers.sycamore import SYC_PHASE
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 
 class Op(enum.Enum):
@@ -32,13 +36,22 @@ class Move(NamedTuple):
 
 Moves = tuple[Move, ...]
 
-PRICES = {
-    Kind.CZ: {Op.CNOT: 1, Op.PEEK: 2, Op.WALK: 2, Op.SWAP: 3},
-    Kind.ZZ: {Op.CNOT: 1, Op.PEEK: 1, Op.WALK: 2, Op.SWAP: 3},
-    Kind.SQRT_ISWAP: {Op.CNOT: 2, Op.PEEK: 2, Op.WALK: 2, Op.SWAP: 3},
-    Kind.SYC: {Op.CNOT: 2, Op.PEEK: 2, Op.WALK: 3, Op.SWAP: 3, Op.SYC_SWAP: 1},
-}
+
+@functools.cache
+def prices(entangler: Entangler) -> dict[Op, int]:
+    """The native gates of each move that is worth making, from its KAK coordinates."""
+    quarter = np.pi / 4
+    table = {
+        Op.CNOT: entangler.cnot_cost,
+        Op.PEEK: entangler.count_at(quarter / 2, 0, 0),
+        Op.WALK: entangler.count_at(quarter, quarter, 0),
+        Op.SWAP: entangler.count_at(quarter, quarter, quarter),
+    }
+    if entangler.count_at(quarter, quarter, quarter - SYC_PHASE) == 1:
+        table[Op.SYC_SWAP] = 1
+    return table
 
 
-def price(moves: Moves, entangler: Kind) -> int:
-    return sum(PRICES[entangler][move.op] for move in moves)
+def price(moves: Moves, entangler: Entangler) -> int:
+    table = prices(entangler)
+    return sum(table[move.op] for move in moves)

@@ -7,7 +7,6 @@ import functools
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import Batch
 from cirq_zxz._core.layout import search
 from cirq_zxz._core.layout.coupling import Coupling
@@ -16,6 +15,7 @@ from cirq_zxz._core.layout.moves import price
 from cirq_zxz._core.layout.network import Network
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import parity_signs, walsh_transform
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 
 @attrs.frozen(eq=False)
@@ -38,7 +38,7 @@ class MultiplexedRz:
 
 @functools.lru_cache(maxsize=512)
 def multiplexed_rz(
-    coupling: Coupling, entangler: Kind, leaf_size: int, *, closed: bool
+    coupling: Coupling, entangler: Entangler, leaf_size: int, *, closed: bool
 ) -> MultiplexedRz:
     """The cheapest layout found. If closed, no parity stays added to the target.
 

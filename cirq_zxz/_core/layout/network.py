@@ -7,8 +7,9 @@ from collections.abc import Collection
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import SYC_PHASE, Kind
 from cirq_zxz._core.circuit.gate_list import Batch, GateList, repeated
+from cirq_zxz._core.circuit.kinds import CZ_KIND, LOCAL
+from cirq_zxz._core.entanglers.sycamore import SYC_PHASE
 from cirq_zxz._core.layout.moves import Moves, Op
 from cirq_zxz._core.linalg.paulis import H, X, Z, exp_i
 from cirq_zxz._core.linalg.stacks import Array
@@ -85,7 +86,7 @@ class _Builder:
         for wire in range(len(self._turned)):
             self._turn(wire, False)
         wires = np.array([gate[:2] for gate in self._gates], np.int16).reshape(-1, 2)
-        kinds = np.where(wires[:, 0] == wires[:, 1], Kind.LOCAL, Kind.CZ).astype(np.int8)
+        kinds = np.where(wires[:, 0] == wires[:, 1], LOCAL, CZ_KIND).astype(np.int8)
         matrices = np.array([gate[2] for gate in self._gates], complex).reshape(-1, 2, 2)
         rows, parities = np.array([r[:2] for r in self._rotations], int).reshape(-1, 2).T
         return Network(

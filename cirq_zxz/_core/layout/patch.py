@@ -4,8 +4,7 @@ import functools
 import itertools
 from typing import NamedTuple
 
-from cirq_zxz._core.circuit.counts import floor_count
-from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.layout.hardware import Hardware
 
 _BEAM = 150
@@ -44,7 +43,7 @@ def _grown(hardware: Hardware, patch: Patch, wire: int, size: int, leaf_size: in
     errors = hardware.pair_errors
     error = patch.error + hardware.readout_errors[wire]
     if len(wires) <= leaf_size:
-        share = 4 ** (size - leaf_size) * floor_count(leaf_size, Kind.CZ) / (leaf_size - 1)
+        share = 4 ** (size - leaf_size) * CZ.floor(leaf_size) / (leaf_size - 1)
         near = (other for other in hardware.coupling.neighbours[wire] if other in wires)
         return Patch(0, error + share * min(errors[wire, other] for other in near), wires)
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.layout.coupling import Coupling
-from cirq_zxz._core.layout.moves import PRICES, Move, Moves, Op
+from cirq_zxz._core.layout.moves import Move, Moves, Op, prices
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 # Beyond this the beam strands on the last few parities, and the Gray code wins.
 MAX_WIRES = 5
@@ -20,7 +20,7 @@ _HASH = np.random.default_rng(0).integers(2**61, size=MAX_WIRES + 1)
 def search(
     coupling: Coupling,
     parities: Collection[int],
-    entangler: Kind,
+    entangler: Entangler,
     disorder: Callable[[Array], Array],
     bound: int,
 ) -> Moves | None:
@@ -32,7 +32,7 @@ def search(
     n = coupling.size
     moves = [
         Move(op, a, b)
-        for op in PRICES[entangler]
+        for op in prices(entangler)
         for edge in coupling.edges
         for a, b in ((edge, edge[::-1]) if op in (Op.CNOT, Op.WALK) else (edge,))
     ]
@@ -55,7 +55,7 @@ def search(
         states[:, n + 1] = np.arange(len(history) - len(states), len(history))
         for number, move in enumerate(moves):
             states[:, n + 2] = number
-            waiting[cost + PRICES[entangler][move.op]].append(_moved(states, move, n, wanted))
+            waiting[cost + prices(entangler)[move.op]].append(_moved(states, move, n, wanted))
     return None
 
 

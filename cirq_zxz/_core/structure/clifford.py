@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.kinds import CZ_KIND
 from cirq_zxz._core.linalg.paulis import X, Y, Z, basis_of
 from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count
 from cirq_zxz._core.linalg.walsh import parity_signs
@@ -27,7 +27,7 @@ def disentangler(matrix: Array, tolerance: float) -> GateList | None:
         bases = _BASES[[p, q]]
         parts += [
             GateList.of_locals(dagger(bases), [a, b]),
-            GateList.of_entanglers(Kind.CZ, (a, b)),
+            GateList.of_entanglers(CZ_KIND, (a, b)),
             GateList.of_locals(bases, [a, b]),
         ]
     return GateList.join(parts)

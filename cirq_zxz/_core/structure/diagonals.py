@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.kinds import CZ_KIND
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit, wires_in
 from cirq_zxz._core.structure.plan import Phases, Plan
@@ -53,7 +53,7 @@ def phase_plans(angles: Array, tolerance: float) -> Iterator[Plan]:
             angles[[wire_bit(wire, n) for wire in pair]] += eighth
             angles[0] -= eighth
             angles[mask] = 0
-        yield Phases(wires, angles), GateList.of_entanglers(Kind.CZ, pairs)
+        yield Phases(wires, angles), GateList.of_entanglers(CZ_KIND, pairs)
 
 
 def wrapped(phases: Array) -> Array:

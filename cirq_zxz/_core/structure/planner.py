@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import ID, basis_of
 from cirq_zxz._core.linalg.stacks import (
     Array,
@@ -55,7 +55,7 @@ class Planner:
         if len(matrix) == 2:
             return (GateList.of_locals(matrix, 0),)
         if len(matrix) == 4:
-            return (native_circuits(matrix[None], Kind.CZ, self.tolerance / 4).gates,)
+            return (native_circuits(matrix[None], CZ, self.tolerance / 4).gates,)
         return min(self._candidates(matrix), key=self.pricing.cost, default=None)
 
     def plan(self, matrix: Array) -> Plan:

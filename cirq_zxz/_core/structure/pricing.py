@@ -3,8 +3,6 @@
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.counts import floor_count
-from cirq_zxz._core.circuit.entanglers import Kind, cnot_cost
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.diagonal import entangling_parities, toured
@@ -12,6 +10,7 @@ from cirq_zxz._core.layout.hardware import Hardware
 from cirq_zxz._core.layout.moves import price
 from cirq_zxz._core.layout.patch import best_patch
 from cirq_zxz._core.structure.plan import Block, Phases, Plan, Step, Swap
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 # No two-qubit unitary needs more, but for a few near the identity in SYC.
 _PAIR_COST = 3
@@ -19,7 +18,7 @@ _PAIR_COST = 3
 
 @attrs.frozen
 class Pricing:
-    entangler: Kind
+    entangler: Entangler
     leaf_size: int  # 2 for the closed form; more where leaves are fitted.
     all_to_all: bool
 
@@ -35,19 +34,19 @@ class Pricing:
         rest = coupling.restricted(range(1, coupling.size))
         paths = reversed(coupling.tree(0).values())
         cnots = sum((2**rank + (rank == 0)) * (2 * len(p) - 3) for rank, p in enumerate(paths))
-        return 2 * self.generic_cost(rest) - 1 + cnots * cnot_cost(self.entangler)
+        return 2 * self.generic_cost(rest) - 1 + cnots * self.entangler.cnot_cost
 
     def generic_cost(self, coupling: Coupling) -> int:
         leaf_size = min(self.leaf_size, coupling.size)
         patch = best_patch(Hardware.ideal(coupling), coupling.size, leaf_size)
-        first = floor_count(leaf_size, self.entangler)
-        other = floor_count(leaf_size, self.entangler, up_to_diagonal=True)
+        first = self.entangler.floor(leaf_size)
+        other = self.entangler.floor(leaf_size, up_to_diagonal=True)
         leaves = first + (4 ** (coupling.size - leaf_size) - 1) * other
-        return int(leaves + patch.network_cnots * cnot_cost(self.entangler))
+        return int(leaves + patch.network_cnots * self.entangler.cnot_cost)
 
     def _step_cost(self, step: Step) -> int:
         if isinstance(step, GateList):
-            cost = step.two_qubit_count * cnot_cost(self.entangler)
+            cost = step.two_qubit_count * self.entangler.cnot_cost
             return min(cost, _PAIR_COST) if len(np.unique(step.wires)) == 2 else cost
         if isinstance(step, Swap):
             return _PAIR_COST

@@ -6,14 +6,15 @@ import itertools
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList, cnots, swap
+from cirq_zxz._core.circuit.kinds import CZ_KIND
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.diagonal import diagonal_gates, entangling_parities
 from cirq_zxz._core.layout.positions import Positions
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit, wires_in
 from cirq_zxz._core.structure.plan import Block, Phases, Plan, Swap
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 _LOOKAHEAD = 12
 
@@ -49,7 +50,9 @@ def interaction_weights(plan: Plan, num_wires: int) -> Array:
     return weights + weights.T
 
 
-def route(plan: Plan, coupling: Coupling, entangler: Kind, style: Style) -> list[GateList | Block]:
+def route(
+    plan: Plan, coupling: Coupling, entangler: Entangler, style: Style
+) -> list[GateList | Block]:
     """Gates on coupled pairs, alternating with blocks on connected wires."""
     pieces: list[GateList | Block] = []
     positions = Positions(coupling, lambda a, b: pieces.append(swap(a, b)))
@@ -110,7 +113,7 @@ def _bridged_cz(path: list[int]) -> GateList:
     """A CZ between the ends of a path, in four gates for each wire between them."""
     # Each wire takes up the one before it. The CZ acts with the first wire's value and without.
     ladder = cnots(itertools.pairwise(path[:-1]))
-    cz = GateList.of_entanglers(Kind.CZ, path[-2:])
+    cz = GateList.of_entanglers(CZ_KIND, path[-2:])
     shorter = ladder[3:]
     return GateList.join([ladder, cz, ladder.inverse(), shorter, cz, shorter.inverse()])
 

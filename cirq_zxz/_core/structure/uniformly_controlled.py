@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.kinds import CZ_KIND
 from cirq_zxz._core.linalg.paulis import ID, Z
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, polished
 
@@ -31,7 +31,7 @@ def up_to_diagonal(blocks: Array, tolerance: float) -> tuple[GateList, Array]:
         u = ID + (ratio / delta[:, :, None]) @ Z
         u *= (np.sqrt(2) / frobenius(u))[:, None, None]
         inner = emit(dagger(u) @ off, control + 1)
-        parts.append(GateList.of_entanglers(Kind.CZ, (control, 0)))
+        parts.append(GateList.of_entanglers(CZ_KIND, (control, 0)))
         outer = emit(u * inner[:, None, :], control + 1)
         return np.concatenate([outer, delta * outer])
 

@@ -3,34 +3,26 @@
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import Batch
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.two_qubit import cz, sqrt_iswap, sycamore, zz
-from cirq_zxz._core.two_qubit.kak import Kak, kak
+from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._core.two_qubit.kak import kak
 from cirq_zxz._core.two_qubit.sandwich import NOTHING, Sandwich
 
-_FORMS = {Kind.CZ: cz, Kind.SQRT_ISWAP: sqrt_iswap, Kind.SYC: sycamore, Kind.ZZ: zz}
 
-
-def native_counts(parts: Kak, entangler: Kind, tolerance: float) -> Array:
-    """The entanglers that each unitary needs if its coordinates may move by `tolerance`."""
-    return np.asarray(_FORMS[entangler].counts(parts.coordinates, tolerance))
-
-
-def native_circuits(unitaries: Array, entangler: Kind, tolerance: float) -> Batch:
+def native_circuits(unitaries: Array, entangler: Entangler, tolerance: float) -> Batch:
     """A checked circuit on wires 0 and 1 for each unitary of a stack, phase included."""
     parts = kak(unitaries)
-    counts = native_counts(parts, entangler, tolerance)
+    counts = entangler.counts(parts.coordinates, tolerance)
     batches = []
     for count in np.unique(counts).tolist():
         rows = np.flatnonzero(counts == count)
         group = parts[rows]
         if count:
-            core = _FORMS[entangler].circuits(group.coordinates, count)
+            core = entangler.circuits(group.coordinates, count)
         else:
-            core = Sandwich.of(entangler, len(rows), NOTHING)
+            core = Sandwich.of(entangler.kind, len(rows), NOTHING)
         circuits = core.between(group.before, group.after)
         have, want = circuits.unitaries(), unitaries[rows]
         require_accuracy(have - want, tolerances.BREAKDOWN + 3 * tolerance, "a two-qubit circuit")

@@ -4,15 +4,16 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import Kind, entangler_matrices
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
+from cirq_zxz._core.circuit.kinds import entangler_matrices
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.linalg.stacks import Array, kron_pairs, polished
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.kak import kak
-from cirq_zxz._core.two_qubit.native import native_circuits, native_counts
+from cirq_zxz._core.two_qubit.native import native_circuits
 
 
-def retarget(gates: GateList, num_wires: int, entangler: Kind) -> GateList:
+def retarget(gates: GateList, num_wires: int, entangler: Entangler) -> GateList:
     """The same unitary in `entangler` alone. Native runs stay unless they get shorter."""
     vanished = True
     while vanished and gates.two_qubit_count:
@@ -21,17 +22,17 @@ def retarget(gates: GateList, num_wires: int, entangler: Kind) -> GateList:
     return gates
 
 
-def _one_pass(layers: Layers, entangler: Kind) -> tuple[GateList, bool]:
+def _one_pass(layers: Layers, entangler: Entangler) -> tuple[GateList, bool]:
     heads, run_of, products = _runs(layers)
-    is_native = layers.kinds == entangler
-    if entangler == Kind.ZZ:
+    is_native = layers.kinds == entangler.kind
+    if entangler.is_tunable:
         is_native &= (layers.angles > tolerances.NOISE) & (layers.angles <= np.pi / 4)
     lengths = np.bincount(run_of)
     redo = np.bincount(run_of, weights=~is_native) > 0
     tolerance = tolerances.negligible_angle(3 * len(heads))
     counts = lengths.copy()
     unsure = np.flatnonzero(redo | (lengths > 1))
-    counts[unsure] = native_counts(kak(products[unsure]), entangler, tolerance)
+    counts[unsure] = entangler.counts(kak(products[unsure]).coordinates, tolerance)
     redo |= counts < lengths
     gates = layers.gate_list()
     if not redo.any():

@@ -5,8 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind, entangler_matrices
 from cirq_zxz._core.circuit.gate_list import Batch, GateList, repeated
+from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
 from cirq_zxz._core.linalg.paulis import ID, X, Y, Z
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, times_2x2
 from cirq_zxz._core.two_qubit.kak import kak
@@ -24,12 +24,12 @@ NOTHING = pair(ID, ID)
 class Sandwich:
     """k entanglers between k + 1 layers of one-qubit gates, in time order."""
 
-    kind: Kind
+    kind: int
     layers: Array  # (N, k + 1, 2, 2, 2)
     angles: Array  # (N, k)
 
     @staticmethod
-    def of(kind: Kind, count: int, *layers: Array) -> Sandwich:
+    def of(kind: int, count: int, *layers: Array) -> Sandwich:
         full = np.stack([np.broadcast_to(layer, (count, 2, 2, 2)) for layer in layers], axis=1)
         return Sandwich(kind, full, np.zeros((count, len(layers) - 1)))
 
@@ -72,7 +72,7 @@ class Sandwich:
         layer = GateList.of_locals(NOTHING, [0, 1])
         template = GateList.join([layer, *[GateList.of_entanglers(self.kind, (0, 1)), layer] * k])
         batch = repeated(template, count)
-        is_local = batch.gates.kinds == Kind.LOCAL
+        is_local = batch.gates.kinds == LOCAL
         batch.gates.matrices[is_local] = self.layers.reshape(-1, 2, 2)
         batch.gates.angles[~is_local] = self.angles.ravel()
         return batch

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.two_qubit.diagonal_chain import pass_diagonals
@@ -32,7 +32,7 @@ def _one_qubit(leaves: Array, links: Array, coupling: Coupling) -> Batch:
 
 def _two_qubit(leaves: Array, links: Array, coupling: Coupling) -> Batch:
     tolerance = tolerances.negligible_angle(3 * len(leaves))
-    return native_circuits(pass_diagonals(leaves, links), Kind.CZ, tolerance)
+    return native_circuits(pass_diagonals(leaves, links), CZ, tolerance)
 
 
 ONE_QUBIT_LEAVES = Leaves(1, _one_qubit)

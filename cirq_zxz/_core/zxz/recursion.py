@@ -3,12 +3,12 @@
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
 from cirq_zxz._core.layout.coupling import Coupling
 from cirq_zxz._core.layout.multiplexed_rz import multiplexed_rz
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.progress import Progress, silent
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.zxz.leaves import Leaves
 from cirq_zxz._core.zxz.level import split_multiplexor, split_unitaries
 
@@ -16,7 +16,7 @@ from cirq_zxz._core.zxz.level import split_multiplexor, split_unitaries
 def decompose(
     unitary: Array,
     coupling: Coupling,
-    entangler: Kind,
+    entangler: Entangler,
     leaves: Leaves,
     *,
     merge: bool = True,

@@ -7,18 +7,21 @@ closed forms: two SYC reach z = 0 with x + y ≤ 2γ, three reach x + y + |z| �
 
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import SYC_PHASE, Kind
+from cirq_zxz._core.circuit.kinds import new_kind
 from cirq_zxz._core.linalg.paulis import X, Z, exp_i
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.kak import fold, interaction
 from cirq_zxz._core.two_qubit.sandwich import NOTHING, Sandwich, pair
 
+SYC_PHASE = 5 * np.pi / 24
+_KIND = new_kind([[1, 0, 0, 0], [0, 0, -1j, 0], [0, -1j, 0, 0], [0, 0, 0, np.exp(-1j * np.pi / 6)]])
 _SWAP = np.eye(4)[[0, 2, 1, 3]]
-_GATE = np.array([np.pi / 4, np.pi / 4, np.pi / 4 - SYC_PHASE])
+_GATE = np.pi / 4, np.pi / 4, np.pi / 4 - SYC_PHASE
 _SWAPPED_ISING = _SWAP @ exp_i(SYC_PHASE, np.kron(X, X))
 
 
-def counts(coordinates: Array, tolerance: float) -> Array:
+def _counts(coordinates: Array, tolerance: float) -> Array:
     x, y, z = np.abs(coordinates).T
     cases = [
         x <= tolerance,
@@ -29,7 +32,7 @@ def counts(coordinates: Array, tolerance: float) -> Array:
     return np.select(cases, [0, 1, 2, 3], 4)
 
 
-def circuits(coordinates: Array, count: int) -> Sandwich:
+def _circuits(coordinates: Array, count: int) -> Sandwich:
     x, y, z = coordinates.T
     if count == 1:
         core = _swapped_ising(len(x))
@@ -38,7 +41,7 @@ def circuits(coordinates: Array, count: int) -> Sandwich:
     elif count == 3:
         core = _three_gates(coordinates)
     else:
-        return circuits(coordinates * [1, 1, 0], 2).then(
+        return _circuits(coordinates * [1, 1, 0], 2).then(
             _two_gates(np.abs(z), 0 * z).aligned_with(interaction(coordinates * [0, 0, 1]))
         )
     return core.aligned_with(interaction(coordinates))
@@ -46,8 +49,8 @@ def circuits(coordinates: Array, count: int) -> Sandwich:
 
 def _swapped_ising(size: int) -> Sandwich:
     """One SYC, dressed to be SWAP·exp(iγ·XX)."""
-    one = Sandwich.of(Kind.SYC, 1, NOTHING, NOTHING).aligned_with(_SWAPPED_ISING[None])
-    return Sandwich.of(Kind.SYC, size, *one.layers[0])
+    one = Sandwich.of(_KIND, 1, NOTHING, NOTHING).aligned_with(_SWAPPED_ISING[None])
+    return Sandwich.of(_KIND, size, *one.layers[0])
 
 
 def _two_gates(x: Array, y: Array) -> Sandwich:
@@ -81,3 +84,6 @@ def _turns(p: Array, u: Array, v: Array) -> Array:
 
     even, odd = corner(u - v), corner(u + v)
     return pair(exp_i((even + odd) / 2, Z), exp_i((even - odd) / 2, Z))
+
+
+SYC = Entangler(_KIND, _GATE, _counts, _circuits, ("XI", "YI", "IX", "IY"))

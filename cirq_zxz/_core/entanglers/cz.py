@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.circuit.kinds import CZ_KIND
 from cirq_zxz._core.linalg.paulis import ID, H, S, X, Z, exp_i
 from cirq_zxz._core.linalg.stacks import Array, dagger
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.sandwich import Sandwich, pair
 
 
-def counts(coordinates: Array, tolerance: float) -> Array:
+def _counts(coordinates: Array, tolerance: float) -> Array:
     x, y, z = np.abs(coordinates).T
     is_cz = (np.pi / 4 - x <= tolerance) & (y <= tolerance)
     return np.select([x <= tolerance, is_cz, z <= tolerance], [0, 1, 2], 3)
 
 
-def circuits(coordinates: Array, count: int) -> Sandwich:
+def _circuits(coordinates: Array, count: int) -> Sandwich:
     x, y, z = coordinates.T
     if count == 1:
         quarter = H @ exp_i(np.pi / 4, Z)
@@ -31,4 +32,7 @@ def circuits(coordinates: Array, count: int) -> Sandwich:
             pair(exp_i(x, X), H @ exp_i(z, Z)),
             pair(ID, H),
         ]
-    return Sandwich.of(Kind.CZ, len(coordinates), *layers)
+    return Sandwich.of(CZ_KIND, len(coordinates), *layers)
+
+
+CZ = Entangler(CZ_KIND, (np.pi / 4, 0, 0), _counts, _circuits, ("YI", "ZI", "IY", "IZ"))

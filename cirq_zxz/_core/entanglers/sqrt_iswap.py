@@ -8,34 +8,37 @@ import itertools
 
 import numpy as np
 
-from cirq_zxz._core.circuit.entanglers import Kind
+from cirq_zxz._core.circuit.kinds import new_kind
 from cirq_zxz._core.linalg.paulis import X, Z, exp_i
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.kak import fold, interaction, kak
 from cirq_zxz._core.two_qubit.sandwich import NOTHING, Sandwich, pair
 
-_GATE = np.array([np.pi / 8, np.pi / 8, 0])
+_ROOT = np.sqrt(0.5)
+_KIND = new_kind([[1, 0, 0, 0], [0, _ROOT, 1j * _ROOT, 0], [0, 1j * _ROOT, _ROOT, 0], [0, 0, 0, 1]])
+_GATE = np.pi / 8, np.pi / 8, 0.0
 # The twelve points of the gate's own class.
 _IMAGES = (np.pi / 8) * np.array(
     [point for point in itertools.product((-1, 0, 1), repeat=3) if point.count(0) == 1]
 )
 
 
-def counts(coordinates: Array, tolerance: float) -> Array:
+def _counts(coordinates: Array, tolerance: float) -> Array:
     is_gate = np.abs(coordinates - _GATE).max(axis=1) <= tolerance
     within_two = _two_gate_margin(coordinates) >= -tolerance
     return np.select([coordinates[:, 0] <= tolerance, is_gate, within_two], [0, 1, 2], 3)
 
 
-def circuits(coordinates: Array, count: int) -> Sandwich:
+def _circuits(coordinates: Array, count: int) -> Sandwich:
     if count == 1:
-        return Sandwich.of(Kind.SQRT_ISWAP, len(coordinates), NOTHING, NOTHING)
+        return Sandwich.of(_KIND, len(coordinates), NOTHING, NOTHING)
     if count == 2:
         return _two_gates(coordinates).aligned_with(interaction(coordinates))
     # Interactions commute, so one gate moves the point to where two finish it.
     step = _IMAGES[_two_gate_margin(coordinates[:, None] - _IMAGES).argmax(axis=1)]
     rest = interaction(coordinates - step)
-    first = circuits(step, 1).aligned_with(interaction(step))
+    first = _circuits(step, 1).aligned_with(interaction(step))
     return first.then(_two_gates(kak(rest).coordinates).aligned_with(rest))
 
 
@@ -62,4 +65,14 @@ def _two_gates(coordinates: Array) -> Sandwich:
     beta = np.arctan2(sin_beta * cos_alpha, np.hypot(along, across))
     turn = exp_i(-np.arctan2(across, along) / 2, Z)
     middle = pair(turn @ exp_i(-alpha, X) @ turn, exp_i(-beta, X))
-    return Sandwich.of(Kind.SQRT_ISWAP, len(x), NOTHING, middle, NOTHING)
+    return Sandwich.of(_KIND, len(x), NOTHING, middle, NOTHING)
+
+
+SQRT_ISWAP = Entangler(
+    _KIND,
+    _GATE,
+    _counts,
+    _circuits,
+    ("XI", "YI", "IX", "IY", "ZI"),
+    two_gate_planes=(((1, 1, 0), (1, 0, 1)), ((1, 1, 0), (1, 0, -1))),
+)
