@@ -1,22 +1,34 @@
 """Any unitary matrix as a Cirq circuit, by the block-ZXZ decomposition, for real hardware."""
 
-from cirq_zxz._api.compile_circuit import compile_circuit
-from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
-from cirq_zxz._api.synthesize import synthesize
-from cirq_zxz._gates.json_resolver import json_resolver
-from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
-from cirq_zxz._gates.optimizer import merge_into_central_multiplexor
-from cirq_zxz._gates.step import block_zxz_step
-from cirq_zxz._gates.zxz_gate import ZXZGate
+import importlib
+from typing import TYPE_CHECKING
 
-__all__ = [
+if TYPE_CHECKING:
+    from cirq_zxz._public import *  # noqa: F403
+
+__all__ = [  # noqa: F405
     "CompiledCircuit",
     "MultiplexorGate",
     "SynthesisResult",
     "ZXZGate",
+    "block_encode",
     "block_zxz_step",
     "compile_circuit",
     "json_resolver",
     "merge_into_central_multiplexor",
+    "prepare_state",
+    "resynthesize",
     "synthesize",
+    "synthesize_isometry",
 ]
+
+
+def __getattr__(name: str) -> object:
+    # Cirq takes seconds to import, which the command's help and usage errors are spared.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module("cirq_zxz._public"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

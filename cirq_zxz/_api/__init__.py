@@ -1,1 +1,1 @@
-"""The two entry points that compile for a target, with their options and results."""
+"""The entry points that compile for a target. They check arguments and build results."""

@@ -1,4 +1,4 @@
-"""What `synthesize` and `compile_circuit` return."""
+"""What the entry points return."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -15,6 +15,7 @@ class _Result:
     entangler: str
     two_qubit_count: int
     estimated_fidelity: float | None
+    infidelity: float = 0.0
 
     @property
     def depth(self) -> int:
@@ -24,6 +25,7 @@ class _Result:
     def _summary(self, qubits: Iterable[cirq.Qid]) -> str:
         fidelity = self.estimated_fidelity
         estimate = "" if fidelity is None else f", estimated fidelity {fidelity:.3g}"
+        estimate += f", infidelity {self.infidelity:.3g}" * bool(self.infidelity)
         return (
             f"{self.target}: {self.two_qubit_count} two-qubit gates ({self.entangler}), "
             f"depth {self.depth}{estimate}\nqubits: {', '.join(map(str, qubits))}"
@@ -48,8 +50,11 @@ class SynthesisResult(_Result):
         entangler: The name of the two-qubit gate.
         two_qubit_count: How many of those the circuit has.
         depth: The number of moments.
-        estimated_fidelity: The product of 1 - error over the gates, without idling and readout;
-            None if there is no calibration.
+        estimated_fidelity: The process fidelity that the device's gate errors and idling leave,
+            without readout; None if there is no calibration.
+        infidelity: 1 - |tr A†B|²/k² between the k columns A that were asked for and the circuit's
+            columns B, as measured. It is 0.0 for an exact circuit.
+        scale: For a block encoding, what the matrix was divided by. Otherwise 1.
 
     >>> import cirq, cirq_zxz
     >>> print(cirq_zxz.synthesize(cirq.CZ))
@@ -58,6 +63,7 @@ class SynthesisResult(_Result):
     """
 
     qubits: tuple[cirq.Qid, ...]
+    scale: float = 1.0
 
     def __str__(self) -> str:
         return self._summary(self.qubits)
@@ -71,6 +77,9 @@ class CompiledCircuit(_Result):
         circuit: The native circuit, with the program's measurement keys and bit order.
         initial_map: The device qubit on which each program qubit starts.
         final_map: The device qubit on which each program qubit ends.
+        spare_qubits: Other device qubits that routing passes through. They may start in any state,
+            and those states end up on the qubits that `final_map` leaves free.
+        infidelity: A proven bound on the whole program's infidelity. It is 0.0 if it is exact.
         global_phase: For a unitary program without symbols, the factor that the circuit lacks.
         target, entangler, two_qubit_count, depth, estimated_fidelity: As in `SynthesisResult`.
 
@@ -83,6 +92,8 @@ class CompiledCircuit(_Result):
 
     initial_map: dict[cirq.Qid, cirq.Qid]
     final_map: dict[cirq.Qid, cirq.Qid]
+    spare_qubits: tuple[cirq.Qid, ...] = ()
 
     def __str__(self) -> str:
-        return self._summary(self.initial_map.values())
+        spare = f"\nrouted through: {', '.join(map(str, self.spare_qubits))}"
+        return self._summary(self.initial_map.values()) + spare * bool(self.spare_qubits)

@@ -5,16 +5,11 @@ from typing import Any
 
 import cirq
 
-from cirq_zxz._api.options import Effort
-from cirq_zxz._api.progress_bar import progress_bar
+from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import SynthesisResult
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.layers import Layers
-from cirq_zxz._core.engine.synthesis import synthesize_gates
-from cirq_zxz._emit.moments import packed
-from cirq_zxz._emit.native import native_sequence
 from cirq_zxz._input.matrix import checked_unitary
-from cirq_zxz._targets.lookup import TargetLike, find_target
+from cirq_zxz._targets.lookup import TargetLike
 
 
 def synthesize(
@@ -27,6 +22,7 @@ def synthesize(
     seed: int = 0,
     atol: float = tolerances.DEFAULT_ATOL,
     progress: bool | None = None,
+    max_infidelity: float | str = 0.0,
 ) -> SynthesisResult:
     """A circuit for a unitary, in a target's native gates and on its couplings.
 
@@ -46,48 +42,25 @@ def synthesize(
 
     Args:
         matrix: A unitary on 1 to 12 qubits, in any form that `ZXZGate` takes.
-        target: A gate set ("cz", "cnot", "sqrt_iswap", "sycamore", "ms"), a device ("rainbow",
-            "weber", "willow_pink", "ionq_aria", "aqt"), a `cirq.Device`, or the path of a device
-            file or of a DeviceSpecification text proto.
+        target: A gate set ("cz", "cnot", "iswap", "sqrt_iswap", "sycamore", "ms"), a device
+            ("rainbow", "weber", "willow_pink", "ionq_aria", "ionq_forte", "aqt"), a `cirq.Device`,
+            a `cirq.Gateset`, a cirq-google processor, or the path of a device file or of a
+            DeviceSpecification text proto.
         qubits: Connected qubits of the target, in the matrix's order. By default the best patch.
-        effort: "fast" is the closed form. "best" also fits blocks of up to 5 qubits, and never
-            gives more gates. "auto" is "best" up to 6 qubits and "fast" above.
+        effort: "fast" is the closed form and the structure rules. "best" also fits and searches,
+            and never gives more gates. "auto" is "best" up to 6 qubits and "fast" above.
         entangler: Which two-qubit gate to use, where the device offers several.
         seed: The same seed gives the same circuit.
         atol: As for `ZXZGate`.
         progress: Forces the progress bar on or off. By default it appears after two seconds, in
             a terminal or a notebook.
+        max_infidelity: How much accuracy may be traded for gates: `result.infidelity` is never
+            above it. With "device", whatever gives the best fidelity on a calibrated target.
 
     Raises:
         ValueError: The matrix, the target or an option is wrong, or they do not fit together.
         ImportError: The target needs an extra that is not installed.
     """
-    work = Effort(effort, seed)
-    chosen = find_target(target, entangler)
+    request = Request.of(target, entangler, effort, seed, max_infidelity)
     unitary = checked_unitary(matrix, atol)
-    n = unitary.num_qubits
-    chip = chosen.chip_for(n, qubits)
-    with progress_bar(progress) as report:
-        gates, wires = synthesize_gates(
-            unitary,
-            chip.hardware,
-            chosen.entangler.core,
-            may_place=qubits is None,
-            seed=work.fit_seed(n),
-            progress=report,
-        )
-        patch = chip.restricted(wires)
-        report("building the circuit", 0)
-        sequence = native_sequence(Layers.of(gates, n), chosen.entangler, chosen.one_qubit_gates)
-        report("building the circuit", 0.4)
-        circuit = packed(sequence.on(patch.qubits))
-    chosen.validate(circuit)
-    return SynthesisResult(
-        circuit=circuit,
-        qubits=patch.qubits,
-        global_phase=sequence.phase,
-        target=chosen.name,
-        entangler=chosen.entangler.name,
-        two_qubit_count=gates.two_qubit_count,
-        estimated_fidelity=patch.fidelity(circuit),
-    )
+    return request.synthesized(unitary.matrix, qubits, progress, repair=unitary.repair)

@@ -1,1 +1,1 @@
-"""The command line: matrix files in, circuit files out."""
+"""The command line."""

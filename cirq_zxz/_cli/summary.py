@@ -1,40 +1,82 @@
-"""What the command tells about the circuit that it wrote."""
+"""What the command tells about the circuit that it made."""
+
+from collections import Counter
 
 import cirq
 import numpy as np
 
-from cirq_zxz._api.results import SynthesisResult
+from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
 from cirq_zxz._core.circuit.counts import paper_count
-from cirq_zxz._core.circuit.distance import MAX_EXACT_QUBITS, distance
-from cirq_zxz._core.linalg.stacks import Array, apply_gate
-from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._core.engine.guard import MAX_EXACT_QUBITS
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
 from cirq_zxz._emit.native_gates import NATIVE_GATES
+from cirq_zxz._targets.target import NO_GATES
+
+# Operations times amplitudes: about a minute.
+_MAX_MEASURED_WORK = 2**33
 
 
-def summary(result: SynthesisResult, unitary: Unitary) -> str:
-    n = unitary.num_qubits
-    floor = NATIVE_GATES[result.entangler].core.floor(n)
-    wires = {qubit: wire for wire, qubit in enumerate(result.qubits)}
+def matrix_summary(result: SynthesisResult, wanted: Array, defect: float = 0.0) -> str:
+    """`wanted` is the corner of the circuit's unitary that was asked for."""
+    n, count = len(result.qubits), str(result.two_qubit_count)
+    if wanted.shape[1] == 2**n:
+        floor = NATIVE_GATES[result.entangler].core.floor(n)
+        count += f" (for a generic matrix: paper {paper_count(n)}, floor {floor})"
+    rows = {"qubits": ", ".join(map(str, result.qubits)), **_sizes(result, count)}
+    if len(wanted) < 2**n:
+        rows["scale"] = f"{result.scale:.17g}"
+    rows["measured error"] = _measured_error(result, wanted, defect)
+    return _table(result, rows, "infidelity")
 
-    def apply(states: Array) -> Array:
-        for op in result.circuit.all_operations():
-            states = apply_gate(cirq.unitary(op), [wires[qubit] for qubit in op.qubits], states)
-        return result.global_phase * states
 
-    method = "spectral norm" if n <= MAX_EXACT_QUBITS else "on probe states"
-    repaired = f", from the nearest unitary; input defect {unitary.defect:.1e}" * bool(
-        unitary.repair
+def program_summary(program: cirq.AbstractCircuit, result: CompiledCircuit) -> str:
+    flat = (
+        cirq.unroll_circuit_op(program, deep=True, tags_to_check=None)
+        if cirq.has_unitary(program)
+        else program
     )
-    fidelity = result.estimated_fidelity
-    rows = {
-        "target": f"{result.target} ({result.entangler})",
-        "qubits": ", ".join(map(str, result.qubits)),
-        "two-qubit gates": f"{result.two_qubit_count} (for a generic matrix: paper "
-        f"{paper_count(n)}, floor {floor})",
-        "one-qubit gates": sum(map(len, result.circuit)) - result.two_qubit_count,
-        "depth": result.depth,
+    gates = (op.without_classical_controls() for op in flat.all_operations())
+    sizes = Counter(min(len(op.qubits), 3) for op in gates if not isinstance(op.gate, NO_GATES))
+    larger = f", and {sizes[3]} gates on more qubits" * bool(sizes[3])
+    rows = _sizes(result, f"{result.two_qubit_count} (before: {sizes[2]}{larger})")
+    for label, places in (("initial map", result.initial_map), ("final map", result.final_map)):
+        rows[label] = ", ".join(f"{qubit} -> {place}" for qubit, place in places.items())
+    if result.spare_qubits:
+        rows["routed through"] = ", ".join(map(str, result.spare_qubits))
+    return _table(result, rows, "infidelity bound")
+
+
+def _sizes(result: SynthesisResult | CompiledCircuit, count: str) -> dict[str, str]:
+    operations = result.circuit.all_operations()
+    singles = sum(len(op.qubits) == 1 and not isinstance(op.gate, NO_GATES) for op in operations)
+    return {
+        "two-qubit gates": count,
+        "one-qubit gates": str(singles),
+        "depth": str(result.depth),
         "global phase": f"{np.angle(result.global_phase):.15g} rad",
-        "measured error": f"{distance(apply, unitary.matrix):.1e} ({method}{repaired})",
-        "estimated fidelity": "no calibration data" if fidelity is None else f"{fidelity:.3g}",
     }
+
+
+def _table(result: SynthesisResult | CompiledCircuit, rows: dict[str, str], loss: str) -> str:
+    rows = {"target": f"{result.target} ({result.entangler})", **rows}
+    if result.infidelity:
+        rows[loss] = f"{result.infidelity:.3g}"
+    fidelity = result.estimated_fidelity
+    rows["estimated fidelity"] = "no calibration data" if fidelity is None else f"{fidelity:.3g}"
     return "\n".join(f"{label + ':':20}{value}" for label, value in rows.items())
+
+
+def _measured_error(result: SynthesisResult, wanted: Array, defect: float) -> str:
+    """On the Cirq circuit itself."""
+    size, width = 2 ** len(result.qubits), wanted.shape[1]
+    is_whole = size * width <= 4**MAX_EXACT_QUBITS or width <= 4
+    inputs = np.eye(width, dtype=complex) if is_whole else probe_states(width, 4)
+    states = np.pad(inputs, ((0, size - width), (0, 0)))
+    if states.size * sum(map(len, result.circuit)) > _MAX_MEASURED_WORK:
+        return "not measured at this size"
+    wires = {qubit: wire for wire, qubit in enumerate(result.qubits)}
+    for op in result.circuit.all_operations():
+        states = apply_gate(cirq.unitary(op), [wires[qubit] for qubit in op.qubits], states)
+    error = np.linalg.norm(result.global_phase * states[: len(wanted)] - wanted @ inputs, 2)
+    repaired = f", from the nearest unitary; input defect {defect:.1e}" * bool(defect)
+    return f"{error:.1e} ({'spectral norm' if is_whole else 'on probe states'}{repaired})"

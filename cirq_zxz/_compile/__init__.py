@@ -1,1 +1,1 @@
-"""The passes of whole-program compilation: lowering, routing and assembly."""
+"""Whole programs: Cirq operations lowered to ops, the list of passes, and the way back to Cirq."""

@@ -1,66 +1,69 @@
-"""Turns routed items into native operations, merging unitaries wherever nothing is between."""
+"""Turns routed ops into native operations, merging one-qubit gates wherever nothing is between."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.blocks import Blocks
-from cirq_zxz._compile.items import Item
+from cirq_zxz._compile.payloads import Barrier, Conditional, gate_of
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.layers import Layers
-from cirq_zxz._core.linalg.paulis import ID
-from cirq_zxz._emit.native import native_sequence
-from cirq_zxz._targets.target import Chip, Target
+from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.program.blocks import with_blocks_synthesised
+from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._core.two_qubit.native import gates_of
+from cirq_zxz._core.two_qubit.retarget import retarget
+from cirq_zxz._targets.chip import Chip
+from cirq_zxz._targets.target import Target
 
 
 def assemble(
-    items: list[Item], chip: Chip, target: Target, blocks: Blocks
+    ops: list[Op], patch: Chip, target: Target, shop: Workshop
 ) -> tuple[list[cirq.Operation], complex]:
     """The operations in time order, and the global phase that they lack."""
-    n = len(chip.qubits)
     operations: list[cirq.Operation] = []
     phase: complex = 1
-    waiting = GateList.join([])
-    epochs = _epochs(items)
-    for number, (unitaries, barriers) in enumerate(epochs, start=1):
-        layers = Layers.of(GateList.join([waiting, blocks.gates(unitaries, chip.hardware)]), n)
-        # A wire's last one-qubit gate waits for the next ones, unless a barrier comes first.
-        stopped = {wire for item in barriers for wire in item.wires}
-        free = [wire for wire in range(n) if wire not in stopped and number < len(epochs)]
-        waiting = GateList.of_locals(layers.last[free], free)
-        layers.last[free] = ID
-        sequence = native_sequence(layers, target.entangler, target.one_qubit_gates)
-        operations += sequence.on(chip.qubits)
-        phase *= sequence.phase
-        for item in barriers:
-            if isinstance(item.content, cirq.Operation):
-                parts = [placed_operation(item, chip.qubits)]
-            else:
-                layers = Layers.of(blocks.gates([item], chip.hardware), n)
-                parts = native_sequence(layers, target.entangler, target.one_qubit_gates).on(
-                    chip.qubits
-                )
-            operations += [op.with_classical_controls(*item.conditions) for op in parts]
+    for unitaries, others in _epochs(ops):
+        if unitaries:
+            gates = gates_of(unitaries, shop.entangler)
+            if any(op.matrix is None for op in unitaries):
+                gates = retarget(gates, len(patch.qubits), shop.entangler)
+            native, factor = target.operations(gates, patch)
+            operations += native
+            phase *= factor
+        operations += (part for op in others for part in placed_operations(op, patch, target, shop))
     return operations, complex(phase / np.abs(phase))
 
 
-def placed_operation(item: Item, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
-    assert isinstance(item.content, cirq.Operation)
-    return item.content.with_qubits(*(qubits[wire] for wire in item.wires))
+def placed_operations(op: Op, patch: Chip, target: Target, shop: Workshop) -> list[cirq.Operation]:
+    if isinstance(op.payload, Conditional):
+        inner = [op.payload.op.on(op.wires)]
+        inner = with_blocks_synthesised(inner, patch.hardware.coupling, shop)
+        parts = assemble(inner, patch, target, shop)[0]
+        return [part.with_classical_controls(*op.payload.conditions) for part in parts]
+    if isinstance(gate_of(op), Barrier):
+        return []
+    # A measurement may span more wires than it reads.
+    places = zip(op.payload.qubits, (patch.qubits[wire] for wire in op.wires), strict=False)
+    return [op.payload.transform_qubits(dict(places))]
 
 
-def _epochs(items: list[Item]) -> list[tuple[list[Item], list[Item]]]:
-    """Rounds of mergeable items followed by barriers, each item in the earliest round it can be."""
-    epochs: list[tuple[list[Item], list[Item]]] = []
+def _epochs(ops: list[Op]) -> list[tuple[list[Op], list[Op]]]:
+    """Rounds of unitary ops followed by others. A one-qubit gate waits for its wire's next op."""
+    epochs: dict[int, tuple[list[Op], list[Op]]] = defaultdict(lambda: ([], []))
     earliest: dict[Hashable, int] = defaultdict(int)
-    for item in items:
-        keys = item.keys
-        epoch = max((earliest[need] for need in (*item.wires, *keys)), default=0)
-        if epoch == len(epochs):
-            epochs.append(([], []))
-        epochs[epoch][not item.is_mergeable].append(item)
-        earliest.update(dict.fromkeys(keys, epoch))
-        earliest.update(dict.fromkeys(item.wires, epoch + (not item.is_mergeable)))
-    return epochs
+    waiting: dict[int, list[Op]] = defaultdict(list)
+    for op in ops:
+        if op.matrix is not None and len(op.wires) == 1:
+            waiting[op.wires[0]].append(op)
+            continue
+        is_unitary = op.matrix is not None or isinstance(op.payload, GateList)
+        epoch = max([earliest[need] for need in (*op.wires, *op.keys)], default=0)
+        for wire in op.wires:
+            epochs[epoch][0].extend(waiting.pop(wire, ()))
+            earliest[wire] = epoch + (not is_unitary)
+        epochs[epoch][not is_unitary].append(op)
+        earliest.update(dict.fromkeys(op.keys, epoch))
+    for wire, singles in waiting.items():
+        epochs[earliest[wire]][0].extend(singles)
+    return [epochs[epoch] for epoch in sorted(epochs)]

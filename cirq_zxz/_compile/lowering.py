@@ -1,26 +1,55 @@
-"""From Cirq operations to items: unitaries to synthesise, and what the target takes as it is."""
+"""From Cirq operations to ops: unitaries to synthesise, and what the target takes as it is."""
 
+import itertools
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 
 import attrs
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.blocks import Blocks
-from cirq_zxz._compile.items import SWAP, Item
-from cirq_zxz._compile.rewrites import as_phased_x, symbolic_cz, with_fewer_controls
+from cirq_zxz._compile.controls import Controlled, controlled_ops
+from cirq_zxz._compile.generators import linear_form
+from cirq_zxz._compile.payloads import Barrier, Conditional, kept
+from cirq_zxz._compile.symbols import Turn, symbolic_ops
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.distance import distance
-from cirq_zxz._core.linalg.stacks import Array, apply_gate
+from cirq_zxz._core.circuit.fusion import fused
+from cirq_zxz._core.circuit.op import CNOT, Op, applied, inverted
+from cirq_zxz._core.engine.solve import estimated_count
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.linalg.paulis import XYZ, H, basis_of
+from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
+from cirq_zxz._core.program.blocks import State, is_block
+from cirq_zxz._core.program.regions import with_networks
+from cirq_zxz._core.program.simplify import simplified
+from cirq_zxz._core.program.swaps import without_swaps
+from cirq_zxz._core.program.toffolis import TOFFOLI, with_toffolis_expanded
+from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._core.two_qubit.native import pair_count
 from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._emit.native import is_pulsed
+from cirq_zxz._emit.rotations import POWER_GATES
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
+from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
+from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target
 
 # Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
 _MAX_COMPARED_QUBITS = 8
-# Beyond that size, the controls of a gate on so few qubits are taken off one by one.
-_MAX_ROOTED_QUBITS = 3
+# A gate on so few qubits is diagonalised, once it has so many controls.
+_MAX_DIAGONALISED_QUBITS, _MANY_CONTROLS = 3, 5
+# Cirq works the matrices of these gates out from their angles, so they need no check.
+_EXACT_MODULES = {type(gate).__module__ for gate in (cirq.H, cirq.X, cirq.SWAP, cirq.ZZ)}
+_FREDKIN = [Op((2, 1), CNOT), Op((0, 1, 2), TOFFOLI), Op((2, 1), CNOT)]
+_CCZ = [Op((2,), H), Op((0, 1, 2), TOFFOLI), Op((2,), H)]
+_KNOWN = {
+    (cirq.unitary(gate) + 0j).tobytes(): ops
+    for gate, ops in (
+        (cirq.CCX, [Op((0, 1, 2), TOFFOLI)]),
+        (cirq.CCZ, _CCZ),
+        (cirq.CSWAP, _FREDKIN),
+    )
+}
 
 
 class UnsupportedOperationError(ValueError):
@@ -28,66 +57,91 @@ class UnsupportedOperationError(ValueError):
 
 
 @attrs.define
-class Lowered:
-    items: list[Item] = attrs.Factory(list)
-    phase: complex = 1
-
-
-@attrs.define
 class Lowering:
+    """Each method gives ops on wires from 0, in the order of the operation's qubits.
+
+    An op on no wire is a global phase, and one on the wire after the last borrows another qubit.
+    """
+
     target: Target
-    blocks: Blocks
+    shop: Workshop
     atol: float
     tags_to_ignore: Collection[Hashable]
-    compile_loop: Callable[[cirq.AbstractCircuit], cirq.Circuit]
-    _unitaries: dict[tuple[bytes, float], Unitary] = attrs.Factory(dict)
-    _gates: dict[Hashable, Lowered] = attrs.Factory(dict)
+    compile_body: Callable[[cirq.AbstractCircuit], cirq.Circuit]
+    in_place: bool = False  # No routing follows, and what is no gate stays as it is.
+    keeps_subcircuits: bool = False
+    dropped_waits: int = 0
+    _gates: dict[tuple[int, bool], tuple[cirq.Gate, list[Op]]] = attrs.Factory(dict)
+    _mirrors: dict[Hashable, tuple[Array, list[Op]]] = attrs.Factory(dict)
 
-    def lower(self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid]) -> Lowered:
-        """Wire i of the items is `qubits[i]`."""
+    def lower(
+        self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], outer: bool = False
+    ) -> list[Op]:
+        """With `outer`, the program has a qubit beyond these that may be borrowed."""
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
-        whole = Lowered()
-        for op in operations:
-            part = self._cached(op)
-            places = [wires[qubit] for qubit in op.qubits]
-            whole.items += [item.on(places) for item in part.items]
-            whole.phase *= part.phase
-        return whole
+        idle = set(range(len(qubits) + outer))  # Borrowing must not disturb a measured qubit.
+        ops = []
+        for operation in operations:
+            places = [wires[qubit] for qubit in operation.qubits]
+            may_borrow = not self._is_bound and len(idle) > len(idle.intersection(places))
+            parts = self._cached(operation, may_borrow)
+            if may_borrow and len(parts) > 1 and any(len(places) in op.wires for op in parts):
+                places.append(min(idle.difference(places), key=lambda w: (abs(w - places[-1]), w)))
+            for op in parts:
+                ops.append(op := op.on(places))
+                if op.keys or isinstance(op.payload, State):
+                    idle.difference_update(op.wires)
+        return ops
 
-    def _cached(self, op: cirq.Operation) -> Lowered:
-        """Wire i of the items is the operation's qubit i."""
-        if type(op) is not cirq.GateOperation:
-            return self._operation(op)
+    @property
+    def _is_routed(self) -> bool:
+        return self.target.chip is not None and not self.target.chip.hardware.coupling.is_complete
+
+    @property
+    def _is_bound(self) -> bool:
+        """Whether a gate must be made on the couplings among its own qubits."""
+        return self.in_place and self._is_routed
+
+    def _cached(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
+        if type(op) is not cirq.GateOperation or len(op.qubits) > _MANY_CONTROLS:
+            return self._operation(op, may_borrow)
         # Gates can be equal without having equal matrices: IonQ's MS ignores its angle.
-        key = _Identity(op.gate)
-        if key not in self._gates:
-            self._gates[key] = self._operation(op)
-        return self._gates[key]
+        if (key := (id(op.gate), may_borrow)) not in self._gates:
+            self._gates[key] = op.gate, self._operation(op, may_borrow)
+        return self._gates[key][1]
 
-    def _operation(self, op: cirq.Operation) -> Lowered:
-        if any(tag in self.tags_to_ignore for tag in op.tags):
-            if not self._takes_ignored(op):
+    def _operation(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
+        if op.tags and any(tag in self.tags_to_ignore for tag in op.tags):
+            if not self.in_place and not self._takes_ignored(op):
                 raise self._unsupported(op, "Remove its tag, so that it is compiled")
-            return _kept(op)
+            return [kept(op)]
         op = op.untagged
         if isinstance(op, cirq.ClassicallyControlledOperation):
             return self._conditional(op)
         if isinstance(op, cirq.CircuitOperation):
-            return self._subcircuit(op)
-        if isinstance(op.gate, cirq.GlobalPhaseGate):
-            return Lowered(phase=1 if cirq.is_parameterized(op) else complex(op.gate.coefficient))
-        if isinstance(op.gate, cirq.WaitGate) and self._takes(op):
-            return _kept(op)
-        if isinstance(op.gate, cirq.IdentityGate):
-            return Lowered()
+            return self._subcircuit(op, may_borrow)
+        gate = op.gate
+        if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self._takes(op)):
+            return [kept(op)]
+        if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
+            self.dropped_waits += isinstance(gate, cirq.WaitGate)
+            return []
         if cirq.has_unitary(op):
-            return self._unitary(op)
+            return self._unitary(op, may_borrow)
+        if cirq.is_parameterized(op) and (ops := self._symbolic(op)) is not None:
+            return ops
         # A symbolic entangler could resolve to an angle that the hardware lacks.
-        if len(op.qubits) == 1 or not cirq.is_parameterized(op):
-            for spelling in (op, *as_phased_x(op)):
-                if self._takes(spelling):
-                    return _kept(spelling)
-        return self._decomposed(op)
+        if not cirq.is_parameterized(op) and self._takes(op):
+            return [kept(op)]
+        if isinstance(gate, cirq.MeasurementGate | cirq.PauliMeasurementGate):
+            return self._measurement(op)
+        if isinstance(gate, cirq.StatePreparationChannel) and not self.in_place:
+            column = checked_state(gate.state, self.atol)
+            return [Op(tuple(range(len(op.qubits))), payload=State(column))]
+        return self._decomposed(op, may_borrow)
+
+    def takes_resets(self) -> bool:
+        return self._takes(cirq.reset(cirq.LineQubit(0)))
 
     def _takes(self, op: cirq.Operation) -> bool:
         """Whether the target takes the operation, once its qubits are the right ones."""
@@ -102,56 +156,190 @@ class Lowering:
     def _takes_ignored(self, op: cirq.Operation) -> bool:
         if self.target.chip is None:
             return True
-        is_routable = len(op.qubits) <= 2 or not _kept(op).items[0].needs_coupling
-        return is_routable and self._takes(op)
+        return (len(op.qubits) <= 2 or not kept(op).needs_coupling) and self._takes(op)
 
-    def _conditional(self, op: cirq.ClassicallyControlledOperation) -> Lowered:
+    def _conditional(self, op: cirq.ClassicallyControlledOperation) -> list[Op]:
         conditions = tuple(sorted(op.classical_controls, key=str))
-        if op.qubits and not self._takes(cirq.S(op.qubits[0]).with_classical_controls(*conditions)):
+        if op.qubits and not self._takes(cirq.Z(op.qubits[0]).with_classical_controls(*conditions)):
             raise self._unsupported(
                 op, "It has no classical control; use a quantum control instead"
             )
-        inner = self._cached(op.without_classical_controls())
-        return Lowered([attrs.evolve(i, conditions=i.conditions + conditions) for i in inner.items])
+        keys = frozenset(key for condition in conditions for key in condition.keys)
+        inner = [
+            part for part in self._cached(op.without_classical_controls(), False) if part.wires
+        ]
+        inner = with_resets(inner, set(range(len(op.qubits))), self)
+        if not self._is_bound:
+            inner = with_toffolis_expanded(inner, len(op.qubits))
+        return [
+            Op(
+                part.wires,
+                payload=Conditional(part.at(tuple(range(len(part.wires)))), conditions),
+                keys=keys | part.keys,
+                groups=part.groups,
+            )
+            for part in fused(inner)
+        ]
 
-    def _subcircuit(self, op: cirq.CircuitOperation) -> Lowered:
-        if op.repeat_until is None and not cirq.is_parameterized(op.repetitions):
-            return self.lower(op.mapped_circuit().all_operations(), op.qubits)
-        if self.target.chip is not None:
+    def _subcircuit(self, op: cirq.CircuitOperation, may_borrow: bool) -> list[Op]:
+        is_loop = op.repeat_until is not None or cirq.is_parameterized(op.repetitions)
+        if not is_loop and not self.keeps_subcircuits:
+            return self.lower(op.mapped_circuit().all_operations(), op.qubits, may_borrow)
+        if self.target.chip is not None and not self.in_place:
             raise self._unsupported(op, "Give the loop a fixed number of repetitions")
-        # Idle qubits stay part of the loop, so that its qubit map still applies.
-        body = self.compile_loop(op.circuit)
-        body.append(cirq.I.on_each(sorted(op.circuit.all_qubits() - body.all_qubits())))
-        return _kept(op.replace(circuit=body.freeze()))
+        body = self.compile_body(op.circuit.unfreeze().transform_qubits(dict(op.qubit_map)))
+        # Idle qubits stay part of the loop, so that it keeps its place among the others.
+        body.append(cirq.I.on_each(sorted(set(op.qubits) - body.all_qubits())))
+        whole = op.replace(circuit=body.freeze(), qubit_map={})
+        return [attrs.evolve(kept(whole), groups=()).on([*map(op.qubits.index, whole.qubits)])]
 
-    def _unitary(self, op: cirq.Operation) -> Lowered:
+    def _measurement(self, op: cirq.Operation) -> list[Op]:
+        """Turns the qubits so that a plain measurement does, and back unless that is the end."""
+        gate, qubits = op.gate, op.qubits
+        if isinstance(gate, cirq.MeasurementGate):
+            turn = cirq.X.on_each(*itertools.compress(qubits, gate.invert_mask))
+            plain = cirq.measure(*qubits, key=gate.mkey)
+            if gate.confusion_map or not self._takes(plain):
+                return self._decomposed(op, False)
+        else:
+            assert isinstance(gate, cirq.PauliMeasurementGate)
+            string = gate.observable()
+            turn = [
+                *string.on(*qubits).to_z_basis_ops(),
+                *map(cirq.CNOT, qubits[:0:-1], qubits[-2::-1]),
+            ]
+            turn += [cirq.X(qubits[0])] * (string.coefficient != 1)
+            plain = cirq.measure(qubits[0], key=gate.mkey)
+        before, (readout,) = self.lower(turn, qubits), self.lower([plain], qubits)
+        if self.target.measures_once:
+            # It spans all the qubits, so that nothing can follow on one that is left turned.
+            return [*before, readout.at(tuple(range(len(qubits))))]
+        return [*before, readout, *inverted(before)]
+
+    def _unitary(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
         n = len(op.qubits)
         if n == 0:
-            return Lowered(phase=complex(cirq.unitary(op)[0, 0]))
-        if n > _MAX_COMPARED_QUBITS and (inner := _under_many_controls(op)):
-            return self.lower(with_fewer_controls(op, self._checked(op, inner).matrix), op.qubits)
-        if n <= 2 or _is_matrix_gate(op):
-            return self._whole(op)
+            return [Op((), cirq.unitary(op))]
+        if n <= 2 or (self._is_bound and n <= MAX_QUBITS):
+            return [self._whole(op)]
+        controlled = op.gate and Controlled.of(op.gate)
+        if controlled and self._has_many_controls(controlled, may_borrow):
+            return self._under_many_controls(op, controlled, may_borrow)
+        if n == 3 and (known := _KNOWN.get((cirq.unitary(op) + 0j).tobytes())):
+            return known
+        if controlled and isinstance(controlled.gate, SynthesizedGate | cirq.MatrixGate):
+            return [self._whole(op)]
         try:
-            own = self._decomposed(op)
-        except UnsupportedOperationError:
-            if n > MAX_QUBITS:
-                raise
-            return self._whole(op)
-        if n > _MAX_COMPARED_QUBITS or not all(item.is_mergeable for item in own.items):
+            own = self._decomposed(op, may_borrow and n > _MAX_COMPARED_QUBITS)
+        except UnsupportedOperationError as error:
+            if n <= MAX_QUBITS:
+                return [self._whole(op)]
+            raise UnsupportedOperationError(
+                f"Cannot compile {_name(op)}: it has no decomposition, and is on {n} qubits, where "
+                f"the limit for a matrix is {MAX_QUBITS}. Split it into smaller gates."
+            ) from error
+        if n > _MAX_COMPARED_QUBITS or any(part.matrix is None for part in own):
             return own
+        return own if self._is_cheaper(own, whole := self._whole(op)) else [whole]
 
-        whole = self._whole(op)
-        unitary = whole.items[0].unitary
+    def _is_cheaper(self, own: list[Op], whole: Op) -> bool:
+        n, states = len(whole.wires), probe_states(len(whole.unitary), 4)
         # Under control, Cirq's decompositions drop phases of up to 1e-5.
-        error = distance(lambda states: _applied(own, states), unitary.matrix)
-        if error > tolerances.structure_error_limit(n, unitary.repair):
-            return whole
-        chip = self.target.chip
-        is_routed = chip is not None and not chip.hardware.coupling.is_complete
-        # Routing absorbs swaps. It also adds some, which a block is spared, so blocks win ties.
-        paid = [item for item in own.items if not (is_routed and item.is_swap)]
-        return own if self.blocks.cost(paid, n) < self.blocks.estimate(unitary) else whole
+        error = np.linalg.norm(applied(own, states) - whole.unitary @ states) * 2 ** (n / 2 - 1)
+        if error > tolerances.structure_error_limit(n, whole.repair):
+            return False
+        entangler = self.shop.entangler
+        own = with_toffolis_expanded([op for op in own if op.wires], n)
+        own = simplified(without_swaps(own, n, entangler)[0] if self._is_routed else own, n)
+        is_layer = all(op.is_diagonal and op.is_pair for op in own if len(op.wires) > 1)
+        if is_layer or (n > 4 and with_networks(own, entangler, on_line=False) is not own):
+            return True  # The rules would find the same gates, and hide them from the networks.
+        # Routing adds swaps, which a block is spared, so blocks win ties.
+        return self._estimate(own) < self._estimate([whole])
+
+    def _estimate(self, ops: list[Op]) -> int:
+        """About how many gates unitary ops take all-to-all."""
+        blocks = (
+            self.shop.problem(op.unitary, Coupling.complete(len(op.wires)), repair=op.repair)
+            for op in ops
+            if is_block(op)
+        )
+        return pair_count(ops, self.shop.entangler) + sum(map(estimated_count, blocks))
+
+    def _has_many_controls(self, controlled: Controlled, may_borrow: bool) -> bool:
+        size = controlled.gate.num_qubits()
+        if not 0 < size <= _MAX_DIAGONALISED_QUBITS:
+            return False
+        if size > 1 or len(controlled.states) > 1:
+            return controlled.num_controls + size > _MAX_COMPARED_QUBITS
+        return controlled.num_controls >= _MANY_CONTROLS - (may_borrow and not self._is_routed)
+
+    def _under_many_controls(
+        self, op: cirq.Operation, controlled: Controlled, may_borrow: bool
+    ) -> list[Op]:
+        matrix = self._checked(op, controlled.gate).matrix
+        # An inverse gets the mirror image of the circuit, which cancels gate by gate.
+        key = op.qubits, tuple(controlled.states), may_borrow
+        earlier, ops = self._mirrors.pop(key, (np.nan, []))
+        if np.abs(dagger(matrix) - earlier).max() <= tolerances.NOISE / 4:
+            ops = inverted(ops)
+        else:
+            spare = len(op.qubits) if may_borrow else None
+            ops = [o for state in controlled.states for o in controlled_ops(state, matrix, spare)]
+        self._mirrors[key] = matrix, ops
+        return ops
+
+    def _symbolic(self, op: cirq.Operation) -> list[Op] | None:
+        if not op.qubits:
+            return []
+        if op.gate is None or self.target.one_qubit_gates == "gpi":
+            return None
+        if isinstance(op.gate, cirq.PhasedXZGate) and self.target.one_qubit_gates == "phased_xz":
+            return [kept(op)]
+        states, gate = controlled = Controlled.of(op.gate)
+        controls, targets = (
+            op.qubits[: controlled.num_controls],
+            op.qubits[controlled.num_controls :],
+        )
+        line = cirq.LineQubit.range(len(targets))
+        parts: list[cirq.Operation] = []
+        if len(targets) > _MAX_COMPARED_QUBITS:
+            return None
+        if not (form := linear_form(gate)) or not (targets or controls):
+            # Its parts may lack a phase, which matters under control.
+            parts = cirq.decompose_once_with_qubits(gate, line, [])
+            if not controls or not parts or not (form := linear_form(gate, parts)):
+                return None
+        if np.abs(form.fixed - np.eye(len(form.fixed))).max() > tolerances.NOISE:
+            fixed = (
+                cirq.MatrixGate(form.fixed)(*line)
+                if line
+                else cirq.global_phase_operation(form.fixed[0, 0])
+            )
+            parts.append(fixed)
+        parts = [part.transform_qubits(dict(zip(line, targets, strict=True))) for part in parts]
+        if controls:
+            values = cirq.SumOfProducts(states)
+            parts = [cirq.ControlledOperation(controls, part, values) for part in parts]
+        ops = symbolic_ops(form, states, self.shop.entangler)
+        return self.lower(parts, op.qubits) + [o for part in ops for o in self._native(part)]
+
+    def _native(self, op: Op) -> list[Op]:
+        """A turn with symbols in the target's own one-qubit gate."""
+        if not isinstance(turn := op.payload, Turn):
+            return [op]
+        family, (axis, exponent) = self.target.one_qubit_gates, turn
+        gate: cirq.Gate = POWER_GATES[axis](exponent=exponent)
+        frame = []
+        if family == "phased_xz":
+            x, z = (0, exponent) if axis == 2 else (exponent, 0)
+            gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis % 2 / 2)
+        elif axis < 2 and is_pulsed(self.target.entangler, family):
+            # A trap's pulses have a range, and its Z has none.
+            gate, frame = cirq.Z**exponent, [Op(op.wires, basis_of(XYZ[axis]))]
+        elif axis < 2 and family == "phased_x":
+            gate = cirq.PhasedXPowGate(phase_exponent=axis / 2, exponent=exponent)
+        return [*inverted(frame), Op(op.wires, payload=gate.on(cirq.LineQubit(0))), *frame]
 
     def _checked(self, op: cirq.Operation, part: cirq.Operation | cirq.Gate) -> Unitary:
         try:
@@ -159,21 +347,28 @@ class Lowering:
         except ValueError as error:
             raise ValueError(f"Cannot compile {_name(op)}. {error}") from error
 
-    def _whole(self, op: cirq.Operation) -> Lowered:
-        unitary = self._checked(op, op)
-        if np.array_equal(unitary.matrix, SWAP.matrix):
-            unitary = SWAP
-        unitary = self._unitaries.setdefault((unitary.matrix.tobytes(), unitary.repair), unitary)
-        return Lowered([Item(tuple(range(len(op.qubits))), unitary)])
+    def _whole(self, op: cirq.Operation) -> Op:
+        wires = tuple(range(len(op.qubits)))
+        is_exact = type(op.gate).__module__ in _EXACT_MODULES
+        if is_exact and np.isfinite(matrix := cirq.unitary(op.gate).astype(complex)).all():
+            repair = 0.0
+        else:
+            unitary = self._checked(op, op)
+            matrix, repair = unitary.matrix, unitary.repair
+        return Op(
+            wires, matrix, np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()), repair
+        )
 
-    def _decomposed(self, op: cirq.Operation) -> Lowered:
-        parts = symbolic_cz(op) or cirq.decompose_once(op, default=None)
+    def _decomposed(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
+        parts = cirq.decompose_once(op, default=None)
         is_symbolic = cirq.is_parameterized(op)
         remedy = "Resolve its symbols first" if is_symbolic else "Take it out of the program"
         if parts is None or any(set(part.qubits) - set(op.qubits) for part in parts):
+            if self.in_place and not is_symbolic and not cirq.has_unitary(op):
+                return [kept(op)]
             raise self._unsupported(op, remedy)
         try:
-            return self.lower(parts, op.qubits)
+            return self.lower(parts, op.qubits, may_borrow)
         except UnsupportedOperationError as error:
             raise self._unsupported(op, remedy) from error
 
@@ -184,36 +379,26 @@ class Lowering:
         )
 
 
-@attrs.frozen
-class _Identity:
-    value: object = attrs.field(eq=id)
-
-
-def _kept(op: cirq.Operation) -> Lowered:
-    return Lowered([Item(tuple(range(len(op.qubits))), op)])
+def with_resets(ops: list[Op], touched: set[int], lowering: Lowering) -> list[Op]:
+    """A reset before each state, on the wires that may have left |0>."""
+    result = []
+    for op in ops:
+        if isinstance(op.payload, State) and (used := sorted(touched.intersection(op.wires))):
+            if not lowering.takes_resets():
+                raise ValueError(
+                    f"{lowering.target.name} has no reset, so it cannot prepare a state on qubits "
+                    "that have been used. Prepare it first, or choose another target."
+                )
+            result += [kept(cirq.reset(cirq.LineQubit(0))).on([wire]) for wire in used]
+        touched.update(op.wires)
+        result.append(op)
+    return result
 
 
 def _name(op: cirq.Operation) -> str:
     text = " ".join(str(op).split())
-    return text if len(text) <= 200 else f"{type(op.gate or op).__name__} on {list(op.qubits)}"
-
-
-def _is_matrix_gate(op: cirq.Operation) -> bool:
-    gate = op.gate
-    while isinstance(gate, cirq.ControlledGate):
-        gate = gate.sub_gate
-    return isinstance(gate, SynthesizedGate | cirq.MatrixGate)
-
-
-def _under_many_controls(op: cirq.Operation) -> cirq.Gate | None:
-    """The controlled gate, if it is so small that its roots cost less than the whole matrix."""
-    if not isinstance(gate := op.gate, cirq.ControlledGate):
-        return None
-    size = gate.sub_gate.num_qubits()
-    return gate.sub_gate if 0 < size <= _MAX_ROOTED_QUBITS else None
-
-
-def _applied(lowered: Lowered, states: Array) -> Array:
-    for item in lowered.items:
-        states = apply_gate(item.unitary.matrix, item.wires, states)
-    return lowered.phase * states
+    return (
+        text
+        if shortened(text) == text
+        else shortened(f"{type(op.gate or op).__name__} on {list(op.qubits)}")
+    )

@@ -31,6 +31,9 @@ SPLIT_RESIDUAL = 4e-15
 # Frobenius error at which a fit is accepted. Four leaves share the promise at six qubits.
 FIT_RESIDUAL = 5e-13
 
+# Norm of the Schmidt weights that one cut of a state may lose. Twenty cuts share the promise.
+RANK_RESIDUAL = 2e-13
+
 # Damping, per row of the unitary, that outweighs the rounding of the normal equations in single
 # and in double precision.
 SINGLE_PRECISION_DAMPING = 1e-5
@@ -68,3 +71,8 @@ def structure_error_limit(num_qubits: int, repair: float) -> float:
 def negligible_angle(num_gates: int) -> float:
     """The angle that each of so many gates may lose: together, a fifth of the promise."""
     return max(2e-12 / max(num_gates, 2), NOISE)
+
+
+def window_slack(num_gates: int) -> float:
+    """The error that all windows of a program may add: half of its promise."""
+    return (promised_error(1) + 1e-13 * num_gates) / 2

@@ -1,4 +1,4 @@
-"""A matrix that has been checked, and repaired if it was only nearly unitary."""
+"""A unitary or an isometry that has been checked, and repaired if it was only nearly one."""
 
 from __future__ import annotations
 
@@ -28,17 +28,13 @@ class Unitary:
 
     @staticmethod
     def of(given: Array, atol: float = np.inf) -> Unitary:
-        """Takes over `given`, a finite complex square matrix, and makes it read-only."""
+        """Takes over `given`, a finite complex matrix, and makes it read-only."""
         with np.errstate(all="ignore"):
-            gap = dagger(given) @ given - np.eye(len(given))
+            gap = dagger(given) @ given - np.eye(given.shape[1])
             defect = float(np.nan_to_num(np.abs(gap), nan=np.inf, posinf=np.inf).max())
             is_exact = frobenius(gap) <= tolerances.ROUNDING * len(given)
         if not is_exact and (defect > atol or defect == np.inf):
-            raise ValueError(
-                f"The matrix is not unitary: the largest entry of U†U - I is {defect:.3g}, above "
-                f"atol={atol:g}. Check its normalisation and supply more digits, or raise atol to "
-                "have it replaced by the nearest unitary."
-            )
+            raise ValueError(_refusal(given, f"{defect:.3g}, above atol={atol:g}"))
         matrix = given if is_exact else nearest_unitary(given)
         given.flags.writeable = matrix.flags.writeable = False
         repair = 0.0 if is_exact else float(frobenius(matrix - given))
@@ -56,3 +52,16 @@ class Unitary:
     @property
     def num_qubits(self) -> int:
         return qubit_count(self.matrix)
+
+
+def _refusal(given: Array, defect: str) -> str:
+    if given.shape[1] < len(given):
+        return (
+            f"The columns are not orthonormal: the largest entry of V†V - I is {defect}. Supply "
+            "more digits, or orthonormalise them with scipy.linalg.polar(V)[0]."
+        )
+    return (
+        f"The matrix is not unitary: the largest entry of U†U - I is {defect}. Check its "
+        "normalisation and supply more digits, or raise atol to have it replaced by the nearest "
+        "unitary. A matrix that is not meant to be unitary goes to block_encode."
+    )

@@ -9,9 +9,11 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, zxz_exponents
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
+from cirq_zxz._emit.aqt import Aqt
+from cirq_zxz._emit.ionq import IonQ
 from cirq_zxz._emit.native_gates import NativeGate
-from cirq_zxz._emit.pulses import phased_x_gates, pulse_sequence
-from cirq_zxz._emit.rotations import POWER_GATES
+from cirq_zxz._emit.pulses import pulse_sequence
+from cirq_zxz._emit.rotations import POWER_GATES, phased_x_gates
 from cirq_zxz._emit.sequence import GateSequence, pair_places, paused_collector
 
 # The one-qubit gates that a target can name, with the classes that make them up.
@@ -25,13 +27,13 @@ ONE_QUBIT_GATES: dict[str, tuple[type[cirq.Gate], ...]] = {
 
 def is_pulsed(entangler: NativeGate, one_qubit_gates: str) -> bool:
     """Whether these are an ion trap's gates in its vendor's pulses."""
-    return entangler.name == "ms" and one_qubit_gates in ("gpi", "phased_x")
+    return one_qubit_gates == "gpi" or (entangler.name, one_qubit_gates) == ("ms", "phased_x")
 
 
 def native_sequence(layers: Layers, entangler: NativeGate, one_qubit_gates: str) -> GateSequence:
     with paused_collector():
         if is_pulsed(entangler, one_qubit_gates):
-            return pulse_sequence(layers, has_phases=one_qubit_gates == "gpi")
+            return pulse_sequence(layers, IonQ(entangler) if one_qubit_gates == "gpi" else Aqt())
         return _slot_by_slot(swept(layers, entangler.frame), entangler, one_qubit_gates)
 
 

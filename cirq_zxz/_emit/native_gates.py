@@ -22,6 +22,11 @@ class NativeGate:
     core: Entangler
     gate: Callable[[float], cirq.Gate]  # From the core's angle.
     frame: Array | None = None  # A pair of one-qubit gates, with core = frame·gate·frame.
+    family: type[cirq.Gate] | None = None  # The class of a tunable gate.
+
+
+def _zz(angle: float) -> cirq.Gate:
+    return cirq.ZZPowGate(exponent=2 * angle / np.pi, global_shift=-0.5)
 
 
 def _sycamore(angle: float) -> cirq.Gate:
@@ -34,7 +39,7 @@ def _sycamore(angle: float) -> cirq.Gate:
 NATIVE_GATES = {
     entangler.name: entangler
     for entangler in (
-        NativeGate("ms", ZZ, cirq.ms, np.array([H, H])),
+        NativeGate("ms", ZZ, cirq.ms, np.array([H, H]), cirq.XXPowGate),
         NativeGate("cz", CZ, lambda angle: cirq.CZ),
         NativeGate("cnot", CZ, lambda angle: cirq.CNOT, np.array([ID, H])),
         NativeGate("sqrt_iswap", SQRT_ISWAP, lambda angle: cirq.SQRT_ISWAP),
@@ -43,5 +48,6 @@ NATIVE_GATES = {
         ),
         NativeGate("iswap", ISWAP, lambda angle: cirq.ISWAP),
         NativeGate("sycamore", SYC, _sycamore),
+        NativeGate("zz", ZZ, _zz, None, cirq.ZZPowGate),
     )
 }

@@ -70,3 +70,10 @@ def rotation_sequence(layers: Layers) -> GateSequence:
         places += [wire] * len(run)
         extra.append(phase)
     return GateSequence(gates, places, phase_factor(np.concatenate([phases, extra])))
+
+
+def phased_x_gates(a: float, b: float, c: float, tolerance: float) -> list[cirq.Gate]:
+    """Z^c·X^b·Z^a as one pulse and one Z, either left out if it does nothing."""
+    z = math.remainder(a + c, 2)
+    pulse = [cirq.PhasedXPowGate(phase_exponent=-a, exponent=b)] * (b > tolerance)
+    return [*pulse, *[cirq.ZPowGate(exponent=z)] * (abs(z) > tolerance)]

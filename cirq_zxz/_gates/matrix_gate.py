@@ -11,13 +11,16 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.layers import Layers
-from cirq_zxz._core.engine.synthesis import synthesize_gates
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._core.layout.coupling import Coupling
-from cirq_zxz._core.layout.hardware import Hardware
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.rotations import rotation_sequence
 from cirq_zxz._emit.sequence import GateSequence
+from cirq_zxz._input.matrix import MAX_QUBITS
 from cirq_zxz._input.qubits import checked_qubits
 
 JSON_NAMESPACE = "cirq_zxz"
@@ -25,6 +28,8 @@ JSON_NAMESPACE = "cirq_zxz"
 
 class SynthesizedGate(cirq.Gate):
     """An immutable gate that simulators apply as a matrix, and that synthesises when decomposed."""
+
+    _effort = Effort.FAST
 
     def __init__(self, checked: Unitary) -> None:
         self._checked = checked
@@ -37,7 +42,19 @@ class SynthesizedGate(cirq.Gate):
 
     def _synthesize(self) -> GateList:
         hardware = Hardware.ideal(Coupling.complete(self._checked.num_qubits))
-        return synthesize_gates(self._checked, hardware, CZ).gates
+        matrix, repair = self._checked.matrix, self._checked.repair
+        return solve(Problem(matrix, hardware, CZ, self._effort, repair=repair)).gates
+
+    def _under_controls(self, gate: cirq.Gate) -> Unitary | None:
+        """The matrix of Cirq's controlled form of this gate, if it is one that we can hold."""
+        if not isinstance(gate, cirq.ControlledGate):
+            return None
+        if set(gate.control_qid_shape) != {2} or gate.num_qubits() > MAX_QUBITS:
+            return None
+        active = set(gate.control_values.expand())
+        idle = Unitary.of(np.eye(2 ** self.num_qubits(), dtype=complex))
+        states = np.ndindex((2,) * gate.num_controls())
+        return Unitary.direct_sum([self._checked if state in active else idle for state in states])
 
     def _atol(self) -> float:
         """An atol under which the given matrix is accepted again, also on another machine."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import cirq
@@ -65,6 +66,27 @@ class MultiplexorGate(SynthesizedGate):
         if exponent == -1:
             return MultiplexorGate(*_blocks(dagger(self._checked.given)), atol=math.inf)
         return MultiplexorGate(*(unitary_power(u, float(exponent)) for u in (self.u0, self.u1)))
+
+    def controlled(
+        self,
+        num_controls: int | None = None,
+        control_values: Any | Sequence[int | Collection[int]] | None = None,
+        control_qid_shape: tuple[int, ...] | None = None,
+    ) -> cirq.Gate:
+        """The controlled gate as a MultiplexorGate, with the controls first and the phase kept.
+
+        One control about doubles the gate count. With qudit controls or beyond 12 qubits, the
+        result is Cirq's own `ControlledGate`.
+
+        >>> import cirq, cirq_zxz
+        >>> toffoli = cirq_zxz.MultiplexorGate(cirq.I, cirq.X).controlled()
+        >>> sum(op.gate == cirq.CZ for op in cirq.decompose(toffoli))
+        6
+        """
+        gate = super().controlled(num_controls, control_values, control_qid_shape)
+        if not (whole := self._under_controls(gate)):
+            return gate
+        return MultiplexorGate(*_blocks(whole.given), atol=math.inf)
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
         return "Select", *(f"Mux[{i}]" for i in range(1, self.num_qubits()))

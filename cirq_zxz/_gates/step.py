@@ -8,10 +8,10 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._core.layout.coupling import Coupling
-from cirq_zxz._core.layout.gray import gray_tour
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit
+from cirq_zxz._core.parity.gray import gray_tour
 from cirq_zxz._core.zxz.factor import block_zxz, checked_demultiplex
 from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
 from cirq_zxz._gates.zxz_gate import ZXZGate

@@ -8,16 +8,18 @@ from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
 import cirq
-import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.engine.generic import plain_gates
+from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.linalg.eigen import unitary_power
 from cirq_zxz._core.linalg.stacks import Array, dagger
+from cirq_zxz._core.strategies.recursion import plain_gates
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
-from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
+from cirq_zxz._input.matrix import checked_unitary
+from cirq_zxz._input.options import checked_effort
+from cirq_zxz._input.quoting import quoted
 
 
 class ZXZGate(SynthesizedGate):
@@ -44,6 +46,8 @@ class ZXZGate(SynthesizedGate):
         name: The label in diagrams.
         atol: A matrix whose largest entry of U†U - I is within this is replaced by the nearest
             unitary. Structure is then recognised within the size of that repair.
+        effort: As for `synthesize`. With "best", a generic matrix on 3, 4 or 5 qubits takes 14, 61
+            or about 252 CZ gates, and a short circuit inside the matrix is searched for.
 
     Raises:
         ValueError: The matrix is no unitary on 1 to 12 qubits.
@@ -56,9 +60,13 @@ class ZXZGate(SynthesizedGate):
         optimize: bool = True,
         name: str | None = None,
         atol: float = tolerances.DEFAULT_ATOL,
+        effort: str = "fast",
     ) -> None:
         if name is not None and not isinstance(name, str):
-            raise ValueError(f"name must be a string or None, not {name!r}.")
+            raise ValueError(f"name must be a string or None, not {quoted(name)}.")
+        self._effort = checked_effort(effort)
+        if not optimize and self._effort is not Effort.FAST:
+            raise ValueError(f"effort={effort!r} needs optimize=True. Leave one of the two out.")
         super().__init__(checked_unitary(matrix, atol))
         self._optimize = bool(optimize)
         self._name = name
@@ -73,14 +81,21 @@ class ZXZGate(SynthesizedGate):
         """The label in diagrams, if one was given."""
         return self._name
 
+    @property
+    def effort(self) -> str:
+        """How hard the decomposition looks for a short circuit."""
+        return self._effort.value
+
     def _options(self) -> tuple[Hashable, ...]:
-        return self._optimize, self._name
+        return self._optimize, self._name, self.effort
 
     def _synthesize(self) -> GateList:
         return super()._synthesize() if self._optimize else plain_gates(self._checked.matrix)
 
     def _derived(self, matrix: Array | Unitary, name: str | None) -> ZXZGate:
-        return ZXZGate(matrix, optimize=self._optimize, name=name, atol=math.inf)
+        return ZXZGate(
+            matrix, optimize=self._optimize, name=name, atol=math.inf, effort=self.effort
+        )
 
     def __pow__(self, exponent: Any) -> ZXZGate:
         """A real power, with eigenphases taken in (-π, π]."""
@@ -112,14 +127,9 @@ class ZXZGate(SynthesizedGate):
         9
         """
         gate = super().controlled(num_controls, control_values, control_qid_shape)
-        if not isinstance(gate, cirq.ControlledGate):
+        if not (whole := self._under_controls(gate)):
             return gate
-        if set(gate.control_qid_shape) != {2} or gate.num_qubits() > MAX_QUBITS:
-            return gate
-        count, active = gate.num_controls(), set(gate.control_values.expand())
-        idle = Unitary.of(np.eye(2 ** self.num_qubits(), dtype=complex))
-        blocks = [self._checked if state in active else idle for state in np.ndindex((2,) * count)]
-        return self._derived(Unitary.direct_sum(blocks), f"{'C' * count}({self})")
+        return self._derived(whole, f"{'C' * (whole.num_qubits - self.num_qubits())}({self})")
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
         n = self.num_qubits()
@@ -131,8 +141,9 @@ class ZXZGate(SynthesizedGate):
     def __repr__(self) -> str:
         optimize = "" if self._optimize else ", optimize=False"
         name = "" if self._name is None else f", name={self._name!r}"
+        effort = "" if self._effort is Effort.FAST else f", effort={self.effort!r}"
         matrix = self._checked.given.tolist()
-        return f"cirq_zxz.ZXZGate({matrix!r}{optimize}{name}{self._atol_repr()})"
+        return f"cirq_zxz.ZXZGate({matrix!r}{optimize}{name}{self._atol_repr()}{effort})"
 
     def _json_dict_(self) -> dict[str, Any]:
         matrix = self._checked.given.tolist()
@@ -141,4 +152,6 @@ class ZXZGate(SynthesizedGate):
             "optimize": self._optimize,
             "name": self._name,
             "atol": self._atol(),
+            # Left out by default, so that earlier releases still read what they could write.
+            **({} if self._effort is Effort.FAST else {"effort": self.effort}),
         }

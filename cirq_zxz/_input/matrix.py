@@ -1,6 +1,7 @@
 """Matrices, in every form that people have them."""
 
-import numbers
+import math
+from collections.abc import Callable
 from typing import Any
 
 import cirq
@@ -8,7 +9,9 @@ import numpy as np
 import scipy.sparse
 
 from cirq_zxz._core.circuit.counts import paper_count
+from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._input.options import check_atol
 
 MAX_QUBITS = 12
 
@@ -22,31 +25,30 @@ def checked_unitary(value: Any, atol: float) -> Unitary:
     # Our own gates hand on the matrix as it was given, so the size of its repair is not lost.
     if isinstance(known := getattr(source, "_checked", source), Unitary):
         return known
+    return Unitary.of(checked_array(value, check_shape, 2**MAX_QUBITS), atol)
+
+
+def checked_array(value: Any, check: Callable[[tuple[int, ...]], None], longest: int) -> Array:
+    """A finite complex copy. Its shape is checked before anything large is made."""
     if _is_cirq_value(value):
         value = _unitary_of(value)
     if hasattr(value, "shape"):
-        check_shape(value.shape)
+        check(value.shape)
     elif isinstance(value, list | tuple):
-        widths = (
-            len(row)
-            for row in value
-            if isinstance(row, list | tuple | np.ndarray) and np.iterable(row)
-        )
-        check_size(max(len(value), max(widths, default=0)))
-    matrix = _complex_copy(value.toarray() if scipy.sparse.issparse(value) else value)
-    check_shape(matrix.shape)
-    if not np.isfinite(matrix).all():
-        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        rows = (row for row in value if isinstance(row, list | tuple | np.ndarray))
+        widths = [len(row) for row in rows if np.iterable(row)]
+        shape = (len(value), max(widths)) if widths else (len(value),)
+        if max(shape) > longest or math.prod(shape) > 4**MAX_QUBITS:
+            check(shape)
+    array = _complex_copy(value.toarray() if scipy.sparse.issparse(value) else value)
+    check(array.shape)
+    if not np.isfinite(array).all():
+        index = ", ".join(map(str, np.argwhere(~np.isfinite(array))[0]))
         raise ValueError(
-            f"The matrix has NaN or infinity, first at index ({row}, {column}). Every entry must "
-            "be a finite number: check the computation that made it."
+            f"The {'matrix' if array.ndim == 2 else 'vector'} has NaN or infinity, first at index "
+            f"({index}). Every entry must be a finite number: check the computation that made it."
         )
-    return Unitary.of(matrix, atol)
-
-
-def check_atol(atol: float) -> None:
-    if not isinstance(atol, numbers.Real) or not float(atol) >= 0:
-        raise ValueError(f"atol must be a number of at least 0, such as 1e-5, not {atol!r}.")
+    return array
 
 
 def check_size(dimension: int) -> None:
@@ -62,10 +64,12 @@ def check_size(dimension: int) -> None:
 
 def check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
-        raise ValueError(
-            f"The matrix must be square, but its shape is {tuple(shape)}. Pass one unitary with "
-            "2^n rows and 2^n columns."
-        )
+        remedy = "Pass one unitary with 2^n rows and 2^n columns"
+        if len(shape) == 1 or (len(shape) == 2 and 1 in shape):
+            remedy += ", or give a state vector to prepare_state"
+        elif len(shape) == 2:
+            remedy += ", or give orthonormal columns to synthesize_isometry"
+        raise ValueError(f"The matrix must be square, but its shape is {tuple(shape)}. {remedy}.")
     check_size(shape[0])
     if shape[0] < 2 or shape[0] & (shape[0] - 1):
         raise ValueError(

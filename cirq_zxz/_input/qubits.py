@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import cirq
 
+from cirq_zxz._input.quoting import quoted
+
 
 def checked_qubits(qubits: Iterable[cirq.Qid], count: int) -> tuple[cirq.Qid, ...]:
     """Exactly `count` different two-level Cirq qubits."""
@@ -14,7 +16,7 @@ def checked_qubits(qubits: Iterable[cirq.Qid], count: int) -> tuple[cirq.Qid, ..
     if (count and not listed) or not all(isinstance(qubit, cirq.Qid) for qubit in listed):
         raise ValueError(
             f"qubits must be a list of {count} Cirq qubits, such as cirq.LineQubit.range({count}) "
-            f"or cirq.GridQubit objects, not {qubits!r}."
+            f"or cirq.GridQubit objects, not {quoted(qubits)}."
         )
     if len(listed) != count:
         raise ValueError(f"{count} qubits are needed, but {len(listed)} were given: pass {count}.")

@@ -1,10 +1,17 @@
-"""Targets from any `cirq.Device`, whose gates are found by asking it."""
+"""Targets from any `cirq.Device` or `cirq.Gateset`, whose gates are found by asking it."""
 
+import sys
+from collections.abc import Sequence
+
+import attrs
 import cirq
 import networkx as nx
 
+from cirq_zxz._emit.ionq import ionq_entangler
 from cirq_zxz._emit.native_gates import NATIVE_GATES
-from cirq_zxz._targets.target import Chip, Target, is_valid
+from cirq_zxz._targets.chip import Chip, Durations, Pair
+from cirq_zxz._targets.limits import VENDOR_LIMITS, Limits
+from cirq_zxz._targets.target import NO_GATES, Target, is_valid, passes
 
 _ONE_QUBIT_SAMPLES: dict[str, list[cirq.Gate]] = {
     "phased_xz": [cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)],
@@ -21,30 +28,78 @@ def device_targets(device: cirq.Device, name: str) -> list[Target]:
             'file, or use a gate set such as "cz".'
         )
     qubits = sorted(qubit for qubit in device.metadata.qubit_set if qubit.dimension == 2)
-    pairs = sorted(nx.Graph(device.metadata.nx_graph).subgraph(qubits).edges)
-    families = [
+    ways = sorted(nx.DiGraph(device.metadata.nx_graph).subgraph(qubits).edges)
+    return _probed(device, name, qubits, [(a, b) for a, b in ways if a != b])
+
+
+def gateset_targets(gateset: cirq.Gateset) -> list[Target]:
+    a, b = qubits = cirq.LineQubit.range(2)
+    targets = _probed(_AnyQubits(gateset), type(gateset).__name__, qubits, [(a, b), (b, a)])
+    return [attrs.evolve(target, chip=None) for target in targets]
+
+
+class _AnyQubits(cirq.Device):
+    def __init__(self, gateset: cirq.Gateset) -> None:
+        self._gateset = gateset
+
+    def validate_operation(self, operation: cirq.Operation) -> None:
+        # A gate set speaks of gates, and leaves what is no gate to the machine.
+        op = operation.without_classical_controls()
+        if op not in self._gateset and not isinstance(op.gate, NO_GATES):
+            raise ValueError("The operation is not in the gate set.")
+
+
+def _probed(
+    device: cirq.Device, name: str, qubits: Sequence[cirq.Qid], ways: list[Pair]
+) -> list[Target]:
+    samples = dict(_ONE_QUBIT_SAMPLES)
+    # Without that package loaded, nothing can name its gates.
+    if ionq := sys.modules.get("cirq_ionq"):
+        samples["gpi"] = [ionq.GPIGate(phi=0.1), ionq.GPI2Gate(phi=0.1)]
+    families = (
         family
-        for family, gates in _ONE_QUBIT_SAMPLES.items()
+        for family, gates in samples.items()
         if qubits and all(is_valid(device, gate.on(qubits[0])) for gate in gates)
-    ]
-    entanglers = [
-        entangler
-        for entangler in NATIVE_GATES.values()
-        if all(
-            is_valid(device, entangler.gate(0.3).on(*pair))
-            for edge in pairs[:1]
-            for pair in (edge, edge[::-1])
-        )
-    ]
-    if not families or not entanglers:
+    )
+    ranked = []
+    if family := next(families, None):
+        for entangler in NATIVE_GATES.values():
+            if family == "gpi" and not entangler.family:
+                continue
+            gate = ionq_entangler(entangler, 0.3) if family == "gpi" else entangler.gate(0.3)
+            taken = {pair for pair in ways if is_valid(device, gate.on(*pair))}
+            if taken or not ways:
+                chip = _chip(device, qubits, taken, gate)
+                # A specification gives no time to a gate that it accepts but is not tuned for.
+                rank = -len(chip.hardware.coupling.edges), _nanoseconds(device, gate) == 0
+                wrong = frozenset((b, a) for a, b in taken) - taken
+                ranked.append((rank, Target(name, entangler, family, chip, wrong_ways=wrong)))
+    if not ranked:
         raise ValueError(
             f"{name} has no gate set that is supported. It must accept one of the entanglers "
-            f"{', '.join(NATIVE_GATES)} in both directions, and PhasedXZ, PhasedX with Z, or powers "
-            "of X, Y and Z. If it is a DeviceSpecification, use one that lists valid_gates."
+            f"{', '.join(NATIVE_GATES)}, and PhasedXZ, PhasedX with Z, or powers of X, Y and Z. "
+            "If it is a DeviceSpecification, use one that lists valid_gates."
         )
-    # A specification gives no time to a gate that the device accepts but is not tuned for.
+    measured = cirq.Circuit(cirq.measure(qubits[0]))
+    followed = measured + cirq.Moment(samples[str(family)][0].on(qubits[0]))
+    is_last = [passes(device.validate_circuit, c) for c in (measured, followed)] == [True, False]
+    vendor = type(device).__module__.split(".")[0].removeprefix("cirq_")
+    limits = VENDOR_LIMITS.get(vendor, Limits())
+    return [
+        attrs.evolve(target, device=device, vendor=vendor, limits=limits, measures_last=is_last)
+        for _, target in sorted(ranked, key=lambda entry: entry[0])
+    ]
+
+
+def _chip(
+    device: cirq.Device, qubits: Sequence[cirq.Qid], ways: set[Pair], gate: cirq.Gate
+) -> Chip:
+    one, two = (_nanoseconds(device, g) or 0 for g in (_ONE_QUBIT_SAMPLES["phased_xz"][0], gate))
+    return Chip.of(qubits, dict.fromkeys(ways, 0.0), durations=Durations(one, two))
+
+
+def _nanoseconds(device: cirq.Device, gate: cirq.Gate) -> float | None:
     durations = getattr(device.metadata, "gate_durations", None) or {}
-    untimed = [family for family, duration in durations.items() if not duration]
-    entanglers.sort(key=lambda entangler: any(entangler.gate(0.3) in family for family in untimed))
-    chip = Chip.of(qubits, dict.fromkeys(pairs, 0.0))
-    return [Target(name, entangler, families[0], chip, device) for entangler in entanglers]
+    return min(
+        (time.total_nanos() for kind, time in durations.items() if gate in kind), default=None
+    )

@@ -9,17 +9,29 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import attrs
 import cirq
 
 from cirq_zxz._emit.native import ONE_QUBIT_GATES
 from cirq_zxz._emit.native_gates import NATIVE_GATES
+from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._input.text import decoded
-from cirq_zxz._targets.target import Chip, Target
+from cirq_zxz._targets.chip import Chip, Durations
+from cirq_zxz._targets.limits import VENDOR_LIMITS, Limits
+from cirq_zxz._targets.target import Target
 
 _FORMAT = 1
 _MAX_QUBITS = 1000
-_COMMON_KEYS = "format", "description", "vendor"
-_KEYS = (*_COMMON_KEYS, "entangler", "one_qubit_gates", "qubits", "couplings", "errors")
+_COMMON_KEYS = "format", "description", "vendor", "limits"
+_KEYS = (
+    *_COMMON_KEYS,
+    "entangler",
+    "one_qubit_gates",
+    "qubits",
+    "couplings",
+    "errors",
+    "nanoseconds",
+)
 _ERROR_KEYS = "two_qubit", "one_qubit", "readout"
 
 
@@ -31,9 +43,13 @@ class DeviceFile:
         try:
             self._data = tomllib.loads(decoded(path.read_bytes()))
         except tomllib.TOMLDecodeError as error:
-            raise ValueError(f"{path} is not valid TOML: {error}. Correct that line.") from error
+            raise ValueError(
+                f"{path} is not valid TOML: {shortened(error)}. Correct that line."
+            ) from error
         if (version := self._data.get("format", _FORMAT)) != _FORMAT:
-            problem = f"must be {_FORMAT}, not {version!r}; a later format needs a later release"
+            problem = (
+                f"must be {_FORMAT}, not {quoted(version)}; a later format needs a later release"
+            )
             raise self._mistake("format", problem)
 
     @property
@@ -43,12 +59,15 @@ class DeviceFile:
     def targets(self, name: str) -> list[Target]:
         """One target for each entangler, the default first."""
         vendor = self._choice("vendor", self._data.get("vendor", "none"), ("none", "google", "aqt"))
+        limits = VENDOR_LIMITS.get(vendor, Limits())._replace(
+            **self._amounts("limits", Limits._fields)
+        )
         if vendor == "google":
             from cirq_zxz._targets import google  # Takes a second, which other targets are spared.
 
             self._known_keys(self._data, (*_COMMON_KEYS, "processor"))
             processor = self._choice("processor", self._data.get("processor"), google.processors())
-            return google.processor_targets(processor, name)
+            return [attrs.evolve(t, limits=limits) for t in google.shipped_targets(processor, name)]
 
         self._known_keys(self._data, _KEYS)
         listed = self._data.get("entangler")
@@ -62,35 +81,49 @@ class DeviceFile:
         chip = self._chip()
         device = None
         if vendor == "aqt" or family == "gpi":
-            if entanglers != ["ms"]:
-                raise self._mistake("entangler", 'must be "ms" on a trapped-ion device')
+            if not {*entanglers} <= ({"ms"} if vendor == "aqt" else {"ms", "zz"}):
+                problem = 'must be "ms" on a trapped-ion device, or "zz" with IonQ\'s gates'
+                raise self._mistake("entangler", problem)
             if chip is None or not isinstance(chip.qubits[0], cirq.LineQubit):
                 raise self._mistake("qubits", "must be a count or a list of numbers for ions")
             module = _extra("aqt" if vendor == "aqt" else "ionq", name)
             if vendor == "aqt":
                 device = module.aqt_device.get_aqt_device(max(q.x for q in chip.qubits) + 1)[0]  # type: ignore[attr-defined]
         return [
-            Target(name, NATIVE_GATES[entangler], family, chip, device) for entangler in entanglers
+            Target(name, NATIVE_GATES[entangler], family, chip, device, vendor, limits)
+            for entangler in entanglers
         ]
 
     def _chip(self) -> Chip | None:
         if "qubits" not in self._data:
-            if needing := [key for key in ("couplings", "errors") if key in self._data]:
+            if needing := [
+                key for key in ("couplings", "errors", "nanoseconds") if key in self._data
+            ]:
                 raise self._mistake("qubits", f"is missing, and '{needing[0]}' needs it")
             return None
         qubits = self._qubits()
         pairs = self._pairs(qubits)
-        errors = self._data.get("errors", {})
-        if not isinstance(errors, dict):
-            raise self._mistake("errors", f"must be a table with the keys {', '.join(_ERROR_KEYS)}")
-        self._known_keys(errors, _ERROR_KEYS, "errors.")
+        errors = self._table("errors", _ERROR_KEYS)
         two, one, readout = (
             self._rates(key, errors.get(key, 0), count)
             for key, count in zip(_ERROR_KEYS, (len(pairs), len(qubits), len(qubits)), strict=True)
         )
         is_calibrated = "two_qubit" in errors or "one_qubit" in errors
         rates = dict(zip(pairs, two, strict=True))
-        return Chip.of(qubits, rates, one if is_calibrated else None, readout)
+        durations = Durations(**self._amounts("nanoseconds", Durations._fields))
+        return Chip.of(qubits, rates, one if is_calibrated else None, readout, None, durations)
+
+    def _table(self, name: str, keys: tuple[str, ...]) -> dict[str, Any]:
+        if not isinstance(table := self._data.get(name, {}), dict):
+            raise self._mistake(name, f"must be a table with the keys {', '.join(keys)}")
+        self._known_keys(table, keys, f"{name}.")
+        return table
+
+    def _amounts(self, name: str, keys: tuple[str, ...]) -> dict[str, float]:
+        for key, value in (table := self._table(name, keys)).items():
+            if type(value) not in (int, float) or not value > 0:
+                raise self._mistake(f"{name}.{key}", "must be a positive number")
+        return table
 
     def _qubits(self) -> list[cirq.Qid]:
         value = self._data["qubits"]
@@ -110,7 +143,9 @@ class DeviceFile:
             return cirq.LineQubit(value)
         if isinstance(value, list) and [type(part) for part in value] == [int, int]:
             return cirq.GridQubit(*value)
-        raise self._mistake(key, f"has {value!r}, but a qubit is a number from 0 or [row, column]")
+        raise self._mistake(
+            key, f"has {quoted(value)}, but a qubit is a number from 0 or [row, column]"
+        )
 
     def _pairs(self, qubits: list[cirq.Qid]) -> list[tuple[cirq.Qid, cirq.Qid]]:
         value = self._data.get("couplings", "all")
@@ -122,13 +157,15 @@ class DeviceFile:
         for entry in value:
             if not isinstance(entry, list) or len(entry) != 2:
                 raise self._mistake(
-                    "couplings", f"has {entry!r}, but each must be a pair of qubits"
+                    "couplings", f"has {quoted(entry)}, but each must be a pair of qubits"
                 )
             a, b = (self._qubit("couplings", end) for end in entry)
             if a == b or a not in qubits or b not in qubits:
-                raise self._mistake("couplings", f"has {entry!r}, but must join two of 'qubits'")
+                raise self._mistake(
+                    "couplings", f"has {quoted(entry)}, but must join two of 'qubits'"
+                )
             if frozenset((a, b)) in pairs:
-                raise self._mistake("couplings", f"has {entry!r} twice; list each pair once")
+                raise self._mistake("couplings", f"has {quoted(entry)} twice; list each pair once")
             pairs[frozenset((a, b))] = a, b
         return list(pairs.values())
 
@@ -141,7 +178,7 @@ class DeviceFile:
 
     def _choice(self, key: str, value: Any, options: Collection[str]) -> str:
         if not isinstance(value, str) or value not in options:
-            found = "is missing" if value is None else f"is {value!r}"
+            found = "is missing" if value is None else f"is {quoted(value)}"
             raise self._mistake(key, f"{found}, but must be one of {', '.join(options)}")
         return value
 
@@ -153,7 +190,7 @@ class DeviceFile:
                 raise self._mistake(prefix + key, f"is unknown; {hint}")
 
     def _mistake(self, key: str, problem: str) -> ValueError:
-        return ValueError(f"{self._path}: the key '{key}' {problem}.")
+        return ValueError(f"{self._path}: the key '{shortened(key)}' {problem}.")
 
 
 def _extra(extra: str, name: str) -> ModuleType:

@@ -1,55 +1,41 @@
-"""Google's devices, from the specifications and calibrations that cirq-google ships."""
+"""Google's devices: a user's processor, or what cirq-google ships."""
 
 import statistics
 from pathlib import Path
+from typing import Any
 
-import attrs
-import cirq
 import cirq_google
+from cirq_google.engine import virtual_engine_factory
 from google.protobuf import text_format
 
+from cirq_zxz._input.quoting import shortened
 from cirq_zxz._input.text import decoded
+from cirq_zxz._targets.calibration import Calibration
 from cirq_zxz._targets.cirq_device import device_targets
-from cirq_zxz._targets.target import Chip, Target
+from cirq_zxz._targets.target import Target
 
 
 def processors() -> list[str]:
     return cirq_google.engine.list_virtual_processors()
 
 
-def processor_targets(processor: str, name: str) -> list[Target]:
-    """The calibrated entanglers first, by their median error per parameter that a gate brings."""
+def shipped_targets(processor: str, name: str) -> list[Target]:
     device = cirq_google.engine.create_device_from_processor_id(processor)
     calibration = cirq_google.engine.load_median_device_calibration(processor)
-    qubits = sorted(device.metadata.qubit_set)
+    return _calibrated(device_targets(device, name), calibration, _z_phases(processor))
 
-    def each_qubit(metric: str) -> list[float]:
-        return [float(calibration[f"single_qubit_{metric}"][(qubit,)][0]) for qubit in qubits]
 
-    gate_errors = each_qubit("rb_pauli_error_per_gate")
-    readout = [
-        sum(e) / 2 for e in zip(each_qubit("p00_error"), each_qubit("p11_error"), strict=True)
-    ]
-    own = dict(zip(qubits, gate_errors, strict=True))
-    ranked = []
-    for target in device_targets(device, name):
-        metric = f"two_qubit_parallel_{target.entangler.name}_gate_xeb_pauli_error_per_cycle"
-        if metric not in calibration:
-            ranked.append((1.0, target))
-            continue
-        cycles = {
-            (a, b): float(calibration[metric][a, b][0])
-            for a, b in sorted(map(sorted, device.metadata.qubit_pairs))
-        }
-        # A benchmarking cycle also holds a gate on each qubit, and those are counted on their own.
-        pairs: dict[tuple[cirq.Qid, cirq.Qid], float] = {
-            (a, b): max(error - own[a] - own[b], 0) for (a, b), error in cycles.items()
-        }
-        rank = statistics.median(cycles.values()) / target.entangler.core.parameters
-        ranked.append(
-            (rank, attrs.evolve(target, chip=Chip.of(qubits, pairs, gate_errors, readout)))
-        )
-    return [target for _, target in sorted(ranked, key=lambda entry: entry[0])]
+def processor_targets(processor: Any) -> list[Target]:
+    """With the processor's device and current calibration, which may be absent."""
+    name, calibration = processor.processor_id, processor.get_current_calibration()
+    targets = device_targets(processor.get_device(), name)
+    # The shipped Z phase errors belong to the shipped calibration alone.
+    is_shipped = (
+        calibration
+        and name in processors()
+        and (calibration == cirq_google.engine.load_median_device_calibration(name))
+    )
+    return _calibrated(targets, calibration or {}, _z_phases(name) if is_shipped else {})
 
 
 def specification_targets(path: Path) -> list[Target]:
@@ -60,7 +46,23 @@ def specification_targets(path: Path) -> list[Target]:
         device = cirq_google.GridDevice.from_proto(specification)
     except (text_format.ParseError, ValueError) as error:
         raise ValueError(
-            f"{path} is not a valid DeviceSpecification text proto ({error}). If it is a device "
-            "file, end its name in .toml."
+            f"{path} is not a valid DeviceSpecification text proto ({shortened(error)}). If it is "
+            "a device file, end its name in .toml."
         ) from error
     return device_targets(device, str(path))
+
+
+def _z_phases(processor: str) -> Any:
+    has_some = processor in virtual_engine_factory.ZPHASE_DATA
+    return cirq_google.engine.load_sample_device_zphase(processor) if has_some else {}
+
+
+def _calibrated(targets: list[Target], metrics: Any, z_phases: Any) -> list[Target]:
+    """The calibrated entanglers first, by their median error per parameter that a gate brings."""
+    calibration = Calibration(metrics, z_phases)
+
+    def rank(target: Target) -> float:
+        errors = calibration.cycle_errors(target.entangler.name).values()
+        return statistics.median(errors) / target.entangler.core.parameters if errors else 1
+
+    return [calibration.applied_to(target) for target in sorted(targets, key=rank)]

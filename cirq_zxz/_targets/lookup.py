@@ -3,15 +3,27 @@
 import functools
 import os
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 import attrs
 import cirq
 
-from cirq_zxz._targets.cirq_device import device_targets
+from cirq_zxz._input.quoting import quoted
+from cirq_zxz._targets.cirq_device import device_targets, gateset_targets
 from cirq_zxz._targets.device_file import DeviceFile
 from cirq_zxz._targets.target import Target
 
-TargetLike = str | os.PathLike[str] | cirq.Device
+
+@runtime_checkable
+class Processor(Protocol):
+    """What cirq-google's real and simulated processors have in common."""
+
+    def get_device(self) -> cirq.Device: ...
+
+    def get_current_calibration(self) -> object: ...
+
+
+TargetLike = str | os.PathLike[str] | cirq.Device | cirq.Gateset | Processor
 
 
 def find_target(target: TargetLike, entangler: str | None) -> Target:
@@ -20,7 +32,9 @@ def find_target(target: TargetLike, entangler: str | None) -> Target:
         if entangler in (None, option.entangler.name):
             return option
     offered = ", ".join(option.entangler.name for option in options)
-    raise ValueError(f"{options[0].name} has no entangler {entangler!r}. Choose from: {offered}.")
+    raise ValueError(
+        f"{options[0].name} has no entangler {quoted(entangler)}. Choose from: {offered}."
+    )
 
 
 def named_files() -> dict[str, Path]:
@@ -32,22 +46,27 @@ def named_files() -> dict[str, Path]:
 
 
 def _options(target: TargetLike) -> list[Target]:
+    if isinstance(target, str) and target in named_files():
+        return _named(target)
+    if isinstance(target, cirq.Gateset):
+        return gateset_targets(target)
     if isinstance(target, cirq.Device):
         options = device_targets(target, type(target).__name__)
         return [attrs.evolve(option, is_foreign=True) for option in options]
-    if isinstance(target, str) and target in named_files():
-        return _named(target)
-    if not isinstance(target, str | os.PathLike) or not os.path.isfile(target):
+    is_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
+    if not is_file and (isinstance(target, type) or not isinstance(target, Processor)):
         raise ValueError(
-            f"Unknown target {target!r}. Pass one of {', '.join(named_files())}, a cirq.Device, or "
-            "the path of an existing device file (.toml) or DeviceSpecification text proto."
+            f"Unknown target {quoted(target)}. Pass one of {', '.join(named_files())}, a "
+            "cirq.Device, a cirq.Gateset, a cirq-google processor (which brings its calibration), "
+            "or the path of an existing device file (.toml) or DeviceSpecification text proto."
         )
-    path = Path(target)
-    if path.suffix.lower() == ".toml":
-        return DeviceFile(path).targets(str(path))
+    if isinstance(target, str | os.PathLike) and Path(target).suffix.lower() == ".toml":
+        return DeviceFile(Path(target)).targets(str(Path(target)))
     from cirq_zxz._targets import google  # Takes a second, which other targets are spared.
 
-    return google.specification_targets(path)
+    if isinstance(target, Processor):
+        return google.processor_targets(target)
+    return google.specification_targets(Path(target))
 
 
 @functools.cache

@@ -2,64 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import attrs
 import cirq
-import networkx as nx
 import numpy as np
 
-from cirq_zxz._core.layout.coupling import Coupling
-from cirq_zxz._core.layout.hardware import Hardware
-from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._emit.native import ONE_QUBIT_GATES, is_pulsed
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._emit.ionq import ionq_gates
+from cirq_zxz._emit.moments import packed
+from cirq_zxz._emit.native import ONE_QUBIT_GATES, is_pulsed, native_sequence
 from cirq_zxz._emit.native_gates import NativeGate
 from cirq_zxz._input.qubits import checked_qubits
+from cirq_zxz._input.quoting import quoted, shortened
+from cirq_zxz._targets.chip import Chip, Pair
+from cirq_zxz._targets.limits import Limits
+from cirq_zxz._targets.warning import warn
 
-# Z rotations are done in software, and readout and idling are no part of the estimate.
-_FREE = cirq.ZPowGate, cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
-
-
-@attrs.frozen(eq=False)
-class Chip:
-    """The qubits of a device. Wire i of `hardware` is `qubits[i]`."""
-
-    qubits: tuple[cirq.Qid, ...]
-    hardware: Hardware
-    gate_errors: Array | None = None  # (n, n), one-qubit gates on the diagonal; None if unknown.
-
-    @staticmethod
-    def of(
-        qubits: Sequence[cirq.Qid],
-        pairs: Mapping[tuple[cirq.Qid, cirq.Qid], float],
-        gate_errors: Sequence[float] | None = None,
-        readout_errors: Sequence[float] | None = None,
-    ) -> Chip:
-        """From the coupled pairs with their error rates."""
-        wires = {qubit: wire for wire, qubit in enumerate(qubits)}
-        errors = np.zeros((len(qubits), len(qubits)))
-        for (a, b), error in pairs.items():
-            errors[wires[a], wires[b]] = errors[wires[b], wires[a]] = error
-        coupling = Coupling.of(len(qubits), ((wires[a], wires[b]) for a, b in pairs))
-        own, readout = (np.array(e or [0.0] * len(qubits)) for e in (gate_errors, readout_errors))
-        hardware = Hardware(coupling, errors + np.add.outer(own, own), readout)
-        return Chip(tuple(qubits), hardware, None if gate_errors is None else errors + np.diag(own))
-
-    def restricted(self, wires: Sequence[int]) -> Chip:
-        errors = None if self.gate_errors is None else self.gate_errors[np.ix_(wires, wires)]
-        return Chip(tuple(self.qubits[w] for w in wires), self.hardware.restricted(wires), errors)
-
-    def fidelity(self, circuit: cirq.Circuit) -> float | None:
-        """The chance that no gate fails, if there is a calibration."""
-        if self.gate_errors is None:
-            return None
-        wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
-        gates = (op.qubits for op in circuit.all_operations() if not isinstance(op.gate, _FREE))
-        return float(np.prod([1 - self.gate_errors[wires[on[0]], wires[on[-1]]] for on in gates]))
-
-
-def is_entangling(op: cirq.Operation) -> bool:
-    return len(op.qubits) == 2 and not isinstance(op.gate, _FREE)
+NO_GATES = cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
 
 
 @attrs.frozen(eq=False)
@@ -69,89 +33,120 @@ class Target:
     one_qubit_gates: str
     chip: Chip | None = None  # A gate set has none: any qubits do, all coupled.
     device: cirq.Device | None = None  # The vendor's validator, if there is one.
+    vendor: str = "none"
+    limits: Limits = attrs.Factory(Limits)
     is_foreign: bool = False  # The device is the user's object, and may have rules of its own.
+    measures_last: bool = False  # It takes no gate after a measurement.
+    wrong_ways: frozenset[Pair] = frozenset()  # Couplings that take their gate only in reverse.
+    healthy: Chip | None = None  # The chip without the couplings that its calibration rules out.
 
     @property
     def measures_once(self) -> bool:
-        """Whether it is an ion trap in its vendor's pulses, which is read out only at the end."""
-        return is_pulsed(self.entangler, self.one_qubit_gates)
-
-    def can_keep(self, qubits: Sequence[cirq.Qid]) -> bool:
-        """Whether a program on these qubits can stay on them."""
-        if self.chip is None or not qubits:
-            return True
-        if not set(qubits) <= set(self.chip.qubits):
-            return False
-        # A GridQubit says where on a chip it is. A LineQubit is most often just a name.
-        is_placed = self.chip.hardware.is_uniform or not isinstance(qubits[0], cirq.LineQubit)
-        return is_placed and self.chip.hardware.coupling.connects(
-            map(self.chip.qubits.index, qubits)
-        )
-
-    def validate(self, circuit: cirq.Circuit) -> None:
-        """Lets a foreign device object, whose gates were inferred from samples, have its say."""
-        if self.is_foreign and self.device is not None:
-            self.device.validate_circuit(circuit)
+        """Whether it is read out only at the end, as an ion trap in its vendor's pulses is."""
+        return self.measures_last or is_pulsed(self.entangler, self.one_qubit_gates)
 
     def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
-        """The given qubits in their order; without any, all that `count` may be chosen from."""
+        """The given, connected qubits in their order; without any, all to choose `count` from."""
         if self.chip is None:
-            listed = checked_qubits(
-                cirq.LineQubit.range(count) if qubits is None else qubits, count
-            )
-            return Chip(listed, Hardware.ideal(Coupling.complete(count)))
-        coupling = self.chip.hardware.coupling
-        room = max(map(len, nx.connected_components(coupling.graph)))
-        if count > room:
+            listed = cirq.LineQubit.range(count) if qubits is None else qubits
+            return Chip(checked_qubits(listed, count), Hardware.ideal(Coupling.complete(count)))
+        if count > self.chip.room:
             raise ValueError(
-                f"{count} qubits are needed, but {self.name} has only {room} connected qubits. "
-                "Choose a larger device."
+                f"{count} qubits are needed, but {self.name} has only {self.chip.room} connected "
+                "qubits. Choose a larger device."
             )
         if qubits is None:
-            return self.chip
-        listed = checked_qubits(qubits, count)
-        for qubit in listed:
-            if qubit not in self.chip.qubits:
-                raise ValueError(
-                    f"{qubit!r} is not on {self.name}, whose qubits are like "
-                    f"{self.chip.qubits[0]!r}. Pick qubits of the device, or leave qubits out."
-                )
-        wires = [self.chip.qubits.index(qubit) for qubit in listed]
-        if wires and not coupling.connects(wires):
+            return self.healthy if self.healthy and count <= self.healthy.room else self.chip
+        wires = self.wires_of(listed := checked_qubits(qubits, count))
+        if wires and not self.chip.hardware.coupling.connects(wires):
             raise ValueError(
-                f"The qubits {', '.join(map(str, listed))} are not connected on {self.name}. Pick "
-                "neighbours, or leave qubits out to have the best patch chosen."
+                f"The qubits {shortened(', '.join(map(str, listed)))} are not connected on "
+                f"{self.name}. Pick neighbours, or leave qubits out to have the best patch chosen."
             )
         return self.chip.restricted(wires)
 
+    def wires_of(self, qubits: Sequence[cirq.Qid]) -> list[int]:
+        assert self.chip
+        wires = {qubit: wire for wire, qubit in enumerate(self.chip.qubits)}
+        if missing := [qubit for qubit in qubits if qubit not in wires]:
+            raise ValueError(
+                f"{quoted(missing[0])} is not on {self.name}, whose qubits are like "
+                f"{self.chip.qubits[0]!r}. Pick qubits of the device, or have them chosen."
+            )
+        return [wires[qubit] for qubit in qubits]
+
     def accepts(self, op: cirq.Operation) -> bool:
         """Whether the target takes this operation as it is, on coupled qubits of its own."""
+        is_readout = isinstance(op.gate, cirq.MeasurementGate) and self.measures_once
+        if is_readout and any(getattr(op.gate, "invert_mask", ())):
+            return False  # A trap's service returns the bits as they are.
         if self.device is not None:
             return is_valid(self.device, op)
         if self.one_qubit_gates == "gpi":
-            return _is_ionq_native(op.gate)
+            is_plain_readout = is_readout and not getattr(op.gate, "confusion_map", None)
+            return is_plain_readout or isinstance(op.gate, ionq_gates(self.entangler))
         gate = op.without_classical_controls().gate
         families = ONE_QUBIT_GATES[self.one_qubit_gates]
-        if isinstance(gate, (cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate, *families)):
+        if isinstance(gate, (*NO_GATES, *families)):
             return True
-        if self.entangler.name == "ms":
-            return isinstance(gate, cirq.XXPowGate)
-        return bool(gate == self.entangler.gate(0))
+        tunable = self.entangler.family
+        return isinstance(gate, tunable) if tunable else bool(gate == self.entangler.gate(0))
+
+    def operations(self, gates: GateList, patch: Chip) -> tuple[list[cirq.Operation], complex]:
+        """The gates on the patch's qubits, and the global phase that they then lack."""
+        if self.wrong_ways:
+            qubits = patch.qubits
+            is_wrong = np.array([[(a, b) in self.wrong_ways for b in qubits] for a in qubits])
+            turned = is_wrong[gates.wires[:, :1], gates.wires[:, 1:]]
+            gates = attrs.evolve(gates, wires=np.where(turned, gates.wires[:, ::-1], gates.wires))
+        layers = Layers.of(gates, len(patch.qubits))
+        sequence = native_sequence(layers, self.entangler, self.one_qubit_gates)
+        return sequence.on(patch.qubits), sequence.phase
+
+    def finished(
+        self, body: list[cirq.Operation], readout: list[cirq.Operation] | None, patch: Chip
+    ) -> cirq.Circuit:
+        """The circuit as the device takes it. Without a `readout`, nothing touches any key."""
+        problems = []
+        if self.vendor == "aqt":
+            # Its samplers know of an ion only through a gate, and number the ions from 0.
+            gated = {qubit for op in body for qubit in op.qubits}
+            body = [*(cirq.Z(qubit) ** 0 for qubit in patch.qubits if qubit not in gated), *body]
+            if sorted(patch.qubits) != cirq.LineQubit.range(len(patch.qubits)):
+                problems.append(
+                    "AQT's samplers need the ions 0 to n - 1 without a gap. Pass those as qubits=, "
+                    "or add cirq.Z(ion) ** 0 on each ion that is missing."
+                )
+        circuit = packed(body, has_keys=readout is not None)
+        if self.is_foreign and self.device and not all(map(self._takes_moment, circuit)):
+            circuit = packed(body, has_keys=True, accepts=self._takes_moment)
+        circuit += packed(readout or [], has_keys=True)
+        if self.is_foreign and self.device:
+            # Its gates were inferred from samples, so it has the last word.
+            self.device.validate_circuit(circuit)
+        if excess := self.limits.excess(circuit, patch):
+            problems.append(
+                f"The circuit is too long for {self.name}: it {' and '.join(excess)}. Trade "
+                "accuracy for gates with max_infidelity, or split the work."
+            )
+        if problems:
+            warn(" ".join(problems))
+        return circuit
+
+    def _takes_moment(self, moment: cirq.Moment) -> bool:
+        assert self.device
+        return passes(self.device.validate_moment, moment)
 
 
 def is_valid(device: cirq.Device, op: cirq.Operation) -> bool:
-    try:
-        device.validate_operation(op)
-    except ValueError:
-        return False
     # A device may state its gates and leave validation at Cirq's default, which accepts all.
     gateset = getattr(device.metadata, "gateset", None)
-    return gateset is None or op in gateset
+    return passes(device.validate_operation, op) and (gateset is None or op in gateset)
 
 
-def _is_ionq_native(gate: cirq.Gate | None) -> bool:
-    import cirq_ionq  # An optional extra.
-
-    if isinstance(gate, cirq.MeasurementGate):
-        return not any(gate.invert_mask) and not gate.confusion_map
-    return isinstance(gate, cirq_ionq.GPIGate | cirq_ionq.GPI2Gate | cirq_ionq.MSGate)
+def passes(validate: Callable[[Any], object], value: object) -> bool:
+    try:
+        validate(value)
+    except (ValueError, NotImplementedError):
+        return False
+    return True

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_zxz._core.circuit.kinds import CZ_KIND, LOCAL
-from cirq_zxz._core.linalg.paulis import H
+from cirq_zxz._core.linalg.paulis import ID, H
 from cirq_zxz._core.linalg.stacks import Array, dagger
 
 
@@ -69,6 +69,9 @@ class GateList:
     def on(self, wires: Sequence[int]) -> GateList:
         """The same gates with wire i renamed to `wires[i]`."""
         return attrs.evolve(self, wires=np.asarray(wires, np.int16)[self.wires])
+
+    def times(self, phase: complex) -> GateList:
+        return GateList.join([self, GateList.of_locals(phase * ID, 0)])
 
     def inverse(self) -> GateList:
         """The inverse of a list whose entanglers are all CZ."""

@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
+from cirq_zxz._core.circuit.kinds import LOCAL
 from cirq_zxz._core.linalg.paulis import ID
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, kron_pairs, times_2x2
+from cirq_zxz._core.linalg.stacks import Array, times_2x2
 
 
 @attrs.frozen(eq=False)
@@ -89,12 +89,3 @@ class Layers:
         slots[: 2 * len(self.kinds)] = times_2x2(before, self.before).reshape(-1, 2, 2)
         slots[self.following] = times_2x2(slots[self.following], after)
         return attrs.evolve(self, slots=slots)
-
-    def apply(self, columns: Array) -> Array:
-        """The circuit's unitary times `columns`."""
-        blocks = entangler_matrices(self.kinds, self.angles) @ kron_pairs(self.before)
-        for block, pair in zip(blocks, self.pairs.tolist(), strict=True):
-            columns = apply_gate(block, pair, columns)
-        for wire, gate in enumerate(self.last):
-            columns = apply_gate(gate, [wire], columns)
-        return columns

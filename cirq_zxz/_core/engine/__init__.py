@@ -1,1 +1,1 @@
-"""Chooses between the structured, closed-form and fitted circuits of a matrix."""
+"""The front door of the core. Neighbours use `solve`, and `estimated_count` to plan ahead."""

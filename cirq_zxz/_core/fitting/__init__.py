@@ -1,1 +1,4 @@
-"""Leaves of three to five qubits, fitted numerically in the native entangler."""
+"""The one fitter: circuits of two-qubit blocks, moved numerically towards a goal.
+
+Neighbours use `Goal`, `Model`, `fitted` and, for a matrix without structure, `template_fit`.
+"""

@@ -1,98 +1,128 @@
-"""Levenberg-Marquardt on the unitary group, for a batch of starts at once."""
+"""Levenberg-Marquardt on the unitary group, for a batch of circuits at once."""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 from scipy.linalg import get_blas_funcs, get_lapack_funcs
+from threadpoolctl import ThreadpoolController
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.fitting.model import Model, as_real
-from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
+from cirq_zxz._core.fitting.goal import Goal
+from cirq_zxz._core.fitting.model import Model
+from cirq_zxz._core.linalg.stacks import Array, frobenius
 
 # The damping is this factor times the squared error, which makes the last steps quadratic.
 _FIRST_DAMPING_FACTOR = 0.1
-# A start is given up when so many iterations leave more than this share of its error.
-_STALL_WINDOW, _STALL_SHARE = 10, 0.85
 
 
-@attrs.frozen(eq=False)
-class Fit:
-    """unitary = gates · diag(diagonal). The diagonal is all ones unless one was allowed."""
+class Patience(NamedTuple):
+    """A circuit is given up when `window` iterations leave more than `share` of its error."""
 
-    gates: GateList
-    diagonal: Array
+    iterations: int
+    window: int
+    share: float
 
 
-def solve(
-    unitary: Array,
+class Fit(NamedTuple):
+    """Where each circuit stood when the first reached the goal or the last was given up."""
+
+    model: Model
+    errors: Array  # Frobenius distances.
+    rounds: int
+    iterations: int  # Of all circuits together.
+
+
+def fitted(
+    goal: Goal,
     model: Model,
-    iterations: int,
-    *,
-    up_to_diagonal: bool,
-    report: Callable[[float], None],
-) -> tuple[Fit | None, Array]:
-    """The first start that reaches the unitary, if any does in time, and each start's error."""
-    point = _Point.at(model, unitary, up_to_diagonal)
-    factors = np.full(len(point.error), _FIRST_DAMPING_FACTOR)
-    errors = point.error[None]
-    starts, final = np.arange(len(factors)), point.error.copy()
-    for spent in range(1, iterations + 1):
-        report(spent / iterations)
-        system = _NormalEquations(point, factors * point.error**2, up_to_diagonal)
+    patience: Patience,
+    enough: float = tolerances.FIT_RESIDUAL,
+    report: Callable[[float], None] | None = None,
+) -> Fit:
+    """Moves every circuit towards the goal, until the first is within `enough` of it."""
+    # NumPy and SciPy each have a pool of threads, and the two slow each other down when they take
+    # turns. One thread also makes the result the same on any number of cores.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return _fitted(goal, model, patience, enough, report)
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _fitted(
+    goal: Goal,
+    model: Model,
+    patience: Patience,
+    enough: float,
+    report: Callable[[float], None] | None,
+) -> Fit:
+    point = _Point.at(model, goal)
+    factors = np.full(len(model), _FIRST_DAMPING_FACTOR)
+    history, rows = [point.error], np.arange(len(model))
+    final = attrs.evolve(
+        model, **{name: getattr(model, name).copy() for name in ("coordinates", "cores", "slots")}
+    )
+    errors, spent = point.error.copy(), 0
+    for iteration in range(1, patience.iterations + 1):
+        if errors.min() <= enough:
+            break
+        if report:
+            report(iteration / patience.iterations)
+        system = _NormalEquations(point, goal, factors * point.error**2)
         step = system.solve(point.residual)
         predicted = point.residual - system.change(step)
-        trial = _Point.at(point.model.stepped(step), unitary, up_to_diagonal)
+        trial = _Point.at(point.model.stepped(step), goal)
         # The valleys are curved. A second solve with the same factorisation takes out what the
         # linear model missed, and saves a third of the iterations.
         correction = system.solve(trial.residual - predicted)
-        trial = _Point.at(trial.model.stepped(correction), unitary, up_to_diagonal).best_with(trial)
+        trial = _Point.at(trial.model.stepped(correction), goal).best_with(trial)
 
         # Nielsen's rule: the better the prediction, the less damping.
         hoped = (point.residual**2).sum(axis=1) - (predicted**2).sum(axis=1)
         gain = (point.error**2 - trial.error**2) / np.maximum(hoped, np.finfo(float).tiny ** 0.5)
         factors *= np.where(gain > 0, np.maximum(1 - (2 * gain.clip(0, 1) - 1) ** 3, 1 / 3), 4)
         point = trial.best_with(point)
-        final[starts] = point.error
-        if point.error.min() <= tolerances.FIT_RESIDUAL:
-            return point.fit(up_to_diagonal), final
+        spent += len(rows)
+        errors[rows], final.coordinates[rows] = point.error, point.model.coordinates
+        final.cores[rows], final.slots[rows] = point.model.cores, point.model.slots
 
-        errors = np.concatenate([errors[-_STALL_WINDOW:], point.error[None]])
-        alive = (spent < _STALL_WINDOW) | (errors[-1] < _STALL_SHARE * errors[0])
-        if not alive.any():
-            break
-        if not alive.all():
-            point, factors, errors = point[alive], factors[alive], errors[:, alive]
-            starts = starts[alive]
-    return None, final
+        history.append(errors.copy())
+        if iteration >= patience.window:
+            alive = point.error < patience.share * history[-1 - patience.window][rows]
+            if not alive.any():
+                break
+            if not alive.all():
+                point, factors, rows = point[alive], factors[alive], rows[alive]
+    return Fit(final, errors, len(history), spent)
 
 
 @attrs.frozen(eq=False)
 class _Point:
-    """A model, and how it misses the unitary once the free phases are chosen best."""
+    """A model, and how it misses the goal."""
 
     model: Model
     partial: Array
-    phases: Array
+    whole: Array
     residual: Array
     error: Array
 
     @staticmethod
-    def at(model: Model, unitary: Array, up_to_diagonal: bool) -> _Point:
-        partial, whole = model.products()
-        overlap = dagger(whole) @ unitary
-        entries = np.diagonal(overlap, axis1=1, axis2=2)
-        phases = np.exp(1j * np.angle(entries if up_to_diagonal else entries.sum(1, keepdims=True)))
-        overlap *= phases.conj()[:, None, :]
-        residual = as_real((overlap - dagger(overlap)) / 2j).reshape(len(whole), -1)
-        return _Point(model, partial, phases, residual, frobenius(overlap - np.eye(len(unitary))))
+    def at(model: Model, goal: Goal) -> _Point:
+        partial, whole = model.products(goal.basis)
+        gap = goal.gap(whole[..., : goal.width])
+        return _Point(model, partial, whole, goal.residuals(whole, gap), frobenius(gap))
 
     def __getitem__(self, rows: Array) -> _Point:
-        fields = self.phases, self.residual, self.error
-        return _Point(self.model[rows], self.partial[:, rows], *(field[rows] for field in fields))
+        fields = self.whole, self.residual, self.error
+        partial = np.ascontiguousarray(self.partial[:, rows])
+        return _Point(self.model[rows], partial, *(field[rows] for field in fields))
 
     def best_with(self, other: _Point) -> _Point:
         better = self.error < other.error
@@ -101,54 +131,41 @@ class _Point:
         return _Point(
             self.model.where(better, other.model),
             np.where(better[:, None, None], self.partial, other.partial),
-            np.where(better[:, None], self.phases, other.phases),
+            np.where(better[:, None, None], self.whole, other.whole),
             np.where(better[:, None], self.residual, other.residual),
             np.where(better, self.error, other.error),
         )
 
-    def fit(self, up_to_diagonal: bool) -> Fit:
-        row = int(self.error.argmin())
-        gates = self.model.gate_list(row)
-        if up_to_diagonal:
-            return Fit(gates, self.phases[row])
-        gates.matrices[-1] *= self.phases[row, 0]
-        return Fit(gates, np.ones(self.partial.shape[-1]))
-
 
 class _NormalEquations:
-    """The Cholesky factors of J·Jᵀ + damping.
+    """The Cholesky factors of J·Jᵀ + damping."""
 
-    Every large product goes through SciPy's BLAS: NumPy's has a thread pool of its own, and the
-    two pools slow each other down when they take turns.
-    """
-
-    def __init__(self, point: _Point, damping: Array, up_to_diagonal: bool) -> None:
-        d = point.partial.shape[-1]
+    def __init__(self, point: _Point, goal: Goal, damping: Array) -> None:
+        k = goal.width
         # Single precision halves the cost for as long as the damping drowns its rounding.
-        single = d > 8 and damping.min() > tolerances.SINGLE_PRECISION_DAMPING * d
+        single = len(goal.columns) > 8 and damping.min() > tolerances.SINGLE_PRECISION_DAMPING * k
         self._dtype = np.float32 if single else np.float64
-        self._jacobians = point.model.jacobian(point.partial, self._dtype)
-        if up_to_diagonal:
-            self._jacobians[:, :, :: d + 1] = 0
-        syrk, self._gemv = get_blas_funcs(("syrk", "gemv"), dtype=self._dtype)
+        rows = goal.rows(point.whole, point.model.generators(point.partial, goal, self._dtype))
+        self._jacobians = rows
+        syrk = get_blas_funcs("syrk", dtype=self._dtype)
         potrf, self._potrs = get_lapack_funcs(("potrf", "potrs"), dtype=self._dtype)
         self._factors = []
-        for jacobian, shift in zip(self._jacobians, damping, strict=True):
+        shifts = np.maximum(damping, tolerances.LEAST_DAMPING * k).tolist()
+        for jacobian, shift in zip(rows, shifts, strict=True):
             gram = syrk(1.0, jacobian.T, trans=1, lower=1)
-            gram.ravel(order="K")[:: len(gram) + 1] += max(shift, tolerances.LEAST_DAMPING * d)
+            gram.ravel(order="K")[:: len(gram) + 1] += shift
             factor, failed = potrf(gram, lower=1, overwrite_a=1, clean=0)
             self._factors.append(None if failed else factor)
 
     def solve(self, residuals: Array) -> Array:
         """The damped steps. A failed factorisation gives none, which raises the damping."""
-        steps = np.zeros(self._jacobians.shape[:2])
+        gradients = (self._jacobians @ residuals.astype(self._dtype)[..., None])[..., 0]
+        steps = np.zeros(gradients.shape)
         for row, factor in enumerate(self._factors):
             if factor is not None:
-                gradient = self._gemv(1.0, self._jacobians[row].T, residuals[row], trans=1)
-                steps[row] = self._potrs(factor, gradient, lower=1)[0]
+                steps[row] = self._potrs(factor, gradients[row], lower=1)[0]
         return steps
 
     def change(self, steps: Array) -> Array:
         """What the steps take off the residuals, to first order."""
-        pairs = zip(self._jacobians, steps, strict=True)
-        return np.array([self._gemv(1.0, jacobian.T, step) for jacobian, step in pairs])
+        return np.asarray(steps.astype(self._dtype)[:, None] @ self._jacobians)[:, 0]

@@ -8,6 +8,8 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
+from cirq_zxz._core import tolerances
+
 Array = NDArray[Any]
 
 
@@ -41,6 +43,29 @@ def kron_pairs(pairs: Array) -> Array:
     return product.reshape(*pairs.shape[:-3], 4, 4)
 
 
+def kron(matrices: Sequence[Array] | Array) -> Array:
+    """The tensor product, several times faster than `np.kron` on small matrices."""
+    product = matrices[0]
+    for matrix in matrices[1:]:
+        product = product[:, None, :, None] * matrix[None, :, None, :]
+        product = product.reshape(product.shape[0] * len(matrix), -1)
+    return product
+
+
+def local_factors(matrix: Array) -> list[Array] | None:
+    """The one-qubit gates whose tensor product is the unitary, if there are such."""
+    n, row = qubit_count(matrix), int(np.abs(matrix[:, 0]).argmax())
+    factors = []
+    for bit in (1 << np.arange(n)[::-1]).tolist():
+        part = matrix[[row & ~bit, row | bit]][:, [0, bit]]
+        factors.append(part * np.sqrt(2 / np.vdot(part, part).real))
+    product = kron(factors)
+    phase = np.vdot(product, matrix) / len(matrix)
+    if np.abs(phase * product - matrix).max() > tolerances.NOISE:
+        return None
+    return [phase * factors[0], *factors[1:]]
+
+
 def unkron_pairs(products: Array) -> Array:
     """The inverse of `kron_pairs` on an (N, 4, 4) stack, for matrices that are such products."""
     outer = products.reshape(-1, 2, 2, 2, 2).swapaxes(2, 3).reshape(-1, 4, 4)
@@ -59,16 +84,25 @@ def direct_sum(blocks: Array | list[Array]) -> Array:
     return grid.reshape(count * size, count * size)
 
 
-def nearest_unitary(matrices: Array) -> Array:
-    """The unitary factor of the polar decomposition."""
+def svd(matrices: Array) -> tuple[Array, Array, Array]:
+    """The thin singular value decomposition."""
     try:
-        left, _, right = np.linalg.svd(matrices)
+        return np.linalg.svd(matrices, full_matrices=False)
     except np.linalg.LinAlgError:
         # Divide and conquer fails on some clustered spectra; QR iteration is slower and does not.
         flat = matrices.reshape(-1, *matrices.shape[-2:])
-        factors = (scipy.linalg.svd(m, lapack_driver="gesvd") for m in flat)
-        return np.array([u @ v for u, _, v in factors]).reshape(matrices.shape)
-    return left @ right
+        parts = [scipy.linalg.svd(m, full_matrices=False, lapack_driver="gesvd") for m in flat]
+        left, values, right = (
+            np.reshape(part, matrices.shape[:-2] + part[0].shape)
+            for part in zip(*parts, strict=True)
+        )
+        return left, values, right
+
+
+def nearest_unitary(matrices: Array) -> Array:
+    """The unitary or isometric factor of the polar decomposition."""
+    left, _, right = svd(matrices)
+    return np.asarray(left @ right)
 
 
 def polished(matrices: Array) -> Array:

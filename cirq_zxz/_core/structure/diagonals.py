@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import CZ_KIND
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit, wires_in
+from cirq_zxz._core.structure.factors import others
+from cirq_zxz._core.structure.many_controls import controlled_gates
 from cirq_zxz._core.structure.plan import Phases, Plan
 
 # Phases are cut just past π, so that noise cannot put two entries of -1 on either side.
 _CUT = np.pi + 0.01
+# Under fewer controls than this, a parity network is as short as any circuit.
+_FEW_CONTROLS = 4
 
 
 def diagonal_plans(entries: Array, tolerance: float) -> Iterator[Plan]:
@@ -19,10 +24,38 @@ def diagonal_plans(entries: Array, tolerance: float) -> Iterator[Plan]:
     relative = wrapped(np.angle(entries / entries[0]))
     sparse = _sparse_phases(relative, 4 * tolerance)
     turns = [0.0] if sparse is None else [0.0, np.round((sparse - relative) / (2 * np.pi))]
+    shortcut = _under_controls(entries, tolerance)
     for turn in turns:
         angles = walsh_transform(relative + 2 * np.pi * turn) / len(entries)
         angles[0] += np.angle(entries[0])
-        yield from phase_plans(angles, tolerance)
+        for plan in phase_plans(angles, tolerance):
+            yield plan
+            whole = plan[0]
+            if shortcut and len(plan) == 1 and isinstance(whole, Phases):
+                yield (attrs.evolve(whole, shortcut=shortcut),)
+
+
+def _under_controls(entries: Array, tolerance: float) -> GateList | None:
+    """The circuit, if but for one-qubit gates the diagonal acts only under many controls."""
+    n = len(entries).bit_length() - 1
+    bits = np.arange(len(entries))[:, None] >> np.arange(n)[::-1] & 1
+    # One of these two states and all its neighbours leave the controls unsatisfied.
+    for state in (0, len(entries) - 1) if n > _FEW_CONTROLS else ():
+        slopes = np.angle(entries[state ^ 1 << np.arange(n)[::-1]] / entries[state])
+        rest = np.angle(entries / entries[state] * np.exp(-1j * (bits ^ bits[state]) @ slopes))
+        active = bits[np.abs(rest) > 2 * tolerance]
+        controls = (
+            np.flatnonzero((active == active[:1]).all(axis=0)).tolist() if len(active) else []
+        )
+        if len(controls) >= max(_FEW_CONTROLS, n - 4):
+            values = active[0, controls]
+            phases = rest[(bits[:, controls] == values).all(axis=1)]
+            gates = controlled_gates(values.tolist(), phases).on(controls + others(controls, n))
+            singles = [np.diag(np.exp(1j * s * (np.arange(2) ^ bits[state, 0]))) for s in slopes]
+            return GateList.join([gates, GateList.of_locals(singles, range(n))]).times(
+                entries[state]
+            )
+    return None
 
 
 def phase_plans(angles: Array, tolerance: float) -> Iterator[Plan]:

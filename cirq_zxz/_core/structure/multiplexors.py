@@ -5,8 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from cirq_zxz._core.layout.coupling import Coupling
-from cirq_zxz._core.layout.multiplexed_rz import multiplexed_rz
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, X
 from cirq_zxz._core.linalg.stacks import (
     Array,
@@ -18,6 +17,7 @@ from cirq_zxz._core.linalg.stacks import (
     qubit_count,
 )
 from cirq_zxz._core.linalg.walsh import parity_signs, walsh_transform
+from cirq_zxz._core.parity.multiplexed_rz import multiplexed_rz
 from cirq_zxz._core.structure.diagonals import diagonal_plans, phase_plans, wrapped
 from cirq_zxz._core.structure.eigenbasis import aligned_eigenbases
 from cirq_zxz._core.structure.factors import factor, find_cut, others

@@ -21,6 +21,7 @@ class Phases:
 
     wires: tuple[int, ...]
     angles: Array
+    shortcut: GateList | None = None  # Shorter than a parity network, if all pairs are coupled.
 
 
 @attrs.frozen(eq=False)

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.circuit.product import reached
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import ID, basis_of
 from cirq_zxz._core.linalg.stacks import (
@@ -21,6 +21,7 @@ from cirq_zxz._core.linalg.stacks import (
 from cirq_zxz._core.structure.clifford import disentangler
 from cirq_zxz._core.structure.diagonals import diagonal_plans
 from cirq_zxz._core.structure.factors import factor, find_cut, others
+from cirq_zxz._core.structure.fermions import fermion_gates
 from cirq_zxz._core.structure.multiplexors import multiplexor_plans
 from cirq_zxz._core.structure.observables import Observable, find_observables
 from cirq_zxz._core.structure.pauli_strings import find_ladders
@@ -28,12 +29,15 @@ from cirq_zxz._core.structure.permutations import find_permutation, permutation_
 from cirq_zxz._core.structure.plan import Block, Plan, Swap, placed
 from cirq_zxz._core.structure.pricing import Pricing
 from cirq_zxz._core.structure.three_bit_permutations import searched_gates
+from cirq_zxz._core.structure.two_level import two_level_ladder
 from cirq_zxz._core.two_qubit.native import native_circuits
 
 # After so many matrices, each rule tries its first choice only.
 _PATIENCE = 40
 # After so many, what is left goes to the recursion as it is.
 _LIMIT = 600
+# Above this size, the rules that recurse take long and are no match for those that do not.
+_MAX_RIVALLED_QUBITS = 6
 # A three-qubit plan of so few gates is not worth a search for a shorter template.
 _SHORT_ENOUGH = 3
 
@@ -87,7 +91,17 @@ class Planner:
             yield clifford
         if product or clifford:
             return
+        if ladder := two_level_ladder(matrix, self.tolerance):
+            yield (ladder, *self.plan(_conjugated(matrix, ladder, ladder)), ladder.inverse())
         observables = find_observables(matrix, self.tolerance)
+        if fermions := fermion_gates(matrix, self.tolerance):
+            yield (fermions,)
+        if (
+            (ladder or fermions)
+            and qubit_count(matrix) > _MAX_RIVALLED_QUBITS
+            and (ladder or not observables)
+        ):
+            return
         yield from self._multiplexed(matrix, observables) if observables else self._laddered(matrix)
         images = find_permutation(matrix, self.tolerance)
         if images is not None and len(observables) < qubit_count(matrix):
@@ -111,7 +125,7 @@ class Planner:
         if (gates := disentangler(matrix, self.tolerance)) is None:
             return None
         n = qubit_count(matrix)
-        rest, singles = Layers.of(gates, n).apply(matrix), []
+        rest, singles = reached(gates, matrix), []
         while len(rest) > 2:
             if not (factors := factor(rest, [0], self.tolerance)):
                 return None
@@ -154,8 +168,7 @@ class Planner:
 
 def _conjugated(matrix: Array, enter: GateList, leave: GateList) -> Array:
     """leave · matrix · enter†."""
-    n = qubit_count(matrix)
-    return Layers.of(leave, n).apply(dagger(Layers.of(enter, n).apply(dagger(matrix))))
+    return reached(leave, dagger(reached(enter, dagger(matrix))))
 
 
 def _unswapped(matrix: Array, moves: list[tuple[int, int]]) -> tuple[Array, Plan]:

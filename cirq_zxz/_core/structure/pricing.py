@@ -4,11 +4,11 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.layout.coupling import Coupling
-from cirq_zxz._core.layout.diagonal import entangling_parities, toured
-from cirq_zxz._core.layout.hardware import Hardware
-from cirq_zxz._core.layout.moves import price
-from cirq_zxz._core.layout.patch import best_patch
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.parity.diagonal import entangling_parities, toured
+from cirq_zxz._core.parity.moves import price
+from cirq_zxz._core.routing.patch import best_patch
 from cirq_zxz._core.structure.plan import Block, Phases, Plan, Step, Swap
 from cirq_zxz._core.two_qubit.entangler import Entangler
 
@@ -52,6 +52,8 @@ class Pricing:
             return _PAIR_COST
         coupling = Coupling.complete(len(step.wires))
         if isinstance(step, Phases):
+            if step.shortcut:
+                return self._step_cost(step.shortcut)
             moves = toured(coupling, entangling_parities(step.angles), self.entangler)
             return price(moves, self.entangler)
         return self.block_cost(step, coupling)

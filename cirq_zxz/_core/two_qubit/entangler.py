@@ -41,6 +41,23 @@ class Entangler:
     def cnot_cost(self) -> int:
         return self.count_at(np.pi / 4, 0, 0)
 
+    @functools.cached_property
+    def _projectors(self) -> Array:
+        spans = np.array(self.two_gate_planes, float)
+        return np.asarray(np.linalg.pinv(spans) @ spans)
+
+    def nearest(self, coordinates: Array, count: int) -> tuple[Array, Array]:
+        """For each row of KAK coordinates: which plane, and the closest point of so many gates."""
+        if count == 2:
+            points = coordinates @ self._projectors
+            best = np.linalg.norm(points - coordinates, axis=2).argmin(axis=0)
+            return best, points[best, np.arange(len(best))]
+        if count == 1 and self.is_tunable:
+            points = coordinates * [1, 0, 0]
+        else:
+            points = np.copysign(np.multiply(self.point, count), coordinates)
+        return np.zeros(len(points), int), points
+
     def floor(self, num_qubits: int, *, up_to_diagonal: bool = False) -> int:
         """The fewest gates that give a circuit as many parameters as a unitary has."""
         free = 2**num_qubits + 2 * num_qubits if up_to_diagonal else 3 * num_qubits + 1

@@ -1,5 +1,7 @@
 """Resynthesis of every run of gates on one pair of wires, in the native entangler."""
 
+from __future__ import annotations
+
 import attrs
 import numpy as np
 
@@ -23,47 +25,64 @@ def retarget(gates: GateList, num_wires: int, entangler: Entangler) -> GateList:
 
 
 def _one_pass(layers: Layers, entangler: Entangler) -> tuple[GateList, bool]:
-    heads, run_of, products = _runs(layers)
+    runs = Runs.of(layers)
     is_native = layers.kinds == entangler.kind
     if entangler.is_tunable:
         is_native &= (layers.angles > tolerances.NOISE) & (layers.angles <= np.pi / 4)
-    lengths = np.bincount(run_of)
-    redo = np.bincount(run_of, weights=~is_native) > 0
-    tolerance = tolerances.negligible_angle(3 * len(heads))
+    lengths = np.bincount(runs.run_of)
+    redo = np.bincount(runs.run_of, weights=~is_native) > 0
     counts = lengths.copy()
     unsure = np.flatnonzero(redo | (lengths > 1))
-    counts[unsure] = entangler.counts(kak(products[unsure]).coordinates, tolerance)
+    counts[unsure] = entangler.counts(kak(runs.products[unsure]).coordinates, runs.tolerance)
     redo |= counts < lengths
-    gates = layers.gate_list()
     if not redo.any():
-        return gates, False
-
-    # Rows 3k to 3k + 2 are entangler k and its slots. A run's leading slots are not part of it.
-    position = np.minimum(np.arange(len(gates)) // 3, len(run_of))
-    keep = ~np.append(redo[run_of], False)[position]
-    keep[3 * heads] = keep[3 * heads + 1] = True
-    new = native_circuits(products[redo], entangler, tolerance).renumbered(heads[redo])
-    placed = attrs.evolve(new.gates, wires=layers.pairs[new.owners[:, None], new.gates.wires])
-    merged = Batch.join([Batch(gates[keep], position[keep]), Batch(placed, new.owners)])
-    return merged.in_order(), bool((counts == 0).any())
+        return layers.gate_list(), False
+    return runs.replaced(redo, runs.products[redo], entangler), bool((counts == 0).any())
 
 
-def _runs(layers: Layers) -> tuple[Array, Array, Array]:
-    """The first entangler of each run, the run of each entangler, and each run's unitary."""
-    count = len(layers.kinds)
-    successor = layers.following[:, 0] // 2
-    continues = (successor == layers.following[:, 1] // 2) & (layers.following < 2 * count).all(1)
-    heads = np.setdiff1d(np.arange(count), successor[continues])
-    matrices = entangler_matrices(layers.kinds, layers.angles)
+@attrs.frozen(eq=False)
+class Runs:
+    """The entanglers of a circuit, in runs on one pair of wires."""
 
-    run_of = np.empty(count, int)
-    products = matrices[heads]
-    runs, current = np.arange(len(heads)), heads
-    while len(runs):
-        run_of[current] = runs
-        runs, current = runs[continues[current]], successor[current[continues[current]]]
-        same_way = layers.pairs[current, 0] == layers.pairs[heads[runs], 0]
-        before = layers.before[current]
-        before = np.where(same_way[:, None, None, None], before, before[:, ::-1])
-        products[runs] = matrices[current] @ kron_pairs(before) @ products[runs]
-    return heads, run_of, polished(products)
+    layers: Layers
+    heads: Array  # The first entangler of each run.
+    run_of: Array  # The run of each entangler.
+    products: Array  # The unitary of each run.
+
+    @staticmethod
+    def of(layers: Layers) -> Runs:
+        count = len(layers.kinds)
+        successor = layers.following[:, 0] // 2
+        continues = (successor == layers.following[:, 1] // 2) & (layers.following < 2 * count).all(
+            1
+        )
+        heads = np.setdiff1d(np.arange(count), successor[continues])
+        matrices = entangler_matrices(layers.kinds, layers.angles)
+
+        run_of = np.empty(count, int)
+        products = matrices[heads]
+        runs, current = np.arange(len(heads)), heads
+        while len(runs):
+            run_of[current] = runs
+            runs, current = runs[continues[current]], successor[current[continues[current]]]
+            same_way = layers.pairs[current, 0] == layers.pairs[heads[runs], 0]
+            before = layers.before[current]
+            before = np.where(same_way[:, None, None, None], before, before[:, ::-1])
+            products[runs] = matrices[current] @ kron_pairs(before) @ products[runs]
+        return Runs(layers, heads, run_of, polished(products))
+
+    @property
+    def tolerance(self) -> float:
+        return tolerances.negligible_angle(3 * len(self.heads))
+
+    def replaced(self, chosen: Array, unitaries: Array, entangler: Entangler) -> GateList:
+        """The circuit with those unitaries, in native gates, in place of the chosen runs."""
+        gates, pairs = self.layers.gate_list(), self.layers.pairs
+        # Rows 3k to 3k + 2 are entangler k and its slots. A run's leading slots are not part of it.
+        position = np.minimum(np.arange(len(gates)) // 3, len(self.run_of))
+        keep = ~np.append(chosen[self.run_of], False)[position]
+        keep[3 * self.heads] = keep[3 * self.heads + 1] = True
+        new = native_circuits(unitaries, entangler, self.tolerance).renumbered(self.heads[chosen])
+        placed = attrs.evolve(new.gates, wires=pairs[new.owners[:, None], new.gates.wires])
+        merged = Batch.join([Batch(gates[keep], position[keep]), Batch(placed, new.owners)])
+        return merged.in_order()

@@ -4,9 +4,9 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
-from cirq_zxz._core.layout.coupling import Coupling
-from cirq_zxz._core.layout.multiplexed_rz import multiplexed_rz
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.parity.multiplexed_rz import multiplexed_rz
 from cirq_zxz._core.progress import Progress, silent
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.zxz.leaves import Leaves
@@ -21,9 +21,10 @@ def decompose(
     *,
     merge: bool = True,
     is_multiplexor: bool = False,
+    up_to_diagonal: bool = False,
     progress: Progress = silent,
-) -> GateList:
-    """The circuit of `unitary`, with its multiplexed rotations in CZ gates.
+) -> tuple[GateList, Array]:
+    """The circuit of `unitary`, with its multiplexed rotations in CZ gates, and a diagonal.
 
     Args:
         unitary: The matrix. Its wires are peeled in order, so each tail of them must be connected.
@@ -32,6 +33,7 @@ def decompose(
         leaves: Where to stop and how to go on from there.
         merge: Whether the outer rotations leave a CNOT each to the central multiplexor.
         is_multiplexor: Whether the matrix is block diagonal, which halves the first level.
+        up_to_diagonal: Whether the diagonal, on the last wires at the input, may be left undone.
         progress: Told of each level.
     """
     n = coupling.size
@@ -62,9 +64,10 @@ def decompose(
             links[leaf] = permutation[: 2**leaf_size] % 2**leaf_size
 
     progress("factoring", depth / (depth + 1))
-    circuits = leaves.synthesize(nodes, links, coupling.restricted(range(depth, n)))
+    tail = coupling.restricted(range(depth, n))
+    circuits, diagonal = leaves.synthesize(nodes, links, tail, up_to_diagonal)
     batches.append(_shifted(circuits, depth).renumbered(2 * np.arange(count)))
-    return Batch.join(batches).in_order()
+    return Batch.join(batches).in_order(), diagonal
 
 
 def _shifted(batch: Batch, wires: int) -> Batch:

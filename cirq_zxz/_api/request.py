@@ -1,0 +1,91 @@
+"""The checked options of a call, and the way from a problem's columns to its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import attrs
+import cirq
+
+from cirq_zxz._api.progress_bar import progress_bar
+from cirq_zxz._api.results import SynthesisResult
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.engine.solve import solve
+from cirq_zxz._core.fitting.goal import Freedom
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.strategies.problem import Problem
+from cirq_zxz._input.options import checked_effort, checked_infidelity, checked_seed
+from cirq_zxz._targets.chip import Chip
+from cirq_zxz._targets.lookup import TargetLike, find_target
+from cirq_zxz._targets.target import Target
+
+
+@attrs.frozen
+class Request:
+    target: Target
+    effort: Effort
+    seed: int
+    infidelity: float | None  # None where the device's errors set the budget.
+
+    @staticmethod
+    def of(
+        target: TargetLike, entangler: str | None, effort: str, seed: int, max_infidelity: object
+    ) -> Request:
+        options = checked_effort(effort), checked_seed(seed), checked_infidelity(max_infidelity)
+        return Request(find_target(target, entangler), *options)
+
+    def budget(self, chip: Chip, size: int) -> Budget:
+        """For a circuit on so many of the chip's qubits."""
+        if self.infidelity is not None:
+            return Budget(self.infidelity)
+        if chip.noise is None:
+            raise ValueError(
+                f'max_infidelity="device" needs a calibrated target, and {self.target.name} has '
+                f"no error rates for {self.target.entangler.name}. Pass a number, or choose a "
+                'target such as "willow_pink" or a device file with an [errors] table.'
+            )
+        return Budget.against(chip.gate_error(size))
+
+    def synthesized(
+        self,
+        columns: Array,
+        qubits: Iterable[cirq.Qid] | None,
+        progress: bool | None,
+        *,
+        repair: float = 0.0,
+        scale: float | None = None,
+    ) -> SynthesisResult:
+        """With a `scale`, only the upper half of the columns is to be matched."""
+        target, n = self.target, len(columns).bit_length() - 1
+        chip = target.chip_for(n, qubits)
+        with progress_bar(progress) as report:
+            problem = Problem(
+                columns,
+                chip.hardware,
+                target.entangler.core,
+                self.effort,
+                self.seed,
+                self.budget(chip, n),
+                Freedom.PHASE if scale is None else Freedom.LOWER_HALF,
+                repair,
+                may_place=qubits is None,
+                progress=report,
+            )
+            found = solve(problem)
+            patch = chip.restricted(found.wires)
+            report("building the circuit", 0)
+            operations, phase = target.operations(found.gates, patch)
+            report("building the circuit", 0.6)
+            circuit = target.finished(operations, None, patch)
+        return SynthesisResult(
+            circuit=circuit,
+            qubits=patch.qubits,
+            global_phase=phase,
+            target=target.name,
+            entangler=target.entangler.name,
+            two_qubit_count=found.count,
+            estimated_fidelity=patch.fidelity(circuit),
+            infidelity=found.infidelity,
+            scale=1.0 if scale is None else scale,
+        )

@@ -1,0 +1,61 @@
+"""The program optimiser as a Cirq transformer."""
+
+import cirq
+
+from cirq_zxz._api.progress_bar import progress_bar
+from cirq_zxz._api.request import Request
+from cirq_zxz._compile.compiler import Compiler
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._input.circuits import check_circuit
+from cirq_zxz._targets.lookup import TargetLike
+
+
+@cirq.transformer
+def resynthesize(
+    circuit: cirq.AbstractCircuit,
+    *,
+    context: cirq.TransformerContext | None = None,
+    target: TargetLike = "cz",
+    effort: str = "auto",
+    entangler: str | None = None,
+    seed: int = 0,
+    max_infidelity: float | str = 0.0,
+) -> cirq.Circuit:
+    """The circuit in a target's native gates, as few as can be found, with every qubit in place.
+
+    It stands in a pipeline where `cirq.optimize_for_target_gateset` would. The unitary stays the
+    same up to a global phase, angles are in the units of each native gate, and the gate count is
+    that of `compile_circuit` without placement and routing. What is no gate, such as noise, stays.
+
+    >>> import cirq, cirq_zxz
+    >>> a, b, c = cirq.LineQubit.range(3)
+    >>> circuit = cirq.Circuit(cirq.CNOT(a, b), cirq.CNOT(a, c), cirq.CNOT(a, b))
+    >>> [op for op in cirq_zxz.resynthesize(circuit).all_operations() if len(op.qubits) == 2]
+    [cirq.CZ(cirq.LineQubit(0), cirq.LineQubit(2))]
+
+    Args:
+        circuit: The circuit, which is not changed.
+        context: Operations with one of its `tags_to_ignore` stay as they are. With `deep`, a
+            `CircuitOperation` stays one, and its inside is transformed exactly; without, it is
+            unrolled.
+        target, effort, entangler, seed, max_infidelity: As for `compile_circuit`.
+
+    Raises:
+        ValueError: A gate is not on the device's couplings, or as for `compile_circuit`.
+        ImportError: The target needs an extra that is not installed.
+    """
+    check_circuit(circuit, "resynthesize")
+    request = Request.of(target, entangler, effort, seed, max_infidelity)
+    context = context or cirq.TransformerContext()
+    with progress_bar(None) as report:
+        shop = Workshop(request.target.entangler.core, request.effort, request.seed, report)
+        compiler = Compiler(
+            request.target,
+            shop,
+            tolerances.DEFAULT_ATOL,
+            context.tags_to_ignore,
+            in_place=True,
+            keeps_subcircuits=context.deep,
+        )
+        return compiler.compiled(circuit, None, request.budget).circuit.with_tags(*circuit.tags)

@@ -1,0 +1,90 @@
+"""What the command does, once its arguments are known to be right."""
+
+import argparse
+import sys
+from typing import Any
+
+import cirq
+import numpy as np
+
+from cirq_zxz._api.columns import block_encode, prepare_state, synthesize_isometry
+from cirq_zxz._api.compile_circuit import compile_circuit
+from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
+from cirq_zxz._api.synthesize import synthesize
+from cirq_zxz._cli.summary import matrix_summary, program_summary
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._files.expectation import Expected, is_vector
+from cirq_zxz._files.reading import read_input
+from cirq_zxz._files.writing import output_format, write
+from cirq_zxz._input.columns import checked_isometry, checked_state
+from cirq_zxz._input.matrix import checked_unitary
+from cirq_zxz._targets.device_file import DeviceFile
+from cirq_zxz._targets.lookup import named_files
+
+# A diagram of more operations is one that nobody reads, and it takes minutes to draw.
+_MAX_DRAWN_OPERATIONS = 1000
+
+
+def run(options: argparse.Namespace) -> None:
+    if options.list_targets:
+        for name, path in named_files().items():
+            print(f"{name:13}{DeviceFile(path).description}")
+        return
+    form = output_format(options.output, options.format)
+    expected = Expected.BLOCK if options.block_encode else Expected.UNITARY_OR_STATE
+    expected = Expected.ISOMETRY if options.isometry else expected
+    source = read_input(options.matrix, expected, options.name)
+    names = "target", "effort", "entangler", "seed", "atol", "progress", "max_infidelity"
+    keywords = {name: getattr(options, name) for name in names}
+    if options.qubits:
+        keywords["qubits"] = [cirq.q(*place) for place in options.qubits]
+
+    result: SynthesisResult | CompiledCircuit
+    if isinstance(source, cirq.AbstractCircuit):
+        if expected is not Expected.UNITARY_OR_STATE or options.qiskit_order:
+            raise ValueError(
+                "The input is a program. Leave out --isometry, --block-encode and --qiskit-order, "
+                "which are for matrices."
+            )
+        result = compile_circuit(source, **keywords)
+        report = program_summary(source, result)
+        qubits = (*result.initial_map.values(), *result.spare_qubits)
+    else:
+        expected.check(source.shape)
+        array = _reversed_qubits(source) if options.qiskit_order else source
+        result, report = _synthesized(array, expected, options.scale, keywords)
+        qubits = result.qubits
+    print(report, file=sys.stderr, flush=True)
+
+    size = sum(map(len, result.circuit))
+    if options.output is None and options.format is None and size > _MAX_DRAWN_OPERATIONS:
+        advice = "Save it with -o out.json or -o out.qasm, or draw it anyway with -f text."
+        print(f"The circuit has {size:,} operations, too many to draw. {advice}", file=sys.stderr)
+    else:
+        write(result.circuit, qubits, result.entangler, form, options.output)
+
+
+def _synthesized(
+    array: Array, expected: Expected, scale: float | None, keywords: dict[str, Any]
+) -> tuple[SynthesisResult, str]:
+    if expected is Expected.BLOCK:
+        result = block_encode(array, scale=scale, **keywords)
+        return result, matrix_summary(result, array / result.scale)
+    if is_vector(array.shape):
+        result = prepare_state(array, **keywords)
+        return result, matrix_summary(result, checked_state(array, keywords["atol"]))
+    if len(array) == array.shape[1]:
+        checked = checked_unitary(array, keywords["atol"])
+        result = synthesize(checked, **keywords)
+    else:
+        checked = checked_isometry(array, keywords["atol"])
+        result = synthesize_isometry(array, **keywords)
+    return result, matrix_summary(result, checked.matrix, checked.defect * bool(checked.repair))
+
+
+def _reversed_qubits(array: Array) -> Array:
+    """Each index with its bits reversed."""
+    for axis, size in enumerate(array.shape):
+        order = np.arange(size).reshape((2,) * (size.bit_length() - 1)).T.ravel()
+        array = array.take(order, axis)
+    return array

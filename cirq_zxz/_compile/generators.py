@@ -1,0 +1,84 @@
+"""Reads a gate with symbols as exp(i·Σ parameter·generator) after a fixed unitary."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import cirq
+import numpy as np
+import sympy
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.linalg.eigen import unitary_eig
+from cirq_zxz._core.linalg.stacks import Array, dagger
+
+# Small enough that no eigenphase wraps, and large enough to keep a generator's digits.
+_STEP = 1 / 8
+
+
+class Linear(NamedTuple):
+    parameters: list[sympy.Expr]
+    generators: Array  # (S, d, d): Hermitian, and commuting.
+    fixed: Array
+
+    def angle(self, coefficients: Array) -> Any:
+        """The sum of the parameters with those coefficients, without their rounding."""
+        terms = zip(coefficients.tolist(), self.parameters, strict=True)
+        return sum((_tidy(c) * p for c, p in terms if abs(c) > tolerances.NOISE), sympy.Integer(0))
+
+
+def linear_form(gate: cirq.Gate, parts: Sequence[cirq.Operation] = ()) -> Linear | None:
+    """That of the gate or, with `parts` on `LineQubit`s, of what is left once they are undone."""
+    qubits = cirq.LineQubit.range(gate.num_qubits())
+    undone = cirq.Circuit(parts)
+    if parts:
+        symbols = sorted(cirq.parameter_symbols(gate), key=str)
+        names = dict(zip(symbols, symbols, strict=True))
+    else:
+        try:
+            gate, names = cirq.flatten(gate)
+        except (TypeError, ValueError):
+            return None
+
+    def unitary(values: Array) -> Array:
+        resolver = dict(zip(names.values(), values.tolist(), strict=True))
+        matrix = cirq.unitary(cirq.resolve_parameters(gate, resolver))
+        if parts:
+            matrix = matrix @ dagger(cirq.resolve_parameters(undone, resolver).unitary(qubits))
+        return matrix
+
+    try:
+        return _fitted(unitary, list(names))
+    except (TypeError, ValueError):
+        return None
+
+
+def _fitted(unitary: Callable[[Array], Array], parameters: list[sympy.Expr]) -> Linear | None:
+    fixed = unitary(np.zeros(len(parameters)))
+    steps = np.array([unitary(_STEP * unit) for unit in np.eye(len(parameters))]) @ dagger(fixed)
+    phases, vectors = unitary_eig(steps)
+    generators = (vectors * phases[:, None] / _STEP) @ dagger(vectors)
+    for point in np.random.default_rng(0).uniform(-3, 3, (3, len(parameters))):
+        values, basis = np.linalg.eigh(np.tensordot(point, generators, 1))
+        guess = (basis * np.exp(1j * values)) @ dagger(basis) @ fixed
+        if np.abs(guess - unitary(point)).max() > tolerances.BREAKDOWN:
+            return None
+    mixture = mixed(generators)
+    if np.abs(generators @ mixture - mixture @ generators).max() > tolerances.BREAKDOWN:
+        return None
+    return Linear(parameters, generators, fixed)
+
+
+def mixed(generators: Array) -> Array:
+    """A combination in general position, which has the eigenvectors that they all share."""
+    weights = np.random.default_rng(1).uniform(1, 2, len(generators))
+    return np.asarray(np.tensordot(weights, generators, 1))
+
+
+def _tidy(number: float) -> Any:
+    for unit in (1, 1 / sympy.pi):
+        if (
+            abs((multiple := number / float(unit) * 2**20) - round(multiple))
+            < 2**20 * tolerances.NOISE
+        ):
+            return sympy.Rational(round(multiple), 2**20) * unit
+    return number

@@ -1,0 +1,135 @@
+"""The passes between a lowered program and a routed one, in their order."""
+
+import math
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.program.approximation import Allowance, approximated, with_cheaper_pairs
+from cirq_zxz._core.program.blocks import gate_count, with_blocks_synthesised
+from cirq_zxz._core.program.cancel import cancelled
+from cirq_zxz._core.program.regions import with_networks
+from cirq_zxz._core.program.simplify import simplified
+from cirq_zxz._core.program.swaps import without_swaps
+from cirq_zxz._core.program.toffolis import with_toffolis_expanded
+from cirq_zxz._core.program.windows import with_shorter_windows
+from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._core.routing.placement import THOROUGHNESS, Placer, Routed
+from cirq_zxz._core.two_qubit.native import pair_count
+
+
+@attrs.frozen
+class Compiled:
+    routed: Routed
+    count: int
+    angle: float = 0.0  # A bound on how far it is from the program.
+
+
+@attrs.frozen
+class Passes:
+    shop: Workshop
+    hardware: Hardware
+    size: int
+    places: list[int] | None  # The hardware wire of each wire, unless they are to be chosen.
+    in_place: bool
+
+    def run(self, ops: list[Op], budget: Budget, is_worst_case: bool) -> Compiled:
+        ops = cancelled(ops, self.size)
+        if not self.in_place or not self._is_graph:
+            ops = with_toffolis_expanded(ops, self.size)
+        written = ops
+        ops, labels = self._renamed(ops, list(range(self.size)))
+        ops = simplified(ops, self.size)
+        routed = self._routed(ops, labels)
+        # Dropped swaps and networks change who meets whom, and the program may have fitted before.
+        if routed.price and (fit := self._placer.fitted(written, self.size, self.places)):
+            routed = self._fewest([routed, self._shortened(fit, fit.ops)])
+        options = [exact := self._finished(routed)]
+        for infidelity in budget.allowances(exact.count) if budget else ():
+            allowance = Allowance(0.9999 * math.asin(infidelity**0.5), is_worst_case)
+            options.append(self._approximated(routed, allowance, 0))
+            # A gate that goes before routing takes its swaps with it.
+            fewer, spent = with_cheaper_pairs(ops, self.shop.entangler, allowance)
+            if spent:
+                shorter = self._routed(simplified(fewer, self.size), labels)
+                options.append(self._approximated(shorter, allowance, spent))
+        return min(options, key=lambda o: (budget.price(o.count, math.sin(o.angle) ** 2), o.angle))
+
+    @property
+    def _is_graph(self) -> bool:
+        return not self.hardware.coupling.is_complete
+
+    @property
+    def _placer(self) -> Placer:
+        rng = np.random.default_rng(self.shop.seed)
+        return Placer(self.hardware, self.shop.entangler, THOROUGHNESS[self.shop.effort], rng)
+
+    def _renamed(self, ops: list[Op], labels: list[int]) -> tuple[list[Op], list[int]]:
+        """On a graph qubits may end anywhere, so swaps are dropped."""
+        if self.in_place or not self._is_graph:
+            return ops, labels
+        ops, moves = without_swaps(ops, self.size, self.shop.entangler)
+        return ops, [moves[label] for label in labels]
+
+    def _routed(self, ops: list[Op], labels: list[int]) -> Routed:
+        """With parity networks, or without if that routes better."""
+        entangler = self.shop.entangler
+        woven = ops
+        if not self.in_place or not self._is_graph:
+            woven = with_networks(ops, entangler, on_line=self._is_graph)
+        if woven is ops:
+            return self._laid_out(ops, labels)
+        woven, moved = self._renamed(woven, labels)
+        options = [self._laid_out(simplified(woven, self.size), moved)]
+        if self._is_graph and pair_count(options[0].ops, entangler) > 1.2 * pair_count(
+            ops, entangler
+        ):
+            options.append(self._laid_out(ops, labels))
+        return self._fewest(options)
+
+    def _fewest(self, options: list[Routed]) -> Routed:
+        return min(options, key=lambda option: pair_count(option.ops, self.shop.entangler))
+
+    def _laid_out(self, ops: list[Op], labels: list[int]) -> Routed:
+        shop, coupling = self.shop, None if self._is_graph else Coupling.complete(self.size)
+        if self.in_place and self.places:
+            coupling = self.hardware.coupling.restricted(self.places)
+        ops = with_shorter_windows(ops, self.size, coupling, shop)
+        ops, labels = self._renamed(ops, labels)
+        shop.progress("routing", 0)
+        if self.places is None:
+            routed = self._placer.placed(ops, self.size)
+        else:
+            routed = self._placer.pinned(ops, self.places)
+        routed = routed._replace(end=[routed.end[label] for label in labels])
+        return self._shortened(routed, routed.ops) if len(routed.ops) > len(ops) else routed
+
+    def _shortened(self, routed: Routed, ops: list[Op]) -> Routed:
+        coupling = self.hardware.coupling.restricted(routed.patch)
+        ops = simplified(ops, coupling.size)
+        return routed._replace(ops=with_shorter_windows(ops, coupling.size, coupling, self.shop))
+
+    def _finished(self, routed: Routed) -> Compiled:
+        coupling = self.hardware.coupling.restricted(routed.patch)
+        ops = with_blocks_synthesised(routed.ops, coupling, self.shop)
+        if ops is not routed.ops:
+            # A lone block is as short as the engine gets it.
+            is_alone = sum(len(op.wires) > 1 for op in routed.ops) == 1
+            routed = (
+                routed._replace(ops=simplified(ops, coupling.size))
+                if is_alone
+                else self._shortened(routed, ops)
+            )
+        return Compiled(routed, gate_count(routed.ops, self.shop.entangler))
+
+    def _approximated(self, routed: Routed, allowance: Allowance, spent: float) -> Compiled:
+        coupling = self.hardware.coupling.restricted(routed.patch)
+        ops, more = approximated(routed.ops, coupling, self.shop, allowance.less(spent))
+        ops = simplified(with_blocks_synthesised(ops, coupling, self.shop), coupling.size)
+        ops, rest = with_cheaper_pairs(ops, self.shop.entangler, allowance.less(spent + more))
+        routed = routed._replace(ops=simplified(ops, coupling.size))
+        return Compiled(routed, gate_count(routed.ops, self.shop.entangler), spent + more + rest)

@@ -1,0 +1,70 @@
+"""How much accuracy may be traded for gates."""
+
+import heapq
+import math
+from collections.abc import Sequence
+
+import attrs
+
+from cirq_zxz._core.linalg.stacks import Array
+
+# A circuit that is further off than this does something else, however few gates it has.
+_MOST_TRADED = 0.9
+
+
+@attrs.frozen
+class Budget:
+    """By default none. With a `gate_error`, accuracy goes only where a gate would cost more."""
+
+    infidelity: float = 0.0
+    gate_error: float = 0.0
+
+    @staticmethod
+    def against(gate_error: float) -> "Budget":
+        """Any trade that pays on a device with that error for each two-qubit gate."""
+        return Budget(_MOST_TRADED, gate_error) if gate_error else Budget()
+
+    def __bool__(self) -> bool:
+        return self.infidelity > 0
+
+    def price(self, count: float, infidelity: float) -> float:
+        """What a circuit costs, in gates. It is infinite beyond the budget."""
+        if infidelity > self.infidelity:
+            return math.inf
+        return count - math.log1p(-infidelity) / self.gate_error if self.gate_error else count
+
+    def allowances(self, count: float) -> list[float]:
+        """The infidelities worth trying on a circuit of so many gates, the largest first."""
+        if not self.gate_error:
+            return [self.infidelity]
+        whole = min(self.infidelity, -math.expm1(-self.gate_error * count))
+        return [whole / 4**step for step in range(1, 4)]
+
+
+def spend(
+    savings: Sequence[Array] | Array, costs: Sequence[Array] | Array, total: float
+) -> list[int]:
+    """For each item one of its options, or -1: those that save most for their cost go first."""
+    choices = [-1] * len(savings)
+    queue: list[tuple[float, int, int]] = []
+
+    def step(item: int, option: int) -> tuple[float, float]:
+        now = choices[item]
+        saved, paid = (0, 0) if now < 0 else (savings[item][now], costs[item][now])
+        return savings[item][option] - saved, costs[item][option] - paid
+
+    def consider(item: int) -> None:
+        steps = ((*step(item, option), option) for option in range(len(savings[item])))
+        if rates := [
+            (cost / gain, item, k) for gain, cost, k in steps if gain > 0 and cost <= total
+        ]:
+            heapq.heappush(queue, min(rates))
+
+    for item in range(len(savings)):
+        consider(item)
+    while queue:
+        _, item, option = heapq.heappop(queue)
+        if (cost := step(item, option)[1]) <= total:
+            choices[item], total = option, total - cost
+        consider(item)
+    return choices

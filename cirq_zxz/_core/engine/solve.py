@@ -1,0 +1,111 @@
+"""From a problem to its cheapest circuit: every strategy that applies, the quickest first."""
+
+import math
+from collections.abc import Callable
+
+import attrs
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.engine.guard import checked
+from cirq_zxz._core.errors import require_accuracy
+from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS
+from cirq_zxz._core.strategies.block_encoding import singular_values
+from cirq_zxz._core.strategies.circuit_search import (
+    budget_pruning,
+    budget_search,
+    exact_search,
+    shortening,
+)
+from cirq_zxz._core.strategies.closed_form import closed_form
+from cirq_zxz._core.strategies.isometry import isometry, reflections, whole_unitary
+from cirq_zxz._core.strategies.low_rank import low_rank
+from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
+from cirq_zxz._core.strategies.rules import loose_rules, rules, rules_with_fits
+from cirq_zxz._core.strategies.schmidt import schmidt
+from cirq_zxz._core.strategies.sparse import sparse
+from cirq_zxz._core.strategies.staircase import lower_ranks, staircase
+from cirq_zxz._core.strategies.template import short_template, template
+from cirq_zxz._core.strategies.trimming import trimming
+from cirq_zxz._core.structure.planner import Planner
+from cirq_zxz._core.structure.pricing import Pricing
+
+Strategy = Callable[[Problem, Contest], None]
+
+EXACT: list[Strategy] = [
+    rules,
+    low_rank,
+    closed_form,
+    sparse,
+    staircase,
+    schmidt,
+    isometry,
+    reflections,
+    singular_values,
+    whole_unitary,
+    exact_search,
+    rules_with_fits,
+    template,
+    shortening,
+]
+# These come after the exact ones, so a budget never gives more gates than none.
+APPROXIMATE: list[Strategy] = [
+    lower_ranks,
+    budget_search,
+    loose_rules,
+    short_template,
+    budget_pruning,
+    trimming,
+]
+
+
+def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
+    """The cheapest circuit found, checked against the problem. It may be a known, exact one."""
+    exact = attrs.evolve(problem, budget=Budget()) if problem.budget else problem
+    best = _Contest(exact, known, has_structure=bool(known)).run(EXACT)
+    return approximate(problem, best) if problem.budget else best
+
+
+def approximate(problem: Problem, exact: Candidate) -> Candidate:
+    """The cheapest circuit found within the budget, given an exact one."""
+    return _Contest(problem, exact).run(APPROXIMATE)
+
+
+def estimated_count(problem: Problem) -> int:
+    """About how many gates a unitary would take all-to-all, from its plan alone."""
+    leaf_size = MAX_FITTED_QUBITS if problem.may_fit else 2
+    pricing = Pricing(problem.entangler, leaf_size, all_to_all=True)
+    tolerance = tolerances.structure_tolerances(problem.size, problem.repair)[0]
+    return pricing.cost(Planner(pricing, tolerance).plan(problem.columns))
+
+
+@attrs.define
+class _Contest:
+    problem: Problem
+    best: Candidate | None = None
+    has_structure: bool = False
+
+    @property
+    def bound(self) -> float:
+        return self._price(self.best) if self.best else math.inf
+
+    def offer(self, candidate: Candidate) -> bool:
+        if candidate.count >= self.bound:
+            return True
+        if (found := checked(self.problem, candidate)) and self._price(found) < self.bound:
+            self.best = found
+        return found is not None
+
+    def solve(self, part: Problem) -> Candidate:
+        return solve(part)
+
+    def run(self, strategies: list[Strategy]) -> Candidate:
+        for strategy in strategies:
+            if self.bound > 0:
+                strategy(self.problem, self)
+        require_accuracy(0 if self.best else math.inf, 0, "every method that applies")
+        assert self.best
+        return self.best
+
+    def _price(self, candidate: Candidate) -> float:
+        return self.problem.budget.price(candidate.count, candidate.infidelity)

@@ -1,0 +1,148 @@
+"""Fits columns without structure on a fixed sequence of native gates, at or near the floor."""
+
+import functools
+import math
+
+import networkx as nx
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.fitting.goal import Freedom, Goal
+from cirq_zxz._core.fitting.model import Model
+from cirq_zxz._core.fitting.solver import Patience, fitted
+from cirq_zxz._core.fitting.wiring import wire_paulis
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._core.progress import Progress
+from cirq_zxz._core.two_qubit.entangler import Entangler
+
+MAX_FITTED_QUBITS = 5
+_PATIENCE, _APPROXIMATE_PATIENCE = Patience(120, 10, 0.85), Patience(60, 6, 0.96)
+
+# For each size of a unitary, the attempts in order: gates beyond the floor, and starts in a batch.
+_ATTEMPTS = {
+    3: [(0, 2), (0, 6), (0, 16), (0, 32), (0, 64), (1, 8), (1, 32), (2, 16), (3, 16)],
+    4: [*[(0, 1)] * 6, *[(1, 1)] * 8, (2, 2), (3, 2), (6, 2)],
+    5: [(extra, 1) for extra in (0, 0, 1, 2, 3, 4, 4, 4, 4, 8, 16)],
+}
+# Where the floor is less sure to be within reach, there are fewer attempts at it.
+_WARY_ATTEMPTS = [(0, 1), (1, 1), (1, 1), (2, 1), (2, 1), (3, 1), (4, 1), (8, 1)]
+# A symmetry that holds within the first of these costs nothing, and within the second, fully.
+_LOOSE_SYMMETRY, _TIGHT_SYMMETRY = 0.12, 0.01
+
+
+def floor(goal: Goal, entangler: Entangler) -> int:
+    """The fewest gates that give a circuit as many parameters as generic columns have."""
+    n, k, d = goal.num_wires, goal.width, len(goal.columns)
+    return max(
+        math.ceil(_missing_parameters(goal) / entangler.parameters), n - 1, 3 * (k == d == 4)
+    )
+
+
+def template_fit(
+    goal: Goal,
+    coupling: Coupling,
+    entangler: Entangler,
+    bound: float,
+    rng: np.random.Generator,
+    progress: Progress,
+    infidelity: float = 0.0,
+) -> list[Op] | None:
+    """A circuit of fewer than `bound` gates that reaches the goal, or comes that close."""
+
+    def attempt(count: int, starts: int, patience: Patience) -> list[Op] | None:
+        templates = np.array([_template(goal, coupling, count, rng) for _ in range(starts)])
+        model = Model.random(entangler, templates, coupling.size, rng)
+        # A little less than the distance of that infidelity.
+        enough = max(math.sqrt(0.99 * infidelity * goal.width), tolerances.FIT_RESIDUAL)
+        report = functools.partial(progress, f"fitting {count} gates")
+        fit = fitted(goal, model, patience, enough, report)
+        return fit.model.ops(int(fit.errors.argmin())) if fit.errors.min() <= enough else None
+
+    if infidelity:
+        # With under half of the parameters, a circuit is close to no generic matrix.
+        low, best = floor(goal, entangler) // 2, None
+        high = math.ceil(min(floor(goal, entangler) + 1, bound))
+        while high - low > 1 + low // 100:
+            middle = (low + 2 * high) // 3 if high - low > 2 else low + 1
+            ops = attempt(middle, 1 + 7 * (goal.num_wires < 4), _APPROXIMATE_PATIENCE)
+            low, high, best = (low, middle, ops) if ops else (middle, high, best)
+        return best
+    n, least = goal.num_wires, floor(goal, entangler)
+    attempts = [(extra, starts * max(2 ** (5 - n), 1)) for extra, starts in _WARY_ATTEMPTS]
+    if goal.is_square:
+        slopes = _symmetry_slopes(goal.columns)
+        lost = np.interp(np.log(slopes), np.log([_TIGHT_SYMMETRY, _LOOSE_SYMMETRY]), [1, 0]).sum()
+        least = math.ceil((_missing_parameters(goal) + lost) / entangler.parameters)
+        attempts = attempts if slopes.min() < 2 * _LOOSE_SYMMETRY and n > 3 else _ATTEMPTS[n]
+    for extra, starts in attempts:
+        if (count := least + extra) >= bound:
+            break
+        if ops := attempt(count, starts, _PATIENCE):
+            return ops
+    return None
+
+
+def _missing_parameters(goal: Goal) -> int:
+    """Those of generic columns, less those of the one-qubit gates that start a circuit."""
+    n, k, d = goal.num_wires, goal.width, len(goal.columns)
+    inputs = (k - 1).bit_length()
+    # A qubit that starts in |0> brings two, and so does one whose phase is free.
+    needed, given = {
+        Freedom.PHASE: (2 * d * k - k * k - 1, 2 * n + inputs),
+        Freedom.DIAGONAL: (2 * d * k - k * k - k, 2 * n),
+        Freedom.UNITARY: (2 * d * k - 2 * k * k, 2 * (n - inputs * (k == 2**inputs))),
+        Freedom.LOWER_HALF: (2 * k * k - 1, 3 * n - 2),
+    }[goal.freedom]
+    # A state's first gate is between two qubits in |0>, and brings two fewer than the others.
+    return needed - given + 2 * (k == 1)
+
+
+def _symmetry_slopes(unitary: Array) -> Array:
+    """How far each combination of one-qubit rotations before and after moves the unitary.
+
+    One that does not move it is a parameter that every circuit for it wastes. Near the identity
+    there are 3n such, and a fit needs that many more.
+    """
+    paulis = wire_paulis(qubit_count(unitary))
+    before, after = (
+        (side).reshape(len(paulis), -1) for side in (unitary @ paulis, paulis @ unitary)
+    )
+    overlaps = np.linalg.svd((before.conj() @ after.T).real / len(unitary), compute_uv=False)
+    return np.sqrt(np.maximum(1 - overlaps, tolerances.NOISE))
+
+
+def _template(goal: Goal, coupling: Coupling, count: int, rng: np.random.Generator) -> Array:
+    """First one gate for each qubit in |0>, from a qubit that has left that state."""
+    if goal.is_square:
+        return round_robin(coupling, count, rng)
+    used = {*range(coupling.size - max((goal.width - 1).bit_length(), 1), coupling.size)}
+    edges = nx.bfs_edges(coupling.graph, coupling.size - 1)
+    opening = np.array([(a, b) for a, b in edges if b not in used], int).reshape(-1, 2)
+    rest = round_robin(coupling, count + 1, rng)
+    repeats = len(opening) > 0 and set(rest[0]) == set(opening[-1])
+    return np.concatenate([opening, rest[int(repeats) :]])[:count]
+
+
+def round_robin(coupling: Coupling, count: int, rng: np.random.Generator) -> Array:
+    """`count` pairs in layers of disjoint ones, the longest unused first, ties broken at random."""
+    edges = coupling.edges
+    ends = [wire for wire, others in enumerate(coupling.neighbours) if len(others) == 1]
+    if ends:
+        # A wire that hangs off a cycle would get too small a share of the gates to converge.
+        edges = tuple(nx.dfs_edges(coupling.graph, ends[0]))
+    queue = [edges[i] for i in rng.permutation(len(edges))]
+    pairs: list[tuple[int, int]] = []
+    latest: dict[int, tuple[int, int]] = {}
+    while len(pairs) < count:
+        layer: list[tuple[int, int]] = []
+        for edge in queue:
+            # Two gates in a row on one pair have more parameters than a two-qubit unitary can use.
+            repeats = all(latest.get(wire) == edge for wire in edge)
+            if not repeats and not any(set(edge) & set(other) for other in layer):
+                layer.append(edge)
+                latest.update(dict.fromkeys(edge, edge))
+        queue = [edge for edge in queue if edge not in layer] + layer
+        pairs += layer
+    return np.array(pairs[:count])

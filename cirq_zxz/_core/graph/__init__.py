@@ -1,0 +1,1 @@
+"""Coupling graphs and their error rates. Neighbours use `Coupling` and `Hardware`."""

@@ -1,0 +1,90 @@
+"""Which pairs of wires may share an entangler."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterable, Sequence
+
+import attrs
+import networkx as nx
+import numpy as np
+
+from cirq_zxz._core.linalg.stacks import Array
+
+
+@attrs.frozen(slots=False, cache_hash=True)
+class Coupling:
+    """An undirected graph on wires 0 to size - 1. It is hashable, so layouts can be cached."""
+
+    size: int
+    edges: tuple[tuple[int, int], ...]
+
+    @staticmethod
+    def of(size: int, pairs: Iterable[Sequence[int]]) -> Coupling:
+        return Coupling(size, tuple(sorted({(min(pair), max(pair)) for pair in pairs})))
+
+    @staticmethod
+    @functools.cache
+    def complete(size: int) -> Coupling:
+        return Coupling(size, tuple(itertools.combinations(range(size), 2)))
+
+    @staticmethod
+    @functools.cache
+    def line(size: int) -> Coupling:
+        return Coupling(size, tuple(itertools.pairwise(range(size))))
+
+    @property
+    def is_complete(self) -> bool:
+        return 2 * len(self.edges) == self.size * (self.size - 1)
+
+    @functools.cached_property
+    def graph(self) -> nx.Graph:
+        graph = nx.empty_graph(self.size)
+        graph.add_edges_from(self.edges)
+        return graph
+
+    @functools.cached_property
+    def is_bipartite(self) -> bool:
+        return bool(nx.is_bipartite(self.graph))
+
+    @functools.cached_property
+    def neighbours(self) -> list[list[int]]:
+        return [sorted(self.graph[wire]) for wire in range(self.size)]
+
+    @functools.cached_property
+    def distances(self) -> Array:
+        return np.asarray(nx.floyd_warshall_numpy(self.graph))
+
+    def restricted(self, wires: Sequence[int]) -> Coupling:
+        """The couplings among `wires`, with `wires[i]` renamed to i."""
+        if self.is_complete:
+            return Coupling.complete(len(wires))
+        index = {wire: i for i, wire in enumerate(wires)}
+        pairs = ((i, index[b]) for a, i in index.items() for b in self.neighbours[a] if b in index)
+        return Coupling.of(len(index), pairs)
+
+    def connects(self, wires: Iterable[int]) -> bool:
+        """Whether the wires hang together without any other."""
+        unseen = set(wires)
+        queue = [unseen.pop()] if unseen and not self.is_complete else []
+        for wire in queue:
+            queue += (reached := unseen.intersection(self.neighbours[wire]))
+            unseen -= reached
+        return self.is_complete or not unseen
+
+    def path(self, start: int, end: int) -> list[int]:
+        return list(nx.shortest_path(self.graph, start, end))
+
+    def tree(self, root: int, within: Iterable[int] | None = None) -> dict[int, list[int]]:
+        """A shortest path to `root` from every other wire, nearest wires first."""
+        unseen = set(range(self.size) if within is None else within) - {root}
+        paths, queue = {root: [root]}, [root]
+        for wire in queue:
+            for other in self.neighbours[wire]:
+                if other in unseen:
+                    unseen.remove(other)
+                    paths[other] = [other, *paths[wire]]
+                    queue.append(other)
+        del paths[root]
+        return paths

@@ -1,1 +1,0 @@
-"""Coupling graphs, and the parity networks that lay rotations out on them."""

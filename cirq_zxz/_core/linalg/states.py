@@ -1,0 +1,75 @@
+"""How a state falls apart across cuts of its qubits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states, svd
+
+# No staircase of higher rank is of use, so the search for an order stops there.
+_MAX_ORDERED_RANK = 16
+
+
+def as_matrix(state: Array, rows: Sequence[int], columns: Sequence[int] = ()) -> Array:
+    """The amplitudes with those wires as the row index. By default the rest keep their order."""
+    n = len(state).bit_length() - 1
+    order = [*rows, *(columns or (wire for wire in range(n) if wire not in rows))]
+    return state.reshape((2,) * n).transpose(order).reshape(2 ** len(rows), -1)
+
+
+def low_rank_svd(
+    matrix: Array, dropped: float = tolerances.RANK_RESIDUAL
+) -> tuple[Array, Array, Array]:
+    """The singular value decomposition, without a tail whose norm is at most `dropped`."""
+    left, values, right = svd(matrix)
+    rank = max(int((np.sqrt(np.cumsum(values[::-1] ** 2)) > dropped).sum()), 1)
+    return left[:, :rank], values[:rank], right[:rank]
+
+
+def schmidt_parts(state: Array, first: list[int], second: list[int]) -> tuple[Array, Array, Array]:
+    """Columns on either side, and the weights between them."""
+    left, weights, right = low_rank_svd(as_matrix(state, first, second))
+    return left, weights, right.T
+
+
+def smallest_factor(state: Array) -> list[int] | None:
+    """The wires of the smallest tensor factor, if the state is a product.
+
+    As for a matrix, f·f_xy = f_x·f_y at one point in general position tells unrelated wires.
+    """
+    n = len(state).bit_length() - 1
+    turned = state[:, None]
+    for wire, (a, b) in enumerate(probe_states(2, n).T):
+        turned = apply_gate(np.array([[a, b], [-b.conj(), a.conj()]]), [wire], turned)
+    bits = 1 << np.arange(n)[::-1]
+    value, first, second = turned[0, 0], turned[bits, 0], turned[bits[:, None] | bits, 0]
+    both = np.outer(first, first)
+    linked = np.abs(value * second - both) > tolerances.PREFILTER * (np.abs(both) + abs(value) ** 2)
+    count, labels = connected_components(linked, directed=False)
+    factors = sorted((np.flatnonzero(labels == k).tolist() for k in range(count)), key=len)
+    exact = (wires for wires in factors[:-1] if len(low_rank_svd(as_matrix(state, wires))[1]) == 1)
+    return next(exact, None)
+
+
+def thin_order(state: Array) -> list[int]:
+    """An order of the wires, each the one that leaves the least entanglement with the rest."""
+    left = list(range(len(state).bit_length() - 1))
+    order: list[int] = []
+    rest = state[None]
+    while len(left) > 1 and len(rest) <= _MAX_ORDERED_RANK:
+        parts = (
+            rest.reshape(len(rest), 2**k, 2, -1).swapaxes(1, 2).reshape(2 * len(rest), -1)
+            for k in range(len(left))
+        )
+        grams = (part @ part.conj().T for part in parts)
+        keys = [
+            (np.linalg.matrix_rank(g, hermitian=True), -round(np.vdot(g, g).real, 9)) for g in grams
+        ]
+        k = keys.index(min(keys))
+        part = rest.reshape(len(rest), 2**k, 2, -1).swapaxes(1, 2).reshape(2 * len(rest), -1)
+        _, weights, rows = low_rank_svd(part)
+        rest = weights[:, None] * rows
+        order.append(left.pop(k))
+    return order + left

@@ -1,0 +1,123 @@
+"""Cancels gates that undo each other, and merges diagonal ones across what commutes with them.
+
+It is one pass with a stack for each wire, so cancellations nest to any depth.
+"""
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.linalg.paulis import ID
+from cirq_zxz._core.linalg.stacks import Array, kron, local_factors, reorder_qubits
+
+
+@attrs.define(eq=False)
+class _Run:
+    """Diagonal ops that follow one another on a wire, or one op of any other kind."""
+
+    is_diagonal: bool
+    row: int  # Of the one-qubit gate before it, in the output.
+    members: dict[frozenset[int], list[int]] = attrs.Factory(dict)  # Rows, by their ops' wires.
+
+
+def cancelled(ops: list[Op], size: int) -> list[Op]:
+    """The same unitary, with at most one one-qubit gate between the runs of a wire."""
+    stacks = _Stacks(size)
+    for op in ops:
+        stacks.add(op)
+    return stacks.finished()
+
+
+class _Stacks:
+    def __init__(self, size: int) -> None:
+        self._rows: list[Op | None] = []
+        self._runs: list[list[_Run]] = [[] for _ in range(size)]
+        self._pending: list[Array] = [ID] * size  # The one-qubit gate after each wire's last run.
+
+    def add(self, op: Op) -> None:
+        if op.matrix is not None and len(op.wires) == 1:
+            self._pending[op.wires[0]] = op.matrix @ self._pending[op.wires[0]]
+        elif op.is_diagonal:
+            self._add_diagonal(op)
+        elif not self._undoes_last(op):
+            for wire in op.wires:
+                self._open(wire, is_diagonal=False)
+            self._append(op)
+
+    def finished(self) -> list[Op]:
+        last = [Op((wire,), gate) for wire, gate in enumerate(self._pending) if gate is not ID]
+        return [op for op in self._rows if op is not None] + last
+
+    def _add_diagonal(self, op: Op) -> None:
+        entries = op.unitary.diagonal().reshape((2,) * len(op.wires))
+        for axis, wire in enumerate(op.wires):
+            (top, corner), _ = self._pending[wire].tolist()
+            runs = self._runs[wire]
+            if (
+                not runs
+                or not runs[-1].is_diagonal
+                or min(abs(top), abs(corner)) > tolerances.NOISE
+            ):
+                self._open(wire, is_diagonal=True)
+            elif abs(top) <= tolerances.NOISE:
+                entries = np.flip(entries, axis)  # The pending X stays behind this gate.
+        row = self._shared_row(op)
+        if row is None or (earlier := self._rows[row]) is None:
+            self._append(Op(op.wires, np.diag(entries.ravel()), True, op.repair))
+            return
+        entries = entries.transpose([op.wires.index(wire) for wire in earlier.wires])
+        product = entries.ravel()[:, None] * earlier.unitary
+        self._rows[row] = Op(earlier.wires, product, True, op.repair + earlier.repair)
+        self._drop_if_local(row, product, [self._pending[wire] for wire in earlier.wires])
+
+    def _undoes_last(self, op: Op) -> bool:
+        row = None if op.matrix is None else self._shared_row(op)
+        if row is None or (earlier := self._rows[row]) is None or earlier.matrix is None:
+            return False
+        order = [op.wires.index(wire) for wire in earlier.wires]
+        between = kron([self._pending[wire] for wire in earlier.wires])
+        later = reorder_qubits(op.unitary, order, order)
+        # One column rules out most pairs of large blocks, and spares their product.
+        column = (later @ (between @ earlier.matrix[:, 0])).reshape(2, -1)
+        if abs(np.linalg.det(column @ column.conj().T)) > tolerances.PREFILTER:
+            return False
+        product = later @ between @ earlier.matrix
+        return self._drop_if_local(row, product, [ID] * len(op.wires))
+
+    def _shared_row(self, op: Op) -> int | None:
+        """The row of an op on the same wires that is in the last run of them all."""
+        key = frozenset(op.wires)
+        lasts = (runs[-1].members.get(key) if (runs := self._runs[w]) else None for w in op.wires)
+        rows = {own[-1] if own else None for own in lasts}
+        return rows.pop() if len(rows) == 1 else None
+
+    def _drop_if_local(self, row: int, product: Array, after: list[Array]) -> bool:
+        """Replaces an op by `product` and then `after`, if the product does not entangle."""
+        op = self._rows[row]
+        if op is None or (factors := local_factors(product)) is None:
+            return False
+        self._rows[row] = None
+        for wire, factor, gate in zip(op.wires, factors, after, strict=True):
+            self._pending[wire] = gate @ factor
+            run = self._runs[wire][-1]
+            run.members[key := frozenset(op.wires)].pop()
+            if not run.members[key]:
+                del run.members[key]
+            if not run.members:
+                self._runs[wire].pop()
+                if before := self._rows[run.row]:
+                    self._pending[wire] = self._pending[wire] @ before.unitary
+                    self._rows[run.row] = None
+        return True
+
+    def _open(self, wire: int, *, is_diagonal: bool) -> None:
+        gate, self._pending[wire] = self._pending[wire], ID
+        self._runs[wire].append(_Run(is_diagonal, len(self._rows)))
+        self._rows.append(None if gate is ID else Op((wire,), gate))
+
+    def _append(self, op: Op) -> None:
+        key = frozenset(op.wires)
+        for wire in op.wires:
+            self._runs[wire][-1].members.setdefault(key, []).append(len(self._rows))
+        self._rows.append(op)

@@ -1,0 +1,73 @@
+"""Remembers what is known of a matrix, whatever its global phase and the order of its qubits."""
+
+import functools
+import itertools
+import math
+from collections import OrderedDict
+from collections.abc import Hashable
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.linalg.stacks import Array, frobenius, probe_states, qubit_count, reorder_qubits
+from cirq_zxz._core.structure.layout import distant
+
+# Matrix entries and gates, of all notes together: some tens of megabytes.
+_CAPACITY = 2**20
+_NOTE_WEIGHT = 128
+_MAX_REORDERED_QUBITS = 5
+
+
+@attrs.define(eq=False)
+class Note:
+    matrix: Array
+    circuits: list[GateList] = attrs.Factory(list)
+    tried: set[Hashable] = attrs.Factory(set)
+
+    def shortest(self, coupling: Coupling) -> GateList | None:
+        fitting = (gates for gates in self.circuits if not len(distant(gates, coupling)))
+        return min(fitting, key=lambda gates: gates.two_qubit_count, default=None)
+
+
+class Memory:
+    """The notes that were used longest ago go first."""
+
+    def __init__(self) -> None:
+        self._notes: OrderedDict[Hashable, Note] = OrderedDict()
+        self._weight = 0
+
+    def recall(self, matrix: Array) -> tuple[Note, list[int], complex]:
+        """The note's qubit i is the matrix's `order[i]`, and its matrix lacks the phase."""
+        orders, left, right = _probes(qubit_count(matrix))
+        marks = np.abs(np.einsum("ij,ij->j", left, matrix @ right)).round(10)
+        order = orders[int(marks.argmax())]
+        matrix, key = reorder_qubits(matrix, order, order), (len(matrix), float(marks.max()))
+        if note := self._notes.get(key):
+            self._notes.move_to_end(key)
+            phase = np.exp(1j * np.angle(np.vdot(note.matrix, matrix)))
+            if frobenius(phase * note.matrix - matrix) <= tolerances.NOISE * len(matrix) / 2:
+                return note, order, complex(phase)
+            self._weight -= _weight(self._notes.pop(key).matrix)
+        self._weight += _weight(matrix)
+        while self._notes and self._weight > _CAPACITY:
+            self._weight -= _weight(self._notes.popitem(last=False)[1].matrix)
+        self._notes[key] = Note(matrix)
+        return self._notes[key], order, 1
+
+
+def _weight(matrix: Array) -> int:
+    return int(matrix.size) + _NOTE_WEIGHT
+
+
+@functools.cache
+def _probes(n: int) -> tuple[list[list[int]], Array, Array]:
+    """Every order of the qubits, and two fixed states as each order sees them."""
+    count = math.factorial(n) if n <= _MAX_REORDERED_QUBITS else 1
+    orders = [list(order) for order in itertools.islice(itertools.permutations(range(n)), count)]
+    states = probe_states(2**n, 2).T.reshape((2,) * (n + 1))
+    turned = [states.transpose([0, *(np.argsort(order) + 1)]).reshape(2, -1) for order in orders]
+    left, right = np.transpose(turned, (1, 2, 0))
+    return orders, left, right

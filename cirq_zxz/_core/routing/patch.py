@@ -1,0 +1,58 @@
+"""Chooses the wires for a generic unitary, and the order in which the recursion peels them."""
+
+import functools
+import itertools
+from typing import NamedTuple
+
+from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.graph.hardware import Hardware
+
+_BEAM = 150
+
+
+class Patch(NamedTuple):
+    """Patches compare by gate count first and by expected error second."""
+
+    network_cnots: int  # Of all multiplexed rotations, as the Gray code lays them out.
+    error: float
+    wires: tuple[int, ...]  # In peeling order: every tail of them is connected.
+
+
+@functools.lru_cache(maxsize=256)
+def best_patch(hardware: Hardware, size: int, leaf_size: int) -> Patch:
+    """Grows patches from the leaf outwards, so the wires that carry most gates are chosen first."""
+    coupling = hardware.coupling
+    leaf_size = min(leaf_size, size)
+    uniform = hardware.is_uniform
+    seeds = [size - 1] if uniform else range(coupling.size)
+    patches = [Patch(0, hardware.readout_errors[wire], (wire,)) for wire in seeds]
+    for _ in range(size - 1):
+        grown: dict[frozenset[int], Patch] = {}
+        for patch in patches:
+            border = {other for wire in patch.wires for other in coupling.neighbours[wire]}
+            for wire in [patch.wires[0] - 1] if uniform else border - set(patch.wires):
+                new = _grown(hardware, patch, wire, size, leaf_size)
+                key = frozenset(new.wires)
+                grown[key] = min(new, grown.get(key, new))
+        patches = sorted(grown.values())[:_BEAM]
+    return min(patches)
+
+
+def _grown(hardware: Hardware, patch: Patch, wire: int, size: int, leaf_size: int) -> Patch:
+    wires = (wire, *patch.wires)
+    errors = hardware.pair_errors
+    error = patch.error + hardware.readout_errors[wire]
+    if len(wires) <= leaf_size:
+        share = 4 ** (size - leaf_size) * CZ.floor(leaf_size) / (leaf_size - 1)
+        near = (other for other in hardware.coupling.neighbours[wire] if other in wires)
+        return Patch(0, error + share * min(errors[wire, other] for other in near), wires)
+
+    cnots = patch.network_cnots
+    paths = list(hardware.coupling.tree(wire, wires).values())
+    for rank, path in enumerate(reversed(paths)):
+        # Three rotations a node; the central one goes back along the rarest path.
+        uses = 4 ** (size - len(wires)) * (3 * 2**rank + (rank == 0))
+        hops = [errors[a, b] for a, b in itertools.pairwise(path)]
+        cnots += uses * (2 * len(hops) - 1)
+        error += uses * (2 * sum(hops) - hops[-1])
+    return Patch(cnots, error, wires)

@@ -1,0 +1,50 @@
+"""Where each wire stands while SWAPs move it about a coupling graph."""
+
+import itertools
+from collections.abc import Sequence
+
+import networkx as nx
+
+from cirq_zxz._core.graph.coupling import Coupling
+
+
+class Positions:
+    """`spot[w]` is the place of wire w, and `swaps` lists the SWAPs that were made."""
+
+    def __init__(self, coupling: Coupling, start: Sequence[int]) -> None:
+        self.coupling = coupling
+        self.spot = list(start)
+        self.wire_at = sorted(range(len(start)), key=self.spot.__getitem__)
+        self.swaps: list[tuple[int, int]] = []
+
+    def connects(self, wires: Sequence[int]) -> bool:
+        return self.coupling.connects([self.spot[wire] for wire in wires])
+
+    def walk(self, path: Sequence[int]) -> None:
+        """Swaps the wire at the first place of `path` along to the last."""
+        for a, b in itertools.pairwise(path):
+            self.swaps.append((a, b))
+            self.wire_at[a], self.wire_at[b] = self.wire_at[b], self.wire_at[a]
+            self.spot[self.wire_at[a]], self.spot[self.wire_at[b]] = a, b
+
+    def gather(self, wires: Sequence[int]) -> None:
+        """Makes the places of `wires` connected, by moving strays to their largest group."""
+        while not self.connects(wires):
+            places = {self.spot[wire] for wire in wires}
+            groups = nx.connected_components(self.coupling.graph.subgraph(places))
+            group = max(groups, key=lambda found: (len(found), -min(found)))
+            pairs = itertools.product(sorted(places - group), sorted(group))
+            start, end = min(pairs, key=lambda pair: self.coupling.distances[pair])
+            self.walk(self.coupling.path(start, end)[:-1])
+
+    def restore(self, homes: Sequence[int]) -> None:
+        """Brings every wire w to place `homes[w]`."""
+        graph = self.coupling.graph.copy()
+        owner = {home: wire for wire, home in enumerate(homes)}
+        while self.spot != list(homes):
+            # A place that is settled leaves the graph, so it must not hold the rest together.
+            free = sorted(set(graph) - set(nx.articulation_points(graph)))
+            paths = (nx.shortest_path(graph, self.spot[owner[home]], home) for home in free)
+            path = min(paths, key=len)
+            self.walk(path)
+            graph.remove_node(path[-1])

@@ -1,0 +1,109 @@
+"""Grows a circuit of free two-qubit blocks, each put where it gains most."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cirq_zxz._core.circuit.op import Op, applied
+from cirq_zxz._core.fitting.model import Model, random_spins
+from cirq_zxz._core.fitting.solver import Patience
+from cirq_zxz._core.fitting.wiring import pair_orders
+from cirq_zxz._core.linalg.stacks import apply_gate, dagger, kron
+from cirq_zxz._core.search.context import Found, Search
+
+_PATIENCE = Patience(40, 3, 0.97)
+# A search that one block for each wire does not bring this much closer is given up.
+_STALL_SHARE = 0.9
+_BLOCK_PRICE = 3
+# A search that stalls this close has found a structure that the matrix only nearly has.
+CLOSE = 0.02
+
+
+class Growth(NamedTuple):
+    found: Found | None
+    blocks: int  # How far it went...
+    distance: float  # ...and how close it came, as -log of the fidelity.
+
+
+def grown(search: Search, most_blocks: int, beam: int, tries: int) -> Growth:
+    """The first circuit within the budget, or with gate errors the one that trades best."""
+    n, budget = search.coupling.size, search.budget
+    circuits: list[list[Op]] = [[]]
+    history: list[float] = []
+    best, best_price, best_size = None, math.inf, 0
+    for size in range(1, most_blocks + 1):
+        search.progress("growing a circuit", size / most_blocks)
+        options = [new for ops in circuits for new in _insertions(search, ops, tries)]
+        if not options or search.work <= 0:
+            break
+        model, losses = search.fit(Model.of(search.entangler, options, n), _PATIENCE)
+        # Circuits that end equally close are the same one, written in another order.
+        distances = -np.log1p(-np.minimum(losses, 1 - 1e-12))
+        rows = np.unique(np.log(distances + 1e-300).round(3), return_index=True)[1][:beam]
+        circuits = [model.ops(row) for row in rows]
+        if (price := budget.price(_BLOCK_PRICE * size, losses[rows[0]])) < best_price:
+            best, best_price, best_size = search.found(circuits[0], losses[rows[0]]), price, size
+        history.append(distances[rows[0]])
+        is_settled = best and (
+            not budget.gate_error or not best.infidelity or size >= best_size + n
+        )
+        if is_settled or _has_stalled(history, n, None if budget else most_blocks - size):
+            break
+    return Growth(best, len(history), min(history, default=math.inf))
+
+
+def _has_stalled(history: list[float], n: int, blocks_left: int | None) -> bool:
+    """A hidden circuit comes out at a steady pace, and what is generic ever more slowly."""
+    if len(history) > n and history[-1] > _STALL_SHARE * history[-1 - n]:
+        return True
+    if blocks_left is None or len(history) <= 2 or history[-1] > CLOSE:
+        return False
+    return (history[-3] - history[-1]) / 2 * blocks_left < history[-1]
+
+
+def _insertions(search: Search, ops: list[Op], count: int) -> Iterator[list[Op]]:
+    """The circuit with one more block, at the most promising places.
+
+    Traced down to a pair, the rest of the circuit against the goal is a 4x4 environment. Its polar
+    factor is the best block for that place, and its nuclear norm the overlap that this reaches.
+    """
+    goal, edges = search.goal, search.coupling.edges
+    basis = np.eye(len(goal.columns), dtype=complex) if goal.basis is None else goal.basis
+    whole, inputs = applied(ops, basis), basis[:, : goal.width]
+    rest = inputs @ (dagger(goal.nearest(whole[:, : goal.width])) @ whole) @ dagger(basis)
+    states = pair_orders(search.coupling.size)[*np.transpose(edges)].reshape(len(edges), -1, 4)
+    places, environments = [], []
+    changed = set(range(search.coupling.size))
+    for place in range(len(ops) + 1):
+        pairs = [k for k, edge in enumerate(edges) if changed & set(edge)]
+        if pairs := [k for k in pairs if not _has_neighbour(ops, place, edges[k])]:
+            environments.append(rest[states[pairs, :, :, None], states[pairs, :, None]].sum(axis=1))
+            places += [(place, edges[k]) for k in pairs]
+        if place < len(ops):
+            op = ops[place]
+            rest = dagger(apply_gate(op.unitary, op.wires, dagger(rest)))
+            rest = apply_gate(op.unitary, op.wires, rest)
+            changed = set(op.wires) if len(op.wires) == 2 else set()
+    if not places:
+        return
+    left, values, right = np.linalg.svd(np.concatenate(environments))
+    gains = values.sum(axis=1)
+    is_stationary = gains.max() - gains.min() <= 1e-9 * gains.max()
+    for row in np.argsort(search.rng.random(len(gains)) if is_stationary else -gains)[:count]:
+        place, pair = places[row]
+        block = dagger(left[row] @ right[row])
+        if is_stationary:
+            # No place gains to first order, as on a GHZ state. A random block gets the fit going.
+            block = kron(random_spins(search.rng, 2)) * [1, 1, 1, -1] @ block
+        yield [*ops[:place], Op(pair, block), *ops[place:]]
+
+
+def _has_neighbour(ops: list[Op], place: int, pair: tuple[int, int]) -> bool:
+    """Whether a block on that pair stands next to the place, and could do the same."""
+    for side in (reversed(ops[:place]), ops[place:]):
+        touching = (op.wires for op in side if len(op.wires) == 2 and set(op.wires) & set(pair))
+        if set(next(touching, ())) == set(pair):
+            return True
+    return False

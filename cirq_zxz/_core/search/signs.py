@@ -1,0 +1,63 @@
+"""Cheap signs that a matrix is not generic, so that no search is wasted on one that is."""
+
+import functools
+import itertools
+
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.linalg.stacks import Array
+
+# Standard deviations from a random matrix's purity, which about one in a hundred exceeds.
+_UNUSUAL = 3.5
+
+
+def entangles_little(columns: Array) -> bool:
+    """Whether some cut of the wires has less operator entanglement than in random columns."""
+    n, m = (size.bit_length() - 1 for size in columns.shape)
+    if columns.shape[1] != 2**m:
+        return True
+    for size in sorted({1, min(2, n // 2)}):
+        for wires in itertools.combinations(range(n), size):
+            legs = size + sum(wire >= n - m for wire in wires)
+            a, b = 2**legs, 2 ** (n + m - legs)
+            # The purity of a random unitary or state, and its spread.
+            mean = (a + b - 2) / (a * b - 1) if m == n else (a + b) / (a * b + 1)
+            spread = np.sqrt(2) / (a * b)
+            if _purity(columns, wires) > mean + _UNUSUAL * spread:
+                return True
+    return False
+
+
+def has_coincidences(matrix: Array) -> bool:
+    """Whether entries share a size or are real but for one phase, as in no generic matrix."""
+    sizes = np.sort(np.abs(matrix), axis=None)
+    is_real = abs((matrix**2).sum()) >= matrix.shape[1] - tolerances.BREAKDOWN
+    return bool(is_real or np.diff(sizes).min() <= tolerances.BREAKDOWN)
+
+
+def likeliest_line(columns: Array) -> list[int]:
+    """The order of the wires with the least entanglement across the cuts between neighbours."""
+    n = len(columns).bit_length() - 1
+
+    @functools.cache
+    def best(wires: tuple[int, ...]) -> tuple[float, list[int]]:
+        if not wires:
+            return 0.0, []
+        options = ((best(tuple(w for w in wires if w != last)), last) for last in wires)
+        total, order = min((round(cost, 9), [*order, last]) for (cost, order), last in options)
+        return total - np.log(_purity(columns, wires)), order
+
+    return best(tuple(range(n)))[1]
+
+
+def _purity(columns: Array, wires: tuple[int, ...]) -> float:
+    """Of the inputs and outputs of those wires, with the columns read as one state."""
+    n, m = len(columns).bit_length() - 1, (columns.shape[1] - 1).bit_length()
+    if columns.shape[1] != 2**m:
+        columns = np.pad(columns, ((0, 0), (0, 2**m - columns.shape[1])))
+    legs = [*wires, *(wire + m for wire in wires if wire >= n - m)]
+    order = legs + [leg for leg in range(n + m) if leg not in legs]
+    part = columns.reshape((2,) * (n + m)).transpose(order).reshape(2 ** len(legs), -1)
+    gram = part @ part.conj().T if len(part) <= part.shape[1] else part.conj().T @ part
+    return float(np.vdot(gram, gram).real / gram.trace().real ** 2)

@@ -1,0 +1,118 @@
+"""The short circuit that a matrix may hide, by growth, pruning and variation."""
+
+import itertools
+from collections.abc import Iterator
+
+import attrs
+
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.fusion import fused
+from cirq_zxz._core.circuit.op import ops_of
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.fitting.template import floor
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.search import signs
+from cirq_zxz._core.search.context import Found, Search
+from cirq_zxz._core.search.growth import CLOSE, grown
+from cirq_zxz._core.search.pruning import pruned
+from cirq_zxz._core.search.variation import varied
+from cirq_zxz._core.strategies.parts import assembled, from_ops
+from cirq_zxz._core.strategies.problem import Contest, Problem
+from cirq_zxz._core.two_qubit.native import gates_of
+
+_MAX_QUBITS = 8
+# The beam and the tries of each attempt to grow an exact circuit.
+_ATTEMPTS = (2, 2), (5, 3), (10, 3)
+# The random states that stand in for a unitary.
+_SKETCH = 8
+# The most work of one step of a search, on three qubits. It doubles with each further qubit.
+_WORK = 6000
+
+
+def exact_search(problem: Problem, contest: Contest) -> None:
+    if not _applies(problem) or not signs.entangles_little(problem.columns):
+        return
+    n, exact = problem.size, attrs.evolve(problem, budget=Budget())
+    for coupling in _couplings(exact):
+        search, blocks = _search(exact, coupling), 3 * n
+        for beam, tries in _ATTEMPTS:
+            search.goal = problem.goal.sketch(_SKETCH, search.rng)
+            most = int(min(blocks, contest.bound - 1, floor(problem.goal, problem.entangler) / 2))
+            growth = grown(search, most, beam, tries)
+            if growth.found:
+                found = pruned(search, growth.found)
+                _offer(exact, contest, found)
+                blocks = sum(len(op.wires) == 2 for op in found.ops) - 1
+            elif growth.distance < CLOSE:
+                return
+            elif contest.has_structure or growth.blocks <= n + 2:
+                break
+        if contest.bound <= 6 * n and blocks < 3 * n:
+            break
+
+
+def budget_search(problem: Problem, contest: Contest) -> None:
+    if not _applies(problem):
+        return
+    for coupling in _couplings(problem):
+        for beam, tries in _ATTEMPTS[: 1 + (problem.size <= 5)]:
+            search = _search(problem, coupling)
+            most = int(min(contest.bound / 2 + 1, 8 * problem.size))
+            if not (found := grown(search, most, beam, tries).found):
+                break
+            _offer(problem, contest, pruned(search, found))
+        if found:
+            break
+
+
+def shortening(problem: Problem, contest: Contest) -> None:
+    """Starts from the best circuit so far, of a three-qubit matrix with structure."""
+    best, exact = contest.best, attrs.evolve(problem, budget=Budget())
+    if not best or not _applies(problem) or problem.size > 4 or best.count < problem.size:
+        return
+    if not contest.has_structure and not signs.has_coincidences(problem.columns):
+        return
+    search = _search(exact, problem.hardware.coupling.restricted(best.wires))
+    found = pruned(search, search.found(fused(ops_of(best.gates)), 0))
+    if problem.size == 3 and problem.is_unitary:
+        below = min(found.count, floor(problem.goal, problem.entangler) + 2)
+        found = varied(_search(exact, search.coupling), below) or found
+    contest.offer(from_ops(problem, found.ops, best.wires))
+
+
+def budget_pruning(problem: Problem, contest: Contest) -> None:
+    """Spends what is left of the budget on the best circuit so far."""
+    if (best := contest.best) and _applies(problem) and best.count <= 2**12 / 2**problem.size / 2:
+        search = _search(problem, problem.hardware.coupling.restricted(best.wires))
+        found = pruned(search, search.found(fused(ops_of(best.gates)), best.infidelity))
+        contest.offer(from_ops(problem, found.ops, best.wires))
+
+
+def _applies(problem: Problem) -> bool:
+    # Fewer columns have closed forms that leave a search little to gain for its seconds.
+    most = 6 if problem.budget else 4
+    most = _MAX_QUBITS if problem.is_unitary or problem.effort is Effort.BEST else most
+    return problem.may_fit and problem.search_work > 0 and 3 <= problem.size <= most
+
+
+def _search(problem: Problem, coupling: Coupling) -> Search:
+    goal, budget = problem.goal, problem.budget
+    rng, work = problem.rng("search"), problem.search_work * _WORK * 2 ** (problem.size - 3)
+    if problem.size > 6:
+        # A circuit that is fitted on some states is a little worse on the others.
+        goal = goal.sketch(4 * _SKETCH, rng)
+        budget = attrs.evolve(budget, infidelity=0.9 * budget.infidelity)
+    return Search(goal, coupling, problem.entangler, budget, rng, work, problem.progress)
+
+
+def _couplings(problem: Problem) -> Iterator[Coupling]:
+    """The graphs to search on, the easiest first. A circuit off the hardware's is routed."""
+    order, n = signs.likeliest_line(problem.columns), problem.size
+    line = Coupling.of(n, itertools.pairwise(order))
+    is_fixed = not problem.may_place and not problem.hardware.coupling.is_complete
+    yield from dict.fromkeys([*[problem.hardware.coupling] * is_fixed, line, Coupling.complete(n)])
+
+
+def _offer(problem: Problem, contest: Contest, found: Found) -> None:
+    if problem.budget.price(found.count, found.infidelity) < contest.bound:
+        contest.offer(assembled(problem, (gates_of(found.ops, problem.entangler),)))

@@ -1,0 +1,20 @@
+"""A unitary by the block-ZXZ recursion."""
+
+import attrs
+
+from cirq_zxz._core.circuit.counts import paper_count
+from cirq_zxz._core.strategies.problem import Contest, Problem
+from cirq_zxz._core.strategies.recursion import recursed
+from cirq_zxz._core.two_qubit.retarget import retarget
+
+
+def closed_form(problem: Problem, contest: Contest) -> None:
+    n = problem.size
+    # The recursion's multiplexed rotations alone cost this much, unless a small one collapses.
+    rotations = paper_count(n) - 2 * 4**n // 16 - 1
+    if not problem.is_unitary or contest.bound < (rotations if n > 4 else n):
+        return
+    found = recursed(problem, fits=False)
+    if contest.has_structure:
+        found = attrs.evolve(found, gates=retarget(found.gates, n, problem.entangler))
+    contest.offer(found)

@@ -1,0 +1,69 @@
+"""A state by its Schmidt decomposition: the weights on one half, a copy, an isometry on each."""
+
+import networkx as nx
+import numpy as np
+
+from cirq_zxz._core.circuit.gate_list import GateList, cnots
+from cirq_zxz._core.fitting.goal import Freedom
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.linalg.states import schmidt_parts, smallest_factor
+from cirq_zxz._core.strategies.parts import assembled, solved_part
+from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
+
+
+def schmidt(problem: Problem, contest: Contest) -> None:
+    if not problem.is_state:
+        return
+    n, state = problem.size, problem.columns[:, 0]
+    if n == 1:
+        gate = [[state[0], -state[1].conj()], [state[1], state[0].conj()]]
+        contest.offer(Candidate(GateList.of_locals(gate, 0), problem.patch(2)))
+        return
+    factor = smallest_factor(state)
+    if not factor and contest.bound < n:
+        return
+    first = factor or _first_half(problem)
+    second = [wire for wire in range(n) if wire not in first]
+    first, second = (_from_afar(problem, *sides) for sides in ((first, second), (second, first)))
+    left, weights, right = schmidt_parts(state, first, second)
+    width = (len(weights) - 1).bit_length()
+    # Both isometries have about this many entries for each four gates.
+    if not factor and len(weights) * (len(left) + len(right)) / 5 > contest.bound:
+        return
+    halves = []
+    for columns, wires in ((left, first), (right, second)):
+        gates, gauge = solved_part(problem, contest, columns, wires, Freedom.DIAGONAL)
+        halves.append(gates)
+        weights = weights * gauge.diagonal()
+    start = GateList.join([]).times(weights[0] / abs(weights[0]))
+    if width:
+        column = np.pad(weights, (0, 2**width - len(weights)))[:, None]
+        start = solved_part(problem, contest, column, first[-width:], Freedom.PHASE)[0]
+    copy = cnots(zip(first[::-1][:width], second[::-1], strict=False))
+    contest.offer(assembled(problem, (start, copy, *halves)))
+
+
+def _first_half(problem: Problem) -> list[int]:
+    """On given couplings, the halves that are connected and have most couplings between them."""
+    n, coupling = problem.size, problem.hardware.coupling
+    plain = list(range(n // 2))
+    if problem.may_place or coupling.is_complete:
+        return plain
+    options = [plain]
+    for root in range(n):
+        options.append([root, *coupling.tree(root)][: n // 2])
+        options.append(list(nx.dfs_preorder_nodes(coupling.graph, root))[: n // 2])
+
+    def merit(half: list[int]) -> tuple[int, int]:
+        connected = coupling.connects(half) + coupling.connects(set(range(n)) - set(half))
+        return connected, sum((a in half) != (b in half) for a, b in coupling.edges)
+
+    return sorted(max(options, key=merit))
+
+
+def _from_afar(problem: Problem, half: list[int], other: list[int]) -> list[int]:
+    """The wires nearest to the other half come last, since those take the copy."""
+    coupling: Coupling = problem.hardware.coupling
+    if problem.may_place or coupling.is_complete:
+        return half
+    return sorted(half, key=lambda wire: -coupling.distances[wire, other].min())

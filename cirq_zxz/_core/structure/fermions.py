@@ -1,0 +1,102 @@
+"""Free-fermion unitaries, such as orbital rotations and XY or Ising chains, in n(n - 1) CZ.
+
+Such a matrix maps the 2n Jordan-Wigner Majorana operators to combinations of them, by an orthogonal
+matrix. Rotations of four neighbouring Majoranas reduce that matrix to the identity, and each is a
+two-qubit gate of two CZ.
+"""
+
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.op import Op, applied, inverted
+from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.linalg.paulis import ID, XYZ, X, Y, Z, basis_of
+from cirq_zxz._core.linalg.stacks import (
+    Array,
+    apply_gate,
+    dagger,
+    kron,
+    nearest_unitary,
+    probe_states,
+    qubit_count,
+)
+from cirq_zxz._core.linalg.walsh import parity_signs, wire_bit
+from cirq_zxz._core.two_qubit.native import gates_of
+
+_PAIR_MAJORANAS = np.array([kron([X, ID]), kron([Y, ID]), kron([Z, X]), kron([Z, Y])])
+
+
+def fermion_gates(matrix: Array, tolerance: float) -> GateList | None:
+    """The circuit on a line, in whatever order of the qubits the strings run."""
+    n, probe = qubit_count(matrix), probe_states(len(matrix), 1)
+    window = tolerance + tolerances.NOISE * n
+    signs, state = parity_signs(len(matrix) - 1, len(matrix)), probe[:, 0]
+    # The product of one Pauli on every wire is the parity, which is kept or flipped.
+    images = matrix @ np.stack([state, state[::-1], (signs * state)[::-1], signs * state], axis=1)
+    kept = images[::-1, 0], (signs * images[:, 0])[::-1], signs * images[:, 0]
+    for axis, image, wanted in zip(XYZ, images.T[1:], kept, strict=True):
+        if min(np.linalg.norm(image - sign * wanted) for sign in (1, -1)) > 4 * window:
+            continue
+        frame = [Op((wire,), basis_of(axis)) for wire in range(n)]
+        if not (found := _rotation(matrix, frame, window)):
+            continue
+        undo = inverted(frame)
+        ops = undo + [op.on(found[0]) for op in _givens(found[1], window)] + frame
+        made, image = applied(ops, probe), images[:, :1]
+        phase = np.exp(1j * np.angle(np.vdot(made, image)))
+        if np.linalg.norm(phase * made - image) <= 4 * window:
+            return gates_of([*ops, Op((0,), phase * ID)], CZ)
+    return None
+
+
+def _rotation(matrix: Array, frame: list[Op], window: float) -> tuple[list[int], Array] | None:
+    """The order of the wires, and R with U·γ_i·U† = Σ_j R[j, i]·γ_j, read off the vacuum."""
+    n, d = qubit_count(matrix), len(matrix)
+    undo = inverted(frame)
+    bits = np.array([wire_bit(wire, n) for wire in range(n)])
+    vacuum = applied(frame, np.eye(d, 1, dtype=complex))
+    state = applied(undo, dagger(dagger(vacuum) @ matrix))
+    order: list[int] = []
+    columns = []
+    while len(order) < n:
+        left = [wire for wire in range(n) if wire not in order]
+        moved = [apply_gate(pauli, [wire], state) for wire in left for pauli in (X, Y)]
+        images = applied(undo, matrix @ applied(frame, np.hstack(moved)))
+        amplitudes = images[bits]
+        images[bits] = 0
+        # A Majorana operator makes one particle of the vacuum. Any other string makes more.
+        leaks = np.linalg.norm(images, axis=0).reshape(-1, 2).max(axis=1)
+        if not (leaks <= 4 * window).any():
+            return None
+        best = int((leaks <= 4 * window).argmax())
+        order.append(left[best])
+        columns.append(amplitudes[:, 2 * best : 2 * best + 2])
+        state = apply_gate(Z, [left[best]], state)
+    amplitudes = np.hstack(columns)[order]
+    return order, nearest_unitary(
+        np.stack([amplitudes.real, amplitudes.imag], 1).reshape(2 * n, -1)
+    )
+
+
+def _givens(rotation: Array, window: float) -> list[Op]:
+    n, ops = len(rotation) // 2, []
+    for column in range(n - 1):
+        for wire in reversed(range(column, n - 1)):
+            rows = slice(2 * wire, 2 * wire + 4)
+            part = rotation[rows, 2 * column : 2 * column + 2]
+            if np.linalg.norm(part[2:]) > window / n or wire == column:
+                turn, triangle = np.linalg.qr(part, mode="complete")
+                turn[:, :2] *= np.where(np.diagonal(triangle) < 0, -1, 1)
+                turn[:, 3] *= np.sign(np.linalg.det(turn))
+                rotation[rows] = turn.T @ rotation[rows]
+                ops.append(Op((wire, wire + 1), _gate(turn)))
+    return [Op((n - 2, n - 1), _gate(rotation[-4:, -4:])), *ops[::-1]]
+
+
+def _gate(rotation: Array) -> Array:
+    """The two-qubit gate M with M·γ_i = γ'_i·M, as the null vector of those equations."""
+    images = np.tensordot(rotation.T, _PAIR_MAJORANAS, 1)
+    pairs = zip(_PAIR_MAJORANAS, images, strict=True)
+    equations = [kron([np.eye(4), old.T]) - kron([new, np.eye(4)]) for old, new in pairs]
+    return np.asarray(2 * np.linalg.svd(np.vstack(equations))[2][-1].conj().reshape(4, 4))

@@ -1,0 +1,1 @@
+"""The command's files: matrices, states and programs in, circuits out."""

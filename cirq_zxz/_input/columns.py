@@ -1,0 +1,115 @@
+"""States, isometries and blocks: each becomes the first columns of the circuit that is wanted."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.linalg.stacks import Array, dagger, svd
+from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._input.matrix import MAX_QUBITS, check_size, checked_array
+from cirq_zxz._input.options import check_atol
+from cirq_zxz._input.quoting import quoted
+
+MAX_STATE_QUBITS = 20
+
+
+def checked_state(value: Any, atol: float) -> Array:
+    """A unit vector, as one column."""
+    check_atol(atol)
+    state = checked_array(value, check_state_shape, 2**MAX_STATE_QUBITS).reshape(-1, 1)
+    peak, scaled = _scaled(state)
+    length = float(np.linalg.norm(scaled))
+    if not peak:
+        raise ValueError("The vector is zero, which is no state. Pass a vector of norm 1.")
+    if not abs((norm := peak * length) * norm - 1) <= atol + tolerances.NOISE:
+        raise ValueError(
+            f"The vector is not normalised: its norm is {norm:.9g}, and atol={atol:g}. Divide it "
+            "by np.linalg.norm(vector)."
+        )
+    return scaled / length
+
+
+def checked_isometry(value: Any, atol: float) -> Unitary:
+    check_atol(atol)
+    columns = checked_array(value, check_isometry_shape, 2**MAX_STATE_QUBITS)
+    return Unitary.of(columns.reshape(len(columns), -1), atol)
+
+
+def checked_block(value: Any, scale: Any, atol: float) -> tuple[Array, float]:
+    """Orthonormal columns whose upper half is the matrix over the scale, and that scale."""
+    check_atol(atol)
+    peak, scaled = _scaled(checked_array(value, check_block_shape, 2**MAX_QUBITS))
+    if not peak:
+        raise ValueError("The matrix is zero, so it has no scale. Pass one with a nonzero entry.")
+    _, values, right = svd(scaled)
+    if (norm := peak * float(values[0])) == np.inf:
+        raise ValueError("The norm of the matrix overflows. Divide the matrix by a constant.")
+    if scale is None:
+        scale = norm
+    if not isinstance(scale, numbers.Real) or not 0 < float(scale) < np.inf:
+        raise ValueError(f"scale must be a positive number or None, not {quoted(scale)}.")
+    if float(scale) < norm * (1 - atol - tolerances.NOISE):
+        raise ValueError(
+            f"scale={float(scale):.9g} is below the matrix's spectral norm, {norm:.17g}, and no "
+            "unitary has so large a block. Pass at least the norm, or leave scale out."
+        )
+    scale = float(scale) if float(scale) >= norm * (1 - tolerances.NOISE) else norm
+    factor = min(norm / scale, 1) / values[0]
+    # A root would turn the rounding of a singular value of 1 into a leak of 1e-8.
+    leaks = np.where((rest := 1 - (factor * values) ** 2) > 4 * tolerances.NOISE, rest, 0) ** 0.5
+    return np.vstack([factor * scaled, (dagger(right) * leaks) @ right]), scale
+
+
+def check_state_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) not in (1, 2) or (len(shape) == 2 and 1 not in shape):
+        raise ValueError(
+            f"A state must be a vector, but the shape is {tuple(shape)}. Flatten a tensor with "
+            "ravel(). For several columns use synthesize_isometry, and for a unitary synthesize."
+        )
+    length = math.prod(shape)
+    if length > 2**MAX_STATE_QUBITS:
+        raise ValueError(
+            f"The state is on {(length - 1).bit_length()} qubits, and the limit is "
+            f"{MAX_STATE_QUBITS}. Prepare it as a product of smaller states."
+        )
+    if length < 2 or length.bit_count() != 1:
+        raise ValueError(
+            f"The vector has {length} entries, but its length must be a power of two, at least 2. "
+            "Pad it with zeros."
+        )
+
+
+def check_isometry_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) == 1 or shape[1:] == (1,):
+        return check_state_shape(shape)
+    if len(shape) != 2 or shape[1] > shape[0]:
+        raise ValueError(
+            f"An isometry needs 2^n rows and at most as many columns, but the shape is "
+            f"{tuple(shape)}. If its rows are the states, transpose it."
+        )
+    check_size(shape[0])
+    if any(int(size).bit_count() != 1 for size in shape):
+        raise ValueError(
+            f"The isometry is {shape[0]}x{shape[1]}, but each size must be a power of two. Add "
+            "rows of zeros, and columns from scipy.linalg.null_space(V.conj().T)."
+        )
+
+
+def check_block_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) == 2:
+        check_size(2 * max(shape))
+    if len(shape) != 2 or shape[0] != shape[1] or shape[0] < 2 or int(shape[0]).bit_count() != 1:
+        raise ValueError(
+            f"The matrix to encode has the shape {tuple(shape)}, but it must be square, with a "
+            "size that is a power of two and at least 2. Pad it with zeros."
+        )
+
+
+def _scaled(array: Array) -> tuple[float, Array]:
+    """A power of two and the array over it, whose squares neither overflow nor all vanish."""
+    largest = float(np.abs(array.view(float)).max())
+    exponent = math.frexp(largest)[1] - 1
+    return math.ldexp(largest > 0, exponent), np.ldexp(array.view(float), -exponent).view(complex)

@@ -1,0 +1,37 @@
+"""The options that the entry points share."""
+
+import numbers
+
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._input.quoting import quoted
+
+EFFORTS = [effort.value for effort in Effort]
+
+
+def checked_effort(effort: object) -> Effort:
+    if not isinstance(effort, str) or effort not in EFFORTS:
+        raise ValueError(f"Unknown effort {quoted(effort)}. Choose from: {', '.join(EFFORTS)}.")
+    return Effort(effort)
+
+
+def checked_seed(seed: object) -> int:
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise ValueError(f"seed must be a whole number of at least 0, not {quoted(seed)}.")
+    return int(seed)
+
+
+def check_atol(atol: object) -> None:
+    if not isinstance(atol, numbers.Real) or not float(atol) >= 0:
+        raise ValueError(f"atol must be a number of at least 0, such as 1e-5, not {quoted(atol)}.")
+
+
+def checked_infidelity(value: object) -> float | None:
+    """The budget, or None if the device's errors are to set it."""
+    if isinstance(value, str) and value == "device":
+        return None
+    if not isinstance(value, numbers.Real) or not 0 <= float(value) < 1:
+        raise ValueError(
+            f'max_infidelity must be a number from 0 to below 1, such as 1e-3, or "device", not '
+            f"{quoted(value)}."
+        )
+    return float(value)
