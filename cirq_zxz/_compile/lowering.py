@@ -13,7 +13,7 @@ from cirq_zxz._compile.payloads import Barrier, Conditional, kept
 from cirq_zxz._compile.symbols import Turn, symbolic_ops
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.op import CNOT, Op, applied, inverted
+from cirq_zxz._core.circuit.op import CNOT, SWAP, Op, applied, inverted
 from cirq_zxz._core.engine.solve import estimated_count
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import XYZ, H, basis_of
@@ -356,7 +356,10 @@ class Lowering:
             unitary = self._checked(op, op)
             matrix, repair = unitary.matrix, unitary.repair
         return Op(
-            wires, matrix, np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()), repair
+            wires,
+            SWAP if np.array_equal(matrix, SWAP) else matrix,
+            np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()),
+            repair,
         )
 
     def _decomposed(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:

@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.fusion import fused
+from cirq_zxz._core.circuit.op import SWAP, Op
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.program.approximation import Allowance, approximated, with_cheaper_pairs
@@ -43,11 +44,9 @@ class Passes:
             ops = with_toffolis_expanded(ops, self.size)
         written = ops
         ops, labels = self._renamed(ops, list(range(self.size)))
-        ops = simplified(ops, self.size)
-        routed = self._routed(ops, labels)
-        # Dropped swaps and networks change who meets whom, and the program may have fitted before.
-        if routed.price and (fit := self._placer.fitted(written, self.size, self.places)):
-            routed = self._fewest([routed, self._shortened(fit, fit.ops)])
+        # A swap that merged with the last gate of a Fourier transform would hide it.
+        ops = simplified(ops, self.size, with_swaps=False)
+        routed = self._or_fitted(self._routed(ops, labels), written, list(range(self.size)))
         options = [exact := self._finished(routed)]
         for infidelity in budget.allowances(exact.count) if budget else ():
             allowance = Allowance(0.9999 * math.asin(infidelity**0.5), is_worst_case)
@@ -92,21 +91,35 @@ class Passes:
         return self._fewest(options)
 
     def _fewest(self, options: list[Routed]) -> Routed:
-        return min(options, key=lambda option: pair_count(option.ops, self.shop.entangler))
+        def count(option: Routed) -> int:
+            return pair_count(fused(option.ops), self.shop.entangler)
+
+        return min(options, key=count)
 
     def _laid_out(self, ops: list[Op], labels: list[int]) -> Routed:
         shop, coupling = self.shop, None if self._is_graph else Coupling.complete(self.size)
         if self.in_place and self.places:
             coupling = self.hardware.coupling.restricted(self.places)
+        if any(op.matrix is SWAP for op in ops):
+            ops = simplified(ops, self.size)
         ops = with_shorter_windows(ops, self.size, coupling, shop)
-        ops, labels = self._renamed(ops, labels)
+        renamed, moved = self._renamed(ops, labels)
         shop.progress("routing", 0)
         if self.places is None:
-            routed = self._placer.placed(ops, self.size)
+            routed = self._placer.placed(renamed, self.size)
         else:
-            routed = self._placer.pinned(ops, self.places)
-        routed = routed._replace(end=[routed.end[label] for label in labels])
+            routed = self._placer.pinned(renamed, self.places)
+        routed = routed._replace(end=[routed.end[label] for label in moved])
+        if renamed is not ops:
+            routed = self._or_fitted(routed, ops, labels)
         return self._shortened(routed, routed.ops) if len(routed.ops) > len(ops) else routed
+
+    def _or_fitted(self, routed: Routed, ops: list[Op], labels: list[int]) -> Routed:
+        """Dropped swaps and networks change who meets whom, and `ops` may have fitted the chip."""
+        if not routed.price or not (fit := self._placer.fitted(ops, self.size, self.places)):
+            return routed
+        fit = fit._replace(end=[fit.end[label] for label in labels])
+        return self._fewest([routed, self._shortened(fit, fit.ops)])
 
     def _shortened(self, routed: Routed, ops: list[Op]) -> Routed:
         coupling = self.hardware.coupling.restricted(routed.patch)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import SWAP, Op
 from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.linalg.stacks import Array, kron, polished
 
 _EXCHANGED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
-def fused(ops: list[Op]) -> list[Op]:
+def fused(ops: list[Op], *, with_swaps: bool = True) -> list[Op]:
     """Multiplies gates on one pair that have only one-qubit gates between them."""
     rows: list[Op | None] = []
     last: dict[int, int] = {}  # The row of each wire's last op that is no one-qubit gate.
@@ -31,6 +31,7 @@ def fused(ops: list[Op]) -> list[Op]:
             and (row := last.get(op.wires[0], -1)) == last.get(op.wires[1])
             and (earlier := rows[row])
             and earlier.is_pair
+            and (with_swaps or op.matrix is not SWAP)
         ):
             later = op.unitary if op.wires == earlier.wires else op.unitary[_EXCHANGED]
             between = kron([taken(wire) for wire in earlier.wires])

@@ -15,6 +15,7 @@ from cirq_zxz._core.strategies.circuit_search import (
     budget_pruning,
     budget_search,
     exact_search,
+    peeling_search,
     shortening,
 )
 from cirq_zxz._core.strategies.closed_form import closed_form
@@ -43,8 +44,9 @@ EXACT: list[Strategy] = [
     reflections,
     singular_values,
     whole_unitary,
-    exact_search,
     rules_with_fits,
+    peeling_search,
+    exact_search,
     template,
     shortening,
 ]

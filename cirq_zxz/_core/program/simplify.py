@@ -9,11 +9,11 @@ from cirq_zxz._core.program.frames import framed
 _ROUNDS = 6
 
 
-def simplified(ops: list[Op], size: int) -> list[Op]:
+def simplified(ops: list[Op], size: int, *, with_swaps: bool = True) -> list[Op]:
     """The same unitary, phase included, with one op for each run of gates on a pair."""
     ops = cancelled(framed(ops), size)
     for _ in range(_ROUNDS):
-        shorter = fused(ops)
+        shorter = fused(ops, with_swaps=with_swaps)
         if len(shorter) == len(ops):
             break
         ops = cancelled(framed(shorter), size)

@@ -17,8 +17,8 @@ _PATIENCE = Patience(40, 3, 0.97)
 # A search that one block for each wire does not bring this much closer is given up.
 _STALL_SHARE = 0.9
 _BLOCK_PRICE = 3
-# A search that stalls this close has found a structure that the matrix only nearly has.
-CLOSE = 0.02
+# This near, the pace of a search tells whether it will arrive.
+_NEAR = 1e-4
 
 
 class Growth(NamedTuple):
@@ -58,7 +58,7 @@ def _has_stalled(history: list[float], n: int, blocks_left: int | None) -> bool:
     """A hidden circuit comes out at a steady pace, and what is generic ever more slowly."""
     if len(history) > n and history[-1] > _STALL_SHARE * history[-1 - n]:
         return True
-    if blocks_left is None or len(history) <= 2 or history[-1] > CLOSE:
+    if blocks_left is None or len(history) <= 2 or history[-1] > _NEAR:
         return False
     return (history[-3] - history[-1]) / 2 * blocks_left < history[-1]
 

@@ -6,7 +6,8 @@ import itertools
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.fitting.wiring import wire_paulis
+from cirq_zxz._core.linalg.stacks import Array, dagger
 
 # Standard deviations from a random matrix's purity, which about one in a hundred exceeds.
 _UNUSUAL = 3.5
@@ -26,7 +27,17 @@ def entangles_little(columns: Array) -> bool:
             spread = np.sqrt(2) / (a * b)
             if _purity(columns, wires) > mean + _UNUSUAL * spread:
                 return True
-    return False
+    return n == m == 3 and _has_lone_gate(columns)
+
+
+def _has_lone_gate(unitary: Array) -> bool:
+    """Whether some wire of three meets the others once only, which purity does not show.
+
+    Its Paulis then leave traces on the others that span the operators of one qubit at most.
+    """
+    images = (unitary @ wire_paulis(3) @ dagger(unitary)).reshape(3, 3, *(2,) * 6)
+    traces = [np.moveaxis(images[w], (1 + w, 4 + w), (1, 2)).reshape(12, 16) for w in range(3)]
+    return bool((np.linalg.svd(traces, compute_uv=False)[:, 4] <= tolerances.PREFILTER).any())
 
 
 def has_coincidences(matrix: Array) -> bool:

@@ -11,9 +11,11 @@ from cirq_zxz._core.circuit.op import ops_of
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.fitting.template import floor
 from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.search import signs
 from cirq_zxz._core.search.context import Found, Search
-from cirq_zxz._core.search.growth import CLOSE, grown
+from cirq_zxz._core.search.growth import grown
+from cirq_zxz._core.search.peeling import peeled
 from cirq_zxz._core.search.pruning import pruned
 from cirq_zxz._core.search.variation import varied
 from cirq_zxz._core.strategies.parts import assembled, from_ops
@@ -23,39 +25,66 @@ from cirq_zxz._core.two_qubit.native import gates_of
 _MAX_QUBITS = 8
 # The beam and the tries of each attempt to grow an exact circuit.
 _ATTEMPTS = (2, 2), (5, 3), (10, 3)
+_BUDGET_ATTEMPTS = {3: _ATTEMPTS[:2], 4: _ATTEMPTS[:2], 5: _ATTEMPTS[:2], 6: _ATTEMPTS[1:2]}
+# A search that stalls this close has found a structure that the matrix only nearly has.
+_CLOSE = 1e-6
 # The random states that stand in for a unitary.
 _SKETCH = 8
 # The most work of one step of a search, on three qubits. It doubles with each further qubit.
-_WORK = 6000
+_WORK = 8000
+# Within a budget every block is worth pruning, and the fits end less quickly.
+_BUDGET_WORK = 4
 
 
 def exact_search(problem: Problem, contest: Contest) -> None:
     if not _applies(problem) or not signs.entangles_little(problem.columns):
         return
-    n, exact = problem.size, attrs.evolve(problem, budget=Budget())
-    for coupling in _couplings(exact):
-        search, blocks = _search(exact, coupling), 3 * n
+    n, blocks = problem.size, 3 * problem.size
+    for coupling in _couplings(problem):
+        search = _search(problem, coupling)
         for beam, tries in _ATTEMPTS:
-            search.goal = problem.goal.sketch(_SKETCH, search.rng)
             most = int(min(blocks, contest.bound - 1, floor(problem.goal, problem.entangler) / 2))
+            search.goal = problem.goal.sketch(_SKETCH, search.rng)
             growth = grown(search, most, beam, tries)
             if growth.found:
-                found = pruned(search, growth.found)
-                _offer(exact, contest, found)
+                _offer(problem, contest, found := pruned(search, growth.found))
                 blocks = sum(len(op.wires) == 2 for op in found.ops) - 1
-            elif growth.distance < CLOSE:
+            elif growth.distance < _CLOSE:
                 return
             elif contest.has_structure or growth.blocks <= n + 2:
                 break
-        if contest.bound <= 6 * n and blocks < 3 * n:
+        if contest.bound <= 6 * n and not contest.has_structure:
             break
+
+
+def peeling_search(problem: Problem, contest: Contest) -> None:
+    """Takes the outer gates off a circuit on a line, and sends the rest to the front door."""
+    if not _applies(problem) or not problem.is_unitary or problem.size < 4 or problem.is_plain:
+        return
+    if contest.has_structure or not signs.entangles_little(problem.columns):
+        return
+    # Entanglement cannot tell which of the two wires at an end is the outer one.
+    likely, rng = signs.likeliest_line(problem.columns), problem.rng("peeling")
+    orders = [likely[:2][::a] + likely[2:-2] + likely[-2:][::b] for a in (1, -1) for b in (1, -1)]
+    options = ((order, *peeled(problem.columns, order, rng)) for order in orders)
+    order, before, rest, after = max(options, key=lambda option: len(option[1] + option[3]))
+    if before or after:
+        contest.has_structure = True
+        line = Coupling.of(problem.size, itertools.pairwise(order))
+        inner = contest.solve(problem.part(rest, Hardware.ideal(line)))
+        search = _search(problem, line)
+        search.goal = problem.goal.sketch(_SKETCH, search.rng)
+        found = search.found(fused([*before, *ops_of(inner.gates), *after]), 0)
+        _offer(
+            problem, contest, pruned(search, found) if found.count <= 9 * problem.size else found
+        )
 
 
 def budget_search(problem: Problem, contest: Contest) -> None:
     if not _applies(problem):
         return
     for coupling in _couplings(problem):
-        for beam, tries in _ATTEMPTS[: 1 + (problem.size <= 5)]:
+        for beam, tries in _BUDGET_ATTEMPTS.get(problem.size, _ATTEMPTS[:1]):
             search = _search(problem, coupling)
             most = int(min(contest.bound / 2 + 1, 8 * problem.size))
             if not (found := grown(search, most, beam, tries).found):
@@ -98,6 +127,8 @@ def _applies(problem: Problem) -> bool:
 def _search(problem: Problem, coupling: Coupling) -> Search:
     goal, budget = problem.goal, problem.budget
     rng, work = problem.rng("search"), problem.search_work * _WORK * 2 ** (problem.size - 3)
+    if budget:
+        work *= _BUDGET_WORK
     if problem.size > 6:
         # A circuit that is fitted on some states is a little worse on the others.
         goal = goal.sketch(4 * _SKETCH, rng)

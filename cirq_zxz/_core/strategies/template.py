@@ -25,7 +25,7 @@ def short_template(problem: Problem, contest: Contest) -> None:
 
 def _fit(problem: Problem, contest: Contest, infidelity: float) -> None:
     n, least = problem.size, floor(problem.goal, problem.entangler)
-    if not problem.may_fit or n < 2 + problem.is_unitary:
+    if not problem.may_fit or n < 3:
         return
     wires = problem.patch(MAX_FITTED_QUBITS)
     hardware = problem.hardware.restricted(wires)

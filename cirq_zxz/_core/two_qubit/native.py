@@ -61,7 +61,7 @@ def gates_of(ops: Sequence[Op], entangler: Entangler) -> GateList:
             batches.append(Batch(op.payload.on(op.wires), np.full(len(op.payload), row)))
         else:
             (singles if len(op.wires) == 1 else pairs).append(row)
-    locals_ = GateList.of_locals([ops[r].matrix for r in singles], [ops[r].wires for r in singles])
+    locals_ = GateList.of_locals([ops[r].unitary for r in singles], [ops[r].wires for r in singles])
     batches.append(Batch(locals_, np.array(singles, int)))
     if pairs:
         stack = np.array([ops[row].unitary for row in pairs])
