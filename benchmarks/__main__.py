@@ -6,11 +6,13 @@ import importlib.metadata
 import os
 import platform
 import re
+import warnings
 from pathlib import Path
 
 from benchmarks import DOCS
 
-SECTIONS = "speed", "growth", "accuracy", "targets", "fitted", "structure", "noise", "programs"
+SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
+SECTIONS += ["approximate", "states", "controls", "noise", "programs", "scaling"]
 
 
 def machine():
@@ -39,6 +41,7 @@ def main():
     sections = parser.parse_args().sections or SECTIONS
     if unknown := set(sections) - set(SECTIONS):
         parser.error(f"unknown section {min(unknown)}; choose from {', '.join(SECTIONS)}")
+    warnings.filterwarnings("ignore", "The circuit is too long")
     publish("machine", machine())
     for name in sections:
         text = importlib.import_module(f"benchmarks.sections.{name}").run()

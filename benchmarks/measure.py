@@ -31,6 +31,10 @@ def error_up_to_phase(unitary, matrix):
     return np.linalg.norm(phase * unitary - matrix, 2)
 
 
+def infidelity(wanted, made):
+    return 1 - abs(np.vdot(wanted, made) / wanted.shape[1]) ** 2
+
+
 def figure(value):
     """Three significant digits, without an exponent."""
     return np.format_float_positional(value, 3, unique=False, fractional=False, trim="-")

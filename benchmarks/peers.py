@@ -49,10 +49,24 @@ def google_graph(processor):
     return cirq_google.engine.create_device_from_processor_id(processor).metadata.nx_graph
 
 
-def bqskit_compiled(matrix):
+def bqskit_compiled(matrix, infidelity=0):
     import bqskit
 
-    return bqskit.compile(matrix, seed=0)
+    # Its distance is 1 - |tr|/d.
+    epsilon = {"synthesis_epsilon": 1 - (1 - infidelity) ** 0.5} if infidelity else {}
+    return bqskit.compile(matrix, seed=0, max_synthesis_size=4, **epsilon)
+
+
+def qiskit_approximated(matrix, count):
+    """The unitary that its approximate quantum compiler reaches with so many CNOTs on a line."""
+    from qiskit.quantum_info import Operator
+    from qiskit.synthesis.unitary import aqc
+
+    n = len(matrix).bit_length() - 1
+    cnots = aqc.make_cnot_network(n, "spin", "line", count)
+    circuit = aqc.CNOTUnitCircuit(n, cnots)
+    aqc.AQC(seed=0).compile_unitary(matrix, circuit, aqc.DefaultCNOTUnitObjective(n, cnots))
+    return Operator(circuit).data
 
 
 def qiskit_shannon(matrix):
@@ -62,12 +76,60 @@ def qiskit_shannon(matrix):
 
 
 def qiskit_transpiled(matrix, graph=None):
-    """At optimisation level 3, to CZ and one-qubit gates."""
     import qiskit
 
     n = len(matrix).bit_length() - 1
     circuit = qiskit.QuantumCircuit(n)
     circuit.unitary(matrix, range(n)[::-1])
+    return level_3(circuit, graph)
+
+
+def qiskit_columns(columns):
+    """A state or an isometry."""
+    import qiskit
+    from qiskit.circuit.library import Isometry, StatePreparation
+
+    gate = StatePreparation(columns) if columns.ndim == 1 else Isometry(columns, 0, 0)
+    circuit = qiskit.QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    return level_3(circuit)
+
+
+def qiskit_controlled(name, controls, spare):
+    import qiskit
+
+    circuit = qiskit.QuantumCircuit(controls + 1 + spare)
+    if name == "X":
+        circuit.mcx(list(range(controls)), controls)
+    else:
+        circuit.mcry(0.3, list(range(controls)), controls)
+    return level_3(circuit)
+
+
+def qiskit_program(program):
+    """Gate for gate, with Qiskit's own gate where it has one."""
+    import qiskit
+
+    qubits = sorted(program.all_qubits())
+    circuit = qiskit.QuantumCircuit(len(qubits))
+    names = {cirq.H: "h", cirq.T: "t", cirq.X: "x", cirq.CNOT: "cx", cirq.CZ: "cz", cirq.CCX: "ccx"}
+    for op in program.all_operations():
+        wires = [qubits.index(qubit) for qubit in op.qubits]
+        if op.gate in names:
+            getattr(circuit, names[op.gate])(*wires)
+        elif isinstance(op.gate, cirq.QuantumFourierTransformGate):
+            circuit.append(qiskit.circuit.library.QFTGate(len(wires)), wires[::-1])
+        elif cirq.is_measurement(op):
+            continue
+        else:
+            circuit.unitary(cirq.unitary(op), wires[::-1])
+    return circuit
+
+
+def level_3(circuit, graph=None, seed=0):
+    """Qiskit's transpiler at optimisation level 3, to CZ and one-qubit gates."""
+    import qiskit
+
     couplings = None
     if graph is not None:
         index = {qubit: i for i, qubit in enumerate(sorted(graph))}
@@ -77,7 +139,8 @@ def qiskit_transpiled(matrix, graph=None):
         basis_gates=["cz", "u"],
         coupling_map=couplings,
         optimization_level=3,
-        seed_transpiler=0,
+        seed_transpiler=seed,
+        qubits_initially_zero=False,
     )
 
 

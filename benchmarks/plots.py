@@ -1,4 +1,4 @@
-"""The pictures of gate count and time."""
+"""The pictures of gate count, time and fidelity."""
 
 from matplotlib.figure import Figure
 
@@ -24,3 +24,24 @@ def plot(name, curves, label, scale):
     axes.grid(alpha=0.3)
     figure.legend(loc="outside right upper")
     figure.savefig(DOCS / f"{name}.png", dpi=100)
+
+
+def plot_trade(points, chosen):
+    """Each point is a gate count, the circuit's own infidelity and its fidelity under noise."""
+    figure = Figure(figsize=(7.5, 5), layout="constrained")
+    own, noisy = figure.subplots(2, sharex=True)
+    counts, losses, fidelities = zip(*points, strict=True)
+    own.semilogy(
+        *zip(*((c, v) for c, v in zip(counts, losses, strict=True) if v), strict=True),
+        "o-",
+        color="#0072b2",
+    )
+    own.set(ylabel="Infidelity without noise", title="A disordered chain of 5 spins on willow_pink")
+    noisy.plot(counts, fidelities, "o-", color="#009e73")
+    noisy.plot(chosen[0], chosen[2], "*", ms=16, color="#d55e00", label='max_infidelity="device"')
+    noisy.annotate("exact", (counts[-1], fidelities[-1]), (-14, 9), textcoords="offset points")
+    noisy.set(xlabel="CZ gates", ylabel="Fidelity with noise")
+    noisy.legend()
+    for axes in (own, noisy):
+        axes.grid(alpha=0.3)
+    figure.savefig(DOCS / "trade.png", dpi=100)

@@ -1,5 +1,7 @@
 """Whole programs for the benchmarks and the tests."""
 
+import itertools
+
 import cirq
 import numpy as np
 
@@ -32,4 +34,67 @@ def scattered_blocks(num_qubits, num_blocks, seed=0):
             for _ in range(num_blocks)
         ),
         cirq.measure(*qubits, key="m"),
+    )
+
+
+def adder(bits):
+    """Cuccaro's ripple-carry adder, on 2·bits + 2 qubits."""
+    *wires, carry = cirq.LineQubit.range(2 * bits + 2)
+    cells = [wires[i : i + 3] for i in range(0, 2 * bits, 2)]
+    return cirq.Circuit(
+        ([cirq.CNOT(a, b), cirq.CNOT(a, c), cirq.TOFFOLI(c, b, a)] for c, b, a in cells),
+        cirq.CNOT(wires[-1], carry),
+        ([cirq.TOFFOLI(c, b, a), cirq.CNOT(a, c), cirq.CNOT(c, b)] for c, b, a in cells[::-1]),
+    )
+
+
+def grover(n, rounds):
+    """The search for |1...1>, with its sign flips as ladders of Toffolis on n - 2 ancillas."""
+    data, work = cirq.LineQubit.range(n), cirq.LineQubit.range(n, 2 * n - 2)
+    ladder = list(map(cirq.TOFFOLI, [data[0], *work], data[1:-1], work))
+    flip = [ladder, cirq.CZ(work[-1], data[-1]), ladder[::-1]]
+    turn = [cirq.H.on_each(data), cirq.X.on_each(data)]
+    return cirq.Circuit(turn[0], [flip, turn, flip, turn[::-1]] * rounds)
+
+
+def qaoa(n, layers, seed=0):
+    """With a random weight on every pair."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    return cirq.Circuit(
+        [
+            [cirq.ZZ(*pair) ** rng.uniform(0.1, 0.4) for pair in itertools.combinations(qubits, 2)],
+            cirq.rx(rng.uniform()).on_each(qubits),
+        ]
+        for _ in range(layers)
+    )
+
+
+def trotter(n, steps):
+    """A Heisenberg ring in a field."""
+    qubits = cirq.LineQubit.range(n)
+    bonds = zip(qubits, qubits[1:] + qubits[:1], strict=True)
+    step = [gate(*bond) ** 0.1 for bond in bonds for gate in (cirq.XX, cirq.YY, cirq.ZZ)]
+    return cirq.Circuit([step, [cirq.rx(0.1 * (1 + q.x)).on(q) for q in qubits]] * steps)
+
+
+def pauli_exponentials(n, count, seed=0):
+    """As in quantum chemistry: rotations about strings of X and Y, each a ladder of CNOTs."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    circuit = cirq.Circuit()
+    for _ in range(count):
+        span = qubits[(start := rng.integers(n - 3)) : start + 4]
+        basis = [(cirq.H, cirq.rx(np.pi / 2))[rng.integers(2)].on(qubit) for qubit in span]
+        enter = [*basis, *map(cirq.CNOT, span, span[1:])]
+        circuit.append([enter, cirq.rz(rng.uniform()).on(span[-1]), cirq.inverse(enter)])
+    return circuit
+
+
+def clifford_t(n, gates, seed=0):
+    """Half CNOTs on random pairs, and half H and T."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    kinds = (cirq.CNOT, cirq.CNOT, cirq.H, cirq.T)
+    chosen = (kinds[kind] for kind in rng.integers(4, size=gates))
+    return cirq.Circuit(
+        gate.on(*(qubits[i] for i in rng.choice(n, gate.num_qubits(), replace=False)))
+        for gate in chosen
     )

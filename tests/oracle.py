@@ -1,6 +1,7 @@
 """Checks that rest on Cirq's own unitaries alone."""
 
 import cirq
+import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
 
@@ -54,5 +55,77 @@ def device_file(folder, text, name="device.toml"):
 
 
 def line_file(folder, n, entangler="cz"):
-    couplings = [[i, i + 1] for i in range(n - 1)]
-    return device_file(folder, f'entangler = "{entangler}"\nqubits = {n}\ncouplings = {couplings}')
+    return graph_file(folder, nx.path_graph(n), entangler)
+
+
+def columns_of(result, count):
+    """The first columns of the circuit's unitary, with its phase."""
+    n = len(result.qubits)
+    states = np.eye(2**n, count, dtype=complex).reshape((2,) * n + (count,))
+    args = cirq.ApplyUnitaryArgs(states, np.empty_like(states), range(n))
+    states = cirq.apply_unitaries(result.circuit.all_operations(), result.qubits, args)
+    return result.global_phase * states.reshape(-1, count)
+
+
+def implemented(result, resolver=None):
+    """A compiled program's matrix, from the initial places to the final ones. Spares are |0>."""
+    program, spare = sorted(result.initial_map), list(result.spare_qubits)
+    starts = spare + [result.initial_map[q] for q in program]
+    ends = [starts.index(result.final_map[q]) for q in program]
+    axes = [*sorted(set(range(len(starts))) - set(ends)), *ends, len(starts)]
+    unitary = cirq.resolve_parameters(result.circuit, resolver).unitary(starts)
+    tensor = unitary.reshape((2,) * len(starts) + (-1,)).transpose(axes)
+    return (
+        result.global_phase
+        * tensor.reshape(unitary.shape)[: 2 ** len(program), : 2 ** len(program)]
+    )
+
+
+def compiled(operations, *arguments, **options):
+    """The result of compile_circuit, checked against the program."""
+    circuit = cirq.Circuit(operations)
+    before = circuit.copy()
+    result = cirq_zxz.compile_circuit(circuit, *arguments, **options)
+    assert circuit == before
+    assert result.two_qubit_count == two_qubit_count(result.circuit)
+    assert np.linalg.norm(implemented(result) - circuit.unitary(), 2) <= PROMISE
+    return result
+
+
+def state_error(program, result):
+    """For a program that is too wide for its matrix: the error on one random state."""
+    qubits = sorted(program.all_qubits())
+    state = cirq.testing.random_superposition(2 ** len(qubits), random_state=0)
+    starts = [result.initial_map[q] for q in qubits]
+    made = result.circuit.final_state_vector(initial_state=state, qubit_order=starts, dtype=complex)
+    made = made.reshape((2,) * len(qubits)).transpose(
+        [starts.index(result.final_map[q]) for q in qubits]
+    )
+    wanted = program.final_state_vector(initial_state=state, dtype=complex)
+    return np.linalg.norm(result.global_phase * made.ravel() - wanted)
+
+
+def samples(circuit):
+    result = cirq.Simulator(seed=0).run(circuit, repetitions=3)
+    return {key: bits.tolist() for key, bits in result.records.items()}
+
+
+def engine_calls(monkeypatch):
+    """The problems, and known circuits, that programs hand to the engine from now on."""
+    from cirq_zxz._core.program import workshop
+
+    calls, solve = [], workshop.solve
+
+    def recorded(problem, known=None):
+        calls.append((problem, known))
+        return solve(problem, known)
+
+    monkeypatch.setattr(workshop, "solve", recorded)
+    return calls
+
+
+def graph_file(folder, graph, entangler="cz"):
+    couplings = [[int(a), int(b)] for a, b in graph.edges]
+    return device_file(
+        folder, f'entangler = "{entangler}"\nqubits = {len(graph)}\ncouplings = {couplings}'
+    )

@@ -15,48 +15,33 @@ from benchmarks.measure import two_qubit_count
 from benchmarks.peers import cirq_pipeline
 from benchmarks.programs import phase_estimation
 from cirq_zxz import ZXZGate, compile_circuit
-from tests.oracle import PROMISE, line_file, seeds
+from tests.oracle import (
+    PROMISE,
+    compiled,
+    engine_calls,
+    implemented,
+    line_file,
+    samples,
+    seeds,
+    state_error,
+)
 
 a, b, c, d = Q = cirq.NamedQubit.range(4, prefix="q")
 t = sympy.Symbol("t")
 WILLOW = cirq_google.engine.create_device_from_processor_id("willow_pink")
 
 
-def implemented(compiled, resolver=None):
-    """The compiled circuit's matrix, from the initial places to the final ones."""
-    program = sorted(compiled.initial_map)
-    starts = [compiled.initial_map[q] for q in program]
-    axes = [starts.index(compiled.final_map[q]) for q in program]
-    unitary = cirq.resolve_parameters(compiled.circuit, resolver).unitary(starts)
-    tensor = unitary.reshape((2,) * len(program) + (-1,)).transpose([*axes, len(program)])
-    return compiled.global_phase * tensor.reshape(unitary.shape)
-
-
-def checked(circuit, *arguments, **options):
-    before = circuit.copy()
-    compiled = compile_circuit(circuit, *arguments, **options)
-    assert circuit == before
-    assert compiled.two_qubit_count == two_qubit_count(compiled.circuit)
-    assert np.linalg.norm(implemented(compiled) - circuit.unitary(), 2) <= PROMISE
-    return compiled
-
-
-def samples(circuit):
-    result = cirq.Simulator(seed=0).run(circuit, repetitions=3)
-    return {key: bits.tolist() for key, bits in result.records.items()}
-
-
 def test_phase_estimation_on_the_virtual_willow():
     program = phase_estimation(haar(2), 3)
-    compiled = compile_circuit(program, "willow_pink")
+    result = compile_circuit(program, "willow_pink")
     engine = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
-    counts = engine.get_sampler("willow_pink").run(compiled.circuit, repetitions=20_000)
+    counts = engine.get_sampler("willow_pink").run(result.circuit, repetitions=20_000)
     state = cirq.drop_terminal_measurements(program).final_state_vector()
     expected = (np.abs(state.reshape(8, 4)) ** 2).sum(axis=1)
     measured = np.bincount(counts.data["phase"], minlength=8) / 20_000
     assert np.abs(measured - expected).max() < 0.025
     peer = cirq_pipeline(program, "cz", WILLOW.metadata.nx_graph)
-    assert compiled.two_qubit_count < two_qubit_count(peer)
+    assert result.two_qubit_count < two_qubit_count(peer)
 
 
 DOMAIN = {
@@ -70,18 +55,16 @@ DOMAIN = {
     ZXZGate(haar(3)): 3,
     cirq.MatrixGate(haar(2)).controlled(control_values=[0]): 3,
 }
-TARGETS = ["cz", "cnot", "ms", "sycamore", "willow_pink", "weber", "ionq_aria", "aqt"]
+TARGETS = ["cz", "cnot", "ms", "sycamore", "willow_pink", "weber", "ionq_aria", "ionq_forte", "aqt"]
 
 
 @given(st.sampled_from(TARGETS), seeds)
 def test_random_program(target, seed):
     circuit = cirq.testing.random_circuit(5, 5, 0.9, DOMAIN, random_state=seed)
     circuit.append(cirq.global_phase_operation(1j))
-    compiled = checked(circuit, target, effort="fast")
+    result = compiled(circuit, target, effort="fast")
     if target in ("willow_pink", "weber"):
-        cirq_google.engine.create_device_from_processor_id(target).validate_circuit(
-            compiled.circuit
-        )
+        cirq_google.engine.create_device_from_processor_id(target).validate_circuit(result.circuit)
 
 
 @pytest.mark.parametrize(
@@ -100,40 +83,36 @@ def test_random_program(target, seed):
     ids=range(9),
 )
 def test_each_gate_takes_the_cheaper_way(operation, most):
-    assert checked(cirq.Circuit(operation)).two_qubit_count <= most
+    assert compiled(cirq.Circuit(operation)).two_qubit_count <= most
 
 
 @pytest.mark.parametrize(
     ("gate", "values", "most"),
     [
-        (cirq.X, [1] * 7, 254),
-        (cirq.rx(1e-3), [1] * 9, 1022),
-        (cirq.rz(1.9e-5), [1, 0] * 6, 2000),
-        (cirq.MatrixGate(haar(2)), [0] + [1] * 7, 1022),
+        (cirq.X, [1] * 7, 98),
+        (cirq.rx(1e-3), [1] * 9, 74),
+        (cirq.rz(1.9e-5), [1, 0] * 6, 110),
+        (cirq.MatrixGate(haar(2)), [0] + [1] * 7, 250),
     ],
 )
 def test_many_controls_keep_small_angles(gate, values, most):
     qubits = cirq.LineQubit.range(len(values) + gate.num_qubits())
     program = cirq.Circuit(gate.controlled(control_values=values).on(*qubits))
-    compiled = compile_circuit(program, effort="fast")
-    state = cirq.testing.random_superposition(2 ** len(qubits), random_state=0)
-    ours, expected = (
-        circuit.final_state_vector(initial_state=state, qubit_order=qubits, dtype=complex)
-        for circuit in (compiled.circuit, program)
-    )
-    assert np.linalg.norm(compiled.global_phase * ours - expected) <= PROMISE
-    assert compiled.two_qubit_count <= most
+    result = compile_circuit(program, effort="fast")
+    assert state_error(program, result) <= PROMISE
+    assert result.two_qubit_count <= most
 
 
 def test_gates_merge_across_seams():
     pair = ZXZGate(haar(2))
     assert (
-        checked(cirq.Circuit(pair(a, b), cirq.H(a), pair(b, a), cirq.CZ(a, b))).two_qubit_count == 3
+        compiled(cirq.Circuit(pair(a, b), cirq.H(a), pair(b, a), cirq.CZ(a, b))).two_qubit_count
+        == 3
     )
     nested = cirq.Circuit(
         cirq.CZ(a, b), cirq.H(b), cirq.CZ(b, c), cirq.CZ(c, b), cirq.H(b), cirq.CZ(a, b)
     )
-    assert not checked(nested, "sycamore").circuit
+    assert not compiled(nested, "sycamore").circuit
     around = cirq.Circuit(
         cirq.H(a), cirq.CZ(a, b), cirq.measure(c), cirq.X(c), cirq.CZ(a, b), cirq.H(a)
     )
@@ -141,20 +120,15 @@ def test_gates_merge_across_seams():
 
 
 def test_repeated_matrix_is_synthesised_once(monkeypatch):
-    from cirq_zxz._compile import blocks
-
-    calls, real = [], blocks.synthesize_gates
-    monkeypatch.setattr(
-        blocks, "synthesize_gates", lambda *a, **k: calls.append(1) or real(*a, **k)
-    )
-    ops = [ZXZGate(haar(3)).on(a, b, c), cirq.CZ(a, d), cirq.MatrixGate(haar(3)).on(d, b, a)]
-    checked(cirq.Circuit(ops * 2))
-    assert len(calls) == 1
+    calls = engine_calls(monkeypatch)
+    ops = [ZXZGate(haar(3)).on(a, b, c), cirq.CZ(a, d), cirq.MatrixGate(1j * haar(3)).on(d, b, a)]
+    compiled(cirq.Circuit(ops * 2), effort="fast")
+    assert sum(known is None for _, known in calls) == 1
 
 
 def test_ms_gates_that_cirq_takes_for_equal_stay_apart():
     gates = [cirq_ionq.MSGate(phi0=0, phi1=0, theta=theta) for theta in (0.1, 0.2)]
-    checked(cirq.Circuit(gates[0](a, b), gates[1](b, c)))
+    compiled(cirq.Circuit(gates[0](a, b), gates[1](b, c)))
 
 
 def test_twenty_qubits_on_a_grid():
@@ -165,10 +139,10 @@ def test_twenty_qubits_on_a_grid():
         program.append(ZXZGate(shift).on(*rng.choice(qubits, 4, replace=False)))
         program.append(cirq.CNOT(*rng.choice(qubits, 2, replace=False)) for _ in range(3))
     program.append(cirq.measure(*qubits[::-1], key="m"))
-    compiled = compile_circuit(program, "willow_pink", effort="fast")
-    WILLOW.validate_circuit(compiled.circuit)
-    assert compiled.circuit.are_all_measurements_terminal()
-    assert samples(compiled.circuit) == samples(program)
+    result = compile_circuit(program, "willow_pink", effort="fast")
+    WILLOW.validate_circuit(result.circuit)
+    assert result.circuit.are_all_measurements_terminal()
+    assert samples(result.circuit) == samples(program)
 
 
 def test_measurements_resets_and_classical_controls(tmp_path):
@@ -198,9 +172,9 @@ def test_circuit_operations():
     inner = cirq.CircuitOperation(body, param_resolver={t: 1}).with_qubits(c, a)
     outer = cirq.CircuitOperation(cirq.FrozenCircuit(inner)).repeat(2, use_repetition_ids=True)
     program = cirq.Circuit(outer, inner.with_measurement_key_mapping({"m": "n"}))
-    compiled = compile_circuit(program, "willow_pink")
-    WILLOW.validate_circuit(compiled.circuit)
-    assert samples(compiled.circuit) == samples(program)
+    result = compile_circuit(program, "willow_pink")
+    WILLOW.validate_circuit(result.circuit)
+    assert samples(result.circuit) == samples(program)
 
 
 LOOP = cirq.CircuitOperation(
@@ -211,9 +185,9 @@ LOOP = cirq.CircuitOperation(
 
 def test_loop_stays_a_loop_on_a_gate_set():
     program = cirq.Circuit(LOOP.with_qubits(d, c))
-    compiled = compile_circuit(program, "sqrt_iswap").circuit
-    assert samples(compiled) == samples(program)
-    assert two_qubit_count(compiled[0].operations[0].circuit) == 2
+    result = compile_circuit(program, "sqrt_iswap").circuit
+    assert samples(result) == samples(program)
+    assert two_qubit_count(result[0].operations[0].circuit) == 2
 
 
 @pytest.mark.parametrize("target", ["cz", "ms", "rainbow", "aqt"])
@@ -228,11 +202,11 @@ def test_symbols(target):
         cirq.ZZ(b, c) ** t,
         cirq.PhasedXZGate(x_exponent=t, z_exponent=0.1, axis_phase_exponent=t).on(a),
     )
-    compiled = compile_circuit(program, target)
+    result = compile_circuit(program, target)
     expected = cirq.resolve_parameters(program, {t: 0.3}).unitary()
-    assert cirq.allclose_up_to_global_phase(implemented(compiled, {t: 0.3}), expected)
+    assert cirq.allclose_up_to_global_phase(implemented(result, {t: 0.3}), expected)
     if target == "aqt":
-        cirq_aqt.aqt_device.get_aqt_device(3)[0].validate_circuit(compiled.circuit)
+        cirq_aqt.aqt_device.get_aqt_device(3)[0].validate_circuit(result.circuit)
 
 
 @pytest.mark.parametrize("target", ["cz", "willow_pink"])
@@ -241,11 +215,11 @@ def test_ignored_operations_stay(target):
     program = cirq.Circuit(
         echo, echo, cirq.CZ(a, b), cirq.CZ(b, c), cirq.CZ(a, c).with_tags("keep")
     )
-    compiled = checked(program, target, tags_to_ignore=["keep"])
-    kept = [op.gate for op in compiled.circuit.all_operations() if op.tags == ("keep",)]
+    result = compiled(program, target, tags_to_ignore=["keep"])
+    kept = [op.gate for op in result.circuit.all_operations() if op.tags == ("keep",)]
     assert kept == [cirq.X, cirq.X, cirq.CZ]
     if target == "willow_pink":
-        WILLOW.validate_circuit(compiled.circuit)
+        WILLOW.validate_circuit(result.circuit)
 
 
 def test_ion_programs_are_native():
@@ -262,7 +236,7 @@ def test_placement():
     grid = [cirq.GridQubit(4, 5), cirq.GridQubit(4, 4)]
     placed = compile_circuit(cirq.Circuit(cirq.CNOT(*grid)), "willow_pink")
     assert placed.initial_map == placed.final_map == {qubit: qubit for qubit in grid}
-    given = checked(cirq.Circuit(cirq.CNOT(b, a)), "willow_pink", qubits=grid)
+    given = compiled(cirq.Circuit(cirq.CNOT(b, a)), "willow_pink", qubits=grid)
     assert given.initial_map == {a: grid[0], b: grid[1]}
     chain = cirq.LineQubit.range(12)
     ghz = cirq.Circuit(map(cirq.CNOT, chain, chain[1:]))
@@ -272,6 +246,17 @@ def test_placement():
 @pytest.mark.parametrize("target", TARGETS)
 def test_empty_program(target):
     assert compile_circuit(cirq.Circuit(), target).circuit == cirq.Circuit()
+
+
+class Adder(cirq.ArithmeticGate):
+    def registers(self):
+        return [2] * 8, [2] * 7
+
+    def with_registers(self, *registers):
+        raise NotImplementedError
+
+    def apply(self, target, addend):
+        return target + addend
 
 
 @pytest.mark.parametrize(
@@ -288,6 +273,8 @@ def test_empty_program(target):
         ([LOOP], "willow_pink", "fixed number"),
         ([cirq.MatrixGate(np.eye(2) * 2, unitary_check=False)(a)], "cz", "not unitary"),
         ([cirq.MatrixGate(haar(4))(*Q).controlled_by(*cirq.LineQubit.range(9))], "cz", "13 qubits"),
+        ([Adder().on(*cirq.LineQubit.range(15))], "cz", "15 qubits.*limit for a matrix is 12"),
+        ([cirq.H(a), cirq.StatePreparationChannel(np.ones(2))(a)], "weber", "no reset"),
         ([cirq.IdentityGate(qid_shape=(3,))(cirq.LineQid(0, 3))], "cz", "qudit"),
         (cirq.H.on_each(cirq.LineQubit.range(24)), "rainbow", "only 23"),
     ],

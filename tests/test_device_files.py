@@ -21,6 +21,14 @@ def test_pinned_file_opens_whole():
     assert checked(haar(3), PINNED, entangler="cz").two_qubit_count == 14
 
 
+def test_pinned_file_with_limits_opens_whole():
+    with pytest.warns(UserWarning, match=r"operations, and the limit is 20 and lasts .* is 1 µs"):
+        result = checked(haar(3), PINNED.with_name("device_limits.toml"))
+    gates = [op.gate for op in result.circuit.all_operations() if len(op.qubits) == 2]
+    assert len(gates) == 11
+    assert all(isinstance(gate, cirq.ZZPowGate) and 0 < gate.exponent <= 0.5 for gate in gates)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_file_as_other_systems_save_it(tmp_path, encoding, line_end):
@@ -72,6 +80,10 @@ CZ = 'entangler = "cz"\n'
         (CZ + "qubits = 2\nerrors.t1 = 0.1", "'errors.t1' is unknown"),
         (CZ + 'qubits = 2\none_qubit_gates = "gpi"', "'entangler' must be \"ms\""),
         ('vendor = "google"\nprocessor = "x"', "'processor'.*weber"),
+        (CZ + "limits.operations = 0", "'limits.operations' must be a positive"),
+        (CZ + "limits.depth = 9", "'limits.depth' is unknown"),
+        (CZ + "nanoseconds.two_qubit = 9", "'qubits' is missing"),
+        (CZ + f'qubits = ["{"a" * 9999}"]', r"'qubits' has 'a{90,100}\.\.\., but"),
         ("entangler = cz", "not valid TOML.*line 1"),
     ],
 )

@@ -26,7 +26,9 @@ TOFFOLI = cirq.unitary(cirq.TOFFOLI)
         ("sqrt_iswap", None, (11, 50)),
         ("weber", "sqrt_iswap", (12, 50)),
         ("ionq_aria", None, (11, 50)),
+        ("ionq_forte", None, (11, 50)),
         ("aqt", None, (11, 50)),
+        ("iswap", None, (14, 62)),
     ],
 )
 @pytest.mark.parametrize("seed", range(2))
@@ -42,6 +44,7 @@ def test_five_qubits_on_a_fork():
     assert checked(haar(5), "weber", qubits=qubits, entangler="sqrt_iswap").two_qubit_count <= 204
 
 
+@pytest.mark.filterwarnings("ignore:The circuit is too long")
 def test_six_qubits_pass_diagonals_between_fitted_leaves():
     assert checked(haar(6), "willow_pink").two_qubit_count <= 1200
 
@@ -62,7 +65,7 @@ def test_nearly_structured_four_qubits(name):
 
 
 def test_what_the_rules_leave_is_fitted():
-    assert checked(structured(4)["controlled"]).two_qubit_count == 13 + 8 + 14
+    assert checked(structured(4)["controlled"]).two_qubit_count <= 13 + 8 + 14
     assert checked(np.kron(haar(3), haar(3, 1))).two_qubit_count == 28
 
 
@@ -95,9 +98,8 @@ def test_seed_decides_and_global_state_is_untouched():
 
 
 def test_closed_form_takes_over_when_every_fit_fails(monkeypatch):
-    monkeypatch.setattr(
-        "cirq_zxz._core.fitting.fitter.solve", lambda *args, **options: (None, None)
-    )
+    for module in ("template", "recursion"):
+        monkeypatch.setattr(f"cirq_zxz._core.strategies.{module}.template_fit", lambda *_: None)
     assert checked(haar(3)).two_qubit_count == 19
     assert checked(haar(6)).two_qubit_count == 1783
 

@@ -26,6 +26,7 @@ GATES = [
     ZXZGate(np.eye(4)),
     MultiplexorGate(haar(1), haar(1, 1)),
     MultiplexorGate(haar(2), haar(2, 1)),
+    ZXZGate(haar(2), effort="best"),
 ]
 
 
@@ -58,6 +59,29 @@ def test_pinned_json_opens():
     )
 
 
+def test_pinned_json_with_an_effort_opens():
+    gate = cirq.read_json(Path(__file__).parent / "data" / "effort.json", resolvers=RESOLVERS)
+    assert gate == ZXZGate([[0, 1j], [1, 0]], effort="best")
+
+
+def test_effort_brings_the_fits_and_is_carried_along():
+    gate = ZXZGate(haar(3), effort="best")
+    operations = cirq.decompose(gate)
+    assert two_qubit_count(operations) == 14
+    assert error_of(operations, haar(3)) <= PROMISE
+    assert {g.effort for g in (gate**-1, gate**0.5, gate.controlled())} == {"best"}
+    assert ZXZGate(haar(3)).effort == "fast"
+    for options in ({"effort": "max"}, {"effort": "best", "optimize": False}):
+        with pytest.raises(ValueError, match="effort"):
+            ZXZGate(haar(1), **options)
+
+
+def test_controlled_multiplexor_decomposes_bare():
+    gate = MultiplexorGate(haar(1), haar(1, 1))
+    expected = cirq.unitary(cirq.ControlledGate(gate, control_values=[0]))
+    assert error_of(cirq.decompose(gate.controlled(control_values=[0])), expected) <= PROMISE
+
+
 def test_equality():
     tester = cirq.testing.EqualsTester()
     tester.add_equality_group(
@@ -67,6 +91,7 @@ def test_equality():
     tester.add_equality_group(ZXZGate(np.eye(4)))
     tester.add_equality_group(ZXZGate(np.eye(2), name="I"))
     tester.add_equality_group(ZXZGate(np.eye(2), optimize=False))
+    tester.add_equality_group(ZXZGate(np.eye(2), effort="best"))
     tester.add_equality_group(MultiplexorGate(np.eye(2), np.eye(2)))
     assert cirq.approx_eq(ZXZGate(cirq.X), ZXZGate(cirq.X ** (1 + 1e-10)))
     assert not cirq.approx_eq(ZXZGate(cirq.X), ZXZGate(cirq.CZ))

@@ -1,5 +1,7 @@
 """What fewer gates buy on Google's noisy Quantum Virtual Machine."""
 
+import itertools
+
 import cirq
 import cirq_google
 import numpy as np
@@ -7,23 +9,10 @@ import numpy as np
 from benchmarks import peers
 from benchmarks.matrices import haar
 from benchmarks.measure import slashed, table, two_qubit_count
+from benchmarks.simulation import process_fidelity, state_fidelity
 from cirq_zxz import synthesize
 
-STATES, SHOTS = 4, 20_000
-
-
-def state_fidelity(processor, matrix, circuit, starts, ends):
-    """Under the machine's noise model, averaged over random input states."""
-    properties = cirq_google.engine.load_device_noise_properties(processor)
-    noisy = circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(properties))
-    n, fidelities = len(starts), []
-    for state in haar(n, 1)[:STATES]:
-        result = cirq.DensityMatrixSimulator().simulate(
-            noisy, qubit_order=starts, initial_state=state.astype(np.complex64)
-        )
-        wanted = (matrix @ state).reshape((2,) * n).transpose([*map(ends.index, starts)]).ravel()
-        fidelities.append(np.vdot(wanted, result.final_density_matrix @ wanted).real)
-    return np.mean(fidelities)
+SHOTS = 20_000
 
 
 def sampled_fidelity(processor, matrix, circuit, ends):
@@ -58,6 +47,22 @@ def compared(processor, n):
     ]
 
 
+def estimated(processor, entangler, n):
+    result = synthesize(haar(n), processor, entangler=entangler, progress=False)
+    return f"{result.estimated_fidelity:.3f} / {process_fidelity(processor, haar(n), result):.3f}"
+
+
 def run():
     header = ["Device", "n", "Two-qubit gates, ours / Cirq's", "State fidelity", "Sampled fidelity"]
-    return table(header, [compared(name, n) for name in ("willow_pink", "weber") for n in (3, 4)])
+    rows = [compared(name, n) for name in ("willow_pink", "weber") for n in (3, 4)]
+    targets = [
+        ("willow_pink", "cz"),
+        *itertools.product(("weber", "rainbow"), ("sqrt_iswap", "sycamore")),
+    ]
+    estimates = [
+        [f"{name} ({gate})", *(estimated(name, gate, n) for n in (3, 4))] for name, gate in targets
+    ]
+    second = table(
+        ["`estimated_fidelity` / simulated process fidelity", "n = 3", "n = 4"], estimates
+    )
+    return f"{table(header, rows)}\n\n{second}"

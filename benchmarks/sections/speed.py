@@ -10,6 +10,7 @@ from benchmarks.measure import error_up_to_phase, figure, table, timed, two_qubi
 from benchmarks.plots import plot
 from cirq_zxz import ZXZGate, synthesize
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._emit.sequence import paused_collector
 
 SIZES = range(3, 11)
 # Beyond this, fits and Cirq's decomposition take minutes.
@@ -29,6 +30,16 @@ def decomposed(matrix):
     return cirq.decompose(ZXZGate(matrix))
 
 
+def cirq_alone(operations):
+    """Only what Cirq does for such a circuit: build each gate and operation, and walk them."""
+    with cirq.with_debug(False), paused_collector():
+        built = [
+            op if kind is None else cirq.GateOperation(kind(exponent=0.3), op.qubits)
+            for kind, op in operations
+        ]
+    return cirq.decompose(built)
+
+
 def run():
     ours, best = "cirq-zxz, closed form", "cirq-zxz, fitted"
     counts = {name: {} for name in (ours, best, "Qiskit", "Cirq", "BQSKit")}
@@ -41,16 +52,19 @@ def run():
     rows = []
     for n in SIZES:
         repeats = 7 if n <= 8 else 2
-        measure(ours, n, closed_form, two_qubit_count, repeats)
+        measure(ours, n, decomposed, two_qubit_count, repeats)
         measure("Qiskit", n, peers.qiskit_shannon, peers.qiskit_count, repeats)
+        assert counts[ours][n] == counts["Qiskit"][n]
         mine, qiskit = times[ours][n], times["Qiskit"][n]
-        row = [n, counts[ours][n], counts["Qiskit"][n], figure(mine), figure(mine / qiskit)]
+        operations, once = timed(functools.partial(closed_form, haar(n)), repeats)
+        kinds = [(type(op.gate) if len(op.qubits) == 1 else None, op) for op in operations]
+        alone = timed(functools.partial(cirq_alone, kinds), repeats)[1]
+        row = [n, counts[ours][n], figure(mine), *(figure(s / qiskit) for s in (mine, alone, once))]
         if n <= MAX_SLOW_QUBITS:
             measure("Cirq", n, peers.cirq_shannon, two_qubit_count, 3)
             measure(best, n, fitted, two_qubit_count, 3 if n < 5 else 1)
-            whole = timed(functools.partial(decomposed, haar(n)), repeats)[1]
-            row += [counts["Cirq"][n], figure(times["Cirq"][n] / whole)]
-        rows.append(row + [""] * (7 - len(row)))
+            row += [counts["Cirq"][n], figure(times["Cirq"][n] / mine)]
+        rows.append(row + [""] * (8 - len(row)))
 
     circuit, times["BQSKit"][3] = timed(lambda: peers.bqskit_compiled(haar(3)))
     counts["BQSKit"][3] = sum(op.num_qudits == 2 for op in circuit)
@@ -59,7 +73,8 @@ def run():
     plot("gate-count", scaled, "Two-qubit gates / 4ⁿ", "linear")
     plot("time", times, "Seconds", "log")
 
-    header = ["n", "Our CZ", "Qiskit's CX", "Our seconds", "Our time / Qiskit's"]
+    header = ["n", "CZ, ours and Qiskit's", "Our seconds", "Our time / Qiskit's"]
+    header += ["Cirq's part / Qiskit's", "`decompose_once` / Qiskit's"]
     header += ["Cirq's two-qubit gates", "Cirq's time / ours"]
     error = error_up_to_phase(circuit.get_unitary().numpy, haar(3))
     return (

@@ -10,8 +10,9 @@ import numpy as np
 
 from cirq_zxz._compile.assembly import assemble
 from cirq_zxz._compile.lowering import Lowering, with_resets
+from cirq_zxz._compile.measurements import check_measurements, split_off_final_measurements
 from cirq_zxz._compile.passes import Passes
-from cirq_zxz._compile.payloads import Barrier, split_off_final_measurements
+from cirq_zxz._compile.payloads import Barrier
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import Op
@@ -74,7 +75,7 @@ class Compiler:
         ops = [op for op in ops if op.wires or op.payload is not None]
         ops = with_resets(ops, set(range(len(own) * is_body)), lowering)
         body, final = split_off_final_measurements(ops)
-        self._check_measurements(body, final)
+        check_measurements(body, final, target)
 
         chip, places = self._places(own, qubits, body)
         self.shop.slack += tolerances.window_slack(len(body))
@@ -132,20 +133,6 @@ class Compiler:
                     "one to the other. Pick other qubits."
                 )
         return chip, places
-
-    def _check_measurements(self, body: list[Op], final: list[Op]) -> None:
-        """Ion traps read every ion once, at the end."""
-        if not self.target.measures_once:
-            return
-        seen: set[object] = set()
-        for op in (op for op in body + final if op.keys):
-            if op not in final or not seen.isdisjoint(needs := {*op.keys, *op.wires}):
-                raise ValueError(
-                    f"{self.target.name} cannot take the operation {shortened(op.payload)}: it "
-                    "measures each qubit once, at the end, under a key of its own. Move or drop "
-                    "the measurement, or choose another target."
-                )
-            seen |= needs
 
 
 def _may_reset(op: Op) -> bool:

@@ -1,11 +1,13 @@
 """Gates under controls, without the matrix of the whole."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import cirq
 import numpy as np
 
-from cirq_zxz._core.circuit.op import Op, ops_of
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.op import Op, inverted, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count
 from cirq_zxz._core.structure.many_controls import controlled_gates
@@ -29,8 +31,38 @@ class Controlled(NamedTuple):
     def num_controls(self) -> int:
         return len(self.states[0])
 
+    def has_many(self, may_borrow: bool) -> bool:
+        """Whether its eigenbasis under the controls beats a synthesis of the whole matrix."""
+        size = self.gate.num_qubits()
+        if size == 1 and len(self.states) == 1:
+            return self.num_controls >= 5 - may_borrow
+        return 0 < size <= 3 and self.num_controls + size > 8
 
-def controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) -> list[Op]:
+
+class ManyControls:
+    """Gives an inverse the mirror image of the gate's own circuit, so that the two cancel."""
+
+    def __init__(self) -> None:
+        self._latest: dict[Hashable, tuple[Array, list[Op]]] = {}
+
+    def ops(
+        self,
+        qubits: tuple[cirq.Qid, ...],
+        states: list[tuple[int, ...]],
+        matrix: Array,
+        may_borrow: bool,
+    ) -> list[Op]:
+        earlier = self._latest.get(key := (qubits, tuple(states), may_borrow))
+        if earlier and np.abs(dagger(matrix) - earlier[0]).max() <= tolerances.NOISE / 4:
+            ops = inverted(earlier[1])
+        else:
+            spare = len(qubits) if may_borrow else None
+            ops = [op for state in states for op in _controlled_ops(state, matrix, spare)]
+        self._latest[key] = matrix, ops
+        return ops
+
+
+def _controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) -> list[Op]:
     """On wires from 0, in a number of gates that is linear in the controls where that can be.
 
     A `spare` wire may be borrowed in any state, and is left as it was.

@@ -1,33 +1,23 @@
 """From Cirq operations to ops: unitaries to synthesise, and what the target takes as it is."""
 
-import itertools
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 
 import attrs
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.controls import Controlled, controlled_ops
-from cirq_zxz._compile.generators import linear_form
+from cirq_zxz._compile.comparison import is_cheaper
+from cirq_zxz._compile.controls import Controlled, ManyControls
+from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.payloads import Barrier, Conditional, kept
-from cirq_zxz._compile.symbols import Turn, symbolic_ops
-from cirq_zxz._core import tolerances
+from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.op import CNOT, SWAP, Op, applied, inverted
-from cirq_zxz._core.engine.solve import estimated_count
-from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._core.linalg.paulis import XYZ, H, basis_of
-from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
-from cirq_zxz._core.program.blocks import State, is_block
-from cirq_zxz._core.program.regions import with_networks
-from cirq_zxz._core.program.simplify import simplified
-from cirq_zxz._core.program.swaps import without_swaps
+from cirq_zxz._core.circuit.op import CNOT, SWAP, Op, inverted
+from cirq_zxz._core.linalg.paulis import H
+from cirq_zxz._core.program.blocks import State
 from cirq_zxz._core.program.toffolis import TOFFOLI, with_toffolis_expanded
 from cirq_zxz._core.program.workshop import Workshop
-from cirq_zxz._core.two_qubit.native import pair_count
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._emit.native import is_pulsed
-from cirq_zxz._emit.rotations import POWER_GATES
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
 from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
@@ -36,8 +26,6 @@ from cirq_zxz._targets.target import Target
 
 # Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
 _MAX_COMPARED_QUBITS = 8
-# A gate on so few qubits is diagonalised, once it has so many controls.
-_MAX_DIAGONALISED_QUBITS, _MANY_CONTROLS = 3, 5
 # Cirq works the matrices of these gates out from their angles, so they need no check.
 _EXACT_MODULES = {type(gate).__module__ for gate in (cirq.H, cirq.X, cirq.SWAP, cirq.ZZ)}
 _FREDKIN = [Op((2, 1), CNOT), Op((0, 1, 2), TOFFOLI), Op((2, 1), CNOT)]
@@ -72,7 +60,7 @@ class Lowering:
     keeps_subcircuits: bool = False
     dropped_waits: int = 0
     _gates: dict[tuple[int, bool], tuple[cirq.Gate, list[Op]]] = attrs.Factory(dict)
-    _mirrors: dict[Hashable, tuple[Array, list[Op]]] = attrs.Factory(dict)
+    _many_controls: ManyControls = attrs.Factory(ManyControls)
 
     def lower(
         self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], outer: bool = False
@@ -103,7 +91,9 @@ class Lowering:
         return self.in_place and self._is_routed
 
     def _cached(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
-        if type(op) is not cirq.GateOperation or len(op.qubits) > _MANY_CONTROLS:
+        # What a gate with many controls becomes depends on the one before it.
+        is_controlled = len(op.qubits) > 4 and isinstance(op.gate, cirq.ControlledGate)
+        if type(op) is not cirq.GateOperation or is_controlled:
             return self._operation(op, may_borrow)
         # Gates can be equal without having equal matrices: IonQ's MS ignores its angle.
         if (key := (id(op.gate), may_borrow)) not in self._gates:
@@ -128,10 +118,11 @@ class Lowering:
             return []
         if cirq.has_unitary(op):
             return self._unitary(op, may_borrow)
-        if cirq.is_parameterized(op) and (ops := self._symbolic(op)) is not None:
-            return ops
-        # A symbolic entangler could resolve to an angle that the hardware lacks.
-        if not cirq.is_parameterized(op) and self._takes(op):
+        if cirq.is_parameterized(op):
+            # None is kept as it is: it could resolve to an angle that the hardware lacks.
+            if parts := symbolic_parts(op, self.target) if op.qubits else ([], []):
+                return self.lower(parts[0], op.qubits) + parts[1]
+        elif self._takes(op):
             return [kept(op)]
         if isinstance(gate, cirq.MeasurementGate | cirq.PauliMeasurementGate):
             return self._measurement(op)
@@ -195,21 +186,9 @@ class Lowering:
 
     def _measurement(self, op: cirq.Operation) -> list[Op]:
         """Turns the qubits so that a plain measurement does, and back unless that is the end."""
-        gate, qubits = op.gate, op.qubits
-        if isinstance(gate, cirq.MeasurementGate):
-            turn = cirq.X.on_each(*itertools.compress(qubits, gate.invert_mask))
-            plain = cirq.measure(*qubits, key=gate.mkey)
-            if gate.confusion_map or not self._takes(plain):
-                return self._decomposed(op, False)
-        else:
-            assert isinstance(gate, cirq.PauliMeasurementGate)
-            string = gate.observable()
-            turn = [
-                *string.on(*qubits).to_z_basis_ops(),
-                *map(cirq.CNOT, qubits[:0:-1], qubits[-2::-1]),
-            ]
-            turn += [cirq.X(qubits[0])] * (string.coefficient != 1)
-            plain = cirq.measure(qubits[0], key=gate.mkey)
+        qubits, (turn, plain) = op.qubits, turned(op)
+        if getattr(op.gate, "confusion_map", None) or not self._takes(plain):
+            return self._decomposed(op, False)
         before, (readout,) = self.lower(turn, qubits), self.lower([plain], qubits)
         if self.target.measures_once:
             # It spans all the qubits, so that nothing can follow on one that is left turned.
@@ -223,8 +202,9 @@ class Lowering:
         if n <= 2 or (self._is_bound and n <= MAX_QUBITS):
             return [self._whole(op)]
         controlled = op.gate and Controlled.of(op.gate)
-        if controlled and self._has_many_controls(controlled, may_borrow):
-            return self._under_many_controls(op, controlled, may_borrow)
+        if controlled and controlled.has_many(may_borrow and not self._is_routed):
+            matrix = self._checked(op, controlled.gate).matrix
+            return self._many_controls.ops(op.qubits, controlled.states, matrix, may_borrow)
         if n == 3 and (known := _KNOWN.get((cirq.unitary(op) + 0j).tobytes())):
             return known
         if controlled and isinstance(controlled.gate, SynthesizedGate | cirq.MatrixGate):
@@ -240,106 +220,8 @@ class Lowering:
             ) from error
         if n > _MAX_COMPARED_QUBITS or any(part.matrix is None for part in own):
             return own
-        return own if self._is_cheaper(own, whole := self._whole(op)) else [whole]
-
-    def _is_cheaper(self, own: list[Op], whole: Op) -> bool:
-        n, states = len(whole.wires), probe_states(len(whole.unitary), 4)
-        # Under control, Cirq's decompositions drop phases of up to 1e-5.
-        error = np.linalg.norm(applied(own, states) - whole.unitary @ states) * 2 ** (n / 2 - 1)
-        if error > tolerances.structure_error_limit(n, whole.repair):
-            return False
-        entangler = self.shop.entangler
-        own = with_toffolis_expanded([op for op in own if op.wires], n)
-        own = simplified(without_swaps(own, n, entangler)[0] if self._is_routed else own, n)
-        is_layer = all(op.is_diagonal and op.is_pair for op in own if len(op.wires) > 1)
-        if is_layer or (n > 4 and with_networks(own, entangler, on_line=False) is not own):
-            return True  # The rules would find the same gates, and hide them from the networks.
-        # Routing adds swaps, which a block is spared, so blocks win ties.
-        return self._estimate(own) < self._estimate([whole])
-
-    def _estimate(self, ops: list[Op]) -> int:
-        """About how many gates unitary ops take all-to-all."""
-        blocks = (
-            self.shop.problem(op.unitary, Coupling.complete(len(op.wires)), repair=op.repair)
-            for op in ops
-            if is_block(op)
-        )
-        return pair_count(ops, self.shop.entangler) + sum(map(estimated_count, blocks))
-
-    def _has_many_controls(self, controlled: Controlled, may_borrow: bool) -> bool:
-        size = controlled.gate.num_qubits()
-        if not 0 < size <= _MAX_DIAGONALISED_QUBITS:
-            return False
-        if size > 1 or len(controlled.states) > 1:
-            return controlled.num_controls + size > _MAX_COMPARED_QUBITS
-        return controlled.num_controls >= _MANY_CONTROLS - (may_borrow and not self._is_routed)
-
-    def _under_many_controls(
-        self, op: cirq.Operation, controlled: Controlled, may_borrow: bool
-    ) -> list[Op]:
-        matrix = self._checked(op, controlled.gate).matrix
-        # An inverse gets the mirror image of the circuit, which cancels gate by gate.
-        key = op.qubits, tuple(controlled.states), may_borrow
-        earlier, ops = self._mirrors.pop(key, (np.nan, []))
-        if np.abs(dagger(matrix) - earlier).max() <= tolerances.NOISE / 4:
-            ops = inverted(ops)
-        else:
-            spare = len(op.qubits) if may_borrow else None
-            ops = [o for state in controlled.states for o in controlled_ops(state, matrix, spare)]
-        self._mirrors[key] = matrix, ops
-        return ops
-
-    def _symbolic(self, op: cirq.Operation) -> list[Op] | None:
-        if not op.qubits:
-            return []
-        if op.gate is None or self.target.one_qubit_gates == "gpi":
-            return None
-        if isinstance(op.gate, cirq.PhasedXZGate) and self.target.one_qubit_gates == "phased_xz":
-            return [kept(op)]
-        states, gate = controlled = Controlled.of(op.gate)
-        controls, targets = (
-            op.qubits[: controlled.num_controls],
-            op.qubits[controlled.num_controls :],
-        )
-        line = cirq.LineQubit.range(len(targets))
-        parts: list[cirq.Operation] = []
-        if len(targets) > _MAX_COMPARED_QUBITS:
-            return None
-        if not (form := linear_form(gate)) or not (targets or controls):
-            # Its parts may lack a phase, which matters under control.
-            parts = cirq.decompose_once_with_qubits(gate, line, [])
-            if not controls or not parts or not (form := linear_form(gate, parts)):
-                return None
-        if np.abs(form.fixed - np.eye(len(form.fixed))).max() > tolerances.NOISE:
-            fixed = (
-                cirq.MatrixGate(form.fixed)(*line)
-                if line
-                else cirq.global_phase_operation(form.fixed[0, 0])
-            )
-            parts.append(fixed)
-        parts = [part.transform_qubits(dict(zip(line, targets, strict=True))) for part in parts]
-        if controls:
-            values = cirq.SumOfProducts(states)
-            parts = [cirq.ControlledOperation(controls, part, values) for part in parts]
-        ops = symbolic_ops(form, states, self.shop.entangler)
-        return self.lower(parts, op.qubits) + [o for part in ops for o in self._native(part)]
-
-    def _native(self, op: Op) -> list[Op]:
-        """A turn with symbols in the target's own one-qubit gate."""
-        if not isinstance(turn := op.payload, Turn):
-            return [op]
-        family, (axis, exponent) = self.target.one_qubit_gates, turn
-        gate: cirq.Gate = POWER_GATES[axis](exponent=exponent)
-        frame = []
-        if family == "phased_xz":
-            x, z = (0, exponent) if axis == 2 else (exponent, 0)
-            gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis % 2 / 2)
-        elif axis < 2 and is_pulsed(self.target.entangler, family):
-            # A trap's pulses have a range, and its Z has none.
-            gate, frame = cirq.Z**exponent, [Op(op.wires, basis_of(XYZ[axis]))]
-        elif axis < 2 and family == "phased_x":
-            gate = cirq.PhasedXPowGate(phase_exponent=axis / 2, exponent=exponent)
-        return [*inverted(frame), Op(op.wires, payload=gate.on(cirq.LineQubit(0))), *frame]
+        whole = self._whole(op)
+        return own if is_cheaper(own, whole, self.shop, is_routed=self._is_routed) else [whole]
 
     def _checked(self, op: cirq.Operation, part: cirq.Operation | cirq.Gate) -> Unitary:
         try:

@@ -141,7 +141,9 @@ class Passes:
 
     def _approximated(self, routed: Routed, allowance: Allowance, spent: float) -> Compiled:
         coupling = self.hardware.coupling.restricted(routed.patch)
-        ops, more = approximated(routed.ops, coupling, self.shop, allowance.less(spent))
+        ops, more = routed.ops, 0.0
+        if spent < allowance.angle / 2:
+            ops, more = approximated(ops, coupling, self.shop, allowance.less(spent))
         ops = simplified(with_blocks_synthesised(ops, coupling, self.shop), coupling.size)
         ops, rest = with_cheaper_pairs(ops, self.shop.entangler, allowance.less(spent + more))
         routed = routed._replace(ops=simplified(ops, coupling.size))

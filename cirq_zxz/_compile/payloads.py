@@ -30,18 +30,3 @@ def kept(op: cirq.Operation) -> Op:
 
 def gate_of(op: Op) -> cirq.Gate | None:
     return op.payload.gate if isinstance(op.payload, cirq.Operation) else None
-
-
-def split_off_final_measurements(ops: list[Op]) -> tuple[list[Op], list[Op]]:
-    """The rest of the program, and the measurements that nothing else comes after."""
-    body: list[Op] = []
-    final: list[Op] = []
-    busy: set[object] = set()
-    for op in reversed(ops):
-        needs = *op.wires, *op.keys
-        if isinstance(gate_of(op), cirq.MeasurementGate) and busy.isdisjoint(needs):
-            final.append(op)
-        else:
-            body.append(op)
-            busy.update(() if isinstance(gate_of(op), Barrier) else needs)
-    return body[::-1], final[::-1]

@@ -11,8 +11,8 @@ from cirq_zxz._input.matrix import check_shape
 from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._targets.target import passes
 
-# A table with three digits is this close to orthonormal, and a misreading is far from it.
-_PLAUSIBLE = 0.05
+# Columns with two digits, and with four, are this close to unit length. A misreading seldom is.
+_DEFECTS = 0.05, 1e-3
 
 
 class Expected(enum.Enum):
@@ -46,12 +46,12 @@ class Expected(enum.Enum):
             )
         return list(distinct.values())[ranks.index(min(ranks))]
 
-    def _rank(self, array: Array) -> tuple[bool, bool, bool]:
+    def _rank(self, array: Array) -> tuple[bool, ...]:
         columns = array.reshape(-1, 1) if is_vector(array.shape) else array
         with np.errstate(all="ignore"):
-            lengths = np.linalg.norm(columns, axis=0)
-        is_plausible = self is Expected.BLOCK or bool((np.abs(lengths - 1) < _PLAUSIBLE).all())
-        return not passes(self.check, array.shape), not is_plausible, is_vector(array.shape)
+            defect = np.abs(np.linalg.norm(columns, axis=0) - 1).max(initial=0)
+        is_far, is_rough = (self is not Expected.BLOCK and not defect < limit for limit in _DEFECTS)
+        return not passes(self.check, array.shape), is_far, is_vector(array.shape), is_rough
 
 
 def is_vector(shape: tuple[int, ...]) -> bool:

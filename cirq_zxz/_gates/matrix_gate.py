@@ -45,8 +45,8 @@ class SynthesizedGate(cirq.Gate):
         matrix, repair = self._checked.matrix, self._checked.repair
         return solve(Problem(matrix, hardware, CZ, self._effort, repair=repair)).gates
 
-    def _under_controls(self, gate: cirq.Gate) -> Unitary | None:
-        """The matrix of Cirq's controlled form of this gate, if it is one that we can hold."""
+    def _under_controls(self, gate: cirq.Gate) -> list[Unitary] | None:
+        """The diagonal blocks of Cirq's controlled form of this gate, if we can hold it."""
         if not isinstance(gate, cirq.ControlledGate):
             return None
         if set(gate.control_qid_shape) != {2} or gate.num_qubits() > MAX_QUBITS:
@@ -54,7 +54,7 @@ class SynthesizedGate(cirq.Gate):
         active = set(gate.control_values.expand())
         idle = Unitary.of(np.eye(2 ** self.num_qubits(), dtype=complex))
         states = np.ndindex((2,) * gate.num_controls())
-        return Unitary.direct_sum([self._checked if state in active else idle for state in states])
+        return [self._checked if state in active else idle for state in states]
 
     def _atol(self) -> float:
         """An atol under which the given matrix is accepted again, also on another machine."""

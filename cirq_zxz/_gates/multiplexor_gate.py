@@ -84,9 +84,10 @@ class MultiplexorGate(SynthesizedGate):
         6
         """
         gate = super().controlled(num_controls, control_values, control_qid_shape)
-        if not (whole := self._under_controls(gate)):
+        if not (blocks := self._under_controls(gate)):
             return gate
-        return MultiplexorGate(*_blocks(whole.given), atol=math.inf)
+        half = len(blocks) // 2
+        return MultiplexorGate(Unitary.direct_sum(blocks[:half]), Unitary.direct_sum(blocks[half:]))
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
         return "Select", *(f"Mux[{i}]" for i in range(1, self.num_qubits()))

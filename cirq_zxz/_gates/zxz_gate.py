@@ -127,9 +127,10 @@ class ZXZGate(SynthesizedGate):
         9
         """
         gate = super().controlled(num_controls, control_values, control_qid_shape)
-        if not (whole := self._under_controls(gate)):
+        if not (blocks := self._under_controls(gate)):
             return gate
-        return self._derived(whole, f"{'C' * (whole.num_qubits - self.num_qubits())}({self})")
+        controls = "C" * (gate.num_qubits() - self.num_qubits())
+        return self._derived(Unitary.direct_sum(blocks), f"{controls}({self})")
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
         n = self.num_qubits()

@@ -25,7 +25,8 @@ _Z_PHASE_NAMES = {"sycamore": "syc"}
 @attrs.frozen
 class Calibration:
     metrics: Mapping[str, Mapping[Any, Sequence[Any]]]
-    z_phases: Mapping[str, Mapping[str, Mapping[Pair, float]]]
+    z_phases: Mapping[str, Mapping[str, Mapping[Any, float]]] = attrs.Factory(dict)
+    lags: Mapping[str, float] = attrs.Factory(dict)  # By entangler, as `Noise` has them.
 
     def cycle_errors(self, entangler: str) -> dict[Key, float]:
         return self._pair_metric(entangler, "pauli")
@@ -57,7 +58,13 @@ class Calibration:
             if error < _DEAD and dead.isdisjoint(pair) and not _lacks(cycles, frozenset(pair))
         }
         known = gates.tolist() if cycles else None
-        rest = known, np.where(is_dead, 1, readout).tolist(), idle.tolist(), chip.durations
+        rest = (
+            known,
+            np.where(is_dead, 1, readout).tolist(),
+            idle.tolist(),
+            chip.durations,
+            self.lags.get(target.entangler.name, 0),
+        )
         healthy = Chip.of(chip.qubits, alive, *rest) if len(alive) < len(errors) else None
         return attrs.evolve(target, chip=Chip.of(chip.qubits, errors, *rest), healthy=healthy)
 

@@ -30,6 +30,7 @@ class Durations(NamedTuple):
 class Noise(NamedTuple):
     gate_errors: Array  # (n, n), with those of one-qubit gates on the diagonal.
     idle_rates: Array  # (n,): the error of a nanosecond without a gate.
+    lag: float = 0.0  # The nanoseconds that all qubits wait after a moment with a two-qubit gate.
 
 
 @attrs.frozen(eq=False)
@@ -49,6 +50,7 @@ class Chip:
         readout_errors: Sequence[float] | None = None,
         idle_rates: Sequence[float] | None = None,
         durations: Durations | None = None,
+        lag: float = 0.0,
     ) -> Chip:
         """From the coupled pairs with their error rates. Without `gate_errors`, uncalibrated."""
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
@@ -61,7 +63,7 @@ class Chip:
             for rates in (gate_errors, readout_errors, idle_rates)
         )
         hardware = Hardware(coupling, errors + np.add.outer(own, own), readout)
-        noise = None if gate_errors is None else Noise(errors + np.diag(own), idle)
+        noise = None if gate_errors is None else Noise(errors + np.diag(own), idle, lag)
         return Chip(tuple(qubits), hardware, noise, durations or Durations())
 
     @property
@@ -72,7 +74,7 @@ class Chip:
     def restricted(self, wires: Sequence[int]) -> Chip:
         rows, noise = np.array(wires, int), self.noise
         if noise is not None:
-            noise = Noise(noise.gate_errors[rows[:, None], rows], noise.idle_rates[rows])
+            noise = Noise(noise.gate_errors[rows[:, None], rows], noise.idle_rates[rows], noise.lag)
         qubits = tuple(self.qubits[wire] for wire in wires)
         return Chip(qubits, self.hardware.restricted(wires), noise, self.durations)
 
@@ -94,7 +96,9 @@ class Chip:
         one, two = self.durations
         busy = np.bincount(a, np.where(a == b, one, two), len(wires))
         busy = busy + np.bincount(b, np.where(a == b, 0, two), len(wires))
-        idling = self.noise.idle_rates @ (self.nanoseconds(circuit) - busy)
+        lags = (any(len(op.qubits) == 2 for op in moment.operations) for moment in circuit)
+        time = self.nanoseconds(circuit) + (self.noise.lag and self.noise.lag * sum(lags))
+        idling = self.noise.idle_rates @ (time - busy)
         return float(np.prod(1 - self.noise.gate_errors[a, b]) * np.exp(-idling))
 
     def nanoseconds(self, circuit: cirq.Circuit) -> float:

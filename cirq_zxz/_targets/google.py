@@ -21,21 +21,17 @@ def processors() -> list[str]:
 
 def shipped_targets(processor: str, name: str) -> list[Target]:
     device = cirq_google.engine.create_device_from_processor_id(processor)
-    calibration = cirq_google.engine.load_median_device_calibration(processor)
-    return _calibrated(device_targets(device, name), calibration, _z_phases(processor))
+    return _calibrated(device_targets(device, name), _shipped_calibration(processor))
 
 
 def processor_targets(processor: Any) -> list[Target]:
     """With the processor's device and current calibration, which may be absent."""
-    name, calibration = processor.processor_id, processor.get_current_calibration()
-    targets = device_targets(processor.get_device(), name)
-    # The shipped Z phase errors belong to the shipped calibration alone.
-    is_shipped = (
-        calibration
-        and name in processors()
-        and (calibration == cirq_google.engine.load_median_device_calibration(name))
-    )
-    return _calibrated(targets, calibration or {}, _z_phases(name) if is_shipped else {})
+    name = processor.processor_id
+    calibration = Calibration(processor.get_current_calibration() or {})
+    shipped = _shipped_calibration(name) if name in processors() else calibration
+    if shipped.metrics == calibration.metrics:
+        calibration = shipped  # It is the noisy virtual machine, of which more is known.
+    return _calibrated(device_targets(processor.get_device(), name), calibration)
 
 
 def specification_targets(path: Path) -> list[Target]:
@@ -52,14 +48,16 @@ def specification_targets(path: Path) -> list[Target]:
     return device_targets(device, str(path))
 
 
-def _z_phases(processor: str) -> Any:
-    has_some = processor in virtual_engine_factory.ZPHASE_DATA
-    return cirq_google.engine.load_sample_device_zphase(processor) if has_some else {}
+def _shipped_calibration(processor: str) -> Calibration:
+    metrics = cirq_google.engine.load_median_device_calibration(processor)
+    has_phases = processor in virtual_engine_factory.ZPHASE_DATA
+    z_phases = cirq_google.engine.load_sample_device_zphase(processor) if has_phases else {}
+    # The virtual machine gives SYC the 32 ns of any FSim gate, where the calibration covers 12.
+    return Calibration(metrics, z_phases, {"sycamore": 20})
 
 
-def _calibrated(targets: list[Target], metrics: Any, z_phases: Any) -> list[Target]:
+def _calibrated(targets: list[Target], calibration: Calibration) -> list[Target]:
     """The calibrated entanglers first, by their median error per parameter that a gate brings."""
-    calibration = Calibration(metrics, z_phases)
 
     def rank(target: Target) -> float:
         errors = calibration.cycle_errors(target.entangler.name).values()

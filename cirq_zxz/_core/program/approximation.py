@@ -27,8 +27,8 @@ from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.truncation import cheaper
 
-# The most wires of a window, and the number of windows that are searched.
-_WINDOWS = {Effort.FAST: (4, 4), Effort.AUTO: (6, 6), Effort.BEST: (6, 24)}
+# The most wires of a window, the number of windows, and their share of the work of one search.
+_WINDOWS = {Effort.FAST: (4, 4, 0), Effort.AUTO: (6, 6, 0.1), Effort.BEST: (6, 24, 0.9)}
 
 
 class Allowance(NamedTuple):
@@ -76,7 +76,7 @@ def approximated(
             columns = op.payload.column if op.matrix is None else op.matrix
             sheet.replace(Window(row, op.wires, [row], 0, []), place := [op])
             parts.append(_Part(op.wires, columns, gates, place))
-    most_wires, count = _WINDOWS[shop.effort]
+    most_wires, count, _ = _WINDOWS[shop.effort]
     windows = sorted(sheet.windows(most_wires), key=lambda w: -w.cost / (len(w.wires) + 2))
     for old in windows:
         if count and sheet.is_open(old.anchor):
@@ -88,7 +88,7 @@ def approximated(
                 window, place := [*before, *(op.on(window.wires) for op in middle), *after]
             )
             gates, count = gates_of(middle, shop.entangler), count - 1
-            parts.append(_Part(window.wires, matrix, gates, place, before, after))
+            parts.append(_Part(window.wires, matrix, gates, place, True, before, after))
 
     # Each part is tried with an equal share, and with all: one may save more than all together.
     shares = (
@@ -96,11 +96,16 @@ def approximated(
         if len(parts) <= _WINDOWS[shop.effort][1]
         else [1 / len(parts)]
     )
-    options = []
+    # A window that is the whole program gets the search of a matrix. Others share a part of one.
+    is_whole = len(parts) == 1 and parts[0].gates.two_qubit_count >= sum(sheet.costs)
+    options, work = (
+        [],
+        1 if is_whole else _WINDOWS[shop.effort][2] / (len(parts) * len(shares) or 1),
+    )
     for done, part in enumerate(parts):
         shop.progress("approximating", done / len(parts))
         pairs = coupling.restricted(part.wires)
-        options.append([part.near(pairs, shop, allowance, share) for share in shares])
+        options.append([part.near(pairs, shop, allowance, share, work) for share in shares])
     savings = [
         np.array([part.gates.two_qubit_count - gates.two_qubit_count for gates, _ in own])
         for part, own in zip(parts, options, strict=True)
@@ -123,16 +128,19 @@ class _Part:
     columns: Array
     gates: GateList  # Exact.
     place: list[Op]  # What stands for it in the program.
+    is_window: bool = False
     before: list[Op] = attrs.Factory(list)
     after: list[Op] = attrs.Factory(list)
 
     def near(
-        self, coupling: Coupling, shop: Workshop, allowance: Allowance, share: float
+        self, coupling: Coupling, shop: Workshop, allowance: Allowance, share: float, work: float
     ) -> tuple[GateList, float]:
         # The worst input fares about twice as badly as the mean.
         is_strict = allowance.is_worst_case and self.columns.shape[1] > 1
         angle = 0.9999 * share * allowance.angle / (1 + is_strict)
         problem = shop.problem(self.columns, coupling, budget=Budget(math.sin(angle) ** 2))
+        if self.is_window:
+            problem = attrs.evolve(problem, is_plain=True, search_work=work)
         found = approximate(
             problem, Candidate(self.gates, tuple(range(problem.size)), self.columns)
         )

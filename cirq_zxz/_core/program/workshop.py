@@ -1,5 +1,6 @@
 """Where the passes of one call take their matrices: to memory first, and then to the engine."""
 
+import math
 from typing import Any, NamedTuple
 
 import attrs
@@ -15,6 +16,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.program.frames import block_form
 from cirq_zxz._core.program.memory import Memory
 from cirq_zxz._core.progress import Progress, silent
+from cirq_zxz._core.search.signs import purity
 from cirq_zxz._core.strategies.problem import Candidate, Problem
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import gates_of
@@ -28,6 +30,8 @@ class Attempt(NamedTuple):
 
 
 RULES = Attempt(Effort.FAST, 0)
+# The purities of its wires, which one-qubit gates do not change.
+_FREDKIN = sorted(purity(np.eye(8)[[0, 1, 2, 3, 4, 6, 5, 7]], (wire,)) for wire in range(3))
 
 
 @attrs.define
@@ -69,7 +73,7 @@ class Workshop:
         """Fewer than `count` gates for the product of ops. Memory answers also without `work`."""
         note, order, phase = self.memory.recall(matrix)
         own = coupling.restricted(order)
-        best, attempt = note.shortest(own), self._needed(note.matrix, attempt)
+        best, attempt = note.shortest(own), self._needed(note.matrix, attempt, count)
         if (own, attempt) not in note.tried and work <= self.work:
             self.work -= work
             note.tried.add((own, attempt))
@@ -83,7 +87,11 @@ class Workshop:
             return None
         return best.on(order).times(phase)
 
-    def _needed(self, matrix: Array, attempt: Attempt) -> Attempt:
-        """No search beats the parity network of a Toffoli or its like, if a CNOT is one gate."""
-        is_plain = attempt.search_work and len(matrix) == 8 and self.entangler.cnot_cost == 1
-        return RULES if is_plain and block_form(matrix) else attempt
+    def _needed(self, matrix: Array, attempt: Attempt, count: float = math.inf) -> Attempt:
+        """No search beats the known Toffoli and Fredkin circuits, if a CNOT is one gate."""
+        if not attempt.search_work or len(matrix) != 8 or self.entangler.cnot_cost > 1:
+            return attempt
+        is_fredkin = count <= 7 and np.allclose(
+            sorted(purity(matrix, (w,)) for w in range(3)), _FREDKIN
+        )
+        return RULES if is_fredkin or block_form(matrix) else attempt

@@ -25,7 +25,7 @@ def entangles_little(columns: Array) -> bool:
             # The purity of a random unitary or state, and its spread.
             mean = (a + b - 2) / (a * b - 1) if m == n else (a + b) / (a * b + 1)
             spread = np.sqrt(2) / (a * b)
-            if _purity(columns, wires) > mean + _UNUSUAL * spread:
+            if purity(columns, wires) > mean + _UNUSUAL * spread:
                 return True
     return n == m == 3 and _has_lone_gate(columns)
 
@@ -57,12 +57,12 @@ def likeliest_line(columns: Array) -> list[int]:
             return 0.0, []
         options = ((best(tuple(w for w in wires if w != last)), last) for last in wires)
         total, order = min((round(cost, 9), [*order, last]) for (cost, order), last in options)
-        return total - np.log(_purity(columns, wires)), order
+        return total - np.log(purity(columns, wires)), order
 
     return best(tuple(range(n)))[1]
 
 
-def _purity(columns: Array, wires: tuple[int, ...]) -> float:
+def purity(columns: Array, wires: tuple[int, ...]) -> float:
     """Of the inputs and outputs of those wires, with the columns read as one state."""
     n, m = len(columns).bit_length() - 1, (columns.shape[1] - 1).bit_length()
     if columns.shape[1] != 2**m:

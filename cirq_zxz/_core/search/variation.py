@@ -3,8 +3,6 @@
 Growth and pruning only move downhill, and stall on matrices as symmetric as a Toffoli gate.
 """
 
-import math
-
 import numpy as np
 
 from cirq_zxz._core.fitting.model import Model
@@ -15,8 +13,8 @@ from cirq_zxz._core.search.context import Found, Search
 
 _PATIENCE = Patience(80, 5, 0.9)
 _POPULATION, _PARENTS = 64, 10
-# Generations for each gate, at one and at two gates below the best known.
-_GENERATIONS = (2, 0.5)
+# Generations at one and at two gates below the best known.
+_GENERATIONS = (12, 3)
 
 
 def varied(search: Search, below: int) -> Found | None:
@@ -24,7 +22,7 @@ def varied(search: Search, below: int) -> Found | None:
     best, misses = None, 0
     for count in range(below - 1, 1, -1):
         # CZs cancel in pairs, so one length can be out of reach where the next is not.
-        found = _evolved(search, count, math.ceil(count * _GENERATIONS[misses]))
+        found = _evolved(search, count, _GENERATIONS[misses])
         best, misses = (found, 0) if found else (best, misses + 1)
         if misses == len(_GENERATIONS):
             break

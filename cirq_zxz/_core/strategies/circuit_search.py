@@ -83,8 +83,9 @@ def peeling_search(problem: Problem, contest: Contest) -> None:
 def budget_search(problem: Problem, contest: Contest) -> None:
     if not _applies(problem):
         return
+    attempts = _BUDGET_ATTEMPTS.get(problem.size) if problem.search_work >= 1 else None
     for coupling in _couplings(problem):
-        for beam, tries in _BUDGET_ATTEMPTS.get(problem.size, _ATTEMPTS[:1]):
+        for beam, tries in attempts or _ATTEMPTS[:1]:
             search = _search(problem, coupling)
             most = int(min(contest.bound / 2 + 1, 8 * problem.size))
             if not (found := grown(search, most, beam, tries).found):

@@ -30,7 +30,7 @@ def rules_with_fits(problem: Problem, contest: Contest) -> None:
 
 def loose_rules(problem: Problem, contest: Contest) -> None:
     """Takes the matrix for a structured one that is within the budget."""
-    if problem.is_unitary:
+    if problem.is_unitary and not problem.is_plain:
         for infidelity in problem.budget.allowances(contest.bound):
             reach = math.sqrt(infidelity * len(problem.columns))
             _descend(problem, contest, [reach, reach / 2, reach / 6], fits=problem.may_fit)

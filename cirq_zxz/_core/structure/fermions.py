@@ -55,24 +55,25 @@ def _rotation(matrix: Array, frame: list[Op], window: float) -> tuple[list[int],
     n, d = qubit_count(matrix), len(matrix)
     undo = inverted(frame)
     bits = np.array([wire_bit(wire, n) for wire in range(n)])
-    vacuum = applied(frame, np.eye(d, 1, dtype=complex))
-    state = applied(undo, dagger(dagger(vacuum) @ matrix))
+    # A matrix that keeps the number of particles shows the order only on states that have some.
+    starts = np.array([0, d // 3, d // 5 | 1, d // 2 + 1])
+    states = (np.arange(d)[:, None] == starts).astype(complex)
+    states = applied(undo, dagger(dagger(applied(frame, states)) @ matrix))
+    is_leak = np.bitwise_count(np.arange(d)[:, None] ^ starts) != 1
     order: list[int] = []
     columns = []
     while len(order) < n:
-        left = [wire for wire in range(n) if wire not in order]
-        moved = [apply_gate(pauli, [wire], state) for wire in left for pauli in (X, Y)]
-        images = applied(undo, matrix @ applied(frame, np.hstack(moved)))
-        amplitudes = images[bits]
-        images[bits] = 0
-        # A Majorana operator makes one particle of the vacuum. Any other string makes more.
-        leaks = np.linalg.norm(images, axis=0).reshape(-1, 2).max(axis=1)
-        if not (leaks <= 4 * window).any():
+        for wire in sorted(set(range(n)) - set(order)):
+            moved = np.hstack([apply_gate(pauli, [wire], states) for pauli in (X, Y)])
+            images = applied(undo, matrix @ applied(frame, moved)).reshape(d, 2, -1)
+            # A Majorana operator flips one bit of a basis state. Any other string flips more.
+            if np.linalg.norm(images * is_leak[:, None], axis=0).max() <= 4 * window:
+                break
+        else:
             return None
-        best = int((leaks <= 4 * window).argmax())
-        order.append(left[best])
-        columns.append(amplitudes[:, 2 * best : 2 * best + 2])
-        state = apply_gate(Z, [left[best]], state)
+        order.append(wire)
+        columns.append(images[bits, :, 0])
+        states = apply_gate(Z, [wire], states)
     amplitudes = np.hstack(columns)[order]
     return order, nearest_unitary(
         np.stack([amplitudes.real, amplitudes.imag], 1).reshape(2 * n, -1)

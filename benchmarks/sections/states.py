@@ -1,0 +1,56 @@
+"""States, isometries and block encodings, beside Qiskit."""
+
+import functools
+
+from benchmarks import peers
+from benchmarks.matrices import ginibre, haar, states
+from benchmarks.measure import figure, slashed, table, timed
+from cirq_zxz import block_encode, prepare_state, synthesize_isometry
+
+SIZES = 4, 6, 8, 10
+SHAPES = (1, 3), (2, 3), (1, 4), (2, 4), (3, 4), (2, 5), (3, 5), (2, 8)
+
+
+def counts(function, values, *arguments, **options):
+    return [function(v, *arguments, progress=False, **options).two_qubit_count for v in values]
+
+
+def state_row(name):
+    vectors = [states(n)[name] for n in SIZES]
+    runs = [timed(functools.partial(counts, prepare_state, [v], "willow_pink")) for v in vectors]
+    qiskit = [timed(functools.partial(peers.qiskit_columns, v)) for v in vectors]
+    return [
+        name,
+        slashed(count for (count,), _ in runs),
+        slashed(counts(prepare_state, vectors, effort="fast")),
+        slashed(peers.qiskit_count(circuit) for circuit, _ in qiskit),
+        slashed(f"{seconds:.1f}" for _, seconds in runs),
+        figure(runs[-1][1] / qiskit[-1][1]),
+    ]
+
+
+def run():
+    prepare_state([0, 1], "willow_pink")
+    header = [
+        f"State, n = {slashed(SIZES)}",
+        "willow_pink",
+        "Fast, all-to-all",
+        "Qiskit, all-to-all",
+    ]
+    header += ["Our seconds", "Our time / Qiskit's at n = 10"]
+    isometries = [haar(n)[:, : 2**m] for m, n in SHAPES]
+    rows = [
+        ["willow_pink", *counts(synthesize_isometry, isometries, "willow_pink")],
+        ["Fast, all-to-all", *counts(synthesize_isometry, isometries, effort="fast")],
+        ["Qiskit, all-to-all", *(peers.qiskit_count(peers.qiskit_columns(v)) for v in isometries)],
+    ]
+    blocks = slashed(counts(block_encode, map(ginibre, (2, 3, 4, 5)), "willow_pink"))
+    generic = [states(n)["random"] for n in SIZES]
+    others = [slashed(counts(prepare_state, generic, target)) for target in ("sqrt_iswap", "ms")]
+    (smooth,) = counts(prepare_state, [states(10)["gaussian"]], "willow_pink", max_infidelity=1e-3)
+    return (
+        f"{table(header, map(state_row, states(4)))}\n\nRandom states take {others[0]} √iSWAP or "
+        f"{others[1]} MS gates. Within 1e-3, the gaussian on 10 qubits takes {smooth} CZ.\n\n"
+        f"{table(['Random isometry', *(f'{m}→{n}' for m, n in SHAPES)], rows)}\n\n"
+        f"A block encoding of a random matrix on 2 / 3 / 4 / 5 qubits takes {blocks} on willow_pink."
+    )

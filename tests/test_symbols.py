@@ -1,0 +1,92 @@
+"""Programs with symbols."""
+
+import cirq
+import cirq_google
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.measure import error_up_to_phase
+from cirq_zxz import compile_circuit
+from tests.oracle import PROMISE, implemented
+
+t, s = sympy.symbols("t s")
+VALUES = [(0.3, -1.7), (0, 0), (1, 1), (0.5, 2), (-2.6, np.pi)]
+
+
+def count(gate, target, **options):
+    """The two-qubit gates, of a circuit that is checked at several values."""
+    program = cirq.Circuit(gate.on(*cirq.LineQubit.range(gate.num_qubits())))
+    result = compile_circuit(program, target, **options)
+    for values in VALUES[: 5 if gate.num_qubits() < 6 else 1]:
+        resolver = dict(zip((t, s), values, strict=True))
+        wanted = cirq.resolve_parameters(program, resolver).unitary()
+        assert error_up_to_phase(implemented(result, resolver), wanted) <= PROMISE
+    return result.two_qubit_count
+
+
+@pytest.mark.parametrize(
+    ("gate", "most"),
+    [
+        (cirq.rx(t).controlled(), 2),
+        (cirq.ry(2 * t + s).controlled(control_values=[0]), 2),
+        (cirq.rz(t).controlled(2), 4),
+        (cirq.ControlledGate(cirq.X**t, control_values=cirq.SumOfProducts([[0, 1], [1, 0]])), 4),
+        (cirq.ms(t).controlled(), 4),
+        (cirq.FSimGate(t, s).controlled(), 9),
+        (cirq.DiagonalGate([t, s, 0.1, t * s]).controlled(), 12),
+        ((cirq.Z**t).controlled(3), 14),
+        ((cirq.ISWAP**t).controlled(), 6),
+        (cirq.ry(t).controlled(7), 50),
+        (cirq.CCZ**t, 6),
+        (cirq.PhasedXZGate(x_exponent=t, z_exponent=s, axis_phase_exponent=t).controlled(), 6),
+        (cirq.PhasedFSimGate(t, s, 0.1, t, s).controlled(), 17),
+        (cirq.PauliStringPhasorGate(cirq.DensePauliString("XYZ"), exponent_neg=t), 4),
+    ],
+    ids=range(14),
+)
+def test_gates_under_control(gate, most):
+    assert count(gate, "cz") <= most
+
+
+PAIRS = [cirq.ZZ**t, cirq.CZ**t, cirq.ISWAP**t, cirq.givens(t), cirq.SWAP**t, cirq.FSimGate(t, s)]
+
+
+@pytest.mark.parametrize(
+    ("target", "counts"),
+    [("weber", [2, 2, 2, 2, 4, 4]), ("cz", [2, 2, 2, 2, 3, 3]), ("iswap", [2, 2, 2, 2, 6, 6])],
+)
+def test_two_qubit_gates(target, counts):
+    assert [count(gate, target) for gate in PAIRS] == counts
+
+
+@given(
+    st.sampled_from([cirq.XX, cirq.YY, cirq.CNOT, cirq.H, cirq.ISWAP]),
+    st.floats(-3, 3),
+    st.sampled_from(["sqrt_iswap", "sycamore", "aqt"]),
+)
+def test_any_linear_exponent(gate, slope, target):
+    assert count(gate ** (slope * t + s), target) <= 4
+
+
+@pytest.mark.parametrize("target", ["rainbow", "weber"])
+def test_one_qubit_gates_are_those_that_get_noise(target):
+    qubit = cirq.LineQubit(0)
+    program = cirq.Circuit(gate(qubit) for gate in (cirq.rx(t), cirq.ry(s), cirq.rz(t), cirq.H**t))
+    errors = cirq_google.engine.load_device_noise_properties(target).gate_pauli_errors
+    for op in compile_circuit(program, target).circuit.all_operations():
+        assert isinstance(op.gate, cirq.PhasedXZGate)
+        assert cirq.OpIdentifier(type(op.gate), *op.qubits) in errors
+
+
+def test_flattened_circuit_goes_through_googles_serializer():
+    program = cirq.Circuit(cirq.ZZ(*cirq.LineQubit.range(2)) ** t)
+    native = compile_circuit(program, "weber").circuit
+    flat, sweep = cirq.flatten_with_sweep(native, cirq.Points("t", [0.3]))
+    serializer = cirq_google.CircuitSerializer()
+    resolved = cirq.resolve_parameters(serializer.deserialize(serializer.serialize(flat)), sweep[0])
+    assert cirq.allclose_up_to_global_phase(
+        resolved.unitary(), cirq.unitary(cirq.ZZ**0.3), atol=1e-5
+    )
