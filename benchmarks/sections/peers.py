@@ -16,8 +16,8 @@ CASES = [
 
 
 def qiskit_least(matrix, budget, ours):
-    """It has to be told the count, so it gets ours, and a quarter more until it succeeds."""
-    for count in range(ours, 4 * ours, -(-ours // 4)):
+    """It has to be told the count, so it gets ours, and then more until it succeeds."""
+    for count in (ours, 3 * ours // 2, 2 * ours):
         made, seconds = timed(functools.partial(peers.qiskit_approximated, matrix, count))
         if infidelity(matrix, made) <= max(budget, 1e-8):
             return count, seconds

@@ -52,5 +52,5 @@ def run():
         f"{table(header, map(state_row, states(4)))}\n\nRandom states take {others[0]} √iSWAP or "
         f"{others[1]} MS gates. Within 1e-3, the gaussian on 10 qubits takes {smooth} CZ.\n\n"
         f"{table(['Random isometry', *(f'{m}→{n}' for m, n in SHAPES)], rows)}\n\n"
-        f"A block encoding of a random matrix on 2 / 3 / 4 / 5 qubits takes {blocks} on willow_pink."
+        f"Block encodings of random matrices on 2 / 3 / 4 / 5 qubits take {blocks} on willow_pink."
     )

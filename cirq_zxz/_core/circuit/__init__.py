@@ -1,1 +1,1 @@
-"""Circuits as arrays."""
+"""Circuits as arrays. Neighbours use `GateList`, `Layers` and `Op`, and the functions on them."""

@@ -1,1 +1,1 @@
-"""The front door of the core. Neighbours use `solve`, and `estimated_count` to plan ahead."""
+"""The front door of the core. Neighbours use `solve`, `approximate` and `estimated_count`."""

@@ -1,1 +1,1 @@
-"""Linear algebra on stacks of matrices."""
+"""Linear algebra on stacks of matrices, and on states. Neighbours may use all of it."""

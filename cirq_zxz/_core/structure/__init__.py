@@ -1,1 +1,4 @@
-"""Rules that find structure in a bare matrix and reduce it to a plan of cheaper steps."""
+"""The structure rules.
+
+Neighbours use `Planner`, `Pricing`, the steps of a plan, `layout`, `diagonals` and `many_controls`.
+"""
