@@ -287,3 +287,10 @@ def test_what_the_target_cannot_take_is_named(operations, target, message):
 def test_matrix_is_no_program():
     with pytest.raises(ValueError, match="pass a matrix to synthesize"):
         compile_circuit(haar(1))
+
+
+def test_classical_control_on_a_gate_set_object():
+    program = cirq.Circuit(
+        cirq.X(a), cirq.measure(a), cirq.X(b).with_classical_controls("q0"), cirq.measure(b)
+    )
+    assert samples(compile_circuit(program, cirq.CZTargetGateset()).circuit) == samples(program)

@@ -78,6 +78,10 @@ def test_known_gates_need_no_search(gate, count, monkeypatch):
     assert not any(problem.search_work for problem, _ in calls)
 
 
+def test_fredkin_gate_on_a_grid():
+    assert compiled([cirq.CSWAP(a, b, c)], "willow_pink").two_qubit_count <= 8
+
+
 def test_toffolis_that_are_uncomputed_take_three_gates():
     assert compiled(adder(3), effort="fast").two_qubit_count == 6 * 3 + 13
     assert compiled(grover(4, 1), effort="fast").two_qubit_count <= 8 * 3 + 2

@@ -1,5 +1,6 @@
 """From Cirq operations to ops: unitaries to synthesise, and what the target takes as it is."""
 
+import functools
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 
 import attrs
@@ -12,8 +13,9 @@ from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.payloads import Barrier, Conditional, kept
 from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
+from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import CNOT, SWAP, Op, inverted
-from cirq_zxz._core.linalg.paulis import H
+from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.program.blocks import State
 from cirq_zxz._core.program.toffolis import TOFFOLI, with_toffolis_expanded
 from cirq_zxz._core.program.workshop import Workshop
@@ -22,6 +24,7 @@ from cirq_zxz._gates.matrix_gate import SynthesizedGate
 from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
 # Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
@@ -67,7 +70,12 @@ class Lowering:
     ) -> list[Op]:
         """With `outer`, the program has a qubit beyond these that may be borrowed."""
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
-        idle = set(range(len(qubits) + outer))  # Borrowing must not disturb a measured qubit.
+        operations = list(operations)
+        # A borrowed qubit would no longer be measured last, or be untouched for its state.
+        fresh = (
+            op.qubits for op in operations if isinstance(op.gate, cirq.StatePreparationChannel)
+        )
+        idle = set(range(len(qubits) + outer)) - {wires[qubit] for own in fresh for qubit in own}
         ops = []
         for operation in operations:
             places = [wires[qubit] for qubit in operation.qubits]
@@ -77,7 +85,7 @@ class Lowering:
                 places.append(min(idle.difference(places), key=lambda w: (abs(w - places[-1]), w)))
             for op in parts:
                 ops.append(op := op.on(places))
-                if op.keys or isinstance(op.payload, State):
+                if op.keys:
                     idle.difference_update(op.wires)
         return ops
 
@@ -131,6 +139,11 @@ class Lowering:
             return [Op(tuple(range(len(op.qubits))), payload=State(column))]
         return self._decomposed(op, may_borrow)
 
+    @functools.cached_property
+    def _native_x(self) -> cirq.Operation:
+        patch = Chip.of([cirq.LineQubit(0)], {})
+        return self.target.operations(GateList.of_locals(X, 0), patch)[0][0]
+
     def takes_resets(self) -> bool:
         return self._takes(cirq.reset(cirq.LineQubit(0)))
 
@@ -151,7 +164,7 @@ class Lowering:
 
     def _conditional(self, op: cirq.ClassicallyControlledOperation) -> list[Op]:
         conditions = tuple(sorted(op.classical_controls, key=str))
-        if op.qubits and not self._takes(cirq.Z(op.qubits[0]).with_classical_controls(*conditions)):
+        if op.qubits and not self._takes(self._native_x.with_classical_controls(*conditions)):
             raise self._unsupported(
                 op, "It has no classical control; use a quantum control instead"
             )

@@ -7,12 +7,16 @@ import numpy as np
 
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.op import SWAP, Op
+from cirq_zxz._core.circuit.op import SWAP, Op, applied, ops_of
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._core.program.approximation import Allowance, approximated, with_cheaper_pairs
-from cirq_zxz._core.program.blocks import gate_count, with_blocks_synthesised
+from cirq_zxz._core.program.blocks import gate_count, is_block, with_blocks_synthesised
 from cirq_zxz._core.program.cancel import cancelled
+from cirq_zxz._core.program.frames import block_form
 from cirq_zxz._core.program.regions import with_networks
 from cirq_zxz._core.program.simplify import simplified
 from cirq_zxz._core.program.swaps import without_swaps
@@ -47,6 +51,7 @@ class Passes:
         # A swap that merged with the last gate of a Fourier transform would hide it.
         ops = simplified(ops, self.size, with_swaps=False)
         routed = self._or_fitted(self._routed(ops, labels), written, list(range(self.size)))
+        routed = self._or_whole(routed, written)
         options = [exact := self._finished(routed)]
         for infidelity in budget.allowances(exact.count) if budget else ():
             allowance = Allowance(0.9999 * math.asin(infidelity**0.5), is_worst_case)
@@ -121,22 +126,35 @@ class Passes:
         fit = fit._replace(end=[fit.end[label] for label in labels])
         return self._fewest([routed, self._shortened(fit, fit.ops)])
 
-    def _shortened(self, routed: Routed, ops: list[Op]) -> Routed:
+    def _or_whole(self, routed: Routed, ops: list[Op]) -> Routed:
+        """A unitary on three wires may do better as one matrix, which the engine then places."""
+        shop, wires = self.shop, [0, 1, 2]
+        if self.size != 3 or self.places or not routed.price or shop.effort is Effort.FAST:
+            return routed
+        if any(op.matrix is None or is_block(op) for op in ops):
+            return routed
+        matrix = polished(applied(ops, np.eye(8, dtype=complex)))
+        if block_form(matrix):
+            return routed  # A Toffoli or its like, for which routing is the shorter way.
+        problem = attrs.evolve(
+            shop.problem(matrix, Coupling.line(3)), hardware=self.hardware, may_place=True
+        )
+        found = solve(problem)
+        return self._fewest([routed, Routed(ops_of(found.gates), found.wires, wires, wires, 0)])
+
+    def _shortened(self, routed: Routed, ops: list[Op], *, may_search: bool = True) -> Routed:
         coupling = self.hardware.coupling.restricted(routed.patch)
         ops = simplified(ops, coupling.size)
-        return routed._replace(ops=with_shorter_windows(ops, coupling.size, coupling, self.shop))
+        ops = with_shorter_windows(ops, coupling.size, coupling, self.shop, may_search=may_search)
+        return routed._replace(ops=ops)
 
     def _finished(self, routed: Routed) -> Compiled:
         coupling = self.hardware.coupling.restricted(routed.patch)
         ops = with_blocks_synthesised(routed.ops, coupling, self.shop)
         if ops is not routed.ops:
-            # A lone block is as short as the engine gets it.
-            is_alone = sum(len(op.wires) > 1 for op in routed.ops) == 1
-            routed = (
-                routed._replace(ops=simplified(ops, coupling.size))
-                if is_alone
-                else self._shortened(routed, ops)
-            )
+            # The engine has searched inside the blocks, so a program of blocks has little to gain.
+            before, after = (gate_count(some, self.shop.entangler) for some in (routed.ops, ops))
+            routed = self._shortened(routed, ops, may_search=2 * before > after)
         return Compiled(routed, gate_count(routed.ops, self.shop.entangler))
 
     def _approximated(self, routed: Routed, allowance: Allowance, spent: float) -> Compiled:

@@ -23,6 +23,7 @@ from cirq_zxz._input.text import decoded
 _CHUNK_BYTES = 2**20
 # np.savetxt spends 55 bytes on a complex entry.
 _MAX_BYTES = 64 * 4**MAX_QUBITS
+_AROUND_JSON = re.compile(r"^ *(```|//|#).*", re.MULTILINE)
 _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed",
     b"\x80": "a pickle, and pickles are never loaded",
@@ -69,7 +70,8 @@ def _read(
     text = decoded(_whole(head, file, most, width))
     if is_qasm(text):
         return parse_qasm(text)
-    value = parse_json(text, expected) if text.lstrip().startswith(("[", "{")) else None
+    bare = _AROUND_JSON.sub("", text).strip()
+    value = parse_json(bare, expected) if bare.startswith(("[", "{")) else None
     return parse_table(text, expected, name) if value is None else value
 
 

@@ -178,14 +178,10 @@ def _array(rows: list[Row], expected: Expected) -> Array:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """Whether they count up, in decimal or as bit strings. A spreadsheet drops leading zeros."""
-    if not cells or not all(cell.isdecimal() for cell in cells):
-        return False
-    short = [cell.lstrip("0") for cell in cells]
-    forms = ((0, "d"), (1, "d"), (0, "b"))[: 3 if len(cells) > 1 else 1]
-    return any(
-        all(cell == format(i, form).lstrip("0") for i, cell in enumerate(short, first))
-        for first, form in forms
+    """Whether they count up: from 0, from 1 or as bit strings."""
+    counts = (lambda i: i, lambda i: i + 1, lambda i: int(f"{i:b}"))[: 3 if len(cells) > 1 else 1]
+    return bool(cells) and any(
+        all(_number(cell) == count(i) for i, cell in enumerate(cells)) for count in counts
     )
 
 

@@ -1,5 +1,6 @@
 """Reads a gate with symbols as exp(i·Σ parameter·generator) after a fixed unitary."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from cirq_zxz._core.linalg.stacks import Array, dagger
 
 # Small enough that no eigenphase wraps, and large enough to keep a generator's digits.
 _STEP = 1 / 8
+_UNITS = (1, 1.0), (1 / sympy.pi, 1 / np.pi)
 
 
 class Linear(NamedTuple):
@@ -28,6 +30,13 @@ class Linear(NamedTuple):
 
 def linear_form(gate: cirq.Gate, parts: Sequence[cirq.Operation] = ()) -> Linear | None:
     """That of the gate or, with `parts` on `LineQubit`s, of what is left once they are undone."""
+    if isinstance(gate, cirq.EigenGate) and not parts:
+        with contextlib.suppress(TypeError):  # Raised where the eigenspaces have symbols too.
+            spaces = gate._eigen_components()
+            generator = sum(
+                (turns + gate.global_shift) * np.array(p, complex) for turns, p in spaces
+            )
+            return Linear([gate.exponent], np.pi * np.array([generator]), np.eye(len(spaces[0][1])))
     qubits = cirq.LineQubit.range(gate.num_qubits())
     undone = cirq.Circuit(parts)
     if parts:
@@ -75,10 +84,7 @@ def mixed(generators: Array) -> Array:
 
 
 def _tidy(number: float) -> Any:
-    for unit in (1, 1 / sympy.pi):
-        if (
-            abs((multiple := number / float(unit) * 2**20) - round(multiple))
-            < 2**20 * tolerances.NOISE
-        ):
+    for unit, value in _UNITS:
+        if abs((multiple := number / value * 2**20) - round(multiple)) < 2**20 * tolerances.NOISE:
             return sympy.Rational(round(multiple), 2**20) * unit
     return number

@@ -38,19 +38,25 @@ class _Plan(NamedTuple):
         return self.work * (min(1 + pairs / 10, 10) + pairs / 200)
 
 
-_PLANS = {
-    Effort.FAST: _Plan(5, (), 0),
-    Effort.AUTO: _Plan(5, (_RULES, _PRUNING), 330),
-    Effort.BEST: _Plan(6, (_RULES, _PRUNING, _SEARCH), 2000),
-}
+_SURE = _Plan(5, (), 0)
+_LIKELY = _Plan(5, (_RULES, _PRUNING), 330)
+_THOROUGH = _Plan(6, (_RULES, _PRUNING, _SEARCH), 2400)
+_PLANS = {Effort.FAST: [_SURE], Effort.AUTO: [_LIKELY], Effort.BEST: [_LIKELY, _THOROUGH]}
 _ROUNDS = 4
 
 
 def with_shorter_windows(
-    ops: list[Op], size: int, coupling: Coupling | None, shop: Workshop
+    ops: list[Op], size: int, coupling: Coupling | None, shop: Workshop, *, may_search: bool = True
 ) -> list[Op]:
     """For simplified ops. Without a `coupling`, a window stays on the pairs that it has."""
-    plan = _PLANS[shop.effort]
+    for plan in _PLANS[shop.effort] if may_search else [_SURE]:
+        ops = _by_plan(ops, size, coupling, shop, plan)
+    return ops
+
+
+def _by_plan(
+    ops: list[Op], size: int, coupling: Coupling | None, shop: Workshop, plan: _Plan
+) -> list[Op]:
     shop.work = total = plan.work_for(sum(op.is_pair for op in ops))
     sheet, windows = None, []
     for stage in (None, *plan.stages) if size > 2 else ():

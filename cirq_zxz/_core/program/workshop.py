@@ -91,7 +91,7 @@ class Workshop:
         """No search beats the known Toffoli and Fredkin circuits, if a CNOT is one gate."""
         if not attempt.search_work or len(matrix) != 8 or self.entangler.cnot_cost > 1:
             return attempt
-        is_fredkin = count <= 7 and np.allclose(
+        is_fredkin = count <= 7 - self.entangler.is_tunable and np.allclose(
             sorted(purity(matrix, (w,)) for w in range(3)), _FREDKIN
         )
         return RULES if is_fredkin or block_form(matrix) else attempt

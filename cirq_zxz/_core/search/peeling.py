@@ -63,8 +63,9 @@ def _across(matrix: Array, cut: int) -> Array:
 def _unwinding(tensor: Array, rng: np.random.Generator) -> Array | None:
     """A gate on the middle index that divides the rank by four, by damped Gauss-Newton steps."""
     shape = 2 * len(tensor), -1
-    rank = len(low_rank_svd(tensor.reshape(shape), tolerances.BREAKDOWN)[1])
-    if rank % 4 or rank > _MAX_RANK:
+    rank = len(weights := low_rank_svd(tensor.reshape(shape), tolerances.BREAKDOWN)[1])
+    # Weights that all but vanish belong to a disturbance, and to no gate.
+    if rank % 4 or rank > _MAX_RANK or weights[-1] < tolerances.PREFILTER * weights[0]:
         return None
     for _ in range(_STARTS):
         gate, history = nearest_unitary(rng.normal(size=(4, 8)).view(complex)), []
