@@ -25,7 +25,7 @@ class _Stage(NamedTuple):
 
 
 _RULES = _Stage(RULES, {3: (4, 35), 4: (10, 90), 5: (22, 250), 6: (60, 900)})
-_PRUNING = _Stage(Attempt(Effort.AUTO, 0.03), {3: (5, 220), 4: (14, 450)})
+_PRUNING = _Stage(Attempt(Effort.AUTO, 0.02), {3: (5, 220), 4: (14, 450)})
 _SEARCH = _Stage(Attempt(Effort.AUTO, 0.4), {3: (5, 1200), 4: (9, 2500), 5: (20, 6000)})
 
 

@@ -11,7 +11,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.search.context import Found, Search
 
-_PATIENCE = Patience(80, 5, 0.9)
+_PATIENCE = Patience(120, 8, 0.87)
 _POPULATION, _PARENTS = 64, 10
 # Generations at one and at two gates below the best known.
 _GENERATIONS = (12, 3)

@@ -32,6 +32,7 @@ _CLOSE = 1e-6
 _SKETCH = 8
 # The most work of one step of a search, on three qubits. It doubles with each further qubit.
 _WORK = 8000
+_VARIATION_WORK = 30_000
 # Within a budget every block is worth pruning, and the fits end less quickly.
 _BUDGET_WORK = 4
 
@@ -106,7 +107,8 @@ def shortening(problem: Problem, contest: Contest) -> None:
     found = pruned(search, search.found(fused(ops_of(best.gates)), 0))
     if problem.size == 3 and problem.is_unitary:
         below = min(found.count, floor(problem.goal, problem.entangler) + 2)
-        found = varied(_search(exact, search.coupling), below) or found
+        search.work = problem.search_work * _VARIATION_WORK
+        found = varied(search, below) or found
     contest.offer(from_ops(problem, found.ops, best.wires))
 
 
