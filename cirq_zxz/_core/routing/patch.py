@@ -5,9 +5,14 @@ import itertools
 from typing import NamedTuple
 
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.parity.gray import gray_tour
+from cirq_zxz._core.parity.moves import price
 
 _BEAM = 150
+# Up to this size, laying out the rotations of every patch takes little beside the fits.
+_MAX_PRICED_SIZE = 8
 
 
 class Patch(NamedTuple):
@@ -35,7 +40,23 @@ def best_patch(hardware: Hardware, size: int, leaf_size: int) -> Patch:
                 key = frozenset(new.wires)
                 grown[key] = min(new, grown.get(key, new))
         patches = sorted(grown.values())[:_BEAM]
+    if len(patches) > 1 and 2 < leaf_size < size <= _MAX_PRICED_SIZE:
+        return min(patches, key=lambda patch: _laid_out_cnots(coupling, patch, leaf_size))
     return min(patches)
+
+
+def _laid_out_cnots(coupling: Coupling, patch: Patch, leaf_size: int) -> int:
+    """A rotation's target may move to a better wire, which tells apart patches that tie."""
+    levels = range(len(patch.wires) - leaf_size)
+    return sum(
+        4**level * _rotation_cnots(coupling.restricted(patch.wires[level:])) for level in levels
+    )
+
+
+@functools.lru_cache(maxsize=1024)
+def _rotation_cnots(coupling: Coupling) -> int:
+    half = 2 ** (coupling.size - 1)
+    return price(gray_tour(coupling, 0, range(half, 2 * half), CZ, closed=True), CZ)
 
 
 def _grown(hardware: Hardware, patch: Patch, wire: int, size: int, leaf_size: int) -> Patch:
