@@ -68,6 +68,11 @@ class Passes:
         return not self.hardware.coupling.is_complete
 
     @property
+    def _share(self) -> float:
+        """Of the work, for one pass over windows: routing has one before it and one after."""
+        return 0.5 if self._is_graph and not self.in_place else 1
+
+    @property
     def _placer(self) -> Placer:
         rng = np.random.default_rng(self.shop.seed)
         return Placer(self.hardware, self.shop.entangler, THOROUGHNESS[self.shop.effort], rng)
@@ -107,7 +112,7 @@ class Passes:
             coupling = self.hardware.coupling.restricted(self.places)
         if any(op.matrix is SWAP for op in ops):
             ops = simplified(ops, self.size)
-        ops = with_shorter_windows(ops, self.size, coupling, shop)
+        ops = with_shorter_windows(ops, self.size, coupling, shop, share=self._share)
         renamed, moved = self._renamed(ops, labels)
         shop.progress("routing", 0)
         if self.places is None:
@@ -145,7 +150,8 @@ class Passes:
     def _shortened(self, routed: Routed, ops: list[Op], *, may_search: bool = True) -> Routed:
         coupling = self.hardware.coupling.restricted(routed.patch)
         ops = simplified(ops, coupling.size)
-        ops = with_shorter_windows(ops, coupling.size, coupling, self.shop, may_search=may_search)
+        share = self._share * may_search
+        ops = with_shorter_windows(ops, coupling.size, coupling, self.shop, share=share)
         return routed._replace(ops=ops)
 
     def _finished(self, routed: Routed) -> Compiled:

@@ -46,11 +46,14 @@ _ROUNDS = 4
 
 
 def with_shorter_windows(
-    ops: list[Op], size: int, coupling: Coupling | None, shop: Workshop, *, may_search: bool = True
+    ops: list[Op], size: int, coupling: Coupling | None, shop: Workshop, *, share: float = 1.0
 ) -> list[Op]:
-    """For simplified ops. Without a `coupling`, a window stays on the pairs that it has."""
-    for plan in _PLANS[shop.effort] if may_search else [_SURE]:
-        ops = _by_plan(ops, size, coupling, shop, plan)
+    """For simplified ops. Without a `coupling`, a window stays on the pairs that it has.
+
+    They get that `share` of the effort's work. With none, only the sure gains are taken.
+    """
+    for plan in _PLANS[shop.effort] if share else [_SURE]:
+        ops = _by_plan(ops, size, coupling, shop, plan._replace(work=share * plan.work))
     return ops
 
 

@@ -7,7 +7,7 @@ import attrs
 
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.op import ops_of
+from cirq_zxz._core.circuit.op import Op, ops_of
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.fitting.template import floor
 from cirq_zxz._core.graph.coupling import Coupling
@@ -18,9 +18,10 @@ from cirq_zxz._core.search.growth import grown
 from cirq_zxz._core.search.peeling import peeled
 from cirq_zxz._core.search.pruning import pruned
 from cirq_zxz._core.search.variation import varied
-from cirq_zxz._core.strategies.parts import assembled, from_ops
-from cirq_zxz._core.strategies.problem import Contest, Problem
+from cirq_zxz._core.strategies.parts import assembled
+from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.two_qubit.native import gates_of
+from cirq_zxz._core.two_qubit.retarget import retarget
 
 _MAX_QUBITS = 8
 # The beam and the tries of each attempt to grow an exact circuit.
@@ -109,7 +110,7 @@ def shortening(problem: Problem, contest: Contest) -> None:
         below = min(found.count, floor(problem.goal, problem.entangler) + 2)
         search.work = problem.search_work * _VARIATION_WORK
         found = varied(search, below) or found
-    contest.offer(from_ops(problem, found.ops, best.wires))
+    contest.offer(_candidate(problem, found.ops, best.wires))
 
 
 def budget_pruning(problem: Problem, contest: Contest) -> None:
@@ -117,7 +118,7 @@ def budget_pruning(problem: Problem, contest: Contest) -> None:
     if (best := contest.best) and _applies(problem) and best.count <= 2**12 / 2**problem.size / 2:
         search = _search(problem, problem.hardware.coupling.restricted(best.wires))
         found = pruned(search, search.found(fused(ops_of(best.gates)), best.infidelity))
-        contest.offer(from_ops(problem, found.ops, best.wires))
+        contest.offer(_candidate(problem, found.ops, best.wires))
 
 
 def _applies(problem: Problem) -> bool:
@@ -150,3 +151,8 @@ def _couplings(problem: Problem) -> Iterator[Coupling]:
 def _offer(problem: Problem, contest: Contest, found: Found) -> None:
     if problem.budget.price(found.count, found.infidelity) < contest.bound:
         contest.offer(assembled(problem, (gates_of(found.ops, problem.entangler),)))
+
+
+def _candidate(problem: Problem, ops: list[Op], wires: tuple[int, ...]) -> Candidate:
+    gates = gates_of(ops, problem.entangler)
+    return Candidate(retarget(gates, problem.size, problem.entangler), wires)

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import Op, inverted, ops_of
+from cirq_zxz._core.circuit.op import inverted, ops_of
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.graph.coupling import Coupling
@@ -92,11 +92,6 @@ def pinned(problem: Problem) -> tuple[Problem, tuple[int, ...]]:
     return attrs.evolve(
         problem, hardware=problem.hardware.restricted(wires), may_place=False
     ), wires
-
-
-def from_ops(problem: Problem, ops: list[Op], wires: tuple[int, ...]) -> Candidate:
-    gates = gates_of(ops, problem.entangler)
-    return Candidate(retarget(gates, problem.size, problem.entangler), wires)
 
 
 def inverse(gates: GateList, problem: Problem) -> GateList:

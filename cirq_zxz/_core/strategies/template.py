@@ -4,10 +4,10 @@ import attrs
 
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS, floor, template_fit
-from cirq_zxz._core.strategies.parts import from_ops
-from cirq_zxz._core.strategies.problem import Contest, Problem
+from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.strategies.recursion import recursed
 from cirq_zxz._core.structure.pricing import Pricing
+from cirq_zxz._core.two_qubit.native import gates_of
 
 # Columns of six qubits are fitted whole if they need no more gates than this.
 _MAX_GATES_ON_SIX = 130
@@ -33,7 +33,7 @@ def _fit(problem: Problem, contest: Contest, infidelity: float) -> None:
         arguments = hardware.reliable_coupling(), problem.entangler, contest.bound
         rng = problem.rng("template")
         if ops := template_fit(problem.goal, *arguments, rng, problem.progress, infidelity):
-            contest.offer(from_ops(problem, ops, wires))
+            contest.offer(Candidate(gates_of(ops, problem.entangler), wires))
     elif problem.is_unitary:
         pricing = Pricing(problem.entangler, MAX_FITTED_QUBITS, hardware.coupling.is_complete)
         if pricing.generic_cost(hardware.coupling) < contest.bound + (infidelity > 0) * least / 8:
