@@ -102,9 +102,9 @@ def test_pinned_qubits_that_cannot_meet(tmp_path):
 
 
 def test_random_program_is_routed_with_few_swaps():
-    # Qiskit 2.6 at level 3 takes 268.
+    # Qiskit 2.6 at level 3 takes 238.
     program = clifford_t(16, 200)
-    assert compile_circuit(program, "willow_pink", effort="fast").two_qubit_count <= 230
+    assert compile_circuit(program, "willow_pink", effort="fast").two_qubit_count <= 210
 
 
 def test_long_program_on_many_qubits():

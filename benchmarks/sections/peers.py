@@ -18,7 +18,7 @@ CASES = [
     ("two_layers", short(4)["two_layers"], 0),
     ("ising", evolutions(4)["ising"], 1e-2),
 ]
-MAX_SECONDS = 120
+MAX_SECONDS = 60
 
 
 def _bqskit_job(matrix, budget, answers):

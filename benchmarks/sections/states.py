@@ -15,17 +15,26 @@ def counts(function, values, *arguments, **options):
     return [function(v, *arguments, progress=False, **options).two_qubit_count for v in values]
 
 
+def with_qiskit(columns):
+    from qiskit.exceptions import QiskitError
+
+    try:
+        return peers.qiskit_count(peers.qiskit_columns(columns))
+    except (QiskitError, ValueError):
+        return "raises"
+
+
 def state_row(name):
     vectors = [states(n)[name] for n in SIZES]
     runs = [timed(functools.partial(counts, prepare_state, [v], "willow_pink")) for v in vectors]
-    qiskit = [timed(functools.partial(peers.qiskit_columns, v)) for v in vectors]
+    qiskit = [timed(functools.partial(with_qiskit, v)) for v in vectors]
     return [
         name,
         slashed(count for (count,), _ in runs),
         slashed(counts(prepare_state, vectors, effort="fast")),
-        slashed(peers.qiskit_count(circuit) for circuit, _ in qiskit),
+        slashed(count for count, _ in qiskit),
         slashed(f"{seconds:.1f}" for _, seconds in runs),
-        figure(runs[-1][1] / qiskit[-1][1]),
+        "" if qiskit[-1][0] == "raises" else figure(runs[-1][1] / qiskit[-1][1]),
     ]
 
 
@@ -42,7 +51,7 @@ def run():
     rows = [
         ["willow_pink", *counts(synthesize_isometry, isometries, "willow_pink")],
         ["Fast, all-to-all", *counts(synthesize_isometry, isometries, effort="fast")],
-        ["Qiskit, all-to-all", *(peers.qiskit_count(peers.qiskit_columns(v)) for v in isometries)],
+        ["Qiskit, all-to-all", *map(with_qiskit, isometries)],
     ]
     blocks = slashed(counts(block_encode, map(ginibre, (2, 3, 4, 5)), "willow_pink"))
     generic = [states(n)["random"] for n in SIZES]
