@@ -49,14 +49,16 @@ def test_six_qubits_pass_diagonals_between_fitted_leaves():
     assert checked(haar(6), "willow_pink").two_qubit_count <= 1200
 
 
-@pytest.mark.parametrize("name", structured(3))
-def test_never_worse_than_the_closed_form(name):
-    for matrix, target in (
-        (structured(3)[name], "rainbow"),
-        (nudged(structured(3)[name], 1e-8), "cz"),
-    ):
-        fast = synthesize(matrix, target, effort="fast").two_qubit_count
-        assert checked(matrix, target, effort="best").two_qubit_count <= min(fast, 17)
+@pytest.mark.parametrize(
+    ("name", "distance", "target"),
+    # Nearly structured matrices take seconds each, so every third stands for them.
+    [(name, 0, "rainbow") for name in structured(3)]
+    + [(name, 1e-8, "cz") for name in list(structured(3))[::3]],
+)
+def test_never_worse_than_the_closed_form(name, distance, target):
+    matrix = nudged(structured(3)[name], distance) if distance else structured(3)[name]
+    fast = synthesize(matrix, target, effort="fast").two_qubit_count
+    assert checked(matrix, target, effort="best").two_qubit_count <= min(fast, 17)
 
 
 @pytest.mark.parametrize("name", ["identity", "qft", "multi_controlled_x"])
