@@ -13,11 +13,11 @@ from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
 from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._cli.summary import matrix_summary, program_summary
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._files.expectation import Expected, is_vector
+from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.reading import read_input
 from cirq_zxz._files.writing import output_format, write
 from cirq_zxz._input.columns import checked_isometry, checked_state
-from cirq_zxz._input.matrix import checked_unitary
+from cirq_zxz._input.matrix import checked_unitary, is_vector
 from cirq_zxz._targets.device_file import DeviceFile
 from cirq_zxz._targets.lookup import named_files
 

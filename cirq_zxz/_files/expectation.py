@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._input.columns import check_block_shape, check_isometry_shape, check_state_shape
-from cirq_zxz._input.matrix import check_shape
+from cirq_zxz._input.matrix import check_shape, is_vector
 from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._targets.target import passes
 
@@ -52,10 +52,6 @@ class Expected(enum.Enum):
             defect = np.abs(np.linalg.norm(columns, axis=0) - 1).max(initial=0)
         is_far, is_rough = (self is not Expected.BLOCK and not defect < limit for limit in _DEFECTS)
         return not passes(self.check, array.shape), is_far, is_vector(array.shape), is_rough
-
-
-def is_vector(shape: tuple[int, ...]) -> bool:
-    return len(shape) == 1 or (len(shape) == 2 and 1 in shape)
 
 
 def picked(names: list[str], name: str | None) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.stacks import Array, dagger, svd
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._input.matrix import MAX_QUBITS, check_size, checked_array
+from cirq_zxz._input.matrix import MAX_QUBITS, check_size, checked_array, is_vector
 from cirq_zxz._input.options import check_atol
 from cirq_zxz._input.quoting import quoted
 
@@ -64,7 +64,7 @@ def checked_block(value: Any, scale: Any, atol: float) -> tuple[Array, float]:
 
 
 def check_state_shape(shape: tuple[int, ...]) -> None:
-    if len(shape) not in (1, 2) or (len(shape) == 2 and 1 not in shape):
+    if not is_vector(shape):
         raise ValueError(
             f"A state must be a vector, but the shape is {tuple(shape)}. Flatten a tensor with "
             "ravel(). For several columns use synthesize_isometry, and for a unitary synthesize."

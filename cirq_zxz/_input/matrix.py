@@ -51,6 +51,10 @@ def checked_array(value: Any, check: Callable[[tuple[int, ...]], None], longest:
     return array
 
 
+def is_vector(shape: tuple[int, ...]) -> bool:
+    return len(shape) == 1 or (len(shape) == 2 and 1 in shape)
+
+
 def check_size(dimension: int) -> None:
     """Refuses a matrix by its number of rows alone."""
     num_qubits = (int(dimension) - 1).bit_length()
@@ -65,7 +69,7 @@ def check_size(dimension: int) -> None:
 def check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
         remedy = "Pass one unitary with 2^n rows and 2^n columns"
-        if len(shape) == 1 or (len(shape) == 2 and 1 in shape):
+        if is_vector(shape):
             remedy += ", or give a state vector to prepare_state"
         elif len(shape) == 2:
             remedy += ", or give orthonormal columns to synthesize_isometry"

@@ -62,8 +62,8 @@ def isometry(problem: Problem, contest: Contest) -> None:
     gates, gauge = solved_part(own, contest, diagonal[:, None] * blocks[0], data, freedom)
     found = assembled(own, (gates, *reversed(steps)))
     phases = gauge.diagonal()[: own.columns.shape[1]].conj()
-    reached = None if found.reached is None else found.reached * phases
-    contest.offer(attrs.evolve(found, wires=wires, reached=reached))
+    made = None if found.reached is None else found.reached * phases
+    contest.offer(attrs.evolve(found, wires=wires, reached=made))
 
 
 def reflections(problem: Problem, contest: Contest) -> None:
