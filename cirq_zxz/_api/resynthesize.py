@@ -45,9 +45,9 @@ def resynthesize(
         ValueError: A gate is not on the device's couplings, or as for `compile_circuit`.
         ImportError: The target needs an extra that is not installed.
     """
-    check_circuit(circuit, "resynthesize")
-    request = Request.of(target, entangler, effort, seed, max_infidelity)
     context = context or cirq.TransformerContext()
+    check_circuit(circuit, "resynthesize", unrolls=not context.deep)
+    request = Request.of(target, entangler, effort, seed, max_infidelity)
     with progress_bar(None) as report:
         shop = Workshop(request.target.entangler.core, request.effort, request.seed, report)
         compiler = Compiler(

@@ -21,6 +21,7 @@ from cirq_zxz._core.program.toffolis import TOFFOLI, with_toffolis_expanded
 from cirq_zxz._core.program.workshop import Workshop
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
+from cirq_zxz._input.circuits import check_length
 from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
 from cirq_zxz._input.quoting import shortened
@@ -87,6 +88,7 @@ class Lowering:
                 ops.append(op := op.on(places))
                 if op.keys:
                     idle.difference_update(op.wires)
+            check_length(len(ops))
         return ops
 
     @property

@@ -1,5 +1,6 @@
 """Packs operations into moments, several times faster than `cirq.Circuit(operations)`."""
 
+import functools
 from collections.abc import Callable, Hashable, Iterable
 
 import cirq
@@ -8,6 +9,21 @@ from cirq_zxz._emit.sequence import paused_collector
 
 # A device that refuses this many moments in a row is likely to take no company at all.
 _LOOK_BACK = 4
+_KEYLESS = cirq.EigenGate, cirq.PhasedXZGate, cirq.PhasedXPowGate, cirq.MatrixGate
+
+
+def keys_touched(op: cirq.Operation) -> frozenset[cirq.MeasurementKey]:
+    """As `cirq.measurement_keys_touched`, but quick for the gates that most circuits hold."""
+    if isinstance(op.gate, _KEYLESS):
+        return frozenset()
+    if isinstance(op, cirq.ClassicallyControlledOperation):
+        return _keys_of(op.classical_controls) | keys_touched(op.without_classical_controls())
+    return frozenset(cirq.measurement_keys_touched(op))
+
+
+@functools.lru_cache(maxsize=2**12)
+def _keys_of(conditions: frozenset[cirq.Condition]) -> frozenset[cirq.MeasurementKey]:
+    return frozenset(key for condition in conditions for key in condition.keys)
 
 
 def packed(
@@ -21,7 +37,7 @@ def packed(
     free: dict[Hashable, int] = {}
     with paused_collector():
         for op in operations:
-            needs = (*op.qubits, *cirq.measurement_keys_touched(op)) if has_keys else op.qubits
+            needs = (*op.qubits, *keys_touched(op)) if has_keys else op.qubits
             index = max([free.get(need, 0) for need in needs], default=0)
             if accepts:
                 tried = range(max(index, len(moments) - _LOOK_BACK), len(moments))

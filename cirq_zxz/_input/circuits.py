@@ -1,15 +1,82 @@
-"""Programs."""
+"""Programs, and the limits on their size."""
 
 import cirq
 
 from cirq_zxz._input.quoting import quoted
 
+MAX_PROGRAM_QUBITS = 10_000
+MAX_OPERATIONS = 10_000_000
+MAX_NESTING = 100
 
-def check_circuit(circuit: object, caller: str) -> None:
+
+def check_circuit(circuit: object, caller: str, *, unrolls: bool = True) -> None:
+    """A subcircuit counts once for each repetition if the caller `unrolls` it."""
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise ValueError(
             f"{caller} takes a cirq.Circuit, not a {type(circuit).__name__}. Wrap operations in "
             "cirq.Circuit(...), or pass a matrix to synthesize."
         )
-    if qudits := [qubit for qubit in circuit.all_qubits() if qubit.dimension != 2]:
+    _Counter(unrolls).size(circuit, cirq.ParamResolver(), 0)
+    qubits = circuit.all_qubits()
+    check_width(len(qubits))
+    if qudits := [qubit for qubit in qubits if qubit.dimension != 2]:
         raise ValueError(f"{quoted(qudits[0])} is a qudit. Embed it in qubits, of dimension 2.")
+
+
+def check_width(qubits: int) -> None:
+    if qubits > MAX_PROGRAM_QUBITS:
+        raise ValueError(
+            f"The program has more than {MAX_PROGRAM_QUBITS:,} qubits. That is the limit, so "
+            "split it into parts."
+        )
+
+
+def check_length(operations: int) -> None:
+    if operations > MAX_OPERATIONS:
+        raise ValueError(
+            f"The program has more than {MAX_OPERATIONS:,} operations once it is unrolled. That "
+            "is the limit, so compile the part that repeats on its own."
+        )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise ValueError(
+            f"The program is nested more than {MAX_NESTING} deep. That is the limit, so write "
+            "the innermost parts in place."
+        )
+
+
+class _Counter:
+    """Counts operations without unrolling anything: each subcircuit is looked at once."""
+
+    def __init__(self, unrolls: bool) -> None:
+        self._unrolls = unrolls
+        self._sizes: dict[tuple[int, cirq.ParamResolver, int], int] = {}
+
+    def size(self, circuit: cirq.AbstractCircuit, resolver: cirq.ParamResolver, depth: int) -> int:
+        check_nesting(depth)
+        if (key := (id(circuit), resolver, depth)) not in self._sizes:
+            sizes = (self._size_of(op, resolver, depth) for op in circuit.all_operations())
+            # An empty subcircuit takes time to repeat too.
+            self._sizes[key] = max(sum(sizes), 1)
+            check_length(self._sizes[key])
+        return self._sizes[key]
+
+    def _size_of(self, op: cirq.Operation, resolver: cirq.ParamResolver, depth: int) -> int:
+        while isinstance(op, cirq.TaggedOperation | cirq.ClassicallyControlledOperation):
+            op = op.untagged.without_classical_controls()
+        if isinstance(op, cirq.ControlledOperation):
+            return self._size_of(op.sub_operation, resolver, depth)
+        if not isinstance(op, cirq.CircuitOperation):
+            return 1
+        times = resolver.value_of(op.repetitions, recursive=False)
+        if cirq.is_parameterized(times) or not self._unrolls:
+            times = 1
+        # A resolver may set the repetitions of the subcircuits inside.
+        inner = {
+            name: resolver.value_of(op.param_resolver.value_of(name, False), recursive=False)
+            for name in (*resolver.param_dict, *op.param_resolver.param_dict)
+        }
+        counts = {name: n for name, n in inner.items() if isinstance(n, int | float) and n % 1 == 0}
+        return int(abs(times)) * self.size(op.circuit, cirq.ParamResolver(counts), depth + 1)

@@ -20,9 +20,11 @@ def checked_qubits(qubits: Iterable[cirq.Qid], count: int) -> tuple[cirq.Qid, ..
         )
     if len(listed) != count:
         raise ValueError(f"{count} qubits are needed, but {len(listed)} were given: pass {count}.")
-    for position, qubit in enumerate(listed):
+    seen = set()
+    for qubit in listed:
         if qubit.dimension != 2:
             raise ValueError(f"{qubit!r} is a qudit. Pass qubits, which have dimension 2.")
-        if qubit in listed[:position]:
+        if qubit in seen:
             raise ValueError(f"Qubit {qubit} is repeated. Pass {count} different qubits.")
+        seen.add(qubit)
     return listed

@@ -18,25 +18,35 @@ class Coupling:
     """An undirected graph on wires 0 to size - 1. It is hashable, so layouts can be cached."""
 
     size: int
-    edges: tuple[tuple[int, int], ...]
+    # None for all pairs, which would fill the memory if a wide program listed them.
+    _pairs: tuple[tuple[int, int], ...] | None
 
     @staticmethod
     def of(size: int, pairs: Iterable[Sequence[int]]) -> Coupling:
-        return Coupling(size, tuple(sorted({(min(pair), max(pair)) for pair in pairs})))
+        edges = tuple(sorted({(min(pair), max(pair)) for pair in pairs}))
+        return Coupling(size, None if 2 * len(edges) == size * (size - 1) else edges)
 
     @staticmethod
     @functools.cache
     def complete(size: int) -> Coupling:
-        return Coupling(size, tuple(itertools.combinations(range(size), 2)))
+        return Coupling(size, None)
 
     @staticmethod
     @functools.cache
     def line(size: int) -> Coupling:
-        return Coupling(size, tuple(itertools.pairwise(range(size))))
+        return Coupling.of(size, itertools.pairwise(range(size)))
 
     @property
     def is_complete(self) -> bool:
-        return 2 * len(self.edges) == self.size * (self.size - 1)
+        return self._pairs is None
+
+    @functools.cached_property
+    def edges(self) -> tuple[tuple[int, int], ...]:
+        return (
+            tuple(itertools.combinations(range(self.size), 2))
+            if self._pairs is None
+            else self._pairs
+        )
 
     @functools.cached_property
     def graph(self) -> nx.Graph:
