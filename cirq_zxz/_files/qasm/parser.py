@@ -1,0 +1,230 @@
+"""From text to statements."""
+
+import functools
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import lark
+
+from cirq_zxz._files.qasm import syntax
+from cirq_zxz._files.qasm.errors import LineError, mistake, not_taken
+from cirq_zxz._files.qasm.grammar import GRAMMAR
+from cirq_zxz._files.qasm.syntax import Expression, Formula, Range, Reference, Statement
+from cirq_zxz._input.quoting import quoted
+
+# A device's own time step has no known length.
+_NANOSECONDS = {"dt": math.nan, "ns": 1, "us": 1e3, "µs": 1e3, "μs": 1e3, "ms": 1e6, "s": 1e9}
+_DECIMAL = re.compile(r" ?-?[0-9]+\.[0-9]*(e[-+]?[0-9]+)?")
+_UNROLL = "Use a for loop over a constant range"
+_PULSE = "pulses", "Write them as gates"
+_SUBROUTINE = "a subroutine", "Define a gate, or write its statements in place"
+_NOT_TAKEN = {
+    "while": ("a while loop", _UNROLL),
+    "break": ("a loop that is left early", _UNROLL),
+    "continue": ("a loop that is left early", _UNROLL),
+    "switch": ("a switch", "Write it with if and else"),
+    "def": _SUBROUTINE,
+    "extern": _SUBROUTINE,
+    "return": _SUBROUTINE,
+    "cal": _PULSE,
+    "defcal": _PULSE,
+    "defcalgrammar": _PULSE,
+    "noise": ("noise", "Add it after compiling"),
+}
+
+
+def parse(text: str) -> list[Statement]:
+    parser = _parser().parse_interactive(text, "start")
+    gate_names: set[str] = set()
+    token, before = lark.Token("START", "", line=1), ""
+    try:
+        for token in parser.iter_parse():
+            # Version 2 may name a gate `delay` or `box`, which are keywords of version 3.
+            if before in ("GATE", "OPAQUE"):
+                gate_names.add(token.value)
+            elif token.value in gate_names and token.type != "UNIT":
+                token.type = "NAME"
+            elif token.type == "NOT_TAKEN":
+                word = token.split()[-1]
+                refusal = not_taken(*_NOT_TAKEN.get(word, (f"the keyword {word}",)))
+                raise LineError(token.line or 1, refusal)
+            before = token.type
+        return list(parser.feed_eof(token))
+    except lark.UnexpectedCharacters as error:
+        raise LineError(error.line, mistake(f"{quoted(error.char)} is out of place")) from None
+    except lark.UnexpectedToken as error:
+        is_end = error.token.type == "$END"
+        what = "the text ends too soon" if is_end else f"{quoted(str(error.token))} is out of place"
+        if "SEMICOLON" in error.expected and error.line != token.line:
+            what += ", or a semicolon is missing before it"
+        raise LineError(error.line, mistake(what)) from None
+
+
+@functools.cache
+def _parser() -> lark.Lark:
+    return lark.Lark(GRAMMAR, parser="lalr", start=["start", "angle"], transformer=_Builder())
+
+
+def _flat(statements: Iterable[Any]) -> list[Statement]:
+    """A rule of the grammar gives one statement, a list of them, or None."""
+    return [one for some in statements for one in (some if type(some) is list else [some]) if one]
+
+
+class _Builder(lark.Transformer):
+    """A method for each rule of the grammar, which gets what the rule's pieces have become."""
+
+    def start(self, pieces: list[Any]) -> list[Statement]:
+        return _flat(pieces)
+
+    statements = start
+
+    def nothing(self, pieces: list[Any]) -> None:
+        return None
+
+    def version(self, pieces: list[Any]) -> Statement:
+        return syntax.Version(pieces[0].line, self.number(pieces[1:]))
+
+    def include(self, pieces: list[Any]) -> Statement:
+        return syntax.Include(pieces[0].line, pieces[1][1:-1])
+
+    def register(self, pieces: list[Any]) -> Statement:
+        keyword, (name, size) = pieces
+        return syntax.Declaration(keyword.line, name, "qubit" if keyword == "qreg" else "bit", size)
+
+    def declaration(self, pieces: list[Any]) -> Statement:
+        qualifier, (kind, size), (name, late_size), value = pieces
+        size = late_size if size is None else size
+        return syntax.Declaration(kind.line, name, kind.value, size, value, qualifier == "input")
+
+    def measured_declaration(self, pieces: list[Any]) -> list[Statement]:
+        *declared, keyword, qubits = pieces
+        bits = Reference(declared[2].name)
+        return [self.declaration([*declared, None]), syntax.Measure(keyword.line, qubits, bits)]
+
+    def alias(self, pieces: list[Any]) -> Statement:
+        keyword, name, *references = pieces
+        return syntax.Alias(keyword.line, name.value, tuple(references))
+
+    def definition(self, pieces: list[Any]) -> Statement:
+        keyword, name, parameters, qubits, *body = pieces
+        return syntax.Definition(keyword.line, name.value, parameters, qubits, *body or [None])
+
+    def plain_call(self, pieces: list[Any]) -> Statement:
+        (token,) = pieces
+        head, _, operands = token[:-1].partition(")" if "(" in token else " ")
+        name, _, angles = head.partition("(")
+        try:
+            values = tuple(map(_angle, angles.split(","))) if angles.strip() else ()
+        except (lark.UnexpectedInput, LineError):
+            raise LineError(token.line, mistake(f"{quoted(angles)} are no angles")) from None
+        return syntax.Call(token.line, name, values, tuple(map(_reference, operands.split(","))))
+
+    def call(self, pieces: list[Any]) -> Statement:
+        name, angles, operands = pieces
+        return syntax.Call(name.line, name.value, angles or (), operands)
+
+    def modified_call(self, pieces: list[Any]) -> Statement:
+        name, arguments, call = pieces
+        modifier = Formula(name.value, arguments or ())
+        return call._replace(modifiers=(modifier, *call.modifiers))
+
+    def matrix_call(self, pieces: list[Any]) -> Statement:
+        pragma, operands = pieces
+        return syntax.MatrixCall(pragma.line, pragma[pragma.index("(") + 1 : -1], operands)
+
+    def measure(self, pieces: list[Any]) -> Statement:
+        keyword, qubits, bits = pieces
+        return syntax.Measure(keyword.line, qubits, bits)
+
+    def measure_into(self, pieces: list[Any]) -> Statement:
+        bits, _, keyword, qubits = pieces
+        return syntax.Measure(keyword.line, qubits, bits)
+
+    def assignment(self, pieces: list[Any]) -> Statement:
+        refusal = not_taken("a classical assignment", "Give a value where it is declared")
+        raise LineError(pieces[1].line, refusal)
+
+    def reset(self, pieces: list[Any]) -> Statement:
+        return syntax.Reset(pieces[0].line, pieces[1])
+
+    def pause(self, pieces: list[Any]) -> Statement:
+        return syntax.Pause(pieces[0].line, pieces[1])
+
+    def delay(self, pieces: list[Any]) -> Statement:
+        keyword, duration, operands = pieces
+        return syntax.Pause(keyword.line, operands, duration)
+
+    def branch(self, pieces: list[Any]) -> Statement:
+        keyword, condition, body, otherwise = pieces
+        return syntax.If(keyword.line, condition, _flat([body]), _flat([otherwise]))
+
+    def loop(self, pieces: list[Any]) -> Statement:
+        keyword, _, name, values, body = pieces
+        if isinstance(values, Reference):
+            raise LineError(keyword.line, not_taken("a loop over a variable", _UNROLL))
+        return syntax.For(keyword.line, name.value, values, _flat([body]))
+
+    def box(self, pieces: list[Any]) -> Statement:
+        return syntax.Box(pieces[0].line, pieces[2])
+
+    def parameters(self, pieces: list[Any]) -> tuple[str, ...]:
+        return pieces[0] or ()
+
+    def names(self, pieces: list[Any]) -> tuple[str, ...]:
+        return tuple(name.value for name in pieces)
+
+    def operands_of_pragma(self, pieces: list[Any]) -> tuple[Reference, ...]:
+        return tuple(_reference(token.value) for token in pieces)
+
+    type = operands = angles = tuple
+    set = list
+
+    def unit_range(self, pieces: list[Any]) -> Range:
+        return Range(pieces[0], None, pieces[1])
+
+    def range(self, pieces: list[Any]) -> Range:
+        return Range(*pieces)
+
+    def reference(self, pieces: list[Any]) -> Reference:
+        name = pieces[0].value
+        return _reference(name) if len(pieces) == 1 else Reference(name, pieces[1])
+
+    def binary(self, pieces: list[Any]) -> Expression:
+        left, operator, right = pieces
+        return Formula(operator.value, (left, right))
+
+    def unary(self, pieces: list[Any]) -> Expression:
+        return Formula(pieces[0].value, (pieces[1],))
+
+    def power(self, pieces: list[Any]) -> Expression:
+        return Formula("**", tuple(pieces))
+
+    def function(self, pieces: list[Any]) -> Expression:
+        (name, width), *arguments = pieces
+        return Formula(name, (*arguments, *([] if width is None else [width])))
+
+    def number(self, pieces: list[Any]) -> int | float:
+        text = pieces[0].replace("_", "")
+        try:
+            if text.isdigit() or text[0] == '"':
+                return int(text.strip('"'), 10 if text.isdigit() else 2)
+            return int(text, 0) if text[1] in "xXbBo" else float(text)
+        except ValueError:
+            raise LineError(pieces[0].line, mistake(f"{quoted(text)} is no number")) from None
+
+    def duration(self, pieces: list[Any]) -> float:
+        """In nanoseconds."""
+        return float(self.number(pieces)) * _NANOSECONDS[pieces[1].value]
+
+
+@functools.lru_cache(maxsize=2**14)
+def _angle(text: str) -> Any:
+    return float(text) if _DECIMAL.fullmatch(text) else _parser().parse(text, "angle")
+
+
+@functools.lru_cache(maxsize=2**14)
+def _reference(text: str) -> Reference:
+    name, _, index = text.strip().partition("[")
+    return Reference(name, int(index[:-1]) if index else None)
