@@ -1,0 +1,15 @@
+"""A program as a file holds it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import cirq
+
+
+class Program(NamedTuple):
+    """A circuit, with what OpenQASM declares and a circuit cannot hold."""
+
+    circuit: cirq.AbstractCircuit
+    qubits: tuple[cirq.Qid, ...]  # In the file's order, idle ones included.
+    registers: Mapping[str, int] = {}  # The size of each classical one, in the file's order.
+    notes: tuple[str, ...] = ()  # Comments for the head of the file.
