@@ -4,6 +4,7 @@ import argparse
 import sys
 from typing import Any
 
+import attrs
 import cirq
 import numpy as np
 
@@ -14,12 +15,13 @@ from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._cli.summary import matrix_summary, program_summary
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._files.expectation import Expected
+from cirq_zxz._files.program import Program
 from cirq_zxz._files.reading import read_input
 from cirq_zxz._files.writing import output_format, write
 from cirq_zxz._input.columns import checked_isometry, checked_state
 from cirq_zxz._input.matrix import checked_unitary, is_vector
 from cirq_zxz._targets.device_file import DeviceFile
-from cirq_zxz._targets.lookup import named_files
+from cirq_zxz._targets.lookup import find_target, named_files
 
 # A diagram of more operations is one that nobody reads, and it takes minutes to draw.
 _MAX_DRAWN_OPERATIONS = 1000
@@ -40,20 +42,24 @@ def run(options: argparse.Namespace) -> None:
         keywords["qubits"] = [cirq.q(*place) for place in options.qubits]
 
     result: SynthesisResult | CompiledCircuit
-    if isinstance(source, cirq.AbstractCircuit):
+    if isinstance(source, Program):
         if expected is not Expected.UNITARY_OR_STATE or options.qiskit_order:
             raise ValueError(
                 "The input is a program. Leave out --isometry, --block-encode and --qiskit-order, "
                 "which are for matrices."
             )
-        result = compile_circuit(source, **keywords)
-        report = program_summary(source, result)
+        result = compile_circuit(source.circuit, **keywords)
+        is_device = find_target(options.target, options.entangler).chip is not None
+        result = _in_declared_order(result, source.qubits, keeps_idle=not is_device)
+        report = program_summary(source.circuit, result)
         qubits = (*result.initial_map.values(), *result.spare_qubits)
+        notes = _map_notes(result, qubits) if is_device else ()
+        output = Program(result.circuit, qubits, source.registers, notes)
     else:
         expected.check(source.shape)
         array = _reversed_qubits(source) if options.qiskit_order else source
         result, report = _synthesized(array, expected, options.scale, keywords)
-        qubits = result.qubits
+        output = Program(result.circuit, result.qubits)
     print(report, file=sys.stderr, flush=True)
 
     size = sum(map(len, result.circuit))
@@ -61,7 +67,27 @@ def run(options: argparse.Namespace) -> None:
         advice = "Save it with -o out.json or -o out.qasm, or draw it anyway with -f text."
         print(f"The circuit has {size:,} operations, too many to draw. {advice}", file=sys.stderr)
     else:
-        write(result.circuit, qubits, result.entangler, form, options.output)
+        write(output, result.entangler, form, options.output)
+
+
+def _in_declared_order(
+    result: CompiledCircuit, declared: tuple[cirq.Qid, ...], *, keeps_idle: bool
+) -> CompiledCircuit:
+    qubits = [qubit for qubit in declared if keeps_idle or qubit in result.initial_map]
+    starts, ends = (
+        {qubit: places.get(qubit, qubit) for qubit in qubits}
+        for places in (result.initial_map, result.final_map)
+    )
+    return attrs.evolve(result, initial_map=starts, final_map=ends)
+
+
+def _map_notes(result: CompiledCircuit, qubits: tuple[cirq.Qid, ...]) -> tuple[str, ...]:
+    """Where in the file's register each qubit of the program starts and ends."""
+    maps = {"Initial map": result.initial_map, "Final map": result.final_map}
+    return tuple(
+        f"{label}: {', '.join(f'{own} -> q[{qubits.index(at)}]' for own, at in places.items())}"
+        for label, places in maps.items()
+    )
 
 
 def _synthesized(

@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import json
+import re
 from typing import Any
 
 import cirq
@@ -10,12 +11,14 @@ import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._files.expectation import Expected
+from cirq_zxz._files.program import Program
 from cirq_zxz._gates.json_resolver import json_resolver
+from cirq_zxz._input.circuits import check_circuit, check_length
 from cirq_zxz._input.matrix import MAX_QUBITS, checked_array
 from cirq_zxz._input.quoting import shortened
 
 
-def parse_json(text: str, expected: Expected) -> Array | cirq.AbstractCircuit | None:
+def parse_json(text: str, expected: Expected) -> Array | Program | None:
     """None for a text that is no such JSON, which may still be a table."""
     try:
         value = json.loads(text, object_hook=_complex_or_object)
@@ -47,16 +50,20 @@ def _complex_or_object(fields: dict[str, Any]) -> Any:
     return fields
 
 
-def _cirq_value(text: str, expected: Expected) -> Array | cirq.AbstractCircuit:
+def _cirq_value(text: str, expected: Expected) -> Array | Program:
+    # Cirq may make a name for each repetition of a subcircuit while it reads.
+    for repetitions in re.findall(r'"repetitions":\s*-?(\d{1,99})', text):
+        check_length(int(repetitions))
     for vendor in ("cirq_google", "cirq_ionq"):
         with contextlib.suppress(ImportError):
             importlib.import_module(vendor)  # Each adds the resolver of its gates.
     try:
         value = cirq.read_json(json_text=text, resolvers=[json_resolver, *cirq.DEFAULT_RESOLVERS])
-    except (ValueError, TypeError, KeyError, AttributeError) as error:
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise ValueError(
             f"Cirq cannot read it ({shortened(error)}). Save it again with cirq.to_json."
         ) from error
     if isinstance(value, cirq.AbstractCircuit):
-        return value
+        check_circuit(value, "cirq-zxz")
+        return Program(value, tuple(sorted(value.all_qubits())))
     return checked_array(value, expected.check, 2**MAX_QUBITS)

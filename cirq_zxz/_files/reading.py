@@ -7,14 +7,14 @@ import re
 import sys
 from typing import IO
 
-import cirq
 import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._files.binary import read_mat, read_npy, read_npz
 from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.json_input import parse_json
-from cirq_zxz._files.qasm_input import is_qasm, parse_qasm
+from cirq_zxz._files.program import Program
+from cirq_zxz._files.qasm.reader import is_qasm, read_qasm
 from cirq_zxz._files.table import most_lines, parse_table
 from cirq_zxz._input.columns import MAX_STATE_QUBITS
 from cirq_zxz._input.matrix import MAX_QUBITS
@@ -33,7 +33,7 @@ _OTHER_FORMATS = {
 }
 
 
-def read_input(path: str, expected: Expected, name: str | None) -> Array | cirq.AbstractCircuit:
+def read_input(path: str, expected: Expected, name: str | None) -> Array | Program:
     """An array or a program. "-" is standard input, and `name` picks one of several matrices."""
     try:
         if path == "-":
@@ -44,9 +44,7 @@ def read_input(path: str, expected: Expected, name: str | None) -> Array | cirq.
         raise ValueError(f"{'standard input' if path == '-' else path}: {error}") from error
 
 
-def _read(
-    file: IO[bytes], size: int, expected: Expected, name: str | None
-) -> Array | cirq.AbstractCircuit:
+def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> Array | Program:
     head = file.read(_CHUNK_BYTES)
     for start, kind in _OTHER_FORMATS.items():
         if head.startswith(start):
@@ -69,7 +67,7 @@ def _read(
         most, width = most_lines(start_text)
     text = decoded(_whole(head, file, most, width))
     if is_qasm(text):
-        return parse_qasm(text)
+        return read_qasm(text)
     bare = _AROUND_JSON.sub("", text).strip()
     value = parse_json(bare, expected) if bare.startswith(("[", "{")) else None
     return parse_table(text, expected, name) if value is None else value

@@ -3,13 +3,14 @@
 import os
 import shutil
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 import cirq
 
 from cirq_zxz._files.formats import FORMATS
-from cirq_zxz._files.qasm_output import qasm_text
+from cirq_zxz._files.program import Program
+from cirq_zxz._files.qasm.writer import qasm_text
+from cirq_zxz._input.quoting import shortened
 
 
 def output_format(path: Path | None, chosen: str | None) -> str:
@@ -27,15 +28,13 @@ def output_format(path: Path | None, chosen: str | None) -> str:
     return chosen or by_suffix[0]
 
 
-def write(
-    circuit: cirq.Circuit, qubits: Sequence[cirq.Qid], entangler: str, form: str, path: Path | None
-) -> None:
+def write(program: Program, entangler: str, form: str, path: Path | None) -> None:
     if form == "json":
-        text = cirq.to_json(circuit)
+        text = _json_text(program.circuit)
     elif form == "qasm":
-        text = qasm_text(circuit, qubits, entangler)
+        text = qasm_text(program, entangler)
     else:
-        text = circuit.to_text_diagram(qubit_order=qubits)
+        text = program.circuit.to_text_diagram(qubit_order=program.qubits)
     data = (text.rstrip("\n") + "\n").encode()
     if path is None:
         sys.stdout.buffer.write(data)
@@ -44,6 +43,16 @@ def write(
         path.write_bytes(data)  # A pipe or a device, which must not be replaced.
     else:
         _replace(path.resolve(), data)
+
+
+def _json_text(circuit: cirq.AbstractCircuit) -> str:
+    try:
+        return cirq.to_json(circuit)
+    except TypeError as error:
+        raise ValueError(
+            f"Cirq's JSON cannot hold the circuit ({shortened(error)}). Give a function of a "
+            "parameter a parameter of its own, or write text."
+        ) from error
 
 
 def _replace(path: Path, data: bytes) -> None:

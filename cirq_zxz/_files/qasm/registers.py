@@ -1,0 +1,114 @@
+"""The classical registers of a file that is being written, and conditions in terms of them."""
+
+import itertools
+import math
+import re
+from collections.abc import Mapping
+
+import cirq
+import sympy
+
+# A condition on some bits of a register is written once for each value of the others.
+_MAX_OPEN_BITS = 10
+
+Bit = tuple[str, int]
+
+
+class Registers:
+    """A register for each measurement key. Keys such as c_0 and c_1 share the register m_c."""
+
+    def __init__(self, circuit: cirq.AbstractCircuit, declared: Mapping[str, int]) -> None:
+        self.sizes: dict[str, int] = {}
+        self._bits: dict[str, list[Bit]] = {}
+        self._names: dict[str, str] = {}
+        self._written: dict[str, set[int]] = {}
+        for name, size in declared.items():
+            register = self._register(f"{name}_", size)
+            self._bits |= {f"{name}_{i}": [(register, i)] for i in range(size)}
+        for op in circuit.all_operations():
+            if isinstance(gate := op.without_classical_controls().gate, cirq.MeasurementGate):
+                self._bits_of(gate.key, gate.num_qubits())
+
+    def measured(self, gate: cirq.MeasurementGate) -> list[Bit]:
+        """The bits that a measurement writes. From here on they may be 1."""
+        for register, index in (bits := self._bits_of(gate.key, gate.num_qubits())):
+            self._written[register].add(index)
+        return bits
+
+    def tests(self, conditions: frozenset[cirq.Condition]) -> list[str] | None:
+        """Tests of which one holds exactly if all the conditions do. None if there are none such.
+
+        OpenQASM 2.0 can only compare one whole register with a number.
+        """
+        keys = {key for condition in conditions for key in condition.keys}
+        bits = {key: self._bits.get(str(key), []) for key in keys}
+        registers = {register for some in bits.values() for register, _ in some}
+        is_latest = all(getattr(condition, "index", -1) == -1 for condition in conditions)
+        if len(registers) != 1 or not all(bits.values()) or not is_latest:
+            return None
+        # Conditions that share no key are solved apart, so a wide register is no more work.
+        groups: dict[frozenset[cirq.MeasurementKey], list[cirq.Condition]] = {}
+        for condition in conditions:
+            own, members = frozenset(condition.keys), [condition]
+            for other in [other for other in groups if other & own]:
+                own, members = own | other, members + groups.pop(other)
+            groups[own] = members
+        (register,) = registers
+        asked = {index for some in bits.values() for _, index in some}
+        choices = [[0, 1 << index] for index in self._written[register] - asked]
+        for own, members in groups.items():
+            if (values := _solutions(members, {key: bits[key] for key in own})) is None:
+                return None
+            choices.append(values)
+        if math.prod(map(len, choices)) > 2**_MAX_OPEN_BITS:
+            return None
+        return [f"if({register}=={n}) " for n in sorted(map(sum, itertools.product(*choices)))]
+
+    def _bits_of(self, key: str, size: int) -> list[Bit]:
+        if len(self._bits.get(key, ())) != size:
+            stem, first = key, 0
+            if size == 1 and (indexed := re.fullmatch(r"(.+_)(0|[1-9]\d{0,3})", key)):
+                stem, first = indexed[1], int(indexed[2])
+            register = self._register(stem, first + size)
+            self._bits[key] = [(register, first + i) for i in range(size)]
+        return self._bits[key]
+
+    def _register(self, stem: str, size: int) -> str:
+        if stem not in self._names:
+            name = "m_" + re.sub(r"\W", "_", stem, flags=re.ASCII).removeprefix("m_").rstrip("_")
+            self._names[stem] = name if name not in self.sizes else f"m{len(self.sizes)}"
+        register = self._names[stem]
+        self.sizes[register] = max(self.sizes.get(register, 0), size)
+        self._written.setdefault(register, set())
+        return register
+
+
+def _solutions(
+    conditions: list[cirq.Condition], bits: dict[cirq.MeasurementKey, list[Bit]]
+) -> list[int] | None:
+    """The values of the register, with its other bits at 0, at which the conditions hold."""
+    indices = [index for some in bits.values() for _, index in some]
+    if len(conditions) == len(bits) == 1 and (number := _compared_with(conditions[0])) is not None:
+        if not 0 <= number < 2 ** len(indices):
+            return []
+        digits = tuple(cirq.big_endian_int_to_bits(number, bit_count=len(indices)))
+        return [sum(digit << index for digit, index in zip(digits, indices, strict=True))]
+    if len(indices) > _MAX_OPEN_BITS:
+        return None
+    values = []
+    for digits in itertools.product((0, 1), repeat=len(indices)):
+        data, rest = cirq.ClassicalDataDictionaryStore(), iter(digits)
+        for key, some in bits.items():
+            data.record_measurement(
+                key, [next(rest) for _ in some], cirq.LineQubit.range(len(some))
+            )
+        if all(condition.resolve(data) for condition in conditions):
+            values.append(sum(digit << index for digit, index in zip(digits, indices, strict=True)))
+    return values
+
+
+def _compared_with(condition: cirq.Condition) -> int | None:
+    """The number, if the condition is that a key equals it."""
+    test = condition.expr if isinstance(condition, cirq.SympyCondition) else None
+    is_plain = isinstance(test, sympy.Eq) and test.lhs.is_Symbol and test.rhs.is_Integer
+    return int(test.rhs) if test is not None and is_plain else None
