@@ -7,6 +7,7 @@ import scipy.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import cirq_zxz
 from benchmarks.matrices import haar, short
 from cirq_zxz import compile_circuit
 from tests.oracle import PROMISE, gate_count, seeds, state_error
@@ -59,3 +60,11 @@ def test_measured_qubit_is_not_borrowed():
     assert compile_circuit(
         program, "ionq_forte", effort="fast"
     ).circuit.are_all_measurements_terminal()
+
+
+def test_thirty_controls_form_no_table_of_their_states():
+    gate = cirq.rz(1).controlled(30)
+    result = cirq_zxz.compile_circuit(
+        cirq.Circuit(gate.on(*cirq.LineQubit.range(31))), effort="fast"
+    )
+    assert result.two_qubit_count <= 12 * 30

@@ -32,4 +32,6 @@ def walsh_transform(values: Array) -> Array:
         return (values.reshape(-1, length) @ signs).reshape(values.shape)
     high = length // _DIRECT_LENGTH
     low_done = walsh_transform(values.reshape(-1, high, _DIRECT_LENGTH))
+    if high > _DIRECT_LENGTH:
+        return walsh_transform(low_done.swapaxes(1, 2)).swapaxes(1, 2).reshape(values.shape)
     return (parity_signs(np.arange(high), high) @ low_done).reshape(values.shape)

@@ -77,7 +77,7 @@ def _steps(controls: list[int], register: list[int], phases: Array) -> list[Gate
     has_rest = np.abs(mean).max() > tolerances.NOISE * min(np.abs(phases).max(), 1) / 16
     if not switches and len(controls) < 5:
         return [_phases(controls, register, phases)]
-    steps: list[GateList | Phases] = [_phases(controls, register, special)] * (not switches)
+    steps: list[GateList | Phases] = [] if switches else [_phases(controls, register, special)]
     if switches:
         ladder, ands = _reduced(controls[switches:], controls[:switches], factors)
         shift = [_flip([*ands, *register[i + 1 :]], wire) for i, wire in enumerate(register)]
