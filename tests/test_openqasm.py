@@ -190,6 +190,12 @@ def test_version_3(statements):
         (V3 + "qubit q; const angle[2] a = -1.5; box { rx(a) q; }", cirq.rx(1.5 * np.pi)),
         (V3 + "x $1; cx $1, $0;", np.eye(4)[[1, 2, 3, 0]]),
         (V2 + "qreg z[1]; qreg a[2]; x a[1];", np.kron(np.eye(4), X)),
+        (
+            V3 + "qubit q; bit c; const float a = 3/4*pi; rx(a) q; barrier q, c;",
+            cirq.rx(0.75 * np.pi),
+        ),
+        ("/* */ bit c; { cnot $0, $1; }", cirq.CNOT),
+        (V3 + "qubit q; rx(float[64](1) + int[32](2.5) + uint[2](7)) q;", cirq.rx(6)),
         ("qubit[2] q; cnot q[0], q[1];", cirq.CNOT),
         (
             "qubit[2] q;\n#pragma braket unitary([[0, -1.0im], [1.0im, 0]]) q[1]\n",
@@ -242,6 +248,18 @@ def test_gates_of_braket_and_pytket(call):
     n = len(VENDOR_GATES[call]).bit_length() - 1
     text = f"OPENQASM 3.0;\nqubit[{n}] q;\n{call} {', '.join(f'q[{i}]' for i in range(n))};"
     assert_close(unitary(text), VENDOR_GATES[call])
+
+
+@pytest.mark.parametrize("name", ["braket", "pytket"])
+def test_files_of_other_writers(name):
+    """Each SDK wrote H, CNOT, a ZZ rotation by 0.3 and an X rotation by 0.5."""
+    text = (Path(__file__).parent / "data" / "programs" / f"{name}.qasm").read_text()
+    circuit = qiskit.QuantumCircuit(2)
+    circuit.h(0)
+    circuit.cx(0, 1)
+    circuit.rzz(0.3, 0, 1)
+    circuit.rx(0.5, 1)
+    assert Operator(as_qiskit(text).remove_final_measurements(inplace=False)).equiv(circuit)
 
 
 def test_input_parameters():
@@ -331,6 +349,25 @@ def test_file_for_a_device_carries_the_maps():
     assert [round(state.probabilities([int(at)])[1]) for at in ends.values()] == [1, 1, 0]
 
 
+def test_idle_physical_qubits_keep_their_places():
+    made = as_qiskit(V3 + "x $0; z $2;", "--qubits", "1,5")
+    assert cirq.allclose_up_to_global_phase(matrix_of(made), cirq.kron(X, np.eye(2), Z))
+
+
+def test_gates_that_qiskit_gives_arguments_that_are_no_angles():
+    circuit = qiskit.QuantumCircuit(2)
+    circuit.initialize([0.6, 0, 0, 0.8j])
+    circuit.pauli("XY", [0, 1])
+    assert Statevector(as_qiskit(qasm2.dumps(circuit))).equiv(Statevector(circuit))
+
+
+def test_what_openqasm_2_cannot_hold():
+    status, report = command(V3 + "qubit q; input duration t; delay[t] q;", output="out.qasm")
+    assert status == 1
+    assert report.endswith("Write JSON instead.\n")
+    assert "declared as 1" in as_json(V3 + 'qubit q; bit[2] c = "10"; c[0] = measure q;')[1]
+
+
 def test_delays():
     circuit, _ = as_json(V3 + "qubit q; duration d = 0.1us; x q; delay[2 * d] q; x q;")
     assert cirq.wait(cirq.NamedQubit("q_0"), nanos=200) in circuit.all_operations()
@@ -362,7 +399,13 @@ def test_delays():
         ("cx q[0], q;", "same qubit twice. Correct"),
         ("rx q[0];", "1 parameters, not 0. Correct"),
         ("gate g(t) a { rx(1/t) a; } g(0) q;", "no real value"),
-        ("x q q;", "'q' is out of place"),
+        ("x q q;", "cannot read 'q'"),
+        ("gate g a { cx a; }\ng q;", "cx needs 2 qubits"),
+        ("delay[durationof({x q;})] q;", "cannot read"),
+        ("rx(" + "1 + " * 2000 + "1) q;", "nested so deeply"),
+        ("for i in [0:3] pow(2000000) @ U(1, 2, 3) q[0];", "more than 10,000,000 operations"),
+        ("for i in [0:99999] for j in [0:i/100] x q;", "more than 10,000,000 operations"),
+        ("x $999; for i in [0:99999] barrier;", "more than 10,000,000 operations"),
         ("x q", "ends too soon"),
         ("rx(9^9^9^9) q;", "too large"),
         ("qreg r[1000000000]; h r;", "more than 10,000 qubits"),

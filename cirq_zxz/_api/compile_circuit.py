@@ -58,8 +58,8 @@ def compile_circuit(
         max_infidelity: As for `synthesize`, and a proven bound on the whole program.
 
     Raises:
-        ValueError: The target cannot take an operation, which the message names, or an option is
-            wrong.
+        ValueError: The target cannot take an operation, which the message names, an option is
+            wrong, or the program has over 10,000 qubits or unrolls to over 10,000,000 operations.
         ImportError: The target needs an extra that is not installed.
     """
     check_circuit(circuit, "compile_circuit")

@@ -74,8 +74,11 @@ def _in_declared_order(
     result: CompiledCircuit, declared: tuple[cirq.Qid, ...], *, keeps_idle: bool
 ) -> CompiledCircuit:
     qubits = [qubit for qubit in declared if keeps_idle or qubit in result.initial_map]
+    # --qubits may have given the name of an idle physical qubit to another.
+    taken = set(result.initial_map.values())
+    idle = {own: cirq.NamedQubit(f"idle {own}") if own in taken else own for own in qubits}
     starts, ends = (
-        {qubit: places.get(qubit, qubit) for qubit in qubits}
+        {qubit: places.get(qubit, idle[qubit]) for qubit in qubits}
         for places in (result.initial_map, result.final_map)
     )
     return attrs.evolve(result, initial_map=starts, final_map=ends)

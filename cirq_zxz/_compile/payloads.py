@@ -4,6 +4,7 @@ import attrs
 import cirq
 
 from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._targets.target import NO_GATES
 
 
@@ -24,7 +25,7 @@ class Barrier(cirq.Gate):
 def kept(op: cirq.Operation) -> Op:
     """The operation as it is, on wires from 0."""
     is_free = isinstance(op.gate, (*NO_GATES, cirq.IdentityGate, Barrier))
-    keys = frozenset(cirq.measurement_keys_touched(op))
+    keys = keys_touched(op)
     return Op(tuple(range(len(op.qubits))), payload=op, keys=keys, groups=() if is_free else None)
 
 

@@ -11,5 +11,5 @@ class Program(NamedTuple):
 
     circuit: cirq.AbstractCircuit
     qubits: tuple[cirq.Qid, ...]  # In the file's order, idle ones included.
-    registers: Mapping[str, int] = {}  # The size of each classical one, in the file's order.
+    registers: Mapping[str, list[str]] = {}  # The keys of each classical one, in the file's order.
     notes: tuple[str, ...] = ()  # Comments for the head of the file.

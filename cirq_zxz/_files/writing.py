@@ -50,8 +50,8 @@ def _json_text(circuit: cirq.AbstractCircuit) -> str:
         return cirq.to_json(circuit)
     except TypeError as error:
         raise ValueError(
-            f"Cirq's JSON cannot hold the circuit ({shortened(error)}). Give a function of a "
-            "parameter a parameter of its own, or write text."
+            f"Cirq's JSON cannot hold the circuit ({shortened(error)}). Replace functions of "
+            "parameters, such as sin(t), by parameters of their own."
         ) from error
 
 

@@ -9,6 +9,14 @@ MAX_OPERATIONS = 10_000_000
 MAX_NESTING = 100
 
 
+class Refusal(ValueError):
+    """Its cause and remedy are kept apart, so that a reader of files can put a line between."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(f"{cause}. {remedy}." if remedy else cause)
+        self.cause, self.remedy = cause, remedy
+
+
 def check_circuit(circuit: object, caller: str, *, unrolls: bool = True) -> None:
     """A subcircuit counts once for each repetition if the caller `unrolls` it."""
     if not isinstance(circuit, cirq.AbstractCircuit):
@@ -25,26 +33,22 @@ def check_circuit(circuit: object, caller: str, *, unrolls: bool = True) -> None
 
 def check_width(qubits: int) -> None:
     if qubits > MAX_PROGRAM_QUBITS:
-        raise ValueError(
-            f"The program has more than {MAX_PROGRAM_QUBITS:,} qubits. That is the limit, so "
-            "split it into parts."
-        )
+        raise _beyond(f"has more than {MAX_PROGRAM_QUBITS:,} qubits", "split it into parts")
 
 
 def check_length(operations: int) -> None:
     if operations > MAX_OPERATIONS:
-        raise ValueError(
-            f"The program has more than {MAX_OPERATIONS:,} operations once it is unrolled. That "
-            "is the limit, so compile the part that repeats on its own."
-        )
+        excess = f"unrolls to more than {MAX_OPERATIONS:,} operations"
+        raise _beyond(excess, "compile the part that repeats on its own")
 
 
 def check_nesting(depth: int) -> None:
     if depth > MAX_NESTING:
-        raise ValueError(
-            f"The program is nested more than {MAX_NESTING} deep. That is the limit, so write "
-            "the innermost parts in place."
-        )
+        raise _beyond(f"is nested more than {MAX_NESTING} deep", "write the inner parts in place")
+
+
+def _beyond(excess: str, remedy: str) -> Refusal:
+    return Refusal(f"The program {excess}", f"That is the limit, so {remedy}")
 
 
 class _Counter:

@@ -1,5 +1,6 @@
 """Operators and functions, on numbers and on formulas in a program's input parameters."""
 
+import functools
 import itertools
 import math
 import operator
@@ -12,8 +13,21 @@ from cirq_zxz._files.qasm.errors import mistake, not_taken
 from cirq_zxz._input.quoting import shortened
 
 # Integers and formulas can double in size with each statement.
-MAX_INTEGER_BITS = 2**14
+_MAX_INTEGER_BITS = 2**14
 _MAX_FORMULA_SIZE = 10_000
+
+
+def _cast(kind: str, value: Any, width: int = 64) -> Any:
+    """A number as a value of that type, with so many bits."""
+    span = 2 ** min(max(width, 1), _MAX_INTEGER_BITS)
+    if kind == "angle":
+        step = math.tau / min(span, 2**64)
+        return round(value % math.tau / step) * step % math.tau
+    if kind in ("int", "uint"):
+        least = -span // 2 if kind == "int" else 0
+        return (int(value) - least) % span + least
+    return bool(value) if kind == "bool" else float(value)
+
 
 COMPARISONS = {
     "==": operator.eq,
@@ -45,7 +59,7 @@ _ON_NUMBERS: dict[tuple[str, int], Callable[..., Any]] = {
     ("&", 2): operator.and_,
     ("|", 2): operator.or_,
     ("^", 2): operator.xor,
-    ("<<", 2): lambda a, b: a << min(b, MAX_INTEGER_BITS),
+    ("<<", 2): lambda a, b: a << min(b, _MAX_INTEGER_BITS),
     (">>", 2): operator.rshift,
     ("&&", 2): lambda a, b: bool(a and b),
     ("||", 2): lambda a, b: bool(a or b),
@@ -53,9 +67,11 @@ _ON_NUMBERS: dict[tuple[str, int], Callable[..., Any]] = {
     ("abs", 1): abs,
     ("floor", 1): lambda a: float(math.floor(a)),
     ("ceiling", 1): lambda a: float(math.ceil(a)),
-    ("bool", 1): bool,
-    ("int", 1): int,
-    ("float", 1): float,
+    **{
+        (kind, count): functools.partial(_cast, kind)
+        for kind in ("bool", "int", "uint", "float", "duration", "angle")
+        for count in (1, 2)
+    },
 }
 _ON_FORMULAS = _ARITHMETIC | {(name, 1): getattr(sympy, own) for name, own in _FUNCTIONS.items()}
 
@@ -78,7 +94,7 @@ def calculated(name: str, arguments: tuple[Any, ...]) -> Any:
             return value if value.free_symbols else float(value)
         if isinstance(value, complex):
             raise ValueError
-        if isinstance(value, int) and value.bit_length() > MAX_INTEGER_BITS:
+        if isinstance(value, int) and value.bit_length() > _MAX_INTEGER_BITS:
             raise OverflowError
     except OverflowError:
         raise mistake(f"the result of {name} is too large") from None

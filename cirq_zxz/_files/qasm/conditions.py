@@ -25,13 +25,16 @@ def measured(key: str) -> Any:
     return sympy.Eq(sympy.Symbol(key), 1, evaluate=False)
 
 
+def digits(number: int, width: int) -> tuple[Any, ...]:
+    """The number's lowest bits, as a `Word` holds them."""
+    return tuple(sympy.true if number >> i & 1 else sympy.false for i in range(width))
+
+
 def word_of(value: Any) -> Word:
     if isinstance(value, Word):
         return value
     if isinstance(value, int | float) and value >= 0 and value % 1 == 0:
-        return Word(
-            tuple(sympy.true if bit == "1" else sympy.false for bit in f"{int(value):b}"[::-1])
-        )
+        return Word(digits(int(value), int(value).bit_length()))
     raise not_taken("a condition on anything but bits and unsigned integers")
 
 
@@ -51,7 +54,7 @@ def applied(name: str, arguments: tuple[Any, ...]) -> Word:
         return Word((logic(*map(truth, arguments)),))
     if name == "~":
         return Word(tuple(map(sympy.Not, arguments[0].bits)))
-    if name == "uint" and all(isinstance(width, int) for width in arguments[1:]):
+    if name == "uint" and all(isinstance(width, int) and width > 0 for width in arguments[1:]):
         return Word(arguments[0].bits[: arguments[1] if len(arguments) > 1 else None])
     if name not in _BITWISE and name not in COMPARISONS:
         raise not_taken(f"{name} on classical bits", "Compare a register or its bits with numbers")
@@ -67,7 +70,8 @@ def applied(name: str, arguments: tuple[Any, ...]) -> Word:
 
 
 @functools.lru_cache(maxsize=2**12)
-def both(outer: Any, test: Any, is_met: bool) -> Any:
+def branch_test(outer: Any, test: Any, is_met: bool) -> Any:
+    """What holds in the `if` branch of a test, or in its `else` branch, within an outer one."""
     return sympy.And(outer, test if is_met else ~test)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from cirq_zxz._files.qasm import syntax
-from cirq_zxz._files.qasm.gates import Defined, Gate, modifier
+from cirq_zxz._files.qasm.gates import Defined, Gate, angles_of, called, modifier
 from cirq_zxz._files.qasm.scope import Scope
 from cirq_zxz._input.circuits import MAX_OPERATIONS, check_nesting
 
-# After so many looks at single turns of loops and single calls, lower bounds have to do.
-_MAX_CLOSER_LOOKS = 30_000
+# After counting so many single turns of loops and single calls, lower bounds have to do.
+_MAX_RECOUNTS = 30_000
 
 
 class Counter:
@@ -23,8 +23,8 @@ class Counter:
     def __init__(self, outermost: Scope) -> None:
         self._outermost = outermost
         self._bounds: dict[Defined, tuple[int, bool]] = {}
-        self._guesses = 0
-        self._looks = 0
+        self._guesses = 0  # A count is exact if this has not risen while it was made.
+        self._recounts = 0
 
     def size(
         self, statement: syntax.Statement, scope: Scope, gates: Mapping[str, Gate], depth: int = 0
@@ -38,12 +38,11 @@ class Counter:
             return sum(self._block(body, scope.inner({}), gates, depth) for body in branches)
         if isinstance(statement, syntax.Box):
             return self._block(statement.body, scope.inner({}), gates, depth)
-        self._guesses += 1
-        with contextlib.suppress(ValueError):
-            size = self._simple(statement, scope, gates)
-            self._guesses -= 1
-            return max(size, 1)
-        return 1
+        try:
+            return max(self._simple(statement, scope, gates), 1)
+        except ValueError:
+            self._guesses += 1
+            return 1
 
     def _simple(self, statement: syntax.Statement, scope: Scope, gates: Mapping[str, Gate]) -> int:
         if isinstance(statement, syntax.Call):
@@ -61,7 +60,7 @@ class Counter:
     def _widths(self, operands: Iterable[syntax.Reference], scope: Scope) -> list[int]:
         return [
             len(scope.register(operand).elements)
-            if isinstance(operand.subscript, syntax.Range | list | None) and operand.name[0] != "$"
+            if isinstance(operand.subscript, syntax.Range | list | None)
             else 1
             for operand in operands
         ]
@@ -84,11 +83,20 @@ class Counter:
         least = turn(None)
         if self._guesses == guesses or len(values) * least > MAX_OPERATIONS:
             return len(values) * least
-        return _total(turn(value) if self._may_look() else least for value in values)
+        sample = values[:: len(values) // _MAX_RECOUNTS + 1]
+        turns = (turn(value) if self._may_recount() else least for value in sample)
+        return (len(values) - len(sample)) * least + _total(turns)
 
     def _call(self, call: syntax.Call, scope: Scope, gates: Mapping[str, Gate]) -> int:
-        if not isinstance(gate := gates.get(call.name), Defined):
-            return 1
+        gate = called(call, gates)
+        size = self._defined(gate, call, scope) if isinstance(gate, Defined) else gate.size
+        # The power of a single gate is a single gate.
+        for formula in call.modifiers if size > 1 else ():
+            power = modifier(formula, scope).power
+            size *= abs(int(power)) if isinstance(power, int | float) and power % 1 == 0 else 1
+        return size
+
+    def _defined(self, gate: Defined, call: syntax.Call, scope: Scope) -> int:
         if gate not in self._bounds:
             guesses = self._guesses
             least = self._body(gate, (None,) * gate.num_parameters)
@@ -96,21 +104,17 @@ class Counter:
         size, is_exact = self._bounds[gate]
         self._guesses += not is_exact
         with contextlib.suppress(ValueError):
-            if not is_exact and size <= MAX_OPERATIONS and self._may_look():
-                size = self._body(gate, tuple(map(scope.angle, call.angles)))
-        # The power of a single gate is a single gate.
-        for formula in call.modifiers if size > 1 else ():
-            power = modifier(formula, scope).power
-            size *= abs(int(power)) if isinstance(power, int | float) and power % 1 == 0 else 1
+            if not is_exact and size <= MAX_OPERATIONS and self._may_recount():
+                size = self._body(gate, angles_of(call, gate, scope))
         return size
 
     def _body(self, gate: Defined, angles: tuple[Any, ...]) -> int:
         scope = gate.scope(self._outermost, angles)
         return self._block(gate.definition.body or [], scope, gate.callees, 0)
 
-    def _may_look(self) -> bool:
-        self._looks += 1
-        return self._looks <= _MAX_CLOSER_LOOKS
+    def _may_recount(self) -> bool:
+        self._recounts += 1
+        return self._recounts <= _MAX_RECOUNTS
 
 
 def _total(sizes: Iterable[int]) -> int:

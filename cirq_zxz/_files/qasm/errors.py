@@ -1,19 +1,27 @@
 """What the reader says of a program that it cannot read."""
 
-
-class LineError(ValueError):
-    """An error of two sentences, the cause and the remedy, with its line put between them."""
-
-    def __init__(self, line: int, error: object) -> None:
-        self.cause = str(error)
-        what, _, remedy = self.cause.rpartition(". ")
-        super().__init__(f"{what} at line {line}. {remedy}")
+from cirq_zxz._input.circuits import Refusal
 
 
-def mistake(what: str) -> ValueError:
-    return ValueError(f"{what}. Correct the program there.")
+class LineError(Refusal):
+    """One that already names its line."""
+
+    def __init__(self, line: int, refusal: Refusal) -> None:
+        super().__init__(f"{refusal.cause} at line {line}", refusal.remedy)
+        self.line, self.refusal = line, refusal
 
 
-def not_taken(what: str, remedy: str = "Write the program without it") -> ValueError:
+def at_line(line: int, error: Refusal | RecursionError) -> LineError:
+    """The error with that line, unless it has a more exact one."""
+    if isinstance(error, RecursionError):
+        error = not_taken("an expression that is nested so deeply", "Split it with const")
+    return error if isinstance(error, LineError) else LineError(line, error)
+
+
+def mistake(what: str) -> Refusal:
+    return Refusal(what, "Correct the program there")
+
+
+def not_taken(what: str, remedy: str = "Write the program without it") -> Refusal:
     """For valid OpenQASM, which is not to be blamed."""
-    return ValueError(f"cirq-zxz does not take {what}. {remedy}.")
+    return Refusal(f"cirq-zxz does not take {what}", remedy)

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import attrs
 
 from cirq_zxz._files.qasm import syntax
-from cirq_zxz._files.qasm.errors import LineError, mistake, not_taken
+from cirq_zxz._files.qasm.errors import at_line, mistake, not_taken
 from cirq_zxz._files.qasm.library import Primitive
 from cirq_zxz._files.qasm.scope import Register, Scope
-from cirq_zxz._input.circuits import check_nesting, check_width
+from cirq_zxz._input.circuits import Refusal, check_nesting, check_width
 from cirq_zxz._input.quoting import shortened
 
 # Qiskit and pytket declare these as opaque gates. They only hold other gates back.
@@ -24,6 +24,8 @@ class Defined:
     definition: syntax.Definition
     callees: Mapping[str, Gate]
     depth: int
+    is_standard: bool
+    names: frozenset[str]  # Those that its body mentions.
 
     @property
     def num_parameters(self) -> int:
@@ -51,7 +53,9 @@ class Modifier(NamedTuple):
     power: Any = 1
 
 
-def defined(definition: syntax.Definition, gates: Mapping[str, Gate]) -> Gate:
+def defined(
+    definition: syntax.Definition, gates: Mapping[str, Gate], *, is_standard: bool = False
+) -> Gate:
     line, name, parameters, qubits, body = definition
     if len({*parameters, *qubits}) < len(parameters) + len(qubits):
         raise mistake(f"two arguments of {shortened(name)} have one name")
@@ -64,7 +68,9 @@ def defined(definition: syntax.Definition, gates: Mapping[str, Gate]) -> Gate:
     callees = dict(_callees(body or [], qubits, gates))
     depth = 1 + max((g.depth for g in callees.values() if isinstance(g, Defined)), default=0)
     check_nesting(depth)
-    return Defined(definition._replace(body=body), callees, depth)
+    return Defined(
+        definition._replace(body=body), callees, depth, is_standard, frozenset(_names(body))
+    )
 
 
 def _callees(
@@ -75,18 +81,18 @@ def _callees(
             yield from _callees(statement.body, qubits, gates)
             continue
         try:
-            if not isinstance(statement, syntax.Call | syntax.Pause):
-                raise not_taken("anything but gates, loops and barriers inside a gate")
+            if not isinstance(statement, syntax.Call | syntax.Pause | syntax.Reset):
+                raise not_taken("anything but gates, loops, resets and barriers inside a gate")
             if strangers := [name for name, _ in statement.operands if name not in qubits]:
                 raise mistake(f"{shortened(strangers[0])} is no qubit of this gate")
             if isinstance(statement, syntax.Call):
-                yield _name(statement, gates), called(statement, gates)
-        except ValueError as error:
-            raise LineError(statement.line, error) from None
+                yield _callee(statement, gates), called(statement, gates)
+        except Refusal as error:
+            raise at_line(statement.line, error) from None
 
 
 def called(call: syntax.Call, gates: Mapping[str, Gate]) -> Gate:
-    if (gate := gates.get(_name(call, gates))) is None:
+    if (gate := gates.get(_callee(call, gates))) is None:
         raise mistake(f"the gate {shortened(call.name)} is not defined")
     if len(call.angles) != gate.num_parameters:
         raise mistake(
@@ -95,7 +101,22 @@ def called(call: syntax.Call, gates: Mapping[str, Gate]) -> Gate:
     return gate
 
 
-def _name(call: syntax.Call, gates: Mapping[str, Gate]) -> str:
+def angles_of(call: syntax.Call, gate: Gate, scope: Scope) -> tuple[Any, ...]:
+    """Qiskit passes amplitudes and Pauli strings to gates that ignore them, so those stay None."""
+    if not isinstance(gate, Defined):
+        return tuple([scope.angle(angle) for angle in call.angles])
+    given = zip(gate.definition.parameters, call.angles, strict=True)
+    return tuple([scope.angle(angle) if name in gate.names else None for name, angle in given])
+
+
+def _names(piece: object) -> Iterator[str]:
+    if isinstance(piece, syntax.Reference):
+        yield piece.name
+    for inner in piece if isinstance(piece, tuple | list) else ():
+        yield from _names(inner)
+
+
+def _callee(call: syntax.Call, gates: Mapping[str, Gate]) -> str:
     """In programs that were written for Cirq's reader, cu has three angles and is cu3."""
     is_short = call.name == "cu" and len(call.angles) == 3
     return "cu3" if is_short and getattr(gates.get("cu"), "num_parameters", 4) == 4 else call.name

@@ -3,7 +3,8 @@
 # A word is a keyword only where the grammar expects that keyword, so a register may be named `in`.
 GRAMMAR = r"""
 start: statements
-statements: statement*
+statements: (statement | bare_block)*
+bare_block: block
 ?body: statement | block
 ?block: "{" statements "}"
 
@@ -64,7 +65,7 @@ reference: INDEXED | PHYSICAL | NAME | NAME "[" (expression | range | set) "]"
 
 ?atom{inner}: reference | "(" inner ")"
     | (NUMBER | BIT_STRING)                                            -> number
-    | NUMBER UNIT                                                      -> duration
+    | NUMBER UNIT                                                      -> quantity
     | reference "(" inner ("," inner)* ")"                             -> function
 
 OPENQASM: "OPENQASM"
@@ -97,7 +98,7 @@ NAME: /[^\W\d]\w*/
 PHYSICAL: /\$[0-9]{1,9}/
 NUMBER: /0[xX][0-9a-fA-F_]+|0[bB][01_]+|0o[0-7_]+/
     | /([0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)([eE][+-]?[0-9]+)?/
-UNIT: /(dt|ns|us|µs|μs|ms|s)\b/
+UNIT: /(dt|ns|us|µs|μs|ms|s|im|j)\b/
 BIT_STRING: /"[01][01_]*"/
 STRING: /"[^"\n]*"|'[^'\n]*'/
 SIGN: /\+(?![+=])|-(?![>=])/

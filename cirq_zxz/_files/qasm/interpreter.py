@@ -2,7 +2,7 @@
 
 import ast
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import cirq
@@ -11,20 +11,22 @@ import sympy
 
 from cirq_zxz._compile.payloads import Barrier
 from cirq_zxz._files.qasm import conditions, syntax
-from cirq_zxz._files.qasm.errors import LineError, mistake, not_taken
-from cirq_zxz._files.qasm.gates import Defined, Gate, Modifier, called, modifier
+from cirq_zxz._files.qasm.errors import LineError, at_line, mistake, not_taken
+from cirq_zxz._files.qasm.gates import Defined, Gate, Modifier, angles_of, called, modifier
 from cirq_zxz._files.qasm.parts import Part, controlled, raised
 from cirq_zxz._files.qasm.scope import Scope
-from cirq_zxz._input.circuits import check_length
+from cirq_zxz._input.circuits import Refusal, check_length
 from cirq_zxz._input.quoting import shortened
 
 _BARRIER, _RESET = Barrier(), cirq.ResetChannel()
 
 
 class Interpreter:
-    def __init__(self, outermost: Scope, physical_wire: Callable[[int], int]) -> None:
+    """Runs statements, and gives the parts that they come to. Equal calls are expanded once."""
+
+    def __init__(self, outermost: Scope) -> None:
         self.has_untimed_delay = False
-        self._outermost, self._physical_wire = outermost, physical_wire
+        self._outermost = outermost
         self._test: Any = sympy.true  # What must hold for the current statement to run.
         self._expansions: dict[tuple[Gate, tuple[Any, ...], tuple[Modifier, ...]], list[Part]] = {}
 
@@ -36,10 +38,8 @@ class Interpreter:
             try:
                 parts += self._parts(statement, scope, gates)
                 check_length(len(parts))
-            except LineError:
-                raise
-            except ValueError as error:
-                raise LineError(statement.line, error) from None
+            except (Refusal, RecursionError) as error:
+                raise at_line(statement.line, error) from None
         return parts
 
     def _parts(
@@ -49,12 +49,12 @@ class Interpreter:
             case syntax.Call():
                 return self._call(statement, scope, gates)
             case syntax.MatrixCall():
-                wires = [self._wires(operand, scope) for operand in statement.operands]
+                wires = [_wires(operand, scope) for operand in statement.operands]
                 return [Part(_matrix_gate(statement), own) for own in _broadcast(wires)]
             case syntax.Measure():
                 return self._measure(statement, scope)
             case syntax.Reset():
-                operands = (self._wires(operand, scope) for operand in statement.operands)
+                operands = (_wires(operand, scope) for operand in statement.operands)
                 return [Part(_RESET, (wire,)) for wires in operands for wire in wires]
             case syntax.Pause():
                 return self._pause(statement, scope)
@@ -73,15 +73,11 @@ class Interpreter:
                 return []
         raise mistake("this statement belongs outside all blocks")
 
-    def _wires(self, operand: syntax.Reference, scope: Scope) -> Sequence[int]:
-        if operand.name[0] == "$":
-            return (self._physical_wire(int(operand.name[1:])),)
-        return scope.register(operand, "qubit").elements
-
     def _call(self, call: syntax.Call, scope: Scope, gates: Mapping[str, Gate]) -> list[Part]:
-        gate, angles = called(call, gates), tuple([scope.angle(angle) for angle in call.angles])
+        gate = called(call, gates)
+        angles = angles_of(call, gate, scope)
         modifiers = tuple([modifier(formula, scope) for formula in call.modifiers])
-        operands = [self._wires(operand, scope) for operand in call.operands]
+        operands = [_wires(operand, scope) for operand in call.operands]
         size = gate.num_qubits + sum([len(one.controls) for one in modifiers])
         if len(operands) != size and (gate.num_qubits or modifiers):
             raise mistake(f"{shortened(call.name)} needs {size} qubits here, not {len(operands)}")
@@ -105,8 +101,10 @@ class Interpreter:
                 scope = gate.scope(self._outermost, angles)
                 parts = self.run(gate.definition.body, scope, gate.callees)
             except LineError as error:
-                # The call is to blame, and the body may not even be in the file.
-                raise ValueError(error.cause) from None
+                # The library's gates are not in the file, so there the call's line must do.
+                raise (error.refusal if gate.is_standard else error) from None
+        if modifiers and any(part.gate is _RESET for part in parts):
+            raise mistake("a gate with a reset in it has a modifier")
         size = gate.num_qubits
         for controls, power in reversed(modifiers):
             parts = controlled(parts, size, controls) if controls else raised(parts, size, power)
@@ -120,7 +118,8 @@ class Interpreter:
             )
         if measure.bits is None:
             raise not_taken("a measurement whose result is dropped", "Store it in a bit")
-        wires, keys = self._wires(measure.qubits, scope), scope.register(measure.bits, "bit")[1]
+        wires = _wires(measure.qubits, scope)
+        keys = scope.register(measure.bits, "bit").elements
         if len(wires) != len(keys):
             raise mistake(f"{len(wires)} qubits are measured into {len(keys)} bits")
         scope.bits.update((key, conditions.measured(key)) for key in keys)
@@ -136,7 +135,9 @@ class Interpreter:
                 gate = cirq.WaitGate(cirq.Duration(nanos=nanoseconds))
             else:
                 raise mistake("a delay is negative or endless")
-        operands = [self._wires(operand, scope) for operand in pause.operands]
+        # pytket's barriers also hold bits.
+        registers = map(scope.register, pause.operands)
+        operands = [wires if kind == "qubit" else () for kind, wires in registers]
         wires = dict.fromkeys(wire for some in operands or [scope.wires] for wire in some)
         return [Part(gate, (wire,)) for wire in wires]
 
@@ -144,12 +145,16 @@ class Interpreter:
         outer, test = self._test, conditions.truth(scope.value(branch.condition))
         parts: list[Part] = []
         for body, is_met in ((branch.body, True), (branch.otherwise, False)):
-            self._test = conditions.both(outer, test, is_met) if body else sympy.false
+            self._test = conditions.branch_test(outer, test, is_met) if body else sympy.false
             if self._test is not sympy.false:
                 inner = self.run(body, scope.inner({}), gates)
                 parts += inner if self._test is sympy.true else _under(self._test, inner)
         self._test = outer
         return parts
+
+
+def _wires(operand: syntax.Reference, scope: Scope) -> Sequence[int]:
+    return scope.register(operand, "qubit").elements
 
 
 def _under(test: Any, parts: list[Part]) -> Iterator[Part]:

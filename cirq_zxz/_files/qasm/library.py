@@ -18,6 +18,7 @@ class Primitive(NamedTuple):
     num_parameters: int
     num_qubits: int
     gates: Callable[..., list[cirq.Gate]]  # Of the angles in units of π.
+    size: int = 1  # How many those are.
 
     def parts(self, angles: tuple[Any, ...]) -> list[Part]:
         gates = self.gates(*[_reduced(angle) / math.pi for angle in angles])
@@ -45,7 +46,7 @@ def _rotation(family: type[cirq.EigenGate], size: int, shift: float = -0.5) -> P
 
 
 PRIMITIVES = {
-    "U": Primitive(3, 1, _u),
+    "U": Primitive(3, 1, _u, size=2),
     "gphase": Primitive(1, 0, lambda angle: [Phase(angle)]),
     "id": _fixed(cirq.X**0),
     "x": _fixed(cirq.X),

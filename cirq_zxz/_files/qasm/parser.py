@@ -12,6 +12,7 @@ from cirq_zxz._files.qasm import syntax
 from cirq_zxz._files.qasm.errors import LineError, mistake, not_taken
 from cirq_zxz._files.qasm.grammar import GRAMMAR
 from cirq_zxz._files.qasm.syntax import Expression, Formula, Range, Reference, Statement
+from cirq_zxz._input.circuits import Refusal
 from cirq_zxz._input.quoting import quoted
 
 # A device's own time step has no known length.
@@ -53,13 +54,17 @@ def parse(text: str) -> list[Statement]:
             before = token.type
         return list(parser.feed_eof(token))
     except lark.UnexpectedCharacters as error:
-        raise LineError(error.line, mistake(f"{quoted(error.char)} is out of place")) from None
+        raise LineError(error.line, _unreadable(quoted(error.char))) from None
     except lark.UnexpectedToken as error:
-        is_end = error.token.type == "$END"
-        what = "the text ends too soon" if is_end else f"{quoted(str(error.token))} is out of place"
-        if "SEMICOLON" in error.expected and error.line != token.line:
-            what += ", or a semicolon is missing before it"
-        raise LineError(error.line, mistake(what)) from None
+        if error.token.type == "$END":
+            raise LineError(error.line, mistake("the text ends too soon")) from None
+        raise LineError(error.line, _unreadable(quoted(str(error.token)))) from None
+
+
+def _unreadable(what: str) -> Refusal:
+    """The grammar cannot tell a mistake from a rare form of version 3."""
+    advice = "Look for a mistake before it, or else write the statement in a plainer form"
+    return Refusal(f"cirq-zxz cannot read {what}", advice)
 
 
 @functools.cache
@@ -118,7 +123,7 @@ class _Builder(lark.Transformer):
         try:
             values = tuple(map(_angle, angles.split(","))) if angles.strip() else ()
         except (lark.UnexpectedInput, LineError):
-            raise LineError(token.line, mistake(f"{quoted(angles)} are no angles")) from None
+            raise LineError(token.line, _unreadable(quoted(angles))) from None
         return syntax.Call(token.line, name, values, tuple(map(_reference, operands.split(","))))
 
     def call(self, pieces: list[Any]) -> Statement:
@@ -169,6 +174,9 @@ class _Builder(lark.Transformer):
     def box(self, pieces: list[Any]) -> Statement:
         return syntax.Box(pieces[0].line, pieces[2])
 
+    def bare_block(self, pieces: list[Any]) -> Statement | None:
+        return syntax.Box(pieces[0][0].line, pieces[0]) if pieces[0] else None
+
     def parameters(self, pieces: list[Any]) -> tuple[str, ...]:
         return pieces[0] or ()
 
@@ -214,8 +222,10 @@ class _Builder(lark.Transformer):
         except ValueError:
             raise LineError(pieces[0].line, mistake(f"{quoted(text)} is no number")) from None
 
-    def duration(self, pieces: list[Any]) -> float:
-        """In nanoseconds."""
+    def quantity(self, pieces: list[Any]) -> Expression:
+        """A duration in nanoseconds, or an imaginary number, which nothing evaluates."""
+        if pieces[1] not in _NANOSECONDS:
+            return Formula("an imaginary number", ())
         return float(self.number(pieces)) * _NANOSECONDS[pieces[1].value]
 
 

@@ -22,7 +22,7 @@ _PAUSES = Barrier, cirq.WaitGate
 
 @attrs.frozen
 class Phase(cirq.Gate):
-    """exp(iπ·exponent). Cirq's own gate keeps a factor, from which no symbol comes back out."""
+    """exp(iπ·exponent). Cirq's own gate stores that number, which would hide a symbol."""
 
     exponent: Any
 

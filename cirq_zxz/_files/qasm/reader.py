@@ -7,40 +7,43 @@ from collections.abc import Iterator
 from typing import Any
 
 import cirq
+import sympy
 
 from cirq_zxz._emit.moments import packed
 from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._files.program import Program
 from cirq_zxz._files.qasm import conditions, library, syntax
 from cirq_zxz._files.qasm.counting import Counter
-from cirq_zxz._files.qasm.errors import LineError, mistake, not_taken
+from cirq_zxz._files.qasm.errors import at_line, mistake, not_taken
 from cirq_zxz._files.qasm.gates import Gate, defined
 from cirq_zxz._files.qasm.interpreter import Interpreter
 from cirq_zxz._files.qasm.parser import parse
 from cirq_zxz._files.qasm.parts import Part, Phase
 from cirq_zxz._files.qasm.scope import Register, Scope
-from cirq_zxz._input.circuits import check_length, check_width
+from cirq_zxz._input.circuits import Refusal, check_length, check_width
 from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._targets.warning import warn
 
 _MAX_BITS = 100_000
-_SIGN = re.compile(r'^\s*(OPENQASM\s+\d|include\s+"|qreg\s+\w+\s*\[|qubit\b.*;)', re.MULTILINE)
+_SIGNATURE = re.compile(
+    r"(^|;|\*/)[ \t]*(OPENQASM\s+\d|include\s+[\"']|[qc]reg\s+\w+\s*[\[;]|(qu)?bit(\[\w+\])? +\w+;"
+    r"|[a-z]\w*(\([^()\n]*\))? +\$\d+ *[,;])",
+    re.MULTILINE,
+)
 
 
 def is_qasm(text: str) -> bool:
-    return bool(_SIGN.search(text))
+    return bool(_SIGNATURE.search(text))
 
 
 def read_qasm(text: str) -> Program:
     """Qubit i of a register q is `NamedQubit("q_i")`, and bit i of a register c is the key c_i."""
     check_length(text.count(";"))
-    try:
-        with paused_collector():
-            statements = parse(text)
-            _Reader().count(statements)
-            return _Reader().read(statements)
-    except RecursionError:
-        raise not_taken("expressions or blocks that are nested so deeply", "Split them") from None
+    with paused_collector():
+        statements = parse(text)
+        # Counting takes in the declarations too, so reading starts afresh.
+        _Reader().count(statements)
+        return _Reader().read(statements)
 
 
 @functools.cache
@@ -48,7 +51,7 @@ def _standard_gates() -> dict[str, Gate]:
     gates: dict[str, Gate] = dict(library.PRIMITIVES)
     for definition in parse(library.DEFINITIONS):
         assert isinstance(definition, syntax.Definition)
-        gates[definition.name] = defined(definition, gates)
+        gates[definition.name] = defined(definition, gates, is_standard=True)
     synonyms = library.SYNONYMS.items()
     return gates | {other: gates[name] for name, others in synonyms for other in others.split()}
 
@@ -56,11 +59,11 @@ def _standard_gates() -> dict[str, Gate]:
 class _Reader:
     def __init__(self) -> None:
         self._version: float = 2
-        self._scope = Scope()
+        self._scope = Scope(self._physical_wire)
         self._gates = dict(_standard_gates())
         self._qubits: list[cirq.Qid] = []  # By wire.
         self._physical_wires: list[int] = []
-        self._registers: dict[str, int] = {}
+        self._registers: dict[str, list[str]] = {}
 
     def count(self, statements: list[syntax.Statement]) -> None:
         counter, total = Counter(self._scope), 0
@@ -68,17 +71,19 @@ class _Reader:
             try:
                 total += counter.size(statement, self._scope, self._gates)
                 check_length(total)
-            except ValueError as error:
-                raise LineError(statement.line, error) from None
+            except (Refusal, RecursionError) as error:
+                raise at_line(statement.line, error) from None
 
     def read(self, statements: list[syntax.Statement]) -> Program:
-        interpreter = Interpreter(self._scope, self._physical_wire)
+        interpreter = Interpreter(self._scope)
         parts = interpreter.run(self._runnable(statements), self._scope, self._gates)
         if interpreter.has_untimed_delay:
             warn("Delays of unknown length became barriers. Give them in ns to keep them.")
+        if sympy.true in self._scope.bits.values():
+            warn("A bit that is declared as 1 and never measured reads 0 in the output.")
         if self._scope.fractions and self._version >= 3:
             warn(
-                f"An angle divides two integers, which was read as {self._scope.fractions[0]:.3g}. "
+                f"A quotient of two integers was read as {self._scope.fractions[0]:.3g}. "
                 "OpenQASM 3 would round that down, so write one of them with a point."
             )
         circuit = packed(self._operations(parts), has_keys=bool(self._registers))
@@ -99,13 +104,11 @@ class _Reader:
                         self._declare(statement)
                     case _:
                         yield statement
-            except LineError:
-                raise
-            except ValueError as error:
-                raise LineError(statement.line, error) from None
+            except (Refusal, RecursionError) as error:
+                raise at_line(statement.line, error) from None
 
     def _declare(self, statement: syntax.Declaration | syntax.Alias) -> None:
-        if (name := statement.name) in self._scope.names or name[0] == "$":
+        if (name := statement.name) in self._scope.names or syntax.Reference(name).is_physical:
             raise mistake(f"the name {shortened(name)} is already taken")
         if isinstance(statement, syntax.Alias) or statement.type not in ("qubit", "bit"):
             return self._scope.declare(statement)
@@ -124,9 +127,8 @@ class _Reader:
             raise not_taken(f"more than {_MAX_BITS:,} classical bits", "Reuse some")
         keys = [f"{name}_{i}" for i in range(size)]
         value = 0 if statement.value is None else self._scope.integer(statement.value)
-        bits = conditions.word_of(value % 2**size + 2**size).bits
-        self._scope.bits.update(zip(keys, bits, strict=False))
-        self._scope.names[name], self._registers[name] = Register("bit", keys), size
+        self._scope.bits.update(zip(keys, conditions.digits(value, size), strict=True))
+        self._scope.names[name], self._registers[name] = Register("bit", keys), keys
 
     def _add(self, qubits: list[cirq.Qid]) -> range:
         wires = range(len(self._qubits), len(self._qubits) + len(qubits))

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import cirq
 import sympy
 
-# A condition on some bits of a register is written once for each value of the others.
-_MAX_OPEN_BITS = 10
+# The most values of a register that are tried against a condition, or written out for it.
+_MAX_VALUES = 1024
 
 Bit = tuple[str, int]
 
@@ -17,14 +17,14 @@ Bit = tuple[str, int]
 class Registers:
     """A register for each measurement key. Keys such as c_0 and c_1 share the register m_c."""
 
-    def __init__(self, circuit: cirq.AbstractCircuit, declared: Mapping[str, int]) -> None:
+    def __init__(self, circuit: cirq.AbstractCircuit, declared: Mapping[str, list[str]]) -> None:
         self.sizes: dict[str, int] = {}
         self._bits: dict[str, list[Bit]] = {}
         self._names: dict[str, str] = {}
         self._written: dict[str, set[int]] = {}
-        for name, size in declared.items():
-            register = self._register(f"{name}_", size)
-            self._bits |= {f"{name}_{i}": [(register, i)] for i in range(size)}
+        for name, keys in declared.items():
+            register = self._register(f"{name}_", len(keys))
+            self._bits |= {key: [(register, i)] for i, key in enumerate(keys)}
         for op in circuit.all_operations():
             if isinstance(gate := op.without_classical_controls().gate, cirq.MeasurementGate):
                 self._bits_of(gate.key, gate.num_qubits())
@@ -36,9 +36,9 @@ class Registers:
         return bits
 
     def tests(self, conditions: frozenset[cirq.Condition]) -> list[str] | None:
-        """Tests of which one holds exactly if all the conditions do. None if there are none such.
+        """An `if(...)` for each value of the register at which the conditions hold, or None.
 
-        OpenQASM 2.0 can only compare one whole register with a number.
+        OpenQASM 2.0 can only compare one whole register with a number. At most one of them fires.
         """
         keys = {key for condition in conditions for key in condition.keys}
         bits = {key: self._bits.get(str(key), []) for key in keys}
@@ -60,7 +60,7 @@ class Registers:
             if (values := _solutions(members, {key: bits[key] for key in own})) is None:
                 return None
             choices.append(values)
-        if math.prod(map(len, choices)) > 2**_MAX_OPEN_BITS:
+        if math.prod(map(len, choices)) > _MAX_VALUES:
             return None
         return [f"if({register}=={n}) " for n in sorted(map(sum, itertools.product(*choices)))]
 
@@ -92,8 +92,8 @@ def _solutions(
         if not 0 <= number < 2 ** len(indices):
             return []
         digits = tuple(cirq.big_endian_int_to_bits(number, bit_count=len(indices)))
-        return [sum(digit << index for digit, index in zip(digits, indices, strict=True))]
-    if len(indices) > _MAX_OPEN_BITS:
+        return [_value(digits, indices)]
+    if 2 ** len(indices) > _MAX_VALUES:
         return None
     values = []
     for digits in itertools.product((0, 1), repeat=len(indices)):
@@ -103,8 +103,12 @@ def _solutions(
                 key, [next(rest) for _ in some], cirq.LineQubit.range(len(some))
             )
         if all(condition.resolve(data) for condition in conditions):
-            values.append(sum(digit << index for digit, index in zip(digits, indices, strict=True)))
+            values.append(_value(digits, indices))
     return values
+
+
+def _value(digits: tuple[int, ...], indices: list[int]) -> int:
+    return sum(digit << index for digit, index in zip(digits, indices, strict=True))
 
 
 def _compared_with(condition: cirq.Condition) -> int | None:

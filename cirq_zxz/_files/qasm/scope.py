@@ -3,14 +3,14 @@
 import itertools
 import math
 from collections import ChainMap
-from collections.abc import MutableMapping, Sequence
+from collections.abc import Callable, MutableMapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 import sympy
 
 from cirq_zxz._files.qasm import conditions
-from cirq_zxz._files.qasm.arithmetic import MAX_INTEGER_BITS, calculated
+from cirq_zxz._files.qasm.arithmetic import calculated
 from cirq_zxz._files.qasm.conditions import Word
 from cirq_zxz._files.qasm.errors import mistake, not_taken
 from cirq_zxz._files.qasm.syntax import Alias, Declaration, Expression, Formula, Range, Reference
@@ -29,6 +29,7 @@ class Register(NamedTuple):
 class Scope:
     """A name stands for a number, a formula or a `Register`, or for None if it has no value."""
 
+    physical_wire: Callable[[int], int]
     names: MutableMapping[str, Any] = attrs.Factory(dict)
     wires: list[int] = attrs.Factory(list)  # Of all its qubits.
     bits: dict[str, Any] = attrs.Factory(dict)  # What each key holds now, as in a `Word`.
@@ -36,7 +37,9 @@ class Scope:
 
     def inner(self, names: dict[str, Any], wires: list[int] | None = None) -> "Scope":
         wires = self.wires if wires is None else wires
-        return Scope(ChainMap(names, self.names), wires, self.bits, self.fractions)
+        return Scope(
+            self.physical_wire, ChainMap(names, self.names), wires, self.bits, self.fractions
+        )
 
     def declare(self, statement: Declaration | Alias) -> None:
         """A variable or an alias. Nothing is ever assigned to, so each keeps its first value."""
@@ -53,27 +56,17 @@ class Scope:
             self.names[statement.name] = self._initial(statement)
 
     def _initial(self, declaration: Declaration) -> Any:
-        _, name, kind, size, expression, _ = declaration
+        _, _, kind, size, expression, _ = declaration
         if kind in ("qubit", "bit"):
             raise not_taken("a register inside a block", "Declare it at the top of the program")
         if kind == "stretch":
             return math.nan
         if expression is None:
             return None
-        value = self.real(expression)
+        value = self.real(expression, is_angle=kind in ("float", "angle", "duration"))
         if isinstance(value, sympy.Expr) and kind in ("float", "duration"):
             return value
-        value = calculated(
-            {"bool": "bool", "int": "int", "uint": "int"}.get(kind, "float"), (value,)
-        )
-        bits = 64 if size is None else min(max(self.integer(size), 1), MAX_INTEGER_BITS)
-        if kind == "angle":
-            # It is a fraction of a turn, with so many binary digits.
-            step = math.tau / 2 ** min(bits, 64)
-            return calculated("floor", (value % math.tau / step + 0.5,)) * step % math.tau
-        if kind.endswith("int") and not 0 <= value + (kind == "int") * 2 ** (bits - 1) < 2**bits:
-            raise mistake(f"the value of {shortened(name)} does not fit its type")
-        return value
+        return calculated(kind, (value,) if size is None else (value, self.integer(size)))
 
     def value(self, expression: Expression, *, is_angle: bool = False) -> Any:
         """A number, a SymPy formula or a `Word`. Outside angles, integers divide as integers."""
@@ -86,7 +79,7 @@ class Scope:
         if name == "/" and all(isinstance(one, int) for one in arguments) and arguments[1]:
             whole, rest = divmod(arguments[0], arguments[1])
             if not rest or not is_angle:
-                return whole + (rest and whole < 0)
+                return whole + 1 if rest and whole < 0 else whole  # Towards zero.
             self.fractions.append(calculated(name, arguments))
         if any(isinstance(argument, Word) for argument in arguments):
             return conditions.applied(name, arguments)
@@ -122,6 +115,8 @@ class Scope:
 
     def register(self, reference: Reference, kind: str | None = None) -> Register:
         name, subscript = reference
+        if reference.is_physical and kind != "bit":
+            return Register("qubit", (self.physical_wire(int(name[1:])),))
         register = self._lookup(name, "register")
         if not isinstance(register, Register) or register.kind != (kind or register.kind):
             raise mistake(f"{shortened(name)} is no {kind or 'register'}")

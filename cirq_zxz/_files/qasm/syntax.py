@@ -26,6 +26,11 @@ class Reference(NamedTuple):
     name: str
     subscript: Expression | Range | list[Expression] | None = None
 
+    @property
+    def is_physical(self) -> bool:
+        """Whether it is a qubit such as $3."""
+        return self.name[0] == "$"
+
 
 Expression = int | float | Reference | Formula
 

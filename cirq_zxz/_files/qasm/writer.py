@@ -50,7 +50,7 @@ def qasm_text(program: Program, entangler: str) -> str:
             statements = [*flips, *(f"measure {w} -> {r}[{i}];" for w, (r, i) in bits), *flips]
         elif isinstance(gate, cirq.ResetChannel):
             statements = [f"reset {wires[0]};"]
-        elif gate is not None and cirq.has_unitary(gate):
+        elif gate is not None and cirq.has_unitary(gate) and not cirq.is_parameterized(gate):
             name, angles = _spelled(gate, entangler)
             used.add(name)
             arguments = f"({','.join(map(_real, angles))})" * bool(angles)
