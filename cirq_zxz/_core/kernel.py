@@ -9,9 +9,11 @@ import contextvars
 import functools
 import logging
 from collections.abc import Callable, Iterator
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
-_Arguments, _Result = ParamSpec("_Arguments"), TypeVar("_Result")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 _IS_INTERPRETED = contextvars.ContextVar("is_interpreted", default=False)
 
 
@@ -51,9 +53,9 @@ class kernel(Generic[_Arguments, _Result]):
             return _jit(self._function)
 
 
-def helper(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+def helper(function: _Function) -> _Function:
     """Marks a function that only kernels call. It must be in their file, or its edits go unseen."""
-    return _Helper(function)
+    return cast(_Function, _Helper(function))
 
 
 class _Helper:
@@ -73,11 +75,12 @@ class _Helper:
         return self._compiled._numba_type_
 
 
-def _jit(function: Callable[..., Any], **options: bool) -> Any:
+def _jit(function: Callable[..., Any], **options: Any) -> Any:
     import numba
 
     # Without Numba's memory manager, no array's references are counted inside a loop.
-    return numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return numba.njit(function, **options)
 
 
 @functools.cache
