@@ -1,0 +1,264 @@
+"""A beam search for two-qubit Cliffords that bring Pauli strings onto single wires.
+
+A move is a quarter turn about one of the nine products of two Paulis on a pair. It changes every
+string that anticommutes with it. A rotation is done once it is on one wire and waits for no other.
+States are compared by a potential: a concave function of each string's cost, times its weight.
+"""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cirq_zxz._core.kernel import helper, kernel
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.pauli.costs import Costs
+
+
+def _move_table() -> Array:
+    """[move, a + 4·b]: what the Paulis a and b become. Move 9 is none, and starts a search."""
+    a, b = np.arange(16) % 4, np.arange(16) // 4
+    p, q = np.array([*np.ndindex(3, 3), (-1, -1)]).T[..., None] + 1
+    is_moved = ((a > 0) & (a != p)) ^ ((b > 0) & (b != q))
+    return np.asarray(np.arange(16) ^ is_moved * (p + 4 * q), np.int32)
+
+
+MOVES = _move_table()
+# Whether a string is on either wire of the pair, and both as two bits after each move.
+_FIRST, _SECOND = np.sign(np.arange(16) % 4), np.sign(np.arange(16) // 4)
+_SUPPORTS = _FIRST[MOVES] + 2 * _SECOND[MOVES]
+# Potentials that are closer than this belong to one state, up to one-qubit gates.
+_SAME = 1e-11
+_REMEMBERED = 1024
+# Unequal weights let the potential tell states apart.
+_JITTER = 1 + 1e-4 * np.random.default_rng(0).random(4096)
+_DONE, _NEVER = -1, 1 << 20
+
+
+class Task(NamedTuple):
+    """Rotations come first among the strings. Then each wire is the home of three, a tableau's."""
+
+    paulis: Array  # [wire, string]
+    weights: Array
+    precedes: Array  # [i, j]: whether the rotation j waits for i.
+    closed: int  # So many strings of the tableau have to reach their homes.
+
+
+class Tactics(NamedTuple):
+    width: int
+    power: float  # A cost counts as this power of it, so that cheap strings get most care.
+    bonus: float  # What it is worth beyond its cost that a rotation is done.
+    is_guided: bool  # Whether only those moves are tried that help the strings that are next.
+    patience: int  # It gives up after so many moves without a lower potential.
+
+
+def searched(task: Task, costs: Costs, tactics: Tactics, limit: int) -> tuple[Array, bool]:
+    """At most `limit` moves, each two wires and a number, and whether they complete the task."""
+    (size, count), rotations, width = task.paulis.shape, len(task.precedes), tactics.width
+    # After the wires, a state has a row for the strings' keys and one for what each waits for.
+    states = np.empty((2 * width, size + 2, count), np.int32)
+    root, units = states[width], np.repeat(costs.units[:, None], count, axis=1)
+    homes = np.arange(size).repeat(3)
+    units[homes, np.arange(rotations, count)] = -costs.absence
+    root[:size], root[size] = task.paulis, ((task.paulis > 0) * units).sum(axis=0)
+    root[size, rotations:] += costs.units[homes] + costs.absence
+    root[size + 1, :rotations], root[size + 1, rotations:] = task.precedes.sum(axis=0), _NEVER
+    trail = np.zeros((limit + 2, width, 4), np.int32)
+    trail[0, 0] = 0, 0, 1, 9
+    steps, is_complete = _search(
+        *(
+            states,
+            units,
+            task.weights * _JITTER[:count],
+            task.precedes,
+            costs.by_key,
+            costs.adjacent,
+            _values(tactics.power),
+        ),
+        *(rotations + task.closed, tactics.bonus, tactics.is_guided, tactics.patience, trail),
+        *(np.empty(width), np.full(_REMEMBERED, -1.0), np.empty((16, 4))),
+        np.zeros((size, size), np.int32),
+    )
+    return trail[1 : steps + 1, 0, 1:].copy(), is_complete
+
+
+@functools.cache
+def _values(power: float) -> Array:
+    return np.asarray(((np.arange(1024.0) + 1) ** power - 1) / power)
+
+
+@kernel
+def _search(
+    states: Array,
+    units: Array,
+    weights: Array,
+    precedes: Array,
+    costs: Array,
+    adjacent: Array,
+    values: Array,
+    goal: int,
+    bonus: float,
+    is_guided: bool,
+    patience: int,
+    trail: Array,
+    scores: Array,
+    seen: Array,
+    bins: Array,
+    allowed: Array,
+) -> tuple[int, bool]:
+    """`trail[step]` holds the beam's moves, each after its parent. The best path ends up first."""
+    (size, count), rotations, width = units.shape, len(precedes), trail.shape[1]
+    limit, record, is_complete = len(trail) - 2, np.inf, False
+    kept: Any = np.int64(1)  # Numba would compile a helper once more for a literal.
+    best_step = best = 0
+    for step in range(limit + 1):
+        beam, kept = kept, np.int64(0)
+        for index in range(beam):
+            slot = step % 2 * width + index
+            parent = (1 - step % 2) * width + trail[step, index, 0]
+            u, v, last = trail[step, index, 1], trail[step, index, 2], trail[step, index, 3]
+            for line in range(size + 2):
+                for string in range(count):
+                    states[slot, line, string] = states[parent, line, string]
+            potential, pending, farthest, least = 0.0, 0, 0, _NEVER
+            for string in range(count):
+                old = states[slot, u, string] + 4 * states[slot, v, string]
+                new = MOVES[last, old]
+                states[slot, u, string], states[slot, v, string] = new & 3, new >> 2
+                states[slot, size, string] += units[u, string] * (_FIRST[new] - _FIRST[old])
+                states[slot, size, string] += units[v, string] * (_SECOND[new] - _SECOND[old])
+                cost, waits = costs[states[slot, size, string]], states[slot, size + 1, string]
+                if not waits | cost:
+                    states[slot, size + 1, string] = _DONE
+                    for wire in range(size):
+                        states[slot, wire, string] = 0
+                    for later in range(string + 1, rotations):
+                        states[slot, size + 1, later] -= precedes[string, later]
+                elif waits != _DONE:
+                    potential += weights[string] * (values[cost] + bonus * (string < rotations))
+                    pending += string < rotations
+                    farthest = max(farthest, cost * (string < goal))
+                    least = min(least, cost + _NEVER * waits)
+            is_complete = not pending + farthest
+            if is_complete | (potential < record - _SAME):
+                record, best_step, best = potential, step, index
+            if is_complete:
+                break
+            if (step == limit) | (goal > rotations) & (farthest > limit - step):
+                continue
+            if not pending:
+                seen[int(potential * 1e6) % _REMEMBERED] = potential
+
+            # Some move lowers a cheapest string that is next, so a guided search makes progress.
+            for string in range((rotations if pending else goal) * is_guided):
+                own, state = costs[states[slot, size, string]], states[slot, size + 1, string]
+                if (own == least) & (state == 0) | (own > 0) & (state != _DONE) & (pending == 0):
+                    _allow(states, units, costs, adjacent, allowed, slot, string)
+            for a in range(size):
+                for b in range(a + 1, size):
+                    moves = allowed[a, b] + 511 * adjacent[a, b] * (1 - is_guided)
+                    if moves:
+                        allowed[a, b] = 0
+                        _tally(states, units, weights, costs, values, bonus, bins, slot, a, b)
+                    for move in range(9 if moves else 0):
+                        score = potential if moves >> move & 1 else np.inf
+                        for paulis in range(1, 16):
+                            score += bins[paulis, _SUPPORTS[move, paulis]]
+                        if score < (scores[width - 1] if kept == width else np.inf) - _SAME:
+                            kept = _keep(
+                                scores, trail, seen, step + 1, kept, score, index, a, b, move
+                            )
+        if is_complete | (kept == 0) | (step - best_step >= patience):
+            break
+    for back in range(best_step, 0, -1):
+        for field in range(4):
+            trail[back, 0, field] = trail[back, best, field]
+        best = trail[back, 0, 0]
+    return best_step, is_complete
+
+
+@helper
+def _tally(
+    states: Array,
+    units: Array,
+    weights: Array,
+    costs: Array,
+    values: Array,
+    bonus: float,
+    bins: Array,
+    slot: int,
+    a: int,
+    b: int,
+) -> None:
+    """By their Paulis on the pair: what it gains that strings end on either wire, or on both."""
+    size, count = units.shape
+    for index in range(16):
+        bins[index, 1] = bins[index, 2] = bins[index, 3] = 0.0
+    for string in range(count):
+        paulis = states[slot, a, string] + 4 * states[slot, b, string]
+        if paulis:
+            key, weight = states[slot, size, string], weights[string]
+            now, on_a, on_b = values[costs[key]], units[a, string], units[b, string]
+            rest = key - on_a * _FIRST[paulis] - on_b * _SECOND[paulis]
+            prize = bonus * (states[slot, size + 1, string] == 0)
+            left, right = costs[rest + on_a], costs[rest + on_b]
+            bins[paulis, 1] += weight * (values[left] - now - prize * (left == 0))
+            bins[paulis, 2] += weight * (values[right] - now - prize * (right == 0))
+            bins[paulis, 3] += weight * (values[costs[rest + on_a + on_b]] - now)
+
+
+@helper
+def _allow(
+    states: Array,
+    units: Array,
+    costs: Array,
+    adjacent: Array,
+    allowed: Array,
+    slot: int,
+    string: int,
+) -> None:
+    """Marks the moves that lower the string's cost, as nine bits for each pair."""
+    size = len(units)
+    now = costs[states[slot, size, string]]
+    for one in range(size):
+        for other in range(size if states[slot, one, string] else 0):
+            if adjacent[one, other] and (other > one or not states[slot, other, string]):
+                a, b = min(one, other), max(one, other)
+                paulis = states[slot, a, string] + 4 * states[slot, b, string]
+                on_a, on_b = units[a, string], units[b, string]
+                key = states[slot, size, string] - on_a * _FIRST[paulis] - on_b * _SECOND[paulis]
+                lower = 2 * (costs[key + on_a] < now) + 4 * (costs[key + on_b] < now)
+                lower += 8 * (costs[key + on_a + on_b] < now)
+                for move in range(9 if lower else 0):
+                    allowed[a, b] |= (lower >> _SUPPORTS[move, paulis] & 1) << move
+
+
+@helper
+def _keep(
+    scores: Array,
+    trail: Array,
+    seen: Array,
+    step: int,
+    kept: int,
+    score: float,
+    parent: int,
+    a: int,
+    b: int,
+    move: int,
+) -> int:
+    """Sorts a move into the next beam, unless its state is known. Gives the size of that beam."""
+    at = kept
+    while at and scores[at - 1] > score + _SAME:
+        at -= 1
+    if at and scores[at - 1] > score - _SAME:
+        return kept
+    if abs(seen[int(score * 1e6) % _REMEMBERED] - score) < _SAME:
+        return kept
+    kept = min(kept + 1, trail.shape[1])
+    for index in range(kept - 1, at, -1):
+        scores[index] = scores[index - 1]
+        for field in range(4):
+            trail[step, index, field] = trail[step, index - 1, field]
+    scores[at], trail[step, at, 0], trail[step, at, 1] = score, parent, a
+    trail[step, at, 2], trail[step, at, 3] = b, move
+    return kept

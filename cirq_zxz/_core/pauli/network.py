@@ -1,0 +1,113 @@
+"""Pauli networks: rotations and a Clifford in few two-qubit gates, on any coupling graph.
+
+One move at a time conjugates all that remains, and a rotation is made once it is on one wire.
+Nothing is undone until the end. Relatives are Rustiq (arXiv:2404.03280) and, for the Clifford that
+is left, arXiv:2503.14660. The numbers here were tuned on Hamiltonians and random Cliffords.
+"""
+
+import networkx as nx
+import numpy as np
+
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.pauli.beam import Tactics
+from cirq_zxz._core.pauli.costs import MAX_GRAPH_WIRES
+from cirq_zxz._core.pauli.remainder import Remainder
+from cirq_zxz._core.pauli.tidying import gate_counts
+
+# A table of up to so many gates and wires gets one search over all its moves.
+_SHORT_GATES, _SHORT_WIRES = 24, 7
+# A longer one gets searches of so many moves that see so many rotations. The first moves are kept.
+_MOVES, _SEEN, _KEPT = 40, 256, 25
+# A rotation that waits for one more in a row counts this much less, all-to-all and on a graph.
+_DECAY = {True: 0.8, False: 0.85}
+_BONUS = {True: 2.0, False: 0.5}
+# What a string of the tableau counts beside the last rotation.
+_TABLEAU_WEIGHT = 0.5
+# A network that has taken this many times the table's gates for the same rotations is given up.
+_LAG = 1.15
+# On more wires than this, all-to-all and on a graph, a search for a whole Clifford stalls.
+_CLIFFORD_WIRES = {True: 24, False: 12}
+
+
+def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array | None:
+    """A table that does the same in at most `limit` gates, if a beam of that width finds one."""
+    if not coupling.is_complete and coupling.size > MAX_GRAPH_WIRES:
+        return None
+    rest = Remainder(table, coupling)
+    if limit < _SHORT_GATES and coupling.size <= _SHORT_WIRES:
+        is_done = _make_all(rest, width, limit)
+    else:
+        spent = np.cumsum(gate_counts(table))[rest.rows]
+        is_done = _make_rotations(rest, width, limit, spent) and _make_clifford(
+            rest, 2 * width, limit
+        )
+    return rest.table() if is_done else None
+
+
+def _make_all(rest: Remainder, width: int, limit: int) -> bool:
+    front, tableau = rest.front(_SEEN), np.full(3 * len(rest.wires), _TABLEAU_WEIGHT)
+    tactics = Tactics(width, power=0.3, bonus=1.0, is_guided=False, patience=6)
+    weights = np.concatenate([0.9**front.layers, tableau])
+    moves, is_complete = rest.search(front, weights, tactics, limit, len(tableau))
+    if is_complete := is_complete and len(front.strings) == len(rest.left):
+        rest.make(moves, front)
+    return is_complete
+
+
+def _make_rotations(rest: Remainder, width: int, limit: int, spent: Array) -> bool:
+    """`spent` is what the old table had taken by each rotation."""
+    size, is_full = len(rest.wires), rest.coupling.is_complete
+    tactics = Tactics(width, power=0.3, bonus=_BONUS[is_full], is_guided=True, patience=_MOVES)
+    while left := len(rest.left):
+        front = rest.front(_SEEN)
+        weights, is_last = _DECAY[is_full] ** front.layers, len(front.strings) == left
+        tableau = np.full(3 * size, _TABLEAU_WEIGHT * weights.min() * is_last)
+        moves, is_complete = rest.search(
+            front, np.concatenate([weights, tableau]), tactics, _MOVES, 0
+        )
+        rest.make(moves if is_complete and is_last else moves[:_KEPT], front)
+        par = spent[max(len(spent) - len(rest.left) - 1, 0)]
+        is_stuck = not len(moves) and len(rest.left) == left
+        if is_stuck or rest.count + rest.least_for_tableau() > limit:
+            return False
+        if rest.count > _LAG * par + size + 12:
+            return False
+    return True
+
+
+def _make_clifford(rest: Remainder, width: int, limit: int) -> bool:
+    """All at once if that works. If not, one wire is freed, and the others are tried again."""
+    front = rest.front(0)
+    while (size := len(rest.wires)) > 1 and rest.count + rest.least_for_tableau() <= limit:
+        room = limit - rest.count
+        if size <= _CLIFFORD_WIRES[rest.coupling.is_complete]:
+            tactics = Tactics(width, power=-0.2, bonus=0.0, is_guided=False, patience=12)
+            most = min(room, 2 * size**2)
+            moves, is_complete = rest.search(front, np.ones(3 * size), tactics, most, 3 * size)
+            if is_complete:
+                rest.make(moves, front)
+                return True
+            if len(moves) > most - size:
+                return False  # It ran out of gates, and freeing wires one by one takes more.
+        easiest = _easiest(rest)
+        rest.wires.sort(key=lambda wire: wire != easiest)
+        tactics = Tactics(width, power=0.5, bonus=0.0, is_guided=True, patience=12)
+        for focus in (4.0, 32.0, 256.0):
+            weights = np.repeat([focus, 1.0], [3, 3 * size - 3])
+            moves, is_complete = rest.search(front, weights, tactics, min(room, 12 * size), 3)
+            if is_complete:
+                break
+        else:
+            return False
+        rest.make(moves, front)
+        rest.wires.pop(0)
+    return size <= 1
+
+
+def _easiest(rest: Remainder) -> int:
+    """The wire that is nearest to being free, of those that do not hold the others together."""
+    totals, coupling = rest.tableau_costs().sum(axis=1, dtype=float), rest.free_coupling()
+    if not coupling.is_complete:
+        totals[list(nx.articulation_points(coupling.graph))] = np.inf
+    return rest.wires[int(totals.argmin())]
