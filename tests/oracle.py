@@ -112,15 +112,16 @@ def samples(circuit):
 
 def engine_calls(monkeypatch):
     """The problems, and known circuits, that programs hand to the engine from now on."""
-    from cirq_zxz._core.program import workshop
+    from cirq_zxz._core.program import blocks, windows
 
-    calls, solve = [], workshop.solve
+    calls, solve = [], blocks.solve
 
     def recorded(problem, known=None):
         calls.append((problem, known))
         return solve(problem, known)
 
-    monkeypatch.setattr(workshop, "solve", recorded)
+    for module in (blocks, windows):
+        monkeypatch.setattr(module, "solve", recorded)
     return calls
 
 

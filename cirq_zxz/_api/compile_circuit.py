@@ -9,9 +9,9 @@ from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import CompiledCircuit
 from cirq_zxz._compile.compiler import Compiler
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._input.circuits import check_circuit
-from cirq_zxz._input.options import check_atol
+from cirq_zxz._input.options import check_atol, checked_tags
 from cirq_zxz._targets.chip import two_qubit_count
 from cirq_zxz._targets.lookup import TargetLike
 
@@ -26,7 +26,7 @@ def compile_circuit(
     seed: int = 0,
     atol: float = tolerances.DEFAULT_ATOL,
     progress: bool | None = None,
-    tags_to_ignore: Collection[Hashable] = (),
+    tags_to_ignore: Collection[Hashable] | Hashable = (),
     max_infidelity: float | str = 0.0,
 ) -> CompiledCircuit:
     """A whole program in a target's native gates and on its couplings.
@@ -54,7 +54,7 @@ def compile_circuit(
         seed: As for `synthesize`.
         atol: As for `synthesize`, for each gate's matrix.
         progress: As for `synthesize`.
-        tags_to_ignore: Operations with one of these tags are routed, but not compiled or merged.
+        tags_to_ignore: A tag or several. Their operations are routed, but not compiled or merged.
         max_infidelity: As for `synthesize`, and a proven bound on the whole program.
 
     Raises:
@@ -66,10 +66,10 @@ def compile_circuit(
     check_atol(atol)
     request = Request.of(target, entangler, effort, seed, max_infidelity)
     chosen = request.target
-    tags = (tags_to_ignore,) if isinstance(tags_to_ignore, str) else tuple(tags_to_ignore)
+    tags = checked_tags(tags_to_ignore)
     with progress_bar(progress) as report:
-        shop = Workshop(chosen.entangler.core, request.effort, request.seed, report)
-        outcome = Compiler(chosen, shop, atol, tags).compiled(circuit, qubits, request.budget)
+        settings = Settings(chosen.entangler.core, request.effort, request.seed, report)
+        outcome = Compiler(chosen, settings, atol, tags).compiled(circuit, qubits, request.budget)
     return CompiledCircuit(
         circuit=outcome.circuit,
         initial_map=outcome.starts,

@@ -6,8 +6,9 @@ from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.request import Request
 from cirq_zxz._compile.compiler import Compiler
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._input.circuits import check_circuit
+from cirq_zxz._input.options import checked_tags
 from cirq_zxz._targets.lookup import TargetLike
 
 
@@ -49,12 +50,12 @@ def resynthesize(
     check_circuit(circuit, "resynthesize", unrolls=not context.deep)
     request = Request.of(target, entangler, effort, seed, max_infidelity)
     with progress_bar(None) as report:
-        shop = Workshop(request.target.entangler.core, request.effort, request.seed, report)
+        settings = Settings(request.target.entangler.core, request.effort, request.seed, report)
         compiler = Compiler(
             request.target,
-            shop,
+            settings,
             tolerances.DEFAULT_ATOL,
-            context.tags_to_ignore,
+            checked_tags(context.tags_to_ignore),
             in_place=True,
             keeps_subcircuits=context.deep,
         )

@@ -3,67 +3,80 @@
 from collections import defaultdict
 from collections.abc import Hashable
 
+import attrs
 import cirq
-import numpy as np
 
-from cirq_zxz._compile.payloads import Barrier, Conditional, gate_of
-from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.program.blocks import with_blocks_synthesised
-from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
+from cirq_zxz._compile.symbols.gates import native_rotation
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, SymbolicRotation, is_single
+from cirq_zxz._core.program.blocks import block_ops
+from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
-
-def assemble(
-    ops: list[Op], patch: Chip, target: Target, shop: Workshop
-) -> tuple[list[cirq.Operation], complex]:
-    """The operations in time order, and the global phase that they lack."""
-    operations: list[cirq.Operation] = []
-    phase: complex = 1
-    for unitaries, others in _epochs(ops):
-        if unitaries:
-            gates = gates_of(unitaries, shop.entangler)
-            if any(op.matrix is None for op in unitaries):
-                gates = retarget(gates, len(patch.qubits), shop.entangler)
-            native, factor = target.operations(gates, patch)
-            operations += native
-            phase *= factor
-        operations += (part for op in others for part in placed_operations(op, patch, target, shop))
-    return operations, complex(phase / np.abs(phase))
+_Epoch = tuple[list[MatrixOp | Subcircuit], list[Op]]
 
 
-def placed_operations(op: Op, patch: Chip, target: Target, shop: Workshop) -> list[cirq.Operation]:
-    if isinstance(op.payload, Conditional):
-        inner = [op.payload.op.on(op.wires)]
-        inner = with_blocks_synthesised(inner, patch.hardware.coupling, shop)
-        parts = assemble(inner, patch, target, shop)[0]
-        return [part.with_classical_controls(*op.payload.conditions) for part in parts]
-    if isinstance(gate_of(op), Barrier):
-        return []
-    # A measurement may span more wires than it reads.
-    places = zip(op.payload.qubits, (patch.qubits[wire] for wire in op.wires), strict=False)
-    return [op.payload.transform_qubits(dict(places))]
+@attrs.frozen
+class Assembler:
+    patch: Chip
+    target: Target
+    settings: Settings
+    length: int  # So many ops share the rounding that may be dropped.
+
+    def operations(self, ops: list[Op]) -> tuple[list[cirq.Operation], complex]:
+        """In time order, with the global phase that they lack."""
+        operations: list[cirq.Operation] = []
+        phase: complex = 1
+        native = (
+            part
+            for op in ops
+            for part in (native_rotation(op, self.target) if type(op) is SymbolicRotation else [op])
+        )
+        for unitaries, others in _epochs(list(native)):
+            if unitaries:
+                gates = gates_of(unitaries, self.settings.entangler, self.length)
+                if any(isinstance(op, Subcircuit) for op in unitaries):
+                    gates = retarget(gates, len(self.patch.qubits), self.settings.entangler)
+                own, factor = self.target.operations(gates, self.patch, self.length)
+                operations += own
+                phase *= factor
+            operations += (part for op in others for part in self._placed(op))
+        return operations, complex(phase / abs(phase))
+
+    def _placed(self, op: Op) -> list[cirq.Operation]:
+        if isinstance(op, Conditional):
+            inner = block_ops(op.op.at(op.wires), self.patch.hardware.coupling, self.settings)
+            parts = self.operations(inner)[0]
+            return [part.with_classical_controls(*op.conditions) for part in parts]
+        assert isinstance(op, Kept)
+        if isinstance(op.operation.gate, Barrier):
+            return []
+        places = zip(op.operation.qubits, (self.patch.qubits[w] for w in op.wires), strict=False)
+        return [op.operation.transform_qubits(dict(places))]
 
 
-def _epochs(ops: list[Op]) -> list[tuple[list[Op], list[Op]]]:
+def _epochs(ops: list[Op]) -> list[_Epoch]:
     """Rounds of unitary ops followed by others. A one-qubit gate waits for its wire's next op."""
-    epochs: dict[int, tuple[list[Op], list[Op]]] = defaultdict(lambda: ([], []))
+    if len(unitaries := [op for op in ops if isinstance(op, MatrixOp | Subcircuit)]) == len(ops):
+        return [(unitaries, [])]
+    epochs: dict[int, _Epoch] = defaultdict(lambda: ([], []))
     earliest: dict[Hashable, int] = defaultdict(int)
-    waiting: dict[int, list[Op]] = defaultdict(list)
+    waiting: dict[int, list[MatrixOp]] = defaultdict(list)
     for op in ops:
-        if op.matrix is not None and len(op.wires) == 1:
+        if is_single(op):
             waiting[op.wires[0]].append(op)
             continue
-        is_unitary = op.matrix is not None or isinstance(op.payload, GateList)
         epoch = max([earliest[need] for need in (*op.wires, *op.keys)], default=0)
-        for wire in op.wires:
-            epochs[epoch][0].extend(waiting.pop(wire, ()))
-            earliest[wire] = epoch + (not is_unitary)
-        epochs[epoch][not is_unitary].append(op)
-        earliest.update(dict.fromkeys(op.keys, epoch))
+        epochs[epoch][0].extend(single for wire in op.wires for single in waiting.pop(wire, ()))
+        if isinstance(op, MatrixOp | Subcircuit):
+            epochs[epoch][0].append(op)
+            earliest.update(dict.fromkeys(op.wires, epoch))
+        else:
+            epochs[epoch][1].append(op)
+            earliest.update(dict.fromkeys(op.wires, epoch + 1) | dict.fromkeys(op.keys, epoch))
     for wire, singles in waiting.items():
         epochs[earliest[wire]][0].extend(singles)
     return [epochs[epoch] for epoch in sorted(epochs)]

@@ -1,4 +1,4 @@
-"""From a Cirq program to a native one: lower it, pin its qubits, run the passes, and assemble."""
+"""From a Cirq program to a native one: lower it, run the passes, assemble, and check."""
 
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable
@@ -8,16 +8,22 @@ import attrs
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.assembly import assemble
-from cirq_zxz._compile.lowering import Lowering, with_resets
+from cirq_zxz._compile import check
+from cirq_zxz._compile.assembly import Assembler
+from cirq_zxz._compile.lowering import Lowering
 from cirq_zxz._compile.measurements import check_measurements, split_off_final_measurements
-from cirq_zxz._compile.passes import Passes
-from cirq_zxz._compile.payloads import Barrier
+from cirq_zxz._compile.opaque import Conditional, Kept, gate_of
+from cirq_zxz._compile.pinning import Pinning
+from cirq_zxz._compile.subcircuits import unrolled
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.program.workshop import Workshop
-from cirq_zxz._input.qubits import checked_qubits
+from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.errors import require_accuracy
+from cirq_zxz._core.program import pipeline
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._emit.sequence import paused_collector
+from cirq_zxz._input.circuits import MAX_OPERATIONS
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.limits import Limits
@@ -37,107 +43,118 @@ class Outcome(NamedTuple):
 @attrs.frozen
 class Compiler:
     target: Target
-    shop: Workshop
+    settings: Settings
     atol: float
     tags_to_ignore: Collection[Hashable]
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
     keeps_subcircuits: bool = False
+    is_body: bool = False  # It may run any number of times, on qubits that have been used.
+    is_careful: bool = False  # Nothing is shortened, and no decomposition is taken on trust.
 
     def compiled(
         self,
         circuit: cirq.AbstractCircuit,
         qubits: Iterable[cirq.Qid] | None,
         budget_for: Callable[[Chip, int], Budget],
-        *,
-        is_body: bool = False,
     ) -> Outcome:
-        target, own = self.target, sorted(circuit.all_qubits())
-        if not self.in_place and not self._has_qubits(own):
-            target.chip_for(len(own), None)  # Refuses a program that is too wide.
+        pinning = Pinning.of(self.target, sorted(circuit.all_qubits()), qubits, self.in_place)
+        with paused_collector():
+            operations = [*circuit.all_operations()]
+            if not self.keeps_subcircuits:
+                operations = [*unrolled(operations, self.tags_to_ignore)]
+            try:
+                return self._checked(operations, pinning, budget_for)
+            except ArithmeticError:
+                outcome = attrs.evolve(self, is_careful=True)._checked(
+                    operations, pinning, budget_for
+                )
+        warn("The shortest circuit failed its check, so a longer one was made. Please report this.")
+        return outcome
+
+    def _checked(
+        self,
+        operations: list[cirq.Operation],
+        pinning: Pinning,
+        budget_for: Callable[[Chip, int], Budget],
+    ) -> Outcome:
+        target, own = self.target, pinning.qubits
         lowering = Lowering(
             target,
-            self.shop,
+            self.settings,
             self.atol,
             self.tags_to_ignore,
             self._body,
-            self.in_place,
+            pinning,
             self.keeps_subcircuits,
+            self.is_careful,
         )
-        ops = lowering.lower(circuit.all_operations(), own)
+        ops = lowering.program(operations, is_fresh=not self.is_body)
         if lowering.dropped_waits:
             warn(
                 f"{target.name} has no wait, so the program's waits were dropped. Choose another "
                 "target if their timing matters."
             )
         phase = math.prod(
-            complex(op.unitary[0, 0]) for op in ops if not op.wires and op.payload is None
+            op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)
         )
-        ops = [op for op in ops if op.wires or op.payload is not None]
-        ops = with_resets(ops, set(range(len(own) * is_body)), lowering)
+        ops = [op for op in ops if op.wires or not isinstance(op, MatrixOp)]
         body, final = split_off_final_measurements(ops)
         check_measurements(body, final, target)
 
-        chip, places = self._places(own, qubits, body)
-        self.shop.slack += tolerances.window_slack(len(body))
-        is_worst_case = any(op.matrix is None and _may_reset(op) for op in body)
-        passes = Passes(self.shop, chip.hardware, len(own), places, self.in_place)
-        best = passes.run(body, budget_for(chip, len(own)), is_worst_case)
-        routed = best.routed
+        chip, places = pinning.settled(body)
+        settings = attrs.evolve(self.settings, budget=budget_for(chip, len(own)))
+        program = Program.of(body, len(own), chip.hardware, places, in_place=self.in_place)
+        program = pipeline.compiled(program, settings, is_careful=self.is_careful)
 
-        self.shop.progress("building the circuit", 0)
-        patch = chip.restricted(routed.patch)
-        operations, factor = assemble(routed.ops, patch, target, self.shop)
-        readout = assemble([op.on(routed.end) for op in final], patch, target, self.shop)[0]
-        native = target.finished(operations, readout if any(op.keys for op in ops) else None, patch)
-        starts, ends = (
+        settings.progress("building the circuit", 0)
+        patch = chip.restricted(program.places or ())
+        length = MAX_OPERATIONS if self.is_body else len(program.ops)
+        assembler = Assembler(patch, target, settings, length)
+        native, factor = assembler.operations(program.ops)
+        readout = assembler.operations([op.on(program.end) for op in final])[0]
+
+        opaque = [op for op in ops if isinstance(op, Kept | Conditional)]
+        kept = {id(gate_of(op.op if isinstance(op, Conditional) else op)) for op in opaque}
+        if foreign := check.foreign_operation(native, target, patch, kept):
+            raise ArithmeticError(
+                f"The compiled circuit holds {shortened(foreign)}, which {target.name} does not "
+                "take, so no circuit is returned. Report the program as a bug."
+            )
+        if len(own) <= check.MAX_SIMULATED_QUBITS and _is_unitary(operations, body, final):
+            starts = dict(zip(own, program.start, strict=False))
+            ends = np.take(program.end, np.argsort(program.start)).tolist() if own else []
+            exact = None if program.angle else phase * factor
+            error = check.distance(operations, native, starts, ends, patch.qubits, exact)
+            slack = program.angle + len(operations) * lowering.repair
+            limit = tolerances.program_error_limit([len(op.wires) for op in ops], slack)
+            require_accuracy(error, limit, "the compiled program")
+
+        circuit = target.finished(native, readout if any(op.keys for op in opaque) else None, patch)
+        initial_map, final_map = (
             {qubit: patch.qubits[wire] for qubit, wire in zip(own, wires, strict=False)}
-            for wires in (routed.start, routed.end)
+            for wires in (program.start, program.end)
         )
-        return Outcome(native, patch, starts, ends, phase * factor, math.sin(best.angle) ** 2)
+        infidelity = math.sin(program.angle) ** 2
+        return Outcome(circuit, patch, initial_map, final_map, phase * factor, infidelity)
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         """The inside of a loop is exact, since it may run any number of times."""
-        quiet = attrs.evolve(self, target=attrs.evolve(self.target, vendor="none", limits=Limits()))
-        return quiet.compiled(circuit, None, lambda chip, size: Budget(), is_body=True).circuit
-
-    def _has_qubits(self, qubits: list[cirq.Qid]) -> bool:
-        return self.target.chip is None or set(qubits) <= set(self.target.chip.qubits)
-
-    def _places(
-        self, own: list[cirq.Qid], qubits: Iterable[cirq.Qid] | None, ops: list[Op]
-    ) -> tuple[Chip, list[int] | None]:
-        """The chip to work on, and the wires on which the program must start."""
-        target, chip = self.target, self.target.chip
-        if chip is None:
-            return target.chip_for(len(own), own if qubits is None else qubits), [*range(len(own))]
-        if qubits is None and not self.in_place and not self._has_qubits(own):
-            return target.chip_for(len(own), None), None
-        places = target.wires_of(own if qubits is None else checked_qubits(qubits, len(own)))
-        coupling = chip.hardware.coupling
-        meetings = dict.fromkeys(wires for op in ops for wires in op.meetings)
-        apart = [ws for ws in meetings if not coupling.connects(places[wire] for wire in ws)]
-        # A GridQubit says where on a chip it is. A LineQubit is most often just a name.
-        if apart and qubits is None and not self.in_place and isinstance(own[0], cirq.LineQubit):
-            return target.chip_for(len(own), None), None
-        for wires in apart:
-            spots = [places[wire] for wire in wires]
-            names = shortened(", ".join(str(chip.qubits[spot]) for spot in spots))
-            if self.in_place:
-                raise ValueError(
-                    f"A gate on {names} is on no coupling of {target.name}, and resynthesize adds "
-                    "no routing. Use compile_circuit, which places and routes."
-                )
-            if np.isinf(coupling.distances[spots[0], spots]).any():
-                raise ValueError(
-                    f"The qubits {names} must meet, but no couplings of {target.name} lead from "
-                    "one to the other. Pick other qubits."
-                )
-        return chip, places
+        quiet = attrs.evolve(self.target, vendor="none", limits=Limits())
+        compiler = attrs.evolve(self, target=quiet, is_body=True)
+        return compiler.compiled(circuit, None, lambda chip, size: Budget()).circuit
 
 
-def _may_reset(op: Op) -> bool:
-    """Whether some states may be likelier than others after it."""
-    if not isinstance(op.payload, cirq.Operation):
-        return True
-    is_unital = isinstance(op.payload.gate, cirq.MeasurementGate | cirq.WaitGate | Barrier)
-    return not is_unital and not (op.payload.gate and cirq.is_parameterized(op.payload))
+def _is_unitary(operations: list[cirq.Operation], body: list[Op], final: list[Op]) -> bool:
+    """But for measurements at its end that stay as they are."""
+    measured = {id(op.gate) for op in operations if isinstance(op.gate, cirq.MeasurementGate)}
+    gates = (gate_of(op) for op in body if isinstance(op, Kept))
+    return (
+        measured == {id(gate_of(op)) for op in final}
+        and all(op.is_unital or isinstance(op, Kept) for op in body)
+        and not any(op.keys for op in body)
+        and all(
+            g is not None
+            and (cirq.has_unitary(g) or cirq.is_parameterized(g) or type(g).__name__ == "Barrier")
+            for g in gates
+        )
+    )

@@ -1,5 +1,7 @@
 """Gates under controls, without the matrix of the whole."""
 
+import functools
+import itertools
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -7,10 +9,14 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import Op, inverted, ops_of
+from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot, inverted, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
-from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count
+from cirq_zxz._core.linalg.paulis import H, X
+from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states, qubit_count
 from cirq_zxz._core.structure.many_controls import controlled_gates
+
+# Up to this size, the phase of a gate under control is compared with that of its parts.
+MAX_CHECKED_QUBITS = 8
 
 
 class Controlled(NamedTuple):
@@ -31,6 +37,12 @@ class Controlled(NamedTuple):
     def num_controls(self) -> int:
         return len(self.states[0])
 
+    def applying(self, part: cirq.Operation, whole: cirq.Operation) -> cirq.Operation:
+        """A part of the gate under the controls that it has in the `whole` operation."""
+        controls = whole.qubits[: self.num_controls]
+        values = cirq.SumOfProducts(self.states) if controls else None
+        return cirq.ControlledOperation(controls, part, values) if controls else part
+
     def has_many(self, may_borrow: bool) -> bool:
         """Whether its eigenbasis under the controls beats a synthesis of the whole matrix."""
         size = self.gate.num_qubits()
@@ -39,11 +51,51 @@ class Controlled(NamedTuple):
         return 0 < size <= 3 and self.num_controls + size > 8
 
 
+def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
+    """Its decomposition. Under control, with the phase that the gate's own decomposition lacks."""
+    controlled = op.gate and Controlled.of(op.gate)
+    own = op.qubits[controlled.num_controls :] if controlled and controlled.num_controls else ()
+    if not controlled or not 0 < len(own) <= MAX_CHECKED_QUBITS:
+        return cirq.decompose_once(op, default=None)
+    if cirq.is_parameterized(controlled.gate):
+        return None  # The rules for symbols have failed to make up for that phase.
+    parts = cirq.decompose_once_with_qubits(controlled.gate, own, []) if len(own) > 3 else []
+    if not parts or any(set(part.qubits) - set(own) for part in parts):
+        return cirq.decompose_once(op, default=None)
+    state = probe_states(2 ** len(own), 1)[:, 0]
+    made, wanted = (
+        cirq.Circuit(some).final_state_vector(
+            initial_state=state, qubit_order=own, dtype=np.complex128
+        )
+        for some in (parts, [controlled.gate.on(*own)])
+    )
+    if abs(angle := np.angle(np.vdot(made, wanted))) > tolerances.NOISE:
+        parts.append(cirq.MatrixGate(np.exp(1j * angle) * np.eye(2)).on(own[0]))
+    return [controlled.applying(part, op) for part in parts]
+
+
+def known_ops(matrix: Array | None) -> list[MatrixOp] | None:
+    """For a Toffoli, CCZ or Fredkin gate, in any order of its wires and with any control values."""
+    return None if matrix is None else _known().get((matrix + 0j).tobytes())
+
+
+@functools.cache
+def _known() -> dict[bytes, list[MatrixOp]]:
+    toffoli, known = Toffoli((0, 1, 2)), dict[bytes, list[MatrixOp]]()
+    sides: list[list[MatrixOp]] = [[], [MatrixOp((2,), H)], [cnot(2, 1)]]
+    orders = itertools.permutations(range(3))
+    for wires, flips, side in itertools.product(orders, np.ndindex(2, 2, 2), sides):
+        around = [*(MatrixOp((wire,), X) for wire in range(3) if flips[wire]), *side]
+        ops = [op.on(wires) for op in (*around, toffoli, *around[::-1])]
+        known.setdefault((applied(ops, np.eye(8, dtype=complex)).round() + 0j).tobytes(), ops)
+    return known
+
+
 class ManyControls:
     """Gives an inverse the mirror image of the gate's own circuit, so that the two cancel."""
 
     def __init__(self) -> None:
-        self._latest: dict[Hashable, tuple[Array, list[Op]]] = {}
+        self._latest: dict[Hashable, tuple[Array, list[MatrixOp]]] = {}
 
     def ops(
         self,
@@ -51,7 +103,7 @@ class ManyControls:
         states: list[tuple[int, ...]],
         matrix: Array,
         may_borrow: bool,
-    ) -> list[Op]:
+    ) -> list[MatrixOp]:
         earlier = self._latest.get(key := (qubits, tuple(states), may_borrow))
         if earlier and np.abs(dagger(matrix) - earlier[0]).max() <= tolerances.NOISE / 4:
             ops = inverted(earlier[1])
@@ -62,7 +114,7 @@ class ManyControls:
         return ops
 
 
-def _controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) -> list[Op]:
+def _controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) -> list[MatrixOp]:
     """On wires from 0, in a number of gates that is linear in the controls where that can be.
 
     A `spare` wire may be borrowed in any state, and is left as it was.
@@ -78,4 +130,4 @@ def _controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) ->
     gates = controlled_gates(state, phases, may_borrow=spare is not None)
     inner = tuple(wires[len(state) :])
     middle = ops_of(gates.on(wires if spare is None else [*wires, spare]))
-    return [Op(inner, dagger(basis)), *middle, Op(inner, basis)]
+    return [MatrixOp(inner, dagger(basis)), *middle, MatrixOp(inner, basis)]

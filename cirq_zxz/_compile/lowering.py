@@ -1,24 +1,32 @@
 """From Cirq operations to ops: unitaries to synthesise, and what the target takes as it is."""
 
+import cmath
 import functools
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+import itertools
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 
 import attrs
 import cirq
 import numpy as np
 
 from cirq_zxz._compile.comparison import is_cheaper
-from cirq_zxz._compile.controls import Controlled, ManyControls
+from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
+from cirq_zxz._compile.matrices import axes_of, is_exact, matrix_of
 from cirq_zxz._compile.measurements import turned
-from cirq_zxz._compile.payloads import Barrier, Conditional, kept
+from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
+from cirq_zxz._compile.phasors import ladders, paulis_of
+from cirq_zxz._compile.pinning import Pinning
+from cirq_zxz._compile.subcircuits import is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import CNOT, SWAP, Op, inverted
-from cirq_zxz._core.linalg.paulis import H, X
-from cirq_zxz._core.program.blocks import State
-from cirq_zxz._core.program.toffolis import TOFFOLI, with_toffolis_expanded
-from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, SymbolicRotation, inverted
+from cirq_zxz._core.linalg.paulis import PAULIS, X, basis_of
+from cirq_zxz._core.linalg.stacks import Array, frobenius
+from cirq_zxz._core.pauli.form import rotation_op
+from cirq_zxz._core.program.mapping import routed_in_place
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.toffolis import with_toffolis_expanded
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length
@@ -30,18 +38,6 @@ from cirq_zxz._targets.target import Target
 
 # Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
 _MAX_COMPARED_QUBITS = 8
-# Cirq works the matrices of these gates out from their angles, so they need no check.
-_EXACT_MODULES = {type(gate).__module__ for gate in (cirq.H, cirq.X, cirq.SWAP, cirq.ZZ)}
-_FREDKIN = [Op((2, 1), CNOT), Op((0, 1, 2), TOFFOLI), Op((2, 1), CNOT)]
-_CCZ = [Op((2,), H), Op((0, 1, 2), TOFFOLI), Op((2,), H)]
-_KNOWN = {
-    (cirq.unitary(gate) + 0j).tobytes(): ops
-    for gate, ops in (
-        (cirq.CCX, [Op((0, 1, 2), TOFFOLI)]),
-        (cirq.CCZ, _CCZ),
-        (cirq.CSWAP, _FREDKIN),
-    )
-}
 
 
 class UnsupportedOperationError(ValueError):
@@ -56,49 +52,87 @@ class Lowering:
     """
 
     target: Target
-    shop: Workshop
+    settings: Settings
     atol: float
     tags_to_ignore: Collection[Hashable]
     compile_body: Callable[[cirq.AbstractCircuit], cirq.Circuit]
-    in_place: bool = False  # No routing follows, and what is no gate stays as it is.
-    keeps_subcircuits: bool = False
+    pinning: Pinning
+    keeps_subcircuits: bool
+    is_careful: bool  # A decomposition is compared with the gate's matrix wherever that can be.
     dropped_waits: int = 0
+    repair: float = 0.0  # The most by which a matrix was moved to make it unitary.
     _gates: dict[tuple[int, bool], tuple[cirq.Gate, list[Op]]] = attrs.Factory(dict)
     _many_controls: ManyControls = attrs.Factory(ManyControls)
 
-    def lower(
-        self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], outer: bool = False
-    ) -> list[Op]:
-        """With `outer`, the program has a qubit beyond these that may be borrowed."""
-        wires = {qubit: wire for wire, qubit in enumerate(qubits)}
-        operations = list(operations)
-        # A borrowed qubit would no longer be measured last, or be untouched for its state.
-        fresh = (
-            op.qubits for op in operations if isinstance(op.gate, cirq.StatePreparationChannel)
-        )
-        idle = set(range(len(qubits) + outer)) - {wires[qubit] for own in fresh for qubit in own}
-        ops = []
-        for operation in operations:
-            places = [wires[qubit] for qubit in operation.qubits]
-            may_borrow = not self._is_bound and len(idle) > len(idle.intersection(places))
-            parts = self._cached(operation, may_borrow)
-            if may_borrow and len(parts) > 1 and any(len(places) in op.wires for op in parts):
-                places.append(min(idle.difference(places), key=lambda w: (abs(w - places[-1]), w)))
-            for op in parts:
-                ops.append(op := op.on(places))
-                if op.keys:
-                    idle.difference_update(op.wires)
+    def program(self, operations: Iterable[cirq.Operation], *, is_fresh: bool) -> list[Op]:
+        """The ops of a whole program, whose qubits may all start fresh in |0>."""
+        qubits, ops = self.pinning.qubits, list[Op]()
+        used = set(range(0 if is_fresh else len(qubits)))
+        for places, parts in self._placed(operations, qubits, False):
+            # A qubit that is borrowed is left as it was, and so stays fresh.
+            ops += (
+                self._with_resets(parts, used, places) if Preparation in map(type, parts) else parts
+            )
+            used.update(places)
             check_length(len(ops))
         return ops
 
-    @property
-    def _is_routed(self) -> bool:
-        return self.target.chip is not None and not self.target.chip.hardware.coupling.is_complete
+    def _lower(
+        self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], outer: bool = False
+    ) -> list[Op]:
+        """With `outer`, the program has a qubit beyond these that may be borrowed."""
+        ops: list[Op] = []
+        for _, parts in self._placed(operations, qubits, outer):
+            ops += parts
+            check_length(len(ops))
+        return ops
+
+    def _placed(
+        self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], outer: bool
+    ) -> Iterator[tuple[list[int], list[Op]]]:
+        """Each operation's wires, and its ops on those and on the one that it may borrow."""
+        wires = {qubit: wire for wire, qubit in enumerate(qubits)}
+        # A borrowed qubit would no longer be measured last.
+        idle, is_bound = set(range(len(qubits) + outer)), self._is_bound
+        for operation in operations:
+            places, spare = [wires[qubit] for qubit in operation.qubits], []
+            if len(places) > 2 and not is_bound:
+                others = sorted(idle.difference(places), key=lambda w: (abs(w - places[-1]), w))
+                last = operation.qubits[-1]
+                near = (
+                    w for w in others if w == len(qubits) or self.pinning.may_meet(last, qubits[w])
+                )
+                spare = [*itertools.islice(near, 1)]
+            parts = self._cached(operation, bool(spare))
+            if is_bound and len(places) > 2 and (spots := self.pinning.places):
+                hardware = self.pinning.chip.hardware.restricted(
+                    [spots[q] for q in operation.qubits]
+                )
+                parts = routed_in_place(parts, hardware, self.settings)
+            parts = [op.on(places + spare) for op in parts]
+            idle.difference_update(*[op.wires for op in parts if op.keys])
+            yield places, parts
+
+    def _with_resets(self, ops: list[Op], used: set[int], own: Collection[int]) -> list[Op]:
+        """A reset before each state, on the wires that may have left |0>."""
+        result: list[Op] = []
+        reset = cirq.reset(cirq.LineQubit(0))
+        for op in ops:
+            if isinstance(op, Preparation) and (wires := sorted(used.intersection(op.wires))):
+                if not self._takes(reset):
+                    raise ValueError(
+                        f"{self.target.name} has no reset, so it cannot prepare a state on qubits "
+                        "that have been used. Prepare it first, or choose another target."
+                    )
+                result += [Kept.of(reset).at((wire,)) for wire in wires]
+            used.update(wire for wire in op.wires if wire in own)
+            result.append(op)
+        return result
 
     @property
     def _is_bound(self) -> bool:
         """Whether a gate must be made on the couplings among its own qubits."""
-        return self.in_place and self._is_routed
+        return self.pinning.in_place and self.pinning.is_on_graph
 
     def _cached(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
         # What a gate with many controls becomes depends on the one before it.
@@ -112,9 +146,9 @@ class Lowering:
 
     def _operation(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
         if op.tags and any(tag in self.tags_to_ignore for tag in op.tags):
-            if not self.in_place and not self._takes_ignored(op):
+            if not self.pinning.in_place and not self._takes_ignored(op):
                 raise self._unsupported(op, "Remove its tag, so that it is compiled")
-            return [kept(op)]
+            return [Kept.of(op)]
         op = op.untagged
         if isinstance(op, cirq.ClassicallyControlledOperation):
             return self._conditional(op)
@@ -122,32 +156,34 @@ class Lowering:
             return self._subcircuit(op, may_borrow)
         gate = op.gate
         if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self._takes(op)):
-            return [kept(op)]
+            return [Kept.of(op)]
         if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
             self.dropped_waits += isinstance(gate, cirq.WaitGate)
             return []
+        controlled = Controlled.of(gate) if gate else None
+        if controlled and paulis_of(controlled.gate) and self._takes_ladders(op):
+            return self._phasor(op, controlled, may_borrow)
+        if 0 < len(op.qubits) <= 2 and (matrix := matrix_of(op)) is not None:
+            return [self._whole(op, matrix)]
         if cirq.has_unitary(op):
-            return self._unitary(op, may_borrow)
+            return self._unitary(op, controlled, may_borrow)
         if cirq.is_parameterized(op):
             # None is kept as it is: it could resolve to an angle that the hardware lacks.
             if parts := symbolic_parts(op, self.target) if op.qubits else ([], []):
-                return self.lower(parts[0], op.qubits) + parts[1]
+                return self._lower(parts[0], op.qubits) + parts[1]
         elif self._takes(op):
-            return [kept(op)]
+            return [Kept.of(op)]
         if isinstance(gate, cirq.MeasurementGate | cirq.PauliMeasurementGate):
             return self._measurement(op)
-        if isinstance(gate, cirq.StatePreparationChannel) and not self.in_place:
+        if isinstance(gate, cirq.StatePreparationChannel) and not self.pinning.in_place:
             column = checked_state(gate.state, self.atol)
-            return [Op(tuple(range(len(op.qubits))), payload=State(column))]
+            return [Preparation(tuple(range(len(op.qubits))), column)]
         return self._decomposed(op, may_borrow)
 
     @functools.cached_property
     def _native_x(self) -> cirq.Operation:
         patch = Chip.of([cirq.LineQubit(0)], {})
         return self.target.operations(GateList.of_locals(X, 0), patch)[0][0]
-
-    def takes_resets(self) -> bool:
-        return self._takes(cirq.reset(cirq.LineQubit(0)))
 
     def _takes(self, op: cirq.Operation) -> bool:
         """Whether the target takes the operation, once its qubits are the right ones."""
@@ -159,10 +195,15 @@ class Lowering:
         places = dict(zip(op.qubits, (chip.qubits[wire] for wire in wires), strict=False))
         return self.target.accepts(op.transform_qubits(places))
 
+    def _takes_ladders(self, op: cirq.Operation) -> bool:
+        if cirq.is_parameterized(op.gate):
+            return self.target.one_qubit_gates != "gpi"
+        return not self._is_bound or len(op.qubits) > MAX_QUBITS
+
     def _takes_ignored(self, op: cirq.Operation) -> bool:
         if self.target.chip is None:
             return True
-        return (len(op.qubits) <= 2 or not kept(op).needs_coupling) and self._takes(op)
+        return (len(op.qubits) <= 2 or not Kept.of(op).needs_coupling) and self._takes(op)
 
     def _conditional(self, op: cirq.ClassicallyControlledOperation) -> list[Op]:
         conditions = tuple(sorted(op.classical_controls, key=str))
@@ -174,58 +215,76 @@ class Lowering:
         inner = [
             part for part in self._cached(op.without_classical_controls(), False) if part.wires
         ]
-        inner = with_resets(inner, set(range(len(op.qubits))), self)
+        wires = range(len(op.qubits))
+        inner = self._with_resets(inner, set(wires), wires)
         if not self._is_bound:
-            inner = with_toffolis_expanded(inner, len(op.qubits))
+            inner = with_toffolis_expanded(inner, len(wires))
         return [
-            Op(
-                part.wires,
-                payload=Conditional(part.at(tuple(range(len(part.wires)))), conditions),
-                keys=keys | part.keys,
-                groups=part.groups,
-            )
+            Conditional(part.wires, part.at(tuple(range(len(part.wires)))), conditions, keys)
             for part in fused(inner)
         ]
 
     def _subcircuit(self, op: cirq.CircuitOperation, may_borrow: bool) -> list[Op]:
-        is_loop = op.repeat_until is not None or cirq.is_parameterized(op.repetitions)
-        if not is_loop and not self.keeps_subcircuits:
-            return self.lower(op.mapped_circuit().all_operations(), op.qubits, may_borrow)
-        if self.target.chip is not None and not self.in_place:
+        if not is_loop(op) and not self.keeps_subcircuits:
+            return self._lower(op.mapped_circuit().all_operations(), op.qubits, may_borrow)
+        if self.target.chip is not None and not self.pinning.in_place:
             raise self._unsupported(op, "Give the loop a fixed number of repetitions")
-        body = self.compile_body(op.circuit.unfreeze().transform_qubits(dict(op.qubit_map)))
-        # Idle qubits stay part of the loop, so that it keeps its place among the others.
-        body.append(cirq.I.on_each(sorted(set(op.qubits) - body.all_qubits())))
-        whole = op.replace(circuit=body.freeze(), qubit_map={})
-        return [attrs.evolve(kept(whole), groups=()).on([*map(op.qubits.index, whole.qubits)])]
+        whole = with_body_compiled(op, self.compile_body)
+        places = [*map(op.qubits.index, whole.qubits)]
+        return [attrs.evolve(Kept.of(whole), needs_coupling=False).on(places)]
+
+    def _phasor(self, op: cirq.Operation, controlled: Controlled, may_borrow: bool) -> list[Op]:
+        """Only the rotation between the ladders needs the controls."""
+        gate, last = controlled.gate, len(op.qubits) - 1
+        assert isinstance(gate, cirq.PauliStringPhasorGate)
+        enter, pauli, leave = ladders(paulis_of(gate), controlled.num_controls)
+        plus, minus = gate.exponent_pos, gate.exponent_neg
+        if controlled.num_controls:
+            middle = controlled.applying(
+                cirq.DiagonalGate([np.pi * plus, np.pi * minus])(op.qubits[-1]), op
+            )
+            frame = [MatrixOp((last,), basis_of(PAULIS[pauli]))]
+            return [
+                *enter,
+                *inverted(frame),
+                *self._lower([middle], op.qubits, may_borrow),
+                *frame,
+                *leave,
+            ]
+        if cirq.is_parameterized(gate):
+            return [*enter, SymbolicRotation((last,), pauli, minus - plus), *leave]
+        phase = MatrixOp((), np.array([[1j ** float(plus + minus)]]))
+        return [*enter, rotation_op(last, last, pauli, 0, 2 * float(minus - plus)), *leave, phase]
 
     def _measurement(self, op: cirq.Operation) -> list[Op]:
         """Turns the qubits so that a plain measurement does, and back unless that is the end."""
         qubits, (turn, plain) = op.qubits, turned(op)
         if getattr(op.gate, "confusion_map", None) or not self._takes(plain):
             return self._decomposed(op, False)
-        before, (readout,) = self.lower(turn, qubits), self.lower([plain], qubits)
+        before, (readout,) = self._lower(turn, qubits), self._lower([plain], qubits)
         if self.target.measures_once:
             # It spans all the qubits, so that nothing can follow on one that is left turned.
             return [*before, readout.at(tuple(range(len(qubits))))]
-        return [*before, readout, *inverted(before)]
+        return [*before, readout, *inverted([op for op in before if isinstance(op, MatrixOp)])]
 
-    def _unitary(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
+    def _unitary(
+        self, op: cirq.Operation, controlled: Controlled | None, may_borrow: bool
+    ) -> list[Op]:
         n = len(op.qubits)
         if n == 0:
-            return [Op((), cirq.unitary(op))]
-        if n <= 2 or (self._is_bound and n <= MAX_QUBITS):
+            return [MatrixOp((), cirq.unitary(op))]
+        if self._is_bound and n <= MAX_QUBITS:
             return [self._whole(op)]
-        controlled = op.gate and Controlled.of(op.gate)
-        if controlled and controlled.has_many(may_borrow and not self._is_routed):
+        if controlled and controlled.has_many(may_borrow and not self.pinning.is_on_graph):
             matrix = self._checked(op, controlled.gate).matrix
-            return self._many_controls.ops(op.qubits, controlled.states, matrix, may_borrow)
-        if n == 3 and (known := _KNOWN.get((cirq.unitary(op) + 0j).tobytes())):
-            return known
+            return [*self._many_controls.ops(op.qubits, controlled.states, matrix, may_borrow)]
+        if n == 3 and (known := known_ops(matrix_of(op))):
+            return [*known]
         if controlled and isinstance(controlled.gate, SynthesizedGate | cirq.MatrixGate):
             return [self._whole(op)]
+        is_compared = n <= (MAX_QUBITS if self.is_careful else _MAX_COMPARED_QUBITS)
         try:
-            own = self._decomposed(op, may_borrow and n > _MAX_COMPARED_QUBITS)
+            own = self._decomposed(op, may_borrow and not is_compared)
         except UnsupportedOperationError as error:
             if n <= MAX_QUBITS:
                 return [self._whole(op)]
@@ -233,42 +292,38 @@ class Lowering:
                 f"Cannot compile {_name(op)}: it has no decomposition, and is on {n} qubits, where "
                 f"the limit for a matrix is {MAX_QUBITS}. Split it into smaller gates."
             ) from error
-        if n > _MAX_COMPARED_QUBITS or any(part.matrix is None for part in own):
+        gates = [part for part in own if isinstance(part, MatrixOp)]
+        if not is_compared or len(gates) < len(own):
             return own
         whole = self._whole(op)
-        return own if is_cheaper(own, whole, self.shop, is_routed=self._is_routed) else [whole]
+        return own if is_cheaper(gates, whole, self.settings, self.pinning.is_on_graph) else [whole]
 
-    def _checked(self, op: cirq.Operation, part: cirq.Operation | cirq.Gate) -> Unitary:
+    def _checked(self, op: cirq.Operation, part: cirq.Operation | cirq.Gate | Array) -> Unitary:
         try:
-            return checked_unitary(part, self.atol)
+            unitary = checked_unitary(part, self.atol)
         except ValueError as error:
             raise ValueError(f"Cannot compile {_name(op)}. {error}") from error
+        if unitary.repair:
+            self.repair = max(self.repair, float(frobenius(unitary.matrix - unitary.given)))
+        return unitary
 
-    def _whole(self, op: cirq.Operation) -> Op:
+    def _whole(self, op: cirq.Operation, matrix: Array | None = None) -> MatrixOp:
         wires = tuple(range(len(op.qubits)))
-        is_exact = type(op.gate).__module__ in _EXACT_MODULES
-        if is_exact and np.isfinite(matrix := cirq.unitary(op.gate).astype(complex)).all():
-            repair = 0.0
-        else:
-            unitary = self._checked(op, op)
-            matrix, repair = unitary.matrix, unitary.repair
-        return Op(
-            wires,
-            SWAP if np.array_equal(matrix, SWAP) else matrix,
-            np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()),
-            repair,
-        )
+        if matrix is not None and is_exact(op.gate) and cmath.isfinite(matrix[0, 0]):
+            return MatrixOp(wires, matrix, axes_of(matrix))
+        unitary = self._checked(op, op if matrix is None else matrix)
+        return MatrixOp(wires, unitary.matrix, axes_of(unitary.matrix), unitary.repair)
 
     def _decomposed(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
-        parts = cirq.decompose_once(op, default=None)
+        parts = parts_of(op)
         is_symbolic = cirq.is_parameterized(op)
         remedy = "Resolve its symbols first" if is_symbolic else "Take it out of the program"
         if parts is None or any(set(part.qubits) - set(op.qubits) for part in parts):
-            if self.in_place and not is_symbolic and not cirq.has_unitary(op):
-                return [kept(op)]
+            if self.pinning.in_place and not is_symbolic and not cirq.has_unitary(op):
+                return [Kept.of(op)]
             raise self._unsupported(op, remedy)
         try:
-            return self.lower(parts, op.qubits, may_borrow)
+            return self._lower(parts, op.qubits, may_borrow)
         except UnsupportedOperationError as error:
             raise self._unsupported(op, remedy) from error
 
@@ -277,22 +332,6 @@ class Lowering:
             f"{self.target.name} cannot take the operation {_name(op)}. {remedy}, or choose "
             "another target."
         )
-
-
-def with_resets(ops: list[Op], touched: set[int], lowering: Lowering) -> list[Op]:
-    """A reset before each state, on the wires that may have left |0>."""
-    result = []
-    for op in ops:
-        if isinstance(op.payload, State) and (used := sorted(touched.intersection(op.wires))):
-            if not lowering.takes_resets():
-                raise ValueError(
-                    f"{lowering.target.name} has no reset, so it cannot prepare a state on qubits "
-                    "that have been used. Prepare it first, or choose another target."
-                )
-            result += [kept(cirq.reset(cirq.LineQubit(0))).on([wire]) for wire in used]
-        touched.update(op.wires)
-        result.append(op)
-    return result
 
 
 def _name(op: cirq.Operation) -> str:

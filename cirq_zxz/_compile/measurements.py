@@ -4,7 +4,7 @@ import itertools
 
 import cirq
 
-from cirq_zxz._compile.payloads import Barrier, gate_of
+from cirq_zxz._compile.opaque import Barrier, Kept, gate_of
 from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target
@@ -44,10 +44,10 @@ def check_measurements(body: list[Op], final: list[Op], target: Target) -> None:
     if not target.measures_once:
         return
     seen: set[object] = set()
-    for op in (op for op in body + final if op.keys):
+    for op in (op for op in body + final if op.keys and isinstance(op, Kept)):
         if op not in final or not seen.isdisjoint(needs := {*op.keys, *op.wires}):
             raise ValueError(
-                f"{target.name} cannot take the operation {shortened(op.payload)}: it "
+                f"{target.name} cannot take the operation {shortened(op.operation)}: it "
                 "measures each qubit once, at the end, under a key of its own. Move or drop "
                 "the measurement, or choose another target."
             )

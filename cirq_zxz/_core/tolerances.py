@@ -73,6 +73,12 @@ def negligible_angle(num_gates: int) -> float:
     return max(2e-12 / max(num_gates, 2), NOISE)
 
 
+def program_error_limit(sizes: list[int], slack: float) -> float:
+    """What a check allows a program of ops on so many wires, which may also be off by `slack`."""
+    blocks = sum([promised_error(size) for size in sizes if size > 2])
+    return 4 * (2 * window_slack(len(sizes)) + blocks + slack)
+
+
 def window_slack(num_gates: int) -> float:
     """The error that all windows of a program may add: half of its promise."""
     return (promised_error(1) + 1e-13 * num_gates) / 2

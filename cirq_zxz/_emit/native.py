@@ -5,7 +5,6 @@ import math
 import cirq
 import numpy as np
 
-from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, zxz_exponents
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
@@ -39,7 +38,7 @@ def native_sequence(layers: Layers, entangler: NativeGate, one_qubit_gates: str)
 
 def _slot_by_slot(layers: Layers, entangler: NativeGate, family: str) -> GateSequence:
     n, count = layers.num_wires, len(layers.kinds)
-    tolerance = tolerances.negligible_angle(len(layers.slots)) / np.pi
+    tolerance = layers.tolerance / np.pi
     *exponents, phases = zxz_exponents(layers.slots)
     pairs, angles = pair_places(layers.pairs, n), layers.angles.tolist()
     wires = layers.slot_wires.tolist()

@@ -11,7 +11,6 @@ from typing import NamedTuple, Protocol
 import cirq
 import numpy as np
 
-from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.euler import phase_factor, special
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.linalg.stacks import Array
@@ -41,7 +40,7 @@ class Trap(Protocol):
 
 def pulse_sequence(layers: Layers, trap: Trap) -> GateSequence:
     n, count = layers.num_wires, len(layers.kinds)
-    tolerance = tolerances.negligible_angle(len(layers.slots))
+    tolerance = layers.tolerance
     alphas, betas, slot_phases = special(layers.slots)
     pairs, angles = pair_places(layers.pairs, n), layers.angles.tolist()
     gates: list[cirq.Gate] = []

@@ -1,6 +1,7 @@
 """The options that the entry points share."""
 
 import numbers
+from collections.abc import Hashable, Iterable
 
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._input.quoting import quoted
@@ -18,6 +19,12 @@ def checked_seed(seed: object) -> int:
     if not isinstance(seed, numbers.Integral) or int(seed) < 0:
         raise ValueError(f"seed must be a whole number of at least 0, not {quoted(seed)}.")
     return int(seed)
+
+
+def checked_tags(tags: object) -> tuple[Hashable, ...]:
+    """From one tag or several."""
+    is_many = isinstance(tags, Iterable) and not isinstance(tags, str | bytes)
+    return tuple(tags) if isinstance(tags, Iterable) and is_many else (tags,)
 
 
 def check_atol(atol: object) -> None:

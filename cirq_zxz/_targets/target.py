@@ -92,14 +92,19 @@ class Target:
         tunable = self.entangler.family
         return isinstance(gate, tunable) if tunable else bool(gate == self.entangler.gate(0))
 
-    def operations(self, gates: GateList, patch: Chip) -> tuple[list[cirq.Operation], complex]:
-        """The gates on the patch's qubits, and the global phase that they then lack."""
+    def operations(
+        self, gates: GateList, patch: Chip, total: int = 0
+    ) -> tuple[list[cirq.Operation], complex]:
+        """The gates on the patch's qubits, and the global phase that they then lack.
+
+        They may be a part of a program with a `total` of gates.
+        """
         if self.wrong_ways:
             qubits = patch.qubits
             is_wrong = np.array([[(a, b) in self.wrong_ways for b in qubits] for a in qubits])
             turned = is_wrong[gates.wires[:, :1], gates.wires[:, 1:]]
             gates = attrs.evolve(gates, wires=np.where(turned, gates.wires[:, ::-1], gates.wires))
-        layers = Layers.of(gates, len(patch.qubits))
+        layers = Layers.of(gates, len(patch.qubits), total)
         sequence = native_sequence(layers, self.entangler, self.one_qubit_gates)
         return sequence.on(patch.qubits), sequence.phase
 

@@ -1,24 +1,22 @@
-"""From a Cirq operation with symbols to simpler operations, and ops in a target's own gates."""
+"""From a Cirq operation with symbols to simpler ones, and from a rotation to a target's gate."""
 
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.controls import Controlled
-from cirq_zxz._compile.payloads import kept
-from cirq_zxz._compile.symbols.eigenbasis import eigenbasis_ops
+from cirq_zxz._compile.controls import MAX_CHECKED_QUBITS, Controlled
+from cirq_zxz._compile.opaque import Kept
+from cirq_zxz._compile.symbols.diagonal import eigenbasis_ops
 from cirq_zxz._compile.symbols.generators import Linear, linear_form
 from cirq_zxz._compile.symbols.pairs import two_wire_ops
-from cirq_zxz._compile.symbols.turns import Turn, one_wire_ops, pauli_parts
+from cirq_zxz._compile.symbols.turns import one_wire_ops, pauli_parts
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import Op, inverted
+from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, inverted
 from cirq_zxz._core.linalg.paulis import XYZ, basis_of
 from cirq_zxz._core.linalg.stacks import qubit_count
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._emit.native import is_pulsed
 from cirq_zxz._emit.rotations import POWER_GATES
 from cirq_zxz._targets.target import Target
-
-_MAX_QUBITS = 8
 
 
 def symbolic_parts(
@@ -28,10 +26,10 @@ def symbolic_parts(
     if op.gate is None or target.one_qubit_gates == "gpi":
         return None
     if isinstance(op.gate, cirq.PhasedXZGate) and target.one_qubit_gates == "phased_xz":
-        return [], [kept(op)]
+        return [], [Kept.of(op)]
     states, gate = controlled = Controlled.of(op.gate)
     controls, own = op.qubits[: controlled.num_controls], op.qubits[controlled.num_controls :]
-    if not 0 < len(own) <= _MAX_QUBITS:
+    if not 0 < len(own) <= MAX_CHECKED_QUBITS:
         return None
     line = cirq.LineQubit.range(len(own))
     parts: list[cirq.Operation] = []
@@ -43,11 +41,8 @@ def symbolic_parts(
     if np.abs(form.fixed - np.eye(len(form.fixed))).max() > tolerances.NOISE:
         parts.append(cirq.MatrixGate(form.fixed).on(*line))
     parts = [part.transform_qubits(dict(zip(line, own, strict=True))) for part in parts]
-    if controls:
-        values = cirq.SumOfProducts(states)
-        parts = [cirq.ControlledOperation(controls, part, values) for part in parts]
-    ops = _ops(form, states, target.entangler.core)
-    return parts, [native for part in ops for native in _native(part, target)]
+    parts = [controlled.applying(part, op) for part in parts]
+    return parts, _ops(form, states, target.entangler.core)
 
 
 def _ops(form: Linear, states: list[tuple[int, ...]], entangler: Entangler) -> list[Op]:
@@ -57,11 +52,9 @@ def _ops(form: Linear, states: list[tuple[int, ...]], entangler: Entangler) -> l
     return (size == 2 and two_wire_ops(form, entangler)) or eigenbasis_ops(form, states, entangler)
 
 
-def _native(op: Op, target: Target) -> list[Op]:
-    """A turn with symbols in the target's own one-qubit gate."""
-    if not isinstance(turn := op.payload, Turn):
-        return [op]
-    family, (axis, exponent) = target.one_qubit_gates, turn
+def native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:
+    """In the target's own one-qubit gate."""
+    family, axis, exponent = target.one_qubit_gates, (0, 0, 2, 1)[op.pauli], op.exponent
     gate: cirq.Gate = POWER_GATES[axis](exponent=exponent)
     frame = []
     if family == "phased_xz":
@@ -69,7 +62,7 @@ def _native(op: Op, target: Target) -> list[Op]:
         gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis % 2 / 2)
     elif axis < 2 and is_pulsed(target.entangler, family):
         # A trap's pulses have a range, and its Z has none.
-        gate, frame = cirq.Z**exponent, [Op(op.wires, basis_of(XYZ[axis]))]
+        gate, frame = cirq.Z**exponent, [MatrixOp(op.wires, basis_of(XYZ[axis]))]
     elif axis < 2 and family == "phased_x":
         gate = cirq.PhasedXPowGate(phase_exponent=axis / 2, exponent=exponent)
-    return [*inverted(frame), Op(op.wires, payload=gate.on(cirq.LineQubit(0))), *frame]
+    return [*inverted(frame), Kept.of(gate.on(cirq.LineQubit(0))).at(op.wires), *frame]

@@ -12,8 +12,8 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.stacks import Array, dagger
 
-# Small enough that no eigenphase wraps, and large enough to keep a generator's digits.
-_STEP = 1 / 8
+# No eigenphase wraps in the first step, and the later ones add the digits that it lacks.
+_STEPS = 2.0**-24, 2.0**-10, 1 / 4
 _UNITS = (1, 1.0), (1 / sympy.pi, 1 / np.pi)
 
 
@@ -40,7 +40,7 @@ def linear_form(gate: cirq.Gate, parts: Sequence[cirq.Operation] = ()) -> Linear
     qubits = cirq.LineQubit.range(gate.num_qubits())
     undone = cirq.Circuit(parts)
     if parts:
-        symbols = sorted(cirq.parameter_symbols(gate), key=str)
+        symbols = sorted({*cirq.parameter_symbols(gate), *cirq.parameter_symbols(undone)}, key=str)
         names = dict(zip(symbols, symbols, strict=True))
     else:
         try:
@@ -63,18 +63,24 @@ def linear_form(gate: cirq.Gate, parts: Sequence[cirq.Operation] = ()) -> Linear
 
 def _fitted(unitary: Callable[[Array], Array], parameters: list[sympy.Expr]) -> Linear | None:
     fixed = unitary(np.zeros(len(parameters)))
-    steps = np.array([unitary(_STEP * unit) for unit in np.eye(len(parameters))]) @ dagger(fixed)
-    phases, vectors = unitary_eig(steps)
-    generators = (vectors * phases[:, None] / _STEP) @ dagger(vectors)
+    generators = np.zeros((len(parameters), *fixed.shape), complex)
+    for step in _STEPS:
+        moved = np.array([unitary(step * unit) for unit in np.eye(len(parameters))]) @ dagger(fixed)
+        phases, vectors = unitary_eig(moved @ _exp_i(-step * generators))
+        generators += (vectors * phases[:, None] / step) @ dagger(vectors)
     for point in np.random.default_rng(0).uniform(-3, 3, (3, len(parameters))):
-        values, basis = np.linalg.eigh(np.tensordot(point, generators, 1))
-        guess = (basis * np.exp(1j * values)) @ dagger(basis) @ fixed
+        guess = _exp_i(np.tensordot(point, generators, 1)) @ fixed
         if np.abs(guess - unitary(point)).max() > tolerances.BREAKDOWN:
             return None
     mixture = mixed(generators)
     if np.abs(generators @ mixture - mixture @ generators).max() > tolerances.BREAKDOWN:
         return None
     return Linear(parameters, generators, fixed)
+
+
+def _exp_i(hermitian: Array) -> Array:
+    values, basis = np.linalg.eigh(hermitian)
+    return np.asarray((basis * np.exp(1j * values)[..., None, :]) @ dagger(basis))
 
 
 def mixed(generators: Array) -> Array:

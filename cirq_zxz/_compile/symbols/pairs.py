@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from cirq_zxz._compile.symbols.generators import Linear, mixed
 from cirq_zxz._compile.symbols.turns import one_wire_ops, pauli_parts, turn_by
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import CNOT, SWAP, Op
+from cirq_zxz._core.circuit.op import CNOT, SWAP, MatrixOp, Op
 from cirq_zxz._core.entanglers.sqrt_iswap import SQRT_ISWAP
 from cirq_zxz._core.linalg.paulis import ID, XYZ, S, X, basis_of, exp_i
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron
@@ -40,9 +40,9 @@ def two_wire_ops(form: Linear, entangler: Entangler) -> list[Op] | None:
     frames = [_spin_of(left), _spin_of(right.T)]
     core = (_in_sqrt_iswaps if entangler is SQRT_ISWAP else _in_cnots)(form, points, entangler)
     return [
-        *(Op((wire,), dagger(frame)) for wire, frame in enumerate(frames)),
+        *(MatrixOp((wire,), dagger(frame)) for wire, frame in enumerate(frames)),
         *core,
-        *(Op((wire,), frame) for wire, frame in enumerate(frames)),
+        *(MatrixOp((wire,), frame) for wire, frame in enumerate(frames)),
         *(op for wire, side in enumerate(sides) for op in one_wire_ops(form, wire, side)),
     ]
 
@@ -57,14 +57,14 @@ def _in_cnots(form: Linear, points: Array, entangler: Entangler) -> list[Op]:
     x, y, z = map(form.angle, points.T)
     if z != 0:
         # A CNOT turns XX, YY and ZZ into XI, -XZ and IZ. One CZ around XZ merges with that CNOT.
-        cz = Op((0, 1), np.diag([1, 1, 1, -1]).astype(complex))
-        first = [Op((0, 1), CNOT), cz, *turn_by(0, 0, -y), cz]
-        return [*first, *turn_by(0, 0, x), *turn_by(1, 2, z), Op((0, 1), CNOT)]
+        cz = MatrixOp((0, 1), np.diag([1, 1, 1, -1]).astype(complex))
+        first = [MatrixOp((0, 1), CNOT), cz, *turn_by(0, 0, -y), cz]
+        return [*first, *turn_by(0, 0, x), *turn_by(1, 2, z), MatrixOp((0, 1), CNOT)]
     # In this frame YY is ZZ. A swap on either side is free, and makes the CNOT an iSWAP.
     is_swapped = entangler.count_at(np.pi / 4, np.pi / 4, 0) < entangler.cnot_cost
     enter = (SWAP if is_swapped else np.eye(4)) @ CNOT @ kron([exp_i(np.pi / 4, X)] * 2)
     turns = turn_by(int(is_swapped), 0, x) + turn_by(1 - is_swapped, 2, y)
-    return [Op((0, 1), enter), *turns, Op((0, 1), dagger(enter))]
+    return [MatrixOp((0, 1), enter), *turns, MatrixOp((0, 1), dagger(enter))]
 
 
 def _in_sqrt_iswaps(form: Linear, points: Array, entangler: Entangler) -> list[Op]:
@@ -83,7 +83,7 @@ def _in_sqrt_iswaps(form: Linear, points: Array, entangler: Entangler) -> list[O
 
 
 def _between(frame: Array, ops: list[Op]) -> list[Op]:
-    return [Op((0, 1), dagger(frame)), *ops, Op((0, 1), frame)]
+    return [MatrixOp((0, 1), dagger(frame)), *ops, MatrixOp((0, 1), frame)]
 
 
 _ROOT = interaction(np.array([np.pi / 8, np.pi / 8, 0]))

@@ -1,49 +1,71 @@
 """Joins the gates of a run on one pair of wires into one op."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
 
-from cirq_zxz._core.circuit.op import SWAP, Op
-from cirq_zxz._core.linalg.paulis import ID
-from cirq_zxz._core.linalg.stacks import Array, kron, polished
+from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair, is_single
+from cirq_zxz._core.linalg.stacks import Array, polished
 
-_EXCHANGED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+_Op = TypeVar("_Op", bound=Op)
+_EXCHANGED = [0, 2, 1, 3]
 
 
-def fused(ops: list[Op], *, with_swaps: bool = True) -> list[Op]:
+def fused(ops: Sequence[_Op]) -> list[_Op | MatrixOp]:
     """Multiplies gates on one pair that have only one-qubit gates between them."""
-    rows: list[Op | None] = []
+    rows: list[_Op | MatrixOp | None] = []
     last: dict[int, int] = {}  # The row of each wire's last op that is no one-qubit gate.
-    since: dict[int, list[int]] = {}  # The rows of the one-qubit gates after it.
-    grown = set()
-
-    def taken(wire: int) -> Array:
-        product = ID
-        for row in since.pop(wire, ()):
-            if single := rows[row]:
-                product, rows[row] = single.unitary @ product, None
-        return product
-
+    since: dict[int, list[tuple[int, MatrixOp]]] = {}  # The one-qubit gates after it.
+    runs: dict[int, list[MatrixOp]] = {}
     for op in ops:
-        if op.matrix is not None and len(op.wires) == 1:
-            since.setdefault(op.wires[0], []).append(len(rows))
+        if is_single(op):
+            since.setdefault(op.wires[0], []).append((len(rows), op))
         elif (
-            op.is_pair
+            is_pair(op)
             and (row := last.get(op.wires[0], -1)) == last.get(op.wires[1])
-            and (earlier := rows[row])
-            and earlier.is_pair
-            and (with_swaps or op.matrix is not SWAP)
+            and (first := rows[row])
+            and is_pair(first)
         ):
-            later = op.unitary if op.wires == earlier.wires else op.unitary[_EXCHANGED]
-            between = kron([taken(wire) for wire in earlier.wires])
-            rows[row] = Op(earlier.wires, later @ between @ earlier.unitary)
-            grown.add(row)
+            run = runs.setdefault(row, [first])
+            for wire in op.wires:
+                for at, single in since.pop(wire, ()):
+                    run.append(single)
+                    rows[at] = None
+            run.append(op)
             continue
         else:
             for wire in op.wires:
                 last[wire], since[wire] = len(rows), []
         rows.append(op)
-    return [
-        Op(op.wires, polished(op.unitary)) if row in grown else op
-        for row, op in enumerate(rows)
-        if op
-    ]
+    products = polished(np.array([_product(run) for run in runs.values()]).reshape(-1, 4, 4))
+    for (row, run), product in zip(runs.items(), products, strict=True):
+        rows[row] = _joined(run, product)
+    return [op for op in rows if op]
+
+
+def _product(run: list[MatrixOp]) -> Array:
+    wires, product = run[0].wires, run[0].matrix
+    for op in run[1:]:
+        if op.wires == wires:
+            product = op.matrix.dot(product)
+        elif len(op.wires) == 2:
+            product = op.matrix.dot(product.take(_EXCHANGED, 0)).take(_EXCHANGED, 0)
+        elif op.wires[0] == wires[0]:
+            product = op.matrix.dot(product.reshape(2, 8)).reshape(4, 4)
+        else:
+            product = (op.matrix @ product.reshape(2, 2, 4)).reshape(4, 4)
+    return product
+
+
+def _joined(run: list[MatrixOp], product: Array) -> MatrixOp:
+    a, b = run[0].wires
+    names, parts = {a: 0, b: 1}, []
+    axes: tuple[set[int], set[int]] = set(), set()
+    for op in run:
+        wires = tuple([names[wire] for wire in op.wires])
+        parts += [part.on(wires) for part in op.parts] or [op.at(wires)]
+        for wire, axis in zip(wires, op.axes or (0, 0), strict=False):
+            axes[wire].add(axis)
+    shared = tuple([own.pop() if len(own) == 1 else 0 for own in axes])
+    return MatrixOp((a, b), product, shared, parts=parts)

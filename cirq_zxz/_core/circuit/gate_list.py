@@ -93,6 +93,13 @@ class Batch:
     def renumbered(self, numbers: Array) -> Batch:
         return Batch(self.gates, numbers[self.owners])
 
+    def chosen(self, numbers: Array) -> Batch:
+        """A batch whose circuit i is this one's `numbers[i]`."""
+        sizes = np.bincount(self.owners)
+        owners = np.arange(len(numbers)).repeat(sizes[numbers])
+        shifts = sizes.cumsum()[numbers] - sizes[numbers].cumsum()
+        return Batch(self.in_order()[np.arange(len(owners)) + shifts[owners]], owners)
+
     def in_order(self) -> GateList:
         """The circuits one after the other, by rising number."""
         return self.gates[np.argsort(self.owners, kind="stable")]

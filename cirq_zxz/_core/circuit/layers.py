@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import LOCAL
 from cirq_zxz._core.linalg.paulis import ID
@@ -24,9 +25,10 @@ class Layers:
     angles: Array  # (K,)
     slots: Array  # (2K + n, 2, 2)
     following: Array  # (K, 2): the slots just after each entangler.
+    total: int = 0  # The gates of the whole program, if this is a part of one.
 
     @staticmethod
-    def of(gates: GateList, num_wires: int) -> Layers:
+    def of(gates: GateList, num_wires: int, total: int = 0) -> Layers:
         """Multiplies every run of one-qubit gates together."""
         is_entangler = gates.kinds != LOCAL
         count = gates.two_qubit_count
@@ -55,7 +57,13 @@ class Layers:
             gates.angles[is_entangler],
             slots,
             following[: 2 * count].reshape(count, 2),
+            total,
         )
+
+    @property
+    def tolerance(self) -> float:
+        """The angle that a slot may lose."""
+        return tolerances.negligible_angle(max(len(self.slots), self.total))
 
     @property
     def num_wires(self) -> int:

@@ -1,82 +1,159 @@
-"""A step of a program: the form in which circuits are shortened and routed."""
+"""The steps of a program: the form in which circuits are shortened and routed."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, Self, TypeGuard
 
 import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
+from cirq_zxz._core.linalg.paulis import X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger
 
 CNOT = np.eye(4, dtype=complex)[[0, 1, 3, 2]]
 SWAP = np.eye(4, dtype=complex)[[0, 2, 1, 3]]
 
 
-@attrs.define(eq=False)
+@attrs.define(eq=False, slots=False)
 class Op:
-    """A unitary or, without a matrix, something that no pass looks into. It is never changed."""
+    """No pass looks into an op of a kind that it does not know, and none changes an op."""
 
     wires: tuple[int, ...]
-    matrix: Array | None = None
-    is_diagonal: bool = False  # Set where it is known, so that the op may pass its like.
-    repair: float = 0.0  # How far from the matrix structure may be recognised.
-    payload: Any = None
-    keys: frozenset[Hashable] = frozenset()  # Ops that share a key keep their order.
-    # Positions in `wires` that must stand on connected places. By default, all together.
-    groups: tuple[tuple[int, ...], ...] | None = None
-
-    def on(self, wires: Sequence[int]) -> Op:
-        """The same op with wire i renamed to `wires[i]`."""
-        return self.at(tuple([wires[wire] for wire in self.wires]))
-
-    def at(self, wires: tuple[int, ...]) -> Op:
-        fields = self.is_diagonal, self.repair, self.payload, self.keys, self.groups
-        return Op(wires, self.matrix, *fields)
 
     @property
-    def unitary(self) -> Array:
-        """The matrix, for an op that is known to have one."""
-        assert self.matrix is not None
-        return self.matrix
+    def axes(self) -> tuple[int, ...]:
+        """For each wire a Pauli that it commutes with, or 0. None at all is as good as zeros.
+
+        The one rule of order: two ops may pass each other if they have the same axis on each wire
+        that they share, and share no key.
+        """
+        return ()
 
     @property
-    def is_pair(self) -> bool:
-        """Whether it is an exact two-qubit unitary, which has a closed form."""
-        return len(self.wires) == 2 and self.matrix is not None and not self.repair
-
-    @property
-    def needs_coupling(self) -> bool:
-        return len(self.wires) > 1 and self.groups != ()
+    def keys(self) -> frozenset[Hashable]:
+        """The measurement results that it writes or reads."""
+        return frozenset()
 
     @property
     def meetings(self) -> list[tuple[int, ...]]:
-        """The sets of wires that must be connected."""
-        if self.groups is None:
-            return [self.wires] if len(self.wires) > 1 else []
-        return [tuple(self.wires[i] for i in group) for group in self.groups]
+        """The sets of wires that must stand on connected places."""
+        return [self.wires] if len(self.wires) > 1 else []
+
+    @property
+    def is_unital(self) -> bool:
+        """Whether all states are equally likely after it, if they were before."""
+        return True
+
+    def on(self, wires: Sequence[int]) -> Self:
+        """The same op with wire i renamed to `wires[i]`."""
+        return self.at(tuple([wires[wire] for wire in self.wires]))
+
+    def at(self, wires: tuple[int, ...]) -> Self:
+        op = object.__new__(type(self))
+        op.__dict__ = {**self.__dict__, "wires": wires}
+        return op
 
 
-def ops_of(gates: GateList) -> list[Op]:
+@attrs.define(eq=False, slots=False)
+class MatrixOp(Op):
+    """A unitary."""
+
+    matrix: Array
+    known_axes: tuple[int, ...] = ()
+    repair: float = 0.0  # How far from the matrix structure may be recognised.
+    parts: Sequence[MatrixOp] = ()  # The gates that a pair was fused from, on the wires 0 and 1.
+    point: Sequence[float] = ()  # A pair's KAK coordinates, once they have been asked for.
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        return self.known_axes
+
+    @property
+    def is_diagonal(self) -> bool:
+        return self.known_axes.count(Z_AXIS) == len(self.wires)
+
+
+@attrs.define(eq=False, slots=False)
+class Toffoli(MatrixOp):
+    """X on the last wire where the two others are 1."""
+
+    matrix: Array = np.eye(8, dtype=complex)[[0, 1, 2, 3, 4, 5, 7, 6]]
+
+
+@attrs.define(eq=False, slots=False)
+class SymbolicRotation(Op):
+    """A power of one Pauli on one wire, up to its phase. The exponent is a SymPy expression."""
+
+    pauli: int
+    exponent: Any
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        return (self.pauli,)
+
+
+@attrs.define(eq=False, slots=False)
+class Preparation(Op):
+    """Takes its wires from |0...0> to the column."""
+
+    column: Array
+
+    @property
+    def is_unital(self) -> bool:
+        return False
+
+
+@attrs.define(eq=False, slots=False)
+class Subcircuit(Op):
+    """Gates that are not worth taking apart."""
+
+    gates: GateList
+
+    @property
+    def meetings(self) -> list[tuple[int, ...]]:
+        pairs = np.unique(self.gates.pairs, axis=0).tolist()
+        return [(self.wires[a], self.wires[b]) for a, b in pairs]
+
+
+def is_single(op: Op) -> TypeGuard[MatrixOp]:
+    return len(op.wires) == 1 and isinstance(op, MatrixOp)
+
+
+def is_pair(op: Op) -> TypeGuard[MatrixOp]:
+    """Whether it is an exact two-qubit unitary, which has a closed form."""
+    return len(op.wires) == 2 and isinstance(op, MatrixOp) and not op.repair
+
+
+def cnot(control: int, target: int) -> MatrixOp:
+    return MatrixOp((control, target), CNOT, (Z_AXIS, X_AXIS), point=(np.pi / 4, 0, 0))
+
+
+def diagonal_op(wires: tuple[int, ...], matrix: Array, repair: float = 0.0) -> MatrixOp:
+    return MatrixOp(wires, matrix, (Z_AXIS,) * len(wires), repair)
+
+
+def ops_of(gates: GateList) -> list[MatrixOp]:
     is_local = gates.kinds == LOCAL
     matrices = entangler_matrices(gates.kinds[~is_local], gates.angles[~is_local])
-    pairs = zip(matrices, (matrices[:, 1, 2] == 0).tolist(), strict=True)
-    flat = (gates.matrices[:, 0, 1] == 0).tolist()
+    axes = [(Z_AXIS,) * 2 * is_flat for is_flat in (matrices[:, 1, 2] == 0).tolist()]
+    pairs, flat = zip(matrices, axes, strict=True), (gates.matrices[:, 0, 1] == 0).tolist()
     return [
-        Op((a,), gates.matrices[row], flat[row]) if a == b else Op((a, b), *next(pairs))
+        MatrixOp((a,), gates.matrices[row], (Z_AXIS,) * flat[row])
+        if a == b
+        else MatrixOp((a, b), *next(pairs))
         for row, (a, b) in enumerate(gates.wires.tolist())
     ]
 
 
-def inverted(ops: Sequence[Op]) -> list[Op]:
-    return [Op(op.wires, dagger(op.unitary), op.is_diagonal, op.repair) for op in reversed(ops)]
+def inverted(ops: Sequence[MatrixOp]) -> list[MatrixOp]:
+    return [MatrixOp(op.wires, dagger(op.matrix), op.axes, op.repair) for op in reversed(ops)]
 
 
-def applied(ops: Sequence[Op], columns: Array) -> Array:
-    """The product of unitary ops, times `columns`."""
+def applied(ops: Sequence[MatrixOp], columns: Array) -> Array:
+    """The product of the ops, times `columns`."""
     for op in ops:
-        columns = apply_gate(op.unitary, op.wires, columns)
+        columns = apply_gate(op.matrix, op.wires, columns)
     return columns

@@ -1,1 +1,1 @@
-"""The front door of the core. Neighbours use `solve`, `approximate` and `estimated_count`."""
+"""The front door of the core. Neighbours use `solve`, `approximate` and the counts beside them."""

@@ -1,5 +1,6 @@
 """From a problem to its cheapest circuit: every strategy that applies, the quickest first."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -7,9 +8,11 @@ import attrs
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.engine.guard import checked
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.strategies.block_encoding import singular_values
 from cirq_zxz._core.strategies.circuit_search import (
     budget_pruning,
@@ -30,6 +33,7 @@ from cirq_zxz._core.strategies.template import short_template, template
 from cirq_zxz._core.strategies.trimming import trimming
 from cirq_zxz._core.structure.planner import Planner
 from cirq_zxz._core.structure.pricing import Pricing
+from cirq_zxz._core.two_qubit.entangler import Entangler
 
 Strategy = Callable[[Problem, Contest], None]
 
@@ -79,6 +83,13 @@ def estimated_count(problem: Problem) -> int:
     pricing = Pricing(problem.entangler, leaf_size, all_to_all=True)
     tolerance = tolerances.structure_tolerances(problem.size, problem.repair)[0]
     return pricing.cost(Planner(pricing, tolerance).plan(problem.columns))
+
+
+@functools.cache
+def generic_count(size: int, entangler: Entangler, effort: Effort) -> int:
+    """The gates that any unitary on up to six qubits gets at most, all-to-all."""
+    pricing = Pricing(entangler, 2 if effort is Effort.FAST else MAX_FITTED_QUBITS, all_to_all=True)
+    return pricing.generic_cost(Coupling.complete(size))
 
 
 @attrs.define

@@ -12,7 +12,7 @@ from cirq_zxz._core.two_qubit.sandwich import Sandwich, pair
 def _counts(coordinates: Array, tolerance: float) -> Array:
     x, y, z = np.abs(coordinates).T
     is_cz = (np.pi / 4 - x <= tolerance) & (y <= tolerance)
-    return np.select([x <= tolerance, is_cz, z <= tolerance], [0, 1, 2], 3)
+    return np.asarray((x > tolerance) * (2 - is_cz + (z > tolerance)))
 
 
 def _circuits(coordinates: Array, count: int) -> Sandwich:

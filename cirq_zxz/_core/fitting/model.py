@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting.goal import Goal
 from cirq_zxz._core.fitting.shapes import (
     ABSENT,
@@ -51,20 +51,20 @@ class Model:
         return Model(table, Wiring(pairs, n), shapes, points, interaction(points), slots)
 
     @staticmethod
-    def of(entangler: Entangler, circuits: Sequence[Sequence[Op]], n: int) -> Model:
+    def of(entangler: Entangler, circuits: Sequence[Sequence[MatrixOp]], n: int) -> Model:
         """With every block free. The circuits must have equally many."""
         size, count = len(circuits), sum(len(op.wires) == 2 for op in circuits[0])
         blocks = np.tile(np.eye(4, dtype=complex), (size, count, 1, 1))
         pairs = np.tile([0, 1], (size, count, 1))
         for row, ops in enumerate(circuits):
             for k, op in enumerate(op for op in ops if len(op.wires) == 2):
-                blocks[row, k], pairs[row, k] = op.unitary, op.wires
+                blocks[row, k], pairs[row, k] = op.matrix, op.wires
         slots = np.tile(ID, (size, n + 2 * count, 1, 1))
         for row, ops in enumerate(circuits):
             last, k = list(range(n)), n
             for op in ops:
                 if len(op.wires) == 1:
-                    slots[row, last[op.wires[0]]] = op.unitary @ slots[row, last[op.wires[0]]]
+                    slots[row, last[op.wires[0]]] = op.matrix @ slots[row, last[op.wires[0]]]
                 else:
                     last[op.wires[0]], last[op.wires[1]], k = k, k + 1, k + 2
         shapes, points = np.full((size, count), FREE), np.zeros((size, count, 3))
@@ -119,16 +119,16 @@ class Model:
                         slots[last[wire]] = slots[last[wire]] @ parts.after[rows[k], side]
         return model
 
-    def ops(self, row: int) -> list[Op]:
+    def ops(self, row: int) -> list[MatrixOp]:
         n = self.wiring.num_wires
-        ops = [Op((wire,), gate) for wire, gate in enumerate(self.slots[row, :n])]
+        ops = [MatrixOp((wire,), gate) for wire, gate in enumerate(self.slots[row, :n])]
         after = self.slots[row, n:].reshape(-1, 2, 2, 2)
         blocks = kron_pairs(after) @ self.cores[row]
         for k, (a, b) in enumerate(self.wiring.pairs[row].tolist()):
             if self.shapes[row, k] == ABSENT:
-                ops += Op((a,), after[k, 0]), Op((b,), after[k, 1])
+                ops += MatrixOp((a,), after[k, 0]), MatrixOp((b,), after[k, 1])
             else:
-                ops.append(Op((a, b), blocks[k]))
+                ops.append(MatrixOp((a, b), blocks[k]))
         return ops
 
     def products(self, basis: Array | None) -> tuple[Array, Array]:

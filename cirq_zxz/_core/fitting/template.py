@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting.goal import Freedom, Goal
 from cirq_zxz._core.fitting.model import Model
 from cirq_zxz._core.fitting.solver import Patience, fitted
@@ -48,10 +48,10 @@ def template_fit(
     rng: np.random.Generator,
     progress: Progress,
     infidelity: float = 0.0,
-) -> list[Op] | None:
+) -> list[MatrixOp] | None:
     """A circuit of fewer than `bound` gates that reaches the goal, or comes that close."""
 
-    def attempt(count: int, starts: int, patience: Patience) -> list[Op] | None:
+    def attempt(count: int, starts: int, patience: Patience) -> list[MatrixOp] | None:
         templates = np.array([_template(goal, coupling, count, rng) for _ in range(starts)])
         model = Model.random(entangler, templates, coupling.size, rng)
         # A little less than the distance of that infidelity.

@@ -13,6 +13,11 @@ H = (X + Z) / np.sqrt(2)
 S = np.diag([1, 1j])
 XYZ = np.array([X, Y, Z])
 
+# Paulis as numbers, so that a product is an exclusive or.
+X_AXIS, Z_AXIS, Y_AXIS = 1, 2, 3
+FOLLOWING = 0, Y_AXIS, X_AXIS, Z_AXIS  # The one after each in the cycle X, Y, Z.
+PAULIS = np.array([ID, X, Z, Y])
+
 # The diagonal of Z⊗Z.
 ZZ_SIGNS = np.array([1, -1, -1, 1])
 

@@ -76,6 +76,13 @@ def unkron_pairs(products: Array) -> Array:
     return np.stack([first, second], axis=1).reshape(-1, 2, 2, 2)
 
 
+def distinct(matrices: Sequence[Array]) -> tuple[Array, list[int]]:
+    """A stack that holds each matrix once, and the row of each in it."""
+    rows: dict[bytes, int] = {}
+    indices = [rows.setdefault(np.asarray(m, complex).tobytes(), len(rows)) for m in matrices]
+    return np.frombuffer(b"".join(rows), complex).reshape(-1, *matrices[0].shape), indices
+
+
 def direct_sum(blocks: Array | list[Array]) -> Array:
     """The block-diagonal matrix of equally large blocks."""
     count, size = len(blocks), len(blocks[0])

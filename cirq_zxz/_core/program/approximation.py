@@ -6,6 +6,7 @@ any other. After a reset or a classical control, each part counts with its worst
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import attrs
@@ -13,30 +14,25 @@ import numpy as np
 
 from cirq_zxz._core.budget import Budget, spend
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair
 from cirq_zxz._core.engine.solve import approximate
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
-from cirq_zxz._core.program.blocks import block_gates, is_block, opened
-from cirq_zxz._core.program.gathering import Sheet, Window
-from cirq_zxz._core.program.windows import window_parts
-from cirq_zxz._core.program.workshop import Workshop
+from cirq_zxz._core.program.blocks import block_gates, is_block, opened, synthesise_blocks
+from cirq_zxz._core.program.gathering import Lanes
+from cirq_zxz._core.program.passes import run
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.simplify import simplify
+from cirq_zxz._core.program.windows import replaced, window_parts
 from cirq_zxz._core.strategies.problem import Candidate
-from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import gates_of
+from cirq_zxz._core.two_qubit.native import gates_of, pair_counts
 from cirq_zxz._core.two_qubit.truncation import cheaper
 
-# The most wires of a window, the number of windows, and their share of the work of one search.
-_WINDOWS = {Effort.FAST: (4, 4, 0), Effort.AUTO: (6, 6, 0.1), Effort.BEST: (6, 24, 0.9)}
 
-
-class Allowance(NamedTuple):
-    angle: float
+class _Allowance(NamedTuple):
+    angle: float  # For the whole program.
     is_worst_case: bool
-
-    def less(self, spent: float) -> "Allowance":
-        return self._replace(angle=self.angle - spent)
 
     def angles(self, exact: Array, near: Array) -> Array:
         """Between each of a stack of unitaries, or a state, and its stand-in."""
@@ -48,78 +44,104 @@ class Allowance(NamedTuple):
         return np.asarray(2 * np.arcsin(chords / 2))
 
 
-def with_cheaper_pairs(
-    ops: list[Op], entangler: Entangler, allowance: Allowance
-) -> tuple[list[Op], float]:
-    """Moves two-qubit gates to the nearest that take fewer gates. Also gives the angle spent."""
-    if not (rows := [row for row, op in enumerate(ops) if op.is_pair]):
-        return ops, 0.0
-    stack = np.array([ops[row].unitary for row in rows])
-    matrices, saved, _ = cheaper(stack, entangler)
+def drop_weak_gates(program: Program, settings: Settings) -> Program | None:
+    fewer = _best_allowance(program, settings, program, _with_cheaper_pairs)
+    return fewer if fewer and fewer.angle > program.angle else None
+
+
+def spend_budget(program: Program, settings: Settings) -> Program | None:
+    """On the blocks and the fullest windows of a routed program, and the rest on its pairs."""
+
+    def spent(program: Program, settings: Settings, allowance: _Allowance) -> Program:
+        if program.angle < allowance.angle / 2:
+            program = _with_cheaper_parts(program, settings, allowance)
+        program = run([synthesise_blocks, simplify], program, settings)
+        return simplify(_with_cheaper_pairs(program, settings, allowance), settings)
+
+    if not settings.budget:
+        return None
+    return _best_allowance(program, settings, run([synthesise_blocks], program, settings), spent)
+
+
+def _best_allowance(
+    program: Program,
+    settings: Settings,
+    exact: Program,
+    spent: Callable[[Program, Settings, _Allowance], Program],
+) -> Program | None:
+    """Where the device's errors set the budget, the count of `exact` tells what is worth trying."""
+    budget, entangler = settings.budget, settings.entangler
+    if not budget:
+        return None
+    infidelities = budget.allowances(exact.cost(entangler, Budget(1)).gates)
+    angles = (0.9999 * math.asin(infidelity**0.5) for infidelity in infidelities)
+    options = (spent(program, settings, _Allowance(a, not program.is_unital)) for a in angles)
+    return min(options, key=lambda option: option.cost(entangler, budget))
+
+
+def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowance) -> Program:
+    """Moves two-qubit gates to the nearest that take fewer gates."""
+    if not (pairs := {row: op for row, op in enumerate(program.ops) if is_pair(op)}):
+        return program
+    stack = np.array([op.matrix for op in pairs.values()])
+    matrices, saved, _ = cheaper(stack, settings.entangler)
     angles = allowance.angles(stack[:, None], matrices)
-    result, spent = list(ops), 0.0
-    for i, choice in enumerate(spend(saved, angles, allowance.angle)):
+    ops, angle = list(program.ops), program.angle
+    choices = spend(saved, angles, allowance.angle - angle)
+    for i, (row, choice) in enumerate(zip(pairs, choices, strict=True)):
         if choice >= 0:
-            result[rows[i]] = Op(ops[rows[i]].wires, matrices[i, choice])
-            spent += angles[i, choice]
-    return result, spent
+            ops[row] = MatrixOp(ops[row].wires, matrices[i, choice])
+            angle += angles[i, choice]
+    return attrs.evolve(program, ops=ops, angle=angle)
 
 
-def approximated(
-    ops: list[Op], coupling: Coupling, shop: Workshop, allowance: Allowance
-) -> tuple[list[Op], float]:
-    """Blocks and the fullest windows of a routed program, within the angle that it also gives."""
-    sheet, parts = Sheet(ops, shop.entangler), []
+def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowance) -> Program:
+    ops, coupling, plan = program.ops, program.coupling, settings.plan
+    assert coupling
+    lanes, left = (
+        Lanes.of_ops(ops, pair_counts(ops, settings.entangler)),
+        allowance.angle - program.angle,
+    )
+    parts: dict[int, _Part] = {}
     for row, op in enumerate(ops):
         if is_block(op):
-            gates = block_gates(op, coupling.restricted(op.wires), shop)
-            columns = op.payload.column if op.matrix is None else op.matrix
-            sheet.replace(Window(row, op.wires, [row], 0, []), place := [op])
-            parts.append(_Part(op.wires, columns, gates, place))
-    most_wires, count, _ = _WINDOWS[shop.effort]
-    windows = sorted(sheet.windows(most_wires), key=lambda w: -w.cost / (len(w.wires) + 2))
-    for old in windows:
-        if count and sheet.is_open(old.anchor):
-            window = sheet.gathered(old.anchor, old.wires)
-            if window.cost < 2 * len(window.wires) or not coupling.connects(window.wires):
-                continue
-            before, middle, matrix, after = window_parts(sheet, window)
-            sheet.replace(
-                window, place := [*before, *(op.on(window.wires) for op in middle), *after]
-            )
-            gates, count = gates_of(middle, shop.entangler), count - 1
-            parts.append(_Part(window.wires, matrix, gates, place, True, before, after))
+            columns = op.matrix if isinstance(op, MatrixOp) else op.column
+            parts[row] = _Part(op.wires, columns, block_gates(op, coupling, settings))
+    replacements: dict[int, list[Op]] = {}
+    windows = lanes.windows(plan.approximated_wires)
+    for old in sorted(windows, key=lambda window: -window.cost / (len(window.wires) + 2)):
+        if len(replacements) < plan.approximated_windows and lanes.is_open(old.anchor):
+            window = lanes.gathered(*old[:2])
+            if window.cost >= 2 * len(window.wires) and coupling.connects(window.wires):
+                before, middle, matrix, after = window_parts(ops, lanes, window)
+                gates = gates_of(middle, settings.entangler)
+                parts[window.anchor] = _Part(window.wires, matrix, gates, True, before, after)
+                replacements[window.anchor] = [ops[row] for row in window.rows]
+                lanes.close(window)
 
     # Each part is tried with an equal share, and with all: one may save more than all together.
-    shares = (
-        sorted({1, 1 / max(len(parts), 1)})
-        if len(parts) <= _WINDOWS[shop.effort][1]
-        else [1 / len(parts)]
-    )
+    count = max(len(parts), 1)
+    shares = sorted({1 / count, 1 if count <= plan.approximated_windows else 1 / count})
     # A window that is the whole program gets the search of a matrix. Others share a part of one.
-    is_whole = len(parts) == 1 and parts[0].gates.two_qubit_count >= sum(sheet.costs)
-    options, work = (
-        [],
-        1 if is_whole else _WINDOWS[shop.effort][2] / (len(parts) * len(shares) or 1),
-    )
-    for done, part in enumerate(parts):
-        shop.progress("approximating", done / len(parts))
-        pairs = coupling.restricted(part.wires)
-        options.append([part.near(pairs, shop, allowance, share, work) for share in shares])
-    savings = [
-        np.array([part.gates.two_qubit_count - gates.two_qubit_count for gates, _ in own])
-        for part, own in zip(parts, options, strict=True)
+    is_whole = [part.gates.two_qubit_count >= lanes.costs.sum() for part in parts.values()] == [
+        True
     ]
-    angles = [np.array([angle for _, angle in own]) for own in options]
-    spent = 0.0
-    for part, own, choice in zip(
-        parts, options, spend(savings, angles, allowance.angle), strict=True
-    ):
+    work = 1 if is_whole else plan.approximation_work / (count * len(shares))
+    options, savings = [], []
+    for done, part in enumerate(parts.values()):
+        settings.progress("approximating", done / count)
+        own = (allowance._replace(angle=share * left) for share in shares)
+        options.append([part.near(coupling, settings, share, work) for share in own])
+        savings.append(
+            part.gates.two_qubit_count - np.array([g.two_qubit_count for g, _ in options[-1]])
+        )
+    choices = spend(savings, [np.array([angle for _, angle in own]) for own in options], left)
+    angle = program.angle
+    for (row, part), tried, choice in zip(parts.items(), options, choices, strict=True):
         if choice >= 0:
-            gates, angle = own[choice]
-            part.place[:] = [*part.before, *opened(gates, part.wires), *part.after]
-            spent += angle
-    return sheet.ops(), spent
+            replacements[row] = [*part.before, *opened(tried[choice][0], part.wires), *part.after]
+            angle += tried[choice][1]
+    return attrs.evolve(program, ops=replaced(ops, lanes, replacements), angle=angle)
 
 
 @attrs.frozen(eq=False)
@@ -127,22 +149,20 @@ class _Part:
     wires: tuple[int, ...]
     columns: Array
     gates: GateList  # Exact.
-    place: list[Op]  # What stands for it in the program.
     is_window: bool = False
     before: list[Op] = attrs.Factory(list)
     after: list[Op] = attrs.Factory(list)
 
     def near(
-        self, coupling: Coupling, shop: Workshop, allowance: Allowance, share: float, work: float
+        self, coupling: Coupling, settings: Settings, allowance: _Allowance, work: float
     ) -> tuple[GateList, float]:
         # The worst input fares about twice as badly as the mean.
         is_strict = allowance.is_worst_case and self.columns.shape[1] > 1
-        angle = 0.9999 * share * allowance.angle / (1 + is_strict)
-        problem = shop.problem(self.columns, coupling, budget=Budget(math.sin(angle) ** 2))
+        budget = Budget(math.sin(0.9999 * allowance.angle / (1 + is_strict)) ** 2)
+        problem = settings.problem(self.columns, coupling.restricted(self.wires), budget=budget)
         if self.is_window:
             problem = attrs.evolve(problem, is_plain=True, search_work=work)
-        found = approximate(
-            problem, Candidate(self.gates, tuple(range(problem.size)), self.columns)
-        )
+        exact = Candidate(self.gates, tuple(range(problem.size)), self.columns)
+        found = approximate(problem, exact)
         assert found.reached is not None
         return found.gates, float(allowance.angles(self.columns, found.reached))

@@ -1,59 +1,80 @@
 """Turns the larger matrices and the states of a routed program into gates."""
 
-import attrs
+import math
+from typing import TypeGuard
 
+import numpy as np
+
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import Op, ops_of
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, Subcircuit, is_pair, ops_of
 from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.program.workshop import Workshop
-from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_count
+from cirq_zxz._core.program.efforts import RULES, Attempt
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.search.signs import purity
+from cirq_zxz._core.structure.observables import find_observables
 
 # A longer circuit is not taken apart again: no pass would gain what it costs.
 _MAX_OPENED_GATES = 1200
+# The purities of its wires, which one-qubit gates do not change.
+_FREDKIN = sorted(purity(np.eye(8)[[0, 1, 2, 3, 4, 6, 5, 7]], (wire,)) for wire in range(3))
 
 
-@attrs.frozen(eq=False)
-class State:
-    """The payload of an op that takes its wires from |0...0> to this column."""
-
-    column: Array
+def is_block(op: Op) -> TypeGuard[MatrixOp | Preparation]:
+    is_matrix = isinstance(op, MatrixOp) and len(op.wires) > 1 and not is_pair(op)
+    return is_matrix or isinstance(op, Preparation)
 
 
-def is_block(op: Op) -> bool:
-    return isinstance(op.payload, State) or (
-        op.matrix is not None and len(op.wires) > 1 and not op.is_pair
-    )
+def synthesise_blocks(program: Program, settings: Settings) -> Program | None:
+    if not any(map(is_block, program.ops)):
+        return None
+    assert program.coupling
+    parts = (block_ops(op, program.coupling, settings) for op in program.ops)
+    return program.with_ops([op for own in parts for op in own])
 
 
-def with_blocks_synthesised(ops: list[Op], coupling: Coupling, shop: Workshop) -> list[Op]:
-    """The list itself if it has none."""
-    if not any(map(is_block, ops)):
-        return ops
-    result = []
-    for op in ops:
-        if is_block(op):
-            result += opened(block_gates(op, coupling.restricted(op.wires), shop), op.wires)
-        else:
-            result.append(op)
-    return result
+def block_ops(op: Op, coupling: Coupling, settings: Settings) -> list[Op]:
+    return opened(block_gates(op, coupling, settings), op.wires) if is_block(op) else [op]
 
 
-def block_gates(op: Op, coupling: Coupling, shop: Workshop) -> GateList:
-    if isinstance(op.payload, State):
-        return solve(shop.problem(op.payload.column, coupling)).gates
-    return shop.circuit(op.unitary, op.repair, coupling)
+def block_gates(op: MatrixOp | Preparation, coupling: Coupling, settings: Settings) -> GateList:
+    """A matrix is synthesised once, and again only where its couplings are missing."""
+    coupling = coupling.restricted(op.wires)
+    if isinstance(op, Preparation):
+        return solve(settings.problem(op.column, coupling)).gates
+    entry, order, phase = settings.matrices.look_up(op.matrix)
+    attempt = needed_attempt(entry.matrix, Attempt(settings.effort, 1), settings)
+    if entry.shortest(coupling.restricted(order)) is None or attempt not in entry.tried:
+        # In the given order of the qubits, the count is that of `synthesize`.
+        problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt._asdict())
+        entry.circuits.append(solve(problem).gates.on(np.argsort(order).tolist()).times(1 / phase))
+        entry.tried.add(attempt)
+    gates = entry.shortest(coupling.restricted(order))
+    assert gates is not None
+    return gates.on(order).times(phase)
 
 
 def opened(gates: GateList, wires: tuple[int, ...]) -> list[Op]:
     if gates.two_qubit_count > _MAX_OPENED_GATES:
-        return [Op(wires, payload=gates, groups=())]
+        return [Subcircuit(wires, gates)]
     return [op.on(wires) for op in ops_of(gates)]
 
 
-def gate_count(ops: list[Op], entangler: Entangler) -> int:
-    """The native gates of the unitary ops, once there are no blocks."""
-    closed = (op.payload.two_qubit_count for op in ops if isinstance(op.payload, GateList))
-    return pair_count(ops, entangler) + sum(closed)
+def needed_attempt(
+    matrix: Array, attempt: Attempt, settings: Settings, count: float = math.inf
+) -> Attempt:
+    """No search beats the known Toffoli and Fredkin circuits, if a CNOT is one gate."""
+    if not attempt.search_work or len(matrix) != 8 or settings.entangler.cnot_cost > 1:
+        return attempt
+    is_fredkin = count <= 7 - settings.entangler.is_tunable and np.allclose(
+        sorted(purity(matrix, (w,)) for w in range(3)), _FREDKIN
+    )
+    return RULES if is_fredkin or is_like_toffoli(matrix) else attempt
+
+
+def is_like_toffoli(matrix: Array) -> bool:
+    """Whether three wires' matrix is a diagonal between one-qubit gates."""
+    return sum(o.source == o.target for o in find_observables(matrix, tolerances.NOISE)) >= 3

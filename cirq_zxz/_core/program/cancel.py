@@ -7,9 +7,11 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp, Op, diagonal_op, is_single
 from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.linalg.stacks import Array, kron, local_factors, reorder_qubits
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
 
 
 @attrs.define(eq=False)
@@ -21,12 +23,16 @@ class _Run:
     members: dict[frozenset[int], list[int]] = attrs.Factory(dict)  # Rows, by their ops' wires.
 
 
-def cancelled(ops: list[Op], size: int) -> list[Op]:
-    """The same unitary, with at most one one-qubit gate between the runs of a wire."""
-    stacks = _Stacks(size)
-    for op in ops:
+def cancel(program: Program, settings: Settings) -> Program | None:
+    """Leaves at most one one-qubit gate between the runs of a wire."""
+    if all(
+        len(op.wires) == 1 or (len(op.wires) == 2 and all(op.axes or [0])) for op in program.ops
+    ):
+        return None  # Rotations cancel in their table, and more quickly.
+    stacks = _Stacks(program.size)
+    for op in program.ops:
         stacks.add(op)
-    return stacks.finished()
+    return program.with_ops(stacks.finished())
 
 
 class _Stacks:
@@ -36,9 +42,9 @@ class _Stacks:
         self._pending: list[Array] = [ID] * size  # The one-qubit gate after each wire's last run.
 
     def add(self, op: Op) -> None:
-        if op.matrix is not None and len(op.wires) == 1:
+        if is_single(op):
             self._pending[op.wires[0]] = op.matrix @ self._pending[op.wires[0]]
-        elif op.is_diagonal:
+        elif isinstance(op, MatrixOp) and op.is_diagonal:
             self._add_diagonal(op)
         elif not self._undoes_last(op):
             for wire in op.wires:
@@ -46,11 +52,13 @@ class _Stacks:
             self._append(op)
 
     def finished(self) -> list[Op]:
-        last = [Op((wire,), gate) for wire, gate in enumerate(self._pending) if gate is not ID]
+        last = [
+            MatrixOp((wire,), gate) for wire, gate in enumerate(self._pending) if gate is not ID
+        ]
         return [op for op in self._rows if op is not None] + last
 
-    def _add_diagonal(self, op: Op) -> None:
-        entries = op.unitary.diagonal().reshape((2,) * len(op.wires))
+    def _add_diagonal(self, op: MatrixOp) -> None:
+        entries = op.matrix.diagonal().reshape((2,) * len(op.wires))
         for axis, wire in enumerate(op.wires):
             (top, corner), _ = self._pending[wire].tolist()
             runs = self._runs[wire]
@@ -63,21 +71,22 @@ class _Stacks:
             elif abs(top) <= tolerances.NOISE:
                 entries = np.flip(entries, axis)  # The pending X stays behind this gate.
         row = self._shared_row(op)
-        if row is None or (earlier := self._rows[row]) is None:
-            self._append(Op(op.wires, np.diag(entries.ravel()), True, op.repair))
+        if row is None or not isinstance(earlier := self._rows[row], MatrixOp):
+            self._append(diagonal_op(op.wires, np.diag(entries.ravel()), op.repair))
             return
         entries = entries.transpose([op.wires.index(wire) for wire in earlier.wires])
-        product = entries.ravel()[:, None] * earlier.unitary
-        self._rows[row] = Op(earlier.wires, product, True, op.repair + earlier.repair)
+        product = entries.ravel()[:, None] * earlier.matrix
+        self._rows[row] = diagonal_op(earlier.wires, product, op.repair + earlier.repair)
         self._drop_if_local(row, product, [self._pending[wire] for wire in earlier.wires])
 
     def _undoes_last(self, op: Op) -> bool:
-        row = None if op.matrix is None else self._shared_row(op)
-        if row is None or (earlier := self._rows[row]) is None or earlier.matrix is None:
+        if not isinstance(op, MatrixOp) or (row := self._shared_row(op)) is None:
+            return False
+        if not isinstance(earlier := self._rows[row], MatrixOp):
             return False
         order = [op.wires.index(wire) for wire in earlier.wires]
         between = kron([self._pending[wire] for wire in earlier.wires])
-        later = reorder_qubits(op.unitary, order, order)
+        later = reorder_qubits(op.matrix, order, order)
         # One column rules out most pairs of large blocks, and spares their product.
         column = (later @ (between @ earlier.matrix[:, 0])).reshape(2, -1)
         if abs(np.linalg.det(column @ column.conj().T)) > tolerances.PREFILTER:
@@ -106,15 +115,15 @@ class _Stacks:
                 del run.members[key]
             if not run.members:
                 self._runs[wire].pop()
-                if before := self._rows[run.row]:
-                    self._pending[wire] = self._pending[wire] @ before.unitary
+                if isinstance(before := self._rows[run.row], MatrixOp):
+                    self._pending[wire] = self._pending[wire] @ before.matrix
                     self._rows[run.row] = None
         return True
 
     def _open(self, wire: int, *, is_diagonal: bool) -> None:
         gate, self._pending[wire] = self._pending[wire], ID
         self._runs[wire].append(_Run(is_diagonal, len(self._rows)))
-        self._rows.append(None if gate is ID else Op((wire,), gate))
+        self._rows.append(None if gate is ID else MatrixOp((wire,), gate))
 
     def _append(self, op: Op) -> None:
         key = frozenset(op.wires)

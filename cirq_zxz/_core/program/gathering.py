@@ -1,123 +1,225 @@
 """Windows: the gates within a few wires that can be moved together, also past commuting ones."""
 
-import bisect
-import heapq
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_counts
+from cirq_zxz._core.circuit.op import Op, is_pair, is_single
+from cirq_zxz._core.kernel import helper, kernel
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.pauli.table import KIND, NUMBER, OTHER_WIRE, PAULI, WALL, WIRE
 
-# A search along a wire ends after passing so many gates that commute but do not belong.
-_MAX_PASSED = 8
+# A scan along a wire ends after passing so many gates that commute but do not belong.
+_MAX_PASSED = 16
+# While windows are only being ranked, a scan ends after so many rows.
+_GLIMPSE = 256
+_MAX_BORDER = 8
+_GONE = -1  # The kind of a row that has moved into a window.
 
 
 class Window(NamedTuple):
     anchor: int  # The row to which all others can move.
     wires: tuple[int, ...]
-    rows: list[int]
-    cost: int  # In native gates.
-    border: list[int]  # The wires that would let it grow.
+    cost: int
+    rows: Sequence[int] = ()
 
 
-class Sheet:
-    """A program whose windows can be replaced one by one. What replaces one is in no other."""
+class Lanes:
+    """The rows of a table on each wire. A window that is closed becomes a wall at its anchor."""
 
-    def __init__(self, ops: list[Op], entangler: Entangler) -> None:
-        self.rows: list[Op | None] = list(ops)
-        self.costs: list[int] = pair_counts(ops, entangler).tolist()
-        self._lanes: dict[int, list[int]] = defaultdict(list)
-        self._replacements: dict[int, list[Op]] = {}
-        for row, op in enumerate(ops):
-            for wire in op.wires:
-                self._lanes[wire].append(row)
+    def __init__(self, table: Array, costs: Array, wires: Array, rows: Array) -> None:
+        self._table, self.costs = table.copy(), costs.astype(np.int64)
+        order = np.lexsort((rows, wires))
+        self._lanes, size = rows[order], wires.max(initial=0) + 1
+        self._starts = np.searchsorted(wires[order], np.arange(size + 1))
+        self._scratch = np.full((6, size + _MAX_BORDER), -1), np.empty(len(table) + 1, int)
 
-    def ops(self) -> list[Op]:
-        rows = enumerate(self.rows)
-        return [part for row, op in rows if op for part in self._replacements.get(row, [op])]
+    @staticmethod
+    def of_table(table: Array, costs: Array) -> "Lanes":
+        rows = np.flatnonzero(table[:, WIRE] != table[:, OTHER_WIRE])
+        wires = np.concatenate([table[:, WIRE], table[rows, OTHER_WIRE]])
+        return Lanes(table, costs, wires, np.concatenate([np.arange(len(table)), rows]))
 
-    def windows(self, most_wires: int, stride: int = 1) -> Iterator[Window]:
-        """Around every so-manyth gate: all on three wires, and those that extend the fullest."""
-        known: dict[tuple[tuple[int, ...], int], Window] = {}
-        for anchor in np.flatnonzero(self.costs)[::stride].tolist():
-            window = self.gathered(anchor, self._op(anchor).wires)
-            while window.border and len(window.wires) < most_wires:
-                grown = []
-                for wire in window.border:
-                    wires = tuple(sorted((*window.wires, wire)))
-                    if (wires, anchor) not in known:
-                        yield (new := self.gathered(anchor, wires))
-                        known.update({(wires, row): new for row in new.rows if self.costs[row]})
-                    grown.append(known[wires, anchor])
-                window = max(grown, key=lambda option: option.cost)
+    @staticmethod
+    def of_ops(ops: Sequence[Op], costs: Array) -> "Lanes":
+        table = [
+            (op.wires[0], op.wires[-1], *(op.axes * 2 or (0, 0))[:2], NUMBER, 0)
+            if is_single(op) or is_pair(op)
+            else (0, 0, 0, 0, WALL, 0)
+            for op in ops
+        ]
+        entries = [(wire, row) for row, op in enumerate(ops) for wire in op.wires]
+        return Lanes(np.array(table, np.int32), costs, *np.array(entries, int).reshape(-1, 2).T)
 
     def is_open(self, row: int) -> bool:
-        return self.rows[row] is not None and row not in self._replacements
+        return bool(_GONE < self._table[row, KIND] < WALL)
 
-    def gathered(self, anchor: int, wires: tuple[int, ...]) -> Window:
-        border: dict[int, None] = {}
-        earlier, later = (self._scanned(anchor, wires, way, border) for way in (-1, 1))
-        rows = [*earlier[::-1], anchor, *later]
-        return Window(anchor, wires, rows, sum([self.costs[row] for row in rows]), list(border))
+    def windows(self, most_wires: int, stride: int = 1) -> list[Window]:
+        """Around every so-manyth gate: all on three wires, and those that extend the fullest."""
+        anchors = np.flatnonzero(self.costs)[::stride].copy()
+        found = np.empty((len(anchors) * _MAX_BORDER * most_wires, 4 + most_wires), int)
+        found = found[: self._scan(anchors, 0, _GLIMPSE, found)]
+        found = found[np.sort(np.unique(found[:, 3], return_index=True)[1])]
+        return [Window(row[0], tuple(row[4 : 4 + row[2]]), row[1]) for row in found.tolist()]
 
-    def split(self, window: Window) -> tuple[list[Op], list[Op], list[Op]]:
-        """The one-qubit gates that start the window, its middle, and those that end it."""
-        ops = [self._op(row) for row in window.rows]
-        pairs = [(wire, i) for i, op in enumerate(ops) if len(op.wires) > 1 for wire in op.wires]
+    def gathered(self, anchor: int, wires: Sequence[int]) -> Window:
+        """With its rows, and without the wires on which it has none."""
+        self._scratch[0][0, : len(wires)] = wires
+        count = self._scan(np.array([anchor]), len(wires), len(self._table), np.empty((0, 4), int))
+        rows = np.sort(self._scratch[1][:count])
+        used = tuple(dict.fromkeys(self._table[rows, :PAULI].ravel().tolist()))
+        return Window(anchor, used, int(self.costs[rows].sum()), rows.tolist())
+
+    def split(self, window: Window) -> tuple[list[int], list[int], list[int]]:
+        """The one-qubit rows that start the window, its middle, and those that end it."""
+        rows = list(zip(window.rows, self._table[window.rows, :PAULI].tolist(), strict=True))
+        pairs = [(wire, row) for row, (a, b) in rows if a != b for wire in (a, b)]
         first, last = dict(pairs[::-1]), dict(pairs)
-        parts: tuple[list[Op], list[Op], list[Op]] = [], [], []
-        for i, op in enumerate(ops):
-            wire = op.wires[0]
-            parts[0 if i < first.get(wire, len(ops)) else 2 if i > last[wire] else 1].append(op)
+        parts: tuple[list[int], list[int], list[int]] = [], [], []
+        for row, (wire, _) in rows:
+            parts[0 if row < first.get(wire, row + 1) else 2 if row > last[wire] else 1].append(row)
         return parts
 
-    def replace(self, window: Window, ops: list[Op]) -> None:
-        for row in window.rows:
-            self.rows[row] = None
-        for wire in window.wires:
-            lane = self._lanes[wire]
-            start, end = (bisect.bisect(lane, row) for row in (window.rows[0] - 1, window.rows[-1]))
-            kept = [row for row in lane[start:end] if self.rows[row]]
-            lane[start:end] = sorted([*kept, window.anchor])
-        self.rows[window.anchor], self._replacements[window.anchor] = Op(window.wires), ops
+    def close(self, window: Window) -> None:
+        self._table[window.rows, KIND] = _GONE
+        for wire in set(window.wires) - set(self._table[window.anchor, :PAULI].tolist()):
+            lane = self._lanes[self._starts[wire] : self._starts[wire + 1]]
+            span = lane[slice(*lane.searchsorted([window.rows[0], window.rows[-1] + 1]))]
+            # The anchor takes the place of one of the rows that have gone.
+            span[self._table[span, KIND].argmin()] = window.anchor
+            span.sort()
+        self._table[window.anchor, KIND] = WALL
 
-    def _op(self, row: int) -> Op:
-        op = self.rows[row]
-        assert op
-        return op
+    def remaining(self) -> list[int]:
+        """The rows that are in no closed window, and the anchors of those."""
+        return list(np.flatnonzero(self._table[:, KIND] != _GONE).tolist())
 
-    def _scanned(
-        self, anchor: int, wires: tuple[int, ...], way: int, border: dict[int, None]
-    ) -> list[int]:
-        """The rows on one side of the anchor that can move to it, the nearest first."""
-        lanes, rows, members = self._lanes, self.rows, []
-        passed = dict.fromkeys(wires, 0)  # For each wire that is still open.
-        queue = []
-        for wire in wires:
-            at = bisect.bisect(lanes[wire], anchor if way > 0 else anchor - 1) - (way < 0)
-            if 0 <= at < len(lanes[wire]):
-                queue.append((way * lanes[wire][at], wire, at))
-        heapq.heapify(queue)
-        latest = anchor
-        while queue and len(passed) > 1:
-            row, wire, at = heapq.heappop(queue)
-            if (row := way * row) != latest and (op := rows[latest := row]):
-                is_small = op.matrix is not None and (len(op.wires) == 1 or op.is_pair)
-                most = _MAX_PASSED if op.is_diagonal else 0
-                if is_small and all(passed.get(w, most + 1) <= most for w in op.wires):
-                    members.append(row)
+    def _scan(self, anchors: Array, given: int, most: int, found: Array) -> int:
+        arrays = self._table, self.costs, self._lanes, self._starts, *self._scratch
+        return _find_windows(*arrays, anchors, given, most, found)
+
+
+# The rows of the kernels' scratch array. The first holds the window's wires.
+_INDEX, _CURSOR, _PASSED, _AXIS, _BORDER = range(1, 6)
+
+
+@kernel
+def _find_windows(
+    table: Array,
+    costs: Array,
+    lanes: Array,
+    starts: Array,
+    scratch: Array,
+    members: Array,
+    anchors: Array,
+    given: int,
+    most: int,
+    found: Array,
+) -> int:
+    """Fills `found` with each window's anchor, cost, size, hash and wires, and gives their number.
+
+    With `given` wires in `scratch`, it gives the number of that one window's `members` instead.
+    """
+    end = 0
+    for anchor in anchors:
+        if not given:
+            scratch[0, 0], scratch[0, 1] = table[anchor, WIRE], table[anchor, OTHER_WIRE]
+        for size in range(max(given, 2), max(given + 1, found.shape[1] - 4)):
+            count = _gather(table, lanes, starts, scratch, members, anchor, size, most)
+            if given:
+                return count
+            first, fullest = end, end
+            for option in range(_MAX_BORDER):
+                if scratch[_BORDER, option] >= 0:
+                    found[end, 0], found[end, 2] = anchor, size + 1
+                    for index in range(size):
+                        found[end, 4 + index] = scratch[0, index]
+                    found[end, 4 + size] = scratch[_BORDER, option]
+                    end += 1
+            for new in range(first, end):
+                scratch[0, size] = found[new, 4 + size]
+                found[new, 1] = found[new, 3] = 0
+                for at in range(
+                    _gather(table, lanes, starts, scratch, members, anchor, size + 1, most)
+                ):
+                    found[new, 1] += costs[members[at]]
+                    found[new, 3] += (members[at] + 1) ** 3 % 999999937 * 65537 * costs[members[at]]
+                fullest = new if found[new, 1] > found[fullest, 1] else fullest
+            if first == end:
+                break
+            scratch[0, size] = found[fullest, 4 + size]
+    return end
+
+
+@helper
+def _gather(
+    table: Array,
+    lanes: Array,
+    starts: Array,
+    scratch: Array,
+    members: Array,
+    anchor: int,
+    size: int,
+    most: int,
+) -> int:
+    """Lists the rows that can move to the anchor, and the wires that would let more do so."""
+    for option in range(_MAX_BORDER):
+        scratch[_BORDER, option] = -1
+    members[0], count = anchor, 1
+    for way in range(-1, 2, 2):
+        for index in range(size):
+            wire = scratch[0, index]
+            low, high = starts[wire], starts[wire + 1]
+            while low < high:
+                middle = (low + high) // 2
+                if lanes[middle] < anchor + (way > 0):
+                    low = middle + 1
                 else:
-                    for w in op.wires:
-                        if w not in wires and is_small:
-                            border[w] = None
-                        elif w in passed and passed[w] < most:
-                            passed[w] += 1
-                        else:
-                            passed.pop(w, None)
-            if wire in passed and 0 <= (at := at + way) < len(lanes[wire]):
-                heapq.heappush(queue, (way * lanes[wire][at], wire, at))
-        return members
+                    high = middle
+            scratch[_INDEX, wire], scratch[_CURSOR, index] = index, low - (way < 0)
+            scratch[_PASSED, index] = 0
+        latest = anchor
+        for _ in range(2 * most):
+            row, lane, still_open = -1, -1, 0
+            for index in range(size):
+                cursor, own = scratch[_CURSOR, index], scratch[0, index]
+                if (scratch[_PASSED, index] <= _MAX_PASSED) & (
+                    starts[own] <= cursor < starts[own + 1]
+                ):
+                    still_open += 1
+                    if (lane < 0) | (way * lanes[cursor] < way * row):
+                        row, lane = lanes[cursor], index
+            if still_open < 2:
+                break
+            scratch[_CURSOR, lane] += way
+            if table[row, KIND] == WALL:
+                scratch[_PASSED, lane] = _MAX_PASSED + 1
+            if (table[row, KIND] == WALL) | (table[row, KIND] == _GONE) | (row == latest):
+                continue
+            latest, belongs, sides = row, True, 1 + (table[row, WIRE] != table[row, OTHER_WIRE])
+            for side in range(sides):
+                at = scratch[_INDEX, table[row, WIRE + side]]
+                passed, commutes = (
+                    scratch[_PASSED, at],
+                    scratch[_AXIS, at] == table[row, PAULI + side],
+                )
+                belongs &= (at >= 0) & ((passed == 0) | commutes & (passed <= _MAX_PASSED))
+            members[count] = row
+            count += belongs
+            for side in range(0 if belongs else sides):
+                other, axis = table[row, WIRE + side], table[row, PAULI + side]
+                at = scratch[_INDEX, other]
+                if at >= 0:
+                    is_blocked = (axis == 0) | (scratch[_PASSED, at] > 0) & (
+                        scratch[_AXIS, at] != axis
+                    )
+                    scratch[_PASSED, at] += 1 + _MAX_PASSED * is_blocked
+                    scratch[_AXIS, at] = axis
+                for option in range(0 if at >= 0 else _MAX_BORDER):
+                    if (scratch[_BORDER, option] < 0) | (scratch[_BORDER, option] == other):
+                        scratch[_BORDER, option] = other
+                        break
+    for index in range(size):
+        scratch[_INDEX, scratch[0, index]] = -1
+    return count

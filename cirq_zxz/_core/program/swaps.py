@@ -1,31 +1,31 @@
 """Where wires may end anywhere, a swap only renames them."""
 
-import numpy as np
+import attrs
 
-from cirq_zxz._core.circuit.op import SWAP, Op
+from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import pair_counts
 
 
+def drop_swaps(program: Program, settings: Settings) -> Program:
+    ops, labels = without_swaps(program.ops, program.size, settings.entangler)
+    return attrs.evolve(program, ops=ops, end=[labels[wire] for wire in program.end])
+
+
 def without_swaps(ops: list[Op], size: int, entangler: Entangler) -> tuple[list[Op], list[int]]:
     """Takes a swap out of each gate that is cheaper without. Wire w ends on `labels[w]`."""
-    mirrored = [Op(op.wires, SWAP @ op.unitary) if _may_swap(op) else None for op in ops]
-    rows = [row for row, op in enumerate(mirrored) if op]
-    both = [*(ops[row] for row in rows), *filter(None, mirrored)]
-    own, other = np.split(pair_counts(both, entangler), 2)
-    chosen = set(np.compress(other < own, rows).tolist())
+    pairs = [op for op in ops if is_pair(op) and not any(op.axes)]
+    mirrors = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
+    gains = pair_counts(pairs, entangler) - pair_counts(mirrors, entangler)
+    chosen: dict[Op, Op] = {op: mirrors[i] for i, op in enumerate(pairs) if gains[i] > 0}
     labels, result = list(range(size)), []
     if not chosen:
         return ops, labels
-    for row, (op, mirror) in enumerate(zip(ops, mirrored, strict=True)):
-        if mirror and row in chosen:
-            result.append(mirror.on(labels))
+    for op in ops:
+        result.append(chosen.get(op, op).on(labels))
+        if op in chosen:
             a, b = op.wires
             labels[a], labels[b] = labels[b], labels[a]
-        else:
-            result.append(op.on(labels))
     return result, labels
-
-
-def _may_swap(op: Op) -> bool:
-    return op.is_pair and not op.is_diagonal

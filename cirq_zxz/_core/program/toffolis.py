@@ -7,41 +7,55 @@ is so between a Toffoli that computes something and the one that uncomputes it.
 import numpy as np
 
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.op import CNOT, Op
+from cirq_zxz._core.circuit.op import (
+    MatrixOp,
+    Op,
+    Toffoli,
+    cnot,
+    diagonal_op,
+    is_pair,
+    is_single,
+)
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import H, Y, Z, exp_i
-from cirq_zxz._core.program.values import Values
-from cirq_zxz._core.two_qubit.native import pair_count
-
-TOFFOLI = np.eye(8, dtype=complex)[[0, 1, 2, 3, 4, 5, 7, 6]]
+from cirq_zxz._core.program.boolean_values import BooleanValues
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.two_qubit.native import pair_counts
 
 # How many ops on either side of a Toffoli are looked at for a gate to merge with.
 _REACH = 32
+_EIGHTHS = {sign: exp_i(sign * np.pi / 8, Z) for sign in (1, -1)}
+
+
+def expand_toffolis(program: Program, settings: Settings) -> Program:
+    return program.with_ops(with_toffolis_expanded(program.ops, program.size))
 
 
 def with_toffolis_expanded(ops: list[Op], size: int) -> list[Op]:
-    """Replaces every op whose matrix is `TOFFOLI` itself."""
-    if not any(op.matrix is TOFFOLI for op in ops):
+    if not any(isinstance(op, Toffoli) for op in ops):
         return ops
     circuits, alone = _paired(ops, size)
-    result: list[Op] = []
-    for row, op in enumerate(ops):
-        if row in alone:
-            circuits[row] = _merging(ops, row)
-        result += circuits.get(row, [op])
-    return result
+    options = {row: _merging(ops, row) for row in alone}
+    # One call prices them all, which takes little longer than pricing one.
+    merged = [fused(around) for own in options.values() for _, around in own]
+    counts = iter(pair_counts([op for own in merged for op in own], CZ).tolist())
+    totals = iter([sum([next(counts) for _ in own]) for own in merged])
+    for row, own in options.items():
+        circuits[row] = min(own, key=lambda _: next(totals))[0]
+    return [part for row, op in enumerate(ops) for part in circuits.get(row, (op,))]
 
 
 def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
     """The circuits of the Toffolis that have a partner, and the rows of the others."""
-    values = Values(size)
+    values = BooleanValues(size)
     circuits: dict[int, list[Op]] = {}
     waiting: dict[tuple[int, ...], int] = {}
     alone: dict[int, tuple[int, ...]] = {}
     for row, op in enumerate(ops):
         before = [values.on_wire[wire] for wire in op.wires]
         values.apply(op)
-        if op.matrix is not TOFFOLI:
+        if not isinstance(op, Toffoli):
             continue
         a, b, target = op.wires
         controls, wires = tuple(sorted(before[:2])), op.wires
@@ -63,13 +77,13 @@ def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
             continue
         for at, sign in ((first, 1), (row, -1)):
             del alone[at]
-            hadamard = Op(ops[at].wires[2:], H)
+            hadamard = MatrixOp(ops[at].wires[2:], H)
             circuits[at] = [hadamard, *_controlled_turn(ops[at].wires, sign), hadamard]
     return circuits, set(alone)
 
 
-def _merging(ops: list[Op], row: int) -> list[Op]:
-    """The circuit whose gate on a pair merges best with a gate next to the Toffoli."""
+def _merging(ops: list[Op], row: int) -> list[tuple[list[Op], list[Op]]]:
+    """Circuits with a gate that may merge with one next to the Toffoli, alone and among those."""
     wires = ops[row].wires
     earlier, later = (
         _neighbours(side, wires)
@@ -82,17 +96,17 @@ def _merging(ops: list[Op], row: int) -> list[Op]:
         for sign in (1, -1)
     ]
     if not options:
-        return _whole(wires, wires[:2], False, 1)
-    return min(options, key=lambda option: pair_count(fused([*earlier[::-1], *option, *later]), CZ))
+        return [(_whole(wires, wires[:2], False, 1), [])]
+    return [(option, [*earlier[::-1], *option, *later]) for option in options]
 
 
 def _neighbours(ops: list[Op], wires: tuple[int, ...]) -> list[Op]:
     """The ops on those wires up to the first gate on two of them, if nothing else comes first."""
-    found = []
+    found: list[Op] = []
     for op in ops:
-        if op.matrix is not None and len(op.wires) <= 2 and set(op.wires) <= set(wires):
+        if (is_single(op) or is_pair(op)) and set(op.wires) <= set(wires):
             found.append(op)
-            if op.is_pair:
+            if is_pair(op):
                 return found
         elif len(set(op.wires) & set(wires)) > 1:
             break
@@ -101,7 +115,7 @@ def _neighbours(ops: list[Op], wires: tuple[int, ...]) -> list[Op]:
 
 def _whole(wires: tuple[int, ...], pair: tuple[int, ...], is_first: bool, sign: int) -> list[Op]:
     (third,) = set(wires) - set(pair)
-    phase, hadamard = Op(pair, np.diag([1, 1, 1, sign * 1j]), True), Op(wires[2:], H)
+    phase, hadamard = diagonal_op(pair, np.diag([1, 1, 1, sign * 1j])), MatrixOp(wires[2:], H)
     turn = _controlled_turn((*pair, third), -sign)
     return [hadamard, *([phase, *turn] if is_first else [*turn, phase]), hadamard]
 
@@ -111,14 +125,17 @@ def _controlled_turn(wires: tuple[int, ...], sign: int) -> list[Op]:
     a, b, target = wires
     ops: list[Op] = []
     for control, angle in zip((b, a, b, a), (1, -1, 1, -1), strict=True):
-        ops += Op((target,), exp_i(sign * angle * np.pi / 8, Z), True), Op((control, target), CNOT)
+        ops += (
+            diagonal_op((target,), _EIGHTHS[sign * angle]),
+            cnot(control, target),
+        )
     return ops[::sign]
 
 
 def _margolus() -> list[Op]:
     """A Toffoli with a sign on one state that it does not move, which is its own inverse."""
-    up, down = (Op((2,), exp_i(sign * np.pi / 8, Y)) for sign in (-1, 1))
-    outer, inner = Op((1, 2), CNOT), Op((0, 2), CNOT)
+    up, down = (MatrixOp((2,), exp_i(sign * np.pi / 8, Y)) for sign in (-1, 1))
+    outer, inner = cnot(1, 2), cnot(0, 2)
     return [up, outer, up, inner, down, outer, down]
 
 

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import SWAP, Op
+from cirq_zxz._core.circuit.op import SWAP, Op, is_pair
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
@@ -88,7 +88,7 @@ class Placer:
         patches = self.patches(weights)
         if is_routed(ops, self.hardware.coupling.restricted(patches[0])):
             return self.pinned(ops, patches[0])
-        heavy = [index for index, op in enumerate(ops) if op.needs_coupling]
+        heavy = [index for index, op in enumerate(ops) if op.meetings]
         if len(heavy) > _PLACING_NODES:
             opening = self._searched(ops[: heavy[_PLACING_NODES // 2]], patches)
             return self.pinned(ops, [opening.patch[place] for place in opening.start])
@@ -161,8 +161,8 @@ class Placer:
         alone = self.entangler.count_at(np.pi / 4, np.pi / 4, np.pi / 4)
         prices = np.full(len(schedule), float(alone))
         ops = [schedule.ops[index] for index in schedule.indices]
-        if nodes := [node for node, op in enumerate(ops) if op.is_pair]:
-            stack = np.array([ops[node].unitary for node in nodes])
+        if nodes := [node for node, op in enumerate(ops) if is_pair(op)]:
+            stack = np.array([op.matrix for op in ops if is_pair(op)])
             points = kak(np.concatenate([SWAP @ stack, stack])).coordinates
             with_swap, without = np.split(self.entangler.counts(points, tolerances.NOISE), 2)
             prices[nodes] = np.maximum(with_swap - without, 0)

@@ -1,11 +1,12 @@
 """Which ops must wait for which. Diagonal ops do not wait for one another."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import SWAP, Op
+from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.routing.positions import Positions
 
@@ -24,7 +25,7 @@ class Schedule:
         depth: dict[int, int] = {}
         for index, op in enumerate(ops):
             nodes: set[int] = set().union(*[nearest[other] for other in self._before[index]])
-            if op.needs_coupling:
+            if op.meetings:
                 waits_for[index] = nodes
                 depth[index] = 1 + max([depth[node] for node in nodes], default=-1)
                 nodes = {index}
@@ -95,7 +96,7 @@ class _Output:
         for other in sorted(due):
             op = self._source[other].on(spot)
             self._followed.update(self._before[other])
-            if op.is_pair:
+            if is_pair(op):
                 self._latest[frozenset(op.wires)] = len(self.ops), other
             self.ops.append(op)
 
@@ -105,21 +106,22 @@ class _Output:
             self.ops.append(self.ops[row])
             self.ops[row] = None
         self._last_swap[a] = self._last_swap[b] = len(self.ops)
-        self.ops.append(Op((a, b), SWAP))
+        self.ops.append(MatrixOp((a, b), SWAP))
 
 
 def _predecessors(ops: Sequence[Op]) -> list[list[int]]:
-    runs: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    # For each wire or key: the run before the last, the last one, and the axis of its ops.
+    runs: dict[Hashable, tuple[list[int], list[int], int]] = defaultdict(lambda: ([], [], 0))
     result = []
     for index, op in enumerate(ops):
         before: list[int] = []
-        for need in (*op.wires, *op.keys):
-            earlier, run = runs[need]
-            if op.is_diagonal and 0 < len(run) < _MAX_RUN and ops[run[0]].is_diagonal:
+        for need, axis in itertools.zip_longest((*op.wires, *op.keys), op.axes, fillvalue=0):
+            earlier, run, shared = runs[need]
+            if axis and axis == shared and len(run) < _MAX_RUN:
                 run.append(index)
             else:
                 earlier = run
-                runs[need] = run, [index]
+                runs[need] = run, [index], axis
             before += earlier
         result.append(before)
     return result

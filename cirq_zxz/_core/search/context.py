@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting.goal import Goal
 from cirq_zxz._core.fitting.model import Model
 from cirq_zxz._core.fitting.solver import Patience, fitted
@@ -23,7 +23,7 @@ _OVERHEAD = 1.0
 
 @attrs.frozen
 class Found:
-    ops: list[Op]
+    ops: list[MatrixOp]
     count: int
     infidelity: float
 
@@ -53,7 +53,7 @@ class Search:
         inexact = np.maximum(infidelities, np.finfo(float).tiny)
         return fit.model, np.where(fit.errors <= tolerances.FIT_RESIDUAL, 0, inexact)
 
-    def found(self, ops: list[Op], infidelity: float) -> Found:
+    def found(self, ops: list[MatrixOp], infidelity: float) -> Found:
         return Found(ops, pair_count(ops, self.entangler), float(infidelity))
 
     def price(self, found: Found) -> float:

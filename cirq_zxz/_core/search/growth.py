@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import Op, applied
+from cirq_zxz._core.circuit.op import MatrixOp, applied
 from cirq_zxz._core.fitting.model import Model, random_spins
 from cirq_zxz._core.fitting.solver import Patience
 from cirq_zxz._core.fitting.wiring import pair_orders
@@ -30,7 +30,7 @@ class Growth(NamedTuple):
 def grown(search: Search, most_blocks: int, beam: int, tries: int) -> Growth:
     """The first circuit within the budget, or with gate errors the one that trades best."""
     n, budget = search.coupling.size, search.budget
-    circuits: list[list[Op]] = [[]]
+    circuits: list[list[MatrixOp]] = [[]]
     history: list[float] = []
     best, best_price, best_size = None, math.inf, 0
     for size in range(1, most_blocks + 1):
@@ -63,7 +63,7 @@ def _has_stalled(history: list[float], n: int, blocks_left: int | None) -> bool:
     return (history[-3] - history[-1]) / 2 * blocks_left < history[-1]
 
 
-def _insertions(search: Search, ops: list[Op], count: int) -> Iterator[list[Op]]:
+def _insertions(search: Search, ops: list[MatrixOp], count: int) -> Iterator[list[MatrixOp]]:
     """The circuit with one more block, at the most promising places.
 
     Traced down to a pair, the rest of the circuit against the goal is a 4x4 environment. Its polar
@@ -83,8 +83,8 @@ def _insertions(search: Search, ops: list[Op], count: int) -> Iterator[list[Op]]
             places += [(place, edges[k]) for k in pairs]
         if place < len(ops):
             op = ops[place]
-            rest = dagger(apply_gate(op.unitary, op.wires, dagger(rest)))
-            rest = apply_gate(op.unitary, op.wires, rest)
+            rest = dagger(apply_gate(op.matrix, op.wires, dagger(rest)))
+            rest = apply_gate(op.matrix, op.wires, rest)
             changed = set(op.wires) if len(op.wires) == 2 else set()
     if not places:
         return
@@ -97,10 +97,10 @@ def _insertions(search: Search, ops: list[Op], count: int) -> Iterator[list[Op]]
         if is_stationary:
             # No place gains to first order, as on a GHZ state. A random block gets the fit going.
             block = kron(random_spins(search.rng, 2)) * [1, 1, 1, -1] @ block
-        yield [*ops[:place], Op(pair, block), *ops[place:]]
+        yield [*ops[:place], MatrixOp(pair, block), *ops[place:]]
 
 
-def _has_neighbour(ops: list[Op], place: int, pair: tuple[int, int]) -> bool:
+def _has_neighbour(ops: list[MatrixOp], place: int, pair: tuple[int, int]) -> bool:
     """Whether a block on that pair stands next to the place, and could do the same."""
     for side in (reversed(ops[:place]), ops[place:]):
         touching = (op.wires for op in side if len(op.wires) == 2 and set(op.wires) & set(pair))

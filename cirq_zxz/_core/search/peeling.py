@@ -8,7 +8,7 @@ Growth has to find all gates together, and can get lost in a deep circuit.
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting.shapes import PAULIS, TWO_BODY_PART
 from cirq_zxz._core.linalg.stacks import (
     Array,
@@ -28,10 +28,10 @@ _GENERATORS = PAULIS[TWO_BODY_PART]
 
 def peeled(
     unitary: Array, order: list[int], rng: np.random.Generator
-) -> tuple[list[Op], Array, list[Op]]:
+) -> tuple[list[MatrixOp], Array, list[MatrixOp]]:
     """The gates that come first, the matrix that is left, and the gates that come last."""
     n, rest = len(order), reorder_qubits(unitary, order, order)
-    sides: tuple[list[Op], list[Op]] = [], []
+    sides: tuple[list[MatrixOp], list[MatrixOp]] = [], []
     # At the outermost cuts the rank is four at most, and tells nothing.
     todo = [(cut, is_output) for cut in range(2, n - 1) for is_output in (False, True)]
     while todo:
@@ -41,7 +41,7 @@ def peeled(
             matrix = apply_gate(gate, [cut - 1, cut], matrix)
             rest = matrix if is_output else dagger(matrix)
             sides[is_output].append(
-                Op((order[cut - 1], order[cut]), dagger(gate) if is_output else gate)
+                MatrixOp((order[cut - 1], order[cut]), dagger(gate) if is_output else gate)
             )
             uncovered = [(other, is_output) for other in (cut - 1, cut + 1) if 2 <= other < n - 1]
             todo = [*(entry for entry in uncovered if entry not in todo), *todo]

@@ -7,7 +7,7 @@ import attrs
 
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.op import Op, ops_of
+from cirq_zxz._core.circuit.op import MatrixOp, ops_of
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.fitting.template import floor
 from cirq_zxz._core.graph.coupling import Coupling
@@ -153,6 +153,6 @@ def _offer(problem: Problem, contest: Contest, found: Found) -> None:
         contest.offer(assembled(problem, (gates_of(found.ops, problem.entangler),)))
 
 
-def _candidate(problem: Problem, ops: list[Op], wires: tuple[int, ...]) -> Candidate:
+def _candidate(problem: Problem, ops: list[MatrixOp], wires: tuple[int, ...]) -> Candidate:
     gates = gates_of(ops, problem.entangler)
     return Candidate(retarget(gates, problem.size, problem.entangler), wires)

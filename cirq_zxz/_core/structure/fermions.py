@@ -9,7 +9,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import Op, applied, inverted
+from cirq_zxz._core.circuit.op import MatrixOp, applied, inverted
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import ID, XYZ, X, Y, Z, basis_of
 from cirq_zxz._core.linalg.stacks import (
@@ -38,7 +38,7 @@ def fermion_gates(matrix: Array, tolerance: float) -> GateList | None:
     for axis, image, wanted in zip(XYZ, images.T[1:], kept, strict=True):
         if min(np.linalg.norm(image - sign * wanted) for sign in (1, -1)) > 4 * window:
             continue
-        frame = [Op((wire,), basis_of(axis)) for wire in range(n)]
+        frame = [MatrixOp((wire,), basis_of(axis)) for wire in range(n)]
         if not (found := _rotation(matrix, frame, window)):
             continue
         undo = inverted(frame)
@@ -46,11 +46,13 @@ def fermion_gates(matrix: Array, tolerance: float) -> GateList | None:
         made, image = applied(ops, probe), images[:, :1]
         phase = np.exp(1j * np.angle(np.vdot(made, image)))
         if np.linalg.norm(phase * made - image) <= 4 * window:
-            return gates_of([*ops, Op((0,), phase * ID)], CZ)
+            return gates_of([*ops, MatrixOp((0,), phase * ID)], CZ)
     return None
 
 
-def _rotation(matrix: Array, frame: list[Op], window: float) -> tuple[list[int], Array] | None:
+def _rotation(
+    matrix: Array, frame: list[MatrixOp], window: float
+) -> tuple[list[int], Array] | None:
     """The order of the wires, and R with U·γ_i·U† = Σ_j R[j, i]·γ_j, read off the vacuum."""
     n, d = qubit_count(matrix), len(matrix)
     undo = inverted(frame)
@@ -80,7 +82,7 @@ def _rotation(matrix: Array, frame: list[Op], window: float) -> tuple[list[int],
     )
 
 
-def _givens(rotation: Array, window: float) -> list[Op]:
+def _givens(rotation: Array, window: float) -> list[MatrixOp]:
     n, ops = len(rotation) // 2, []
     for column in range(n - 1):
         for wire in reversed(range(column, n - 1)):
@@ -91,8 +93,8 @@ def _givens(rotation: Array, window: float) -> list[Op]:
                 turn[:, :2] *= np.where(np.diagonal(triangle) < 0, -1, 1)
                 turn[:, 3] *= np.sign(np.linalg.det(turn))
                 rotation[rows] = turn.T @ rotation[rows]
-                ops.append(Op((wire, wire + 1), _gate(turn)))
-    return [Op((n - 2, n - 1), _gate(rotation[-4:, -4:])), *ops[::-1]]
+                ops.append(MatrixOp((wire, wire + 1), _gate(turn)))
+    return [MatrixOp((n - 2, n - 1), _gate(rotation[-4:, -4:])), *ops[::-1]]
 
 
 def _gate(rotation: Array) -> Array:

@@ -4,13 +4,14 @@ import enum
 import functools
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList, cnots, swap
 from cirq_zxz._core.circuit.kinds import CZ_KIND
-from cirq_zxz._core.circuit.op import Op, ops_of
+from cirq_zxz._core.circuit.op import Op, Subcircuit, ops_of
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
@@ -34,6 +35,20 @@ class _Style(enum.Enum):
     BRIDGE = enum.auto()  # Wires stay, and CNOTs carry their values across.
     MOVE = enum.auto()  # Wires move when a gate needs it, and the plan's swaps only rename them.
     MOVE_ALL = enum.auto()  # Diagonals too are laid out for all-to-all, and then moved for.
+
+
+@attrs.define(eq=False, slots=False)
+class _Step(Op):
+    """A step of the plan, for the router. Only a block needs its wires brought together."""
+
+    step: Phases | Block | GateList
+
+    @property
+    def meetings(self) -> list[tuple[int, ...]]:
+        if not isinstance(self.step, Block) or len(self.wires) < 2:
+            return []
+        # A multiplexor's control is peeled first, so the rest must be connected without it.
+        return [self.wires[1:], self.wires] if self.step.is_multiplexor else [self.wires]
 
 
 def plan_weights(plan: Plan, num_wires: int) -> Array:
@@ -101,17 +116,12 @@ def _ops(
         if isinstance(step, Swap):
             a, b = step.wires
             labels[a], labels[b] = labels[b], labels[a]
-        elif isinstance(step, Phases):
-            ops.append(Op(step.wires, payload=step, groups=()).on(labels))
-        elif isinstance(step, Block):
-            # A multiplexor's control is peeled first, so the rest must be connected without it.
-            whole = tuple(range(len(step.wires)))
-            groups = (whole[1:], whole) if step.is_multiplexor else None
-            ops.append(Op(step.wires, payload=step, groups=groups).on(labels))
+        elif isinstance(step, Phases | Block):
+            ops.append(_Step(step.wires, step).on(labels))
         elif style is _Style.BRIDGE or (
             step.two_qubit_count > _MAX_OPENED_GATES and not len(distant(step, coupling))
         ):
-            ops.append(Op(tuple(labels), payload=step, groups=()))
+            ops.append(_Step(tuple(labels), step))
         else:
             ops += ops_of(step.on(labels))
     return ops, labels
@@ -119,23 +129,24 @@ def _ops(
 
 def _pieces(ops: list[Op], coupling: Coupling, entangler: Entangler) -> Pieces:
     pieces: Pieces = []
-    for is_block, run in itertools.groupby(ops, lambda op: isinstance(op.payload, Block)):
-        if is_block:
-            pieces += [attrs.evolve(op.payload, wires=op.wires) for op in run]
-        else:
-            pieces.append(gates_of([_on_couplings(op, coupling, entangler) for op in run], CZ))
+    parts = (_on_couplings(op, coupling, entangler) for op in ops)
+    for is_block, run in itertools.groupby(parts, lambda part: isinstance(part, Block)):
+        own: list[Any] = list(run)
+        pieces += own if is_block else [gates_of(own, CZ)]
     return pieces
 
 
-def _on_couplings(op: Op, coupling: Coupling, entangler: Entangler) -> Op:
-    if op.matrix is not None:
+def _on_couplings(op: Op, coupling: Coupling, entangler: Entangler) -> Op | Block:
+    if not isinstance(op, _Step):
         return op
-    if isinstance(op.payload, Phases):
-        angles = _spread(op.payload.angles, op.wires, coupling.size)
+    if isinstance(op.step, Block):
+        return attrs.evolve(op.step, wires=op.wires)
+    if isinstance(op.step, Phases):
+        angles = _spread(op.step.angles, op.wires, coupling.size)
         gates = diagonal_gates(angles, coupling, entangler)
-    elif len(distant(gates := op.payload.on(op.wires), coupling)):
+    elif len(distant(gates := op.step.on(op.wires), coupling)):
         gates = _bridged(retarget(gates, coupling.size, CZ), coupling)
-    return Op(tuple(range(coupling.size)), payload=gates)
+    return Subcircuit(tuple(range(coupling.size)), gates)
 
 
 def distant(gates: GateList, coupling: Coupling) -> Array:

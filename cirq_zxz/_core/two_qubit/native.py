@@ -7,11 +7,11 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, is_pair
 from cirq_zxz._core.errors import require_accuracy
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.stacks import Array, distinct
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.kak import kak
+from cirq_zxz._core.two_qubit.kak import kak, kak_coordinates
 from cirq_zxz._core.two_qubit.sandwich import NOTHING, Sandwich
 
 
@@ -38,12 +38,22 @@ def native_circuits(unitaries: Array, entangler: Entangler, tolerance: float) ->
     return Batch.join(batches)
 
 
+def pair_points(pairs: Sequence[MatrixOp]) -> Array:
+    """The KAK coordinates of each, which it then remembers."""
+    if new := [op for op in pairs if not op.point]:
+        stack, rows = distinct([op.matrix for op in new])
+        points = kak_coordinates(stack).tolist()
+        for op, row in zip(new, rows, strict=True):
+            op.point = points[row]
+    return np.array([op.point for op in pairs]).reshape(-1, 3)
+
+
 def pair_counts(ops: Sequence[Op], entangler: Entangler) -> Array:
     """The native gates that each op takes, if it is a two-qubit unitary; zero for the others."""
     counts = np.zeros(len(ops), int)
-    if rows := [row for row, op in enumerate(ops) if op.is_pair]:
-        points = kak(np.array([ops[row].unitary for row in rows])).coordinates
-        counts[rows] = entangler.counts(points, tolerances.negligible_angle(3 * len(rows)))
+    if pairs := {row: op for row, op in enumerate(ops) if is_pair(op)}:
+        tolerance = tolerances.negligible_angle(3 * len(pairs))
+        counts[[*pairs]] = entangler.counts(pair_points([*pairs.values()]), tolerance)
     return counts
 
 
@@ -51,22 +61,25 @@ def pair_count(ops: Sequence[Op], entangler: Entangler) -> int:
     return int(pair_counts(ops, entangler).sum())
 
 
-def gates_of(ops: Sequence[Op], entangler: Entangler) -> GateList:
-    """Native gates for one- and two-qubit unitaries, and for ops whose payload is their gates."""
+def gates_of(
+    ops: Sequence[MatrixOp | Subcircuit], entangler: Entangler, total: int = 0
+) -> GateList:
+    """Native gates for unitaries on one and two wires. They may be part of a `total` of pairs."""
     batches = [Batch(GateList.join([]), np.zeros(0, int))]
-    singles: list[int] = []
-    pairs: list[int] = []
+    singles: dict[int, MatrixOp] = {}
+    pairs: dict[int, MatrixOp] = {}
     for row, op in enumerate(ops):
-        if op.matrix is None:
-            batches.append(Batch(op.payload.on(op.wires), np.full(len(op.payload), row)))
+        if isinstance(op, MatrixOp):
+            (singles if len(op.wires) == 1 else pairs)[row] = op
         else:
-            (singles if len(op.wires) == 1 else pairs).append(row)
-    locals_ = GateList.of_locals([ops[r].unitary for r in singles], [ops[r].wires for r in singles])
-    batches.append(Batch(locals_, np.array(singles, int)))
+            batches.append(Batch(op.gates.on(op.wires), np.full(len(op.gates), row)))
+    matrices, wires = [op.matrix for op in singles.values()], [op.wires for op in singles.values()]
+    batches.append(Batch(GateList.of_locals(matrices, wires), np.array([*singles], int)))
     if pairs:
-        stack = np.array([ops[row].unitary for row in pairs])
-        new = native_circuits(stack, entangler, tolerances.negligible_angle(3 * len(pairs)))
-        wires = np.array([ops[row].wires for row in pairs], np.int16)
-        placed = attrs.evolve(new.gates, wires=wires[new.owners[:, None], new.gates.wires])
-        batches.append(Batch(placed, np.array(pairs)[new.owners]))
+        stack, rows = distinct([op.matrix for op in pairs.values()])
+        tolerance = tolerances.negligible_angle(3 * max(len(pairs), total))
+        new = native_circuits(stack, entangler, tolerance).chosen(np.array(rows))
+        places = np.array([op.wires for op in pairs.values()], np.int16)
+        placed = attrs.evolve(new.gates, wires=places[new.owners[:, None], new.gates.wires])
+        batches.append(Batch(placed, np.array([*pairs])[new.owners]))
     return Batch.join(batches).in_order()

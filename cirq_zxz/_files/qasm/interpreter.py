@@ -9,7 +9,7 @@ import cirq
 import numpy as np
 import sympy
 
-from cirq_zxz._compile.payloads import Barrier
+from cirq_zxz._compile.opaque import Barrier
 from cirq_zxz._files.qasm import conditions, syntax
 from cirq_zxz._files.qasm.errors import LineError, at_line, mistake, not_taken
 from cirq_zxz._files.qasm.gates import Defined, Gate, Modifier, angles_of, called, modifier

@@ -9,7 +9,7 @@ import attrs
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.payloads import Barrier
+from cirq_zxz._compile.opaque import Barrier
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.eigen import unitary_power
 from cirq_zxz._core.linalg.stacks import Array

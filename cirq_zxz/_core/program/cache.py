@@ -15,14 +15,14 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, frobenius, probe_states, qubit_count, reorder_qubits
 from cirq_zxz._core.structure.layout import distant
 
-# Matrix entries and gates, of all notes together: some tens of megabytes.
+# Numbers and gates, of all entries together: some tens of megabytes.
 _CAPACITY = 2**20
-_NOTE_WEIGHT = 128
+_ENTRY_WEIGHT = 128
 _MAX_REORDERED_QUBITS = 5
 
 
 @attrs.define(eq=False)
-class Note:
+class Entry:
     matrix: Array
     circuits: list[GateList] = attrs.Factory(list)
     tried: set[Hashable] = attrs.Factory(set)
@@ -32,34 +32,34 @@ class Note:
         return min(fitting, key=lambda gates: gates.two_qubit_count, default=None)
 
 
-class Memory:
-    """The notes that were used longest ago go first."""
+class MatrixCache:
+    """The entries that were used longest ago go first."""
 
     def __init__(self) -> None:
-        self._notes: OrderedDict[Hashable, Note] = OrderedDict()
+        self._entries: OrderedDict[Hashable, Entry] = OrderedDict()
         self._weight = 0
 
-    def recall(self, matrix: Array) -> tuple[Note, list[int], complex]:
-        """The note's qubit i is the matrix's `order[i]`, and its matrix lacks the phase."""
+    def look_up(self, matrix: Array) -> tuple[Entry, list[int], complex]:
+        """The entry's qubit i is the matrix's `order[i]`, and its matrix lacks the phase."""
         orders, left, right = _probes(qubit_count(matrix))
         marks = np.abs(np.einsum("ij,ij->j", left, matrix @ right)).round(10)
         order = orders[int(marks.argmax())]
         matrix, key = reorder_qubits(matrix, order, order), (len(matrix), float(marks.max()))
-        if note := self._notes.get(key):
-            self._notes.move_to_end(key)
-            phase = np.exp(1j * np.angle(np.vdot(note.matrix, matrix)))
-            if frobenius(phase * note.matrix - matrix) <= tolerances.NOISE * len(matrix) / 2:
-                return note, order, complex(phase)
-            self._weight -= _weight(self._notes.pop(key).matrix)
+        if entry := self._entries.get(key):
+            self._entries.move_to_end(key)
+            phase = np.exp(1j * np.angle(np.vdot(entry.matrix, matrix)))
+            if frobenius(phase * entry.matrix - matrix) <= tolerances.NOISE * len(matrix) / 2:
+                return entry, order, complex(phase)
+            self._weight -= _weight(self._entries.pop(key).matrix)
         self._weight += _weight(matrix)
-        while self._notes and self._weight > _CAPACITY:
-            self._weight -= _weight(self._notes.popitem(last=False)[1].matrix)
-        self._notes[key] = Note(matrix)
-        return self._notes[key], order, 1
+        while self._entries and self._weight > _CAPACITY:
+            self._weight -= _weight(self._entries.popitem(last=False)[1].matrix)
+        self._entries[key] = Entry(matrix)
+        return self._entries[key], order, 1
 
 
 def _weight(matrix: Array) -> int:
-    return int(matrix.size) + _NOTE_WEIGHT
+    return int(matrix.size) + _ENTRY_WEIGHT
 
 
 @functools.cache

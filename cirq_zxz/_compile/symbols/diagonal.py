@@ -11,7 +11,7 @@ from cirq_zxz._compile.symbols.generators import Linear, mixed
 from cirq_zxz._compile.symbols.turns import turn_by
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import CNOT, Op, applied, inverted, ops_of
+from cirq_zxz._core.circuit.op import CNOT, MatrixOp, Op, applied, inverted, ops_of
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, XYZ, basis_of
@@ -33,22 +33,22 @@ def eigenbasis_ops(form: Linear, states: list[tuple[int, ...]], entangler: Entan
     return min(options, key=lambda ops: pair_count(ops, entangler))
 
 
-def _eigenbases(generators: Array) -> list[list[Op]]:
+def _eigenbases(generators: Array) -> list[list[MatrixOp]]:
     """Circuits that make the generators diagonal: the simple ones that do, or else any."""
     n = qubit_count(generators)
     wires = tuple(range(n))
-    starts: list[list[Op]] = [[]]
+    starts: list[list[MatrixOp]] = [[]]
     for a, b in itertools.product(XYZ, XYZ) if n == 2 else ():
-        starts.append([Op(wires, np.eye(4) - kron([ID - a, ID - b]) / 2)])
+        starts.append([MatrixOp(wires, np.eye(4) - kron([ID - a, ID - b]) / 2)])
     found = []
     for start in starts:
         undo = applied(start, np.eye(2**n, dtype=complex))
         if locals_ := _local_basis(undo @ generators @ dagger(undo)):
             found.append(start + locals_)
-    return found or [[Op(wires, dagger(np.linalg.eigh(mixed(generators))[1]))]]
+    return found or [[MatrixOp(wires, dagger(np.linalg.eigh(mixed(generators))[1]))]]
 
 
-def _local_basis(generators: Array) -> list[Op] | None:
+def _local_basis(generators: Array) -> list[MatrixOp] | None:
     n, mixture, ops = qubit_count(generators), mixed(generators), []
     for wire in range(n):
         paulis = np.array([apply_gate(p, [wire], np.eye(2**n, dtype=complex)) for p in XYZ[::-1]])
@@ -57,11 +57,11 @@ def _local_basis(generators: Array) -> list[Op] | None:
         axis = np.eye(3)[0] if np.abs(gaps[0]).max() <= tolerances.BREAKDOWN else axis
         if np.abs(axis @ gaps).max() > tolerances.BREAKDOWN:
             return None
-        ops.append(Op((wire,), dagger(basis_of(np.tensordot(axis, XYZ[::-1], 1)))))
+        ops.append(MatrixOp((wire,), dagger(basis_of(np.tensordot(axis, XYZ[::-1], 1)))))
     return ops
 
 
-def _in_basis(form: Linear, states: list[tuple[int, ...]], basis: list[Op]) -> list[Op]:
+def _in_basis(form: Linear, states: list[tuple[int, ...]], basis: list[MatrixOp]) -> list[Op]:
     count, n = len(states[0]), qubit_count(form.generators)
     undo = applied(basis, np.eye(2**n, dtype=complex))
     phases = (undo @ form.generators @ dagger(undo)).diagonal(axis1=1, axis2=2).real.T / np.pi
@@ -91,7 +91,7 @@ def _network(form: Linear, step: Phases) -> list[Op]:
         for control, target in move.cnots():
             held[target] ^= held[control]
             ops += (
-                Op((control, target), CNOT),
+                MatrixOp((control, target), CNOT),
                 *turn_by(target, 2, form.angle(angles[held[target]])),
             )
             angles[held[target]] = 0

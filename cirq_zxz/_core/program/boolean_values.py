@@ -10,7 +10,8 @@ import hashlib
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.linalg.paulis import Z_AXIS
 from cirq_zxz._core.linalg.walsh import wire_bit, wires_in
 from cirq_zxz._core.structure.diagonals import monomial_coefficients
 
@@ -18,16 +19,16 @@ _ONE = 1
 _MAX_FOLLOWED_WIRES = 3
 
 
-class Values:
+class BooleanValues:
     def __init__(self, size: int) -> None:
         self._bits = 0
         self.on_wire = [self._new_bit() for _ in range(size)]
 
     def apply(self, op: Op) -> None:
-        if op.is_diagonal:
+        if op.axes.count(Z_AXIS) == len(op.wires):
             return
         sums: tuple[list[list[int]] | None, ...] = (None,) * len(op.wires)
-        if op.matrix is not None and len(op.wires) <= _MAX_FOLLOWED_WIRES:
+        if isinstance(op, MatrixOp) and len(op.wires) <= _MAX_FOLLOWED_WIRES:
             sums = _output_sums((np.abs(op.matrix) > tolerances.NOISE / 4).tobytes(), len(op.wires))
         inputs = [self.on_wire[wire] for wire in op.wires]
         for wire, terms in zip(op.wires, sums, strict=True):

@@ -1,0 +1,114 @@
+"""Checks a finished circuit against the target, and against the program that it was made from."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+
+from cirq_zxz._compile.matrices import matrix_of
+from cirq_zxz._compile.opaque import Barrier
+from cirq_zxz._compile.phasors import paulis_of
+from cirq_zxz._core.circuit.simulation import evolved
+from cirq_zxz._core.linalg.paulis import PAULIS
+from cirq_zxz._core.linalg.stacks import Array, probe_states
+from cirq_zxz._targets.chip import Chip
+from cirq_zxz._targets.target import Target
+
+MAX_SIMULATED_QUBITS = 12
+
+
+def foreign_operation(
+    operations: Iterable[cirq.Operation], target: Target, patch: Chip, kept: Collection[int]
+) -> cirq.Operation | None:
+    """One that is not native or on no coupling, other than those whose gate's id is `kept`."""
+    wires, coupling = {q: wire for wire, q in enumerate(patch.qubits)}, patch.hardware.coupling
+    samples: dict[object, cirq.Operation] = {}
+    for op in operations:
+        if (gate := op.gate) is None:
+            gate = (op := op.without_classical_controls()).gate
+        # Gates with a free angle are alike if their class is.
+        if len(op.qubits) == 1:
+            samples[type(gate)] = op
+        else:
+            kind = type(gate) if target.entangler.core.is_tunable else id(gate)
+            samples[kind, target.chip and op.qubits] = op
+    for op in samples.values():
+        is_native = target.accepts(op) and coupling.connects(wires[q] for q in op.qubits)
+        if not is_native and id(op.gate) not in kept:
+            return op
+    return None
+
+
+def distance(
+    program: Sequence[cirq.Operation],
+    circuit: Sequence[cirq.Operation],
+    starts: Mapping[cirq.Qid, int],
+    ends: Sequence[int],
+    places: Sequence[cirq.Qid],
+    phase: complex | None,
+) -> float:
+    """Between what the two make of a random state, with symbols at sample values.
+
+    The wire w of `places` ends on `ends[w]`. Without a `phase`, the best one is taken.
+    """
+    state = probe_states(2 ** len(places), 1).reshape((2,) * len(places))
+    values = _Samples()
+    try:
+        made = _final_state(circuit, {q: wire for wire, q in enumerate(places)}, state, values)
+        wanted = _final_state(program, starts, state, values)
+    except (TypeError, ValueError):
+        return 0.0  # An angle has no real value at these samples.
+    made = made.transpose(ends)
+    if phase is None or values:
+        phase = np.exp(1j * np.angle(np.vdot(made, wanted)))
+    return float(np.linalg.norm(phase * made - wanted))
+
+
+class _Samples(dict[str, float]):
+    """A value for each symbol that has come up."""
+
+    def resolved(self, op: cirq.Operation) -> cirq.Operation:
+        if not cirq.is_parameterized(op):
+            return op
+        for name in sorted(cirq.parameter_names(op)):
+            self.setdefault(name, 0.1 + 0.6180339887 * (len(self) + 1) % 0.8)
+        return cirq.resolve_parameters(op, cirq.ParamResolver(self))
+
+
+def _final_state(
+    operations: Sequence[cirq.Operation],
+    wires: Mapping[cirq.Qid, int],
+    state: Array,
+    values: _Samples,
+) -> Array:
+    matrices: list[Array] = []
+    places: list[list[int]] = []
+    known: dict[int, Any] = {}  # By the id of a gate.
+    for op in operations:
+        own, gate = [wires[qubit] for qubit in op.qubits], op.gate
+        if isinstance(gate, Barrier | cirq.WaitGate | cirq.MeasurementGate | cirq.IdentityGate):
+            continue
+        if 0 < len(own) <= 2 and not paulis_of(gate):
+            if gate is None or type(op) is cirq.ControlledOperation or id(gate) not in known:
+                matrix = matrix_of(op)
+                known[id(gate)] = matrix_of(values.resolved(op)) if matrix is None else matrix
+            matrices.append(known[id(gate)])
+            places.append(own)
+            continue
+        state = _applied(
+            values.resolved(op), own, evolved(state, matrices, places).reshape(state.shape)
+        )
+        matrices, places = [], []
+    return evolved(state, matrices, places).reshape(state.shape)
+
+
+def _applied(op: cirq.Operation, wires: list[int], state: Array) -> Array:
+    if isinstance(gate := op.gate, cirq.PauliStringPhasorGate) and (paulis := paulis_of(gate)):
+        # Cirq would take it apart, which is many times slower.
+        plus, minus = (1j ** (2 * float(turn)) for turn in (gate.exponent_pos, gate.exponent_neg))
+        image = evolved(state, list(PAULIS[paulis]), [[wire] for wire in wires]).reshape(
+            state.shape
+        )
+        return np.asarray((plus + minus) / 2 * state + (plus - minus) / 2 * image)
+    return cirq.apply_unitary(op, cirq.ApplyUnitaryArgs(state, np.empty_like(state), wires))

@@ -1,0 +1,90 @@
+"""Cirq's matrices, without the time that its protocols take for the commonest gates."""
+
+import cmath
+import functools
+import math
+from typing import Any
+
+import cirq
+import numpy as np
+from cirq.circuits.qasm_output import QasmUGate
+
+from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._core.pauli.pairs import PRODUCTS
+
+# Cirq works the matrices of these gates out from their angles, so they need no check.
+_EXACT_MODULES = {
+    type(gate).__module__
+    for gate in (
+        cirq.H,
+        cirq.X,
+        cirq.SWAP,
+        cirq.ZZ,
+        cirq.CCX,
+        QasmUGate(0, 0, 0),
+        cirq.PhasedXZGate.from_zyz_exponents(0, 0, 0),
+    )
+}
+_POWERS: dict[Any, Array] = {}
+
+
+def is_exact(gate: cirq.Gate | None) -> bool:
+    return type(gate).__module__ in _EXACT_MODULES
+
+
+def matrix_of(op: cirq.Operation) -> Array | None:
+    """None if it has none. The result may be shared, and must not be changed."""
+    gate = op.gate
+    if type(gate) is cirq.PhasedXZGate:
+        angles = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
+        if all(isinstance(angle, int | float) for angle in angles):
+            return _phased_xz(*angles)
+    if type(gate) is QasmUGate and not cirq.is_parameterized(gate):
+        return _u(gate.theta, gate.phi, gate.lmda)
+    if (
+        isinstance(gate, cirq.EigenGate)
+        and is_exact(gate)
+        and isinstance(gate.exponent, int | float)
+    ):
+        if type(gate) not in _POWERS:
+            _POWERS[type(gate)] = np.array(
+                [space for _, space in gate._eigen_components()], complex
+            )
+        turns = tuple(gate._eigen_shifts())
+        return _power(type(gate), turns, gate.exponent, gate.global_shift)
+    matrix = cirq.unitary(op, None)
+    return None if matrix is None else matrix.astype(complex)
+
+
+def axes_of(matrix: Array) -> tuple[int, ...]:
+    """The Paulis that a pair commutes with. Of other sizes, only a diagonal has any."""
+    if len(matrix) == 4:
+        return _pair_axes(matrix.tobytes())
+    is_diagonal = np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal())
+    return (Z_AXIS,) * qubit_count(matrix) if is_diagonal else ()
+
+
+@functools.lru_cache(maxsize=2**10)
+def _pair_axes(entries: bytes) -> tuple[int, ...]:
+    matrix, paulis = np.frombuffer(entries, complex).reshape(4, 4), PRODUCTS[[8, 4, 12, 2, 1, 3]]
+    commutes = (paulis @ matrix == matrix @ paulis).reshape(2, 3, 16).all(axis=2).tolist()
+    return tuple([(Z_AXIS, X_AXIS, Y_AXIS, 0)[[*own, True].index(True)] for own in commutes])
+
+
+@functools.lru_cache(maxsize=2**12)
+def _power(kind: Any, turns: tuple[float, ...], exponent: float, shift: float) -> Array:
+    factors = [1j ** (2 * exponent * (turn + shift)) for turn in turns]
+    return np.asarray(np.dot(_POWERS[kind].T, factors).T + 0j)
+
+
+def _u(theta: Any, phi: Any, lmda: Any) -> Array:
+    cos, sin = math.cos(math.pi * theta / 2), math.sin(math.pi * theta / 2)
+    after, before = cmath.rect(1, math.pi * phi), cmath.rect(1, math.pi * lmda)
+    return np.array([[cos, -sin * before], [sin * after, cos * after * before]])
+
+
+def _phased_xz(x: Any, z: Any, axis: Any) -> Array:
+    turn, phase = cmath.rect(1, math.pi * axis), cmath.rect(1, math.pi * z)
+    flip = (1 - cmath.rect(1, math.pi * x)) / 2
+    return np.array([[1 - flip, flip / turn], [flip * turn * phase, (1 - flip) * phase]])

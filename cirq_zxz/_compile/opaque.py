@@ -1,0 +1,72 @@
+"""The ops that no pass looks into, because they hold Cirq's objects."""
+
+from collections.abc import Hashable
+
+import attrs
+import cirq
+
+from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._emit.moments import keys_touched
+from cirq_zxz._targets.target import NO_GATES
+
+
+@attrs.frozen
+class Barrier(cirq.Gate):
+    """Keeps gates from merging across it, and leaves no trace."""
+
+    def _num_qubits_(self) -> int:
+        return 1
+
+
+@attrs.define(eq=False, slots=False)
+class Kept(Op):
+    """An operation that stays as it is. A measurement may span more wires than it reads."""
+
+    operation: cirq.Operation
+    touched_keys: frozenset[Hashable]
+    needs_coupling: bool
+
+    @staticmethod
+    def of(op: cirq.Operation) -> "Kept":
+        """On wires from 0."""
+        is_free = isinstance(op.gate, (*NO_GATES, cirq.IdentityGate, Barrier))
+        return Kept(tuple(range(len(op.qubits))), op, keys_touched(op), not is_free)
+
+    @property
+    def keys(self) -> frozenset[Hashable]:
+        return self.touched_keys
+
+    @property
+    def meetings(self) -> list[tuple[int, ...]]:
+        return super().meetings if self.needs_coupling else []
+
+    @property
+    def is_unital(self) -> bool:
+        gate = self.operation.gate
+        is_known = isinstance(gate, cirq.MeasurementGate | cirq.WaitGate | Barrier)
+        return is_known or (gate is not None and cirq.is_parameterized(gate))
+
+
+@attrs.define(eq=False, slots=False)
+class Conditional(Op):
+    """An op under classical controls."""
+
+    op: Op  # On wires from 0.
+    conditions: tuple[cirq.Condition, ...]
+    read_keys: frozenset[Hashable]
+
+    @property
+    def keys(self) -> frozenset[Hashable]:
+        return self.read_keys | self.op.keys
+
+    @property
+    def meetings(self) -> list[tuple[int, ...]]:
+        return self.op.at(self.wires).meetings
+
+    @property
+    def is_unital(self) -> bool:
+        return False
+
+
+def gate_of(op: Op) -> cirq.Gate | None:
+    return op.operation.gate if isinstance(op, Kept) else None

@@ -1,0 +1,71 @@
+"""Where on a target a program's qubits must start, if anywhere."""
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+import cirq
+import numpy as np
+
+from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._input.qubits import checked_qubits
+from cirq_zxz._input.quoting import shortened
+from cirq_zxz._targets.chip import Chip
+from cirq_zxz._targets.target import Target
+
+
+@attrs.frozen
+class Pinning:
+    target: Target
+    qubits: list[cirq.Qid]  # The program's, in the order of its wires.
+    chip: Chip
+    places: dict[cirq.Qid, int] | None  # The chip's wire for each.
+    in_place: bool
+    is_firm: bool = True
+
+    @staticmethod
+    def of(
+        target: Target, own: list[cirq.Qid], qubits: Iterable[cirq.Qid] | None, in_place: bool
+    ) -> "Pinning":
+        if target.chip is None:
+            chip = target.chip_for(len(own), own if qubits is None else qubits)
+            return Pinning(target, own, chip, {q: wire for wire, q in enumerate(own)}, in_place)
+        if not in_place and not set(own) <= set(target.chip.qubits):
+            chip = target.chip_for(len(own), None)  # Refuses a program that is too wide.
+            if qubits is None:
+                return Pinning(target, own, chip, None, in_place)
+        wires = target.wires_of(own if qubits is None else checked_qubits(qubits, len(own)))
+        # A GridQubit says where on a chip it is. A LineQubit is most often just a name.
+        is_firm = in_place or qubits is not None or not isinstance([*own, 0][0], cirq.LineQubit)
+        places = dict(zip(own, wires, strict=True))
+        return Pinning(target, own, target.chip, places, in_place, is_firm)
+
+    @property
+    def is_on_graph(self) -> bool:
+        return not self.chip.hardware.coupling.is_complete
+
+    def may_meet(self, a: cirq.Qid, b: cirq.Qid) -> bool:
+        if not self.places or not self.is_on_graph:
+            return True
+        return bool(self.chip.hardware.coupling.distances[self.places[a], self.places[b]] < np.inf)
+
+    def settled(self, ops: Sequence[Op]) -> tuple[Chip, tuple[int, ...] | None]:
+        """The chip to work on, and the wires on which the program must start."""
+        if self.places is None:
+            return self.chip, None
+        places, coupling = tuple(self.places.values()), self.chip.hardware.coupling
+        meetings = dict.fromkeys(ws for op in ops for ws in op.meetings) if self.is_on_graph else ()
+        for wires in (ws for ws in meetings if not coupling.connects(places[wire] for wire in ws)):
+            if not self.is_firm:
+                return self.target.chip_for(len(places), None), None
+            names = shortened(", ".join(str(self.chip.qubits[places[wire]]) for wire in wires))
+            if self.in_place:
+                raise ValueError(
+                    f"A gate on {names} is on no coupling of {self.target.name}, and resynthesize "
+                    "adds no routing. Use compile_circuit, which places and routes."
+                )
+            if not all(self.may_meet(self.qubits[wires[0]], self.qubits[wire]) for wire in wires):
+                raise ValueError(
+                    f"The qubits {names} must meet, but no couplings of {self.target.name} lead "
+                    "from one to the other. Pick other qubits."
+                )
+        return self.chip, places

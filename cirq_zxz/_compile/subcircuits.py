@@ -1,0 +1,40 @@
+"""Subcircuits: unrolled, or with a body that is compiled on its own."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+
+import cirq
+
+
+def is_loop(op: cirq.CircuitOperation) -> bool:
+    """Whether only a run can tell how often it repeats."""
+    return op.repeat_until is not None or cirq.is_parameterized(op.repetitions)
+
+
+def unrolled(
+    operations: Iterable[cirq.Operation], tags_to_ignore: Collection[Hashable]
+) -> Iterator[cirq.Operation]:
+    for op in operations:
+        inner = op.untagged
+        is_fixed = type(inner) is cirq.CircuitOperation and not is_loop(inner)
+        if is_fixed and not any(tag in tags_to_ignore for tag in op.tags):
+            assert isinstance(inner, cirq.CircuitOperation)
+            yield from unrolled(inner.mapped_circuit().all_operations(), tags_to_ignore)
+        else:
+            yield op
+
+
+def with_body_compiled(
+    op: cirq.CircuitOperation, compiled: Callable[[cirq.AbstractCircuit], cirq.Circuit]
+) -> cirq.CircuitOperation:
+    """The body takes over the names of qubits, the symbols' values and an inversion."""
+    body = op.circuit.unfreeze().transform_qubits(dict(op.qubit_map))
+    body = cirq.resolve_parameters(body, op.param_resolver, recursive=False)
+    until = cirq.resolve_parameters(op.repeat_until, op.param_resolver, recursive=False)
+    repetitions = op.repetitions
+    if not is_loop(op) and repetitions < 0:
+        body, repetitions = cirq.inverse(body), -repetitions
+    native = compiled(body)
+    # Idle qubits stay part of the loop, so that it keeps its place among the others.
+    native.append(cirq.I.on_each(sorted(set(op.qubits) - native.all_qubits())))
+    changes: dict[str, object] = {"qubit_map": {}, "param_resolver": {}, "repeat_until": until}
+    return op.replace(circuit=native.freeze(), repetitions=repetitions, **changes)

@@ -1,0 +1,79 @@
+"""What each effort buys for a program. All work is counted, so that a seed gives one circuit."""
+
+from typing import NamedTuple
+
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.routing.placement import Thoroughness
+
+
+class Attempt(NamedTuple):
+    """How hard the engine tries a matrix."""
+
+    effort: Effort
+    search_work: float  # As `Problem` has it.
+
+
+class Stage(NamedTuple):
+    """A way to try windows as matrices."""
+
+    attempt: Attempt
+    # For each number of wires: the fewest gates worth a try, and about its milliseconds.
+    sizes: dict[int, tuple[int, float]]
+
+
+class Plan(NamedTuple):
+    lower: Effort | None  # Its result is among the alternatives.
+    routing: Thoroughness
+    network_width: int  # Of the beam that makes a Pauli network for a region.
+    network_windows: dict[int, int]  # Its width for a window, by the number of wires.
+    network_work: float  # The windows that are tried for each gate.
+    stages: tuple[Stage, ...]
+    stage_work: float  # The milliseconds that they share in a short program.
+    approximated_wires: int  # The most of a window that takes a share of a budget.
+    approximated_windows: int
+    approximation_work: float  # Their share of the work of one search.
+
+
+RULES = Attempt(Effort.FAST, 0)
+_RULES = Stage(RULES, {3: (4, 35), 4: (10, 90), 5: (22, 250), 6: (60, 900)})
+_PRUNING = Stage(Attempt(Effort.AUTO, 0.02), {3: (5, 220), 4: (14, 450)})
+_SEARCH = Stage(Attempt(Effort.AUTO, 0.4), {3: (5, 1200), 4: (9, 2500), 5: (20, 6000)})
+
+PLANS = {
+    Effort.FAST: Plan(
+        lower=None,
+        routing=Thoroughness(1, 3, 24),
+        network_width=2,
+        network_windows={},
+        network_work=0,
+        stages=(),
+        stage_work=0,
+        approximated_wires=4,
+        approximated_windows=4,
+        approximation_work=0,
+    ),
+    Effort.AUTO: Plan(
+        lower=Effort.FAST,
+        routing=Thoroughness(3, 4, 32),
+        network_width=16,
+        network_windows={3: 8, 4: 8, 5: 8},
+        network_work=1,
+        stages=(_RULES, _PRUNING),
+        stage_work=0,
+        approximated_wires=6,
+        approximated_windows=6,
+        approximation_work=0.1,
+    ),
+    Effort.BEST: Plan(
+        lower=Effort.AUTO,
+        routing=Thoroughness(6, 6, 64),
+        network_width=128,
+        network_windows={3: 64, 4: 64, 5: 64, 6: 64},
+        network_work=10,
+        stages=(_RULES, _PRUNING, _SEARCH),
+        stage_work=2400,
+        approximated_wires=6,
+        approximated_windows=24,
+        approximation_work=0.9,
+    ),
+}

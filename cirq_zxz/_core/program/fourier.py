@@ -1,0 +1,159 @@
+"""Finds Fourier transforms and dense layers of rotations, for which a closed network is shorter."""
+
+import functools
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+
+import attrs
+
+from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair, is_single
+from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.linalg.paulis import ID
+from cirq_zxz._core.program.fourier_networks import Region, network, network_count
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.simplify import simplified, unfused
+from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._core.two_qubit.native import pair_counts
+
+# On fewer wires, Pauli networks and swaps that merge with the gates cost as little.
+_MIN_WIRES, _MIN_LINE = 4, 5
+
+
+@attrs.define(eq=False)
+class _Run:
+    """The rotations of pairs that follow one another on a wire with one axis, by the other wire."""
+
+    wire: int
+    axis: int
+    gates: dict[int, MatrixOp] = attrs.Factory(dict)
+    following: "_Run | None" = None  # The next run, if only one-qubit gates lead to it...
+    mixers: list[MatrixOp] = attrs.Factory(list)  # ...and those gates.
+
+
+def fourier_regions(program: Program, settings: Settings) -> Program | None:
+    """Before routing, the networks are those for a line, and end in swaps that are best dropped."""
+    ops = with_networks(program.ops, settings.entangler, on_line=not program.coupling)
+    if not ops:
+        return None
+    return program.with_ops(simplified(ops, settings.entangler) if program.coupling else ops)
+
+
+def with_networks(ops: list[Op], entangler: Entangler, *, on_line: bool) -> list[Op] | None:
+    """For simplified ops."""
+    run_of = _runs(ops := unfused(ops)[0])
+    least = (_MIN_LINE if on_line else _MIN_WIRES) - 1
+    stars = [run for run in dict.fromkeys(run_of.values()) if len(run.gates) >= least]
+    rows: list[Op | None] = list(ops)
+    row_of = {op: row for row, op in enumerate(ops)} if stars else {}
+    networks: dict[Op, list[MatrixOp]] = {}
+    # On a graph each gate also takes about one swap, most of which merges with it.
+    price = entangler.count_at(0.1, 0, 0) + on_line * entangler.cnot_cost if stars else 0
+
+    def gain(region: Region) -> int:
+        cost = entangler.cnot_cost * network_count(len(region.wires), on_line=on_line)
+        return price * len(region.gates) - cost if len(region.wires) > least else 0
+
+    for star in sorted(stars, key=lambda run: -len(run.gates)):
+        if sum(gate in row_of for gate in star.gates.values()) >= least:
+            region, members = max(_readings(star, run_of, row_of), key=lambda own: gain(own[0]))
+            if gain(region) > 0 and _joined(rows, row_of, members, whole := Op((*region.wires,))):
+                networks[whole] = network(region, on_line=on_line)
+    return [part for op in rows if op for part in networks.get(op, [op])] if networks else None
+
+
+def _runs(ops: list[Op]) -> dict[tuple[Op, int], _Run]:
+    """The run of each rotation on each of its wires."""
+    run_of: dict[tuple[Op, int], _Run] = {}
+    latest: dict[int, _Run] = {}
+    since: dict[int, list[MatrixOp]] = defaultdict(list)
+    for op, count in zip(ops, pair_counts(ops, CZ).tolist(), strict=True):
+        if is_single(op):
+            since[op.wires[0]].append(op)
+        elif count == 2 and is_pair(op) and all(op.axes or [0]):
+            for wire, other, axis in zip(op.wires, op.wires[::-1], op.axes, strict=True):
+                between, run = since.pop(wire, []), latest.get(wire)
+                if not run or run.axis != axis or any(gate.axes != (axis,) for gate in between):
+                    latest[wire] = _Run(wire, axis)
+                    if run:
+                        run.following, run.mixers = latest[wire], between
+                latest[wire].gates[other], run_of[op, wire] = op, latest[wire]
+        else:
+            for wire in op.wires:
+                latest.pop(wire, None)
+    return run_of
+
+
+def _readings(
+    star: _Run, run_of: dict[tuple[Op, int], _Run], row_of: dict[Op, int]
+) -> list[tuple[Region, list[MatrixOp]]]:
+    """Of a run as the first wire's gates: in a layer, a transform, or one with gates missing."""
+    near = {wire: run_of[gate, wire] for wire, gate in star.gates.items() if gate in row_of}
+    far, queue = {star.wire: star, **near}, list(near.values())
+    for run in queue if len(near) > 2 * _MIN_LINE else ():
+        for wire, gate in run.following.gates.items() if run.following else ():
+            if wire not in far:
+                queue.append(far.setdefault(wire, run_of[gate, wire]))
+    del far[star.wire]
+    readings = []
+    for early, is_layer in [(near, True), (near, False)] + [(far, False)] * (len(far) > len(near)):
+        late = {w: r if is_layer else r.following for w, r in early.items()} | {star.wire: star}
+        # Each gate with the wire that comes first, which meets the other's early run in its late.
+        gates = {
+            gate: wire
+            for wire, run in late.items()
+            for other, gate in (run.gates.items() if run else ())
+            if run_of[gate, other] is early.get(other) and gate in row_of
+        }
+        # A wire with few gates would cost the network more than its gates cost now.
+        degrees = Counter(wire for gate in gates for wire in gate.wires)
+        wires = {w for w in late if w == star.wire or 2 * (degrees[w] + 1) > len(near)}
+        kept = sorted((gate for gate in gates if wires >= {*gate.wires}), key=row_of.__getitem__)
+        order = [*dict.fromkeys([star.wire, *(gates[gate] for gate in kept)])]
+        mixers = {} if is_layer else {wire: early[wire].mixers for wire in order[1:]}
+        order += sorted(wires.difference(order))
+        axes = {wire: (run.axis, run.axis) for wire, run in {**early, star.wire: star}.items()}
+        axes |= {w: (early[w].axis, last.axis) for w in mixers if (last := late[w])}
+        products = {
+            w: functools.reduce(lambda a, b: b.matrix @ a, own, ID) for w, own in mixers.items()
+        }
+        members = [*kept, *itertools.chain(*mixers.values())]
+        if all(op in row_of for op in members):
+            readings.append((Region(order, kept, products, axes), members))
+    return readings
+
+
+def _joined(
+    rows: list[Op | None], row_of: dict[Op, int], members: list[MatrixOp], whole: Op
+) -> bool:
+    """Puts `whole` in place of the members, unless something else has to come between them."""
+    places = {row_of[op] for op in members}
+    span = range(min(places), max(places) + 1)
+    before, after = [], []
+    # For each wire or key: the axis that the members, or the ops after them, all have on it.
+    inside: dict[Hashable, int] = {}
+    behind: dict[Hashable, int] = {}
+    for row in span:
+        if not (op := rows[row]):
+            continue
+        needs = [*itertools.zip_longest((*op.wires, *op.keys), op.axes, fillvalue=0)]
+        waits_inside, waits_behind = (
+            any(need in marks and not 0 < axis == marks[need] for need, axis in needs)
+            for marks in (inside, behind)
+        )
+        if row in places and waits_behind:
+            return False
+        if row not in places and not waits_inside and not waits_behind:
+            before.append(op)
+            continue
+        marks = inside if row in places else behind
+        marks |= {need: axis * (marks.get(need, axis) == axis) for need, axis in needs}
+        after += [op] * (row not in places)
+    for op in members:
+        del row_of[op]
+    for row, moved in itertools.zip_longest(span, [*before, whole, *after]):
+        rows[row] = moved
+        if moved in row_of:
+            row_of[moved] = row
+    return True

@@ -1,0 +1,68 @@
+"""The ways to put a program on the hardware's couplings."""
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, ops_of
+from cirq_zxz._core.engine.solve import solve
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.linalg.stacks import polished
+from cirq_zxz._core.program.blocks import is_block, is_like_toffoli
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.routing.placement import Placer, Routed
+
+
+def route(program: Program, settings: Settings) -> Program:
+    settings.progress("routing", 0)
+    placer = _placer(program.hardware, settings)
+    if program.places is None:
+        return _mapped(program, placer.placed(program.ops, program.size))
+    return _mapped(program, placer.pinned(program.ops, program.places))
+
+
+def place_without_swaps(program: Program, settings: Settings) -> Program | None:
+    """Other passes change who meets whom, and the program may fit the chip as it is written."""
+    routed = _placer(program.hardware, settings).fitted(program.ops, program.size, program.places)
+    return _mapped(program, routed) if routed else None
+
+
+def place_as_matrix(program: Program, settings: Settings) -> Program | None:
+    """A unitary on three wires may do better as one matrix, which the engine then places."""
+    ops = [op for op in program.ops if isinstance(op, MatrixOp) and not is_block(op)]
+    if program.size != 3 or program.places or len(ops) < len(program.ops):
+        return None
+    if len({frozenset(op.wires) for op in ops if len(op.wires) == 2}) < 3:
+        return None  # It fits a line.
+    matrix = polished(applied(ops, np.eye(8, dtype=complex)))
+    problem = settings.problem(matrix, Coupling.line(3))
+    if not problem.may_fit or is_like_toffoli(matrix):
+        return None
+    found = solve(attrs.evolve(problem, hardware=program.hardware, may_place=True))
+    wires = [0, 1, 2]
+    return _mapped(program, Routed([*ops_of(found.gates)], found.wires, wires, wires, 0))
+
+
+def routed_in_place(ops: list[Op], hardware: Hardware, settings: Settings) -> list[Op]:
+    """The parts of one gate on the couplings among its qubits, which all end where they start."""
+    wires = range(hardware.coupling.size)
+    if not hardware.coupling.connects(wires):
+        return ops
+    return _placer(hardware, settings).pinned(ops, wires, wires).ops
+
+
+def _placer(hardware: Hardware, settings: Settings) -> Placer:
+    rng = np.random.default_rng(settings.seed)
+    return Placer(hardware, settings.entangler, settings.plan.routing, rng)
+
+
+def _mapped(program: Program, routed: Routed) -> Program:
+    return attrs.evolve(
+        program,
+        ops=routed.ops,
+        start=routed.start,
+        end=[routed.end[wire] for wire in program.end] + routed.end[program.size :],
+        places=routed.patch,
+        coupling=program.hardware.coupling.restricted(routed.patch),
+    )

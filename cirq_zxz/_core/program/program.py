@@ -1,0 +1,66 @@
+"""The one value that passes through the pipeline, and what it costs."""
+
+import math
+from typing import NamedTuple
+
+import attrs
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.op import Op, Subcircuit
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._core.two_qubit.native import pair_counts
+
+
+class Cost(NamedTuple):
+    """Costs compare in this order."""
+
+    gates: float  # Two-qubit gates. With a budget, its price for them and for the error.
+    angle: float
+    depth: int
+
+
+@attrs.frozen(eq=False)
+class Program:
+    ops: list[Op]
+    start: list[int]  # The wire on which each qubit starts...
+    end: list[int]  # ...and ends.
+    hardware: Hardware
+    places: tuple[int, ...] | None  # The hardware's wire for each wire, once that is settled.
+    coupling: Coupling | None  # The pairs that the gates are on and must stay on, once they are.
+    slack: float  # The rounding error that windows may still add, in the spectral norm.
+    is_unital: bool  # Whether its ops were, as it was written.
+    angle: float = 0.0  # A bound on how far approximation has moved it.
+
+    @staticmethod
+    def of(
+        ops: list[Op], size: int, hardware: Hardware, places: tuple[int, ...] | None, in_place: bool
+    ) -> "Program":
+        coupling = Coupling.complete(size) if hardware.coupling.is_complete else None
+        if in_place and places:
+            coupling = hardware.coupling.restricted(places)
+        wires, slack = list(range(size)), tolerances.window_slack(len(ops))
+        is_unital = all(op.is_unital for op in ops)
+        return Program(ops, wires, wires, hardware, places, coupling, slack, is_unital)
+
+    @property
+    def size(self) -> int:
+        return len(self.start)
+
+    def with_ops(self, ops: list[Op]) -> "Program":
+        return attrs.evolve(self, ops=ops)
+
+    def cost(self, entangler: Entangler, budget: Budget) -> Cost:
+        """Blocks count only once they have been synthesised."""
+        counts, clocks = pair_counts(self.ops, entangler).tolist(), [0] * self.size
+        for row, op in enumerate(self.ops):
+            if isinstance(op, Subcircuit):
+                counts[row] = op.gates.two_qubit_count
+            if counts[row]:
+                time = max([clocks[wire] for wire in op.wires]) + counts[row]
+                for wire in op.wires:
+                    clocks[wire] = time
+        gates = budget.price(sum(counts), math.sin(self.angle) ** 2)
+        return Cost(gates, self.angle, max(clocks, default=0))
