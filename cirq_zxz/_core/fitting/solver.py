@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,10 +16,11 @@ from threadpoolctl import ThreadpoolController
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.fitting.goal import Goal
 from cirq_zxz._core.fitting.model import Model
-from cirq_zxz._core.linalg.stacks import Array, frobenius
+from cirq_zxz._core.linalg.stacks import Array
 
 # The damping is this factor times the squared error, which makes the last steps quadratic.
 _FIRST_DAMPING_FACTOR = 0.1
+_TINY = np.finfo(float).tiny ** 0.5
 
 
 class Patience(NamedTuple):
@@ -37,6 +40,34 @@ class Fit(NamedTuple):
     iterations: int  # Of all circuits together.
 
 
+class _OneThread(contextlib.ContextDecorator):
+    """Holds BLAS at one thread from when the first user enters until the last one leaves.
+
+    NumPy and SciPy each have a pool of threads, and the two slow each other down when they take
+    turns. One thread also makes the result the same on any number of cores.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+
+    @functools.cached_property
+    def _pools(self) -> ThreadpoolController:
+        return ThreadpoolController().select(user_api="blas")
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = self._pools.limit(limits=1)
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+@_OneThread()
 def fitted(
     goal: Goal,
     model: Model,
@@ -45,61 +76,42 @@ def fitted(
     report: Callable[[float], None] | None = None,
 ) -> Fit:
     """Moves every circuit towards the goal, until the first is within `enough` of it."""
-    # NumPy and SciPy each have a pool of threads, and the two slow each other down when they take
-    # turns. One thread also makes the result the same on any number of cores.
-    with _thread_pools().limit(limits=1, user_api="blas"):
-        return _fitted(goal, model, patience, enough, report)
-
-
-@functools.cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def _fitted(
-    goal: Goal,
-    model: Model,
-    patience: Patience,
-    enough: float,
-    report: Callable[[float], None] | None,
-) -> Fit:
-    point = _Point.at(model, goal)
+    rows, offsets = np.arange(len(model)), model.offsets()
+    point, final = _Point.at(model[rows], goal), model[rows]
     factors = np.full(len(model), _FIRST_DAMPING_FACTOR)
-    history, rows = [point.error], np.arange(len(model))
-    final = attrs.evolve(
-        model, **{name: getattr(model, name).copy() for name in ("coordinates", "cores", "slots")}
-    )
-    errors, spent = point.error.copy(), 0
+    errors, spent = np.sqrt(point.loss), 0
+    history = [errors.copy()]
     for iteration in range(1, patience.iterations + 1):
         if errors.min() <= enough:
             break
         if report:
             report(iteration / patience.iterations)
-        system = _NormalEquations(point, goal, factors * point.error**2)
+        system = _NormalEquations(point, goal, offsets, factors * point.loss)
         step = system.solve(point.residual)
         predicted = point.residual - system.change(step)
-        trial = _Point.at(point.model.stepped(step), goal)
+        trial = _Point.at(point.model.stepped(step, offsets), goal)
         # The valleys are curved. A second solve with the same factorisation takes out what the
         # linear model missed, and saves a third of the iterations.
         correction = system.solve(trial.residual - predicted)
-        trial = _Point.at(trial.model.stepped(correction), goal).best_with(trial)
+        trial = _Point.at(trial.model.stepped(correction, offsets), goal).best_with(trial)
 
         # Nielsen's rule: the better the prediction, the less damping.
-        hoped = (point.residual**2).sum(axis=1) - (predicted**2).sum(axis=1)
-        gain = (point.error**2 - trial.error**2) / np.maximum(hoped, np.finfo(float).tiny ** 0.5)
-        factors *= np.where(gain > 0, np.maximum(1 - (2 * gain.clip(0, 1) - 1) ** 3, 1 / 3), 4)
+        hoped = np.vecdot(point.residual - predicted, point.residual + predicted)
+        gain = np.minimum((point.loss - trial.loss) / np.maximum(hoped, _TINY), 1)
+        factors *= np.where(gain > 0, np.maximum(1 - (2 * np.maximum(gain, 0) - 1) ** 3, 1 / 3), 4)
         point = trial.best_with(point)
         spent += len(rows)
-        errors[rows], final.coordinates[rows] = point.error, point.model.coordinates
-        final.cores[rows], final.slots[rows] = point.model.cores, point.model.slots
+        errors[rows] = np.sqrt(point.loss)
 
         history.append(errors.copy())
         if iteration >= patience.window:
-            alive = point.error < patience.share * history[-1 - patience.window][rows]
-            if not alive.any():
+            alive = (errors < patience.share * history[-1 - patience.window])[rows].nonzero()[0]
+            if not len(alive):
                 break
-            if not alive.all():
+            if len(alive) < len(rows):
+                final.put(rows, point.model, slice(None))
                 point, factors, rows = point[alive], factors[alive], rows[alive]
+    final.put(rows, point.model, slice(None))
     return Fit(final, errors, len(history), spent)
 
 
@@ -108,62 +120,60 @@ class _Point:
     """A model, and how it misses the goal."""
 
     model: Model
-    partial: Array
     whole: Array
     residual: Array
-    error: Array
+    loss: Array  # The squared error.
 
     @staticmethod
     def at(model: Model, goal: Goal) -> _Point:
-        partial, whole = model.products(goal.basis)
+        whole = model.unitaries(goal.basis)
         gap = goal.gap(whole[..., : goal.width])
-        return _Point(model, partial, whole, goal.residuals(whole, gap), frobenius(gap))
+        flat = gap.reshape(len(gap), -1)
+        return _Point(model, whole, goal.residuals(whole, gap), np.vecdot(flat, flat).real)
 
     def __getitem__(self, rows: Array) -> _Point:
-        fields = self.whole, self.residual, self.error
-        partial = np.ascontiguousarray(self.partial[:, rows])
-        return _Point(self.model[rows], partial, *(field[rows] for field in fields))
+        return _Point(self.model[rows], self.whole[rows], self.residual[rows], self.loss[rows])
 
     def best_with(self, other: _Point) -> _Point:
-        better = self.error < other.error
-        if better.all() or not better.any():
-            return self if better[0] else other
-        return _Point(
-            self.model.where(better, other.model),
-            np.where(better[:, None, None], self.partial, other.partial),
-            np.where(better[:, None, None], self.whole, other.whole),
-            np.where(better[:, None], self.residual, other.residual),
-            np.where(better, self.error, other.error),
-        )
+        """The better of each two circuits. This point may be overwritten."""
+        rows = (~(self.loss < other.loss)).nonzero()[0]
+        if len(rows) == len(self.loss):
+            return other
+        if len(rows):
+            self.model.put(rows, other.model, rows)
+            self.whole[rows], self.residual[rows] = other.whole[rows], other.residual[rows]
+            self.loss[rows] = other.loss[rows]
+        return self
 
 
 class _NormalEquations:
     """The Cholesky factors of J·Jᵀ + damping."""
 
-    def __init__(self, point: _Point, goal: Goal, damping: Array) -> None:
+    def __init__(self, point: _Point, goal: Goal, offsets: Array, damping: Array) -> None:
         k = goal.width
         # Single precision halves the cost for as long as the damping drowns its rounding.
         single = len(goal.columns) > 8 and damping.min() > tolerances.SINGLE_PRECISION_DAMPING * k
         self._dtype = np.float32 if single else np.float64
-        rows = goal.rows(point.whole, point.model.generators(point.partial, goal, self._dtype))
-        self._jacobians = rows
-        syrk = get_blas_funcs("syrk", dtype=self._dtype)
-        potrf, self._potrs = get_lapack_funcs(("potrf", "potrs"), dtype=self._dtype)
+        self._jacobians = goal.rows(point.whole, point.model.generators(goal, offsets, self._dtype))
+        syrk, self._trsv = get_blas_funcs(("syrk", "trsv"), dtype=self._dtype)
+        potrf = get_lapack_funcs("potrf", dtype=self._dtype)
+        size, count, _ = self._jacobians.shape
+        grams = np.zeros((size, count * count), self._dtype)
+        grams[:, :: count + 1] = np.maximum(damping, tolerances.LEAST_DAMPING * k)[:, None]
         self._factors = []
-        shifts = np.maximum(damping, tolerances.LEAST_DAMPING * k).tolist()
-        for jacobian, shift in zip(rows, shifts, strict=True):
-            gram = syrk(1.0, jacobian.T, trans=1, lower=1)
-            gram.ravel(order="K")[:: len(gram) + 1] += shift
+        transposed = self._jacobians.swapaxes(1, 2), grams.reshape(size, count, -1).swapaxes(1, 2)
+        for jacobian, gram in zip(*transposed, strict=True):
+            gram = syrk(1.0, jacobian, 1.0, gram, trans=1, lower=1, overwrite_c=1)
             factor, failed = potrf(gram, lower=1, overwrite_a=1, clean=0)
             self._factors.append(None if failed else factor)
 
     def solve(self, residuals: Array) -> Array:
         """The damped steps. A failed factorisation gives none, which raises the damping."""
         gradients = (self._jacobians @ residuals.astype(self._dtype)[..., None])[..., 0]
-        steps = np.zeros(gradients.shape)
+        steps, trsv = np.zeros(gradients.shape), self._trsv
         for row, factor in enumerate(self._factors):
             if factor is not None:
-                steps[row] = self._potrs(factor, gradients[row], lower=1)[0]
+                steps[row] = trsv(factor, trsv(factor, gradients[row], lower=1), lower=1, trans=1)
         return steps
 
     def change(self, steps: Array) -> Array:
