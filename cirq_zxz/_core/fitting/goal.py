@@ -34,13 +34,19 @@ class Goal:
     def num_wires(self) -> int:
         return len(self.columns).bit_length() - 1
 
-    @property
+    @functools.cached_property
     def width(self) -> int:
         return int(self.columns.shape[1])
 
-    @property
+    @functools.cached_property
     def is_square(self) -> bool:
         return self.width == len(self.columns)
+
+    @functools.cached_property
+    def inputs(self) -> Array:
+        """The basis states or those that stand in for them, one in each row."""
+        rows = np.eye(len(self.columns)) if self.basis is None else self.basis.T
+        return np.ascontiguousarray(rows, complex)
 
     def sketch(self, width: int, rng: np.random.Generator) -> Goal:
         """A unitary on so many random states only. They pin down a circuit of few parameters."""
@@ -81,15 +87,15 @@ class Goal:
 
     def residuals(self, whole: Array, gap: Array) -> Array:
         """(B, m) real: the generator, at the circuit's input, that would close the gap."""
-        if self.freedom is not Freedom.LOWER_HALF:
-            gap = dagger(whole) @ gap
-        missing = np.ascontiguousarray(-1j * gap.swapaxes(1, 2))
+        missing = gap.mT if self.freedom is Freedom.LOWER_HALF else gap.mT @ whole.conj()
         if self.is_square:
-            return as_real(missing + dagger(missing)).reshape(len(gap), -1) / 2
-        return missing.reshape(len(gap), -1).view(float)
+            # The Hermitian part of -i times it, `as_real`.
+            missing = missing * (-0.5 - 0.5j)
+            return np.asarray(missing.real - missing.imag.mT).reshape(len(gap), -1)
+        return np.multiply(missing, -1j, order="C").reshape(len(gap), -1).view(float)
 
     def rows(self, whole: Array, generators: Array) -> Array:
-        """(B, P, m) real, from `Model.generators`, without the directions that are free."""
+        """(B, P, m) real, from the model's generators, without the directions that are free."""
         k, diagonal = self.width, np.arange(self.width)
         if self.freedom is Freedom.LOWER_HALF:
             moved = self._corner(whole[:, None] @ generators.swapaxes(2, 3)).swapaxes(2, 3)
@@ -115,10 +121,10 @@ class Goal:
     def phases(self, reached: Array) -> Array:
         """The factor, or one for each column, that brings `reached` closest."""
         rows = slice(self.width if self.freedom is Freedom.LOWER_HALF else None)
-        overlaps = np.einsum("...ij,ij->...j", reached[..., rows, :].conj(), self.columns[rows])
+        overlaps = np.vecdot(reached[..., rows, :], self.columns[rows], axis=-2)
         if self.freedom is not Freedom.DIAGONAL:
             overlaps = overlaps.sum(axis=-1, keepdims=True)
-        return np.asarray(np.exp(1j * np.angle(overlaps)))
+        return np.asarray(np.exp(1j * np.arctan2(overlaps.imag, overlaps.real)))
 
     def _corner(self, columns: Array) -> Array:
         lower = columns[..., self.width :, :] @ self._tight

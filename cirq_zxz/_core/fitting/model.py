@@ -34,41 +34,35 @@ class Model:
     @staticmethod
     def random(entangler: Entangler, pairs: Array, n: int, rng: np.random.Generator) -> Model:
         """Random starts with a native gate on each of a (B, K, 2) array of wire pairs."""
-        size, count, _ = pairs.shape
+        (size, count, _), pairs = pairs.shape, np.array(pairs, int, order="C")
         points = np.tile(np.array(entangler.point, float), (size, count, 1))
         slots = random_spins(rng, size, n + 2 * count)
         shapes = np.full((size, count), NATIVE)
-        table = Shapes.of(entangler)
-        return Model(
-            table, np.array(pairs, int, order="C"), shapes, points, interaction(points), slots
-        )
+        return Model(Shapes.of(entangler), pairs, shapes, points, interaction(points), slots)
 
     @staticmethod
     def of(entangler: Entangler, circuits: Sequence[Sequence[MatrixOp]], n: int) -> Model:
         """With every block free. The circuits must have equally many."""
         size, count = len(circuits), sum(len(op.wires) == 2 for op in circuits[0])
-        blocks = np.tile(np.eye(4, dtype=complex), (size, count, 1, 1))
-        pairs = np.tile([0, 1], (size, count, 1))
-        for row, ops in enumerate(circuits):
-            for k, op in enumerate(op for op in ops if len(op.wires) == 2):
-                blocks[row, k], pairs[row, k] = op.matrix, op.wires
+        blocks, pairs = np.empty((size, count, 4, 4), complex), np.empty((size, count, 2), int)
         slots = np.tile(ID, (size, n + 2 * count, 1, 1))
         for row, ops in enumerate(circuits):
-            last, k = list(range(n)), n
+            last, k = list(range(n)), 0
             for op in ops:
                 if len(op.wires) == 1:
                     slots[row, last[op.wires[0]]] = op.matrix @ slots[row, last[op.wires[0]]]
                 else:
-                    last[op.wires[0]], last[op.wires[1]], k = k, k + 1, k + 2
+                    blocks[row, k], pairs[row, k] = op.matrix, op.wires
+                    last[op.wires[0]], last[op.wires[1]], k = n + 2 * k, n + 2 * k + 1, k + 1
         shapes, points = np.full((size, count), FREE), np.zeros((size, count, 3))
         return Model(Shapes.of(entangler), pairs, shapes, points, blocks, slots)
 
     def snapped(self, snap: float) -> Model:
-        """The first circuit alone, each block in the cheapest shape within `snap`."""
-        model = self.in_canonical_form()
+        """From the canonical form: each block in the cheapest shape within `snap`."""
+        model = self[np.zeros(1, int)]
         points = model.coordinates[0]
         prices = self.table.entangler.counts(points, snap)
-        for price in range(3):
+        for price in set(prices.tolist()) & {0, 1, 2}:
             rows = np.flatnonzero(prices == price)
             model.shapes[0, rows], near = self.table.nearest(points[rows], price)
             # Two gates may reach more than their planes. Such a block moves parallel to one.
@@ -78,7 +72,7 @@ class Model:
 
     @property
     def num_wires(self) -> int:
-        return int(self.slots.shape[1] - 2 * self.shapes.shape[1])
+        return int(self.slots.shape[1] - 2 * self.pairs.shape[1])
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -126,23 +120,21 @@ class Model:
         """Where each block's parameters start, and the last one's end. The wires' come first."""
         return np.cumsum([3 * self.num_wires, *self.table.widths[self.shapes].max(axis=0)])
 
-    def unitaries(self, basis: Array | None) -> Array:
-        """(B, d, d): each circuit's unitary, times the basis."""
-        (size, count), n = self.shapes.shape, self.num_wires
-        stop, progress = count + (n + 1) // 2, self._start(basis)
-        self._sweep(0, stop, progress, np.empty((size, stop, 0), complex))
-        return progress[0].reshape(size, 2**n, 2**n).swapaxes(1, 2)
+    def unitaries(self, goal: Goal) -> Array:
+        """(B, d, d): each circuit's unitary, times the goal's basis."""
+        (size, count), d, progress = self.shapes.shape, len(goal.columns), self._start(goal)
+        nothing = np.empty((size, count + (self.num_wires + 1) // 2, 0), complex)
+        kernels.sweep(self._flat(), progress, 0, nothing, nothing[..., None])
+        return progress[1].reshape(size, d, d).mT
 
-    def generators(self, goal: Goal, offsets: Array, dtype: type[np.floating]) -> Array:
-        """(B, P, k, d): each parameter's generator, moved to the input and transposed.
+    def write_generators(self, goal: Goal, offsets: Array, rows: Array) -> None:
+        """Fills (B, P, k, d) with each parameter's generator, moved to the input and transposed.
 
         For a square goal they are Hermitian, and are given `as_real` for half the work.
         """
-        size, (d, k), ends = len(self), goal.columns.shape, offsets.tolist()
-        kind = dtype if goal.is_square else np.result_type(dtype, np.complex64)
-        rows = np.empty((size, ends[-1], k, d), kind)
+        (size, _, k, d), ends, real = rows.shape, offsets.tolist(), rows.real.dtype
         rows[:, : ends[0]] = goal.input_paulis
-        table, progress, stop = self.table.generators[goal.is_square], self._start(goal.basis), 0
+        circuits, progress, stop = self._flat(), self._start(goal), 0
         for width, run in itertools.groupby(b - a for a, b in itertools.pairwise(ends)):
             # A few blocks at a time, so that what they need stays in the processor's cache.
             stride = max(_CACHED_ENTRIES // (size * d * (d + width * k)), 1)
@@ -151,40 +143,34 @@ class Model:
                 start, stop = stop, min(stop + stride, last)
                 partial = np.empty((size, stop - start, d * d), complex)
                 turned = np.zeros((size, stop - start, width, k * d), complex)
-                self._sweep(start, stop, progress, partial)
-                kernels.turn(table, self.shapes, start, partial, turned)
+                kernels.sweep(circuits, progress, start, partial, turned)
                 left, right = (
-                    v.view(float).astype(dtype, copy=False).reshape(size, stop - start, -1, 2 * d)
+                    v.view(float).astype(real, copy=False).reshape(size, stop - start, -1, 2 * d)
                     for v in (turned, partial)
                 )
                 if not goal.is_square:
-                    left, right = left.view(kind), right.view(kind).conj()
+                    left, right = left.view(rows.dtype), right.view(rows.dtype).conj()
                 moved = rows[:, ends[start] : ends[stop]].reshape(size, stop - start, width * k, d)
-                np.matmul(left, right.swapaxes(2, 3), moved)
-        return rows
+                np.matmul(left, right.mT, moved)
 
     def stepped(self, steps: Array, offsets: Array) -> Model:
         """Moves along the generators."""
-        fields = self.coordinates.copy(), self.cores.copy(), self.slots.copy()
-        moved = Model(self.table, self.pairs, self.shapes, *fields)
-        tables = offsets, self.table.directions, PAULIS.reshape(-1, 16), self.shapes
-        work = np.empty(len(PAULIS)), np.empty(32, complex)
-        kernels.move(steps, *tables, moved.coordinates, *moved._flat(), *work)
+        points, cores, slots = self.coordinates.copy(), self.cores.copy(), self.slots.copy()
+        moved = Model(self.table, self.pairs, self.shapes, points, cores, slots)
+        tables = offsets, self.table.directions, PAULIS.reshape(-1, 16)
+        kernels.move(moved._flat(), points, steps, tables, (np.empty(15), np.empty(32, complex)))
         return moved
 
-    def _start(self, basis: Array | None) -> tuple[Array, Array]:
-        """The transposed unitaries before any gate, and the one-qubit gates that are pending."""
+    def _start(self, goal: Goal) -> kernels.Arrays:
+        """The progress of a sweep that has applied no gate yet."""
         size, n = len(self), self.num_wires
-        states = np.empty((size, 4**n), complex)
-        states[:] = (np.eye(2**n) if basis is None else basis.T).ravel()
-        return states, self.slots[:, :n].copy().reshape(size, n, 4)
+        states = goal.inputs.reshape(1, -1).repeat(size, axis=0)
+        pending = self.slots[:, :n].copy().reshape(size, n, 4)
+        return self.table.generators[goal.is_square], states, pending, np.empty(16, complex)
 
-    def _sweep(self, start: int, stop: int, progress: tuple[Array, Array], partial: Array) -> None:
-        work = np.empty(16, complex)
-        kernels.sweep(self.pairs, self.shapes, *self._flat(), start, stop, *progress, partial, work)
-
-    def _flat(self) -> tuple[Array, Array]:
-        return self.cores.reshape(*self.shapes.shape, 16), self.slots.reshape(len(self), -1, 4)
+    def _flat(self) -> kernels.Arrays:
+        cores = self.cores.reshape(*self.shapes.shape, 16)
+        return self.pairs, self.shapes, cores, self.slots.reshape(len(self), -1, 4)
 
 
 def random_spins(rng: np.random.Generator, *shape: int) -> Array:

@@ -40,6 +40,11 @@ class Fit(NamedTuple):
     iterations: int  # Of all circuits together.
 
 
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
 class _OneThread(contextlib.ContextDecorator):
     """Holds BLAS at one thread from when the first user enters until the last one leaves.
 
@@ -50,14 +55,10 @@ class _OneThread(contextlib.ContextDecorator):
     def __init__(self) -> None:
         self._lock, self._users = threading.Lock(), 0
 
-    @functools.cached_property
-    def _pools(self) -> ThreadpoolController:
-        return ThreadpoolController().select(user_api="blas")
-
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._limit = self._pools.limit(limits=1)
+                self._limit = _thread_pools().limit(limits=1)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
@@ -79,6 +80,7 @@ def fitted(
     rows, offsets = np.arange(len(model)), model.offsets()
     point, final = _Point.at(model[rows], goal), model[rows]
     factors = np.full(len(model), _FIRST_DAMPING_FACTOR)
+    system = _NormalEquations(goal, offsets, len(model))
     errors, spent = np.sqrt(point.loss), 0
     history = [errors.copy()]
     for iteration in range(1, patience.iterations + 1):
@@ -86,7 +88,7 @@ def fitted(
             break
         if report:
             report(iteration / patience.iterations)
-        system = _NormalEquations(point, goal, offsets, factors * point.loss)
+        system.factorise(point, factors * point.loss)
         step = system.solve(point.residual)
         predicted = point.residual - system.change(step)
         trial = _Point.at(point.model.stepped(step, offsets), goal)
@@ -97,8 +99,8 @@ def fitted(
 
         # Nielsen's rule: the better the prediction, the less damping.
         hoped = np.vecdot(point.residual - predicted, point.residual + predicted)
-        gain = np.minimum((point.loss - trial.loss) / np.maximum(hoped, _TINY), 1)
-        factors *= np.where(gain > 0, np.maximum(1 - (2 * np.maximum(gain, 0) - 1) ** 3, 1 / 3), 4)
+        gain = (point.loss - trial.loss) / np.maximum(hoped, _TINY)
+        factors *= np.where(gain > 0, np.maximum(1 - (2 * gain.clip(0, 1) - 1) ** 3, 1 / 3), 4)
         point = trial.best_with(point)
         spent += len(rows)
         errors[rows] = np.sqrt(point.loss)
@@ -126,7 +128,7 @@ class _Point:
 
     @staticmethod
     def at(model: Model, goal: Goal) -> _Point:
-        whole = model.unitaries(goal.basis)
+        whole = model.unitaries(goal)
         gap = goal.gap(whole[..., : goal.width])
         flat = gap.reshape(len(gap), -1)
         return _Point(model, whole, goal.residuals(whole, gap), np.vecdot(flat, flat).real)
@@ -149,33 +151,44 @@ class _Point:
 class _NormalEquations:
     """The Cholesky factors of J·Jᵀ + damping."""
 
-    def __init__(self, point: _Point, goal: Goal, offsets: Array, damping: Array) -> None:
-        k = goal.width
+    def __init__(self, goal: Goal, offsets: Array, size: int) -> None:
+        self._goal, self._offsets, count = goal, offsets, offsets[-1]
+        # Memory that is new in each iteration would cost more in page faults than in arithmetic.
+        self._rows = np.empty(size * count * goal.columns.size * (2 - goal.is_square))
+        self._grams = np.empty(size * count * count)
+
+    def factorise(self, point: _Point, damping: Array) -> None:
+        goal, size, count = self._goal, len(damping), self._offsets[-1]
+        d, k = goal.columns.shape
         # Single precision halves the cost for as long as the damping drowns its rounding.
-        single = len(goal.columns) > 8 and damping.min() > tolerances.SINGLE_PRECISION_DAMPING * k
-        self._dtype = np.float32 if single else np.float64
-        self._jacobians = goal.rows(point.whole, point.model.generators(goal, offsets, self._dtype))
+        single = d > 8 and damping.min() > tolerances.SINGLE_PRECISION_DAMPING * k
+        self._dtype, kind = (np.float32, np.complex64) if single else (np.float64, np.complex128)
+        rows = np.ndarray((size, count, k, d), self._dtype if goal.is_square else kind, self._rows)
+        point.model.write_generators(goal, self._offsets, rows)
+        self._jacobians = goal.rows(point.whole, rows)
         syrk, self._trsv = get_blas_funcs(("syrk", "trsv"), dtype=self._dtype)
         potrf = get_lapack_funcs("potrf", dtype=self._dtype)
-        size, count, _ = self._jacobians.shape
-        grams = np.zeros((size, count * count), self._dtype)
-        grams[:, :: count + 1] = np.maximum(damping, tolerances.LEAST_DAMPING * k)[:, None]
-        self._factors = []
-        transposed = self._jacobians.swapaxes(1, 2), grams.reshape(size, count, -1).swapaxes(1, 2)
-        for jacobian, gram in zip(*transposed, strict=True):
-            gram = syrk(1.0, jacobian, 1.0, gram, trans=1, lower=1, overwrite_c=1)
-            factor, failed = potrf(gram, lower=1, overwrite_a=1, clean=0)
-            self._factors.append(None if failed else factor)
+        grams: Array = np.ndarray((size, count, count), self._dtype, self._grams)
+        grams.fill(0)
+        shifts = np.maximum(damping, tolerances.LEAST_DAMPING * k)
+        grams.reshape(size, -1)[:, :: count + 1] = shifts[:, None]
+        # Keywords are slow to parse. These calls and `trsv` work in place, on the lower triangle.
+        self._factors = [
+            potrf(syrk(1.0, jacobian, 1.0, gram, 1, 1, 1), 1, 0, 1)
+            for jacobian, gram in zip(self._jacobians.mT, grams.mT, strict=True)
+        ]
 
     def solve(self, residuals: Array) -> Array:
         """The damped steps. A failed factorisation gives none, which raises the damping."""
-        gradients = (self._jacobians @ residuals.astype(self._dtype)[..., None])[..., 0]
-        steps, trsv = np.zeros(gradients.shape), self._trsv
-        for row, factor in enumerate(self._factors):
-            if factor is not None:
-                steps[row] = trsv(factor, trsv(factor, gradients[row], lower=1), lower=1, trans=1)
-        return steps
+        steps = (self._jacobians @ residuals.astype(self._dtype, copy=False)[..., None])[..., 0]
+        for step, (factor, failed) in zip(steps, self._factors, strict=True):
+            if failed:
+                step[:] = 0
+            else:
+                self._trsv(factor, step, 1, 0, 1, 0, 0, 1)
+                self._trsv(factor, step, 1, 0, 1, 1, 0, 1)
+        return np.ascontiguousarray(steps, float)
 
     def change(self, steps: Array) -> Array:
         """What the steps take off the residuals, to first order."""
-        return np.asarray(steps.astype(self._dtype)[:, None] @ self._jacobians)[:, 0]
+        return np.asarray(steps.astype(self._dtype, copy=False)[:, None] @ self._jacobians)[:, 0]

@@ -49,7 +49,7 @@ class Search:
         d, k, blocks = len(self.goal.columns), self.goal.width, model.shapes.shape[1]
         arithmetic = blocks * d * (d + 2 * k * (d + 4 * blocks) / 32) / 6000
         self.work -= _OVERHEAD * fit.rounds + fit.iterations * arithmetic
-        infidelities = self.goal.infidelities(fit.model.unitaries(self.goal.basis)[..., :k])
+        infidelities = self.goal.infidelities(fit.model.unitaries(self.goal)[..., :k])
         inexact = np.maximum(infidelities, np.finfo(float).tiny)
         return fit.model, np.where(fit.errors <= tolerances.FIT_RESIDUAL, 0, inexact)
 

@@ -70,7 +70,7 @@ def _insertions(search: Search, ops: list[MatrixOp], count: int) -> Iterator[lis
     factor is the best block for that place, and its nuclear norm the overlap that this reaches.
     """
     goal, edges = search.goal, search.coupling.edges
-    basis = np.eye(len(goal.columns), dtype=complex) if goal.basis is None else goal.basis
+    basis = goal.inputs.T
     whole, inputs = applied(ops, basis), basis[:, : goal.width]
     rest = inputs @ (dagger(goal.nearest(whole[:, : goal.width])) @ whole) @ dagger(basis)
     states = pair_orders(search.coupling.size)[*np.transpose(edges)].reshape(len(edges), -1, 4)

@@ -21,23 +21,27 @@ Cut = tuple[int, int]
 
 def pruned(search: Search, found: Found) -> Found:
     """A circuit that costs no more."""
-    if found.count:
-        model, losses = search.fit(_model(search, found, _SNAP), _EXACT)
-        trial = search.found(model.ops(0), losses[0])
-        found = min(trial, found, key=search.price)
+    if not found.count:
+        return found
+    model = _model(search, found)
+    if found.infidelity or search.entangler.counts(model.coordinates[0], _SNAP).sum() < found.count:
+        fit, losses = search.fit(model.snapped(_SNAP), _EXACT)
+        found = min(search.found(fit.ops(0), losses[0]), found, key=search.price)
+        model = _model(search, found)
     for _ in range(_ROUNDS):
         before = search.price(found)
-        if not found.count or search.price(found := _round(search, found)) >= before:
+        if search.price(found := _round(search, found, model)) >= before or not found.count:
             break
+        model = _model(search, found)
     return found
 
 
-def _model(search: Search, found: Found, snap: float) -> Model:
-    return Model.of(search.entangler, [fused(found.ops)], search.coupling.size).snapped(snap)
+def _model(search: Search, found: Found) -> Model:
+    return Model.of(search.entangler, [fused(found.ops)], search.coupling.size).in_canonical_form()
 
 
-def _round(search: Search, found: Found) -> Found:
-    model = _model(search, found, tolerances.BREAKDOWN)
+def _round(search: Search, found: Found, canonical: Model) -> Found:
+    model = canonical.snapped(tolerances.BREAKDOWN)
     prices = search.entangler.counts(model.coordinates[0], tolerances.BREAKDOWN).tolist()
     cuts = _ranked(search, model, prices, found.infidelity)
     total = len(cuts)
@@ -50,7 +54,7 @@ def _round(search: Search, found: Found) -> Found:
         if losses[row] > search.budget.infidelity:
             continue
         if search.price(trial := search.found(trials.ops(row), losses[row])) < search.price(found):
-            found, model = trial, trials[np.array([row])]
+            found, model = trial, trials[np.array([row])].in_canonical_form()
             prices[batch[row][0]] = batch[row][1]
             # The first to succeed ends a fit, so those that were getting close go again.
             close = [batch[other] for other in np.argsort(losses) if 0 <= losses[other] < 1e-2]
@@ -82,11 +86,9 @@ def _ranked(search: Search, model: Model, prices: list[int], loss: float) -> lis
 
 def _cut(model: Model, cuts: list[Cut]) -> Model:
     """A copy of the circuit for each cut, with that block at the nearest point of that price."""
-    model = model.in_canonical_form()[np.zeros(len(cuts), int)]
-    shapes, points, cores = model.shapes, model.coordinates, model.cores
-    for row, (block, price) in enumerate(cuts):
-        (shapes[row, block],), (points[row, block],) = model.table.nearest(
-            points[row, block][None], price
-        )
-        cores[row, block] = interaction(points[row, block])
+    model, (blocks, prices) = model[np.zeros(len(cuts), int)], np.transpose(cuts)
+    for price in set(prices.tolist()):
+        at = np.flatnonzero(prices == price), blocks[prices == price]
+        model.shapes[at], model.coordinates[at] = model.table.nearest(model.coordinates[at], price)
+        model.cores[at] = interaction(model.coordinates[at])
     return model
