@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import MatrixOp, applied
+from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting.model import Model, random_spins
 from cirq_zxz._core.fitting.solver import Patience
 from cirq_zxz._core.fitting.wiring import pair_orders
@@ -70,12 +70,12 @@ def _insertions(search: Search, ops: list[MatrixOp], count: int) -> Iterator[lis
     factor is the best block for that place, and its nuclear norm the overlap that this reaches.
     """
     goal, edges = search.goal, search.coupling.edges
-    basis = goal.inputs.T
-    whole, inputs = applied(ops, basis), basis[:, : goal.width]
+    n, basis = goal.num_wires, goal.inputs.T
+    whole, inputs = Model.of(search.entangler, [ops], n).unitaries(goal)[0], basis[:, : goal.width]
     rest = inputs @ (dagger(goal.nearest(whole[:, : goal.width])) @ whole) @ dagger(basis)
-    states = pair_orders(search.coupling.size)[*np.transpose(edges)].reshape(len(edges), -1, 4)
+    states = pair_orders(n)[*np.transpose(edges)].reshape(len(edges), -1, 4)
     places, environments = [], []
-    changed = set(range(search.coupling.size))
+    changed = set(range(n))
     for place in range(len(ops) + 1):
         pairs = [k for k, edge in enumerate(edges) if changed & set(edge)]
         if pairs := [k for k in pairs if not _has_neighbour(ops, place, edges[k])]:
@@ -83,8 +83,9 @@ def _insertions(search: Search, ops: list[MatrixOp], count: int) -> Iterator[lis
             places += [(place, edges[k]) for k in pairs]
         if place < len(ops):
             op = ops[place]
-            rest = dagger(apply_gate(op.matrix, op.wires, dagger(rest)))
-            rest = apply_gate(op.matrix, op.wires, rest)
+            wires = [*op.wires, *(n + wire for wire in op.wires)]
+            gate = kron([op.matrix, op.matrix.conj()])  # It acts on the rows and the columns.
+            rest = apply_gate(gate, wires, rest.reshape(-1, 1)).reshape(rest.shape)
             changed = set(op.wires) if len(op.wires) == 2 else set()
     if not places:
         return
