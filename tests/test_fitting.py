@@ -3,6 +3,7 @@
 import io
 import os
 import random
+import subprocess
 import sys
 
 import cirq
@@ -12,6 +13,7 @@ import scipy.linalg
 
 from benchmarks.matrices import haar, nudged, structured
 from cirq_zxz import synthesize
+from cirq_zxz._core.fitting import kernels
 from tests.oracle import checked, line_file
 
 TOFFOLI = cirq.unitary(cirq.TOFFOLI)
@@ -145,3 +147,36 @@ def test_interrupt_is_not_swallowed(monkeypatch):
     monkeypatch.setattr("cirq_zxz._core.fitting.model.Model.stepped", interrupt)
     with pytest.raises(KeyboardInterrupt):
         synthesize(haar(5), progress=True)
+
+
+def test_threads_that_fit_at_once_leave_blas_as_it_was(pytestconfig):
+    code = (
+        "import concurrent.futures, cirq, cirq_zxz, threadpoolctl\n"
+        "matrix = cirq.testing.random_unitary(16, random_state=0)\n"
+        "alone, before = cirq_zxz.synthesize(matrix), threadpoolctl.threadpool_info()\n"
+        "with concurrent.futures.ThreadPoolExecutor(3) as pool:\n"
+        "    results = list(pool.map(cirq_zxz.synthesize, [matrix] * 6))\n"
+        "assert all(result.circuit == alone.circuit for result in results)\n"
+        "assert threadpoolctl.threadpool_info() == before"
+    )
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "2"}
+    command = [sys.executable, "-c", code]
+    subprocess.run(command, check=True, cwd=pytestconfig.rootpath, env=environment)
+
+
+def test_each_kernel_is_compiled_once():
+    frozen = np.asfortranarray(haar(4))
+    frozen.flags.writeable = False
+    for matrix in (frozen, TOFFOLI.real):
+        synthesize(matrix, "sqrt_iswap")
+    assert [len(k._compiled.signatures) for k in (kernels.sweep, kernels.move)] == [1, 1]
+
+
+def test_default_decomposition_does_not_load_numba(pytestconfig):
+    code = (
+        "import sys, cirq, cirq_zxz\n"
+        "gate = cirq_zxz.ZXZGate(cirq.testing.random_unitary(16, random_state=0))\n"
+        "cirq.decompose(gate(*cirq.LineQubit.range(4)))\n"
+        "assert 'numba' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=pytestconfig.rootpath)

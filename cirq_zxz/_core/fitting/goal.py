@@ -121,7 +121,7 @@ class Goal:
     def phases(self, reached: Array) -> Array:
         """The factor, or one for each column, that brings `reached` closest."""
         rows = slice(self.width if self.freedom is Freedom.LOWER_HALF else None)
-        overlaps = np.vecdot(reached[..., rows, :], self.columns[rows], axis=-2)
+        overlaps = np.vecdot(reached[..., rows, :].mT, self.columns[rows].T)
         if self.freedom is not Freedom.DIAGONAL:
             overlaps = overlaps.sum(axis=-1, keepdims=True)
         return np.asarray(np.exp(1j * np.arctan2(overlaps.imag, overlaps.real)))

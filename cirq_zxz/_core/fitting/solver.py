@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import threading
 from collections.abc import Callable
@@ -21,6 +20,7 @@ from cirq_zxz._core.linalg.stacks import Array
 # The damping is this factor times the squared error, which makes the last steps quadratic.
 _FIRST_DAMPING_FACTOR = 0.1
 _TINY = np.finfo(float).tiny ** 0.5
+_BLAS_LOCK = threading.RLock()
 
 
 class Patience(NamedTuple):
@@ -40,43 +40,29 @@ class Fit(NamedTuple):
     iterations: int  # Of all circuits together.
 
 
-@functools.cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
-class _OneThread(contextlib.ContextDecorator):
-    """Holds BLAS at one thread from when the first user enters until the last one leaves.
-
-    NumPy and SciPy each have a pool of threads, and the two slow each other down when they take
-    turns. One thread also makes the result the same on any number of cores.
-    """
-
-    def __init__(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._limit = _thread_pools().limit(limits=1)
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._limit.restore_original_limits()
-
-
-@_OneThread()
 def fitted(
     goal: Goal,
     model: Model,
     patience: Patience,
     enough: float = tolerances.FIT_RESIDUAL,
-    report: Callable[[float], None] | None = None,
+    report: Callable[[float], None] = lambda _: None,
 ) -> Fit:
     """Moves every circuit towards the goal, until the first is within `enough` of it."""
+    # NumPy and SciPy each have a pool of threads, and the two slow each other down when they take
+    # turns. One thread also makes the result the same on any number of cores. The limit holds for
+    # the process, and only the thread that set it can lift it, so fits wait for one another.
+    with _BLAS_LOCK, _thread_pools().limit(limits=1):
+        return _fitted(goal, model, patience, enough, report)
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _fitted(
+    goal: Goal, model: Model, patience: Patience, enough: float, report: Callable[[float], None]
+) -> Fit:
     rows, offsets = np.arange(len(model)), model.offsets()
     point, final = _Point.at(model[rows], goal), model[rows]
     factors = np.full(len(model), _FIRST_DAMPING_FACTOR)
@@ -86,8 +72,7 @@ def fitted(
     for iteration in range(1, patience.iterations + 1):
         if errors.min() <= enough:
             break
-        if report:
-            report(iteration / patience.iterations)
+        report(iteration / patience.iterations)
         system.factorise(point, factors * point.loss)
         step = system.solve(point.residual)
         predicted = point.residual - system.change(step)
@@ -162,8 +147,9 @@ class _NormalEquations:
         d, k = goal.columns.shape
         # Single precision halves the cost for as long as the damping drowns its rounding.
         single = d > 8 and damping.min() > tolerances.SINGLE_PRECISION_DAMPING * k
-        self._dtype, kind = (np.float32, np.complex64) if single else (np.float64, np.complex128)
-        rows = np.ndarray((size, count, k, d), self._dtype if goal.is_square else kind, self._rows)
+        self._dtype = np.float32 if single else np.float64
+        kind = self._dtype if goal.is_square else np.result_type(self._dtype, np.complex64)
+        rows: Array = np.ndarray((size, count, k, d), kind, self._rows)
         point.model.write_generators(goal, self._offsets, rows)
         self._jacobians = goal.rows(point.whole, rows)
         syrk, self._trsv = get_blas_funcs(("syrk", "trsv"), dtype=self._dtype)
