@@ -60,11 +60,23 @@ class Coupling:
 
     @functools.cached_property
     def neighbours(self) -> list[list[int]]:
-        return [sorted(self.graph[wire]) for wire in range(self.size)]
+        result: list[list[int]] = [[] for _ in range(self.size)]
+        for a, b in self.edges:  # They are sorted, so each list is too.
+            result[a].append(b)
+            result[b].append(a)
+        return result
 
     @functools.cached_property
     def distances(self) -> Array:
-        return np.asarray(nx.floyd_warshall_numpy(self.graph))
+        """By Floyd and Warshall. Infinite between wires that no path joins."""
+        table = np.full((self.size, self.size), 1 if self.is_complete else np.inf, np.float32)
+        np.fill_diagonal(table, 0)
+        if self._pairs:
+            a, b = np.array(self._pairs).T
+            table[a, b] = table[b, a] = 1
+            for row in table:
+                np.minimum(table, row[:, None] + row, out=table)
+        return table.astype(float)
 
     def restricted(self, wires: Sequence[int]) -> Coupling:
         """The couplings among `wires`, with `wires[i]` renamed to i."""

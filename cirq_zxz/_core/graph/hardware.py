@@ -32,9 +32,10 @@ class Hardware:
     @property
     def is_uniform(self) -> bool:
         """Whether every choice and order of wires is as good as any other."""
-        errors = self.pair_errors[np.triu_indices(self.coupling.size, 1)]
-        same = len(set(errors)) <= 1 and len(set(self.readout_errors)) <= 1
-        return self.coupling.is_complete and same
+        if not self.coupling.is_complete:
+            return False
+        pairs = self.pair_errors[~np.eye(self.coupling.size, dtype=bool)]
+        return all((errors == errors[:1]).all() for errors in (pairs, self.readout_errors))
 
     def restricted(self, wires: Sequence[int]) -> Hardware:
         # Placements are cached by identity, so a needless copy would miss them and crowd them out.

@@ -1,7 +1,8 @@
 """Lays ops out on hardware: chooses the wires' places, and routes between them."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import attrs
@@ -15,26 +16,27 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.routing.embedding import embeddings
-from cirq_zxz._core.routing.router import Route, Router
+from cirq_zxz._core.routing.positions import Positions
+from cirq_zxz._core.routing.router import Agenda, Route, Router
 from cirq_zxz._core.routing.schedule import Schedule
 from cirq_zxz._core.routing.subgraph import could_fit, fits
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.kak import kak
 
 # The start matters only for the first gates, so those of a long program choose it.
-_PLACING_NODES = 500
+_OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
 
 
 class Thoroughness(NamedTuple):
     patches: int
     passes: int  # Forward and backward in turn, each starting where the one before ended.
-    width: int  # Of the beam.
+    width: int  # Of the beam, on up to 16 wires. A step costs more on more, so there it is less.
 
 
 THOROUGHNESS = {
-    Effort.FAST: Thoroughness(1, 3, 24),
-    Effort.AUTO: Thoroughness(3, 4, 32),
-    Effort.BEST: Thoroughness(6, 6, 64),
+    Effort.FAST: Thoroughness(1, 3, 48),
+    Effort.AUTO: Thoroughness(3, 4, 96),
+    Effort.BEST: Thoroughness(10, 6, 384),
 }
 
 
@@ -46,6 +48,13 @@ class Routed(NamedTuple):
     start: list[int]  # The patch wire on which each wire starts...
     end: list[int]  # ...and ends.
     price: float  # Of the swaps, in native gates.
+
+
+class _Trial(NamedTuple):
+    patch: tuple[int, ...]
+    router: Router
+    way: int  # 1 for the reversed program, a route through which is one too, read backwards.
+    start: list[int] | None
 
 
 @attrs.frozen
@@ -64,14 +73,20 @@ class Placer:
         """
         patch = (*places, *_bridges(ops, places, self.hardware))
         start = list(range(len(patch)))
-        hardware = self.hardware.restricted(patch)
-        if (homes is None or list(homes) == start) and is_routed(ops, hardware.coupling):
+        hardware, homes = self.hardware.restricted(patch), list(homes or ())
+        is_met = is_routed(ops, hardware.coupling)
+        if is_met and homes in ([], start):
             return Routed(ops, patch, start, start, 0)
         schedule = Schedule(ops)
-        router = Router(schedule, hardware, *self._prices(schedule), homes)
-        route = router.route(np.array([start]), self._width(len(patch)))[0]
-        routed = schedule.replay(hardware.coupling, route.start, route.swaps)
-        return Routed(routed, patch, route.start, route.end, route.price)
+        if is_met:
+            (positions := Positions(hardware.coupling, start)).restore(homes)
+            steps = [~node for node in range(len(schedule))] + positions.swaps
+            route = Route(self._swap_price * len(positions.swaps), homes, steps)
+        else:
+            router = Router(hardware, self._swap_price, self.rng, homes)
+            (agenda,) = self._agendas([schedule], len(homes))
+            route = router.route(agenda, start, 2 * self._width(len(patch)))
+        return _replayed(schedule, route, patch, hardware.coupling)
 
     def fitted(self, ops: list[Op], size: int, places: Sequence[int] | None) -> Routed | None:
         """On those places or on any, if that takes no swap."""
@@ -89,8 +104,8 @@ class Placer:
         if is_routed(ops, self.hardware.coupling.restricted(patches[0])):
             return self.pinned(ops, patches[0])
         heavy = [index for index, op in enumerate(ops) if op.meetings]
-        if len(heavy) > _PLACING_NODES:
-            opening = self._searched(ops[: heavy[_PLACING_NODES // 2]], patches)
+        if len(heavy) > 3 * (count := _OPENING_NODES + _OPENING_NODES_A_WIRE * size):
+            opening = self._searched(ops[: heavy[count]], patches)
             return self.pinned(ops, [opening.patch[place] for place in opening.start])
         return self._searched(ops, patches)
 
@@ -107,7 +122,7 @@ class Placer:
         pattern = Coupling.of(len(weights), np.argwhere(weights).tolist())
         # The beam behind `embeddings` has seen enough of the ways to place a few wires.
         if (not exact or len(weights) > 8) and len(a) and could_fit(pattern, coupling):
-            found = fits(weights, hardware, self.rng)
+            found = fits(pattern, hardware, self.rng)
             exact += [patch for patch in found if not connected or coupling.connects(patch)]
 
         def error(patch: tuple[int, ...]) -> float:
@@ -117,71 +132,76 @@ class Placer:
         return [min(exact, key=error)] if exact else patches
 
     def _searched(self, ops: list[Op], patches: list[tuple[int, ...]]) -> Routed:
-        schedules = Schedule(ops), Schedule(ops[::-1])
-        route, way, patch = min(self._trials(schedules, patches))
-        coupling = self.hardware.coupling.restricted(patch)
-        routed = schedules[way].replay(coupling, route.start, route.swaps)
+        """Narrow beams try several beginnings, and a wide one goes on from the best."""
+        agendas, size = self._agendas([Schedule(ops), Schedule(ops[::-1])], 0), len(patches[0])
+        width, passes = self._width(size), self.thoroughness.passes
+        found: list[tuple[Route, _Trial]] = []
+
+        def best_after(trial: _Trial, width: int, passes: int) -> tuple[Route, _Trial]:
+            for _ in range(0 if found and found[0][0].price < 1 else passes):
+                route = trial.router.route(agendas[trial.way], trial.start, width)
+                found[:] = [min([*found, (route, trial)], key=lambda pair: pair[0].price)]
+                trial = trial._replace(way=1 - trial.way, start=route.end)
+            return found[0]
+
+        for patch in itertools.islice(itertools.cycle(patches), self.thoroughness.patches):
+            router = Router(self.hardware.restricted(patch), self._swap_price, self.rng, ())
+            for way, start in (0, list(range(size))), (0, None), (1, None):
+                trial = _Trial(patch, router, way, start)
+                _, best = best_after(trial, max(width // 6, 2), passes - (start is None))
+        route, (patch, router, way, _) = best_after(best, width, passes)
+        routed = _replayed(agendas[way].schedule, route, patch, router.coupling)
         if way:
-            return Routed(routed[::-1], patch, route.end, route.start, route.price)
-        return Routed(routed, patch, route.start, route.end, route.price)
-
-    def _trials(
-        self, schedules: Sequence[Schedule], patches: list[tuple[int, ...]]
-    ) -> Iterator[tuple[Route, int, tuple[int, ...]]]:
-        """A route through the reversed program is one too, read backwards."""
-        prices = [self._prices(schedule) for schedule in schedules]
-        for patch in patches:
-            hardware, size = self.hardware.restricted(patch), len(patch)
-            routers = [Router(s, hardware, *p) for s, p in zip(schedules, prices, strict=True)]
-            ends = [list(range(size))]
-            for way in itertools.islice(itertools.cycle((0, 1)), self.thoroughness.passes):
-                starts = self._shaken(ends, hardware.coupling)
-                routes = routers[way].route(starts, self._width(size))
-                yield routes[0], way, patch
-                if routes[0].price < 1:
-                    return
-                ends = [route.end for route in routes]
-
-    def _shaken(self, layouts: list[list[int]], coupling: Coupling) -> Array:
-        """The layouts, and copies of them with a few random swaps, which are free at the start."""
-        count = 4 * self._width(coupling.size)
-        copies = np.array(layouts)[self.rng.integers(len(layouts), size=count)]
-        edges = np.array(coupling.edges)[self.rng.integers(len(coupling.edges), size=(4, count))]
-        for step, (u, v) in enumerate(edges.swapaxes(1, 2)[..., None]):
-            moved = ((copies == u) | (copies == v)) & (np.arange(count)[:, None] % 4 >= step)
-            copies = np.where(moved, u + v - copies, copies)
-        return np.concatenate([layouts, copies])
+            return Routed(routed.ops[::-1], patch, routed.end, routed.start, routed.price)
+        return routed
 
     def _width(self, size: int) -> int:
-        """A step costs the cube of the patch's size for each layout."""
-        return max(round(self.thoroughness.width * min(1, 32 / size) ** 2), 1)
+        return max(round(self.thoroughness.width * min(1, 16 / size)), 1)
 
-    def _prices(self, schedule: Schedule) -> tuple[Array, int]:
-        """What a swap adds after each node, and on its own."""
-        alone = self.entangler.count_at(np.pi / 4, np.pi / 4, np.pi / 4)
-        prices = np.full(len(schedule), float(alone))
-        ops = [schedule.ops[index] for index in schedule.indices]
-        if nodes := [node for node, op in enumerate(ops) if is_pair(op)]:
-            stack = np.array([op.matrix for op in ops if is_pair(op)])
+    @property
+    def _swap_price(self) -> int:
+        return self.entangler.count_at(np.pi / 4, np.pi / 4, np.pi / 4)
+
+    def _agendas(self, schedules: Sequence[Schedule], homed_wires: int) -> list[Agenda]:
+        """Of schedules of the same ops, with what a swap saves by merging with each."""
+        nodes = [[schedule.ops[index] for index in schedule.indices] for schedule in schedules]
+        matrices = {id(op.matrix): op.matrix for op in nodes[0] if is_pair(op)}
+        saving: dict[int, int] = {}
+        if matrices:
+            stack = np.array(list(matrices.values()))
             points = kak(np.concatenate([SWAP @ stack, stack])).coordinates
-            with_swap, without = np.split(self.entangler.counts(points, tolerances.NOISE), 2)
-            prices[nodes] = np.maximum(with_swap - without, 0)
-        return prices, alone
+            with_swap, without = self.entangler.counts(points, tolerances.NOISE).reshape(2, -1)
+            savings = self._swap_price - np.clip(with_swap - without, 0, self._swap_price)
+            saving = dict(zip(matrices, savings.tolist(), strict=True))
+        return [
+            Agenda(s, [saving[id(op.matrix)] if is_pair(op) else 0 for op in ops], homed_wires)
+            for s, ops in zip(schedules, nodes, strict=True)
+        ]
+
+
+def _replayed(
+    schedule: Schedule, route: Route, patch: tuple[int, ...], coupling: Coupling
+) -> Routed:
+    ops, start = schedule.replay(coupling, route.end, route.steps)
+    assert is_routed(ops, coupling), "the swaps leave the wires of an op apart"
+    return Routed(ops, patch, start, route.end, route.price if len(ops) > len(schedule.ops) else 0)
 
 
 def is_routed(ops: list[Op], coupling: Coupling) -> bool:
-    meetings = {wires for op in ops if len(op.wires) > 1 for wires in op.meetings}
-    return all(map(coupling.connects, meetings))
+    return coupling.is_complete or all(map(coupling.connects, _meetings(ops)))
 
 
 def interaction_weights(ops: list[Op], size: int) -> Array:
     """[i, j]: about how many gates two wires share. A block spreads its pull over its pairs."""
     weights = np.zeros((size, size))
-    for op in ops:
-        for wires in op.meetings:
-            for pair in itertools.permutations(wires, 2):
-                weights[pair] += 1 if len(wires) == 2 else 4 / len(wires)
-    return weights
+    for wires, count in _meetings(ops).items():
+        for pair in itertools.combinations(wires, 2):
+            weights[pair] += count if len(wires) == 2 else 4 * count / len(wires)
+    return weights + weights.T
+
+
+def _meetings(ops: list[Op]) -> Counter[tuple[int, ...]]:
+    return Counter([wires for op in ops if len(op.wires) > 1 for wires in op.meetings])
 
 
 def _bridges(ops: list[Op], places: Sequence[int], hardware: Hardware) -> list[int]:
@@ -194,7 +214,7 @@ def _bridges(ops: list[Op], places: Sequence[int], hardware: Hardware) -> list[i
     def toll(a: int, b: int, _: object) -> float:
         return float((b not in used) + hardware.pair_errors[a, b] / coupling.size)
 
-    for wires in dict.fromkeys(wires for op in ops for wires in op.meetings):
+    for wires in _meetings(ops):
         for a, b in itertools.pairwise(places[wire] for wire in wires):
             used.update(dict.fromkeys(nx.dijkstra_path(coupling.graph, a, b, toll)))
     return list(used)[len(places) :]

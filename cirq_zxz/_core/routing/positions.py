@@ -9,28 +9,24 @@ from cirq_zxz._core.graph.coupling import Coupling
 
 
 class Positions:
-    """`spot[w]` is the place of wire w, and `swaps` lists the SWAPs that were made."""
+    """`spot[w]` is the place of wire w, and `swaps` lists the swapped edges by their numbers."""
 
     def __init__(self, coupling: Coupling, start: Sequence[int]) -> None:
         self.coupling = coupling
         self.spot = list(start)
         self.wire_at = sorted(range(len(start)), key=self.spot.__getitem__)
-        self.swaps: list[tuple[int, int]] = []
-
-    def connects(self, wires: Sequence[int]) -> bool:
-        return self.coupling.connects([self.spot[wire] for wire in wires])
+        self.swaps: list[int] = []
 
     def walk(self, path: Sequence[int]) -> None:
         """Swaps the wire at the first place of `path` along to the last."""
         for a, b in itertools.pairwise(path):
-            self.swaps.append((a, b))
+            self.swaps.append(self.coupling.edges.index((min(a, b), max(a, b))))
             self.wire_at[a], self.wire_at[b] = self.wire_at[b], self.wire_at[a]
             self.spot[self.wire_at[a]], self.spot[self.wire_at[b]] = a, b
 
     def gather(self, wires: Sequence[int]) -> None:
         """Makes the places of `wires` connected, by moving strays to their largest group."""
-        while not self.connects(wires):
-            places = {self.spot[wire] for wire in wires}
+        while not self.coupling.connects(places := {self.spot[wire] for wire in wires}):
             groups = nx.connected_components(self.coupling.graph.subgraph(places))
             group = max(groups, key=lambda found: (len(found), -min(found)))
             pairs = itertools.product(sorted(places - group), sorted(group))

@@ -1,198 +1,143 @@
 """A look-ahead router of the SABRE kind (arXiv:1809.02573) that follows a beam of layouts.
 
 Each step gives every layout one more swap, runs the gates that it then can, and keeps the layouts
-with the least price so far plus distance still to cover.
+with the least price so far plus distance still to cover. This file makes the tables for `beam`.
 """
 
-from __future__ import annotations
-
+import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.routing.horizon import Horizon
+from cirq_zxz._core.routing import beam
 from cirq_zxz._core.routing.positions import Positions
 from cirq_zxz._core.routing.schedule import Schedule
 
-# A gate one layer deeper counts this much less.
-_DECAY = 0.65
-# What it counts, in swaps, that a gate is not on a coupling, and each step that it is away.
-_APART, _STEP = 0.3, 0.7
-# What it counts, in native gates, that a gate is done.
-_DONE = 0.5
-# The share of a swap's price that the error rates decide: enough to break ties, and no more.
-_ERROR_SHARE = 1e-3
-_HASH = np.random.default_rng(0).random(4096)
+# A node's pull falls by a factor e in 100 ticks. These many pass with each layer and with each node
+# before it, and one that is further off than the horizon does not count.
+_LAYER_TICKS, _NODE_TICKS, _HORIZON = 35, 2, 450
+_DECAYS = np.exp(-np.arange(_HORIZON) / 100)
+_RING = 256  # A power of two, and no fewer than the nodes within the horizon.
+# How many swaps away a wire counts that has no place yet.
+_UNPLACED = 1.5
+# In native gates, what decides between equal moves: enough to break ties, and no more.
+_TOLL = 1e-3
+_STEPS = 2048  # About as many as the trail of one search has room for.
 
 
 class Route(NamedTuple):
     price: float
-    start: list[int]  # The place of each wire.
-    end: list[int]
-    swaps: list[tuple[int, int]]
+    end: list[int]  # The place of each wire.
+    steps: list[int]  # The number of an edge to swap, or the complement of a node to run.
 
 
-@attrs.frozen
-class _Beam:
-    spots: Array  # (B, n)
-    done: Array  # (B, columns)
-    fresh: Array  # (B, columns): gates that a swap of their own pair could still merge with.
-    prices: Array  # (B,)
-    trails: Array  # (B,) objects: the start, or a pair of a trail and a swap.
+class Agenda:
+    """A schedule as tables. `savings[node]` is how much less a swap costs right after that node."""
 
-    def __getitem__(self, rows: Array | slice) -> _Beam:
-        fields = self.spots, self.done, self.fresh, self.prices, self.trails
-        return _Beam(*(field[rows] for field in fields))
+    def __init__(self, schedule: Schedule, savings: list[int], homed_wires: int) -> None:
+        links: list[tuple[int, ...]] = []
+        pulls: list[float] = []
+        groups: list[int] = []
+        starts = []
+        for meetings in schedule.meetings:
+            starts.append((len(links), len(groups)))
+            links += itertools.combinations(wires := meetings[-1], 2)
+            pulls += [2 / len(wires)] * (len(links) - len(pulls))
+            if len(wires) > 2 or len(meetings) > 1:
+                groups += [entry for group in meetings for entry in (len(group), *group)]
+        # One more node, which is never run, pulls each wire to a mark that stands on its home.
+        starts += [(len(links), len(groups)), (len(links) + homed_wires, len(groups))]
+        links += [(wire, homed_wires + 1 + wire) for wire in range(homed_wires)]
+
+        depths = np.array([*schedule.depths, schedule.depths[-1] + 1])
+        ticks = _LAYER_TICKS * depths + _NODE_TICKS * np.arange(len(depths))
+        pairs, nodes = np.array(links, np.int32), np.zeros((len(starts), 8), np.int32)
+        nodes[:, [beam.LINKS, beam.GROUPS]] = starts
+        nodes[:-2, [beam.A, beam.B]] = pairs[nodes[:-2, beam.LINKS]]
+        nodes[:-1, beam.TICK], nodes[:-2, beam.SAVING] = ticks, savings
+        nodes[:-1, beam.HORIZON] = np.searchsorted(ticks, ticks + _HORIZON)
+        nodes[1:-1, beam.PARENTS] = np.cumsum([*map(len, schedule.parents)])
+        parents = np.fromiter(itertools.chain.from_iterable(schedule.parents), np.int32)
+        strengths = np.array(pulls + [1.0] * homed_wires)
+        self.schedule = schedule
+        self.tables = nodes, parents, pairs, np.array(groups, np.int32), strengths, _DECAYS
 
 
 class Router:
-    """Routes one schedule on one patch.
-
-    `swap_prices[node]` is what a swap adds if it follows that node on its pair, and `swap_price`
-    what it costs elsewhere. With `homes`, wire w must end on place `homes[w]`.
-    """
+    """Routes on one patch. With `homes`, wire w must end on place `homes[w]`."""
 
     def __init__(
-        self,
-        schedule: Schedule,
-        hardware: Hardware,
-        swap_prices: Array,
-        swap_price: int,
-        homes: Sequence[int] | None = None,
+        self, hardware: Hardware, swap_price: int, rng: np.random.Generator, homes: Sequence[int]
     ) -> None:
-        self._schedule, self._homes = schedule, homes
-        self._coupling = coupling = hardware.coupling
-        self._swap_prices, self._swap_price = swap_prices, swap_price
-        self._distances = distances = np.minimum(coupling.distances, coupling.size)
-        self._gaps = swap_price * np.where(distances > 1, _STEP * (distances - 1) + _APART, 0)
-        self._u, self._v = np.array(coupling.edges).T
-        errors = hardware.pair_errors[self._u, self._v]
-        self._tolls = _ERROR_SHARE * errors / (errors.max() or 1)
-        self._size = min(32 + 3 * coupling.size, 256)
-        self._patience = 2 * int(distances.max()) + 4
+        self.coupling = coupling = hardware.coupling
+        self._swap_price, self._homes, self._rng = swap_price, list(homes), rng
+        n, count = coupling.size, len(coupling.edges)
+        # The moves: a swap on each edge, a wire's arrival on each place, and last none at all.
+        moves = np.array([*coupling.edges, *((place, n) for place in range(n + 1))], np.int32)
+        u, v = moves[:count].T
+        errors = hardware.pair_errors[u, v]
+        self._tolls = np.zeros(len(moves))
+        self._tolls[:count] = swap_price + _TOLL * errors / (errors.max() or 1)
+        move_of = np.full((n + 1, n + 1), count + n, np.int32)
+        move_of[u, v] = move_of[v, u] = np.arange(count)
+        # Row p says from which later row on the ways out of place p stand: whither, by which move.
+        table = np.vstack([move_of[:n], count + np.arange(n + 1)])
+        here, there = np.nonzero(table < count + n)
+        heads = n + 2 + np.searchsorted(here, np.arange(n + 2))
+        exits = np.column_stack([np.append(heads, there), np.append(heads, table[here, there])])
 
-    def route(self, starts: Array, width: int, bound: float = np.inf) -> list[Route]:
-        """Routes from the best of `starts`, the cheapest first; none if all cost over `bound`."""
-        if not len(self._schedule):
-            return [self._finished(starts[0].tolist(), starts[0], 0)]
-        horizon = self._horizon(0)
-        nothing = np.zeros((len(starts), len(horizon.nodes)), bool)
-        done = horizon.advanced(starts, nothing)
-        trails = np.fromiter(starts.tolist(), object, len(starts))
-        beam = _Beam(starts, done, done, np.zeros(len(starts)), trails)
-        routes: list[Route] = []
-        record, idle, anchor = -1, 0, beam
-        while len(beam.prices) and beam.prices.min() < bound:
-            if horizon.end < len(self._schedule):
-                if beam.done[0, : len(horizon.nodes) // 3].all():
-                    horizon, beam = self._moved_on(horizon, beam)
-                    record = -1
-                    continue
-            elif (finished := beam.done.all(axis=1)).any():
-                ends = beam[np.flatnonzero(finished)[:8]]
-                routes += map(self._finished, ends.trails, ends.spots, ends.prices)
-                bound = min(bound, min(routes).price - 1)
-                beam = beam[np.flatnonzero(~finished)]
-                continue
-            counts = beam.done.sum(axis=1)
-            if counts.max() > record:
-                record, idle, anchor = counts.max(), 0, beam[counts.argmax(keepdims=True)]
-            if (idle := idle + 1) <= self._patience:
-                beam = self._stepped(horizon, beam, width)
-            elif routes:
-                break
-            else:
-                beam = self._forced(horizon, anchor)
-        return sorted(routes)
+        self._distances = distances = np.minimum(coupling.distances, n)
+        gaps = np.full((n + 1 + len(homes), n + 1), _UNPLACED * swap_price)
+        gaps[:n, :n] = swap_price * np.maximum(distances - 1, 0)
+        gaps[n + 1 :, :n] = swap_price / 2 * distances[self._homes]
+        self._hashes = rng.integers(1 << 30, size=(n + 1, n + 1), dtype=np.int32)
+        self._tables = moves, self._tolls, move_of, exits.astype(np.int32), gaps, self._hashes
+        self._patience = int(distances.max()) * (2 + len(homes)) + 4
 
-    def _horizon(self, first: int) -> Horizon:
-        return Horizon(self._schedule, self._swap_prices, self._coupling, first, self._size)
+    def route(self, agenda: Agenda, start: list[int] | None, width: int) -> Route:
+        """Without a start, each wire is placed when it is first needed."""
+        n, schedule, stay = self.coupling.size, agenda.schedule, len(self._tolls) - 1
+        # Places fill up from one corner, which leaves no holes for the last wires.
+        arrivals, corner = self._tolls[-n - 1 : -1], self._distances[self._rng.integers(n)].argmax()
+        arrivals[:] = _TOLL * (2 * self._distances[corner] + self._rng.random(n))
 
-    def _moved_on(self, old: Horizon, beam: _Beam) -> tuple[Horizon, _Beam]:
-        # The last gates that are done stay in view, since a swap may still merge with them.
-        behind = np.append(old.nodes[~beam.done[0]], old.end)[0] - old.first
-        new = self._horizon(old.first + max(int(behind) - self._size // 8, 1))
-        cut = int(np.searchsorted(old.nodes, new.first))
-        beam = beam[np.flatnonzero(beam.done[:, :cut].all(axis=1))]
-        before, fresh = np.zeros((2, len(beam.prices), len(new.nodes)), bool)
-        kept = len(old.nodes) - cut
-        before[:, :kept], fresh[:, :kept] = beam.done[:, cut:], beam.fresh[:, cut:]
-        done = new.advanced(beam.spots, before)
-        return new, attrs.evolve(beam, done=done, fresh=fresh | done & ~before)
+        wires, bank = beam.SPOTS + n + 1 + len(self._homes), 2 * width
+        offsets = wires, savings, ring = wires, wires + n + 1, wires + n + stay + 2
+        layouts, prices = np.zeros((2 * bank + 1, ring + _RING), np.int32), np.zeros(2 * bank + 1)
+        events = np.empty((_STEPS * (2 * bank + 64) + len(schedule), 2), np.int32)
+        heaps = [np.empty(size, kind) for size in (bank * stay, bank) for kind in (float, np.int64)]
+        row, goal = layouts[0], self._hash(self._homes) if self._homes else -1
+        row[beam.SPOTS : wires] = np.arange(wires - beam.SPOTS)
+        spots, wire_at = row[beam.SPOTS : beam.SPOTS + n], row[wires:savings]
+        steps: list[int] = []
+        while True:
+            spots[:], row[savings:ring], row[beam.EVENT] = start or n, 0, 0
+            wire_at[:], row[beam.HASH] = n, self._hash(spots)
+            wire_at[spots], wire_at[n] = np.arange(n), n
+            seen = np.full((16 << bank.bit_length(), 2), -1.0)
+            top = beam.search(
+                *agenda.tables, *self._tables, layouts, prices, offsets, events, *heaps,
+                np.empty(stay + 1), np.empty(n, np.int32), seen, width, self._patience, goal,
+            )  # fmt: skip
+            found = events[top:, 1]
+            steps += np.where(found < stay, found, stay + ~found).tolist()
+            prices[0] -= 0 if start else arrivals[spots[spots < n]].sum()
+            spots[spots == n] = np.flatnonzero(wire_at[:n] == n)
 
-    def _stepped(self, horizon: Horizon, beam: _Beam, width: int) -> _Beam:
-        count, n = beam.spots.shape
-        u, v = self._u, self._v
-        front = horizon.depths[beam.done[0].argmin()]
-        weights = horizon.pulls * _DECAY ** np.maximum(horizon.depths - front, 0)
-        a, b = beam.spots[:, horizon.a], beam.spots[:, horizon.b]
-        cells = (np.arange(count)[:, None] * n + a) * n + b
-        pulls = np.bincount(cells.ravel(), (weights * ~beam.done).ravel(), count * n * n)
-        pulls = pulls.reshape(count, n, n)
-        # [layout, p, q]: the distance to cover for the wire at place p, if it stood at place q.
-        outlook = (pulls + pulls.swapaxes(1, 2)) @ self._gaps
-        here = outlook.diagonal(axis1=1, axis2=2).sum(axis=1) / 2
-        homesick = self._homesickness(front)
-        if homesick is not None:
-            away = homesick[beam.spots.argsort(axis=1)]
-            outlook += away
-            here += away.diagonal(axis1=1, axis2=2).sum(axis=1)
-        stay = outlook.diagonal(axis1=1, axis2=2)
-        change = outlook[:, u, v] + outlook[:, v, u] - stay[:, u] - stay[:, v]
+            positions = Positions(self.coupling, spots.tolist())
+            if not (is_done := row[beam.FIRST] == len(schedule)):
+                # The guarantee of progress: the oldest node's wires meet along shortest paths.
+                for group in schedule.meetings[row[beam.FIRST]]:
+                    positions.gather(group)
+            elif self._homes:
+                positions.restore(self._homes)
+            steps, start = steps + positions.swaps, positions.spot
+            prices[0] += self._swap_price * len(positions.swaps)
+            if is_done:
+                return Route(float(prices[0]), start, steps)
 
-        table = np.full((count, n, n), float(self._swap_price))
-        rows, columns = np.nonzero(beam.fresh & ~horizon.followed(beam.done))
-        table.ravel()[cells[rows, columns]] = horizon.swap_prices[columns]
-        prices = beam.prices[:, None] + np.minimum(table[:, u, v], table[:, v, u]) + self._tolls
-        scores = (prices + change + here[:, None]).ravel()
-        chosen = scores.argsort()[: 3 * width]
-        rows, edges = np.divmod(chosen, len(u))
-
-        spots, left, right = beam.spots[rows], u[edges, None], v[edges, None]
-        moved = (spots == left) | (spots == right)
-        spots = np.where(moved, left + right - spots, spots)
-        before = beam.done[rows]
-        done = horizon.advanced(spots, before)
-        order = (scores[chosen] - _DONE * done.sum(axis=1)).argsort()
-        keys = (spots @ _HASH[:n] + done.sum(axis=1) * _HASH[-1]).round(9)[order]
-        kept = order[np.sort(np.unique(keys, return_index=True)[1])[:width]]
-        rows, edges, moved, done = rows[kept], edges[kept], moved[kept], done[kept]
-        fresh = beam.fresh[rows] & ~(moved[:, horizon.a] | moved[:, horizon.b])
-        swaps = [self._coupling.edges[edge] for edge in edges.tolist()]
-        trails = np.fromiter(zip(beam.trails[rows], swaps, strict=True), object, len(swaps))
-        return _Beam(spots[kept], done, fresh | done & ~before[kept], prices[rows, edges], trails)
-
-    def _homesickness(self, front: int) -> Array | None:
-        """[wire, place]: what its way home from there counts, while the front is at that depth."""
-        if self._homes is None:
-            return None
-        weight = _DECAY ** (self._schedule.depths[-1] + 1 - front)
-        return np.asarray(weight * self._swap_price / 2 * self._distances[list(self._homes)])
-
-    def _forced(self, horizon: Horizon, beam: _Beam) -> _Beam:
-        """The guarantee of progress: the oldest node's wires meet along shortest paths."""
-        positions = Positions(self._coupling, beam.spots[0].tolist())
-        for wires in self._schedule.meetings[horizon.nodes[beam.done[0].argmin()]]:
-            positions.gather(wires)
-        trails = beam.trails.copy()
-        for swap in positions.swaps:
-            trails[0] = trails[0], swap
-        spots = np.array([positions.spot])
-        done = horizon.advanced(spots, beam.done)
-        prices = beam.prices + self._swap_price * len(positions.swaps)
-        return _Beam(spots, done, done & ~beam.done, prices, trails)
-
-    def _finished(self, trail: Any, spots: Array, price: float) -> Route:
-        swaps = []
-        while isinstance(trail, tuple):
-            trail, swap = trail
-            swaps.append(swap)
-        positions = Positions(self._coupling, spots.tolist())
-        if self._homes is not None:
-            positions.restore(self._homes)
-        price += self._swap_price * len(positions.swaps)
-        return Route(float(price), trail, positions.spot, swaps[::-1] + positions.swaps)
+    def _hash(self, spots: list[int] | Array) -> int:
+        return int(np.bitwise_xor.reduce(self._hashes[np.arange(len(spots)), spots]))

@@ -10,7 +10,6 @@ import numpy as np
 
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
-from cirq_zxz._core.linalg.stacks import Array
 
 # Wires placed in all attempts together, and for each wire in one attempt.
 _STEPS, _STEPS_A_WIRE = 40_000, 6
@@ -25,9 +24,8 @@ def could_fit(pattern: Coupling, chip: Coupling) -> bool:
     return not chip.is_bipartite or pattern.is_bipartite
 
 
-def fits(weights: Array, hardware: Hardware, rng: np.random.Generator) -> list[tuple[int, ...]]:
-    """Placements in which all wires that share a weight are neighbours."""
-    pattern = Coupling.of(len(weights), np.argwhere(weights).tolist())
+def fits(pattern: Coupling, hardware: Hardware, rng: np.random.Generator) -> list[tuple[int, ...]]:
+    """Placements in which every edge of the pattern is a coupling."""
     search = _Search(pattern, hardware)
     found: list[tuple[int, ...]] = []
     steps = min(_STEPS, 400 * pattern.size)
@@ -53,51 +51,72 @@ class _Search:
         self, rng: np.random.Generator, tightness: float
     ) -> tuple[tuple[int, ...] | None, int]:
         """A depth-first search from a random start, and the steps that it took."""
-        order = self._order(rng)
+        order, rims = self._order(rng)
         noise = rng.random(self._chip.size).tolist()
         place_of: dict[int, int] = {}
-        stack = [self._options(order[0], place_of, [4 * value for value in noise], tightness)]
+        room = [*map(len, self._chip.neighbours)]  # Free neighbours, or below 0 if it is taken.
+
+        def take(place: int, change: int) -> None:
+            room[place] -= change * len(room)
+            for other in self._chip.neighbours[place]:
+                room[other] -= change
+
+        stack = [self._options(order[0], {}, room, [4 * value for value in noise], tightness)]
         steps = 1
         while stack and steps < _STEPS_A_WIRE * len(order):
-            place_of.pop(order[len(stack) - 1], None)
+            if (wire := order[len(stack) - 1]) in place_of:
+                take(place_of.pop(wire), -1)
             if not stack[-1]:
                 stack.pop()
                 continue
-            place_of[order[len(stack) - 1]] = stack[-1].pop()
+            place_of[wire] = stack[-1].pop()
+            take(place_of[wire], 1)
             steps += 1
             if len(stack) == len(order):
                 return tuple(place_of[wire] for wire in range(len(order))), steps
-            stack.append(self._options(order[len(stack)], place_of, noise, tightness))
+            rim = {other: place_of[other] for other in rims[len(stack)]}
+            stack.append(self._options(order[len(stack)], rim, room, noise, tightness))
         return None, steps
 
-    def _order(self, rng: np.random.Generator) -> list[int]:
-        """Next comes the wire with most neighbours placed, and of those the one seen last."""
+    def _order(self, rng: np.random.Generator) -> tuple[list[int], list[list[int]]]:
+        """Next comes the wire with most neighbours placed, and of those the one seen last.
+
+        The rim before each is the placed wires with a neighbour to come. Only they confine it.
+        """
         order: dict[int, None] = {}
+        rims: list[list[int]] = [[]]
+        missing = [*map(len, self._pattern.neighbours)]
         neighbours = self._pattern.neighbours
         for part in self._parts:
             least = min(len(neighbours[wire]) for wire in part)
-            seen = {int(rng.choice([w for w in part if len(neighbours[w]) == least])): (0, 0)}
+            ends = [wire for wire in part if len(neighbours[wire]) == least]
+            seen = {ends[rng.integers(len(ends))]: (0, 0)}
             while seen:
                 order[wire := max(seen, key=seen.__getitem__)] = None
                 del seen[wire]
-                for other in set(neighbours[wire]) - order.keys():
-                    sign = 1 if len(neighbours[wire]) <= 2 else -1
-                    seen[other] = seen.get(other, (0, 0))[0] + 1, sign * len(order)
-        return list(order)
+                sign = 1 if len(neighbours[wire]) <= 2 else -1
+                for other in neighbours[wire]:
+                    missing[other] -= 1
+                    if other not in order:
+                        seen[other] = seen.get(other, (0, 0))[0] + 1, sign * len(order)
+                rims.append([other for other in (*rims[-1], wire) if missing[other]])
+        return list(order), rims
 
     def _options(
-        self, wire: int, place_of: dict[int, int], noise: list[float], tightness: float
+        self, wire: int, rim: dict[int, int], room: list[int], noise: list[float], tightness: float
     ) -> list[int]:
         """The places that are left for a wire, the most promising last."""
-        taken, partners = set(place_of.values()), self._pattern.neighbours[wire]
-        anchors = [place_of[other] for other in partners if other in place_of]
-        near, scores = self._near[wire], {}
+        partners, near, scores = self._pattern.neighbours[wire], self._near[wire], {}
+        anchors = [rim[other] for other in partners if other in rim]
         for place in self._chip.neighbours[anchors[0]] if anchors else range(self._chip.size):
-            far = self._far[place]
-            if place in taken or any(far[at] > near[other] for other, at in place_of.items()):
+            if room[place] < len(partners) - len(anchors):
                 continue
-            room = sum(other not in taken for other in self._chip.neighbours[place])
-            if room >= len(partners) - len(anchors):
-                error = sum(self._errors[place][at] for at in anchors) + self._readout[place]
-                scores[place] = 4 * tightness * room + (1 - tightness) * error + noise[place] / 2
+            far, error = self._far[place], self._readout[place]
+            for other, at in rim.items():
+                if far[at] > near[other]:
+                    break
+                error += self._errors[place][at] * (near[other] == 1)
+            else:
+                packing = 4 * tightness * room[place]
+                scores[place] = packing + (1 - tightness) * error + noise[place] / 2
         return sorted(scores, key=scores.__getitem__, reverse=True)
