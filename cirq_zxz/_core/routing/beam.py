@@ -136,9 +136,10 @@ def _advance(
 ) -> int:  # fmt: skip
     """Runs the nodes that it can. Returns the number of events, to which it adds them."""
     _, savings, ring = offsets
-    mask, node = len(row) - ring - 1, row[FIRST] - 1
-    while node + 1 < nodes[row[FIRST], HORIZON] and node + 3 < len(nodes):
-        node += 1
+    mask = len(row) - ring - 1
+    for node in range(row[FIRST], len(nodes) - 2):
+        if node >= nodes[row[FIRST], HORIZON]:
+            break
         if node < row[FIRST] or row[ring + (node & mask)]:
             continue
         move = move_of[row[SPOTS + nodes[node, A]], row[SPOTS + nodes[node, B]]]

@@ -6,7 +6,7 @@ from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 
 # The beam is narrower for many wires, which routing moves far from their start anyway.
-_BEAM, _WORK = 240, 2400
+_BEAM, _WORK = 240, 3600
 # Shifted copies of one shape tie in distance, and would otherwise fill the beam.
 _TIE_SHARE = 1 / 6
 # What an error rate counts beside a step of detour: enough to break ties, and no more.

@@ -34,7 +34,7 @@ class Thoroughness(NamedTuple):
 
 
 THOROUGHNESS = {
-    Effort.FAST: Thoroughness(1, 3, 48),
+    Effort.FAST: Thoroughness(2, 3, 40),
     Effort.AUTO: Thoroughness(3, 4, 96),
     Effort.BEST: Thoroughness(10, 6, 384),
 }

@@ -2,6 +2,7 @@
 
 Each step gives every layout one more swap, runs the gates that it then can, and keeps the layouts
 with the least price so far plus distance still to cover. This file makes the tables for `beam`.
+Those that hold indices are unsigned, so that Numba need not look for negative ones.
 """
 
 import itertools
@@ -54,13 +55,13 @@ class Agenda:
 
         depths = np.array([*schedule.depths, schedule.depths[-1] + 1])
         ticks = _LAYER_TICKS * depths + _NODE_TICKS * np.arange(len(depths))
-        pairs, nodes = np.array(links, np.int32), np.zeros((len(starts), 8), np.int32)
+        pairs, nodes = np.array(links, np.uint32), np.zeros((len(starts), 8), np.int32)
         nodes[:, [beam.LINKS, beam.GROUPS]] = starts
         nodes[:-2, [beam.A, beam.B]] = pairs[nodes[:-2, beam.LINKS]]
         nodes[:-1, beam.TICK], nodes[:-2, beam.SAVING] = ticks, savings
         nodes[:-1, beam.HORIZON] = np.searchsorted(ticks, ticks + _HORIZON)
         nodes[1:-1, beam.PARENTS] = np.cumsum([*map(len, schedule.parents)])
-        parents = np.fromiter(itertools.chain.from_iterable(schedule.parents), np.int32)
+        parents = np.fromiter(itertools.chain.from_iterable(schedule.parents), np.uint32)
         strengths = np.array(pulls + [1.0] * homed_wires)
         self.schedule = schedule
         self.tables = nodes, parents, pairs, np.array(groups, np.int32), strengths, _DECAYS
@@ -76,12 +77,12 @@ class Router:
         self._swap_price, self._homes, self._rng = swap_price, list(homes), rng
         n, count = coupling.size, len(coupling.edges)
         # The moves: a swap on each edge, a wire's arrival on each place, and last none at all.
-        moves = np.array([*coupling.edges, *((place, n) for place in range(n + 1))], np.int32)
+        moves = np.array([*coupling.edges, *((place, n) for place in range(n + 1))], np.uint32)
         u, v = moves[:count].T
         errors = hardware.pair_errors[u, v]
         self._tolls = np.zeros(len(moves))
         self._tolls[:count] = swap_price + _TOLL * errors / (errors.max() or 1)
-        move_of = np.full((n + 1, n + 1), count + n, np.int32)
+        move_of = np.full((n + 1, n + 1), count + n, np.uint32)
         move_of[u, v] = move_of[v, u] = np.arange(count)
         # Row p says from which later row on the ways out of place p stand: whither, by which move.
         table = np.vstack([move_of[:n], count + np.arange(n + 1)])
@@ -93,8 +94,8 @@ class Router:
         gaps = np.full((n + 1 + len(homes), n + 1), _UNPLACED * swap_price)
         gaps[:n, :n] = swap_price * np.maximum(distances - 1, 0)
         gaps[n + 1 :, :n] = swap_price / 2 * distances[self._homes]
-        self._hashes = rng.integers(1 << 30, size=(n + 1, n + 1), dtype=np.int32)
-        self._tables = moves, self._tolls, move_of, exits.astype(np.int32), gaps, self._hashes
+        self._hashes = rng.integers(1 << 30, size=(n + 1, n + 1), dtype=np.uint32)
+        self._tables = moves, self._tolls, move_of, exits.astype(np.uint32), gaps, self._hashes
         self._patience = int(distances.max()) * (2 + len(homes)) + 4
 
     def route(self, agenda: Agenda, start: list[int] | None, width: int) -> Route:
@@ -106,8 +107,8 @@ class Router:
 
         wires, bank = beam.SPOTS + n + 1 + len(self._homes), 2 * width
         offsets = wires, savings, ring = wires, wires + n + 1, wires + n + stay + 2
-        layouts, prices = np.zeros((2 * bank + 1, ring + _RING), np.int32), np.zeros(2 * bank + 1)
-        events = np.empty((_STEPS * (2 * bank + 64) + len(schedule), 2), np.int32)
+        layouts, prices = np.zeros((2 * bank + 1, ring + _RING), np.uint32), np.zeros(2 * bank + 1)
+        events = np.empty((_STEPS * (2 * bank + 64) + len(schedule), 2), np.uint32)
         heaps = [np.empty(size, kind) for size in (bank * stay, bank) for kind in (float, np.int64)]
         row, goal = layouts[0], self._hash(self._homes) if self._homes else -1
         row[beam.SPOTS : wires] = np.arange(wires - beam.SPOTS)
@@ -120,9 +121,9 @@ class Router:
             seen = np.full((16 << bank.bit_length(), 2), -1.0)
             top = beam.search(
                 *agenda.tables, *self._tables, layouts, prices, offsets, events, *heaps,
-                np.empty(stay + 1), np.empty(n, np.int32), seen, width, self._patience, goal,
+                np.empty(stay + 1), np.empty(n, np.uint32), seen, width, self._patience, goal,
             )  # fmt: skip
-            found = events[top:, 1]
+            found = events[top:, 1].astype(int)
             steps += np.where(found < stay, found, stay + ~found).tolist()
             prices[0] -= 0 if start else arrivals[spots[spots < n]].sum()
             spots[spots == n] = np.flatnonzero(wire_at[:n] == n)
