@@ -35,8 +35,8 @@ class Thoroughness(NamedTuple):
 
 THOROUGHNESS = {
     Effort.FAST: Thoroughness(2, 3, 40),
-    Effort.AUTO: Thoroughness(3, 4, 96),
-    Effort.BEST: Thoroughness(10, 6, 384),
+    Effort.AUTO: Thoroughness(5, 4, 144),
+    Effort.BEST: Thoroughness(16, 6, 480),
 }
 
 
@@ -134,29 +134,28 @@ class Placer:
     def _searched(self, ops: list[Op], patches: list[tuple[int, ...]]) -> Routed:
         """Narrow beams try several beginnings, and a wide one goes on from the best."""
         agendas, size = self._agendas([Schedule(ops), Schedule(ops[::-1])], 0), len(patches[0])
-        width, passes = self._width(size), self.thoroughness.passes
+        width, count = self._width(size), self.thoroughness.passes
         found: list[tuple[Route, _Trial]] = []
 
-        def best_after(trial: _Trial, width: int, passes: int) -> tuple[Route, _Trial]:
-            for _ in range(0 if found and found[0][0].price < 1 else passes):
+        def run(trial: _Trial, width: int, count: int) -> None:
+            for _ in range(count):
                 route = trial.router.route(agendas[trial.way], trial.start, width)
-                found[:] = [min([*found, (route, trial)], key=lambda pair: pair[0].price)]
+                found.append((route, trial))
                 trial = trial._replace(way=1 - trial.way, start=route.end)
-            return found[0]
 
         for patch in itertools.islice(itertools.cycle(patches), self.thoroughness.patches):
             router = Router(self.hardware.restricted(patch), self._swap_price, self.rng, ())
             for way, start in (0, list(range(size))), (0, None), (1, None):
-                trial = _Trial(patch, router, way, start)
-                _, best = best_after(trial, max(width // 6, 2), passes - (start is None))
-        route, (patch, router, way, _) = best_after(best, width, passes)
+                run(_Trial(patch, router, way, start), max(width // 6, 2), count - (start is None))
+        run(min(found, key=lambda pair: pair[0].price)[1], width, count)
+        route, (patch, router, way, _) = min(found, key=lambda pair: pair[0].price)
         routed = _replayed(agendas[way].schedule, route, patch, router.coupling)
         if way:
             return Routed(routed.ops[::-1], patch, routed.end, routed.start, routed.price)
         return routed
 
     def _width(self, size: int) -> int:
-        return max(round(self.thoroughness.width * min(1, 16 / size)), 1)
+        return max(round(self.thoroughness.width * min(1, 16 / size)), 2)
 
     @property
     def _swap_price(self) -> int:
@@ -164,19 +163,19 @@ class Placer:
 
     def _agendas(self, schedules: Sequence[Schedule], homed_wires: int) -> list[Agenda]:
         """Of schedules of the same ops, with what a swap saves by merging with each."""
-        nodes = [[schedule.ops[index] for index in schedule.indices] for schedule in schedules]
-        matrices = {id(op.matrix): op.matrix for op in nodes[0] if is_pair(op)}
-        saving: dict[int, int] = {}
+        matrices = {op.matrix.tobytes(): op.matrix for op in schedules[0].ops if is_pair(op)}
+        saving: dict[bytes, int] = {}
         if matrices:
             stack = np.array(list(matrices.values()))
             points = kak(np.concatenate([SWAP @ stack, stack])).coordinates
             with_swap, without = self.entangler.counts(points, tolerances.NOISE).reshape(2, -1)
             savings = self._swap_price - np.clip(with_swap - without, 0, self._swap_price)
             saving = dict(zip(matrices, savings.tolist(), strict=True))
-        return [
-            Agenda(s, [saving[id(op.matrix)] if is_pair(op) else 0 for op in ops], homed_wires)
-            for s, ops in zip(schedules, nodes, strict=True)
-        ]
+
+        def saving_of(op: Op) -> int:
+            return saving[op.matrix.tobytes()] if is_pair(op) else 0
+
+        return [Agenda(s, [saving_of(s.ops[i]) for i in s.indices], homed_wires) for s in schedules]
 
 
 def _replayed(
