@@ -107,6 +107,13 @@ def test_random_program_is_routed_with_few_swaps():
     assert compile_circuit(program, "willow_pink", effort="fast").two_qubit_count <= 210
 
 
+def test_qubit_that_meets_all_others_walks_past_them():
+    hub, *others = LINE(41)
+    program = cirq.Circuit([cirq.CZ(hub, other), cirq.rx(0.3)(hub)] for other in others)
+    # From a start that ignores the order of the visits, it takes about 140.
+    assert compile_circuit(program, "willow_pink", effort="fast").two_qubit_count <= 110
+
+
 def test_long_program_on_many_qubits():
     rng, qubits = np.random.default_rng(0), LINE(100)
     pairs = (rng.choice(100, 2, replace=False) for _ in range(600))
