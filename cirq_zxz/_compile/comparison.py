@@ -8,13 +8,16 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, is_pair
 from cirq_zxz._core.engine.solve import estimated_count
 from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._core.program.blocks import is_block
-from cirq_zxz._core.program.fourier import with_networks
+from cirq_zxz._core.program.fourier import fourier_regions
+from cirq_zxz._core.program.passes import keep, run
+from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.program.simplify import simplified
-from cirq_zxz._core.program.swaps import without_swaps
-from cirq_zxz._core.program.toffolis import with_toffolis_expanded
+from cirq_zxz._core.program.simplify import simplify
+from cirq_zxz._core.program.swaps import drop_swaps
+from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.two_qubit.native import pair_count
 
 
@@ -24,15 +27,15 @@ def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_rout
     error = np.linalg.norm(applied(own, states) - whole.matrix @ states) * 2 ** (n / 2 - 1)
     if error > tolerances.structure_error_limit(n, whole.repair):
         return False
-    entangler = settings.entangler
     if all(op.is_diagonal and is_pair(op) for op in own if len(op.wires) > 1):
         return True  # The rules would find the same gates, and hide them from the networks.
-    ops = with_toffolis_expanded([op for op in own if op.wires], n)
-    ops = simplified(without_swaps(ops, n, entangler)[0] if is_routed else ops, entangler)
-    if with_networks(ops, entangler, on_line=False):
+    hardware = Hardware.ideal(Coupling.complete(n))
+    parts = Program.of([op for op in own if op.wires], n, hardware, None, in_place=False)
+    parts = run([expand_toffolis, drop_swaps if is_routed else keep, simplify], parts, settings)
+    if n > 4 and fourier_regions(parts, settings):
         return True
     # Routing adds swaps, which a block is spared, so blocks win ties.
-    return _estimate(ops, settings) < _estimate([whole], settings)
+    return _estimate(parts.ops, settings) < _estimate([whole], settings)
 
 
 def _estimate(ops: Sequence[Op], settings: Settings) -> int:

@@ -20,6 +20,7 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.program import pipeline
+from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._emit.sequence import paused_collector
@@ -104,7 +105,8 @@ class Compiler:
         chip, places = pinning.settled(body)
         settings = attrs.evolve(self.settings, budget=budget_for(chip, len(own)))
         program = Program.of(body, len(own), chip.hardware, places, in_place=self.in_place)
-        program = pipeline.compiled(program, settings, is_careful=self.is_careful)
+        passes = pipeline.CAREFUL if self.is_careful else pipeline.passes_for(program)
+        program = run(passes, program, settings)
 
         settings.progress("building the circuit", 0)
         patch = chip.restricted(program.places or ())

@@ -19,6 +19,8 @@ from cirq_zxz._core.pauli.tidying import gate_counts
 _SHORT_GATES, _SHORT_WIRES = 24, 7
 # A longer one gets searches of so many moves that see so many rotations. The first moves are kept.
 _MOVES, _SEEN, _KEPT = 40, 256, 25
+# On more wires than this, the beam gets narrower.
+_FULL_WIDTH_WIRES = 16
 # A rotation that waits for one more in a row counts this much less, all-to-all and on a graph.
 _DECAY = {True: 0.8, False: 0.85}
 _BONUS = {True: 2.0, False: 0.5}
@@ -39,6 +41,7 @@ def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array |
         is_done = _make_all(rest, width, limit)
     else:
         spent = np.cumsum(gate_counts(table))[rest.rows]
+        width = max(min(width, width * _FULL_WIDTH_WIRES // coupling.size), 1)
         is_done = _make_rotations(rest, width, limit, spent) and _make_clifford(
             rest, 2 * width, limit
         )
@@ -69,9 +72,7 @@ def _make_rotations(rest: Remainder, width: int, limit: int, spent: Array) -> bo
         rest.make(moves if is_complete and is_last else moves[:_KEPT], front)
         par = spent[max(len(spent) - len(rest.left) - 1, 0)]
         is_stuck = not len(moves) and len(rest.left) == left
-        if is_stuck or rest.count + rest.least_for_tableau() > limit:
-            return False
-        if rest.count > _LAG * par + size + 12:
+        if is_stuck or rest.count > min(limit, _LAG * par + size + 12):
             return False
     return True
 
@@ -102,6 +103,9 @@ def _make_clifford(rest: Remainder, width: int, limit: int) -> bool:
             return False
         rest.make(moves, front)
         rest.wires.pop(0)
+        # The easiest wires come first, so the others are unlikely to take much less.
+        if len(moves) * size > 4 * room:
+            return False
     return size <= 1
 
 

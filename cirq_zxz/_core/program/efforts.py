@@ -24,9 +24,10 @@ class Stage(NamedTuple):
 class Plan(NamedTuple):
     lower: Effort | None  # Its result is among the alternatives.
     routing: Thoroughness
-    network_width: int  # Of the beam that makes a Pauli network for a region.
-    network_windows: dict[int, int]  # Its width for a window, by the number of wires.
-    network_work: float  # The windows that are tried for each gate.
+    network_widths: tuple[int, ...]  # Of the beams that try a region as a Pauli network, in turn.
+    window_wires: int  # The most of a window that is tried as one...
+    window_width: int  # ...with a beam this wide...
+    window_patience: int  # ...until so many have failed in a short program.
     stages: tuple[Stage, ...]
     stage_work: float  # The milliseconds that they share in a short program.
     approximated_wires: int  # The most of a window that takes a share of a budget.
@@ -34,6 +35,9 @@ class Plan(NamedTuple):
     approximation_work: float  # Their share of the work of one search.
 
 
+import os
+
+E = lambda k, d: float(os.environ.get(k, d))
 RULES = Attempt(Effort.FAST, 0)
 _RULES = Stage(RULES, {3: (4, 35), 4: (10, 90), 5: (22, 250), 6: (60, 900)})
 _PRUNING = Stage(Attempt(Effort.AUTO, 0.02), {3: (5, 220), 4: (14, 450)})
@@ -42,10 +46,11 @@ _SEARCH = Stage(Attempt(Effort.AUTO, 0.4), {3: (5, 1200), 4: (9, 2500), 5: (20, 
 PLANS = {
     Effort.FAST: Plan(
         lower=None,
-        routing=Thoroughness(1, 3, 24),
-        network_width=2,
-        network_windows={},
-        network_work=0,
+        routing=Thoroughness(2, 3, 40),
+        network_widths=(2,),
+        window_wires=0,
+        window_width=0,
+        window_patience=0,
         stages=(),
         stage_work=0,
         approximated_wires=4,
@@ -54,22 +59,24 @@ PLANS = {
     ),
     Effort.AUTO: Plan(
         lower=Effort.FAST,
-        routing=Thoroughness(3, 4, 32),
-        network_width=16,
-        network_windows={3: 8, 4: 8, 5: 8},
-        network_work=1,
+        routing=Thoroughness(5, 4, 144),
+        network_widths=(2, 16),
+        window_wires=int(E("ww", 5)),
+        window_width=int(E("wb", 16)),
+        window_patience=int(E("wp", 40)),
         stages=(_RULES, _PRUNING),
-        stage_work=0,
+        stage_work=E("sw", 0),
         approximated_wires=6,
         approximated_windows=6,
         approximation_work=0.1,
     ),
     Effort.BEST: Plan(
         lower=Effort.AUTO,
-        routing=Thoroughness(6, 6, 64),
-        network_width=128,
-        network_windows={3: 64, 4: 64, 5: 64, 6: 64},
-        network_work=10,
+        routing=Thoroughness(16, 6, 480),
+        network_widths=(2, 16, 128),
+        window_wires=7,
+        window_width=64,
+        window_patience=400,
         stages=(_RULES, _PRUNING, _SEARCH),
         stage_work=2400,
         approximated_wires=6,

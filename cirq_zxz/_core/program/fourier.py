@@ -13,8 +13,7 @@ from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.program.fourier_networks import Region, network, network_count
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.program.simplify import simplified, unfused
-from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._core.program.simplify import unfused
 from cirq_zxz._core.two_qubit.native import pair_counts
 
 # On fewer wires, Pauli networks and swaps that merge with the gates cost as little.
@@ -34,15 +33,8 @@ class _Run:
 
 def fourier_regions(program: Program, settings: Settings) -> Program | None:
     """Before routing, the networks are those for a line, and end in swaps that are best dropped."""
-    ops = with_networks(program.ops, settings.entangler, on_line=not program.coupling)
-    if not ops:
-        return None
-    return program.with_ops(simplified(ops, settings.entangler) if program.coupling else ops)
-
-
-def with_networks(ops: list[Op], entangler: Entangler, *, on_line: bool) -> list[Op] | None:
-    """For simplified ops."""
-    run_of = _runs(ops := unfused(ops)[0])
+    entangler, on_line = settings.entangler, not program.coupling
+    run_of = _runs(ops := unfused(program.ops)[0])
     least = (_MIN_LINE if on_line else _MIN_WIRES) - 1
     stars = [run for run in dict.fromkeys(run_of.values()) if len(run.gates) >= least]
     rows: list[Op | None] = list(ops)
@@ -60,7 +52,9 @@ def with_networks(ops: list[Op], entangler: Entangler, *, on_line: bool) -> list
             region, members = max(_readings(star, run_of, row_of), key=lambda own: gain(own[0]))
             if gain(region) > 0 and _joined(rows, row_of, members, whole := Op((*region.wires,))):
                 networks[whole] = network(region, on_line=on_line)
-    return [part for op in rows if op for part in networks.get(op, [op])] if networks else None
+    if not networks:
+        return None
+    return program.with_ops([part for op in rows if op for part in networks.get(op, [op])])
 
 
 def _runs(ops: list[Op]) -> dict[tuple[Op, int], _Run]:

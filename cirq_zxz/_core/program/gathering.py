@@ -15,6 +15,7 @@ _MAX_PASSED = 16
 # While windows are only being ranked, a scan ends after so many rows.
 _GLIMPSE = 256
 _MAX_BORDER = 8
+_PRIME = 2**47 - 115
 _GONE = -1  # The kind of a row that has moved into a window.
 
 
@@ -22,6 +23,7 @@ class Window(NamedTuple):
     anchor: int  # The row to which all others can move.
     wires: tuple[int, ...]
     cost: int
+    shape: int = 0  # A hash that is the same for the same gates on other wires and axes.
     rows: Sequence[int] = ()
 
 
@@ -58,18 +60,20 @@ class Lanes:
     def windows(self, most_wires: int, stride: int = 1) -> list[Window]:
         """Around every so-manyth gate: all on three wires, and those that extend the fullest."""
         anchors = np.flatnonzero(self.costs)[::stride].copy()
-        found = np.empty((len(anchors) * _MAX_BORDER * most_wires, 4 + most_wires), int)
+        found = np.empty((len(anchors) * _MAX_BORDER * most_wires, 5 + most_wires), int)
         found = found[: self._scan(anchors, 0, _GLIMPSE, found)]
         found = found[np.sort(np.unique(found[:, 3], return_index=True)[1])]
-        return [Window(row[0], tuple(row[4 : 4 + row[2]]), row[1]) for row in found.tolist()]
+        return [
+            Window(row[0], tuple(row[5 : 5 + row[2]]), row[1], row[4]) for row in found.tolist()
+        ]
 
     def gathered(self, anchor: int, wires: Sequence[int]) -> Window:
         """With its rows, and without the wires on which it has none."""
         self._scratch[0][0, : len(wires)] = wires
-        count = self._scan(np.array([anchor]), len(wires), len(self._table), np.empty((0, 4), int))
+        count = self._scan(np.array([anchor]), len(wires), len(self._table), np.empty((0, 5), int))
         rows = np.sort(self._scratch[1][:count])
         used = tuple(dict.fromkeys(self._table[rows, :PAULI].ravel().tolist()))
-        return Window(anchor, used, int(self.costs[rows].sum()), rows.tolist())
+        return Window(anchor, used, int(self.costs[rows].sum()), 0, rows.tolist())
 
     def split(self, window: Window) -> tuple[list[int], list[int], list[int]]:
         """The one-qubit rows that start the window, its middle, and those that end it."""
@@ -117,15 +121,15 @@ def _find_windows(
     most: int,
     found: Array,
 ) -> int:
-    """Fills `found` with each window's anchor, cost, size, hash and wires, and gives their number.
+    """Fills `found` with each window's anchor, cost, size, hash of its rows, shape and wires.
 
-    With `given` wires in `scratch`, it gives the number of that one window's `members` instead.
+    Gives their number or, with `given` wires in `scratch`, that of this one window's `members`.
     """
     end = 0
     for anchor in anchors:
         if not given:
             scratch[0, 0], scratch[0, 1] = table[anchor, WIRE], table[anchor, OTHER_WIRE]
-        for size in range(max(given, 2), max(given + 1, found.shape[1] - 4)):
+        for size in range(max(given, 2), max(given + 1, found.shape[1] - 5)):
             count = _gather(table, lanes, starts, scratch, members, anchor, size, most)
             if given:
                 return count
@@ -134,21 +138,17 @@ def _find_windows(
                 if scratch[_BORDER, option] >= 0:
                     found[end, 0], found[end, 2] = anchor, size + 1
                     for index in range(size):
-                        found[end, 4 + index] = scratch[0, index]
-                    found[end, 4 + size] = scratch[_BORDER, option]
+                        found[end, 5 + index] = scratch[0, index]
+                    found[end, 5 + size] = scratch[_BORDER, option]
                     end += 1
             for new in range(first, end):
-                scratch[0, size] = found[new, 4 + size]
-                found[new, 1] = found[new, 3] = 0
-                for at in range(
-                    _gather(table, lanes, starts, scratch, members, anchor, size + 1, most)
-                ):
-                    found[new, 1] += costs[members[at]]
-                    found[new, 3] += (members[at] + 1) ** 3 % 999999937 * 65537 * costs[members[at]]
+                scratch[0, size] = found[new, 5 + size]
+                count = _gather(table, lanes, starts, scratch, members, anchor, size + 1, most)
+                _describe(table, costs, scratch, members, count, size + 1, found, new)
                 fullest = new if found[new, 1] > found[fullest, 1] else fullest
             if first == end:
                 break
-            scratch[0, size] = found[fullest, 4 + size]
+            scratch[0, size] = found[fullest, 5 + size]
     return end
 
 
@@ -223,3 +223,33 @@ def _gather(
     for index in range(size):
         scratch[_INDEX, scratch[0, index]] = -1
     return count
+
+
+@helper
+def _describe(
+    table: Array,
+    costs: Array,
+    scratch: Array,
+    members: Array,
+    count: int,
+    size: int,
+    found: Array,
+    new: int,
+) -> None:
+    """For the shape, a wire's Paulis are told apart by whether they are its first or its latest."""
+    found[new, 1] = found[new, 3] = found[new, 4] = 0
+    for index in range(size):
+        scratch[_AXIS, index] = scratch[_PASSED, index] = 0
+    for at in range(count):
+        row = members[at]
+        found[new, 1] += costs[row]
+        found[new, 3] += (row + 1) ** 3 % _PRIME * costs[row]
+        for index in range(size):
+            for side in range(2):
+                pauli = table[row, PAULI + side]
+                if (table[row, WIRE + side] == scratch[0, index]) & (pauli > 0):
+                    scratch[_AXIS, index] += pauli * (scratch[_AXIS, index] == 0)
+                    mark = (pauli == scratch[_AXIS, index]) + 2 * (pauli == scratch[_PASSED, index])
+                    mark += 4 * (row < members[0]) + 8 * table[row, KIND] + 32 * costs[row]
+                    found[new, 4] = (found[new, 4] * 4099 + mark + 256 * index + 1) % _PRIME
+                    scratch[_PASSED, index] = pauli

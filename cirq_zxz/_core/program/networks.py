@@ -1,5 +1,7 @@
 """Replaces regions and windows of a program by Pauli networks, where those are shorter."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -14,6 +16,10 @@ from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import rewritten
 
 _ROUNDS = 4
+_HOPE = 1.15
+import os
+
+E = lambda k, d: float(os.environ.get(k, d))
 
 
 def network_regions(program: Program, settings: Settings) -> Program | None:
@@ -25,37 +31,44 @@ def network_regions(program: Program, settings: Settings) -> Program | None:
         for anchor in np.flatnonzero(rewrite.lanes.costs).tolist():
             if rewrite.lanes.is_open(anchor):
                 region = rewrite.lanes.gathered(anchor, range(len(wires)))
-                if not rewrite.shorten(region, settings.plan.network_width):
+                if not rewrite.shorten(region, settings.plan.network_widths):
                     rewrite.replace(region, table[region.rows])
         return rewrite.result() if rewrite.gain else None
 
     settings.progress("making Pauli networks", 0)
-    ops = rewritten(program.ops, settings.entangler, search)
-    return program.with_ops(ops) if ops else None
+    return rewritten(program, settings.entangler, search)
 
 
 def network_windows(program: Program, settings: Settings) -> Program | None:
     """Before routing, a window stays on the pairs that it has."""
-    widths = settings.plan.network_windows
+    plan = settings.plan
 
     def search(table: Array, wires: list[int]) -> Array | None:
         coupling = program.coupling.restricted(wires) if program.coupling else None
-        best, tries = None, settings.plan.network_work * (gate_counts(table).sum() + 20)
+        best, hopeless = None, set[int]()
+        # Each gain earns more tries, so the search ends soon where there is nothing to find.
+        tries = plan.window_patience * (1 + gate_counts(table).sum() / 200)
         for _ in range(_ROUNDS):
             rewrite = _Rewrite(table, coupling, settings)
-            windows = rewrite.lanes.windows(max(widths))
-            for old in sorted(windows, key=lambda window: -window.cost / (len(window.wires) - 1)):
-                if tries > 0 and old.cost >= len(old.wires) and rewrite.lanes.is_open(old.anchor):
-                    known = len(settings.networks)
-                    rewrite.shorten(rewrite.lanes.gathered(*old[:2]), widths[len(old.wires)])
-                    tries -= len(settings.networks) - known
+            windows = rewrite.lanes.windows(plan.window_wires)
+            for old in sorted(
+                windows, key=lambda window: -window.cost / (len(window.wires) - 1) ** E("pw", 1)
+            ):
+                if tries <= 0 or old.shape in hopeless or old.cost < len(old.wires):
+                    continue
+                if rewrite.lanes.is_open(old.anchor):
+                    window = rewrite.lanes.gathered(old.anchor, old.wires)
+                    if rewrite.shorten(window, [plan.window_width]):
+                        tries += plan.window_patience / E("pd", 4)
+                    else:
+                        tries -= 1
+                        hopeless.add(old.shape * (window.cost == old.cost))
             if not rewrite.gain:
                 break
             best = table = rewrite.result()
         return best
 
-    ops = rewritten(program.ops, settings.entangler, search) if widths else None
-    return program.with_ops(ops) if ops else None
+    return rewritten(program, settings.entangler, search) if plan.window_patience else None
 
 
 @attrs.define
@@ -72,7 +85,7 @@ class _Rewrite:
     def __attrs_post_init__(self) -> None:
         self.lanes = Lanes.of_table(self.table, gate_counts(self.table))
 
-    def shorten(self, window: Window, width: int) -> bool:
+    def shorten(self, window: Window, widths: Sequence[int]) -> bool:
         before, middle, after = self.lanes.split(window)
         own = self.table[middle]
         wires = list(dict.fromkeys(own[:, :PAULI].ravel().tolist()))
@@ -83,9 +96,20 @@ class _Rewrite:
         names[wires] = range(len(wires))
         own[:, :PAULI], own[:, TAG] = names[own[:, :PAULI]], range(len(own))
         coupling = self.coupling and self.coupling.restricted(wires)
-        if (key := (own.tobytes(), coupling, width)) not in self.settings.networks:
-            self.settings.networks[key] = self._network(own, len(wires), coupling, width)
-        if (found := self.settings.networks[key]) is None:
+        coupling = coupling or Coupling.of(len(wires), own[own[:, 0] != own[:, 1], :PAULI].tolist())
+        limit, found = int(gate_counts(own).sum()) - 1, None
+        if not coupling.connects(range(len(wires))):
+            return False
+        # A narrow beam tells whether a wide one is worth its time.
+        for width in widths:
+            if (key := (own.tobytes(), coupling, width)) not in self.settings.networks:
+                most = limit if len(widths) == 1 and width > 2 else int(_HOPE * limit) + 1
+                self.settings.networks[key] = network(own, coupling, width, most)
+            if (new := self.settings.networks[key]) is None:
+                break
+            if (count := int(gate_counts(new).sum())) <= limit:
+                found, limit = new, count - 1
+        if found is None:
             return False
         new = found.copy()
         new[:, :PAULI] = np.take(wires, new[:, :PAULI])
@@ -105,11 +129,3 @@ class _Rewrite:
         pairs = zip(anchors, others, strict=True)
         pieces = [part for anchor, rest in pairs for part in (self._replacements[anchor], rest[1:])]
         return tidied(np.vstack([first, *pieces]))
-
-    def _network(
-        self, table: Array, size: int, coupling: Coupling | None, width: int
-    ) -> Array | None:
-        is_pair = table[:, 0] != table[:, 1]
-        coupling = coupling or Coupling.of(size, table[is_pair, :PAULI].tolist())
-        limit = int(gate_counts(table).sum()) - 1
-        return network(table, coupling, width, limit) if coupling.connects(range(size)) else None

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from cirq_zxz._core.program.program import Program
+import attrs
+
+from cirq_zxz._core.program.program import Cost, Program
 from cirq_zxz._core.program.settings import Settings
 
 # A pass gives None where it has nothing to do.
@@ -20,17 +22,33 @@ def keep(program: Program, settings: Settings) -> Program:
     return program
 
 
-def cheapest(*alternatives: Sequence[Pass]) -> Pass:
-    """Runs each list of passes whose first has something to do, and keeps the cheapest result."""
+def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
+    """Runs each list of passes whose first has something to do, and keeps the cheapest result.
+
+    Once a list leaves no more than the share `enough` of the gates, the others are not tried.
+    """
 
     def best(program: Program, settings: Settings) -> Program | None:
-        results = [
-            run(rest, started, settings)
-            for first, *rest in alternatives
-            if (started := first(program, settings))
-        ]
-        if len(results) < 2:
-            return results[0] if results else None
-        return min(results, key=lambda result: result.cost(settings.entangler, settings.budget))
+        def cost(option: Program) -> Cost:
+            return option.cost(settings.entangler, settings.budget)
+
+        results = []
+        for first, *rest in alternatives:
+            if started := first(program, settings):
+                results.append(run(rest, started, settings))
+                if enough and cost(results[-1]).gates <= enough * cost(program).gates:
+                    break
+        return min(results, key=cost) if len(results) > 1 else next(iter(results), None)
 
     return best
+
+
+def at_each_effort(*passes: Pass) -> Pass:
+    """With the result of less effort as an alternative, more never gives more gates."""
+
+    def with_less_effort(program: Program, settings: Settings) -> Program | None:
+        lower = settings.plan.lower
+        return lower and whole(program, attrs.evolve(settings, effort=lower))
+
+    whole = cheapest([with_less_effort], [keep, *passes])
+    return whole

@@ -10,6 +10,8 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import Op, Subcircuit
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.pauli.form import PauliForm
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import pair_counts
 
@@ -20,6 +22,14 @@ class Cost(NamedTuple):
     gates: float  # Two-qubit gates. With a budget, its price for them and for the error.
     angle: float
     depth: int
+
+
+class Slice(NamedTuple):
+    """A stretch of a program and, if it has any pair, the same as a table."""
+
+    ops: list[Op]
+    form: PauliForm | None
+    table: Array
 
 
 @attrs.frozen(eq=False)
@@ -33,6 +43,8 @@ class Program:
     slack: float  # The rounding error that windows may still add, in the spectral norm.
     is_unital: bool  # Whether its ops were, as it was written.
     angle: float = 0.0  # A bound on how far approximation has moved it.
+    # Its ops as tables, which the first pass that needs them makes for the next ones too.
+    slices: list[Slice] = attrs.field(init=False, factory=list)
 
     @staticmethod
     def of(

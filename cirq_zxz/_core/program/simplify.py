@@ -1,13 +1,17 @@
 """Merges rotations, cancels Cliffords and fuses pairs, by way of a table of Pauli rotations."""
 
-from collections.abc import Callable, Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import Op, is_pair
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.form import PauliForm
-from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.program import Program, Slice
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import pair_count, pair_counts
@@ -22,45 +26,46 @@ Search = Callable[[Array, list[int]], Array | None]
 
 
 def simplify(program: Program, settings: Settings) -> Program:
-    return program.with_ops(simplified(program.ops, settings.entangler))
+    """Leaves one op for each run of gates on a pair."""
+    program = program.with_ops(fused(program.ops))
+    return rewritten(program, settings.entangler, _as_it_is) or program
 
 
-def simplified(ops: Sequence[Op], entangler: Entangler) -> list[Op]:
-    """The same unitary, phase included, with one op for each run of gates on a pair."""
-    return rewritten(fused(ops), entangler, lambda table, wires: table) or fused(ops)
-
-
-def rewritten(ops: list[Op], entangler: Entangler, search: Search) -> list[Op] | None:
-    """Simplified ops for the search's result, unless it has none or they take more gates."""
-    best, count, (parts, _) = None, pair_count(ops, entangler), unfused(ops)
+def rewritten(program: Program, entangler: Entangler, search: Search) -> Program | None:
+    """With the search's tables, and simplified, unless it has none or they take more gates."""
+    best = None
     for _ in range(_ROUNDS):
-        slices = list(_slices(parts))
-        results = [_rewritten(own, search) for own in slices]
-        if not any(results):
+        if not program.slices:
+            program.slices.extend(_slices(unfused(program.ops)[0]))
+        slices = [_searched(old, search) for old in program.slices]
+        if all(new is old for new, old in zip(slices, program.slices, strict=True)):
             break
-        new = fused(
-            [op for own, result in zip(slices, results, strict=True) for op in result or own]
-        )
-        if (new_count := pair_count(new, entangler)) > count:
+        ops = fused([op for own in slices for op in own.ops])
+        if pair_count(ops, entangler) > pair_count(program.ops, entangler):
             break
-        best, count, search = new, new_count, lambda table, wires: table
-        parts, has_collapsed = unfused(new)
-        if not has_collapsed:
+        best = program = program.with_ops(ops)
+        if not unfused(ops)[1]:
+            program.slices.extend(slices)
             break
+        search = _as_it_is
     return best
 
 
-def _rewritten(ops: list[Op], search: Search) -> list[Op] | None:
-    if not any(map(is_pair, ops)):
-        return None
-    form = PauliForm(ops)
-    return None if (table := search(form.table, form.wires)) is None else form.ops(table)
+def _as_it_is(table: Array, wires: list[int]) -> Array:
+    return table
+
+
+def _searched(old: Slice, search: Search) -> Slice:
+    if not old.form or (table := search(old.table, old.form.wires)) is None:
+        return old
+    return Slice(old.form.ops(table), old.form, table)
 
 
 def unfused(ops: list[Op]) -> tuple[list[Op], bool]:
     """Pairs as the gates that they were fused from, which show more of their structure.
 
-    A pair stays whole if that is shorter, and the flag tells whether there is such a one.
+    A pair stays whole if that is shorter. The flag tells whether one has become a single rotation
+    or less, which others may then pass.
     """
     pairs = [op for op in ops if is_pair(op) and op.parts]
     counts = iter(pair_counts([*pairs, *(part for op in pairs for part in op.parts)], CZ).tolist())
@@ -69,17 +74,19 @@ def unfused(ops: list[Op]) -> tuple[list[Op], bool]:
     parts: dict[Op, list[Op]] = {
         op: [part.on(op.wires) for part in op.parts]
         for op, whole, total in zip(pairs, wholes, sums, strict=True)
-        if whole == total or (whole == 3 and total <= 6)
+        if (whole == total and op.point[1] > tolerances.NOISE) or (whole == 3 and total <= 6)
     }
-    has_collapsed = any(whole < min(total, 3) for whole, total in zip(wholes, sums, strict=True))
+    has_collapsed = any(op.point[1] <= tolerances.NOISE for op in pairs if op not in parts)
     return [part for op in ops for part in parts.get(op, (op,))], has_collapsed
 
 
-def _slices(ops: list[Op]) -> Iterator[list[Op]]:
-    start, wires = 0, set[int]()
+def _slices(ops: list[Op]) -> Iterator[Slice]:
+    cuts, wires = [0], set[int]()
     for row, op in enumerate(ops):
         wires.update(op.wires)
-        if row - start >= _MAX_OPS or len(wires) > _MAX_WIRES:
-            yield ops[start:row]
-            start, wires = row, set(op.wires)
-    yield ops[start:]
+        if row - cuts[-1] >= _MAX_OPS or len(wires) > _MAX_WIRES:
+            cuts.append(row)
+            wires = set(op.wires)
+    for start, end in itertools.pairwise([*cuts, len(ops)]):
+        form = PauliForm(ops[start:end]) if any(map(is_pair, ops[start:end])) else None
+        yield Slice(ops[start:end], form, form.table if form else np.empty(0))

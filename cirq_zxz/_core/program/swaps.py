@@ -5,27 +5,21 @@ import attrs
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import pair_counts
 
 
-def drop_swaps(program: Program, settings: Settings) -> Program:
-    ops, labels = without_swaps(program.ops, program.size, settings.entangler)
-    return attrs.evolve(program, ops=ops, end=[labels[wire] for wire in program.end])
-
-
-def without_swaps(ops: list[Op], size: int, entangler: Entangler) -> tuple[list[Op], list[int]]:
-    """Takes a swap out of each gate that is cheaper without. Wire w ends on `labels[w]`."""
-    pairs = [op for op in ops if is_pair(op) and not any(op.axes)]
+def drop_swaps(program: Program, settings: Settings) -> Program | None:
+    """Takes a swap out of each gate that is cheaper without."""
+    pairs = [op for op in program.ops if is_pair(op) and not any(op.axes)]
     mirrors = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
-    gains = pair_counts(pairs, entangler) - pair_counts(mirrors, entangler)
+    gains = pair_counts(pairs, settings.entangler) - pair_counts(mirrors, settings.entangler)
     chosen: dict[Op, Op] = {op: mirrors[i] for i, op in enumerate(pairs) if gains[i] > 0}
-    labels, result = list(range(size)), []
     if not chosen:
-        return ops, labels
-    for op in ops:
-        result.append(chosen.get(op, op).on(labels))
+        return None
+    labels, ops = list(range(program.size)), []
+    for op in program.ops:
+        ops.append(chosen.get(op, op).on(labels))
         if op in chosen:
             a, b = op.wires
             labels[a], labels[b] = labels[b], labels[a]
-    return result, labels
+    return attrs.evolve(program, ops=ops, end=[labels[wire] for wire in program.end])

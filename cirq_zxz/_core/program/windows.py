@@ -1,6 +1,7 @@
 """Resynthesises windows of three to six wires as matrices, the likeliest gains first."""
 
 import math
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -16,7 +17,7 @@ from cirq_zxz._core.program.efforts import Attempt, Stage
 from cirq_zxz._core.program.gathering import Lanes, Window
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.program.simplify import simplified
+from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.progress import silent
 from cirq_zxz._core.strategies.problem import Candidate
 from cirq_zxz._core.two_qubit.native import gates_of, pair_counts
@@ -24,21 +25,20 @@ from cirq_zxz._core.two_qubit.native import gates_of, pair_counts
 _ROUNDS = 4
 
 
+def long_windows(program: Program, settings: Settings) -> Program | None:
+    """Those with more gates than any matrix of their size needs, which are a sure gain."""
+    entangler = settings.entangler
+    counts = {n: generic_count(n, entangler, settings.effort) for n in range(3, 6)}
+    sizes = {n: (count // entangler.cnot_cost + 1, 0.0) for n, count in counts.items()}
+    return _Search(settings, 0).run(program, [Stage(Attempt(settings.effort, 0), sizes)])
+
+
 def matrix_windows(program: Program, settings: Settings) -> Program | None:
     """Before routing, a window stays on the pairs that it has."""
-    plan, entangler, best = settings.plan, settings.entangler, None
     pairs = sum(map(is_pair, program.ops))
     # A long program gets ten times the work of a short one, and then a trickle.
-    search = _Search(settings, plan.stage_work * (min(1 + pairs / 10, 10) + pairs / 200))
-    # A window with more gates than any matrix of its size needs is a sure gain, and is free.
-    counts = {n: generic_count(n, entangler, settings.effort) for n in range(3, 6)}
-    sure = {n: (count // entangler.cnot_cost + 1, 0.0) for n, count in counts.items()}
-    for stage in (Stage(Attempt(settings.effort, 0), sure), *plan.stages) if pairs > 2 else ():
-        for _ in range(_ROUNDS):
-            if not (shorter := search.improved(best or program, stage)):
-                break
-            best = shorter.with_ops(simplified(shorter.ops, entangler))
-    return best
+    work = settings.plan.stage_work * (min(1 + pairs / 10, 10) + pairs / 200)
+    return _Search(settings, work).run(program, settings.plan.stages)
 
 
 @attrs.define
@@ -46,11 +46,21 @@ class _Search:
     settings: Settings
     work: float
 
-    def improved(self, program: Program, stage: Stage) -> Program | None:
-        if self.work < stage.sizes[3][1]:
-            return None
+    def run(self, program: Program, stages: Sequence[Stage]) -> Program | None:
+        best = None
+        for stage in stages:
+            for _ in range(_ROUNDS):
+                if not (shorter := self._improved(best or program, stage)):
+                    break
+                best = simplify(shorter, self.settings)
+        return best
+
+    def _improved(self, program: Program, stage: Stage) -> Program | None:
         unit, slack = self.settings.entangler.cnot_cost, program.slack
-        lanes = Lanes.of_ops(program.ops, pair_counts(program.ops, self.settings.entangler))
+        counts = pair_counts(program.ops, self.settings.entangler)
+        if self.work < stage.sizes[3][1] or counts.sum() < unit * stage.sizes[3][0]:
+            return None
+        lanes = Lanes.of_ops(program.ops, counts)
 
         def promise(window: Window) -> float:
             least, work = stage.sizes.get(len(window.wires), (math.inf, 1))

@@ -9,9 +9,7 @@ import attrs
 import networkx as nx
 import numpy as np
 
-from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import SWAP, Op, is_pair
-from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
@@ -21,7 +19,7 @@ from cirq_zxz._core.routing.router import Agenda, Route, Router
 from cirq_zxz._core.routing.schedule import Schedule
 from cirq_zxz._core.routing.subgraph import could_fit, fits
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.kak import kak
+from cirq_zxz._core.two_qubit.native import pair_counts
 
 # The start matters only for the first gates, so those of a long program choose it.
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
@@ -31,13 +29,6 @@ class Thoroughness(NamedTuple):
     patches: int
     passes: int  # Forward and backward in turn, each starting where the one before ended.
     width: int  # Of the beam, on up to 16 wires. A step costs more on more, so there it is less.
-
-
-THOROUGHNESS = {
-    Effort.FAST: Thoroughness(2, 3, 40),
-    Effort.AUTO: Thoroughness(5, 4, 144),
-    Effort.BEST: Thoroughness(16, 6, 480),
-}
 
 
 class Routed(NamedTuple):
@@ -163,19 +154,14 @@ class Placer:
 
     def _agendas(self, schedules: Sequence[Schedule], homed_wires: int) -> list[Agenda]:
         """Of schedules of the same ops, with what a swap saves by merging with each."""
-        matrices = {op.matrix.tobytes(): op.matrix for op in schedules[0].ops if is_pair(op)}
-        saving: dict[bytes, int] = {}
-        if matrices:
-            stack = np.array(list(matrices.values()))
-            points = kak(np.concatenate([SWAP @ stack, stack])).coordinates
-            with_swap, without = self.entangler.counts(points, tolerances.NOISE).reshape(2, -1)
-            savings = self._swap_price - np.clip(with_swap - without, 0, self._swap_price)
-            saving = dict(zip(matrices, savings.tolist(), strict=True))
-
-        def saving_of(op: Op) -> int:
-            return saving[op.matrix.tobytes()] if is_pair(op) else 0
-
-        return [Agenda(s, [saving_of(s.ops[i]) for i in s.indices], homed_wires) for s in schedules]
+        pairs = [op for op in schedules[0].ops if is_pair(op)]
+        swapped = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
+        added = pair_counts(swapped, self.entangler) - pair_counts(pairs, self.entangler)
+        savings = self._swap_price - np.clip(added, 0, self._swap_price)
+        saving: dict[Op, int] = dict(zip(pairs, savings.tolist(), strict=True))
+        return [
+            Agenda(s, [saving.get(s.ops[i], 0) for i in s.indices], homed_wires) for s in schedules
+        ]
 
 
 def _replayed(

@@ -109,7 +109,8 @@ class Router:
         offsets = wires, savings, ring = wires, wires + n + 1, wires + n + stay + 2
         layouts, prices = np.zeros((2 * bank + 1, ring + _RING), np.uint32), np.zeros(2 * bank + 1)
         events = np.empty((_STEPS * (2 * bank + 64) + len(schedule), 2), np.uint32)
-        heaps = [np.empty(size, kind) for size in (bank * stay, bank) for kind in (float, np.int64)]
+        scores, items = np.empty(bank * stay), np.empty(bank * stay, np.int64)
+        heaps = scores, items, np.empty(bank), np.empty(bank, np.int64)
         row, goal = layouts[0], self._hash(self._homes) if self._homes else -1
         row[beam.SPOTS : wires] = np.arange(wires - beam.SPOTS)
         spots, wire_at = row[beam.SPOTS : beam.SPOTS + n], row[wires:savings]

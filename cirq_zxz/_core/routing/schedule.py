@@ -1,5 +1,6 @@
-"""Which ops must wait for which. Diagonal ops do not wait for one another."""
+"""Which ops must wait for which. Those with the same axis on a wire do not wait on it."""
 
+import itertools
 from collections.abc import Hashable, Iterable, Sequence
 
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
@@ -95,17 +96,17 @@ class Schedule:
 
 def _predecessors(ops: Sequence[Op]) -> list[list[int]]:
     # For each wire or key: the run before the last, the last one, and the axis of its ops.
-    runs: dict[Hashable, tuple[list[int], list[int], int]] = defaultdict(lambda: ([], [], 0))
+    runs: dict[Hashable, tuple[list[int], list[int], int]] = {}
     result = []
     for index, op in enumerate(ops):
         before: list[int] = []
         for need, axis in itertools.zip_longest((*op.wires, *op.keys), op.axes, fillvalue=0):
-            earlier, run, shared = runs[need]
+            earlier, run, shared = runs.get(need) or ([], [], 0)
             if axis and axis == shared and len(run) < _MAX_RUN:
                 run.append(index)
+                before += earlier
             else:
-                earlier = run
                 runs[need] = run, [index], axis
-            before += earlier
+                before += run
         result.append(before)
     return result

@@ -13,7 +13,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.routing.patch import best_patch
-from cirq_zxz._core.routing.placement import THOROUGHNESS, Placer
+from cirq_zxz._core.routing.placement import Placer, Thoroughness
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.structure.layout import Pieces, distant, layouts, plan_weights
 from cirq_zxz._core.structure.plan import Plan
@@ -49,7 +49,7 @@ def best_layout(
     problem: Problem, plan: Plan, pricing: Pricing
 ) -> tuple[int, tuple[int, ...], Pieces]:
     """The estimated count, the hardware wires and the pieces of the cheapest layout."""
-    thoroughness = THOROUGHNESS[Effort.FAST]._replace(patches=4)
+    thoroughness = Thoroughness(patches=4, passes=3, width=40)
     placer = Placer(problem.hardware, problem.entangler, thoroughness, problem.rng("layout"))
     placements = [problem.patch(2)]
     if problem.may_place and not problem.hardware.is_uniform:
