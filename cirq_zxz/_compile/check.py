@@ -1,7 +1,6 @@
 """Checks a finished circuit against the target, and against the program that it was made from."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
 
 import cirq
 import numpy as np
@@ -11,11 +10,12 @@ from cirq_zxz._compile.opaque import Barrier
 from cirq_zxz._compile.phasors import paulis_of
 from cirq_zxz._core.circuit.simulation import evolved
 from cirq_zxz._core.linalg.paulis import PAULIS
-from cirq_zxz._core.linalg.stacks import Array, probe_states
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
 MAX_SIMULATED_QUBITS = 12
+_IDLE = Barrier, cirq.WaitGate, cirq.MeasurementGate, cirq.IdentityGate
 
 
 def foreign_operation(
@@ -84,23 +84,31 @@ def _final_state(
 ) -> Array:
     matrices: list[Array] = []
     places: list[list[int]] = []
-    known: dict[int, Any] = {}  # By the id of a gate.
+    known: dict[int, tuple[object, Array | None]] = {}  # By the id of a gate, which is kept alive.
     for op in operations:
         own, gate = [wires[qubit] for qubit in op.qubits], op.gate
-        if isinstance(gate, Barrier | cirq.WaitGate | cirq.MeasurementGate | cirq.IdentityGate):
-            continue
-        if 0 < len(own) <= 2 and not paulis_of(gate):
-            if gate is None or type(op) is cirq.ControlledOperation or id(gate) not in known:
-                matrix = matrix_of(op)
-                known[id(gate)] = matrix_of(values.resolved(op)) if matrix is None else matrix
-            matrices.append(known[id(gate)])
+        if gate is None or id(gate) not in known:
+            known[id(gate)] = gate, _matrix(op, values)
+        if (matrix := known[id(gate)][1]) is not None and len(own) <= 2:
+            matrices.append(matrix)
             places.append(own)
-            continue
-        state = _applied(
-            values.resolved(op), own, evolved(state, matrices, places).reshape(state.shape)
-        )
-        matrices, places = [], []
+        elif matrix is not None or not isinstance(gate, _IDLE):
+            state = evolved(state, matrices, places).reshape(state.shape)
+            matrices, places = [], []
+            state = (
+                _applied(values.resolved(op), own, state)
+                if matrix is None
+                else apply_gate(matrix, own, state.reshape(-1, 1)).reshape(state.shape)
+            )
     return evolved(state, matrices, places).reshape(state.shape)
+
+
+def _matrix(op: cirq.Operation, values: _Samples) -> Array | None:
+    """For a small gate."""
+    if not 0 < len(op.qubits) <= 3 or type(op.gate) in (*_IDLE, cirq.PauliStringPhasorGate):
+        return None
+    matrix = matrix_of(op)
+    return matrix_of(values.resolved(op)) if matrix is None else matrix
 
 
 def _applied(op: cirq.Operation, wires: list[int], state: Array) -> Array:

@@ -16,7 +16,7 @@ from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
 from cirq_zxz._compile.phasors import ladders, paulis_of
 from cirq_zxz._compile.pinning import Pinning
-from cirq_zxz._compile.subcircuits import is_loop, with_body_compiled
+from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.gate_list import GateList
@@ -109,8 +109,11 @@ class Lowering:
                     [spots[q] for q in operation.qubits]
                 )
                 parts = routed_in_place(parts, hardware, self.settings)
-            parts = [op.on(places + spare) for op in parts]
-            idle.difference_update(*[op.wires for op in parts if op.keys])
+            reach = places + spare
+            parts = [op.on(reach) for op in parts]
+            for op in parts:
+                if type(op) is not MatrixOp and op.keys:
+                    idle.difference_update(op.wires)
             yield places, parts
 
     def _with_resets(self, ops: list[Op], used: set[int], own: Collection[int]) -> list[Op]:
@@ -137,7 +140,7 @@ class Lowering:
     def _cached(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
         # What a gate with many controls becomes depends on the one before it.
         is_controlled = len(op.qubits) > 4 and isinstance(op.gate, cirq.ControlledGate)
-        if type(op) is not cirq.GateOperation or is_controlled:
+        if not isinstance(op, cirq.GateOperation) or is_controlled:
             return self._operation(op, may_borrow)
         # Gates can be equal without having equal matrices: IonQ's MS ignores its angle.
         if (key := (id(op.gate), may_borrow)) not in self._gates:
@@ -226,7 +229,7 @@ class Lowering:
 
     def _subcircuit(self, op: cirq.CircuitOperation, may_borrow: bool) -> list[Op]:
         if not is_loop(op) and not self.keeps_subcircuits:
-            return self._lower(op.mapped_circuit().all_operations(), op.qubits, may_borrow)
+            return self._lower(body_of(op), op.qubits, may_borrow)
         if self.target.chip is not None and not self.pinning.in_place:
             raise self._unsupported(op, "Give the loop a fixed number of repetitions")
         whole = with_body_compiled(op, self.compile_body)

@@ -3,14 +3,14 @@
 import cmath
 import functools
 import math
-from typing import Any
+from typing import Any, TypeGuard
 
 import cirq
 import numpy as np
 from cirq.circuits.qasm_output import QasmUGate
 
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
-from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._core.linalg.stacks import Array, direct_sum, qubit_count
 from cirq_zxz._core.pauli.pairs import PRODUCTS
 
 # Cirq works the matrices of these gates out from their angles, so they need no check.
@@ -26,35 +26,45 @@ _EXACT_MODULES = {
         cirq.PhasedXZGate.from_zyz_exponents(0, 0, 0),
     )
 }
-_POWERS: dict[Any, Array] = {}
+_ONE = cirq.ProductOfSums([1])
+# The half turns and the eigenspaces of each class of them.
+_SPECTRA: dict[type, tuple[tuple[float, ...], Array]] = {}
 
 
 def is_exact(gate: cirq.Gate | None) -> bool:
     return type(gate).__module__ in _EXACT_MODULES
 
 
+def is_plain_power(gate: cirq.Gate | None) -> TypeGuard[cirq.EigenGate]:
+    """Whether it is one of Cirq's common gates, raised to a number."""
+    return (
+        is_exact(gate)
+        and isinstance(gate, cirq.EigenGate)
+        and isinstance(gate.exponent, int | float)
+    )
+
+
 def matrix_of(op: cirq.Operation) -> Array | None:
     """None if it has none. The result may be shared, and must not be changed."""
-    gate = op.gate
-    if type(gate) is cirq.PhasedXZGate:
-        angles = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
-        if all(isinstance(angle, int | float) for angle in angles):
-            return _phased_xz(*angles)
-    if type(gate) is QasmUGate and not cirq.is_parameterized(gate):
+    if (matrix := _quick_matrix(op.gate)) is None:
+        matrix = cirq.unitary(op, None)
+    return None if matrix is None else np.asarray(matrix, complex)
+
+
+def _quick_matrix(gate: Any) -> Array | None:
+    if (kind := type(gate)) is cirq.PhasedXZGate:
+        return _phased_xz(gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent)
+    if kind is QasmUGate:
         return _u(gate.theta, gate.phi, gate.lmda)
-    if (
-        isinstance(gate, cirq.EigenGate)
-        and is_exact(gate)
-        and isinstance(gate.exponent, int | float)
-    ):
-        if type(gate) not in _POWERS:
-            _POWERS[type(gate)] = np.array(
-                [space for _, space in gate._eigen_components()], complex
-            )
-        turns = tuple(gate._eigen_shifts())
-        return _power(type(gate), turns, gate.exponent, gate.global_shift)
-    matrix = cirq.unitary(op, None)
-    return None if matrix is None else matrix.astype(complex)
+    if kind is cirq.ControlledGate and gate.control_values == _ONE:
+        inner = _quick_matrix(gate.sub_gate)
+        return None if inner is None else direct_sum([np.eye(len(inner)), inner])
+    if not is_plain_power(gate):
+        return None
+    if kind not in _SPECTRA:
+        turns, spaces = zip(*gate._eigen_components(), strict=True)
+        _SPECTRA[kind] = turns, np.stack(spaces, axis=2).astype(complex)
+    return _power(kind, gate.exponent, gate.global_shift)
 
 
 def axes_of(matrix: Array) -> tuple[int, ...]:
@@ -73,18 +83,22 @@ def _pair_axes(entries: bytes) -> tuple[int, ...]:
 
 
 @functools.lru_cache(maxsize=2**12)
-def _power(kind: Any, turns: tuple[float, ...], exponent: float, shift: float) -> Array:
-    factors = [1j ** (2 * exponent * (turn + shift)) for turn in turns]
-    return np.asarray(np.dot(_POWERS[kind].T, factors).T + 0j)
+def _power(kind: type, exponent: float, shift: float) -> Array:
+    turns, spaces = _SPECTRA[kind]
+    return np.asarray(spaces.dot([1j ** (2 * exponent * (turn + shift)) for turn in turns]))
 
 
-def _u(theta: Any, phi: Any, lmda: Any) -> Array:
+def _u(theta: Any, phi: Any, lmda: Any) -> Array | None:
+    if not isinstance(theta + phi + lmda, int | float):
+        return None
     cos, sin = math.cos(math.pi * theta / 2), math.sin(math.pi * theta / 2)
     after, before = cmath.rect(1, math.pi * phi), cmath.rect(1, math.pi * lmda)
     return np.array([[cos, -sin * before], [sin * after, cos * after * before]])
 
 
-def _phased_xz(x: Any, z: Any, axis: Any) -> Array:
+def _phased_xz(x: Any, z: Any, axis: Any) -> Array | None:
+    if not isinstance(x + z + axis, int | float):
+        return None
     turn, phase = cmath.rect(1, math.pi * axis), cmath.rect(1, math.pi * z)
     flip = (1 - cmath.rect(1, math.pi * x)) / 2
     return np.array([[1 - flip, flip / turn], [flip * turn * phase, (1 - flip) * phase]])

@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 
 import cirq
 
+from cirq_zxz._compile.matrices import is_plain_power
+
 
 def is_loop(op: cirq.CircuitOperation) -> bool:
     """Whether only a run can tell how often it repeats."""
@@ -18,9 +20,24 @@ def unrolled(
         is_fixed = type(inner) is cirq.CircuitOperation and not is_loop(inner)
         if is_fixed and not any(tag in tags_to_ignore for tag in op.tags):
             assert isinstance(inner, cirq.CircuitOperation)
-            yield from unrolled(inner.mapped_circuit().all_operations(), tags_to_ignore)
+            yield from unrolled(body_of(inner), tags_to_ignore)
         else:
             yield op
+
+
+def body_of(op: cirq.CircuitOperation) -> Iterable[cirq.Operation]:
+    """With all its repetitions. Without keys and symbols, that needs none of Cirq's slow ways."""
+    body, names = [*op.circuit.all_operations()], op.qubit_map
+    gates = [
+        own.gate for own in body if isinstance(own, cirq.GateOperation) and is_plain_power(own.gate)
+    ]
+    if op.repetitions < 0 or len(gates) < len(body):
+        return op.mapped_circuit().all_operations()
+    moved = [
+        cirq.GateOperation(gate, [names.get(q, q) for q in own.qubits])
+        for gate, own in zip(gates, body, strict=True)
+    ]
+    return moved * int(op.repetitions)
 
 
 def with_body_compiled(

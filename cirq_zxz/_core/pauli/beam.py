@@ -30,6 +30,8 @@ _SUPPORTS = _FIRST[MOVES] + 2 * _SECOND[MOVES]
 # Potentials that are closer than this belong to one state, up to one-qubit gates.
 _SAME = 1e-11
 _REMEMBERED = 1024
+# A guided search heeds so many strings, and one more for each state of its beam.
+_GUIDES = 10
 # Unequal weights let the potential tell states apart.
 _JITTER = 1 + 1e-4 * np.random.default_rng(0).random(4096)
 _DONE, _NEVER = -1, 1 << 20
@@ -58,7 +60,7 @@ def searched(task: Task, costs: Costs, tactics: Tactics, limit: int) -> tuple[Ar
     # After the wires, a state has a row for the strings' keys and one for what each waits for.
     states = np.empty((2 * width, size + 2, count), np.int32)
     root, units = states[width], np.repeat(costs.units[:, None], count, axis=1)
-    homes = np.arange(size).repeat(3)
+    homes = np.arange(count - rotations) // 3
     units[homes, np.arange(rotations, count)] = -costs.absence
     root[:size], root[size] = task.paulis, ((task.paulis > 0) * units).sum(axis=0)
     root[size, rotations:] += costs.units[homes] + costs.absence
@@ -150,10 +152,14 @@ def _search(
                 seen[int(potential * 1e6) % _REMEMBERED] = potential
 
             # Some move lowers a cheapest string that is next, so a guided search makes progress.
+            room = _GUIDES + width
             for string in range((rotations if pending else goal) * is_guided):
                 own, state = costs[states[slot, size, string]], states[slot, size + 1, string]
                 if (own == least) & (state == 0) | (own > 0) & (state != _DONE) & (pending == 0):
                     _allow(states, units, costs, adjacent, allowed, slot, string)
+                    room -= 1
+                    if not room:
+                        break
             for a in range(size):
                 for b in range(a + 1, size):
                     moves = allowed[a, b] + 511 * adjacent[a, b] * (1 - is_guided)

@@ -65,7 +65,7 @@ def _make_rotations(rest: Remainder, width: int, limit: int, spent: Array) -> bo
     while left := len(rest.left):
         front = rest.front(_SEEN)
         weights, is_last = _DECAY[is_full] ** front.layers, len(front.strings) == left
-        tableau = np.full(3 * size, _TABLEAU_WEIGHT * weights.min() * is_last)
+        tableau = np.full(3 * size * is_last, _TABLEAU_WEIGHT * weights.min())
         moves, is_complete = rest.search(
             front, np.concatenate([weights, tableau]), tactics, _MOVES, 0
         )

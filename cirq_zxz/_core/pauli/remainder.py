@@ -70,8 +70,16 @@ class Remainder:
     def search(
         self, front: Front, weights: Array, tactics: Tactics, limit: int, closed: int
     ) -> tuple[Array, bool]:
-        """Moves for the front and for so many `closed` strings of the tableau, as `searched`."""
-        task = Task(self._strings(front.strings), weights, front.precedes, closed)
+        """Moves for the front and for so many `closed` strings of the tableau, as `searched`.
+
+        The tableau plays a part only if it has `weights` too.
+        """
+        task = Task(
+            self._strings(front.strings, len(weights) > len(front.strings)),
+            weights,
+            front.precedes,
+            closed,
+        )
         moves, is_complete = searched(task, costs_on(self.free_coupling()), tactics, limit)
         moves[:, :2] = np.take(self.wires, moves[:, :2])
         return moves, is_complete
@@ -95,9 +103,10 @@ class Remainder:
         turns = [(wire, wire, p, 0, CLIFFORD, 0) for wire, own in pairs for p in _TO_XZ[own]]
         return np.concatenate([*self._pieces, np.array(turns, np.int32).reshape(-1, 6)])
 
-    def _strings(self, rotations: Array) -> Array:
-        tableau = [len(self.rows) + 3 * wire + offset for wire in self.wires for offset in range(3)]
-        return self._paulis.take(np.concatenate([rotations, tableau]), 1).take(self.wires, 0)
+    def _strings(self, rotations: Array, with_tableau: bool = True) -> Array:
+        wires = np.array(self.wires)
+        tableau = len(self.rows) + 3 * wires[: len(wires) * with_tableau, None] + np.arange(3)
+        return self._paulis.take(np.concatenate([rotations, tableau.ravel()]), 1).take(wires, 0)
 
 
 @kernel

@@ -24,7 +24,7 @@ def tidied(table: Array) -> Array:
 
     Every Clifford of the table is one quarter turn. Its last rows must be walls on all wires.
     """
-    size = table[:, :PAULI].max() + 1
+    size = table[:, :PAULI].max(initial=0) + 1
     for joins in (False, True):
         table, kept = table.copy(), np.ones(len(table), np.bool_)
         links, names = np.empty((2 * len(table), 2), np.int32), np.tile(np.arange(4), (size, 1))
@@ -36,7 +36,7 @@ def tidied(table: Array) -> Array:
 def gate_counts(table: Array) -> Array:
     """About the CZs that each row adds. A run of rows on one pair takes three at most."""
     counts = np.zeros(len(table), int)
-    _count(table, counts, np.full((table[:, :PAULI].max() + 1, 3), -1))
+    _count(table, counts, np.full((table[:, :PAULI].max(initial=0) + 1, 3), -1))
     return counts
 
 

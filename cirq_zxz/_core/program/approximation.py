@@ -26,7 +26,7 @@ from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.program.windows import replaced, window_parts
 from cirq_zxz._core.strategies.problem import Candidate
-from cirq_zxz._core.two_qubit.native import gates_of, pair_counts
+from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.truncation import cheaper
 
 
@@ -99,7 +99,7 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
     ops, coupling, plan = program.ops, program.coupling, settings.plan
     assert coupling
     lanes, left = (
-        Lanes.of_ops(ops, pair_counts(ops, settings.entangler)),
+        Lanes.of_ops(ops, program.counts(settings.entangler)),
         allowance.angle - program.angle,
     )
     parts: dict[int, _Part] = {}

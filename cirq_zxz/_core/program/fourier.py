@@ -34,7 +34,7 @@ class _Run:
 def fourier_regions(program: Program, settings: Settings) -> Program | None:
     """Before routing, the networks are those for a line, and end in swaps that are best dropped."""
     entangler, on_line = settings.entangler, not program.coupling
-    run_of = _runs(ops := unfused(program.ops)[0])
+    run_of = _runs(ops := unfused(program.ops))
     least = (_MIN_LINE if on_line else _MIN_WIRES) - 1
     stars = [run for run in dict.fromkeys(run_of.values()) if len(run.gates) >= least]
     rows: list[Op | None] = list(ops)

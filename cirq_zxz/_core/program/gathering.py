@@ -45,14 +45,16 @@ class Lanes:
 
     @staticmethod
     def of_ops(ops: Sequence[Op], costs: Array) -> "Lanes":
-        table = [
-            (op.wires[0], op.wires[-1], *(op.axes * 2 or (0, 0))[:2], NUMBER, 0)
-            if is_single(op) or is_pair(op)
-            else (0, 0, 0, 0, WALL, 0)
-            for op in ops
-        ]
-        entries = [(wire, row) for row, op in enumerate(ops) for wire in op.wires]
-        return Lanes(np.array(table, np.int32), costs, *np.array(entries, int).reshape(-1, 2).T)
+        table: list[int] = []
+        for op in ops:
+            if is_single(op) or is_pair(op):
+                axes = op.axes or (0,)
+                table += op.wires[0], op.wires[-1], axes[0], axes[-1], NUMBER, 0
+            else:
+                table += 0, 0, 0, 0, WALL, 0
+        wires = np.array([wire for op in ops for wire in op.wires], int)
+        rows = np.arange(len(ops)).repeat([len(op.wires) for op in ops])
+        return Lanes(np.array(table, np.int32).reshape(-1, 6), costs, wires, rows)
 
     def is_open(self, row: int) -> bool:
         return bool(_GONE < self._table[row, KIND] < WALL)

@@ -11,10 +11,13 @@ from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._core.program.blocks import is_block, is_like_toffoli
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.swaps import drop_swaps
 from cirq_zxz._core.routing.placement import Placer, Routed
 
 
-def route(program: Program, settings: Settings) -> Program:
+def route(program: Program, settings: Settings) -> Program | None:
+    if program.places is not None and program.coupling:
+        return None
     settings.progress("routing", 0)
     placer = _placer(program.hardware, settings)
     if program.places is None:
@@ -22,8 +25,10 @@ def route(program: Program, settings: Settings) -> Program:
     return _mapped(program, placer.pinned(program.ops, program.places))
 
 
-def place_without_swaps(program: Program, settings: Settings) -> Program | None:
-    """Other passes change who meets whom, and the program may fit the chip as it is written."""
+def place_with_its_swaps(program: Program, settings: Settings) -> Program | None:
+    """To drop swaps changes who meets whom, and with them the program may fit the chip."""
+    if not drop_swaps(program, settings):
+        return None
     routed = _placer(program.hardware, settings).fitted(program.ops, program.size, program.places)
     return _mapped(program, routed) if routed else None
 

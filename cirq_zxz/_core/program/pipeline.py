@@ -4,7 +4,7 @@ from cirq_zxz._core.program.approximation import drop_weak_gates, spend_budget
 from cirq_zxz._core.program.blocks import synthesise_blocks
 from cirq_zxz._core.program.cancel import cancel
 from cirq_zxz._core.program.fourier import fourier_regions
-from cirq_zxz._core.program.mapping import place_as_matrix, place_without_swaps, route
+from cirq_zxz._core.program.mapping import place_as_matrix, place_with_its_swaps, route
 from cirq_zxz._core.program.networks import network_regions, network_windows
 from cirq_zxz._core.program.passes import Pass, at_each_effort, cheapest, keep
 from cirq_zxz._core.program.program import Program
@@ -16,9 +16,10 @@ from cirq_zxz._core.program.windows import long_windows, matrix_windows
 WINDOWS: list[Pass] = [long_windows, network_windows, matrix_windows]
 # A network hides a region's windows, so one that gains little is compared with them.
 SHORTEN = cheapest([network_regions, *WINDOWS], [keep, *WINDOWS], enough=0.5)
+ROUTE: list[Pass] = [cheapest([drop_swaps, route], [place_with_its_swaps]), route]
 MAP = cheapest(
-    [keep, *WINDOWS, drop_swaps, route],
-    [network_regions, drop_swaps, route],
+    [keep, *WINDOWS, *ROUTE],
+    [network_regions, *ROUTE],
     [fourier_regions, drop_swaps, simplify, route],
 )
 REFINE: list[Pass] = [simplify, SHORTEN]
@@ -42,7 +43,7 @@ ON_A_GRAPH: list[Pass] = [
     expand_toffolis,
     cheapest(
         [keep, drop_swaps, simplify, _searches(MAP, *REFINE, FINISH)],
-        [place_without_swaps, simplify, _searches(SHORTEN, FINISH)],
+        [place_with_its_swaps, simplify, _searches(SHORTEN, FINISH)],
         [place_as_matrix, FINISH],
     ),
 ]

@@ -45,6 +45,7 @@ class Program:
     angle: float = 0.0  # A bound on how far approximation has moved it.
     # Its ops as tables, which the first pass that needs them makes for the next ones too.
     slices: list[Slice] = attrs.field(init=False, factory=list)
+    _counts: dict[Entangler, Array] = attrs.field(init=False, factory=dict)
 
     @staticmethod
     def of(
@@ -64,9 +65,15 @@ class Program:
     def with_ops(self, ops: list[Op]) -> "Program":
         return attrs.evolve(self, ops=ops)
 
+    def counts(self, entangler: Entangler) -> Array:
+        """The native gates of each op that is a pair."""
+        if entangler not in self._counts:
+            self._counts[entangler] = pair_counts(self.ops, entangler)
+        return self._counts[entangler]
+
     def cost(self, entangler: Entangler, budget: Budget) -> Cost:
         """Blocks count only once they have been synthesised."""
-        counts, clocks = pair_counts(self.ops, entangler).tolist(), [0] * self.size
+        counts, clocks = self.counts(entangler).tolist(), [0] * self.size
         for row, op in enumerate(self.ops):
             if isinstance(op, Subcircuit):
                 counts[row] = op.gates.two_qubit_count

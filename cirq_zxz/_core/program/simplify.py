@@ -14,7 +14,7 @@ from cirq_zxz._core.pauli.form import PauliForm
 from cirq_zxz._core.program.program import Program, Slice
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_count, pair_counts
+from cirq_zxz._core.two_qubit.native import pair_counts
 
 # Each round is linear in the program's length, and few programs gain after the second.
 _ROUNDS = 6
@@ -36,15 +36,15 @@ def rewritten(program: Program, entangler: Entangler, search: Search) -> Program
     best = None
     for _ in range(_ROUNDS):
         if not program.slices:
-            program.slices.extend(_slices(unfused(program.ops)[0]))
+            program.slices.extend(_slices(unfused(program.ops)))
         slices = [_searched(old, search) for old in program.slices]
         if all(new is old for new, old in zip(slices, program.slices, strict=True)):
             break
-        ops = fused([op for own in slices for op in own.ops])
-        if pair_count(ops, entangler) > pair_count(program.ops, entangler):
+        new = program.with_ops(fused([op for own in slices for op in own.ops]))
+        if new.counts(entangler).sum() > program.counts(entangler).sum():
             break
-        best = program = program.with_ops(ops)
-        if not unfused(ops)[1]:
+        best = program = new
+        if not any(op.point[1] <= tolerances.NOISE for op in new.ops if is_pair(op) and op.parts):
             program.slices.extend(slices)
             break
         search = _as_it_is
@@ -61,23 +61,23 @@ def _searched(old: Slice, search: Search) -> Slice:
     return Slice(old.form.ops(table), old.form, table)
 
 
-def unfused(ops: list[Op]) -> tuple[list[Op], bool]:
+def unfused(ops: list[Op]) -> list[Op]:
     """Pairs as the gates that they were fused from, which show more of their structure.
 
-    A pair stays whole if that is shorter. The flag tells whether one has become a single rotation
-    or less, which others may then pass.
+    A pair stays whole if that is much shorter, or is a single rotation, which others may pass.
     """
-    pairs = [op for op in ops if is_pair(op) and op.parts]
-    counts = iter(pair_counts([*pairs, *(part for op in pairs for part in op.parts)], CZ).tolist())
+    if not (pairs := [op for op in ops if is_pair(op) and op.parts]):
+        return ops
+    inner = [[part for part in op.parts if len(part.wires) == 2] for op in pairs]
+    counts = iter(pair_counts([*pairs, *itertools.chain(*inner)], CZ).tolist())
     wholes = [next(counts) for _ in pairs]
-    sums = [sum([next(counts) for _ in op.parts]) for op in pairs]
+    totals = [sum([next(counts) for _ in own]) for own in inner]
     parts: dict[Op, list[Op]] = {
         op: [part.on(op.wires) for part in op.parts]
-        for op, whole, total in zip(pairs, wholes, sums, strict=True)
-        if (whole == total and op.point[1] > tolerances.NOISE) or (whole == 3 and total <= 6)
+        for op, whole, total in zip(pairs, wholes, totals, strict=True)
+        if op.point[1] > tolerances.NOISE and total <= (6 if whole == 3 else whole)
     }
-    has_collapsed = any(op.point[1] <= tolerances.NOISE for op in pairs if op not in parts)
-    return [part for op in ops for part in parts.get(op, (op,))], has_collapsed
+    return [part for op in ops for part in parts.get(op, (op,))]
 
 
 def _slices(ops: list[Op]) -> Iterator[Slice]:

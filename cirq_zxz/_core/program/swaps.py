@@ -11,6 +11,8 @@ from cirq_zxz._core.two_qubit.native import pair_counts
 def drop_swaps(program: Program, settings: Settings) -> Program | None:
     """Takes a swap out of each gate that is cheaper without."""
     pairs = [op for op in program.ops if is_pair(op) and not any(op.axes)]
+    if not pairs:
+        return None
     mirrors = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
     gains = pair_counts(pairs, settings.entangler) - pair_counts(mirrors, settings.entangler)
     chosen: dict[Op, Op] = {op: mirrors[i] for i, op in enumerate(pairs) if gains[i] > 0}

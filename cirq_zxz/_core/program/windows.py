@@ -20,7 +20,7 @@ from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.progress import silent
 from cirq_zxz._core.strategies.problem import Candidate
-from cirq_zxz._core.two_qubit.native import gates_of, pair_counts
+from cirq_zxz._core.two_qubit.native import gates_of
 
 _ROUNDS = 4
 
@@ -57,7 +57,7 @@ class _Search:
 
     def _improved(self, program: Program, stage: Stage) -> Program | None:
         unit, slack = self.settings.entangler.cnot_cost, program.slack
-        counts = pair_counts(program.ops, self.settings.entangler)
+        counts = program.counts(self.settings.entangler)
         if self.work < stage.sizes[3][1] or counts.sum() < unit * stage.sizes[3][0]:
             return None
         lanes = Lanes.of_ops(program.ops, counts)

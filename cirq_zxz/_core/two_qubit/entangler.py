@@ -34,6 +34,7 @@ class Entangler:
         """What a gate and the one-qubit gates after it add to the freedom of a circuit."""
         return len(self.spins) + self.is_tunable
 
+    @functools.lru_cache(maxsize=64)  # noqa: B019
     def count_at(self, x: float, y: float, z: float) -> int:
         return int(self.counts(np.array([[x, y, z]]), tolerances.NOISE)[0])
 

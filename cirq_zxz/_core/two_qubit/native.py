@@ -45,7 +45,7 @@ def pair_points(pairs: Sequence[MatrixOp]) -> Array:
         points = kak_coordinates(stack).tolist()
         for op, row in zip(new, rows, strict=True):
             op.point = points[row]
-    return np.array([op.point for op in pairs]).reshape(-1, 3)
+    return np.array([value for op in pairs for value in op.point]).reshape(-1, 3)
 
 
 def pair_counts(ops: Sequence[Op], entangler: Entangler) -> Array:
