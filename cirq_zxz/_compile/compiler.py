@@ -12,7 +12,7 @@ from cirq_zxz._compile import check
 from cirq_zxz._compile.assembly import Assembler
 from cirq_zxz._compile.lowering import Lowering
 from cirq_zxz._compile.measurements import check_measurements, split_off_final_measurements
-from cirq_zxz._compile.opaque import Conditional, Kept, gate_of
+from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import unrolled
 from cirq_zxz._core import tolerances
@@ -149,14 +149,15 @@ class Compiler:
 def _is_unitary(operations: list[cirq.Operation], body: list[Op], final: list[Op]) -> bool:
     """But for measurements at its end that stay as they are."""
     measured = {id(op.gate) for op in operations if isinstance(op.gate, cirq.MeasurementGate)}
-    gates = (gate_of(op) for op in body if isinstance(op, Kept))
-    return (
-        measured == {id(gate_of(op)) for op in final}
-        and all(op.is_unital or isinstance(op, Kept) for op in body)
-        and not any(op.keys for op in body)
-        and all(
-            g is not None
-            and (cirq.has_unitary(g) or cirq.is_parameterized(g) or type(g).__name__ == "Barrier")
-            for g in gates
-        )
-    )
+    if measured != {id(gate_of(op)) for op in final}:
+        return False
+    for op in body:
+        if not isinstance(op, Kept) or isinstance(gate := gate_of(op), Barrier):
+            is_unitary = op.is_unital
+        else:
+            is_unitary = gate is not None and (
+                cirq.has_unitary(gate) or cirq.is_parameterized(gate)
+            )
+        if op.keys or not is_unitary:
+            return False
+    return True

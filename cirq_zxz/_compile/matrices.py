@@ -28,7 +28,7 @@ _EXACT_MODULES = {
 }
 _ONE = cirq.ProductOfSums([1])
 # The half turns and the eigenspaces of each class of them.
-_SPECTRA: dict[type, tuple[tuple[float, ...], Array]] = {}
+_SPECTRA: dict[Any, tuple[tuple[float, ...], Array]] = {}
 
 
 def is_exact(gate: cirq.Gate | None) -> bool:
@@ -52,7 +52,8 @@ def matrix_of(op: cirq.Operation) -> Array | None:
 
 
 def _quick_matrix(gate: Any) -> Array | None:
-    if (kind := type(gate)) is cirq.PhasedXZGate:
+    kind: Any = type(gate)
+    if kind is cirq.PhasedXZGate:
         return _phased_xz(gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent)
     if kind is QasmUGate:
         return _u(gate.theta, gate.phi, gate.lmda)
@@ -83,7 +84,7 @@ def _pair_axes(entries: bytes) -> tuple[int, ...]:
 
 
 @functools.lru_cache(maxsize=2**12)
-def _power(kind: type, exponent: float, shift: float) -> Array:
+def _power(kind: Any, exponent: float, shift: float) -> Array:
     turns, spaces = _SPECTRA[kind]
     return np.asarray(spaces.dot([1j ** (2 * exponent * (turn + shift)) for turn in turns]))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 
 import cirq
 
-from cirq_zxz._compile.matrices import is_plain_power
+from cirq_zxz._compile.matrices import is_exact, is_plain_power
 
 
 def is_loop(op: cirq.CircuitOperation) -> bool:
@@ -26,18 +26,16 @@ def unrolled(
 
 
 def body_of(op: cirq.CircuitOperation) -> Iterable[cirq.Operation]:
-    """With all its repetitions. Without keys and symbols, that needs none of Cirq's slow ways."""
-    body, names = [*op.circuit.all_operations()], op.qubit_map
-    gates = [
-        own.gate for own in body if isinstance(own, cirq.GateOperation) and is_plain_power(own.gate)
-    ]
-    if op.repetitions < 0 or len(gates) < len(body):
-        return op.mapped_circuit().all_operations()
-    moved = [
-        cirq.GateOperation(gate, [names.get(q, q) for q in own.qubits])
-        for gate, own in zip(gates, body, strict=True)
-    ]
-    return moved * int(op.repetitions)
+    """With all its repetitions. Cirq's common gates need none of its slow ways with keys."""
+    body, names = [], op.qubit_map
+    for own in op.circuit.all_operations():
+        if op.repetitions < 0 or not isinstance(own, cirq.GateOperation) or not is_exact(own.gate):
+            return op.mapped_circuit().all_operations()
+        gate = own.gate
+        if op.param_resolver and not is_plain_power(gate):
+            gate = cirq.resolve_parameters(gate, op.param_resolver, recursive=False)
+        body.append(cirq.GateOperation(gate, [names.get(qubit, qubit) for qubit in own.qubits]))
+    return body * int(op.repetitions)
 
 
 def with_body_compiled(

@@ -15,10 +15,10 @@ from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.strategies.block_encoding import singular_values
 from cirq_zxz._core.strategies.circuit_search import (
-    budget_pruning,
     budget_search,
     exact_search,
     peeling_search,
+    pruning,
     shortening,
 )
 from cirq_zxz._core.strategies.closed_form import closed_form
@@ -60,7 +60,7 @@ APPROXIMATE: list[Strategy] = [
     budget_search,
     loose_rules,
     short_template,
-    budget_pruning,
+    pruning,
     trimming,
 ]
 
@@ -75,6 +75,11 @@ def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
 def approximate(problem: Problem, exact: Candidate) -> Candidate:
     """The cheapest circuit found within the budget, given an exact one."""
     return _Contest(problem, exact).run(APPROXIMATE)
+
+
+def prune(problem: Problem, known: Candidate) -> Candidate:
+    """Tries only to take gates out of a known circuit, which is quick."""
+    return _Contest(problem, known).run([pruning])
 
 
 def estimated_count(problem: Problem) -> int:

@@ -30,6 +30,8 @@ _TABLEAU_WEIGHT = 0.5
 _LAG = 1.15
 # On more wires than this, all-to-all and on a graph, a search for a whole Clifford stalls.
 _CLIFFORD_WIRES = {True: 24, False: 12}
+# But not if none of its strings costs more than this.
+_SPARSE = 10
 
 
 def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array | None:
@@ -79,39 +81,40 @@ def _make_rotations(rest: Remainder, width: int, limit: int, spent: Array) -> bo
 
 def _make_clifford(rest: Remainder, width: int, limit: int) -> bool:
     """All at once if that works. If not, one wire is freed, and the others are tried again."""
-    front = rest.front(0)
-    while (size := len(rest.wires)) > 1 and rest.count + rest.least_for_tableau() <= limit:
-        room = limit - rest.count
-        if size <= _CLIFFORD_WIRES[rest.coupling.is_complete]:
-            tactics = Tactics(width, power=-0.2, bonus=0.0, is_guided=False, patience=12)
-            most = min(room, 2 * size**2)
+    front, may_guide = rest.front(0), True
+    while True:
+        costs, size, room = rest.tableau_costs(), len(rest.wires), limit - rest.count
+        if not costs.any() or costs.max() - 1 > room:
+            return not costs.any() and room >= 0
+        is_small = size <= _CLIFFORD_WIRES[rest.coupling.is_complete]
+        if is_small or (may_guide and costs.max() <= _SPARSE):
+            tactics = Tactics(width, power=-0.2, bonus=0.0, is_guided=not is_small, patience=12)
+            most, may_guide = min(room, 2 * size**2), False
             moves, is_complete = rest.search(front, np.ones(3 * size), tactics, most, 3 * size)
             if is_complete:
                 rest.make(moves, front)
                 return True
-            if len(moves) > most - size:
-                return False  # It ran out of gates, and freeing wires one by one takes more.
-        easiest = _easiest(rest)
-        rest.wires.sort(key=lambda wire: wire != easiest)
-        tactics = Tactics(width, power=0.5, bonus=0.0, is_guided=True, patience=12)
-        for focus in (4.0, 32.0, 256.0):
-            weights = np.repeat([focus, 1.0], [3, 3 * size - 3])
-            moves, is_complete = rest.search(front, weights, tactics, min(room, 12 * size), 3)
-            if is_complete:
-                break
-        else:
-            return False
-        rest.make(moves, front)
-        rest.wires.pop(0)
+            if len(moves) > most - min(size, 16):
+                return False  # It ran out of gates, and to free the wires one by one takes more.
+        count = rest.count
         # The easiest wires come first, so the others are unlikely to take much less.
-        if len(moves) * size > 4 * room:
+        if not _free_wire(rest, costs, width, room) or (rest.count - count) * size > 4 * room:
             return False
-    return size <= 1
 
 
-def _easiest(rest: Remainder) -> int:
-    """The wire that is nearest to being free, of those that do not hold the others together."""
-    totals, coupling = rest.tableau_costs().sum(axis=1, dtype=float), rest.free_coupling()
+def _free_wire(rest: Remainder, costs: Array, width: int, limit: int) -> bool:
+    """The one that is nearest to being free, of those that do not hold the others together."""
+    totals, coupling = costs.sum(axis=1, dtype=float), rest.free_coupling()
     if not coupling.is_complete:
         totals[list(nx.articulation_points(coupling.graph))] = np.inf
-    return rest.wires[int(totals.argmin())]
+    rest.wires.insert(0, rest.wires.pop(int(totals.argmin())))
+    front, size = rest.front(0), coupling.size
+    tactics = Tactics(width, power=0.5, bonus=0.0, is_guided=True, patience=12)
+    for focus in (4.0, 32.0, 256.0):
+        weights = np.repeat([focus, 1.0], [3, 3 * size - 3])
+        moves, is_complete = rest.search(front, weights, tactics, min(limit, 12 * size), 3)
+        if is_complete:
+            rest.make(moves, front)
+            rest.wires.pop(0)
+            break
+    return is_complete

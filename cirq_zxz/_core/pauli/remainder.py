@@ -59,13 +59,10 @@ class Remainder:
         costs, homes = costs_on(self.free_coupling()), np.arange(len(self.wires)).repeat(3)
         is_on = self._strings(self.left[:0]) > 0
         is_away = ~is_on[homes, np.arange(len(homes))]
-        keys = costs.units @ is_on + is_away * (costs.units[homes] + costs.absence)
+        keys = costs.units.astype(float).dot(is_on).astype(int) + is_away * (
+            costs.units[homes] + costs.absence
+        )
         return np.asarray(costs.by_key[keys].reshape(-1, 3))
-
-    def least_for_tableau(self) -> int:
-        """The gates that the tableau still needs, at least. Each frees two wires at most."""
-        costs = self.tableau_costs()
-        return max(int(costs.max()) - 1, int(costs.any(axis=1).sum()) // 2)
 
     def search(
         self, front: Front, weights: Array, tactics: Tactics, limit: int, closed: int

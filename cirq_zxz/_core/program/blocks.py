@@ -49,7 +49,7 @@ def block_gates(op: MatrixOp | Preparation, coupling: Coupling, settings: Settin
     attempt = needed_attempt(entry.matrix, Attempt(settings.effort, 1), settings)
     if entry.shortest(coupling.restricted(order)) is None or attempt not in entry.tried:
         # In the given order of the qubits, the count is that of `synthesize`.
-        problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt._asdict())
+        problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt.options)
         entry.circuits.append(solve(problem).gates.on(np.argsort(order).tolist()).times(1 / phase))
         entry.tried.add(attempt)
     gates = entry.shortest(coupling.restricted(order))
@@ -67,7 +67,8 @@ def needed_attempt(
     matrix: Array, attempt: Attempt, settings: Settings, count: float = math.inf
 ) -> Attempt:
     """No search beats the known Toffoli and Fredkin circuits, if a CNOT is one gate."""
-    if not attempt.search_work or len(matrix) != 8 or settings.entangler.cnot_cost > 1:
+    is_search = attempt.search_work and not attempt.only_prunes
+    if not is_search or len(matrix) != 8 or settings.entangler.cnot_cost > 1:
         return attempt
     is_fredkin = count <= 7 - settings.entangler.is_tunable and np.allclose(
         sorted(purity(matrix, (w,)) for w in range(3)), _FREDKIN

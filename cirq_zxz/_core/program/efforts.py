@@ -1,6 +1,6 @@
 """What each effort buys for a program. All work is counted, so that a seed gives one circuit."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.routing.placement import Thoroughness
@@ -11,14 +11,19 @@ class Attempt(NamedTuple):
 
     effort: Effort
     search_work: float  # As `Problem` has it.
+    only_prunes: bool = False
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"effort": self.effort, "search_work": self.search_work}
 
 
 class Stage(NamedTuple):
     """A way to try windows as matrices."""
 
     attempt: Attempt
-    # For each number of wires: the fewest gates worth a try, and about its milliseconds.
-    sizes: dict[int, tuple[int, float]]
+    least: dict[int, int]  # For each number of wires, the fewest CNOTs that are worth a try.
+    patience: float  # The failures after which it gives up, for each hundred gates.
 
 
 class Plan(NamedTuple):
@@ -29,19 +34,14 @@ class Plan(NamedTuple):
     window_width: int  # ...with a beam this wide...
     window_patience: int  # ...until so many have failed in a short program.
     stages: tuple[Stage, ...]
-    stage_work: float  # The milliseconds that they share in a short program.
     approximated_wires: int  # The most of a window that takes a share of a budget.
     approximated_windows: int
     approximation_work: float  # Their share of the work of one search.
 
 
-import os
-
-E = lambda k, d: float(os.environ.get(k, d))
 RULES = Attempt(Effort.FAST, 0)
-_RULES = Stage(RULES, {3: (4, 35), 4: (10, 90), 5: (22, 250), 6: (60, 900)})
-_PRUNING = Stage(Attempt(Effort.AUTO, 0.02), {3: (5, 220), 4: (14, 450)})
-_SEARCH = Stage(Attempt(Effort.AUTO, 0.4), {3: (5, 1200), 4: (9, 2500), 5: (20, 6000)})
+_PRUNING = Attempt(Effort.AUTO, 0.02, only_prunes=True)
+_SEARCH = Attempt(Effort.AUTO, 0.4)
 
 PLANS = {
     Effort.FAST: Plan(
@@ -52,7 +52,6 @@ PLANS = {
         window_width=0,
         window_patience=0,
         stages=(),
-        stage_work=0,
         approximated_wires=4,
         approximated_windows=4,
         approximation_work=0,
@@ -61,11 +60,13 @@ PLANS = {
         lower=Effort.FAST,
         routing=Thoroughness(5, 4, 144),
         network_widths=(2, 16),
-        window_wires=int(E("ww", 5)),
-        window_width=int(E("wb", 16)),
-        window_patience=int(E("wp", 40)),
-        stages=(_RULES, _PRUNING),
-        stage_work=E("sw", 0),
+        window_wires=5,
+        window_width=24,
+        window_patience=60,
+        stages=(
+            Stage(RULES, {3: 10, 4: 22, 5: 50}, 1),
+            Stage(_PRUNING, {3: 6}, 2),
+        ),
         approximated_wires=6,
         approximated_windows=6,
         approximation_work=0.1,
@@ -77,8 +78,11 @@ PLANS = {
         window_wires=7,
         window_width=64,
         window_patience=400,
-        stages=(_RULES, _PRUNING, _SEARCH),
-        stage_work=2400,
+        stages=(
+            Stage(RULES, {3: 4, 4: 10, 5: 22, 6: 60}, 20),
+            Stage(_PRUNING, {3: 4, 4: 9}, 60),
+            Stage(_SEARCH, {3: 5, 4: 9}, 3),
+        ),
         approximated_wires=6,
         approximated_windows=24,
         approximation_work=0.9,

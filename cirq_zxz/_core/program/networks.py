@@ -11,15 +11,14 @@ from cirq_zxz._core.pauli.network import network
 from cirq_zxz._core.pauli.table import CLIFFORD, KIND, PAULI, TAG
 from cirq_zxz._core.pauli.tidying import gate_counts, tidied
 from cirq_zxz._core.program.gathering import Lanes, Window
+from cirq_zxz._core.program.patience import Patience
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import rewritten
 
-_ROUNDS = 4
+_ROUNDS = 6
+# A wider beam is worth its time if a narrow one takes no more than this times the gates to beat.
 _HOPE = 1.15
-import os
-
-E = lambda k, d: float(os.environ.get(k, d))
 
 
 def network_regions(program: Program, settings: Settings) -> Program | None:
@@ -31,7 +30,7 @@ def network_regions(program: Program, settings: Settings) -> Program | None:
         for anchor in np.flatnonzero(rewrite.lanes.costs).tolist():
             if rewrite.lanes.is_open(anchor):
                 region = rewrite.lanes.gathered(anchor, range(len(wires)))
-                if not rewrite.shorten(region, settings.plan.network_widths):
+                if not rewrite.shorten(region, settings.plan.network_widths, _HOPE):
                     rewrite.replace(region, table[region.rows])
         return rewrite.result() if rewrite.gain else None
 
@@ -45,24 +44,13 @@ def network_windows(program: Program, settings: Settings) -> Program | None:
 
     def search(table: Array, wires: list[int]) -> Array | None:
         coupling = program.coupling.restricted(wires) if program.coupling else None
-        best, hopeless = None, set[int]()
-        # Each gain earns more tries, so the search ends soon where there is nothing to find.
-        tries = plan.window_patience * (1 + gate_counts(table).sum() / 200)
+        best, patience = None, Patience(plan.window_patience, gate_counts(table).sum())
         for _ in range(_ROUNDS):
             rewrite = _Rewrite(table, coupling, settings)
-            windows = rewrite.lanes.windows(plan.window_wires)
-            for old in sorted(
-                windows, key=lambda window: -window.cost / (len(window.wires) - 1) ** E("pw", 1)
-            ):
-                if tries <= 0 or old.shape in hopeless or old.cost < len(old.wires):
-                    continue
-                if rewrite.lanes.is_open(old.anchor):
-                    window = rewrite.lanes.gathered(old.anchor, old.wires)
-                    if rewrite.shorten(window, [plan.window_width]):
-                        tries += plan.window_patience / E("pd", 4)
-                    else:
-                        tries -= 1
-                        hopeless.add(old.shape * (window.cost == old.cost))
+            # With a gate fewer, the wires would not hang together.
+            least = {size: size for size in range(3, plan.window_wires + 1)}
+            for window in patience.windows(rewrite.lanes, least):
+                rewrite.shorten(window, [plan.window_width])
             if not rewrite.gain:
                 break
             best = table = rewrite.result()
@@ -85,7 +73,7 @@ class _Rewrite:
     def __attrs_post_init__(self) -> None:
         self.lanes = Lanes.of_table(self.table, gate_counts(self.table))
 
-    def shorten(self, window: Window, widths: Sequence[int]) -> bool:
+    def shorten(self, window: Window, widths: Sequence[int], hope: float = 1) -> bool:
         before, middle, after = self.lanes.split(window)
         own = self.table[middle]
         wires = list(dict.fromkeys(own[:, :PAULI].ravel().tolist()))
@@ -100,10 +88,9 @@ class _Rewrite:
         limit, found = int(gate_counts(own).sum()) - 1, None
         if not coupling.connects(range(len(wires))):
             return False
-        # A narrow beam tells whether a wide one is worth its time.
         for width in widths:
             if (key := (own.tobytes(), coupling, width)) not in self.settings.networks:
-                most = limit if len(widths) == 1 and width > 2 else int(_HOPE * limit) + 1
+                most = int(hope * limit) + (hope > 1)
                 self.settings.networks[key] = network(own, coupling, width, most)
             if (new := self.settings.networks[key]) is None:
                 break

@@ -113,12 +113,13 @@ def shortening(problem: Problem, contest: Contest) -> None:
     contest.offer(_candidate(problem, found.ops, best.wires))
 
 
-def budget_pruning(problem: Problem, contest: Contest) -> None:
-    """Spends what is left of the budget on the best circuit so far."""
+def pruning(problem: Problem, contest: Contest) -> None:
+    """Tries the best circuit so far with fewer gates, on what is left of the budget if any."""
     if (best := contest.best) and _applies(problem) and best.count <= 2**12 / 2**problem.size / 2:
         search = _search(problem, problem.hardware.coupling.restricted(best.wires))
         found = pruned(search, search.found(fused(ops_of(best.gates)), best.infidelity))
-        contest.offer(_candidate(problem, found.ops, best.wires))
+        if found.count < contest.bound:
+            contest.offer(_candidate(problem, found.ops, best.wires))
 
 
 def _applies(problem: Problem) -> bool:

@@ -1,0 +1,51 @@
+"""Which windows are tried, in which order, and when to stop."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from cirq_zxz._core.program.gathering import Lanes, Window
+
+# The failures that a gain makes up for.
+_REWARD = 6
+
+
+class Patience:
+    """A count of tries that gains top up, so that a search ends soon where there is none."""
+
+    def __init__(self, failures: float, gates: float) -> None:
+        """It starts with so many `failures` for a hundred gates, and their square root for more."""
+        self._tries = failures * math.sqrt(gates / 100)
+        self._failed: set[int] = set()
+
+    def __bool__(self) -> bool:
+        return self._tries > 0
+
+    def windows(self, lanes: Lanes, least: Mapping[int, int], stride: int = 1) -> Iterator[Window]:
+        """Those with the `least` gates for their wires. One that the caller closes was a gain.
+
+        The fullest come first, and shapes that recur, since a gain on one is likely on all.
+        """
+        found = lanes.windows(max(least), stride)
+        found = [
+            window for window in found if window.cost >= least.get(len(window.wires), math.inf)
+        ]
+        copies = Counter(window.shape for window in found)
+
+        def promise(window: Window) -> float:
+            return float(window.cost / (len(window.wires) - 1) * copies[window.shape] ** 0.25)
+
+        for old in sorted(found, key=promise, reverse=True):
+            if not self:
+                return
+            if old.shape in self._failed or not lanes.is_open(old.anchor):
+                continue
+            window = lanes.gathered(old.anchor, old.wires)
+            if window.cost >= least.get(len(window.wires), math.inf):
+                yield window
+                if not lanes.is_open(window.anchor):
+                    self._tries += _REWARD
+                    continue
+                self._tries -= 1
+                if window.cost == old.cost:
+                    self._failed.add(old.shape)
