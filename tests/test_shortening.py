@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.matrices import haar
-from benchmarks.programs import adder, clifford_t, grover, pauli_exponentials, qaoa, trotter
+from benchmarks.programs import adder, grover, pauli_exponentials, qaoa, trotter
 from cirq_zxz import ZXZGate, compile_circuit
 from tests.oracle import PROMISE, compiled, engine_calls, line_file, seeds, state_error
 
@@ -107,7 +107,8 @@ def test_trotter_steps_on_three_qubits(steps, target):
 
 
 def test_ladders_get_shorter():
-    assert compiled(pauli_exponentials(4, 8)).two_qubit_count <= 15
+    # As written, each takes 48.
+    assert sum(compiled(pauli_exponentials(4, 8, seed)).two_qubit_count for seed in range(4)) <= 58
 
 
 @pytest.mark.parametrize(
@@ -126,12 +127,34 @@ def test_windows_stop(stop):
 
 
 def test_errors_do_not_pile_up_and_windows_are_remembered(monkeypatch):
-    calls, qubits = engine_calls(monkeypatch), cirq.LineQubit.range(9)
-    steps = [
-        trotter(3, 3).transform_qubits(lambda q, k=k: qubits[(q.x + k) % 9]) for k in (0, 2, 4, 6)
-    ]
-    program = cirq.Circuit([steps, clifford_t(9, 30)] * 25)
-    result = compile_circuit(program)
+    calls, step = engine_calls(monkeypatch), trotter(3, 4)
+    fence = [[cirq.H(q), cirq.S(q), CNOT(q, d), cirq.H(d), cirq.T(d)] for q in (a, b, c)]
+    program = cirq.Circuit([step, fence] * 60)
+    result = compile_circuit(program, effort="fast")
     assert state_error(program, result) <= PROMISE + 1e-13 * len(list(program.all_operations()))
-    assert result.two_qubit_count < 25 * (4 * 14 + 20)
-    assert len(calls) < 150
+    assert result.two_qubit_count <= 60 * (19 + 3)
+    assert len(calls) < 20
+
+
+@pytest.mark.parametrize("values", [[1, 1], [0, 1], [0, 0]])
+def test_control_values_do_not_hide_a_toffoli(values):
+    q, gate = cirq.LineQubit.range(6), cirq.X.controlled(control_values=values)
+    ladder = [gate(q[0], q[1], q[3]), gate(q[2], q[3], q[4])]
+    assert compiled([ladder, CNOT(q[4], q[5]), ladder[::-1]], effort="fast").two_qubit_count <= 13
+
+
+def counts_by_effort(program, target):
+    return [compiled(program, target, effort=e).two_qubit_count for e in ("fast", "auto", "best")]
+
+
+def test_more_effort_does_not_lose_a_good_placement():
+    pairs = (2, 1), (1, 2), (3, 1), (2, 1), (0, 2), (0, 1), (1, 0)
+    assert max(counts_by_effort([CNOT(Q[i], Q[j]) for i, j in pairs], "willow_pink")) <= 4
+
+
+@settings(max_examples=6)
+@given(seeds, st.sampled_from(["cz", "willow_pink", "weber"]))
+def test_more_effort_never_gives_more_gates(seed, target):
+    domain = {cirq.H: 1, cirq.T: 1, CNOT: 2, cirq.CZ**0.3: 2}
+    counts = counts_by_effort(cirq.testing.random_circuit(4, 4, 0.9, domain, seed), target)
+    assert counts == sorted(counts, reverse=True)

@@ -12,7 +12,15 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._core.linalg.stacks import Array, frobenius, probe_states, qubit_count, reorder_qubits
+from cirq_zxz._core.linalg.paulis import ID, PAULIS, H, S
+from cirq_zxz._core.linalg.stacks import (
+    Array,
+    dagger,
+    frobenius,
+    probe_states,
+    qubit_count,
+    reorder_qubits,
+)
 from cirq_zxz._core.structure.layout import distant
 
 # Numbers and gates, of all entries together: some tens of megabytes.
@@ -71,3 +79,32 @@ def _probes(n: int) -> tuple[list[list[int]], Array, Array]:
     turned = [states.transpose([0, *(np.argsort(order) + 1)]).reshape(2, -1) for order in orders]
     left, right = np.transpose(turned, (1, 2, 0))
     return orders, left, right
+
+
+def standard_frames(matrix: Array) -> list[Array]:
+    """For each wire, Cliffords to put before and after the matrix so that it is found again.
+
+    Passes move one-qubit Cliffords along, so the copies of a repeated window differ by them.
+    """
+    frames, marks = _frame_marks()
+    chosen, n = [], qubit_count(matrix)
+    for wire in range(n):
+        own = np.moveaxis(matrix.reshape((2,) * 2 * n), (wire, n + wire), (0, 1)).reshape(4, -1)
+        scores = (marks @ (own @ dagger(own)).ravel()).real
+        chosen.append(frames[scores.round(8).argmax()])
+    return chosen
+
+
+@functools.cache
+def _frame_marks() -> tuple[Array, Array]:
+    """Each pair of Cliffords, and what measures the overlap with one fixed gate between them."""
+    cliffords = [
+        pauli @ turn @ flip
+        for turn in (ID, H @ S, S @ S @ S @ H)
+        for flip in (ID, S)
+        for pauli in PAULIS
+    ]
+    frames = np.array(list(itertools.product(cliffords, repeat=2)))
+    fixed = ID + probe_states(4, 1).reshape(2, 2)
+    marks = (dagger(frames[:, 1]) @ fixed @ dagger(frames[:, 0])).reshape(-1, 4)
+    return frames, (marks.conj()[:, :, None] * marks[:, None]).reshape(-1, 16)

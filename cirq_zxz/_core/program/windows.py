@@ -6,12 +6,13 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, is_pair, ops_of
+from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, inverted, is_pair, ops_of
 from cirq_zxz._core.circuit.product import reached
 from cirq_zxz._core.engine.solve import generic_count, prune, solve
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._core.linalg.stacks import Array, polished
+from cirq_zxz._core.linalg.stacks import Array, kron, polished
 from cirq_zxz._core.program.blocks import needed_attempt
+from cirq_zxz._core.program.cache import standard_frames
 from cirq_zxz._core.program.efforts import Attempt, Stage
 from cirq_zxz._core.program.gathering import Lanes, Window
 from cirq_zxz._core.program.patience import Patience
@@ -110,7 +111,12 @@ def window_parts(
     before, middle, after = ([ops[row] for row in rows] for rows in lanes.split(window))
     index = {wire: i for i, wire in enumerate(window.wires)}
     own = [op.at(tuple([index[w] for w in op.wires])) for op in middle if isinstance(op, MatrixOp)]
-    return before, own, polished(applied(own, np.eye(2 ** len(index), dtype=complex))), after
+    matrix = applied(own, np.eye(2 ** len(index), dtype=complex))
+    sides = np.array(standard_frames(matrix)).swapaxes(0, 1)
+    enter, leave = ([MatrixOp((i,), gate) for i, gate in enumerate(side)] for side in sides)
+    before += [op.on(window.wires) for op in inverted(enter)]
+    after[:0] = [op.on(window.wires) for op in inverted(leave)]
+    return before, enter + own + leave, polished(kron(sides[1]) @ matrix @ kron(sides[0])), after
 
 
 def replaced(ops: list[Op], lanes: Lanes, replacements: dict[int, list[Op]]) -> list[Op]:
