@@ -1,5 +1,8 @@
 """Checks that rest on Cirq's own unitaries alone."""
 
+import functools
+import itertools
+
 import cirq
 import networkx as nx
 import numpy as np
@@ -130,3 +133,49 @@ def graph_file(folder, graph, entangler="cz"):
     return device_file(
         folder, f'entangler = "{entangler}"\nqubits = {len(graph)}\ncouplings = {couplings}'
     )
+
+
+def is_same_on_paulis(program, result, resolver=None, strings=3):
+    """For a Clifford program of any width: whether the two do the same to some Pauli strings."""
+    rng, qubits = np.random.default_rng(0), sorted(program.all_qubits())
+    places = [[own[q] for q in qubits] for own in (result.initial_map, result.final_map)]
+    program, circuit = (cirq.resolve_parameters(c, resolver) for c in (program, result.circuit))
+    for paulis in rng.integers(4, size=(strings, len(qubits))):
+        wanted, made = _carried(paulis, program, qubits, qubits), _carried(paulis, circuit, *places)
+        if abs(np.prod(np.sum(wanted * made, axis=1)) - 1) > 1e-9:
+            return False
+    return True
+
+
+def _carried(paulis, circuit, starts, ends):
+    """U·P·U† as the shares of I, X, Y and Z on each qubit.
+
+    Native gates need not be Cliffords one by one, so qubits share a tensor until it factors again.
+    """
+    groups = {q: ([q], np.eye(4)[pauli]) for q, pauli in zip(starts, paulis, strict=True)}
+    for op in circuit.all_operations():
+        own, tensor, n = [], np.ones(()), len(op.qubits)
+        for qubit in op.qubits:
+            if qubit not in own:
+                own, tensor = own + groups[qubit][0], np.multiply.outer(tensor, groups[qubit][1])
+        assert len(own) <= 10
+        tensor = np.tensordot(_transfer(op.gate), tensor, (range(n), [*map(own.index, op.qubits)]))
+        own = [*op.qubits, *(qubit for qubit in own if qubit not in op.qubits)]
+        for qubit in op.qubits if n > 1 else ():
+            rows = np.moveaxis(tensor, own.index(qubit), 0).reshape(4, -1)
+            left, values, right = np.linalg.svd(rows, full_matrices=False)
+            if len(own) > 1 and values[1] < 1e-10:
+                own.remove(qubit)
+                groups[qubit], tensor = ([qubit], left[:, 0]), right[0].reshape(tensor.shape[1:])
+        groups.update(dict.fromkeys(own, (own, tensor)))
+    return np.array([groups[qubit][1] for qubit in ends])
+
+
+@functools.cache
+def _transfer(gate):
+    matrix, n = cirq.unitary(gate), gate.num_qubits()
+    basis = np.array(
+        [cirq.kron(*own) for own in itertools.product(cirq.PAULI_BASIS.values(), repeat=n)]
+    )
+    shares = np.einsum("pij,qji->pq", matrix @ basis @ matrix.conj().T, basis).real / len(matrix)
+    return shares.reshape((4,) * 2 * n)

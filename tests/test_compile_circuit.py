@@ -4,6 +4,7 @@ import cirq
 import cirq_aqt
 import cirq_google
 import cirq_ionq
+import networkx as nx
 import numpy as np
 import pytest
 import sympy
@@ -19,6 +20,7 @@ from tests.oracle import (
     PROMISE,
     compiled,
     engine_calls,
+    graph_file,
     implemented,
     line_file,
     samples,
@@ -58,11 +60,11 @@ DOMAIN = {
 TARGETS = ["cz", "cnot", "ms", "sycamore", "willow_pink", "weber", "ionq_aria", "ionq_forte", "aqt"]
 
 
-@given(st.sampled_from(TARGETS), seeds)
-def test_random_program(target, seed):
-    circuit = cirq.testing.random_circuit(5, 5, 0.9, DOMAIN, random_state=seed)
+@given(st.sampled_from(TARGETS), seeds, st.sampled_from(["fast", "fast", "auto"]))
+def test_random_program(target, seed, effort):
+    circuit = cirq.testing.random_circuit(5, 5 if effort == "fast" else 3, 0.9, DOMAIN, seed)
     circuit.append(cirq.global_phase_operation(1j))
-    result = compiled(circuit, target, effort="fast")
+    result = compiled(circuit, target, effort=effort)
     if target in ("willow_pink", "weber"):
         cirq_google.engine.create_device_from_processor_id(target).validate_circuit(result.circuit)
 
@@ -101,6 +103,13 @@ def test_many_controls_keep_small_angles(gate, values, most):
     result = compile_circuit(program, effort="fast")
     assert state_error(program, result) <= PROMISE
     assert result.two_qubit_count <= most
+
+
+@pytest.mark.parametrize("target", ["cz", "willow_pink", "aqt"])
+def test_tiny_angles_add_up(target):
+    wait = [cirq.wait(a, nanos=1)] * (target != "aqt")
+    program = cirq.Circuit([cirq.rz(6e-13)(a), wait] * 1000)
+    assert np.linalg.norm(implemented(compile_circuit(program, target)) - program.unitary()) < 2e-10
 
 
 def test_gates_merge_across_seams():
@@ -220,6 +229,28 @@ def test_ignored_operations_stay(target):
     assert kept == [cirq.X, cirq.X, cirq.CZ]
     if target == "willow_pink":
         WILLOW.validate_circuit(result.circuit)
+
+
+def test_single_tag_to_ignore():
+    program = cirq.Circuit([cirq.X(a).with_tags("keep"), cirq.X(b).with_tags("k")] * 2)
+    result = compile_circuit(program, tags_to_ignore="keep")
+    assert [op.tags for op in result.circuit.all_operations()] == [("keep",)] * 2
+
+
+def test_no_qubit_is_borrowed_from_another_island(tmp_path):
+    islands = nx.disjoint_union(nx.path_graph(6), nx.path_graph(2))
+    q = cirq.LineQubit.range(7)
+    program = [cirq.X(q[5]).controlled_by(*q[:5]), cirq.H(q[6])]
+    result = compiled(program, graph_file(tmp_path, islands), qubits=q, effort="fast")
+    assert result.final_map[q[6]] == q[6]
+
+
+def test_borrowed_qubit_can_still_be_prepared():
+    q = cirq.LineQubit.range(7)
+    prepare = cirq.FrozenCircuit(cirq.StatePreparationChannel(np.array([0, 1]))(q[6]))
+    program = cirq.Circuit(cirq.X.on_each(q[:5]), cirq.X(q[5]).controlled_by(*q[:5]))
+    program += cirq.Circuit(cirq.CircuitOperation(prepare), cirq.measure(*q, key="m"))
+    assert samples(compile_circuit(program, "weber", effort="fast").circuit) == samples(program)
 
 
 def test_ion_programs_are_native():

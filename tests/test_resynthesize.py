@@ -2,7 +2,9 @@
 
 import cirq
 import cirq_google
+import cirq_ionq
 import pytest
+import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,6 +14,7 @@ from cirq_zxz import resynthesize
 from tests.oracle import PROMISE, seeds
 
 a, b, c = Q = cirq.LineQubit.range(3)
+t = sympy.Symbol("t")
 ROW = cirq.GridQubit.rect(1, 3, top=4, left=4)
 DOMAIN = {cirq.H: 1, cirq.T: 1, cirq.CNOT: 2, cirq.SWAP: 2, cirq.CCX: 3}
 
@@ -54,6 +57,28 @@ def test_subcircuits(deep):
     bodies = [op.circuit for op in result.all_operations() if isinstance(op, cirq.CircuitOperation)]
     assert len(bodies) == deep
     assert two_qubit_count(bodies[0] if deep else result) <= 14
+
+
+@pytest.mark.parametrize("gate", [cirq.CCZ**t, cirq.CCX**t, cirq.rx(t).controlled(2)])
+def test_symbols_on_a_line(gate):
+    result = resynthesize(cirq.Circuit(gate(*ROW)), target="willow_pink")
+    cirq_google.engine.create_device_from_processor_id("willow_pink").validate_circuit(result)
+    made, wanted = (cirq.unitary(cirq.resolve_parameters(x, {t: 0.3})) for x in (result, gate))
+    assert error_up_to_phase(made, wanted) <= PROMISE
+
+
+@pytest.mark.parametrize("target", ["sqrt_iswap", "ionq_aria"])
+@pytest.mark.parametrize("repetitions", [1, -1, -3])
+def test_deep_subcircuit_is_native_whatever_its_resolver_and_repetitions(target, repetitions):
+    body = cirq.FrozenCircuit(cirq.rx(t)(a), cirq.CZ(a, b) ** t, cirq.T(b))
+    circuit = cirq.Circuit(cirq.CircuitOperation(body, repetitions, param_resolver={t: 0.3}))
+    result = resynthesize(circuit, context=cirq.TransformerContext(deep=True), target=target)
+    flat = cirq.unroll_circuit_op(result, tags_to_check=None)
+    assert error_up_to_phase(flat.unitary(), circuit.unitary()) <= PROMISE
+    if target == "sqrt_iswap":
+        assert cirq.SqrtIswapTargetGateset().validate(flat)
+    else:
+        assert cirq_ionq.Serializer().serialize_single_circuit(flat).input["gateset"] == "native"
 
 
 def test_budget():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from benchmarks.matrices import haar
 from benchmarks.programs import clifford_t
 from cirq_zxz import ZXZGate, compile_circuit
-from tests.oracle import compiled, graph_file, seeds
+from tests.oracle import compiled, graph_file, is_same_on_paulis, seeds, state_error
 
 G, LINE = cirq.GridQubit, cirq.LineQubit.range
 WILLOW = cirq_google.engine.create_device_from_processor_id("willow_pink")
@@ -57,11 +57,13 @@ def test_graph_that_fits_the_chip_takes_no_more_gates(graph):
     names = np.random.default_rng(0).permutation(len(graph))
     qubits = {node: cirq.NamedQubit(f"n{name}") for node, name in zip(graph, names, strict=True)}
     layer = [
-        cirq.rx(0.3).on_each(qubits.values()),
+        cirq.H.on_each(qubits.values()),
         [cirq.CZ(qubits[a], qubits[b]) for a, b in graph.edges],
     ]
-    result = compile_circuit(cirq.Circuit([layer] * 3), "willow_pink", effort="fast")
-    assert result.two_qubit_count == 3 * len(graph.edges)
+    program = cirq.Circuit([layer] * 3)
+    result = compile_circuit(program, "willow_pink", effort="fast")
+    assert result.two_qubit_count <= 3 * len(graph.edges)
+    assert is_same_on_paulis(program, result)
     WILLOW.validate_circuit(result.circuit)
 
 
@@ -104,14 +106,18 @@ def test_pinned_qubits_that_cannot_meet(tmp_path):
 def test_random_program_is_routed_with_few_swaps():
     # Qiskit 2.6 at level 3 takes 238.
     program = clifford_t(16, 200)
-    assert compile_circuit(program, "willow_pink", effort="fast").two_qubit_count <= 210
+    result = compile_circuit(program, "willow_pink", effort="fast")
+    assert result.two_qubit_count <= 210
+    assert state_error(program, result) < 1e-10
 
 
 def test_qubit_that_meets_all_others_walks_past_them():
     hub, *others = LINE(41)
-    program = cirq.Circuit([cirq.CZ(hub, other), cirq.rx(0.3)(hub)] for other in others)
+    program = cirq.Circuit([cirq.CZ(hub, other), cirq.H(hub)] for other in others)
+    result = compile_circuit(program, "willow_pink", effort="fast")
+    assert is_same_on_paulis(program, result)
     # From a start that ignores the order of the visits, it takes about 140.
-    assert compile_circuit(program, "willow_pink", effort="fast").two_qubit_count <= 110
+    assert result.two_qubit_count <= 110
 
 
 def test_long_program_on_many_qubits():
@@ -121,8 +127,18 @@ def test_long_program_on_many_qubits():
         cirq.X.on_each(qubits[::3]), (cirq.CNOT(qubits[a], qubits[b]) for a, b in pairs)
     )
     with pytest.warns(UserWarning, match="too long"):
-        result = compile_circuit(
-            program + cirq.measure(*qubits, key="m"), "willow_pink", effort="fast"
-        )
+        result = compile_circuit(program, "willow_pink", effort="fast")
+    assert is_same_on_paulis(program, result, strings=1)
     WILLOW.validate_circuit(result.circuit)
     assert result.two_qubit_count < 15 * 600
+
+
+def test_closed_circuit_of_a_window_is_routed(monkeypatch):
+    """A circuit of over 1,200 gates is not opened. Here that holds for all, to be quick."""
+    monkeypatch.setattr("cirq_zxz._core.program.blocks._MAX_OPENED_GATES", 0)
+    q, rng = LINE(4), np.random.default_rng(0)
+    pairs = [(0, 1), (2, 3), (1, 2), (0, 2), (1, 3)] * 8
+    program = [cirq.MatrixGate(haar(2, rng))(q[a], q[b]) for a, b in pairs]
+    program.append(ZXZGate(haar(3))(q[0], q[3], q[1]))
+    result = compiled(program, "weber", entangler="sycamore", effort="fast")
+    cirq_google.engine.create_device_from_processor_id("weber").validate_circuit(result.circuit)

@@ -44,8 +44,14 @@ def count(gate, target, **options):
         (cirq.PhasedXZGate(x_exponent=t, z_exponent=s, axis_phase_exponent=t).controlled(), 6),
         (cirq.PhasedFSimGate(t, s, 0.1, t, s).controlled(), 17),
         (cirq.PauliStringPhasorGate(cirq.DensePauliString("XYZ"), exponent_neg=t), 4),
+        (
+            cirq.PhasedISwapPowGate(
+                phase_exponent=s, exponent=20 * t, global_shift=-0.5
+            ).controlled(),
+            14,
+        ),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_gates_under_control(gate, most):
     assert count(gate, "cz") <= most

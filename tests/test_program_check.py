@@ -1,0 +1,55 @@
+"""A finished program is checked, so a faulty pass gives a safer circuit or an error."""
+
+import cirq
+import numpy as np
+import pytest
+import sympy
+
+from benchmarks.programs import clifford_t
+from cirq_zxz import compile_circuit
+from cirq_zxz._core.circuit.op import MatrixOp, cnot
+from cirq_zxz._core.program import pipeline
+from tests.oracle import compiled, implemented
+
+PROGRAM = clifford_t(5, 30)
+
+
+def adding(op):
+    return lambda program, settings: program.with_ops([*program.ops, op])
+
+
+def with_fault(monkeypatch, name, fault):
+    monkeypatch.setattr(pipeline, name, [*getattr(pipeline, name), fault])
+
+
+@pytest.mark.parametrize("matrix", [np.diag([1, np.exp(1e-8j)]), 1j * np.eye(2)])
+def test_wrong_gate_or_phase_gives_a_safer_circuit(monkeypatch, matrix):
+    with_fault(monkeypatch, "ALL_TO_ALL", adding(MatrixOp((0,), matrix)))
+    with pytest.warns(UserWarning, match="failed its check"):
+        compiled(PROGRAM, effort="fast")
+
+
+def test_symbols_are_checked_at_sample_values(monkeypatch):
+    with_fault(monkeypatch, "ALL_TO_ALL", adding(cnot(0, 1)))
+    program = PROGRAM + cirq.rx(sympy.Symbol("t"))(cirq.q(0))
+    with pytest.warns(UserWarning, match="failed its check"):
+        result = compile_circuit(program, effort="fast")
+    wanted = cirq.resolve_parameters(program, {"t": 2}).unitary()
+    assert cirq.allclose_up_to_global_phase(implemented(result, {"t": 2}), wanted)
+
+
+def test_couplings_are_checked_at_any_width(monkeypatch):
+    with_fault(monkeypatch, "ON_A_GRAPH", adding(cnot(0, 2)))
+    q = cirq.LineQubit.range(30)
+    with pytest.warns(UserWarning, match="failed its check"):
+        result = compile_circuit(cirq.Circuit(map(cirq.CNOT, q, q[1:])), "willow_pink")
+    pairs = [op.qubits for op in result.circuit.all_operations() if len(op.qubits) == 2]
+    assert len(pairs) == 29
+    assert all(a.is_adjacent(b) for a, b in pairs)
+
+
+def test_no_circuit_is_better_than_a_wrong_one(monkeypatch):
+    for name in ("ALL_TO_ALL", "CAREFUL"):
+        with_fault(monkeypatch, name, adding(cnot(0, 1)))
+    with pytest.raises(ArithmeticError, match="the compiled program"):
+        compile_circuit(PROGRAM, effort="fast")
