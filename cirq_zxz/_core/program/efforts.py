@@ -51,7 +51,7 @@ PLANS = {
         window_wires=0,
         window_width=0,
         window_patience=0,
-        stages=(),
+        stages=(Stage(RULES, {3: 12}, 1),),
         approximated_wires=4,
         approximated_windows=4,
         approximation_work=0,
@@ -65,7 +65,7 @@ PLANS = {
         window_patience=60,
         stages=(
             Stage(RULES, {3: 10, 4: 22, 5: 50}, 1),
-            Stage(_PRUNING, {3: 6}, 2),
+            Stage(_PRUNING, {3: 6}, 2.5),
         ),
         approximated_wires=6,
         approximated_windows=6,

@@ -18,9 +18,10 @@ WINDOWS: list[Pass] = [long_windows, network_windows, matrix_windows]
 SHORTEN = cheapest([network_regions, *WINDOWS], [keep, *WINDOWS], enough=0.5)
 ROUTE: list[Pass] = [cheapest([drop_swaps, route], [place_with_its_swaps]), route]
 MAP = cheapest(
-    [keep, *WINDOWS, *ROUTE],
     [network_regions, *ROUTE],
-    [fourier_regions, drop_swaps, simplify, route],
+    [keep, *WINDOWS, *ROUTE],
+    [fourier_regions, drop_swaps, simplify, network_windows, route],
+    enough=0.55,
 )
 REFINE: list[Pass] = [simplify, SHORTEN]
 FINISH = cheapest([spend_budget], [keep, cheapest([synthesise_blocks, *REFINE])])
