@@ -14,7 +14,7 @@ from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, part
 from cirq_zxz._compile.matrices import axes_of, is_exact, matrix_of
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
-from cirq_zxz._compile.phasors import ladders, paulis_of
+from cirq_zxz._compile.phasors import paulis_of
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
@@ -24,6 +24,7 @@ from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, SymbolicRotatio
 from cirq_zxz._core.linalg.paulis import PAULIS, X, basis_of
 from cirq_zxz._core.linalg.stacks import Array, frobenius
 from cirq_zxz._core.pauli.form import rotation_op
+from cirq_zxz._core.pauli.ladder import ladder
 from cirq_zxz._core.program.mapping import routed_in_place
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
@@ -240,7 +241,9 @@ class Lowering:
         """Only the rotation between the ladders needs the controls."""
         gate, last = controlled.gate, len(op.qubits) - 1
         assert isinstance(gate, cirq.PauliStringPhasorGate)
-        enter, pauli, leave = ladders(paulis_of(gate), controlled.num_controls)
+        string = dict(enumerate(paulis_of(gate), controlled.num_controls))
+        enter, gathered = ladder(string, itertools.pairwise(string))
+        pauli, leave = gathered[last], inverted(enter)
         plus, minus = gate.exponent_pos, gate.exponent_neg
         if controlled.num_controls:
             middle = controlled.applying(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.kernel import interpreted
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.rotations import rotation_sequence
@@ -43,7 +45,9 @@ class SynthesizedGate(cirq.Gate):
     def _synthesize(self) -> GateList:
         hardware = Hardware.ideal(Coupling.complete(self._checked.num_qubits))
         matrix, repair = self._checked.matrix, self._checked.repair
-        return solve(Problem(matrix, hardware, CZ, self._effort, repair=repair)).gates
+        # Without fits, loading Numba would take longer than all that it could save.
+        with interpreted() if self._effort is Effort.FAST else contextlib.nullcontext():
+            return solve(Problem(matrix, hardware, CZ, self._effort, repair=repair)).gates
 
     def _under_controls(self, gate: cirq.Gate) -> list[Unitary] | None:
         """The diagonal blocks of Cirq's controlled form of this gate, if we can hold it."""

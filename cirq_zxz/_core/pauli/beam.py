@@ -140,7 +140,7 @@ def _search(
                     potential += weights[string] * (values[cost] + bonus * (string < rotations))
                     pending += string < rotations
                     farthest = max(farthest, cost * (string < goal))
-                    least = min(least, cost + _NEVER * waits)
+                    least = min(least, cost + _NEVER * (waits > 0))
             is_complete = not pending + farthest
             if is_complete | (potential < record - _SAME):
                 record, best_step, best = potential, step, index

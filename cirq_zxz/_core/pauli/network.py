@@ -13,6 +13,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.beam import Tactics
 from cirq_zxz._core.pauli.costs import MAX_GRAPH_WIRES
 from cirq_zxz._core.pauli.remainder import Remainder
+from cirq_zxz._core.pauli.tableau import strings_of
 from cirq_zxz._core.pauli.tidying import gate_counts
 
 # A table of up to so many gates and wires gets one search over all its moves.
@@ -38,7 +39,7 @@ def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array |
     """A table that does the same in at most `limit` gates, if a beam of that width finds one."""
     if not coupling.is_complete and coupling.size > MAX_GRAPH_WIRES:
         return None
-    rest = Remainder(table, coupling)
+    rest = Remainder(table, strings_of(table, np.ones(len(table)), coupling.size), coupling)
     if limit < _SHORT_GATES and coupling.size <= _SHORT_WIRES:
         is_done = _make_all(rest, width, limit)
     else:
@@ -48,6 +49,14 @@ def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array |
             rest, 2 * width, limit
         )
     return rest.table() if is_done else None
+
+
+def clifford_network(tableau: Array, width: int) -> Array | None:
+    """A table for the Clifford with that tableau, as `Strings` has it, on all pairs."""
+    table, size = np.empty((0, 6), np.int32), tableau.shape[1]
+    strings = strings_of(table, np.ones(0), size)._replace(tableau=tableau)
+    rest = Remainder(table, strings, Coupling.complete(size))
+    return rest.table() if _make_clifford(rest, width, 12 * size**2) else None
 
 
 def _make_all(rest: Remainder, width: int, limit: int) -> bool:

@@ -10,7 +10,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.beam import MOVES, Tactics, Task, searched
 from cirq_zxz._core.pauli.costs import costs_on
 from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, TAG
-from cirq_zxz._core.pauli.tableau import strings_of
+from cirq_zxz._core.pauli.tableau import Strings
 
 # A rotation behind so many others in a row counts too little to be worth its time.
 _MAX_LAYERS = 32
@@ -29,9 +29,8 @@ class Front(NamedTuple):
 class Remainder:
     """Its strings are the rotations', and then X, Z and Y of each wire as the tableau has them."""
 
-    def __init__(self, table: Array, coupling: Coupling) -> None:
-        strings = strings_of(table, np.ones(len(table)), size := coupling.size)
-        self.coupling, self.rows = coupling, strings.rows
+    def __init__(self, table: Array, strings: Strings, coupling: Coupling) -> None:
+        self.coupling, self.rows, size = coupling, strings.rows, coupling.size
         self.count = 0  # Of moves.
         self.wires = list(range(size))  # Those that are not yet free.
         self.left = np.arange(rotations := len(strings.rows))

@@ -1,6 +1,6 @@
 """Pauli strings that a matrix maps to Pauli strings, such as the parity of a spin chain.
 
-A ladder of CNOTs on either side turns such a string into a one-qubit observable. A string is the
+A ladder on either side turns such a string into a one-qubit observable. A string is the
 number x·2^n + z, where x and z are the masks of its X and Z parts.
 """
 
@@ -9,19 +9,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cirq_zxz._core.circuit.gate_list import GateList, cnots
-from cirq_zxz._core.linalg.paulis import ID, X, Y, basis_of
-from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states, qubit_count
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.linalg.stacks import Array, probe_states, qubit_count
 from cirq_zxz._core.linalg.walsh import parity_signs, walsh_transform, wire_bit, wires_in
+from cirq_zxz._core.pauli.ladder import ladder
+from cirq_zxz._core.two_qubit.native import gates_of
 
 _MAX_CHECKED = 512
-_TO_Z = {(0, 1): ID, (1, 0): dagger(basis_of(X)), (1, 1): dagger(basis_of(Y))}
 
 
 def find_ladders(
     matrix: Array, controls: Sequence[int], tolerance: float
 ) -> list[tuple[GateList, GateList]]:
-    """Pairs of ladders (A, B), shortest first, such that B·U·A† keeps Z on one more wire.
+    """Pairs of ladders (A, B), shortest first, such that B·U·A† has an observable on one more wire.
 
     The matrix already keeps Z on `controls`, and the ladders leave that so. If the new wire is one
     of them, it has two observables and comes free as a tensor factor.
@@ -77,14 +78,12 @@ def _applied(strings: Array, state: Array) -> Array:
 
 
 def _ladder(string: int, pivot: int, controls: Sequence[int], n: int) -> GateList:
-    """Gates that turn the string into Z on `pivot`."""
+    """Gates that gather the string on `pivot`."""
     x, z = divmod(string, 2**n)
-    support = wires_in(x | z, n)
-    turns = [_TO_Z[x >> (n - 1 - wire) & 1, z >> (n - 1 - wire) & 1] for wire in support]
-    end = pivot if pivot in support else [wire for wire in support if wire not in controls][-1]
-    chain = [*(wire for wire in support if wire != end and wire not in controls), end]
-    pairs = list(itertools.pairwise(chain))
-    pairs += [(wire, end) for wire in support if wire not in chain]
-    if end != pivot:
-        pairs += [(pivot, end), (end, pivot)]
-    return GateList.join([GateList.of_locals(turns, support), cnots(pairs)])
+    paulis = {
+        w: bool(x & wire_bit(w, n)) + 2 * bool(z & wire_bit(w, n)) for w in wires_in(x | z, n)
+    }
+    end = pivot if pivot in paulis else [wire for wire in paulis if wire not in controls][-1]
+    chain = [*(wire for wire in paulis if wire != end and wire not in controls), end]
+    rungs = [*itertools.pairwise(chain), *((wire, end) for wire in paulis if wire not in chain)]
+    return gates_of(ladder(paulis, rungs + [(end, pivot)] * (end != pivot))[0], CZ)

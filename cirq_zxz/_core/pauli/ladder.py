@@ -1,0 +1,32 @@
+"""Ladders: gates that gather one Pauli string on a single wire."""
+
+from collections.abc import Iterable, Mapping
+
+from cirq_zxz._core.circuit.op import MatrixOp
+from cirq_zxz._core.linalg.paulis import FOLLOWING, X_AXIS, Z_AXIS
+from cirq_zxz._core.pauli.form import rotation_op
+
+
+def ladder(
+    string: Mapping[int, int], rungs: Iterable[tuple[int, int]]
+) -> tuple[list[MatrixOp], dict[int, int]]:
+    """Gates L, and the string L·P·L† with its sign. A string is a Pauli for each of its wires.
+
+    Each rung moves what is on its first wire to its second.
+    """
+    ops, paulis = [], dict(string)
+
+    def turn(kept: int, turned: int) -> None:
+        """The quarter turn that adds or removes the Pauli on `kept`."""
+        axis = Z_AXIS if string.get(turned) == X_AXIS else X_AXIS
+        sign = 1 if FOLLOWING[axis] == paulis[turned] else -1
+        ops.append(rotation_op(kept, turned, paulis[kept], axis, sign))
+        paulis[turned] ^= axis
+
+    for source, end in rungs:
+        if end not in paulis:
+            paulis[end] = Z_AXIS
+            turn(end, source)
+        turn(source, end)
+        del paulis[source]
+    return ops, paulis
