@@ -22,6 +22,7 @@ from cirq_zxz._core.strategies.circuit_search import (
     shortening,
 )
 from cirq_zxz._core.strategies.closed_form import closed_form
+from cirq_zxz._core.strategies.fixed_sequence import short_template, template
 from cirq_zxz._core.strategies.isometry import isometry, reflections, whole_unitary
 from cirq_zxz._core.strategies.low_rank import low_rank
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
@@ -29,7 +30,6 @@ from cirq_zxz._core.strategies.rules import loose_rules, rules, rules_with_fits
 from cirq_zxz._core.strategies.schmidt import schmidt
 from cirq_zxz._core.strategies.sparse import sparse
 from cirq_zxz._core.strategies.staircase import lower_ranks, staircase
-from cirq_zxz._core.strategies.template import short_template, template
 from cirq_zxz._core.strategies.trimming import trimming
 from cirq_zxz._core.structure.planner import Planner
 from cirq_zxz._core.structure.pricing import Pricing

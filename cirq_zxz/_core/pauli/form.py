@@ -13,8 +13,8 @@ from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.entries import IDENTITY, Entries, entries_of, product
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger
-from cirq_zxz._core.pauli.euler import euler_rotations
 from cirq_zxz._core.pauli.pairs import PRODUCTS, PairForm, pair_forms
+from cirq_zxz._core.pauli.singles import euler_rotations
 from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, SYMBOL, TAG, WALL
 from cirq_zxz._core.pauli.tableau import phase_of, strings_of
 from cirq_zxz._core.pauli.tidying import tidied

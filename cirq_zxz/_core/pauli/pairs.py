@@ -10,7 +10,7 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.entries import IDENTITY, Entries, entries_of
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, distinct, kron
-from cirq_zxz._core.pauli.euler import snapped
+from cirq_zxz._core.pauli.singles import snapped
 from cirq_zxz._core.two_qubit.kak import kak
 
 # The product of the Paulis p and q is number 4·p + q.

@@ -1,7 +1,7 @@
 """A look-ahead router of the SABRE kind (arXiv:1809.02573) that follows a beam of layouts.
 
 Each step gives every layout one more swap, runs the gates that it then can, and keeps the layouts
-with the least price so far plus distance still to cover. This file makes the tables for `beam`.
+with the least price so far plus distance still to cover. This file makes the tables for `kernels`.
 Those that hold indices are unsigned, so that Numba need not look for negative ones.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.routing import beam
+from cirq_zxz._core.routing import kernels
 from cirq_zxz._core.routing.positions import Positions
 from cirq_zxz._core.routing.schedule import Schedule
 
@@ -56,11 +56,11 @@ class Agenda:
         depths = np.array([*schedule.depths, schedule.depths[-1] + 1])
         ticks = _LAYER_TICKS * depths + _NODE_TICKS * np.arange(len(depths))
         pairs, nodes = np.array(links, np.uint32), np.zeros((len(starts), 8), np.int32)
-        nodes[:, [beam.LINKS, beam.GROUPS]] = starts
-        nodes[:-2, [beam.A, beam.B]] = pairs[nodes[:-2, beam.LINKS]]
-        nodes[:-1, beam.TICK], nodes[:-2, beam.SAVING] = ticks, savings
-        nodes[:-1, beam.HORIZON] = np.searchsorted(ticks, ticks + _HORIZON)
-        nodes[1:-1, beam.PARENTS] = np.cumsum([*map(len, schedule.parents)])
+        nodes[:, [kernels.LINKS, kernels.GROUPS]] = starts
+        nodes[:-2, [kernels.A, kernels.B]] = pairs[nodes[:-2, kernels.LINKS]]
+        nodes[:-1, kernels.TICK], nodes[:-2, kernels.SAVING] = ticks, savings
+        nodes[:-1, kernels.HORIZON] = np.searchsorted(ticks, ticks + _HORIZON)
+        nodes[1:-1, kernels.PARENTS] = np.cumsum([*map(len, schedule.parents)])
         parents = np.fromiter(itertools.chain.from_iterable(schedule.parents), np.uint32)
         strengths = np.array(pulls + [1.0] * homed_wires)
         self.schedule = schedule
@@ -105,22 +105,22 @@ class Router:
         arrivals, corner = self._tolls[-n - 1 : -1], self._distances[self._rng.integers(n)].argmax()
         arrivals[:] = _TOLL * (2 * self._distances[corner] + self._rng.random(n))
 
-        wires, bank = beam.SPOTS + n + 1 + len(self._homes), 2 * width
+        wires, bank = kernels.SPOTS + n + 1 + len(self._homes), 2 * width
         offsets = wires, savings, ring = wires, wires + n + 1, wires + n + stay + 2
         layouts, prices = np.zeros((2 * bank + 1, ring + _RING), np.uint32), np.zeros(2 * bank + 1)
         events = np.empty((_STEPS * (2 * bank + 64) + len(schedule), 2), np.uint32)
         scores, items = np.empty(bank * stay), np.empty(bank * stay, np.int64)
         heaps = scores, items, np.empty(bank), np.empty(bank, np.int64)
         row, goal = layouts[0], self._hash(self._homes) if self._homes else -1
-        row[beam.SPOTS : wires] = np.arange(wires - beam.SPOTS)
-        spots, wire_at = row[beam.SPOTS : beam.SPOTS + n], row[wires:savings]
+        row[kernels.SPOTS : wires] = np.arange(wires - kernels.SPOTS)
+        spots, wire_at = row[kernels.SPOTS : kernels.SPOTS + n], row[wires:savings]
         steps: list[int] = []
         while True:
-            spots[:], row[savings:ring], row[beam.EVENT] = start or n, 0, 0
-            wire_at[:], row[beam.HASH] = n, self._hash(spots)
+            spots[:], row[savings:ring], row[kernels.EVENT] = start or n, 0, 0
+            wire_at[:], row[kernels.HASH] = n, self._hash(spots)
             wire_at[spots], wire_at[n] = np.arange(n), n
             seen = np.full((16 << bank.bit_length(), 2), -1.0)
-            top = beam.search(
+            top = kernels.search(
                 *agenda.tables, *self._tables, layouts, prices, offsets, events, *heaps,
                 np.empty(stay + 1), np.empty(n, np.uint32), seen, width, self._patience, goal,
             )  # fmt: skip
@@ -130,9 +130,9 @@ class Router:
             spots[spots == n] = np.flatnonzero(wire_at[:n] == n)
 
             positions = Positions(self.coupling, spots.tolist())
-            if not (is_done := row[beam.FIRST] == len(schedule)):
+            if not (is_done := row[kernels.FIRST] == len(schedule)):
                 # The guarantee of progress: the oldest node's wires meet along shortest paths.
-                for group in schedule.meetings[row[beam.FIRST]]:
+                for group in schedule.meetings[row[kernels.FIRST]]:
                     positions.gather(group)
             elif self._homes:
                 positions.restore(self._homes)

@@ -3,8 +3,8 @@
 import attrs
 
 from cirq_zxz._core.circuit.counts import paper_count
+from cirq_zxz._core.strategies.generic_unitary import recursed
 from cirq_zxz._core.strategies.problem import Contest, Problem
-from cirq_zxz._core.strategies.recursion import recursed
 from cirq_zxz._core.two_qubit.retarget import retarget
 
 

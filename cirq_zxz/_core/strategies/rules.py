@@ -7,9 +7,9 @@ from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.strategies.generic_unitary import recursed
 from cirq_zxz._core.strategies.parts import best_layout
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
-from cirq_zxz._core.strategies.recursion import recursed
 from cirq_zxz._core.structure.plan import Block
 from cirq_zxz._core.structure.planner import Planner
 from cirq_zxz._core.structure.pricing import Pricing

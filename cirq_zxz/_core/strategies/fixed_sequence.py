@@ -4,8 +4,8 @@ import attrs
 
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS, floor, template_fit
+from cirq_zxz._core.strategies.generic_unitary import recursed
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
-from cirq_zxz._core.strategies.recursion import recursed
 from cirq_zxz._core.structure.pricing import Pricing
 from cirq_zxz._core.two_qubit.native import gates_of
 
