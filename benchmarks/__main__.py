@@ -12,11 +12,12 @@ from pathlib import Path
 from benchmarks import DOCS
 
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
-SECTIONS += ["approximate", "states", "controls", "noise", "programs", "scaling"]
+SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "scaling"]
+SECTIONS += ["compilation"]
 
 
 def machine():
-    packages = "cirq-core", "qiskit", "bqskit", "numpy", "scipy"
+    packages = "cirq-core", "qiskit", "pytket", "bqskit", "numba", "numpy", "scipy"
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")

@@ -1,7 +1,13 @@
 """The other libraries, each driven the way its own documentation has it."""
 
+import functools
+import statistics
+
 import cirq
 import cirq_google
+import numpy as np
+
+from benchmarks.measure import timed
 
 GATESETS = {
     "cz": cirq.CZTargetGateset,
@@ -146,3 +152,50 @@ def level_3(circuit, graph=None, seed=0):
 
 def qiskit_count(circuit):
     return sum(instruction.operation.num_qubits == 2 for instruction in circuit.data)
+
+
+def best_of_three(circuit, graph):
+    """Qiskit's fewest two-qubit gates over three seeds, and the time of one."""
+    runs = [timed(functools.partial(level_3, circuit, graph, seed)) for seed in range(3)]
+    return min(qiskit_count(c) for c, _ in runs), statistics.median(s for _, s in runs)
+
+
+def qiskit_step(terms, time=0.1):
+    import qiskit
+    from qiskit.circuit.library import PauliEvolutionGate
+    from qiskit.quantum_info import SparsePauliOp
+
+    operator = SparsePauliOp.from_list([(word[::-1], weight) for word, weight in terms])
+    circuit = qiskit.QuantumCircuit(operator.num_qubits)
+    circuit.append(PauliEvolutionGate(operator, time), circuit.qubits)
+    return circuit
+
+
+def tket_step(terms, time=0.1):
+    """As a Pauli network, by GreedyPauliSimp."""
+    import pytket
+    from pytket.passes import GreedyPauliSimp
+    from pytket.pauli import Pauli
+
+    circuit = pytket.Circuit(len(terms[0][0]))
+    for word, weight in terms:
+        wires = [wire for wire, name in enumerate(word) if name != "I"]
+        paulis = [getattr(Pauli, word[wire]) for wire in wires]
+        circuit.add_gate(pytket.circuit.PauliExpBox(paulis, 2 * time * weight / np.pi), wires)
+    GreedyPauliSimp().apply(circuit)
+    return circuit
+
+
+def tket_count(circuit, graph=None):
+    """After FullPeepholeOptimise and, on a graph, routing and clean-up. Wires may end anywhere."""
+    from pytket import OpType, passes
+    from pytket.architecture import Architecture
+
+    steps = [passes.DecomposeBoxes(), passes.FullPeepholeOptimise()]
+    if graph is not None:
+        index = {qubit: i for i, qubit in enumerate(sorted(graph))}
+        chip = Architecture([(index[a], index[b]) for a, b in graph.edges])
+        steps += [passes.DefaultMappingPass(chip), passes.AutoRebase({OpType.CX, OpType.TK1})]
+        steps += [passes.KAKDecomposition(allow_swaps=False), passes.CliffordSimp(False)]
+    passes.SequencePass([*steps, passes.SynthesiseTket()]).apply(circuit)
+    return circuit.n_2qb_gates()

@@ -1,7 +1,6 @@
 """Whole programs beside Qiskit, all-to-all and on willow_pink."""
 
 import functools
-import statistics
 
 import cirq
 import numpy as np
@@ -28,9 +27,7 @@ PROGRAMS = {
 def compared(program, target):
     """The count and the time for each effort, and last for Qiskit."""
     graph = peers.google_graph(target) if target != "cz" else None
-    circuit = peers.qiskit_program(program)
-    runs = [timed(functools.partial(peers.level_3, circuit, graph, seed)) for seed in range(3)]
-    qiskit = min(peers.qiskit_count(c) for c, _ in runs), statistics.median(s for _, s in runs)
+    qiskit = peers.best_of_three(peers.qiskit_program(program), graph)
     work = functools.partial(compile_circuit, program, target, progress=False)
     ours = [timed(functools.partial(work, effort=effort)) for effort in EFFORTS]
     return [*((result.two_qubit_count, seconds) for result, seconds in ours), qiskit]

@@ -1,0 +1,92 @@
+"""Hamiltonians and ansätze for the benchmarks and the tests, as lists of weighted Pauli words."""
+
+import itertools
+
+import cirq
+import numpy as np
+
+
+def _lowering(mode):
+    """By Jordan and Wigner."""
+    *below, own = cirq.LineQubit.range(mode + 1)
+    return cirq.PauliString(cirq.Z.on_each(below)) * (cirq.X(own) + 1j * cirq.Y(own)) / 2
+
+
+def _excitation(sources, targets):
+    """Each half of the result is the other's adjoint."""
+    there = back = 1
+    for source, target in zip(sources, targets, strict=True):
+        old, new = _lowering(source), _lowering(target)
+        there, back = _adjoint(new) * there * old, _adjoint(old) * back * new
+    return there, back
+
+
+def _adjoint(operator):
+    return sum(term.with_coefficient(term.coefficient.conjugate()) for term in operator)
+
+
+def _terms(operator, n):
+    qubits = cirq.LineQubit.range(n)
+    words = ("".join(str(term.get(q, "I")) for q in qubits) for term in operator)
+    pairs = zip(words, (term.coefficient.real for term in operator), strict=True)
+    return [(word, weight) for word, weight in pairs if abs(weight) > 1e-12 and set(word) != {"I"}]
+
+
+def _spin(modes):
+    return sum(mode % 2 for mode in modes)
+
+
+def molecule(n, seed=0):
+    """Random one- and two-electron integrals on n spin orbitals, the terms in sorted order."""
+    rng, total = np.random.default_rng(seed), cirq.PauliSum()
+    for count in (1, 2):
+        groups = itertools.combinations(range(n), count)
+        for sources, targets in itertools.combinations_with_replacement(groups, 2):
+            if _spin(sources) == _spin(targets):
+                total += rng.normal() * sum(_excitation(sources, targets))
+    return sorted(_terms(total, n))
+
+
+def coupled_cluster(n, electrons, seed=0):
+    """The unitary ansatz with single and double excitations."""
+    rng, terms = np.random.default_rng(seed), []
+    for count in (1, 2):
+        for sources in itertools.combinations(range(electrons), count):
+            for targets in itertools.combinations(range(electrons, n), count):
+                if _spin(sources) == _spin(targets):
+                    there, back = _excitation(sources, targets)
+                    terms += _terms(1j * rng.normal() * (there - back), n)
+    return terms
+
+
+def hubbard(rows, columns):
+    """Fermions with spin on a grid."""
+    sites, total = np.arange(rows * columns).reshape(rows, columns), cirq.PauliSum()
+    bonds = [bond for line in (*sites, *sites.T) for bond in itertools.pairwise(line.tolist())]
+    for (a, b), shift in itertools.product(bonds, (0, sites.size)):
+        total -= sum(_excitation([a + shift], [b + shift]))
+    for site in range(sites.size):
+        total += 4 * _excitation(*[[site, site + sites.size]] * 2)[0]
+    return _terms(total, 2 * sites.size)
+
+
+def random_terms(n, count, weight, seed=0):
+    rng, terms = np.random.default_rng(seed), []
+    for _ in range(count):
+        word = np.full(n, "I")
+        word[rng.choice(n, weight, replace=False)] = rng.choice(list("XYZ"), weight)
+        terms.append(("".join(word), rng.normal()))
+    return terms
+
+
+def trotter_step(terms, time=0.1):
+    """The product of exp(-i·time·weight·P), in the order of the terms."""
+    qubits = cirq.LineQubit.range(len(terms[0][0]))
+    return cirq.Circuit(
+        cirq.PauliStringPhasor(
+            cirq.DensePauliString(word).on(*qubits),
+            exponent_neg=weight * (time / np.pi),
+            exponent_pos=-weight * (time / np.pi),
+        )
+        for word, weight in terms
+    )
