@@ -140,6 +140,7 @@ def is_same_on_paulis(program, result, resolver=None, strings=3):
     rng, qubits = np.random.default_rng(0), sorted(program.all_qubits())
     places = [[own[q] for q in qubits] for own in (result.initial_map, result.final_map)]
     program, circuit = (cirq.resolve_parameters(c, resolver) for c in (program, result.circuit))
+    program = cirq.Circuit(cirq.decompose(program, keep=lambda op: len(op.qubits) <= 2))
     for paulis in rng.integers(4, size=(strings, len(qubits))):
         wanted, made = _carried(paulis, program, qubits, qubits), _carried(paulis, circuit, *places)
         if abs(np.prod(np.sum(wanted * made, axis=1)) - 1) > 1e-9:

@@ -177,6 +177,8 @@ def test_default_decomposition_does_not_load_numba(pytestconfig):
         "import sys, cirq, cirq_zxz\n"
         "gate = cirq_zxz.ZXZGate(cirq.testing.random_unitary(16, random_state=0))\n"
         "cirq.decompose(gate(*cirq.LineQubit.range(4)))\n"
+        "clifford = cirq.Circuit(cirq.CNOT(cirq.q(i), cirq.q((i + 1) % 4)) for i in range(4))\n"
+        "cirq.decompose(cirq_zxz.ZXZGate(clifford))\n"
         "assert 'numba' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=pytestconfig.rootpath)
