@@ -11,7 +11,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, zxz_exponents
 from cirq_zxz._core.circuit.layers import Layers
-from cirq_zxz._core.circuit.sweep import swept
+from cirq_zxz._core.circuit.sweep import swept_forward
 from cirq_zxz._emit.sequence import GateSequence, pair_places, paused_collector
 
 POWER_GATES = cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate
@@ -19,7 +19,7 @@ POWER_GATES = cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate
 
 def rotation_sequence(layers: Layers) -> GateSequence:
     """At most two rotations before each CZ: the last Z of each run moves on through the CZ."""
-    layers = swept(layers)
+    layers = swept_forward(layers)
     n = layers.num_wires
     tolerance = tolerances.negligible_angle(len(layers.slots)) / np.pi
     a, b, c, phases = (values.ravel() for values in zxz_exponents(layers.before))

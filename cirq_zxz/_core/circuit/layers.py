@@ -91,6 +91,17 @@ class Layers:
         rows = np.stack([2 * k, 2 * k + 1, len(self.slots) + k], axis=1).ravel()
         return gates[np.concatenate([rows, np.arange(2 * count, len(self.slots))])]
 
+    def transposed(self) -> Layers:
+        """The transposed unitary. Every entangler is a symmetric matrix, so the gates stay."""
+        count, ends = len(self.kinds), np.arange(2 * len(self.kinds), len(self.slots))
+        starts = np.setdiff1d(np.arange(len(self.slots)), self.following, assume_unique=True)
+        # The old slot that each new one is.
+        old = np.concatenate([self.following[::-1].ravel(), ends])
+        old[2 * count + self.slot_wires[starts]] = starts
+        following = np.argsort(old)[: 2 * count].reshape(count, 2)[::-1]
+        gates = self.kinds[::-1], self.pairs[::-1], self.angles[::-1]
+        return Layers(*gates, self.slots[old].swapaxes(1, 2), following, self.total)
+
     def dressed(self, before: Array, after: Array) -> Layers:
         """Puts a pair of one-qubit gates on either side of every entangler."""
         slots = self.slots.copy()

@@ -1,4 +1,4 @@
-"""Moves one-qubit gates on through the entanglers that let them pass, so that fewer are left."""
+"""Moves one-qubit gates through the entanglers that let them pass, so that fewer are left."""
 
 import functools
 import heapq
@@ -18,9 +18,14 @@ Pair = tuple[Entries, Entries]
 
 def swept(layers: Layers, frame: Array | None = None) -> Layers:
     """The same circuit. With a `frame`, for entanglers that stand between that pair of gates."""
-    count, tolerance = len(layers.kinds), layers.tolerance / 4
     if frame is not None:
         layers = layers.dressed(frame, frame)
+    # A gate that would end up alone on its wire may merge with an earlier one.
+    return swept_forward(swept_forward(layers.transposed(), frame).transposed(), frame)
+
+
+def swept_forward(layers: Layers, frame: Array | None = None) -> Layers:
+    count, tolerance = len(layers.kinds), layers.tolerance / 4
     before = layers.before if frame is None else times_2x2(frame, times_2x2(layers.before, frame))
     may_pass = np.abs(before[..., 0, :]).min(axis=2) <= tolerance
     waiting, changed = np.flatnonzero(may_pass.any(axis=1)).tolist(), dict[int, Entries]()
