@@ -1,11 +1,13 @@
 """Among circuits of one count, programs get a shallow one, with few pulses."""
 
 import cirq
+import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.oracle import compiled, seeds
+from cirq_zxz import compile_circuit
+from tests.oracle import compiled, samples, seeds, state_error
 
 LINE = cirq.LineQubit.range
 
@@ -34,3 +36,39 @@ def test_flips_pass_any_entangler_rightly(seed, target):
         ]
         tilts = [tilt for tilt in tilts if tilt > 1e-9]
         assert len(tilts) < 2 or max(tilts) < 1 - 1e-9
+
+
+def layers(result):
+    return len(cirq.Circuit(op for op in result.circuit.all_operations() if len(op.qubits) == 2))
+
+
+def zz_layer(graph):
+    index = {node: cirq.q(i) for i, node in enumerate(graph)}
+    return cirq.Circuit(cirq.ZZ(index[a], index[b]) ** 0.3 for a, b in graph.edges)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_commuting_layer_is_an_edge_colouring(seed):
+    graph = nx.random_regular_graph(4, 30, seed)
+    assert layers(compile_circuit(zz_layer(graph), "ms")) <= 5
+    # Each triangle saves a CZ, which comes first, and may cost layers.
+    result, triangles = compile_circuit(zz_layer(graph)), sum(nx.triangles(graph).values()) // 3
+    assert result.two_qubit_count <= 120 - triangles
+    assert layers(result) <= 10 + 2 * triangles
+
+
+def test_layer_without_triangles():
+    program = zz_layer(nx.hypercube_graph(4))
+    result = compile_circuit(program, effort="fast")
+    assert (result.two_qubit_count, layers(result)) <= (64, 10)
+    assert state_error(program, result) < 1e-11
+
+
+def test_gates_keep_their_place_beside_a_measurement():
+    q = LINE(6)
+    chain = [*map(cirq.CZ, q, q[1:])]
+    program = cirq.Circuit(cirq.X(q[5]), chain, cirq.measure(q[5], key="a"))
+    program += [cirq.X(q[0]).with_classical_controls("a"), chain, cirq.measure(*q, key="b")]
+    result = compile_circuit(program)
+    assert samples(result.circuit) == samples(program)
+    assert layers(result) <= 4

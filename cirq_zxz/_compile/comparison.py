@@ -12,7 +12,7 @@ from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._core.program.blocks import is_block
 from cirq_zxz._core.program.fourier import fourier_regions
-from cirq_zxz._core.program.passes import keep, run
+from cirq_zxz._core.program.passes import always, run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
@@ -31,7 +31,7 @@ def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_rout
         return True  # The rules would find the same gates, and hide them from the networks.
     hardware = Hardware.ideal(Coupling.complete(n))
     parts = Program.of([op for op in own if op.wires], n, hardware, None, in_place=False)
-    parts = run([expand_toffolis, drop_swaps if is_routed else keep, simplify], parts, settings)
+    parts = run([expand_toffolis, drop_swaps if is_routed else always, simplify], parts, settings)
     if n > 4 and fourier_regions(parts, settings):
         return True
     # Routing adds swaps, which a block is spared, so blocks win ties.

@@ -17,15 +17,15 @@ def run(passes: Sequence[Pass], program: Program, settings: Settings) -> Program
     return program
 
 
-def keep(program: Program, settings: Settings) -> Program:
+def always(program: Program, settings: Settings) -> Program:
     """Changes nothing. It starts an alternative that always applies."""
     return program
 
 
-def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
+def cheapest(*alternatives: Sequence[Pass], stop_at_share: float = 0.0) -> Pass:
     """Runs each list of passes whose first has something to do, and keeps the cheapest result.
 
-    Once a list leaves no more than the share `enough` of the gates, the others are not tried.
+    Once a list leaves no more than that share of the gates, the others are not tried.
     """
 
     def best(program: Program, settings: Settings) -> Program | None:
@@ -36,7 +36,7 @@ def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
         for first, *rest in alternatives:
             if started := first(program, settings):
                 results.append(run(rest, started, settings))
-                if enough and cost(results[-1]).gates <= enough * cost(program).gates:
+                if stop_at_share and cost(results[-1]).gates <= stop_at_share * cost(program).gates:
                     break
         return min(results, key=cost) if len(results) > 1 else next(iter(results), None)
 
@@ -50,5 +50,5 @@ def at_each_effort(*passes: Pass) -> Pass:
         lower = settings.plan.lower
         return lower and whole(program, attrs.evolve(settings, effort=lower))
 
-    whole = cheapest([with_less_effort], [keep, *passes])
+    whole = cheapest([with_less_effort], passes)
     return whole

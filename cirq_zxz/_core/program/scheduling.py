@@ -1,0 +1,137 @@
+"""Puts commuting gates in an order that takes few layers.
+
+A run is a stretch of ops with one axis on a wire, which may come in any order. At each moment the
+free wires with most work ahead choose first, which colours the edges of a commuting layer.
+"""
+
+import math
+from collections.abc import Hashable
+
+import numpy as np
+
+from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.kernel import kernel
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+
+# A longer run is cut, so that the work stays linear in the program's length.
+_MAX_RUN = 128
+# Ties are broken at random, in up to so many tries of so many ops in all.
+_TRIES, _WORK = 32, 20_000
+# The columns of the kernel's tables: of a run, and of a lane.
+_FIRST, _LANE, _LEFT, _LOAD, _TAIL, _AHEAD = range(6)
+_CLOCK, _OLD_CLOCK, _CHOICE = range(3)
+
+
+def schedule(program: Program, settings: Settings) -> Program | None:
+    starts, lanes, axes = _entries(program.ops)
+    # Sorted by their lanes, the entries of a run are neighbours.
+    order, index = np.argsort(lanes, kind="stable"), np.arange(len(lanes))
+    is_first = (np.diff((4 * lanes + axes)[order], prepend=-1) != 0) | (axes[order] == 0)
+    is_first = (index - np.maximum.accumulate(index * is_first)) % _MAX_RUN == 0
+    if is_first.all():
+        return None
+    run_of, count = np.empty_like(order), len(program.ops)
+    run_of[order], members = is_first.cumsum() - 1, np.arange(count).repeat(np.diff(starts))[order]
+    runs = np.zeros((is_first.sum() + 1, 6), int)
+    runs[:-1, _FIRST], runs[:-1, _LANE] = index[is_first], lanes[order][is_first]
+    runs[-1, [_FIRST, _LANE]] = len(lanes), -1
+
+    tables = program.counts(settings.entangler), starts, run_of, members
+    rng, best, least = np.random.default_rng(settings.seed), None, math.inf
+    for _ in range(min(_WORK // count + 1, _TRIES)):
+        clocks, scratch = np.zeros((lanes.max() + 1, 3), int), np.zeros((3, count), int)
+        _list_schedule(
+            *tables, own := runs.copy(), clocks, rng.random(count), np.empty(count), *scratch
+        )
+        depth, old_depth, _ = clocks.max(axis=0)
+        if depth < min(least, old_depth):
+            best, least = scratch[-1].tolist(), depth
+        if not best or least <= own[:, _TAIL].max():
+            break
+    return program.with_ops([program.ops[row] for row in best]) if best else None
+
+
+def _entries(ops: list[Op]) -> tuple[Array, Array, Array]:
+    """An entry is an op on a lane, which is a wire or key. Gives their starts, lanes and axes."""
+    starts, lanes, axes, keys = [0], list[int](), list[int](), dict[Hashable, int]()
+    for op in ops:
+        lanes += op.wires
+        if type(op) is not MatrixOp:
+            lanes += [keys.setdefault(key, -1 - len(keys)) for key in op.keys]
+        axes += op.axes
+        axes += [0] * (len(lanes) - len(axes))
+        starts.append(len(lanes))
+    return np.array(starts), np.array(lanes, int) + len(keys), np.array(axes, int)
+
+
+@kernel
+def _list_schedule(
+    lengths: Array, starts: Array, run_of: Array, members: Array, runs: Array, clocks: Array,
+    luck: Array, urgency: Array, waits: Array, ready: Array, done: Array,
+) -> None:  # fmt: skip
+    """Fills `done` with the ops in their new order, and `clocks` with the new and the old depths.
+
+    A run's load is the layers that its ops still take. Its tail is the least from its start to the
+    program's end, and what is ahead of it is the tail of the wire's next run.
+    """
+    size = 0
+    for op in range(len(lengths) - 1, -1, -1):
+        rest = old = 0
+        for entry in range(starts[op], starts[op + 1]):
+            run = run_of[entry]
+            runs[run, _AHEAD] = runs[run + 1, _TAIL] * (runs[run + 1, _LANE] == runs[run, _LANE])
+            rest, old = max(rest, runs[run, _AHEAD]), max(old, clocks[runs[run, _LANE], _OLD_CLOCK])
+            waits[op] += runs[run - 1, _LANE] == runs[run, _LANE]
+        for entry in range(starts[op], starts[op + 1]):
+            run = run_of[entry]
+            runs[run, _LEFT] += 1
+            runs[run, _LOAD] += lengths[op]
+            own = max(lengths[op] + rest, runs[run, _LOAD] + runs[run, _AHEAD])
+            runs[run, _TAIL] = max(runs[run, _TAIL], own)
+            clocks[runs[run, _LANE], _OLD_CLOCK] = old + lengths[op]
+        ready[size] = op
+        size += waits[op] == 0
+
+    count = 0
+    while size:
+        # Ops of no length go first. Then each wire chooses among those that can start soonest.
+        soonest = 1 << 40
+        for index in range(size):
+            op, start, urgency[ready[index]] = ready[index], -1, luck[ready[index]]
+            for entry in range(starts[op], starts[op + 1] if lengths[op] else 0):
+                run = run_of[entry]
+                start = max(start, clocks[runs[run, _LANE], _CLOCK])
+                urgency[op] += (runs[run, _LOAD] + runs[run, _AHEAD]) ** 2
+                clocks[runs[run, _LANE], _CHOICE] = -1
+            waits[op], soonest = start, min(soonest, start)
+        for index in range(size):
+            op = ready[index]
+            for entry in range(starts[op], starts[op + 1] if waits[op] == soonest else 0):
+                wire = runs[run_of[entry], _LANE]
+                rival = clocks[wire, _CHOICE]
+                if rival < 0 or urgency[op] > urgency[rival]:
+                    clocks[wire, _CHOICE] = op
+        kept, end = 0, size
+        for index in range(size):
+            op, start, is_chosen = ready[index], 0, waits[ready[index]] == soonest
+            for entry in range(starts[op], starts[op + 1]):
+                wire = runs[run_of[entry], _LANE]
+                start = max(start, clocks[wire, _CLOCK])
+                is_chosen &= (soonest < 0) | (clocks[wire, _CHOICE] == op)
+            ready[kept], done[count] = op, op
+            kept, count = kept + 1 - is_chosen, count + is_chosen
+            for entry in range(starts[op], starts[op + 1] if is_chosen else 0):
+                run = run_of[entry]
+                clocks[runs[run, _LANE], _CLOCK] = start + lengths[op]
+                runs[run, _LOAD] -= lengths[op]
+                runs[run, _LEFT] -= 1
+                if not runs[run, _LEFT] and runs[run + 1, _LANE] == runs[run, _LANE]:
+                    for at in range(runs[run + 1, _FIRST], runs[run + 2, _FIRST]):
+                        waits[members[at]] -= 1
+                        if not waits[members[at]]:
+                            ready[end], end = members[at], end + 1
+        for index in range(size, end):
+            ready[kept + index - size] = ready[index]
+        size = kept + end - size
