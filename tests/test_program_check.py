@@ -1,6 +1,7 @@
 """A finished program is checked, so a faulty pass gives a safer circuit or an error."""
 
 import cirq
+import cirq_google
 import numpy as np
 import pytest
 import sympy
@@ -53,3 +54,11 @@ def test_no_circuit_is_better_than_a_wrong_one(monkeypatch):
         with_fault(monkeypatch, name, adding(cnot(0, 1)))
     with pytest.raises(ArithmeticError, match="the compiled program"):
         compile_circuit(PROGRAM, effort="fast")
+
+
+def test_spare_qubits_count_towards_the_size_of_a_simulation():
+    device = cirq_google.engine.create_device_from_processor_id("willow_pink")
+    q = sorted(device.metadata.qubit_set)[::9]
+    result = compile_circuit(cirq.Circuit(map(cirq.CZ, q, q[1:])), "willow_pink", effort="fast")
+    assert len(result.spare_qubits) > 20
+    device.validate_circuit(result.circuit)

@@ -5,9 +5,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.matrices import matrix_of
+from cirq_zxz._compile.matrices import matrix_of, paulis_of
 from cirq_zxz._compile.opaque import Barrier
-from cirq_zxz._compile.phasors import paulis_of
 from cirq_zxz._core.circuit.simulation import evolved
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
@@ -58,6 +57,8 @@ def distance(
         made = _final_state(circuit, {q: wire for wire, q in enumerate(places)}, state, values)
         wanted = _final_state(program, starts, state, values)
     except (TypeError, ValueError):
+        if not values:
+            raise
         return 0.0  # An angle has no real value at these samples.
     made = made.transpose(ends)
     if phase is None or values:

@@ -50,7 +50,7 @@ class Compiler:
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
     keeps_subcircuits: bool = False
     is_body: bool = False  # It may run any number of times, on qubits that have been used.
-    is_careful: bool = False  # Nothing is shortened, and no decomposition is taken on trust.
+    is_careful: bool = False  # Nothing is shortened, and more decompositions are checked.
 
     def compiled(
         self,
@@ -122,7 +122,7 @@ class Compiler:
                 f"The compiled circuit holds {shortened(foreign)}, which {target.name} does not "
                 "take, so no circuit is returned. Report the program as a bug."
             )
-        if len(own) <= check.MAX_SIMULATED_QUBITS and _is_unitary(operations, body, final):
+        if len(patch.qubits) <= check.MAX_SIMULATED_QUBITS and _is_unitary(operations, body, final):
             starts = dict(zip(own, program.start, strict=False))
             ends = np.take(program.end, np.argsort(program.start)).tolist() if own else []
             exact = None if program.angle else phase * factor

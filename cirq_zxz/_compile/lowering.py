@@ -11,10 +11,9 @@ import numpy as np
 
 from cirq_zxz._compile.comparison import is_cheaper
 from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
-from cirq_zxz._compile.matrices import axes_of, is_exact, matrix_of
+from cirq_zxz._compile.matrices import axes_of, is_exact, matrix_of, paulis_of
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
-from cirq_zxz._compile.phasors import paulis_of
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
@@ -94,10 +93,10 @@ class Lowering:
         """Each operation's wires, and its ops on those and on the one that it may borrow."""
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
         # A borrowed qubit would no longer be measured last.
-        idle, is_bound = set(range(len(qubits) + outer)), self._is_bound
+        idle, stays = set(range(len(qubits) + outer)), self._stays_on_own_couplings
         for operation in operations:
             places, spare = [wires[qubit] for qubit in operation.qubits], []
-            if len(places) > 2 and not is_bound:
+            if len(places) > 2 and not stays:
                 others = sorted(idle.difference(places), key=lambda w: (abs(w - places[-1]), w))
                 last = operation.qubits[-1]
                 near = (
@@ -105,7 +104,7 @@ class Lowering:
                 )
                 spare = [*itertools.islice(near, 1)]
             parts = self._cached(operation, bool(spare))
-            if is_bound and len(places) > 2 and (spots := self.pinning.places):
+            if stays and len(places) > 2 and (spots := self.pinning.places):
                 hardware = self.pinning.chip.hardware.restricted(
                     [spots[q] for q in operation.qubits]
                 )
@@ -134,7 +133,7 @@ class Lowering:
         return result
 
     @property
-    def _is_bound(self) -> bool:
+    def _stays_on_own_couplings(self) -> bool:
         """Whether a gate must be made on the couplings among its own qubits."""
         return self.pinning.in_place and self.pinning.is_on_graph
 
@@ -202,7 +201,7 @@ class Lowering:
     def _takes_ladders(self, op: cirq.Operation) -> bool:
         if cirq.is_parameterized(op.gate):
             return self.target.one_qubit_gates != "gpi"
-        return not self._is_bound or len(op.qubits) > MAX_QUBITS
+        return not self._stays_on_own_couplings or len(op.qubits) > MAX_QUBITS
 
     def _takes_ignored(self, op: cirq.Operation) -> bool:
         if self.target.chip is None:
@@ -221,7 +220,7 @@ class Lowering:
         ]
         wires = range(len(op.qubits))
         inner = self._with_resets(inner, set(wires), wires)
-        if not self._is_bound:
+        if not self._stays_on_own_couplings:
             inner = with_toffolis_expanded(inner, len(wires))
         return [
             Conditional(part.wires, part.at(tuple(range(len(part.wires)))), conditions, keys)
@@ -279,7 +278,7 @@ class Lowering:
         n = len(op.qubits)
         if n == 0:
             return [MatrixOp((), cirq.unitary(op))]
-        if self._is_bound and n <= MAX_QUBITS:
+        if self._stays_on_own_couplings and n <= MAX_QUBITS:
             return [self._whole(op)]
         if controlled and controlled.has_many(may_borrow and not self.pinning.is_on_graph):
             matrix = self._checked(op, controlled.gate).matrix

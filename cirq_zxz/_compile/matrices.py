@@ -103,3 +103,11 @@ def _phased_xz(x: Any, z: Any, axis: Any) -> Array | None:
     turn, phase = cmath.rect(1, math.pi * axis), cmath.rect(1, math.pi * z)
     flip = (1 - cmath.rect(1, math.pi * x)) / 2
     return np.array([[1 - flip, flip / turn], [flip * turn * phase, (1 - flip) * phase]])
+
+
+def paulis_of(gate: cirq.Gate | None) -> list[int]:
+    """Those of a phasor that acts on all its qubits. Any other gate has none."""
+    if type(gate) is not cirq.PauliStringPhasorGate or gate.dense_pauli_string.coefficient != 1:
+        return []
+    paulis = [(0, 1, 3, 2)[index] for index in gate.dense_pauli_string.pauli_mask.tolist()]
+    return paulis if all(paulis) else []

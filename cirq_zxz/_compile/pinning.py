@@ -20,7 +20,7 @@ class Pinning:
     chip: Chip
     places: dict[cirq.Qid, int] | None  # The chip's wire for each.
     in_place: bool
-    is_firm: bool = True
+    needs_places: bool = True
 
     @staticmethod
     def of(
@@ -35,9 +35,11 @@ class Pinning:
                 return Pinning(target, own, chip, None, in_place)
         wires = target.wires_of(own if qubits is None else checked_qubits(qubits, len(own)))
         # A GridQubit says where on a chip it is. A LineQubit is most often just a name.
-        is_firm = in_place or qubits is not None or not isinstance([*own, 0][0], cirq.LineQubit)
+        needs_places = (
+            in_place or qubits is not None or not isinstance([*own, 0][0], cirq.LineQubit)
+        )
         places = dict(zip(own, wires, strict=True))
-        return Pinning(target, own, target.chip, places, in_place, is_firm)
+        return Pinning(target, own, target.chip, places, in_place, needs_places)
 
     @property
     def is_on_graph(self) -> bool:
@@ -55,7 +57,7 @@ class Pinning:
         places, coupling = tuple(self.places.values()), self.chip.hardware.coupling
         meetings = dict.fromkeys(ws for op in ops for ws in op.meetings) if self.is_on_graph else ()
         for wires in (ws for ws in meetings if not coupling.connects(places[wire] for wire in ws)):
-            if not self.is_firm:
+            if not self.needs_places:
                 return self.target.chip_for(len(places), None), None
             names = shortened(", ".join(str(self.chip.qubits[places[wire]]) for wire in wires))
             if self.in_place:

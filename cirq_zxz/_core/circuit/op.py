@@ -25,7 +25,7 @@ class Op:
 
     @property
     def axes(self) -> tuple[int, ...]:
-        """For each wire a Pauli that it commutes with, or 0. None at all is as good as zeros.
+        """For each wire a Pauli that it commutes with, or 0. An empty tuple means 0 on all.
 
         The one rule of order: two ops may pass each other if they have the same axis on each wire
         that they share, and share no key.

@@ -1,4 +1,7 @@
-"""Applies many one- and two-qubit gates to a state."""
+"""Applies many one- and two-qubit gates to a state, for the check of a program.
+
+It shares no code with the fitter, so that a fault there cannot hide itself.
+"""
 
 from collections.abc import Sequence
 

@@ -68,19 +68,11 @@ def searched(task: Task, costs: Costs, tactics: Tactics, limit: int) -> tuple[Ar
     trail = np.zeros((limit + 2, width, 4), np.int32)
     trail[0, 0] = 0, 0, 1, 9
     steps, is_complete = _search(
-        *(
-            states,
-            units,
-            task.weights * _JITTER[:count],
-            task.precedes,
-            costs.by_key,
-            costs.adjacent,
-            _values(tactics.power),
-        ),
-        *(rotations + task.closed, tactics.bonus, tactics.is_guided, tactics.patience, trail),
-        *(np.empty(width), np.full(_REMEMBERED, -1.0), np.empty((16, 4))),
+        states, units, task.weights * _JITTER[:count], task.precedes, costs.by_key, costs.adjacent,
+        _values(tactics.power), rotations + task.closed, tactics.bonus, tactics.is_guided,
+        tactics.patience, trail, np.empty(width), np.full(_REMEMBERED, -1.0), np.empty((16, 4)),
         np.zeros((size, size), np.int32),
-    )
+    )  # fmt: skip
     return trail[1 : steps + 1, 0, 1:].copy(), is_complete
 
 
@@ -146,7 +138,8 @@ def _search(
                 record, best_step, best = potential, step, index
             if is_complete:
                 break
-            if (step == limit) | (goal > rotations) & (farthest > limit - step):
+            is_hopeless = (goal > rotations) & (farthest > limit - step)
+            if (step == limit) | is_hopeless:
                 continue
             if not pending:
                 seen[int(potential * 1e6) % _REMEMBERED] = potential
@@ -155,7 +148,9 @@ def _search(
             room = _GUIDES + width
             for string in range((rotations if pending else goal) * is_guided):
                 own, state = costs[states[slot, size, string]], states[slot, size + 1, string]
-                if (own == least) & (state == 0) | (own > 0) & (state != _DONE) & (pending == 0):
+                is_next_rotation = (own == least) & (state == 0)
+                is_away_from_home = (own > 0) & (state != _DONE) & (pending == 0)
+                if is_next_rotation | is_away_from_home:
                     _allow(states, units, costs, adjacent, allowed, slot, string)
                     room -= 1
                     if not room:

@@ -60,7 +60,8 @@ class PauliForm:
         rows, ops, closing = table.tolist(), list[Op](), []
         angles = np.where(table[:, KIND] == CLIFFORD, 1, signs * self._turns[table[:, TAG]])
         end, wires = len(rows) - 2 * self._size, self.wires
-        for index, ((a, b, p, q, kind, tag), turns) in enumerate(zip(rows, angles.tolist())):  # noqa: B905
+        for index, turns in enumerate(angles.tolist()):
+            a, b, p, q, kind, tag = rows[index]
             if kind != WALL:
                 ops += [rotation_op(wires[a], wires[b], p, q, turns)] if turns else []
                 if kind == SYMBOL and (exponent := self._exponents[tag]) != 0:

@@ -81,9 +81,9 @@ def _make_rotations(rest: Remainder, width: int, limit: int, spent: Array) -> bo
             front, np.concatenate([weights, tableau]), tactics, _MOVES, 0
         )
         rest.make(moves if is_complete and is_last else moves[:_KEPT], front)
-        par = spent[max(len(spent) - len(rest.left) - 1, 0)]
+        old_count = spent[max(len(spent) - len(rest.left) - 1, 0)]
         is_stuck = not len(moves) and len(rest.left) == left
-        if is_stuck or rest.count > min(limit, _LAG * par + size + 12):
+        if is_stuck or rest.count > min(limit, _LAG * old_count + size + 12):
             return False
     return True
 

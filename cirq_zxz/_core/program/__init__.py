@@ -1,1 +1,4 @@
-"""The passes over a whole program. `pipeline.py` has their order, and is what neighbours run."""
+"""The passes over a whole program.
+
+`pipeline` has their order. Lowering also runs a few of them on the parts of a single gate.
+"""

@@ -96,21 +96,19 @@ def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowa
 
 
 def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowance) -> Program:
-    ops, coupling, plan = program.ops, program.coupling, settings.plan
+    ops, coupling, level = program.ops, program.coupling, settings.level
     assert coupling
-    lanes, left = (
-        Lanes.of_ops(ops, program.counts(settings.entangler)),
-        allowance.angle - program.angle,
-    )
+    lanes = Lanes.of_ops(ops, program.counts(settings.entangler))
+    left = allowance.angle - program.angle
     parts: dict[int, _Part] = {}
     for row, op in enumerate(ops):
         if is_block(op):
             columns = op.matrix if isinstance(op, MatrixOp) else op.column
             parts[row] = _Part(op.wires, columns, block_gates(op, coupling, settings))
     replacements: dict[int, list[Op]] = {}
-    windows = lanes.windows(plan.approximated_wires)
+    windows = lanes.windows(level.approximated_wires)
     for old in sorted(windows, key=lambda window: -window.cost / (len(window.wires) + 2)):
-        if len(replacements) < plan.approximated_windows and lanes.is_open(old.anchor):
+        if len(replacements) < level.approximated_windows and lanes.is_open(old.anchor):
             window = lanes.gathered(*old[:2])
             if window.cost >= 2 * len(window.wires) and coupling.connects(window.wires):
                 before, middle, matrix, after = window_parts(ops, lanes, window)
@@ -121,12 +119,11 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
 
     # Each part is tried with an equal share, and with all: one may save more than all together.
     count = max(len(parts), 1)
-    shares = sorted({1 / count, 1 if count <= plan.approximated_windows else 1 / count})
+    shares = sorted({1 / count, 1 if count <= level.approximated_windows else 1 / count})
     # A window that is the whole program gets the search of a matrix. Others share a part of one.
-    is_whole = [part.gates.two_qubit_count >= lanes.costs.sum() for part in parts.values()] == [
-        True
-    ]
-    work = 1 if is_whole else plan.approximation_work / (count * len(shares))
+    total = sum(part.gates.two_qubit_count for part in parts.values())
+    is_whole = len(parts) == 1 and total >= lanes.costs.sum()
+    work = 1 if is_whole else level.approximation_work / (count * len(shares))
     options, savings = [], []
     for done, part in enumerate(parts.values()):
         settings.progress("approximating", done / count)

@@ -45,16 +45,14 @@ def block_gates(op: MatrixOp | Preparation, coupling: Coupling, settings: Settin
     coupling = coupling.restricted(op.wires)
     if isinstance(op, Preparation):
         return solve(settings.problem(op.column, coupling)).gates
-    entry, order, phase = settings.matrices.look_up(op.matrix)
-    attempt = needed_attempt(entry.matrix, Attempt(settings.effort, 1), settings)
-    if entry.shortest(coupling.restricted(order)) is None or attempt not in entry.tried:
-        # In the given order of the qubits, the count is that of `synthesize`.
+    memory = settings.matrices.look_up(op.matrix)
+    attempt = needed_attempt(op.matrix, Attempt(settings.effort, 1), settings)
+    if memory.is_first_try(attempt) or memory.shortest(coupling) is None:
         problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt.options)
-        entry.circuits.append(solve(problem).gates.on(np.argsort(order).tolist()).times(1 / phase))
-        entry.tried.add(attempt)
-    gates = entry.shortest(coupling.restricted(order))
+        memory.add(solve(problem).gates)
+    gates = memory.shortest(coupling)
     assert gates is not None
-    return gates.on(order).times(phase)
+    return gates
 
 
 def opened(gates: GateList, wires: tuple[int, ...]) -> list[Op]:
@@ -73,9 +71,9 @@ def needed_attempt(
     is_fredkin = count <= 7 - settings.entangler.is_tunable and np.allclose(
         sorted(purity(matrix, (w,)) for w in range(3)), _FREDKIN
     )
-    return RULES if is_fredkin or is_like_toffoli(matrix) else attempt
+    return RULES if is_fredkin or is_locally_diagonal(matrix) else attempt
 
 
-def is_like_toffoli(matrix: Array) -> bool:
+def is_locally_diagonal(matrix: Array) -> bool:
     """Whether three wires' matrix is a diagonal between one-qubit gates."""
     return sum(o.source == o.target for o in find_observables(matrix, tolerances.NOISE)) >= 3

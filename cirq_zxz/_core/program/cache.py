@@ -21,6 +21,7 @@ from cirq_zxz._core.linalg.stacks import (
     qubit_count,
     reorder_qubits,
 )
+from cirq_zxz._core.program.efforts import Attempt
 from cirq_zxz._core.structure.layout import distant
 
 # Numbers and gates, of all entries together: some tens of megabytes.
@@ -30,25 +31,47 @@ _MAX_REORDERED_QUBITS = 5
 
 
 @attrs.define(eq=False)
-class Entry:
+class _Entry:
     matrix: Array
     circuits: list[GateList] = attrs.Factory(list)
     tried: set[Hashable] = attrs.Factory(set)
 
+
+@attrs.frozen(eq=False)
+class Memory:
+    """What is known of a matrix, in its own order of the qubits and with its own phase."""
+
+    _entry: _Entry
+    _order: list[int]  # The entry's qubit i is the matrix's `order[i]`...
+    _phase: complex  # ...and the entry lacks this phase.
+
     def shortest(self, coupling: Coupling) -> GateList | None:
-        fitting = (gates for gates in self.circuits if not len(distant(gates, coupling)))
-        return min(fitting, key=lambda gates: gates.two_qubit_count, default=None)
+        own = coupling.restricted(self._order)
+        fitting = (gates for gates in self._entry.circuits if not len(distant(gates, own)))
+        best = min(fitting, key=lambda gates: gates.two_qubit_count, default=None)
+        return None if best is None else best.on(self._order).times(self._phase)
+
+    def add(self, gates: GateList) -> None:
+        self._entry.circuits.append(
+            gates.on(np.argsort(self._order).tolist()).times(1 / self._phase)
+        )
+
+    def is_first_try(self, attempt: Attempt, coupling: Coupling | None = None) -> bool:
+        """Notes the attempt, on those couplings or on whichever."""
+        key = attempt, coupling and coupling.restricted(self._order)
+        is_new = key not in self._entry.tried
+        self._entry.tried.add(key)
+        return is_new
 
 
 class MatrixCache:
     """The entries that were used longest ago go first."""
 
     def __init__(self) -> None:
-        self._entries: OrderedDict[Hashable, Entry] = OrderedDict()
+        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0
 
-    def look_up(self, matrix: Array) -> tuple[Entry, list[int], complex]:
-        """The entry's qubit i is the matrix's `order[i]`, and its matrix lacks the phase."""
+    def look_up(self, matrix: Array) -> Memory:
         orders, left, right = _probes(qubit_count(matrix))
         marks = np.abs(np.einsum("ij,ij->j", left, matrix @ right)).round(10)
         order = orders[int(marks.argmax())]
@@ -57,13 +80,13 @@ class MatrixCache:
             self._entries.move_to_end(key)
             phase = np.exp(1j * np.angle(np.vdot(entry.matrix, matrix)))
             if frobenius(phase * entry.matrix - matrix) <= tolerances.NOISE * len(matrix) / 2:
-                return entry, order, complex(phase)
+                return Memory(entry, order, complex(phase))
             self._weight -= _weight(self._entries.pop(key).matrix)
         self._weight += _weight(matrix)
         while self._entries and self._weight > _CAPACITY:
             self._weight -= _weight(self._entries.popitem(last=False)[1].matrix)
-        self._entries[key] = Entry(matrix)
-        return self._entries[key], order, 1
+        self._entries[key] = _Entry(matrix)
+        return Memory(self._entries[key], order, 1)
 
 
 def _weight(matrix: Array) -> int:
@@ -85,6 +108,7 @@ def standard_frames(matrix: Array) -> list[Array]:
     """For each wire, Cliffords to put before and after the matrix so that it is found again.
 
     Passes move one-qubit Cliffords along, so the copies of a repeated window differ by them.
+    Those are chosen that give the wire most overlap with one fixed gate.
     """
     frames, marks = _frame_marks()
     chosen, n = [], qubit_count(matrix)

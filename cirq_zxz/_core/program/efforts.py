@@ -23,16 +23,22 @@ class Stage(NamedTuple):
 
     attempt: Attempt
     least: dict[int, int]  # For each number of wires, the fewest CNOTs that are worth a try.
-    patience: float  # The failures after which it gives up, for each hundred gates.
+    patience: float  # As `Patience` takes it.
 
 
-class Plan(NamedTuple):
+class NetworkWindows(NamedTuple):
+    """A way to try windows as Pauli networks."""
+
+    wires: int  # At most.
+    width: int  # Of the beam.
+    patience: float
+
+
+class EffortLevel(NamedTuple):
     lower: Effort | None  # Its result is among the alternatives.
     routing: Thoroughness
     network_widths: tuple[int, ...]  # Of the beams that try a region as a Pauli network, in turn.
-    window_wires: int  # The most of a window that is tried as one...
-    window_width: int  # ...with a beam this wide...
-    window_patience: int  # ...until so many have failed in a short program.
+    network_windows: NetworkWindows | None
     stages: tuple[Stage, ...]
     approximated_wires: int  # The most of a window that takes a share of a budget.
     approximated_windows: int
@@ -43,26 +49,22 @@ RULES = Attempt(Effort.FAST, 0)
 _PRUNING = Attempt(Effort.AUTO, 0.02, only_prunes=True)
 _SEARCH = Attempt(Effort.AUTO, 0.4)
 
-PLANS = {
-    Effort.FAST: Plan(
+LEVELS = {
+    Effort.FAST: EffortLevel(
         lower=None,
         routing=Thoroughness(2, 3, 40),
         network_widths=(2,),
-        window_wires=0,
-        window_width=0,
-        window_patience=0,
+        network_windows=None,
         stages=(Stage(RULES, {3: 12}, 1),),
         approximated_wires=4,
         approximated_windows=4,
         approximation_work=0,
     ),
-    Effort.AUTO: Plan(
+    Effort.AUTO: EffortLevel(
         lower=Effort.FAST,
         routing=Thoroughness(5, 4, 144),
         network_widths=(2, 16),
-        window_wires=5,
-        window_width=24,
-        window_patience=60,
+        network_windows=NetworkWindows(wires=5, width=24, patience=60),
         stages=(
             Stage(RULES, {3: 10, 4: 22, 5: 50}, 1),
             Stage(_PRUNING, {3: 6}, 2.5),
@@ -71,17 +73,15 @@ PLANS = {
         approximated_windows=6,
         approximation_work=0.1,
     ),
-    Effort.BEST: Plan(
+    Effort.BEST: EffortLevel(
         lower=Effort.AUTO,
         routing=Thoroughness(16, 6, 480),
         network_widths=(2, 16, 128),
-        window_wires=7,
-        window_width=64,
-        window_patience=400,
+        network_windows=NetworkWindows(wires=7, width=64, patience=200),
         stages=(
-            Stage(RULES, {3: 4, 4: 10, 5: 22, 6: 60}, 20),
-            Stage(_PRUNING, {3: 4, 4: 9}, 60),
-            Stage(_SEARCH, {3: 5, 4: 9}, 3),
+            Stage(RULES, {3: 4, 4: 10, 5: 22, 6: 60}, 5),
+            Stage(_PRUNING, {3: 4, 4: 9}, 12),
+            Stage(_SEARCH, {3: 5, 4: 9}, 1),
         ),
         approximated_wires=6,
         approximated_windows=24,

@@ -18,6 +18,8 @@ from cirq_zxz._core.two_qubit.native import pair_counts
 
 # On fewer wires, Pauli networks and swaps that merge with the gates cost as little.
 _MIN_WIRES, _MIN_LINE = 4, 5
+# A transform whose gates reach no further than this is cheaper to route than to make whole.
+_MIN_REACH = 10
 
 
 @attrs.define(eq=False)
@@ -82,10 +84,15 @@ def _runs(ops: list[Op]) -> dict[tuple[Op, int], _Run]:
 def _readings(
     star: _Run, run_of: dict[tuple[Op, int], _Run], row_of: dict[Op, int]
 ) -> list[tuple[Region, list[MatrixOp]]]:
-    """Of a run as the first wire's gates: in a layer, a transform, or one with gates missing."""
+    """Candidate regions whose first wire has the run `star`, each with the ops that it replaces.
+
+    They are a commuting layer, a Fourier transform on the wires `near` that the star meets, and one
+    extended to the wires `far` that those meet later. In a transform, a wire meets the earlier
+    wires in its `early` run, and the later ones in its `late` run.
+    """
     near = {wire: run_of[gate, wire] for wire, gate in star.gates.items() if gate in row_of}
     far, queue = {star.wire: star, **near}, list(near.values())
-    for run in queue if len(near) > 2 * _MIN_LINE else ():
+    for run in queue if len(near) > _MIN_REACH else ():
         for wire, gate in run.following.gates.items() if run.following else ():
             if wire not in far:
                 queue.append(far.setdefault(wire, run_of[gate, wire]))

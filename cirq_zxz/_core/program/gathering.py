@@ -9,11 +9,12 @@ from cirq_zxz._core.circuit.op import Op, is_pair, is_single
 from cirq_zxz._core.kernel import helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.table import KIND, NUMBER, OTHER_WIRE, PAULI, WALL, WIRE
+from cirq_zxz._core.pauli.tidying import gate_counts
 
 # A scan along a wire ends after passing so many gates that commute but do not belong.
 _MAX_PASSED = 16
 # While windows are only being ranked, a scan ends after so many rows.
-_GLIMPSE = 256
+_RANKING_ROWS = 256
 _MAX_BORDER = 8
 _PRIME = 2**47 - 115
 _GONE = -1  # The kind of a row that has moved into a window.
@@ -38,10 +39,11 @@ class Lanes:
         self._scratch = np.full((6, size + _MAX_BORDER), -1), np.empty(len(table) + 1, int)
 
     @staticmethod
-    def of_table(table: Array, costs: Array) -> "Lanes":
+    def of_table(table: Array) -> "Lanes":
         rows = np.flatnonzero(table[:, WIRE] != table[:, OTHER_WIRE])
         wires = np.concatenate([table[:, WIRE], table[rows, OTHER_WIRE]])
-        return Lanes(table, costs, wires, np.concatenate([np.arange(len(table)), rows]))
+        rows = np.concatenate([np.arange(len(table)), rows])
+        return Lanes(table, gate_counts(table), wires, rows)
 
     @staticmethod
     def of_ops(ops: Sequence[Op], costs: Array) -> "Lanes":
@@ -62,16 +64,17 @@ class Lanes:
     def windows(self, most_wires: int, stride: int = 1) -> list[Window]:
         """Around every so-manyth gate: all on three wires, and those that extend the fullest."""
         anchors = np.flatnonzero(self.costs)[::stride].copy()
-        found = np.empty((len(anchors) * _MAX_BORDER * most_wires, 5 + most_wires), int)
-        found = found[: self._scan(anchors, 0, _GLIMPSE, found)]
-        found = found[np.sort(np.unique(found[:, 3], return_index=True)[1])]
+        found = np.empty((len(anchors) * _MAX_BORDER * most_wires, _FIRST_WIRE + most_wires), int)
+        found = found[: self._scan(anchors, 0, _RANKING_ROWS, found)]
+        found = found[np.sort(np.unique(found[:, _ROWS_HASH], return_index=True)[1])]
         return [
-            Window(row[0], tuple(row[5 : 5 + row[2]]), row[1], row[4]) for row in found.tolist()
+            Window(anchor, tuple(wires[:size]), cost, shape)
+            for anchor, cost, size, _, shape, *wires in found.tolist()
         ]
 
     def gathered(self, anchor: int, wires: Sequence[int]) -> Window:
         """With its rows, and without the wires on which it has none."""
-        self._scratch[0][0, : len(wires)] = wires
+        self._scratch[0][_WIRES, : len(wires)] = wires
         count = self._scan(np.array([anchor]), len(wires), len(self._table), np.empty((0, 5), int))
         rows = np.sort(self._scratch[1][:count])
         used = tuple(dict.fromkeys(self._table[rows, :PAULI].ravel().tolist()))
@@ -106,8 +109,9 @@ class Lanes:
         return _find_windows(*arrays, anchors, given, most, found)
 
 
-# The rows of the kernels' scratch array. The first holds the window's wires.
-_INDEX, _CURSOR, _PASSED, _AXIS, _BORDER = range(1, 6)
+# The rows of the kernels' scratch array, and the columns of the windows that they find.
+_WIRES, _INDEX, _CURSOR, _PASSED, _AXIS, _BORDER = range(6)
+_ANCHOR, _COST, _SIZE, _ROWS_HASH, _SHAPE, _FIRST_WIRE = range(6)
 
 
 @kernel
@@ -123,34 +127,34 @@ def _find_windows(
     most: int,
     found: Array,
 ) -> int:
-    """Fills `found` with each window's anchor, cost, size, hash of its rows, shape and wires.
+    """Fills `found` with a row for each window around the anchors.
 
     Gives their number or, with `given` wires in `scratch`, that of this one window's `members`.
     """
     end = 0
     for anchor in anchors:
         if not given:
-            scratch[0, 0], scratch[0, 1] = table[anchor, WIRE], table[anchor, OTHER_WIRE]
-        for size in range(max(given, 2), max(given + 1, found.shape[1] - 5)):
+            scratch[_WIRES, 0], scratch[_WIRES, 1] = table[anchor, WIRE], table[anchor, OTHER_WIRE]
+        for size in range(max(given, 2), max(given + 1, found.shape[1] - _FIRST_WIRE)):
             count = _gather(table, lanes, starts, scratch, members, anchor, size, most)
             if given:
                 return count
             first, fullest = end, end
             for option in range(_MAX_BORDER):
                 if scratch[_BORDER, option] >= 0:
-                    found[end, 0], found[end, 2] = anchor, size + 1
+                    found[end, _ANCHOR], found[end, _SIZE] = anchor, size + 1
                     for index in range(size):
-                        found[end, 5 + index] = scratch[0, index]
-                    found[end, 5 + size] = scratch[_BORDER, option]
+                        found[end, _FIRST_WIRE + index] = scratch[_WIRES, index]
+                    found[end, _FIRST_WIRE + size] = scratch[_BORDER, option]
                     end += 1
             for new in range(first, end):
-                scratch[0, size] = found[new, 5 + size]
+                scratch[_WIRES, size] = found[new, _FIRST_WIRE + size]
                 count = _gather(table, lanes, starts, scratch, members, anchor, size + 1, most)
                 _describe(table, costs, scratch, members, count, size + 1, found, new)
-                fullest = new if found[new, 1] > found[fullest, 1] else fullest
+                fullest = new if found[new, _COST] > found[fullest, _COST] else fullest
             if first == end:
                 break
-            scratch[0, size] = found[fullest, 5 + size]
+            scratch[_WIRES, size] = found[fullest, _FIRST_WIRE + size]
     return end
 
 
@@ -171,7 +175,7 @@ def _gather(
     members[0], count = anchor, 1
     for way in range(-1, 2, 2):
         for index in range(size):
-            wire = scratch[0, index]
+            wire = scratch[_WIRES, index]
             low, high = starts[wire], starts[wire + 1]
             while low < high:
                 middle = (low + high) // 2
@@ -185,7 +189,7 @@ def _gather(
         for _ in range(2 * most):
             row, lane, still_open = -1, -1, 0
             for index in range(size):
-                cursor, own = scratch[_CURSOR, index], scratch[0, index]
+                cursor, own = scratch[_CURSOR, index], scratch[_WIRES, index]
                 if (scratch[_PASSED, index] <= _MAX_PASSED) & (
                     starts[own] <= cursor < starts[own + 1]
                 ):
@@ -223,7 +227,7 @@ def _gather(
                         scratch[_BORDER, option] = other
                         break
     for index in range(size):
-        scratch[_INDEX, scratch[0, index]] = -1
+        scratch[_INDEX, scratch[_WIRES, index]] = -1
     return count
 
 
@@ -239,19 +243,21 @@ def _describe(
     new: int,
 ) -> None:
     """For the shape, a wire's Paulis are told apart by whether they are its first or its latest."""
-    found[new, 1] = found[new, 3] = found[new, 4] = 0
+    found[new, _COST] = found[new, _ROWS_HASH] = found[new, _SHAPE] = 0
     for index in range(size):
         scratch[_AXIS, index] = scratch[_PASSED, index] = 0
     for at in range(count):
         row = members[at]
-        found[new, 1] += costs[row]
-        found[new, 3] += (row + 1) ** 3 % _PRIME * costs[row]
+        found[new, _COST] += costs[row]
+        found[new, _ROWS_HASH] += (row + 1) ** 3 % _PRIME * costs[row]
         for index in range(size):
             for side in range(2):
                 pauli = table[row, PAULI + side]
-                if (table[row, WIRE + side] == scratch[0, index]) & (pauli > 0):
+                if (table[row, WIRE + side] == scratch[_WIRES, index]) & (pauli > 0):
                     scratch[_AXIS, index] += pauli * (scratch[_AXIS, index] == 0)
                     mark = (pauli == scratch[_AXIS, index]) + 2 * (pauli == scratch[_PASSED, index])
                     mark += 4 * (row < members[0]) + 8 * table[row, KIND] + 32 * costs[row]
-                    found[new, 4] = (found[new, 4] * 4099 + mark + 256 * index + 1) % _PRIME
+                    found[new, _SHAPE] = (
+                        found[new, _SHAPE] * 4099 + mark + 256 * index + 1
+                    ) % _PRIME
                     scratch[_PASSED, index] = pauli

@@ -8,7 +8,7 @@ from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import polished
-from cirq_zxz._core.program.blocks import is_block, is_like_toffoli
+from cirq_zxz._core.program.blocks import is_block, is_locally_diagonal
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.swaps import drop_swaps
@@ -29,7 +29,8 @@ def place_with_its_swaps(program: Program, settings: Settings) -> Program | None
     """To drop swaps changes who meets whom, and with them the program may fit the chip."""
     if not drop_swaps(program, settings):
         return None
-    routed = _placer(program.hardware, settings).fitted(program.ops, program.size, program.places)
+    placer = _placer(program.hardware, settings)
+    routed = placer.without_swaps(program.ops, program.size, program.places)
     return _mapped(program, routed) if routed else None
 
 
@@ -42,11 +43,11 @@ def place_as_matrix(program: Program, settings: Settings) -> Program | None:
         return None  # It fits a line.
     matrix = polished(applied(ops, np.eye(8, dtype=complex)))
     problem = settings.problem(matrix, Coupling.line(3))
-    if not problem.may_fit or is_like_toffoli(matrix):
+    if not problem.may_fit or is_locally_diagonal(matrix):
         return None
     found = solve(attrs.evolve(problem, hardware=program.hardware, may_place=True))
     wires = [0, 1, 2]
-    return _mapped(program, Routed([*ops_of(found.gates)], found.wires, wires, wires, 0))
+    return _mapped(program, Routed([*ops_of(found.gates)], found.wires, wires, wires))
 
 
 def routed_in_place(ops: list[Op], hardware: Hardware, settings: Settings) -> list[Op]:
@@ -59,7 +60,7 @@ def routed_in_place(ops: list[Op], hardware: Hardware, settings: Settings) -> li
 
 def _placer(hardware: Hardware, settings: Settings) -> Placer:
     rng = np.random.default_rng(settings.seed)
-    return Placer(hardware, settings.entangler, settings.plan.routing, rng)
+    return Placer(hardware, settings.entangler, settings.level.routing, rng)
 
 
 def _mapped(program: Program, routed: Routed) -> Program:

@@ -18,21 +18,21 @@ from cirq_zxz._core.program.simplify import rewritten
 
 _ROUNDS = 6
 # A wider beam is worth its time if a narrow one takes no more than this times the gates to beat.
-_HOPE = 1.15
+_WIDEN_WITHIN = 1.15
 
 
 def network_regions(program: Program, settings: Settings) -> Program | None:
     """A region is all that can be gathered between ops that are no rotations."""
 
-    def search(table: Array, wires: list[int]) -> Array | None:
-        coupling = program.coupling.restricted(wires) if program.coupling else None
-        rewrite = _Rewrite(table, coupling or Coupling.complete(len(wires)), settings)
+    def search(table: Array, coupling: Coupling | None) -> Array | None:
+        size = int(table[:, :PAULI].max()) + 1
+        rewrite = _Rewrite(table, coupling or Coupling.complete(size), settings)
         for anchor in np.flatnonzero(rewrite.lanes.costs).tolist():
             if rewrite.lanes.is_open(anchor):
-                region = rewrite.lanes.gathered(anchor, range(len(wires)))
-                if not rewrite.shorten(region, settings.plan.network_widths, _HOPE):
+                region = rewrite.lanes.gathered(anchor, range(size))
+                if not rewrite.shorten(region, settings.level.network_widths):
                     rewrite.replace(region, table[region.rows])
-        return rewrite.result() if rewrite.gain else None
+        return rewrite.result() if rewrite.has_gained else None
 
     settings.progress("making Pauli networks", 0)
     return rewritten(program, settings.entangler, search)
@@ -40,23 +40,23 @@ def network_regions(program: Program, settings: Settings) -> Program | None:
 
 def network_windows(program: Program, settings: Settings) -> Program | None:
     """Before routing, a window stays on the pairs that it has."""
-    plan = settings.plan
+    if not (trial := settings.level.network_windows):
+        return None
 
-    def search(table: Array, wires: list[int]) -> Array | None:
-        coupling = program.coupling.restricted(wires) if program.coupling else None
-        best, patience = None, Patience(plan.window_patience, gate_counts(table).sum())
+    def search(table: Array, coupling: Coupling | None) -> Array | None:
+        best, patience = None, Patience(trial.patience, gate_counts(table).sum())
         for _ in range(_ROUNDS):
             rewrite = _Rewrite(table, coupling, settings)
-            # With a gate fewer, the wires would not hang together.
-            least = {size: size for size in range(3, plan.window_wires + 1)}
+            # It takes n - 1 gates to connect n wires, so only a window with more can shrink.
+            least = {size: size for size in range(3, trial.wires + 1)}
             for window in patience.windows(rewrite.lanes, least):
-                rewrite.shorten(window, [plan.window_width])
-            if not rewrite.gain:
+                rewrite.shorten(window, [trial.width], is_widening=False)
+            if not rewrite.has_gained:
                 break
             best = table = rewrite.result()
         return best
 
-    return rewritten(program, settings.entangler, search) if plan.window_patience else None
+    return rewritten(program, settings.entangler, search)
 
 
 @attrs.define
@@ -67,13 +67,14 @@ class _Rewrite:
     coupling: Coupling | None
     settings: Settings
     lanes: Lanes = attrs.field(init=False)
-    gain: int = 0
+    has_gained: bool = False
     _replacements: dict[int, Array] = attrs.Factory(dict)
 
     def __attrs_post_init__(self) -> None:
-        self.lanes = Lanes.of_table(self.table, gate_counts(self.table))
+        self.lanes = Lanes.of_table(self.table)
 
-    def shorten(self, window: Window, widths: Sequence[int], hope: float = 1) -> bool:
+    def shorten(self, window: Window, widths: Sequence[int], is_widening: bool = True) -> bool:
+        """While widening, a network that is a little too long still lets the next width try."""
         before, middle, after = self.lanes.split(window)
         own = self.table[middle]
         wires = list(dict.fromkeys(own[:, :PAULI].ravel().tolist()))
@@ -90,7 +91,7 @@ class _Rewrite:
             return False
         for width in widths:
             if (key := (own.tobytes(), coupling, width)) not in self.settings.networks:
-                most = int(hope * limit) + (hope > 1)
+                most = int(_WIDEN_WITHIN * limit) + 1 if is_widening else limit
                 self.settings.networks[key] = network(own, coupling, width, most)
             if (new := self.settings.networks[key]) is None:
                 break
@@ -102,7 +103,7 @@ class _Rewrite:
         new[:, :PAULI] = np.take(wires, new[:, :PAULI])
         new[:, TAG] = self.table[middle, TAG][new[:, TAG]] * (new[:, KIND] != CLIFFORD)
         self.replace(window, np.vstack([self.table[before], new, self.table[after]]))
-        self.gain += 1
+        self.has_gained = True
         return True
 
     def replace(self, window: Window, rows: Array) -> None:

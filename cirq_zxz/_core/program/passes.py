@@ -47,7 +47,7 @@ def at_each_effort(*passes: Pass) -> Pass:
     """With the result of less effort as an alternative, more never gives more gates."""
 
     def with_less_effort(program: Program, settings: Settings) -> Program | None:
-        lower = settings.plan.lower
+        lower = settings.level.lower
         return lower and whole(program, attrs.evolve(settings, effort=lower))
 
     whole = cheapest([with_less_effort], passes)

@@ -14,7 +14,7 @@ class Patience:
     """A count of tries that gains top up, so that a search ends soon where there is none."""
 
     def __init__(self, failures: float, gates: float) -> None:
-        """It starts with so many `failures` for a hundred gates, and their square root for more."""
+        """Allows so many `failures` at 100 gates, growing with the square root of the gates."""
         self._tries = failures * math.sqrt(gates / 100)
         self._failed: set[int] = set()
 

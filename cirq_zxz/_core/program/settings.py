@@ -11,7 +11,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.program.cache import MatrixCache
-from cirq_zxz._core.program.efforts import PLANS, Plan
+from cirq_zxz._core.program.efforts import LEVELS, EffortLevel
 from cirq_zxz._core.progress import Progress
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -28,8 +28,8 @@ class Settings:
     networks: dict[Hashable, Array | None] = attrs.Factory(dict)  # None where none is shorter.
 
     @property
-    def plan(self) -> Plan:
-        return PLANS[self.effort]
+    def level(self) -> EffortLevel:
+        return LEVELS[self.effort]
 
     def problem(self, columns: Array, coupling: Coupling, **options: Any) -> Problem:
         fields = {"effort": self.effort, "seed": self.seed, "progress": self.progress, **options}

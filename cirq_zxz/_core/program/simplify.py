@@ -9,20 +9,21 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import Op, is_pair
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.form import PauliForm
 from cirq_zxz._core.program.program import Program, Slice
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_counts
+from cirq_zxz._core.two_qubit.native import group_counts
 
 # Each round is linear in the program's length, and few programs gain after the second.
 _ROUNDS = 6
 # A table has a string on all its wires for each row, so long or wide programs go in slices.
 _MAX_OPS, _MAX_WIRES = 20_000, 512
 
-# From a table and the program's wire for each of its own: a shorter table, if it finds one.
-Search = Callable[[Array, list[int]], Array | None]
+# From a table and the couplings of its wires, if they are settled: a shorter one, if it finds one.
+Search = Callable[[Array, Coupling | None], Array | None]
 
 
 def simplify(program: Program, settings: Settings) -> Program:
@@ -37,13 +38,14 @@ def rewritten(program: Program, entangler: Entangler, search: Search) -> Program
     for _ in range(_ROUNDS):
         if not program.slices:
             program.slices.extend(_slices(unfused(program.ops)))
-        slices = [_searched(old, search) for old in program.slices]
+        slices = [_searched(old, program.coupling, search) for old in program.slices]
         if all(new is old for new, old in zip(slices, program.slices, strict=True)):
             break
         new = program.with_ops(fused([op for own in slices for op in own.ops]))
         if new.counts(entangler).sum() > program.counts(entangler).sum():
             break
         best = program = new
+        # A fused pair that has become one rotation may merge further, which takes another round.
         if not any(op.point[1] <= tolerances.NOISE for op in new.ops if is_pair(op) and op.parts):
             program.slices.extend(slices)
             break
@@ -51,14 +53,15 @@ def rewritten(program: Program, entangler: Entangler, search: Search) -> Program
     return best
 
 
-def _as_it_is(table: Array, wires: list[int]) -> Array:
+def _as_it_is(table: Array, coupling: Coupling | None) -> Array:
     return table
 
 
-def _searched(old: Slice, search: Search) -> Slice:
-    if not old.form or (table := search(old.table, old.form.wires)) is None:
+def _searched(old: Slice, coupling: Coupling | None, search: Search) -> Slice:
+    if not old.form:
         return old
-    return Slice(old.form.ops(table), old.form, table)
+    table = search(old.table, coupling and coupling.restricted(old.form.wires))
+    return old if table is None else Slice(old.form.ops(table), old.form, table)
 
 
 def unfused(ops: list[Op]) -> list[Op]:
@@ -68,10 +71,8 @@ def unfused(ops: list[Op]) -> list[Op]:
     """
     if not (pairs := [op for op in ops if is_pair(op) and op.parts]):
         return ops
-    inner = [[part for part in op.parts if len(part.wires) == 2] for op in pairs]
-    counts = iter(pair_counts([*pairs, *itertools.chain(*inner)], CZ).tolist())
-    wholes = [next(counts) for _ in pairs]
-    totals = [sum([next(counts) for _ in own]) for own in inner]
+    counts = group_counts([*([op] for op in pairs), *(op.parts for op in pairs)], CZ)
+    wholes, totals = counts[: len(pairs)], counts[len(pairs) :]
     parts: dict[Op, list[Op]] = {
         op: [part.on(op.wires) for part in op.parts]
         for op, whole, total in zip(pairs, wholes, totals, strict=True)

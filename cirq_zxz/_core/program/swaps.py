@@ -1,23 +1,23 @@
 """Where wires may end anywhere, a swap only renames them."""
 
+import itertools
+
 import attrs
 
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.two_qubit.native import pair_counts
+from cirq_zxz._core.two_qubit.native import swap_surcharges
 
 
 def drop_swaps(program: Program, settings: Settings) -> Program | None:
     """Takes a swap out of each gate that is cheaper without."""
     pairs = [op for op in program.ops if is_pair(op) and not any(op.axes)]
-    if not pairs:
+    if not pairs or not (is_cheaper := swap_surcharges(pairs, settings.entangler) < 0).any():
         return None
-    mirrors = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
-    gains = pair_counts(pairs, settings.entangler) - pair_counts(mirrors, settings.entangler)
-    chosen: dict[Op, Op] = {op: mirrors[i] for i, op in enumerate(pairs) if gains[i] > 0}
-    if not chosen:
-        return None
+    chosen: dict[Op, Op] = {
+        op: MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in itertools.compress(pairs, is_cheaper)
+    }
     labels, ops = list(range(program.size)), []
     for op in program.ops:
         ops.append(chosen.get(op, op).on(labels))

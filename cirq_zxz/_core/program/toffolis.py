@@ -4,6 +4,8 @@ A phase that depends on some values may be taken back wherever wires hold those 
 is so between a Toffoli that computes something and the one that uncomputes it.
 """
 
+import itertools
+
 import numpy as np
 
 from cirq_zxz._core.circuit.fusion import fused
@@ -21,7 +23,7 @@ from cirq_zxz._core.linalg.paulis import H, Y, Z, exp_i
 from cirq_zxz._core.program.boolean_values import BooleanValues
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.two_qubit.native import pair_counts
+from cirq_zxz._core.two_qubit.native import group_counts
 
 # How many ops on either side of a Toffoli are looked at for a gate to merge with.
 _REACH = 32
@@ -37,12 +39,10 @@ def with_toffolis_expanded(ops: list[Op], size: int) -> list[Op]:
         return ops
     circuits, alone = _paired(ops, size)
     options = {row: _merging(ops, row) for row in alone}
-    # One call prices them all, which takes little longer than pricing one.
     merged = [fused(around) for own in options.values() for _, around in own]
-    counts = iter(pair_counts([op for own in merged for op in own], CZ).tolist())
-    totals = iter([sum([next(counts) for _ in own]) for own in merged])
+    totals = iter(group_counts(merged, CZ))
     for row, own in options.items():
-        circuits[row] = min(own, key=lambda _: next(totals))[0]
+        circuits[row] = own[int(np.argmin([*itertools.islice(totals, len(own))]))][0]
     return [part for row, op in enumerate(ops) for part in circuits.get(row, (op,))]
 
 

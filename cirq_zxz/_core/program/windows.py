@@ -35,7 +35,7 @@ def long_windows(program: Program, settings: Settings) -> Program | None:
 
 def matrix_windows(program: Program, settings: Settings) -> Program | None:
     best = None
-    for stage in settings.plan.stages:
+    for stage in settings.level.stages:
         best = _shortened(best or program, settings, stage) or best
     return best
 
@@ -87,21 +87,17 @@ def _shorter(
     attempt: Attempt,
 ) -> GateList | None:
     """Fewer than `count` gates for the product of ops."""
-    entry, order, phase = settings.matrices.look_up(matrix)
-    own = coupling.restricted(order)
-    best, attempt = entry.shortest(own), needed_attempt(matrix, attempt, settings, count)
-    if (own, attempt) not in entry.tried:
-        entry.tried.add((own, attempt))
+    memory = settings.matrices.look_up(matrix)
+    best, attempt = memory.shortest(coupling), needed_attempt(matrix, attempt, settings, count)
+    if memory.is_first_try(attempt, coupling):
         if best is None or best.two_qubit_count > count:
-            best = gates_of(ops, settings.entangler).on(np.argsort(order).tolist()).times(1 / phase)
-        problem = settings.problem(entry.matrix, own, progress=silent, **attempt.options)
-        known = Candidate(best, tuple(range(own.size)), entry.matrix)
+            best = gates_of(ops, settings.entangler)
+        problem = settings.problem(matrix, coupling, progress=silent, **attempt.options)
+        known = Candidate(best, tuple(range(coupling.size)), matrix)
         found = (prune if attempt.only_prunes else solve)(problem, known)
-        if found.count < count and (best := found.gates) not in entry.circuits:
-            entry.circuits.append(best)
-    if best is None or best.two_qubit_count >= count:
-        return None
-    return best.on(order).times(phase)
+        if found.count < min(count, known.count):
+            memory.add(best := found.gates)
+    return best if best is not None and best.two_qubit_count < count else None
 
 
 def window_parts(

@@ -9,17 +9,17 @@ import attrs
 import networkx as nx
 import numpy as np
 
-from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
+from cirq_zxz._core.circuit.op import Op, is_pair
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.routing.embedding import embeddings
 from cirq_zxz._core.routing.positions import Positions
-from cirq_zxz._core.routing.router import Agenda, Route, Router
+from cirq_zxz._core.routing.router import Route, Router, ScheduleTables
 from cirq_zxz._core.routing.schedule import Schedule
 from cirq_zxz._core.routing.subgraph import could_fit, fits
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_counts
+from cirq_zxz._core.two_qubit.native import swap_surcharges
 
 # The start matters only for the first gates, so those of a long program choose it.
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
@@ -38,7 +38,6 @@ class Routed(NamedTuple):
     patch: tuple[int, ...]
     start: list[int]  # The patch wire on which each wire starts...
     end: list[int]  # ...and ends.
-    price: float  # Of the swaps, in native gates.
 
 
 class _Trial(NamedTuple):
@@ -67,19 +66,21 @@ class Placer:
         hardware, homes = self.hardware.restricted(patch), list(homes or ())
         is_met = is_routed(ops, hardware.coupling)
         if is_met and homes in ([], start):
-            return Routed(ops, patch, start, start, 0)
+            return Routed(ops, patch, start, start)
         schedule = Schedule(ops)
         if is_met:
             (positions := Positions(hardware.coupling, start)).restore(homes)
             steps = [~node for node in range(len(schedule))] + positions.swaps
-            route = Route(self._swap_price * len(positions.swaps), homes, steps)
+            route = Route(0, homes, steps)
         else:
             router = Router(hardware, self._swap_price, self.rng, homes)
-            (agenda,) = self._agendas([schedule], len(homes))
-            route = router.route(agenda, start, 2 * self._width(len(patch)))
+            (tables,) = self._tables([schedule], len(homes))
+            route = router.route(tables, start, 2 * self._width(len(patch)))
         return _replayed(schedule, route, patch, hardware.coupling)
 
-    def fitted(self, ops: list[Op], size: int, places: Sequence[int] | None) -> Routed | None:
+    def without_swaps(
+        self, ops: list[Op], size: int, places: Sequence[int] | None
+    ) -> Routed | None:
         """On those places or on any, if that takes no swap."""
         weights, coupling = interaction_weights(ops, size), self.hardware.coupling
         if places is None:
@@ -124,13 +125,13 @@ class Placer:
 
     def _searched(self, ops: list[Op], patches: list[tuple[int, ...]]) -> Routed:
         """Narrow beams try several beginnings, and a wide one goes on from the best."""
-        agendas, size = self._agendas([Schedule(ops), Schedule(ops[::-1])], 0), len(patches[0])
+        both_ways, size = self._tables([Schedule(ops), Schedule(ops[::-1])], 0), len(patches[0])
         width, count = self._width(size), self.thoroughness.passes
         found: list[tuple[Route, _Trial]] = []
 
         def run(trial: _Trial, width: int, count: int) -> None:
             for _ in range(count):
-                route = trial.router.route(agendas[trial.way], trial.start, width)
+                route = trial.router.route(both_ways[trial.way], trial.start, width)
                 found.append((route, trial))
                 trial = trial._replace(way=1 - trial.way, start=route.end)
 
@@ -140,9 +141,9 @@ class Placer:
                 run(_Trial(patch, router, way, start), max(width // 6, 2), count - (start is None))
         run(min(found, key=lambda pair: pair[0].price)[1], width, count)
         route, (patch, router, way, _) = min(found, key=lambda pair: pair[0].price)
-        routed = _replayed(agendas[way].schedule, route, patch, router.coupling)
+        routed = _replayed(both_ways[way].schedule, route, patch, router.coupling)
         if way:
-            return Routed(routed.ops[::-1], patch, routed.end, routed.start, routed.price)
+            return Routed(routed.ops[::-1], patch, routed.end, routed.start)
         return routed
 
     def _width(self, size: int) -> int:
@@ -152,15 +153,15 @@ class Placer:
     def _swap_price(self) -> int:
         return self.entangler.count_at(np.pi / 4, np.pi / 4, np.pi / 4)
 
-    def _agendas(self, schedules: Sequence[Schedule], homed_wires: int) -> list[Agenda]:
+    def _tables(self, schedules: Sequence[Schedule], homed_wires: int) -> list[ScheduleTables]:
         """Of schedules of the same ops, with what a swap saves by merging with each."""
         pairs = [op for op in schedules[0].ops if is_pair(op)]
-        swapped = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
-        added = pair_counts(swapped, self.entangler) - pair_counts(pairs, self.entangler)
+        added = swap_surcharges(pairs, self.entangler)
         savings = self._swap_price - np.clip(added, 0, self._swap_price)
         saving: dict[Op, int] = dict(zip(pairs, savings.tolist(), strict=True))
         return [
-            Agenda(s, [saving.get(s.ops[i], 0) for i in s.indices], homed_wires) for s in schedules
+            ScheduleTables(s, [saving.get(s.ops[i], 0) for i in s.indices], homed_wires)
+            for s in schedules
         ]
 
 
@@ -169,7 +170,7 @@ def _replayed(
 ) -> Routed:
     ops, start = schedule.replay(coupling, route.end, route.steps)
     assert is_routed(ops, coupling), "the swaps leave the wires of an op apart"
-    return Routed(ops, patch, start, route.end, route.price if len(ops) > len(schedule.ops) else 0)
+    return Routed(ops, patch, start, route.end)
 
 
 def is_routed(ops: list[Op], coupling: Coupling) -> bool:

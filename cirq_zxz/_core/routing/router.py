@@ -35,7 +35,7 @@ class Route(NamedTuple):
     steps: list[int]  # The number of an edge to swap, or the complement of a node to run.
 
 
-class Agenda:
+class ScheduleTables:
     """A schedule as tables. `savings[node]` is how much less a swap costs right after that node."""
 
     def __init__(self, schedule: Schedule, savings: list[int], homed_wires: int) -> None:
@@ -64,7 +64,7 @@ class Agenda:
         parents = np.fromiter(itertools.chain.from_iterable(schedule.parents), np.uint32)
         strengths = np.array(pulls + [1.0] * homed_wires)
         self.schedule = schedule
-        self.tables = nodes, parents, pairs, np.array(groups, np.int32), strengths, _DECAYS
+        self.arrays = nodes, parents, pairs, np.array(groups, np.int32), strengths, _DECAYS
 
 
 class Router:
@@ -84,7 +84,7 @@ class Router:
         self._tolls[:count] = swap_price + _TOLL * errors / (errors.max() or 1)
         move_of = np.full((n + 1, n + 1), count + n, np.uint32)
         move_of[u, v] = move_of[v, u] = np.arange(count)
-        # Row p says from which later row on the ways out of place p stand: whither, by which move.
+        # Rows `exits[p, 0]` up to `exits[p + 1, 0]` list place p's neighbours, each with its move.
         table = np.vstack([move_of[:n], count + np.arange(n + 1)])
         here, there = np.nonzero(table < count + n)
         heads = n + 2 + np.searchsorted(here, np.arange(n + 2))
@@ -95,12 +95,12 @@ class Router:
         gaps[:n, :n] = swap_price * np.maximum(distances - 1, 0)
         gaps[n + 1 :, :n] = swap_price / 2 * distances[self._homes]
         self._hashes = rng.integers(1 << 30, size=(n + 1, n + 1), dtype=np.uint32)
-        self._tables = moves, self._tolls, move_of, exits.astype(np.uint32), gaps, self._hashes
+        self._arrays = moves, self._tolls, move_of, exits.astype(np.uint32), gaps, self._hashes
         self._patience = int(distances.max()) * (2 + len(homes)) + 4
 
-    def route(self, agenda: Agenda, start: list[int] | None, width: int) -> Route:
+    def route(self, tables: ScheduleTables, start: list[int] | None, width: int) -> Route:
         """Without a start, each wire is placed when it is first needed."""
-        n, schedule, stay = self.coupling.size, agenda.schedule, len(self._tolls) - 1
+        n, schedule, stay = self.coupling.size, tables.schedule, len(self._tolls) - 1
         # Places fill up from one corner, which leaves no holes for the last wires.
         arrivals, corner = self._tolls[-n - 1 : -1], self._distances[self._rng.integers(n)].argmax()
         arrivals[:] = _TOLL * (2 * self._distances[corner] + self._rng.random(n))
@@ -121,7 +121,7 @@ class Router:
             wire_at[spots], wire_at[n] = np.arange(n), n
             seen = np.full((16 << bank.bit_length(), 2), -1.0)
             top = kernels.search(
-                *agenda.tables, *self._tables, layouts, prices, offsets, events, *heaps,
+                *tables.arrays, *self._arrays, layouts, prices, offsets, events, *heaps,
                 np.empty(stay + 1), np.empty(n, np.uint32), seen, width, self._patience, goal,
             )  # fmt: skip
             found = events[top:, 1].astype(int)

@@ -30,7 +30,7 @@ def fits(pattern: Coupling, hardware: Hardware, rng: np.random.Generator) -> lis
     found: list[tuple[int, ...]] = []
     steps = min(_STEPS, 400 * pattern.size)
     while steps > 0 and len(found) < _ENOUGH_FITS:
-        # The first attempts follow the error rates. The less luck they have, the tighter it packs.
+        # Until a fit is found, attempts favour tight packing; afterwards, low error rates.
         places, spent = search.attempt(rng, tightness=rng.random() ** (1 + 2 * bool(found)))
         found += [places] if places else []
         steps -= spent

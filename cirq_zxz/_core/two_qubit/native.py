@@ -1,5 +1,6 @@
 """Any two-qubit unitary in the fewest gates of a given entangler."""
 
+import itertools
 from collections.abc import Sequence
 
 import attrs
@@ -7,7 +8,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
-from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, is_pair
+from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, Subcircuit, is_pair
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.stacks import Array, distinct
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -55,6 +56,18 @@ def pair_counts(ops: Sequence[Op], entangler: Entangler) -> Array:
         tolerance = tolerances.negligible_angle(3 * len(pairs))
         counts[[*pairs]] = entangler.counts(pair_points([*pairs.values()]), tolerance)
     return counts
+
+
+def group_counts(groups: Sequence[Sequence[Op]], entangler: Entangler) -> list[int]:
+    """The gates of each group. One call for all takes little longer than one for each would."""
+    counts = iter(pair_counts([op for group in groups for op in group], entangler).tolist())
+    return [sum(itertools.islice(counts, len(group))) for group in groups]
+
+
+def swap_surcharges(pairs: Sequence[MatrixOp], entangler: Entangler) -> Array:
+    """How many more gates each takes with a swap after it. That may be negative."""
+    swapped = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
+    return np.asarray(pair_counts(swapped, entangler) - pair_counts(pairs, entangler))
 
 
 def pair_count(ops: Sequence[Op], entangler: Entangler) -> int:
