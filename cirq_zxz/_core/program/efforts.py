@@ -23,7 +23,8 @@ class Stage(NamedTuple):
 
     attempt: Attempt
     least: dict[int, int]  # For each number of wires, the fewest CNOTs that are worth a try.
-    patience: float  # As `Patience` takes it.
+    patience: float  # As `Patience` takes these two.
+    reward: float = 6
 
 
 class NetworkWindows(NamedTuple):
@@ -32,6 +33,7 @@ class NetworkWindows(NamedTuple):
     wires: int  # At most.
     width: int  # Of the beam.
     patience: float
+    reward: float = 6
 
 
 class EffortLevel(NamedTuple):
@@ -81,7 +83,7 @@ LEVELS = {
         stages=(
             Stage(RULES, {3: 4, 4: 10, 5: 22, 6: 60}, 5),
             Stage(_PRUNING, {3: 4, 4: 9}, 12),
-            Stage(_SEARCH, {3: 5, 4: 9}, 1),
+            Stage(_SEARCH, {3: 5, 4: 9}, 1.5, reward=0.5),
         ),
         approximated_wires=6,
         approximated_windows=24,

@@ -44,7 +44,7 @@ def network_windows(program: Program, settings: Settings) -> Program | None:
         return None
 
     def search(table: Array, coupling: Coupling | None) -> Array | None:
-        best, patience = None, Patience(trial.patience, gate_counts(table).sum())
+        best, patience = None, Patience(trial.patience, trial.reward, gate_counts(table).sum())
         for _ in range(_ROUNDS):
             rewrite = _Rewrite(table, coupling, settings)
             # It takes n - 1 gates to connect n wires, so only a window with more can shrink.

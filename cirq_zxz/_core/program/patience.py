@@ -6,15 +6,16 @@ from collections.abc import Iterator, Mapping
 
 from cirq_zxz._core.program.gathering import Lanes, Window
 
-# The failures that a gain makes up for.
-_REWARD = 6
-
 
 class Patience:
     """A count of tries that gains top up, so that a search ends soon where there is none."""
 
-    def __init__(self, failures: float, gates: float) -> None:
-        """Allows so many `failures` at 100 gates, growing with the square root of the gates."""
+    def __init__(self, failures: float, reward: float, gates: float) -> None:
+        """Allows so many `failures` at 100 gates, growing with the square root of the gates.
+
+        A gain makes up for `reward` failures.
+        """
+        self._reward = reward
         self._tries = failures * math.sqrt(gates / 100)
         self._failed: set[int] = set()
 
@@ -44,7 +45,7 @@ class Patience:
             if window.cost >= least.get(len(window.wires), math.inf):
                 yield window
                 if not lanes.is_open(window.anchor):
-                    self._tries += _REWARD
+                    self._tries += self._reward
                     continue
                 self._tries -= 1
                 if window.cost == old.cost:

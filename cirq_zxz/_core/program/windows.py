@@ -42,7 +42,7 @@ def matrix_windows(program: Program, settings: Settings) -> Program | None:
 
 def _shortened(program: Program, settings: Settings, stage: Stage) -> Program | None:
     count, best = program.counts(settings.entangler).sum() / settings.entangler.cnot_cost, None
-    patience = Patience(stage.patience, count)
+    patience = Patience(stage.patience, stage.reward, count)
     for _ in range(_ROUNDS if count >= min(stage.least.values()) else 0):
         if not patience or not (shorter := _one_round(best or program, settings, stage, patience)):
             break
