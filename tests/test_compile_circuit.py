@@ -231,6 +231,39 @@ def test_ignored_operations_stay(target):
         WILLOW.validate_circuit(result.circuit)
 
 
+@pytest.mark.parametrize(
+    "operation",
+    [
+        cirq.PauliStringPhasor(cirq.X(a) * cirq.Y(b), exponent_neg=0.3),
+        cirq.X(a) * cirq.Z(b),
+        cirq.CNOT(a, b).with_classical_controls("m"),
+        cirq.DiagonalGate([t, 0.1]).controlled()(a, b),
+        cirq.global_phase_operation(1j),
+    ],
+    ids=range(5),
+)
+def test_any_operation_can_be_ignored(operation):
+    around = [cirq.CZ(a, b), cirq.H(b), cirq.CZ(b, c)]
+    tagged = operation.with_tags("keep")
+    program = cirq.Circuit(cirq.measure(a, key="m"), around, tagged, around)
+    result = compile_circuit(program, tags_to_ignore="keep")
+    assert [op for op in result.circuit.all_operations() if op.tags] == [tagged]
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [cirq.X, cirq.ZZ, cirq.CZ, cirq.CCZ, cirq.rx(1), cirq.X.controlled(control_values=[0])],
+    ids=str,
+)
+def test_angles_in_single_precision(gate):
+    program = cirq.Circuit((gate ** np.float32(0.3)).on(*Q[: gate.num_qubits()]))
+    result = compile_circuit(program)
+    assert np.linalg.norm(implemented(result) - program.unitary(), 2) < 1e-6
+    assert (
+        result.two_qubit_count == compiled((gate**0.3).on(*Q[: gate.num_qubits()])).two_qubit_count
+    )
+
+
 def test_single_tag_to_ignore():
     program = cirq.Circuit([cirq.X(a).with_tags("keep"), cirq.X(b).with_tags("k")] * 2)
     result = compile_circuit(program, tags_to_ignore="keep")

@@ -43,6 +43,8 @@ def test_device_gets_no_routing():
 
 def test_ignored_tags_and_noise_stay():
     others = [cirq.CNOT(a, b).with_tags("keep"), cirq.depolarize(0.1)(a)]
+    noise = cirq.Circuit(cirq.X.with_probability(t)(a))
+    assert resynthesize(noise) == noise
     circuit = cirq.Circuit([cirq.CZ(a, b), other, cirq.CZ(a, b), cirq.CZ(a, b)] for other in others)
     result = resynthesize(circuit, context=cirq.TransformerContext(tags_to_ignore=("keep",)))
     assert [*result.all_operations()] == [cirq.CZ(a, b), others[0], cirq.CZ(a, b), others[1]]

@@ -5,12 +5,12 @@ import cirq_google
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.measure import error_up_to_phase
 from cirq_zxz import compile_circuit
-from tests.oracle import PROMISE, implemented
+from tests.oracle import PROMISE, implemented, seeds
 
 t, s = sympy.symbols("t s")
 VALUES = [(0.3, -1.7), (0, 0), (1, 1), (0.5, 2), (-2.6, np.pi)]
@@ -96,3 +96,32 @@ def test_flattened_circuit_goes_through_googles_serializer():
     assert cirq.allclose_up_to_global_phase(
         resolved.unitary(), cirq.unitary(cirq.ZZ**0.3), atol=1e-5
     )
+
+
+a, b, c = Q = cirq.LineQubit.range(3)
+
+
+def check_program(program, **options):
+    """Tests take the warning of a failed check for an error."""
+    program = cirq.Circuit(program)
+    result, values = compile_circuit(program, **options), {t: 0.37, s: -1.21}
+    wanted = cirq.resolve_parameters(program, values).unitary()
+    assert error_up_to_phase(implemented(result, values), wanted) <= PROMISE
+
+
+@pytest.mark.parametrize("last", [s, 0.2])
+def test_symbol_merges_through_numbers(last):
+    check_program(
+        [cirq.Z(a) ** t, cirq.CZ(a, b), cirq.Z(a) ** 0.3, cirq.CZ(a, c), cirq.Z(a) ** last]
+    )
+    check_program([cirq.ZZ(a, b) ** t, cirq.CZ(b, c), cirq.ZZ(a, b) ** 0.3, cirq.ZZ(a, b) ** last])
+
+
+@settings(max_examples=60)
+@given(seeds, st.sampled_from(["cz", "willow_pink"]))
+def test_symbols_and_numbers_on_the_same_strings(seed, target):
+    rng, gates = np.random.default_rng(seed), [cirq.Z, cirq.ZZ, cirq.CZ, cirq.CNOT, cirq.Z, cirq.XX]
+    exponents = [t, -t, s, 0.3, -0.3, 0.5, 1, 1]
+    chosen = (gates[rng.integers(6)] ** exponents[rng.integers(8)] for _ in range(10))
+    program = [gate(*(Q[i] for i in rng.permutation(3)[: gate.num_qubits()])) for gate in chosen]
+    check_program(program, target=target, effort="fast")

@@ -25,6 +25,7 @@ class Assembler:
     target: Target
     settings: Settings
     length: int  # So many ops share the rounding that may be dropped.
+    kept: list[cirq.Operation] = attrs.Factory(list)  # Those that it has passed on as they were.
 
     def operations(self, ops: list[Op]) -> tuple[list[cirq.Operation], complex]:
         """In time order, with the global phase that they lack."""
@@ -50,12 +51,15 @@ class Assembler:
         if isinstance(op, Conditional):
             inner = block_ops(op.op.at(op.wires), self.patch.hardware.coupling, self.settings)
             parts = self.operations(inner)[0]
-            return [part.with_classical_controls(*op.conditions) for part in parts]
+            parts = [part.with_classical_controls(*op.conditions) for part in parts]
+            self.kept.extend(parts if isinstance(op.op, Kept | Conditional) else ())
+            return parts
         assert isinstance(op, Kept)
         if isinstance(op.operation.gate, Barrier):
             return []
         places = zip(op.operation.qubits, (self.patch.qubits[w] for w in op.wires), strict=False)
-        return [op.operation.transform_qubits(dict(places))]
+        self.kept.append(op.operation.transform_qubits(dict(places)))
+        return self.kept[-1:]
 
 
 def _epochs(ops: list[Op]) -> list[_Epoch]:

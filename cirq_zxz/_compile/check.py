@@ -1,6 +1,6 @@
 """Checks a finished circuit against the target, and against the program that it was made from."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import cirq
 import numpy as np
@@ -18,12 +18,18 @@ _IDLE = Barrier, cirq.WaitGate, cirq.MeasurementGate, cirq.IdentityGate
 
 
 def foreign_operation(
-    operations: Iterable[cirq.Operation], target: Target, patch: Chip, kept: Collection[int]
+    operations: Iterable[cirq.Operation],
+    target: Target,
+    patch: Chip,
+    kept: Iterable[cirq.Operation],
 ) -> cirq.Operation | None:
-    """One that is not native or on no coupling, other than those whose gate's id is `kept`."""
+    """One that is not native or on no coupling, other than the very ones that were `kept`."""
     wires, coupling = {q: wire for wire, q in enumerate(patch.qubits)}, patch.hardware.coupling
     samples: dict[object, cirq.Operation] = {}
+    skipped = set(map(id, kept))
     for op in operations:
+        if skipped and id(op) in skipped:
+            continue
         if (gate := op.gate) is None:
             gate = (op := op.without_classical_controls()).gate
         # Gates with a free angle are alike if their class is.
@@ -33,8 +39,7 @@ def foreign_operation(
             kind = type(gate) if target.entangler.core.is_tunable else id(gate)
             samples[kind, target.chip and op.qubits] = op
     for op in samples.values():
-        is_native = target.accepts(op) and coupling.connects(wires[q] for q in op.qubits)
-        if not is_native and id(op.gate) not in kept:
+        if not target.accepts(op) or not coupling.connects(wires[q] for q in op.qubits):
             return op
     return None
 

@@ -102,9 +102,10 @@ class Compiler:
         body, final = split_off_final_measurements(ops)
         check_measurements(body, final, target)
 
+        on_wires = [op for op in body if op.wires]
         chip, places = pinning.settled(body)
         settings = attrs.evolve(self.settings, budget=budget_for(chip, len(own)))
-        program = Program.of(body, len(own), chip.hardware, places, in_place=self.in_place)
+        program = Program.of(on_wires, len(own), chip.hardware, places, in_place=self.in_place)
         passes = pipeline.CAREFUL if self.is_careful else pipeline.passes_for(program)
         program = run(passes, program, settings)
 
@@ -113,11 +114,11 @@ class Compiler:
         length = MAX_OPERATIONS if self.is_body else len(program.ops)
         assembler = Assembler(patch, target, settings, length)
         native, factor = assembler.operations(program.ops)
+        native += assembler.operations([op for op in body if not op.wires])[0]
         readout = assembler.operations([op.on(program.end) for op in final])[0]
 
         opaque = [op for op in ops if isinstance(op, Kept | Conditional)]
-        kept = {id(gate_of(op.op if isinstance(op, Conditional) else op)) for op in opaque}
-        if foreign := check.foreign_operation(native, target, patch, kept):
+        if foreign := check.foreign_operation(native, target, patch, assembler.kept):
             raise ArithmeticError(
                 f"The compiled circuit holds {shortened(foreign)}, which {target.name} does not "
                 "take, so no circuit is returned. Report the program as a bug."
@@ -156,7 +157,7 @@ def _is_unitary(operations: list[cirq.Operation], body: list[Op], final: list[Op
             is_unitary = op.is_unital
         else:
             is_unitary = gate is not None and (
-                cirq.has_unitary(gate) or cirq.is_parameterized(gate)
+                cirq.has_unitary(gate) or (op.is_unital and cirq.is_parameterized(gate))
             )
         if op.keys or not is_unitary:
             return False

@@ -11,7 +11,7 @@ import numpy as np
 
 from cirq_zxz._compile.comparison import is_cheaper
 from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
-from cirq_zxz._compile.matrices import axes_of, is_exact, matrix_of, paulis_of
+from cirq_zxz._compile.matrices import axes_of, matrix_of, paulis_of, quick_matrix
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
 from cirq_zxz._compile.pinning import Pinning
@@ -166,8 +166,8 @@ class Lowering:
         controlled = Controlled.of(gate) if gate else None
         if controlled and paulis_of(controlled.gate) and self._takes_ladders(op):
             return self._phasor(op, controlled, may_borrow)
-        if 0 < len(op.qubits) <= 2 and (matrix := matrix_of(op)) is not None:
-            return [self._whole(op, matrix)]
+        if 0 < len(op.qubits) <= 2 and (quick_matrix(gate) is not None or cirq.has_unitary(op)):
+            return [self._whole(op)]
         if cirq.has_unitary(op):
             return self._unitary(op, controlled, may_borrow)
         if cirq.is_parameterized(op):
@@ -312,11 +312,11 @@ class Lowering:
             self.repair = max(self.repair, float(frobenius(unitary.matrix - unitary.given)))
         return unitary
 
-    def _whole(self, op: cirq.Operation, matrix: Array | None = None) -> MatrixOp:
+    def _whole(self, op: cirq.Operation) -> MatrixOp:
         wires = tuple(range(len(op.qubits)))
-        if matrix is not None and is_exact(op.gate) and cmath.isfinite(matrix[0, 0]):
+        if (matrix := quick_matrix(op.gate)) is not None and cmath.isfinite(matrix[0, 0]):
             return MatrixOp(wires, matrix, axes_of(matrix))
-        unitary = self._checked(op, op if matrix is None else matrix)
+        unitary = self._checked(op, op)
         return MatrixOp(wires, unitary.matrix, axes_of(unitary.matrix), unitary.repair)
 
     def _decomposed(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
@@ -324,7 +324,8 @@ class Lowering:
         is_symbolic = cirq.is_parameterized(op)
         remedy = "Resolve its symbols first" if is_symbolic else "Take it out of the program"
         if parts is None or any(set(part.qubits) - set(op.qubits) for part in parts):
-            if self.pinning.in_place and not is_symbolic and not cirq.has_unitary(op):
+            is_noise = isinstance(op.gate, cirq.RandomGateChannel)
+            if self.pinning.in_place and (is_noise or not (is_symbolic or cirq.has_unitary(op))):
                 return [Kept.of(op)]
             raise self._unsupported(op, remedy)
         try:

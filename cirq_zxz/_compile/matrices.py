@@ -46,26 +46,27 @@ def is_plain_power(gate: cirq.Gate | None) -> TypeGuard[cirq.EigenGate]:
 
 def matrix_of(op: cirq.Operation) -> Array | None:
     """None if it has none. The result may be shared, and must not be changed."""
-    if (matrix := _quick_matrix(op.gate)) is None:
+    if (matrix := quick_matrix(op.gate)) is None:
         matrix = cirq.unitary(op, None)
     return None if matrix is None else np.asarray(matrix, complex)
 
 
-def _quick_matrix(gate: Any) -> Array | None:
+def quick_matrix(gate: Any) -> Array | None:
+    """For common gates with angles in double precision, which need no check."""
     kind: Any = type(gate)
     if kind is cirq.PhasedXZGate:
         return _phased_xz(gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent)
     if kind is QasmUGate:
         return _u(gate.theta, gate.phi, gate.lmda)
     if kind is cirq.ControlledGate and gate.control_values == _ONE:
-        inner = _quick_matrix(gate.sub_gate)
+        inner = quick_matrix(gate.sub_gate)
         return None if inner is None else direct_sum([np.eye(len(inner)), inner])
     if not is_plain_power(gate):
         return None
     if kind not in _SPECTRA:
         turns, spaces = zip(*gate._eigen_components(), strict=True)
         _SPECTRA[kind] = turns, np.stack(spaces, axis=2).astype(complex)
-    return _power(kind, gate.exponent, gate.global_shift)
+    return _power(kind, gate.exponent, float(gate.global_shift))
 
 
 def axes_of(matrix: Array) -> tuple[int, ...]:

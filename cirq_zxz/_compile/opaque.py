@@ -44,7 +44,8 @@ class Kept(Op):
     def is_unital(self) -> bool:
         gate = self.operation.gate
         is_known = isinstance(gate, cirq.MeasurementGate | cirq.WaitGate | Barrier)
-        return is_known or (gate is not None and cirq.is_parameterized(gate))
+        is_symbolic = gate is not None and cirq.is_parameterized(gate)
+        return is_known or (is_symbolic and not isinstance(gate, cirq.RandomGateChannel))
 
 
 @attrs.define(eq=False, slots=False)

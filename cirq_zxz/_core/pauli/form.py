@@ -15,7 +15,7 @@ from cirq_zxz._core.linalg.paulis import ID, PAULIS, X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._core.pauli.pairs import PRODUCTS, PairForm, pair_forms
 from cirq_zxz._core.pauli.singles import euler_rotations
-from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, SYMBOL, TAG, WALL
+from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, OTHER_PAULI, SYMBOL, TAG, WALL
 from cirq_zxz._core.pauli.tableau import phase_of, strings_of
 from cirq_zxz._core.pauli.tidying import tidied
 
@@ -47,8 +47,8 @@ class PauliForm:
         self._exponents: dict[int, Any] = writer.exponents
 
         merges = strings_of(self._table, self._turns, size, _REACH).merges
-        for row in sorted(self._exponents):
-            if merges[row, 1]:
+        for row in np.flatnonzero(merges[:, 1]).tolist() if self._exponents else ():
+            if row in self._exponents:
                 later, sign = merges[row].tolist()
                 self._exponents[later] = self._exponents.get(later, 0) + sign * self._exponents[row]
         self._is_clifford = self._table[:, KIND] == CLIFFORD
@@ -86,6 +86,7 @@ class PauliForm:
         order = np.argsort(table[new.rows, TAG])
         is_same = np.array_equal(table[new.rows[order], TAG], old.rows)
         is_same = is_same and np.array_equal(new.paulis[order], old.paulis)
+        is_same = is_same and not table[table[:, KIND] == SYMBOL, OTHER_PAULI].any()
         require_accuracy(not is_same, 0, "a network of Pauli rotations")
         signs = np.ones(len(table), int)
         signs[new.rows[order]] = 1 - (new.powers[order] - old.powers & 2)

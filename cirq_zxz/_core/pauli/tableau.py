@@ -11,7 +11,16 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.kernel import helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, OTHER_PAULI, PAULI, WALL, WIRE
+from cirq_zxz._core.pauli.table import (
+    CLIFFORD,
+    KIND,
+    NUMBER,
+    OTHER_PAULI,
+    PAULI,
+    SYMBOL,
+    WALL,
+    WIRE,
+)
 
 _NOISE = tolerances.NOISE
 
@@ -64,7 +73,9 @@ def _pull_back(
                     odd ^= np.uint8(a >> 1 & b ^ b >> 1 & a)
                     differs |= np.uint8(a ^ b)
                 source = rows[earlier]
-                if odd or (not differs and table[source, KIND] == WALL):
+                # A symbol can only be made on one wire.
+                most = NUMBER if table[row, OTHER_PAULI] else SYMBOL
+                if odd or (not differs and table[source, KIND] > most):
                     break
                 if not differs:
                     sign = 1 - (powers[end] - powers[earlier] & 2)
