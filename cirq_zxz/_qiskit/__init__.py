@@ -1,0 +1,1 @@
+"""The plugin for Qiskit's transpiler. Nothing in it imports Cirq."""

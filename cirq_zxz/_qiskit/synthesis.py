@@ -1,0 +1,62 @@
+"""A matrix as a Qiskit circuit of CZ and U gates."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.euler import phase_factor, zxz_exponents
+from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.circuit.sweep import swept
+from cirq_zxz._core.engine.solve import solve
+from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.strategies.problem import Problem
+from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._input.options import checked_effort, checked_infidelity, checked_seed
+from cirq_zxz._input.quoting import quoted
+
+_DEFAULTS = {"effort": "auto", "seed": 0, "max_infidelity": 0.0}
+
+
+def synthesized(matrix: Any, config: Mapping[str, Any], *, on_line: bool) -> DAGCircuit:
+    """In Qiskit's order, where the first qubit is the least significant, and with the phase."""
+    if unknown := [key for key in config if key not in _DEFAULTS]:
+        raise ValueError(
+            f"The zxz plugin has no option {quoted(unknown[0])}. Choose from: "
+            f"{', '.join(_DEFAULTS)}."
+        )
+    options = {**_DEFAULTS, **config}
+    effort, seed = checked_effort(options["effort"]), checked_seed(options["seed"])
+    if (infidelity := checked_infidelity(options["max_infidelity"])) is None:
+        raise ValueError("The zxz plugin reads no calibration. Give max_infidelity as a number.")
+    unitary = Unitary.of(np.array(matrix, complex), tolerances.DEFAULT_ATOL)
+    n = unitary.num_qubits
+    hardware = Hardware.ideal(Coupling.line(n) if on_line else Coupling.complete(n))
+    problem = Problem(
+        unitary.matrix, hardware, CZ, effort, seed, Budget(infidelity), repair=unitary.repair
+    )
+    gates = solve(problem).gates.on(range(n)[::-1])
+    return circuit_to_dag(_circuit(swept(Layers.of(gates, n))))
+
+
+def _circuit(layers: Layers) -> QuantumCircuit:
+    a, b, c, phases = zxz_exponents(layers.slots)
+    # Z^c·X^b·Z^a is U(πb, πc - π/2, πa + π/2), and a phase of b/2 half turns.
+    angles = np.pi * np.column_stack([b, c - 0.5, a + 0.5])
+    phase = np.angle(phase_factor(np.concatenate([phases, b / 2])))
+    circuit = QuantumCircuit(layers.num_wires, global_phase=float(phase))
+    wires = layers.slot_wires.tolist()
+    for slot, (theta, phi, lam) in enumerate(angles.tolist()):
+        if max(theta, abs(math.remainder(phi + lam, 2 * math.pi))) > layers.tolerance:
+            circuit.u(theta, phi, lam, wires[slot])
+        if slot < 2 * len(layers.kinds) and slot & 1:
+            circuit.cz(wires[slot - 1], wires[slot])
+    return circuit

@@ -1,0 +1,84 @@
+"""The plugin, through Qiskit's `transpile` and judged by its `Operator`."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import qiskit
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import CouplingMap
+
+from benchmarks.matrices import haar, structured
+from benchmarks.peers import qiskit_count
+
+BASIS = {"basis_gates": ["cz", "u"]}
+
+
+def transpiled(matrix, config=None, wires=None, **options):
+    """The two-qubit gates, and how far the circuit is from the matrix, with the phase."""
+    circuit = qiskit.QuantumCircuit(len(matrix).bit_length() - 1)
+    circuit.unitary(matrix, wires or circuit.qubits)
+    result = qiskit.transpile(
+        circuit,
+        unitary_synthesis_method="zxz",
+        unitary_synthesis_plugin_config=config,
+        seed_transpiler=0,
+        **options,
+    )
+    wanted = qiskit.QuantumCircuit(result.num_qubits).compose(circuit)
+    error = np.linalg.norm(Operator.from_circuit(result).data - Operator(wanted).data, 2)
+    return qiskit_count(result), error
+
+
+@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize("couplings", [None, CouplingMap.from_ring(5)], ids=["all", "ring"])
+def test_three_qubits(level, couplings):
+    options = {"optimization_level": level, "coupling_map": couplings, **BASIS}
+    count, error = transpiled(haar(3), **options)
+    assert count == 14
+    assert error < 1e-10
+
+
+def test_four_qubits_in_any_order_on_a_backend():
+    backend = GenericBackendV2(6, coupling_map=CouplingMap.from_grid(2, 3), seed=0)
+    count, error = transpiled(haar(4), wires=[2, 0, 3, 1], backend=backend)
+    assert count <= 62
+    assert error < 1e-9
+
+
+def test_structure_needs_no_line_without_a_coupling_map():
+    count, error = transpiled(dict(structured(4))["qft"], {"effort": "fast"}, **BASIS)
+    assert count <= 18
+    assert error < 1e-10
+
+
+def test_config():
+    assert transpiled(haar(3), {"effort": "fast", "seed": 1}, **BASIS)[0] == 19
+    count, error = transpiled(haar(3), {"max_infidelity": 1e-2}, **BASIS)
+    assert count < 14
+    assert 0 < error < 0.3
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"efort": 1}, "no option 'efort'"),
+        ({"effort": 1}, "effort"),
+        ({"max_infidelity": "device"}, "number"),
+    ],
+)
+def test_bad_config(config, message):
+    with pytest.raises(ValueError, match=message):
+        transpiled(haar(3), config, **BASIS)
+
+
+def test_loading_the_plugin_imports_neither_cirq_nor_numba():
+    code = (
+        "import sys\n"
+        "from qiskit.transpiler.passes.synthesis import unitary_synthesis_plugin_names\n"
+        "assert 'zxz' in unitary_synthesis_plugin_names()\n"
+        "assert not {'cirq', 'numba', 'cirq_zxz._core'} & set(sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
