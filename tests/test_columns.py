@@ -152,7 +152,9 @@ def test_forms_of_a_vector():
         (synthesize_isometry, np.eye(2, 4), "transpose"),
         (synthesize_isometry, np.eye(4, 3), "power of two"),
         (block_encode, np.zeros((2, 2)), "zero"),
-        (block_encode, np.eye(3), "Pad it with zeros"),
+        (block_encode, [1, 2], "rows and columns"),
+        (synthesize_isometry, cirq.amplitude_damp(0.1), r"np.vstack\(cirq.kraus"),
+        (synthesize_isometry, cirq.kraus(cirq.bit_flip(0.1)), "Kraus operators"),
         (
             lambda matrix: block_encode(matrix, scale=1),
             2 * np.eye(2),

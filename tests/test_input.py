@@ -9,6 +9,7 @@ import scipy.linalg
 import scipy.sparse
 import sympy
 
+import cirq_zxz
 from benchmarks.matrices import haar, structured
 from benchmarks.measure import two_qubit_count
 from cirq_zxz import MultiplexorGate, ZXZGate, block_zxz_step, synthesize
@@ -142,3 +143,53 @@ def test_bad_atol(atol):
 def test_multiplexor_needs_equal_sizes():
     with pytest.raises(ValueError, match="same size"):
         MultiplexorGate(cirq.X, cirq.CZ)
+
+
+a, b, c = Q = cirq.LineQubit.range(3)
+X, Y, Z = cirq.X, cirq.Y, cirq.Z
+
+
+@pytest.mark.parametrize(
+    "total",
+    [X(a) * X(b) + 0.5 * Z(a) * Z(b), X(c) + 0.3 * Z(a) + 2, 1j * Y(c) * Z(a) + 2j * Z(b) * Z(a)],
+    ids=["overlapping", "unsorted", "antihermitian"],
+)
+def test_exponential_of_a_pauli_sum(total):
+    result, matrix = cirq_zxz.synthesize(cirq.PauliSumExponential(total, 0.7)), total.matrix()
+    wanted = scipy.linalg.expm(0.7 * matrix * (1j if cirq.is_hermitian(matrix) else 1))
+    assert np.allclose(
+        result.global_phase * result.circuit.unitary(result.qubits), wanted, 0, 1e-11
+    )
+
+
+@pytest.mark.parametrize(
+    ("value", "matrix"),
+    [
+        (
+            0.5 * Z(b) * X(a) + Y(b) - 2,
+            np.kron(cirq.unitary(X), np.diag([0.5, -0.5]))
+            + np.kron(np.eye(2), cirq.unitary(Y))
+            - 2 * np.eye(4),
+        ),
+        (3 * Z(a), np.diag([3, -3])),
+        (2 * cirq.DensePauliString("IZ"), np.diag([2, -2, 2, -2])),
+        (X + 2 * Z, [[2, 1], [1, -2]]),
+        *((np.arange(1, 1 + np.prod(s)).reshape(s),) * 2 for s in [(3, 3), (1, 1), (2, 3), (4, 1)]),
+    ],
+    ids=range(8),
+)
+def test_block_of_an_operator_or_of_any_shape(value, matrix):
+    result = cirq_zxz.block_encode(value, effort="fast")
+    unitary = result.scale * result.global_phase * result.circuit.unitary(result.qubits)
+    wanted = np.zeros((len(unitary) // 2,) * 2, complex)
+    wanted[: len(matrix), : len(matrix[0])] = matrix
+    assert len(wanted) < 2 * max(*np.shape(matrix), 2)
+    assert np.allclose(unitary[: len(wanted), : len(wanted)], wanted, 0, 1e-10)
+
+
+def test_advice_for_a_channel_works():
+    with pytest.raises(ValueError, match=r"np.vstack\(cirq.kraus\(channel\)\)"):
+        cirq_zxz.synthesize(channel := cirq.amplitude_damp(0.3))
+    result = cirq_zxz.synthesize_isometry(np.vstack(cirq.kraus(channel)))
+    unitary = result.global_phase * result.circuit.unitary(result.qubits)
+    assert np.allclose(unitary[:, :2].reshape(2, 2, 2), cirq.kraus(channel))

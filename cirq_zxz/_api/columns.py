@@ -110,7 +110,7 @@ def block_encode(
     progress: bool | None = None,
     max_infidelity: float | str = 0.0,
 ) -> SynthesisResult:
-    """A circuit that applies any square matrix, where one ancilla starts and ends in |0>.
+    """A circuit that applies any matrix, where one ancilla starts and ends in |0>.
 
     The first qubit is the ancilla and the most significant bit. The top-left block of
     `result.global_phase * result.circuit.unitary(result.qubits)` is `matrix / result.scale`.
@@ -124,7 +124,8 @@ def block_encode(
     (2.0, True)
 
     Args:
-        matrix: A nonzero square matrix on 1 to 11 qubits.
+        matrix: A nonzero matrix, which is padded with zeros to a square on 1 to 11 qubits, or a
+            `cirq.PauliSum`, on its qubits in their sorted order.
         scale: At least the matrix's spectral norm, which is the default.
         atol: A scale that is below the norm by at most this share is raised to the norm.
         target, qubits, effort, entangler, seed, progress, max_infidelity: As for `synthesize`.

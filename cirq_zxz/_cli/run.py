@@ -18,7 +18,7 @@ from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.program import Program
 from cirq_zxz._files.reading import read_input
 from cirq_zxz._files.writing import output_format, write
-from cirq_zxz._input.columns import checked_isometry, checked_state
+from cirq_zxz._input.columns import checked_isometry, checked_state, padded_block
 from cirq_zxz._input.matrix import checked_unitary, is_vector
 from cirq_zxz._targets.device_file import DeviceFile
 from cirq_zxz._targets.lookup import find_target, named_files
@@ -57,7 +57,8 @@ def run(options: argparse.Namespace) -> None:
         output = Program(result.circuit, qubits, source.registers, notes)
     else:
         expected.check(source.shape)
-        array = _reversed_qubits(source) if options.qiskit_order else source
+        array = padded_block(source) if expected is Expected.BLOCK else source
+        array = _reversed_qubits(array) if options.qiskit_order else array
         result, report = _synthesized(array, expected, options.scale, keywords)
         output = Program(result.circuit, result.qubits)
     print(report, file=sys.stderr, flush=True)

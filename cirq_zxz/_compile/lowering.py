@@ -31,8 +31,9 @@ from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length
 from cirq_zxz._input.columns import checked_state
-from cirq_zxz._input.matrix import MAX_QUBITS, checked_unitary
+from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 

@@ -14,8 +14,9 @@ from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.program import Program
 from cirq_zxz._gates.json_resolver import json_resolver
 from cirq_zxz._input.circuits import check_circuit, check_length
-from cirq_zxz._input.matrix import MAX_QUBITS, checked_array
+from cirq_zxz._input.matrix import checked_array
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._input.size import MAX_QUBITS
 
 
 def parse_json(text: str, expected: Expected) -> Array | Program | None:

@@ -17,7 +17,7 @@ from cirq_zxz._files.program import Program
 from cirq_zxz._files.qasm.reader import is_qasm, read_qasm
 from cirq_zxz._files.table import most_lines, parse_table
 from cirq_zxz._input.columns import MAX_STATE_QUBITS
-from cirq_zxz._input.matrix import MAX_QUBITS
+from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._input.text import decoded
 
 _CHUNK_BYTES = 2**20

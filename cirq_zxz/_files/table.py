@@ -15,8 +15,8 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._files.dialects import REAL, is_wrapped, line_of, plain_texts
 from cirq_zxz._files.expectation import Expected
 from cirq_zxz._input.columns import MAX_STATE_QUBITS
-from cirq_zxz._input.matrix import MAX_QUBITS, check_size
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._input.size import MAX_QUBITS, check_size
 
 # A row is its line number and its cells.
 Row = tuple[int, list[str]]

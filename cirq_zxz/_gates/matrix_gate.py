@@ -22,8 +22,8 @@ from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.rotations import rotation_sequence
 from cirq_zxz._emit.sequence import GateSequence
-from cirq_zxz._input.matrix import MAX_QUBITS
 from cirq_zxz._input.qubits import checked_qubits
+from cirq_zxz._input.size import MAX_QUBITS
 
 JSON_NAMESPACE = "cirq_zxz"
 

@@ -9,9 +9,11 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.stacks import Array, dagger, svd
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._input.matrix import MAX_QUBITS, check_size, checked_array, is_vector
+from cirq_zxz._input.cirq_values import KRAUS_ADVICE
+from cirq_zxz._input.matrix import checked_array, is_vector
 from cirq_zxz._input.options import check_atol
 from cirq_zxz._input.quoting import quoted
+from cirq_zxz._input.size import MAX_QUBITS, check_size
 
 MAX_STATE_QUBITS = 20
 
@@ -41,7 +43,7 @@ def checked_isometry(value: Any, atol: float) -> Unitary:
 def checked_block(value: Any, scale: Any, atol: float) -> tuple[Array, float]:
     """Orthonormal columns whose upper half is the matrix over the scale, and that scale."""
     check_atol(atol)
-    peak, scaled = _scaled(checked_array(value, check_block_shape, 2**MAX_QUBITS))
+    peak, scaled = _scaled(padded_block(checked_array(value, check_block_shape, 2**MAX_QUBITS)))
     if not peak:
         raise ValueError("The matrix is zero, so it has no scale. Pass one with a nonzero entry.")
     _, values, right = svd(scaled)
@@ -85,6 +87,10 @@ def check_state_shape(shape: tuple[int, ...]) -> None:
 def check_isometry_shape(shape: tuple[int, ...]) -> None:
     if len(shape) == 1 or shape[1:] == (1,):
         return check_state_shape(shape)
+    if len(shape) == 3:
+        raise ValueError(
+            f"An isometry is a matrix, but the shape is {tuple(shape)}. {KRAUS_ADVICE}."
+        )
     if len(shape) != 2 or shape[1] > shape[0]:
         raise ValueError(
             f"An isometry needs 2^n rows and at most as many columns, but the shape is "
@@ -99,13 +105,18 @@ def check_isometry_shape(shape: tuple[int, ...]) -> None:
 
 
 def check_block_shape(shape: tuple[int, ...]) -> None:
-    if len(shape) == 2:
-        check_size(2 * max(shape))
-    if len(shape) != 2 or shape[0] != shape[1] or shape[0] < 2 or int(shape[0]).bit_count() != 1:
+    if len(shape) != 2 or not all(shape):
         raise ValueError(
-            f"The matrix to encode has the shape {tuple(shape)}, but it must be square, with a "
-            "size that is a power of two and at least 2. Pad it with zeros."
+            f"The matrix to encode has the shape {tuple(shape)}, but it must have rows and "
+            "columns. Reshape it, or give a state vector to prepare_state."
         )
+    check_size(2 * max(shape))
+
+
+def padded_block(matrix: Array) -> Array:
+    """With zeros below and to the right, up to a square on one or more qubits."""
+    size = 2 ** max((max(matrix.shape) - 1).bit_length(), 1)
+    return np.pad(matrix, [(0, size - length) for length in matrix.shape])
 
 
 def _scaled(array: Array) -> tuple[float, Array]:

@@ -8,14 +8,11 @@ import cirq
 import numpy as np
 import scipy.sparse
 
-from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._input.cirq_values import KRAUS_ADVICE, SYMBOLS, is_cirq_value, matrix_of
 from cirq_zxz._input.options import check_atol
-
-MAX_QUBITS = 12
-
-_SYMBOLS = "The matrix has symbols. Give them values first, for example by cirq.resolve_parameters."
+from cirq_zxz._input.size import MAX_QUBITS, check_size
 
 
 def checked_unitary(value: Any, atol: float) -> Unitary:
@@ -30,8 +27,8 @@ def checked_unitary(value: Any, atol: float) -> Unitary:
 
 def checked_array(value: Any, check: Callable[[tuple[int, ...]], None], longest: int) -> Array:
     """A finite complex copy. Its shape is checked before anything large is made."""
-    if _is_cirq_value(value):
-        value = _unitary_of(value)
+    if is_cirq_value(value):
+        value = matrix_of(value)
     if hasattr(value, "shape"):
         check(value.shape)
     elif isinstance(value, list | tuple):
@@ -55,17 +52,6 @@ def is_vector(shape: tuple[int, ...]) -> bool:
     return len(shape) == 1 or (len(shape) == 2 and 1 in shape)
 
 
-def check_size(dimension: int) -> None:
-    """Refuses a matrix by its number of rows alone."""
-    num_qubits = (int(dimension) - 1).bit_length()
-    if num_qubits > MAX_QUBITS:
-        count = f"{paper_count(num_qubits):,}" if num_qubits <= 32 else f"0.46·4^{num_qubits}"
-        raise ValueError(
-            f"The matrix is on {num_qubits} qubits, and the limit is {MAX_QUBITS}: its circuit "
-            f"would have {count} two-qubit gates. Split the operation into smaller unitaries."
-        )
-
-
 def check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
         remedy = "Pass one unitary with 2^n rows and 2^n columns"
@@ -73,6 +59,8 @@ def check_shape(shape: tuple[int, ...]) -> None:
             remedy += ", or give a state vector to prepare_state"
         elif len(shape) == 2:
             remedy += ", or give orthonormal columns to synthesize_isometry"
+        elif len(shape) == 3:
+            remedy += f". {KRAUS_ADVICE}"
         raise ValueError(f"The matrix must be square, but its shape is {tuple(shape)}. {remedy}.")
     check_size(shape[0])
     if shape[0] < 2 or shape[0] & (shape[0] - 1):
@@ -80,34 +68,6 @@ def check_shape(shape: tuple[int, ...]) -> None:
             f"The matrix is {shape[0]}x{shape[0]}, but its size must be a power of two, at least "
             "2. Pad it with an identity block: scipy.linalg.block_diag(U, np.eye(k))."
         )
-
-
-def _is_cirq_value(value: Any) -> bool:
-    protocols = "_unitary_", "_apply_unitary_", "_decompose_", "_decompose_with_context_"
-    return isinstance(value, cirq.Gate | cirq.Operation) or any(
-        hasattr(value, p) for p in protocols
-    )
-
-
-def _unitary_of(value: Any) -> Any:
-    if isinstance(value, type):
-        raise ValueError(f"{value.__name__} is a class. Pass an instance of it.")
-    shape = cirq.qid_shape(value, ())
-    if any(dimension != 2 for dimension in shape):
-        raise ValueError(
-            f"Qudits are not supported, and this value has dimensions {shape}. Embed each qudit "
-            "in qubits and pass that matrix."
-        )
-    check_size(2 ** len(shape))
-    if cirq.is_parameterized(value):
-        raise ValueError(_SYMBOLS)
-    matrix = cirq.unitary(value, None)
-    if matrix is None:
-        raise ValueError(
-            f"This {type(value).__name__} has no unitary. Take out its measurements, resets and "
-            "noise, or compile it as a program with compile_circuit."
-        )
-    return matrix
 
 
 def _complex_copy(value: Any) -> np.ndarray:
@@ -118,7 +78,7 @@ def _complex_copy(value: Any) -> np.ndarray:
             "The matrix has rows of different lengths. Give every row 2^n numbers."
         ) from error
     if array.dtype == object and any(getattr(entry, "free_symbols", ()) for entry in array.flat):
-        raise ValueError(_SYMBOLS)
+        raise ValueError(SYMBOLS)
     try:
         if array.dtype.kind in "biufcO" and value is not None:
             return np.array(array, dtype=complex, order="C")
