@@ -397,6 +397,13 @@ def test_summary_and_diagram(capsys):
     assert rows["two-qubit gates"] == "3 (for a generic matrix: paper 3, floor 3)"
     assert 0 < float(rows["measured error"].split()[0]) < 1e-13
     assert 0.9 < float(rows["estimated fidelity"]) < 1
+    assert rows["two-qubit depth"] == "3"
+    assert "before sending" not in rows
+
+
+def test_summary_names_the_remedy(capsys):
+    assert main(["U.npy", "--target", "ionq_forte"]) == 0
+    assert "before sending:     cirq-ionq writes the angle" in capsys.readouterr().err
 
 
 def test_qiskit_order():

@@ -6,8 +6,8 @@ import cirq
 import pytest
 
 from benchmarks.matrices import haar
-from cirq_zxz import synthesize
-from tests.oracle import checked, device_file
+from cirq_zxz import compile_circuit, synthesize
+from tests.oracle import checked, device_file, samples
 
 PINNED = Path(__file__).parent / "data" / "device.toml"
 
@@ -48,6 +48,17 @@ def test_largest_connected_part_is_used(tmp_path):
 def test_all_to_all_device_with_errors_uses_its_best_qubits(tmp_path):
     text = 'entangler = "ms"\nqubits = [2, 5, 7]\nerrors.two_qubit = [0.1, 0.1, 0.01]'
     assert checked(haar(2), device_file(tmp_path, text)).qubits == (cirq.q(5), cirq.q(7))
+
+
+def test_ms_with_phased_x_is_not_aqt(tmp_path):
+    path = device_file(tmp_path, 'entangler = "ms"\none_qubit_gates = "phased_x"\nqubits = 2')
+    a, b = cirq.LineQubit.range(2)
+    program = cirq.Circuit(
+        cirq.X(a), cirq.measure(a, key="m"), cirq.CNOT(a, b), cirq.measure(a, b, key="end")
+    )
+    result = compile_circuit(program, path)
+    assert samples(result.circuit) == samples(program)
+    assert "AQT" not in str(result)
 
 
 CZ = 'entangler = "cz"\n'

@@ -58,6 +58,15 @@ def test_idle_ions_are_read(bits, target):
     assert AQT.run(result.circuit).measurements["m"].tolist() == [bits]
 
 
+@pytest.mark.parametrize("target", ["aqt", cirq_aqt.aqt_target_gateset.AQTTargetGateset()])
+def test_summary_tells_that_aqt_takes_no_measurement(target):
+    program = cirq.Circuit(cirq.CNOT(a, b))
+    assert "before sending" not in str(compile_circuit(program, target))
+    assert "Take the measurements out" in str(compile_circuit(program + cirq.measure(a), target))
+    with pytest.raises(ValueError, match="at the end"):
+        compile_circuit(program + cirq.measure(a) + cirq.X(a), target)
+
+
 def test_gap_between_ions_is_warned_of():
     with pytest.warns(UserWarning, match="without a gap"):
         synthesize(haar(2), "aqt", qubits=[a, c])
@@ -67,7 +76,9 @@ def test_gap_between_ions_is_warned_of():
     "target", ["ionq_forte", cirq_ionq.ForteNativeGateset()], ids=["name", "gate set"]
 )
 def test_forte(target):
-    circuit = checked(haar(3), target).circuit
+    result = checked(haar(3), target)
+    assert "calls it 'angle'" in str(result)
+    circuit = result.circuit
     sent = cirq_ionq.Serializer().serialize_single_circuit(circuit).input
     assert sent["gateset"] == "native"
     assert {gate["gate"] for gate in sent["circuit"]} == {"gpi", "gpi2", "zz"}

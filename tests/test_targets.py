@@ -274,6 +274,14 @@ def test_summary():
     assert f"14 two-qubit gates (cz), depth {result.depth}, estimated fidelity 0.9" in str(result)
 
 
+def test_two_qubit_depth():
+    result = checked(haar(4), "cz", effort="fast")
+    layers = cirq.Circuit(op for op in result.circuit.all_operations() if len(op.qubits) == 2)
+    assert result.two_qubit_depth == len(layers) < result.two_qubit_count
+    assert f"two-qubit depth {len(layers)}\n" in str(result)
+    assert synthesize(haar(1)).two_qubit_depth == 0
+
+
 G = cirq.GridQubit
 
 

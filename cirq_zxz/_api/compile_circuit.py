@@ -77,6 +77,7 @@ def compile_circuit(
         spare_qubits=outcome.patch.qubits[len(outcome.starts) :],
         global_phase=outcome.phase,
         target=chosen.name,
+        vendor=chosen.vendor,
         entangler=chosen.entangler.name,
         two_qubit_count=two_qubit_count(outcome.circuit),
         estimated_fidelity=outcome.patch.fidelity(outcome.circuit),

@@ -83,6 +83,7 @@ class Request:
             qubits=patch.qubits,
             global_phase=phase,
             target=target.name,
+            vendor=target.vendor,
             entangler=target.entangler.name,
             two_qubit_count=found.count,
             estimated_fidelity=patch.fidelity(circuit),

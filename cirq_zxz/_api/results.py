@@ -1,10 +1,13 @@
 """What the entry points return."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
 import cirq
+
+from cirq_zxz._targets.chip import two_qubit_depth
+from cirq_zxz._targets.remedies import remedies
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -16,26 +19,41 @@ class _Result:
     two_qubit_count: int
     estimated_fidelity: float | None
     infidelity: float = 0.0
+    _vendor: str = attrs.field(default="none", eq=False)
 
     @property
     def depth(self) -> int:
         """The number of moments."""
         return len(self.circuit)
 
-    def _summary(self, qubits: Iterable[cirq.Qid]) -> str:
+    @property
+    def two_qubit_depth(self) -> int:
+        """The number of layers of two-qubit gates: the longest chain of them."""
+        return two_qubit_depth(self.circuit)
+
+    def _summary(self, qubits: Iterable[cirq.Qid], spare: Sequence[cirq.Qid] = ()) -> str:
         fidelity = self.estimated_fidelity
         estimate = "" if fidelity is None else f", estimated fidelity {fidelity:.3g}"
         estimate += f", infidelity {self.infidelity:.3g}" * bool(self.infidelity)
-        return (
+        lines = [
             f"{self.target}: {self.two_qubit_count} two-qubit gates ({self.entangler}), "
-            f"depth {self.depth}{estimate}\nqubits: {', '.join(map(str, qubits))}"
-        )
+            f"depth {self.depth}{estimate}, two-qubit depth {self.two_qubit_depth}",
+            f"qubits: {', '.join(map(str, qubits))}",
+            *[f"routed through: {', '.join(map(str, spare))}"] * bool(spare),
+            *(f"before sending: {remedy}" for remedy in remedies_of(self)),
+        ]
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {'; '.join(str(self).splitlines())}>"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
+
+
+def remedies_of(result: _Result) -> list[str]:
+    """What must be done before the target's vendor takes the circuit."""
+    return remedies(result.circuit, result._vendor)
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -49,6 +67,7 @@ class SynthesisResult(_Result):
         target: The target's name.
         entangler: The name of the two-qubit gate.
         two_qubit_count: How many of those the circuit has.
+        two_qubit_depth: How many layers they take: the longest chain of them.
         depth: The number of moments.
         estimated_fidelity: The process fidelity that the device's gate errors and idling leave,
             without readout; None if there is no calibration.
@@ -58,7 +77,7 @@ class SynthesisResult(_Result):
 
     >>> import cirq, cirq_zxz
     >>> print(cirq_zxz.synthesize(cirq.CZ))
-    cz: 1 two-qubit gates (cz), depth 1
+    cz: 1 two-qubit gates (cz), depth 1, two-qubit depth 1
     qubits: q(0), q(1)
     """
 
@@ -81,7 +100,8 @@ class CompiledCircuit(_Result):
             and those states end up on the qubits that `final_map` leaves free.
         infidelity: A proven bound on the whole program's infidelity. It is 0.0 if it is exact.
         global_phase: For a unitary program without symbols, the factor that the circuit lacks.
-        target, entangler, two_qubit_count, depth, estimated_fidelity: As in `SynthesisResult`.
+        target, entangler, two_qubit_count, two_qubit_depth, depth, estimated_fidelity: As in
+            `SynthesisResult`.
 
     >>> import cirq, cirq_zxz
     >>> a, b = cirq.LineQubit.range(2)
@@ -95,5 +115,4 @@ class CompiledCircuit(_Result):
     spare_qubits: tuple[cirq.Qid, ...] = ()
 
     def __str__(self) -> str:
-        spare = f"\nrouted through: {', '.join(map(str, self.spare_qubits))}"
-        return self._summary(self.initial_map.values()) + spare * bool(self.spare_qubits)
+        return self._summary(self.initial_map.values(), self.spare_qubits)

@@ -44,8 +44,8 @@ def synthesize(
         matrix: A unitary on 1 to 12 qubits, in any form that `ZXZGate` takes.
         target: A gate set ("cz", "cnot", "iswap", "sqrt_iswap", "sycamore", "ms"), a device
             ("rainbow", "weber", "willow_pink", "ionq_aria", "ionq_forte", "aqt"), a `cirq.Device`,
-            a `cirq.Gateset`, a cirq-google processor, or the path of a device file or of a
-            DeviceSpecification text proto.
+            a `cirq.Gateset`, a cirq-google processor or `ProcessorConfig`, or the path of a device
+            file or of a DeviceSpecification text proto.
         qubits: Connected qubits of the target, in the matrix's order. By default the best patch.
         effort: "fast" is the closed form and the structure rules. "best" also fits and searches,
             and never gives more gates. "auto" is "best" up to 6 qubits and "fast" above.

@@ -5,12 +5,12 @@ from collections import Counter
 import cirq
 import numpy as np
 
-from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
+from cirq_zxz._api.results import CompiledCircuit, SynthesisResult, remedies_of
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.engine.guard import MAX_EXACT_QUBITS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
+from cirq_zxz._emit.moments import NO_GATES
 from cirq_zxz._emit.native_gates import NATIVE_GATES
-from cirq_zxz._targets.target import NO_GATES
 
 # Operations times amplitudes: about a minute.
 _MAX_MEASURED_WORK = 2**33
@@ -52,6 +52,7 @@ def _sizes(result: SynthesisResult | CompiledCircuit, count: str) -> dict[str, s
     return {
         "two-qubit gates": count,
         "one-qubit gates": str(singles),
+        "two-qubit depth": str(result.two_qubit_depth),
         "depth": str(result.depth),
         "global phase": f"{np.angle(result.global_phase):.15g} rad",
     }
@@ -63,7 +64,8 @@ def _table(result: SynthesisResult | CompiledCircuit, rows: dict[str, str], loss
         rows[loss] = f"{result.infidelity:.3g}"
     fidelity = result.estimated_fidelity
     rows["estimated fidelity"] = "no calibration data" if fidelity is None else f"{fidelity:.3g}"
-    return "\n".join(f"{label + ':':20}{value}" for label, value in rows.items())
+    lines = [*rows.items(), *(("before sending", remedy) for remedy in remedies_of(result))]
+    return "\n".join(f"{label + ':':20}{value}" for label, value in lines)
 
 
 def _measured_error(result: SynthesisResult, wanted: Array, defect: float) -> str:

@@ -7,6 +7,7 @@ import cirq
 
 from cirq_zxz._emit.sequence import paused_collector
 
+NO_GATES = cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
 # A device that refuses this many moments in a row is likely to take no company at all.
 _LOOK_BACK = 4
 _KEYLESS = cirq.EigenGate, cirq.PhasedXZGate, cirq.PhasedXPowGate, cirq.MatrixGate
@@ -48,4 +49,8 @@ def packed(
             moments[index].append(op)
             for need in needs:
                 free[need] = index + 1
-        return cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in moments))
+        return circuit_of(moments)
+
+
+def circuit_of(moments: Iterable[Iterable[cirq.Operation]]) -> cirq.Circuit:
+    return cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in moments))

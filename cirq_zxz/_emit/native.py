@@ -25,7 +25,7 @@ ONE_QUBIT_GATES: dict[str, tuple[type[cirq.Gate], ...]] = {
 
 
 def is_pulsed(entangler: NativeGate, one_qubit_gates: str) -> bool:
-    """Whether these are an ion trap's gates in its vendor's pulses."""
+    """Whether these are an ion trap's gates, whose pulses keep to IonQ's or AQT's ranges."""
     return one_qubit_gates == "gpi" or (entangler.name, one_qubit_gates) == ("ms", "phased_x")
 
 

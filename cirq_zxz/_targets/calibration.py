@@ -3,7 +3,7 @@
 import itertools
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -20,6 +20,14 @@ Key = frozenset[cirq.Qid]
 _DEAD = 0.25
 # What the Z phase data calls each entangler.
 _Z_PHASE_NAMES = {"sycamore": "syc"}
+# Each figure has a name in the calibrations that cirq-google ships, and one on today's processors.
+_QUBIT_METRICS = {
+    "gate": ("single_qubit_rb_pauli_error_per_gate", "sq_rb_pauli_error"),
+    "zero": ("single_qubit_p00_error", "zero_error"),
+    "one": ("single_qubit_p11_error", "one_error"),
+    "t1": ("single_qubit_idle_t1_micros", "t1"),
+    "incoherent": ("single_qubit_rb_incoherent_error_per_gate",),
+}
 
 
 @attrs.frozen
@@ -28,17 +36,22 @@ class Calibration:
     z_phases: Mapping[str, Mapping[str, Mapping[Any, float]]] = attrs.Factory(dict)
     lags: Mapping[str, float] = attrs.Factory(dict)  # By entangler, as `Noise` has them.
 
-    def cycle_errors(self, entangler: str) -> dict[Key, float]:
-        return self._pair_metric(entangler, "pauli")
+    def pair_errors(self, entangler: str) -> dict[Key, float]:
+        inferred = self._metric(f"{entangler}_inferred_gate_error_pauli")
+        return inferred or self._pair_metric(entangler, "pauli")
+
+    def is_understood(self, entanglers: Iterable[str]) -> bool:
+        """Whether it has any figure for the qubits, or for one of those gates."""
+        qubit_metrics = (self._metric(*names) for names in _QUBIT_METRICS.values())
+        return any(qubit_metrics) or any(map(self.pair_errors, entanglers))
 
     def applied_to(self, target: Target) -> Target:
         chip = target.chip
         assert chip
         singles = [frozenset([qubit]) for qubit in chip.qubits]
         pairs = [(chip.qubits[a], chip.qubits[b]) for a, b in chip.hardware.coupling.edges]
-        cycles = self.cycle_errors(target.entangler.name)
-        own = self._metric("single_qubit_rb_pauli_error_per_gate")
-        zeros, ones = (self._metric(f"single_qubit_p{bits}_error") for bits in ("00", "11"))
+        cycles = self.pair_errors(target.entangler.name)
+        own, zeros, ones = (self._metric(*_QUBIT_METRICS[n]) for n in ("gate", "zero", "one"))
         readout = (_filled(zeros, singles) + _filled(ones, singles)) / 2
         gates, idle = _filled(own, singles), self._idle_rates(singles, chip.durations.one_qubit)
         is_dead = (np.maximum(readout, gates) >= _DEAD) | [_lacks(own, key) for key in singles]
@@ -68,23 +81,26 @@ class Calibration:
         healthy = Chip.of(chip.qubits, alive, *rest) if len(alive) < len(errors) else None
         return attrs.evolve(target, chip=Chip.of(chip.qubits, errors, *rest), healthy=healthy)
 
-    def _metric(self, name: str) -> dict[Key, float]:
+    def _metric(self, *names: str) -> dict[Key, float]:
+        """Where several of the names have a figure, that of the last."""
         return {
             frozenset(key): float(values[0])
-            for key, values in (self.metrics[name] if name in self.metrics else {}).items()  # noqa: SIM401
+            for name in names
+            if name in self.metrics
+            for key, values in self.metrics[name].items()
             if values and isinstance(values[0], numbers.Real) and math.isfinite(values[0])
         }
 
     def _pair_metric(self, entangler: str, kind: str) -> dict[Key, float]:
         """As measured with all gates running at once, or else in isolation."""
         name = f"{entangler}_gate_xeb_{kind}_error_per_cycle"
-        return self._metric(f"two_qubit_{name}") | self._metric(f"two_qubit_parallel_{name}")
+        return self._metric(f"two_qubit_{name}", f"two_qubit_parallel_{name}")
 
     def _idle_rates(self, keys: list[Key], gate_time: float) -> Array:
         """Decay alone errs at 1/(2·T1). The incoherent error of a gate also has the dephasing."""
-        lifetimes = self._metric("single_qubit_idle_t1_micros")
+        lifetimes = self._metric(*_QUBIT_METRICS["t1"])
         rates = _filled({key: 1 / (2000 * t1) for key, t1 in lifetimes.items() if t1 > 0}, keys)
-        incoherent = _filled(self._metric("single_qubit_rb_incoherent_error_per_gate"), keys)
+        incoherent = _filled(self._metric(*_QUBIT_METRICS["incoherent"]), keys)
         return np.maximum(rates, 1.5 * incoherent / (gate_time or math.inf))
 
     def _coherent_errors(self, entangler: str, pairs: list[Pair]) -> list[float]:

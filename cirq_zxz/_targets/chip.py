@@ -116,11 +116,23 @@ class Chip:
 
 
 def two_qubit_count(circuit: cirq.AbstractCircuit) -> int:
-    """The body of a loop counts once."""
-    return sum(
-        two_qubit_count(inner.circuit)
-        if isinstance(inner := op.without_classical_controls().untagged, cirq.CircuitOperation)
-        else not isinstance(inner.gate, _FREE)
-        for op in circuit.all_operations()
-        if len(op.qubits) > 1 and (len(op.qubits) == 2 or op.gate is None)
-    )
+    return sum(1 for _ in _gate_pairs(circuit))
+
+
+def two_qubit_depth(circuit: cirq.AbstractCircuit) -> int:
+    """The longest chain of two-qubit gates."""
+    depths: dict[cirq.Qid, int] = {}
+    for pair in _gate_pairs(circuit):
+        depths.update(dict.fromkeys(pair, 1 + max(depths.get(qubit, 0) for qubit in pair)))
+    return max(depths.values(), default=0)
+
+
+def _gate_pairs(circuit: cirq.AbstractCircuit) -> Iterator[Sequence[cirq.Qid]]:
+    """The qubits of each two-qubit gate. The body of a loop counts once."""
+    for op in circuit.all_operations():
+        if len(op.qubits) == 2 or (len(op.qubits) > 2 and op.gate is None):
+            if isinstance(inner := op.without_classical_controls().untagged, cirq.CircuitOperation):
+                names = inner.qubit_map
+                yield from ([names.get(q, q) for q in pair] for pair in _gate_pairs(inner.circuit))
+            elif not isinstance(inner.gate, _FREE):
+                yield op.qubits

@@ -8,10 +8,11 @@ import cirq
 import networkx as nx
 
 from cirq_zxz._emit.ionq import ionq_entangler
+from cirq_zxz._emit.moments import NO_GATES
 from cirq_zxz._emit.native_gates import NATIVE_GATES
 from cirq_zxz._targets.chip import Chip, Durations, Pair
 from cirq_zxz._targets.limits import VENDOR_LIMITS, Limits
-from cirq_zxz._targets.target import NO_GATES, Target, is_valid, passes
+from cirq_zxz._targets.target import Target, is_valid, passes
 
 _ONE_QUBIT_SAMPLES: dict[str, list[cirq.Gate]] = {
     "phased_xz": [cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)],
@@ -29,13 +30,20 @@ def device_targets(device: cirq.Device, name: str) -> list[Target]:
         )
     qubits = sorted(qubit for qubit in device.metadata.qubit_set if qubit.dimension == 2)
     ways = sorted(nx.DiGraph(device.metadata.nx_graph).subgraph(qubits).edges)
-    return _probed(device, name, qubits, [(a, b) for a, b in ways if a != b])
+    return _probed(device, name, _vendor_of(device), qubits, [(a, b) for a, b in ways if a != b])
 
 
 def gateset_targets(gateset: cirq.Gateset) -> list[Target]:
     a, b = qubits = cirq.LineQubit.range(2)
-    targets = _probed(_AnyQubits(gateset), type(gateset).__name__, qubits, [(a, b), (b, a)])
-    return [attrs.evolve(target, chip=None) for target in targets]
+    name, vendor = type(gateset).__name__, _vendor_of(gateset)
+    targets = _probed(_AnyQubits(gateset), name, vendor, qubits, [(a, b), (b, a)])
+    return [attrs.evolve(target, chip=None, limits=Limits()) for target in targets]
+
+
+def _vendor_of(source: cirq.Device | cirq.Gateset) -> str:
+    """By the package that its class, or one that it extends, comes from."""
+    packages = {kind.__module__.split(".")[0] for kind in type(source).__mro__}
+    return next((v for v in ("google", "aqt", "ionq") if f"cirq_{v}" in packages), "none")
 
 
 class _AnyQubits(cirq.Device):
@@ -50,7 +58,7 @@ class _AnyQubits(cirq.Device):
 
 
 def _probed(
-    device: cirq.Device, name: str, qubits: Sequence[cirq.Qid], ways: list[Pair]
+    device: cirq.Device, name: str, vendor: str, qubits: Sequence[cirq.Qid], ways: list[Pair]
 ) -> list[Target]:
     samples = dict(_ONE_QUBIT_SAMPLES)
     # Without that package loaded, nothing can name its gates.
@@ -83,7 +91,7 @@ def _probed(
     measured = cirq.Circuit(cirq.measure(qubits[0]))
     followed = measured + cirq.Moment(samples[str(family)][0].on(qubits[0]))
     is_last = [passes(device.validate_circuit, c) for c in (measured, followed)] == [True, False]
-    vendor = type(device).__module__.split(".")[0].removeprefix("cirq_")
+    vendor = "ionq" if family == "gpi" else vendor
     limits = VENDOR_LIMITS.get(vendor, Limits())
     return [
         attrs.evolve(target, device=device, vendor=vendor, limits=limits, measures_last=is_last)

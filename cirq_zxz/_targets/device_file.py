@@ -86,7 +86,8 @@ class DeviceFile:
                 raise self._mistake("entangler", problem)
             if chip is None or not isinstance(chip.qubits[0], cirq.LineQubit):
                 raise self._mistake("qubits", "must be a count or a list of numbers for ions")
-            module = _extra("aqt" if vendor == "aqt" else "ionq", name)
+            vendor = "ionq" if family == "gpi" else vendor
+            module = _extra(vendor, name)
             if vendor == "aqt":
                 device = module.aqt_device.get_aqt_device(max(q.x for q in chip.qubits) + 1)[0]  # type: ignore[attr-defined]
         return [

@@ -1,9 +1,11 @@
 """Google's devices: a user's processor, or what cirq-google ships."""
 
+import contextlib
 import statistics
 from pathlib import Path
 from typing import Any
 
+import cirq
 import cirq_google
 from cirq_google.engine import virtual_engine_factory
 from google.protobuf import text_format
@@ -13,6 +15,7 @@ from cirq_zxz._input.text import decoded
 from cirq_zxz._targets.calibration import Calibration
 from cirq_zxz._targets.cirq_device import device_targets
 from cirq_zxz._targets.target import Target
+from cirq_zxz._targets.warning import warn
 
 
 def processors() -> list[str]:
@@ -25,13 +28,23 @@ def shipped_targets(processor: str, name: str) -> list[Target]:
 
 
 def processor_targets(processor: Any) -> list[Target]:
-    """With the processor's device and current calibration, which may be absent."""
-    name = processor.processor_id
-    calibration = Calibration(processor.get_current_calibration() or {})
-    shipped = _shipped_calibration(name) if name in processors() else calibration
-    if shipped.metrics == calibration.metrics:
-        calibration = shipped  # It is the noisy virtual machine, of which more is known.
-    return _calibrated(device_targets(processor.get_device(), name), calibration)
+    """From its default configuration, or else its device and current calibration, if it has one."""
+    config = None
+    # Simulated processors have no configurations, and a real one may have no default.
+    if hasattr(processor, "get_config"):
+        with contextlib.suppress(cirq_google.engine.EngineException):
+            config = processor.get_config()
+    device = config.effective_device if config else processor.get_device()
+    metrics = (config and config.calibration) or processor.get_current_calibration()
+    return _measured_targets(device, processor.processor_id, metrics)
+
+
+def config_targets(config: Any) -> list[Target]:
+    try:
+        name = config.processor_id
+    except IndexError:  # It was built by hand, without the Engine's form of name.
+        name = type(config).__name__
+    return _measured_targets(config.effective_device, name, config.calibration)
 
 
 def specification_targets(path: Path) -> list[Target]:
@@ -48,6 +61,21 @@ def specification_targets(path: Path) -> list[Target]:
     return device_targets(device, str(path))
 
 
+def _measured_targets(device: cirq.Device, name: str, metrics: Any) -> list[Target]:
+    targets, calibration = device_targets(device, name), Calibration(metrics or {})
+    if metrics is not None and not calibration.is_understood(t.entangler.name for t in targets):
+        warn(
+            f"The calibration of {name} has no metric that is known here, such as "
+            f"cz_inferred_gate_error_pauli. It has: {shortened(', '.join(metrics)) or 'none'}. So "
+            "qubits are chosen without regard to their errors, and there is no estimate. Pass "
+            "qubits=, or a device file with an [errors] table."
+        )
+    shipped = _shipped_calibration(name) if name in processors() else calibration
+    if shipped.metrics == calibration.metrics:
+        calibration = shipped  # It is the noisy virtual machine, of which more is known.
+    return _calibrated(targets, calibration)
+
+
 def _shipped_calibration(processor: str) -> Calibration:
     metrics = cirq_google.engine.load_median_device_calibration(processor)
     has_phases = processor in virtual_engine_factory.ZPHASE_DATA
@@ -60,7 +88,7 @@ def _calibrated(targets: list[Target], calibration: Calibration) -> list[Target]
     """The calibrated entanglers first, by their median error per parameter that a gate brings."""
 
     def rank(target: Target) -> float:
-        errors = calibration.cycle_errors(target.entangler.name).values()
+        errors = calibration.pair_errors(target.entangler.name).values()
         return statistics.median(errors) / target.entangler.core.parameters if errors else 1
 
     return [calibration.applied_to(target) for target in sorted(targets, key=rank)]

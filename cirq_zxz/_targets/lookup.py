@@ -23,7 +23,18 @@ class Processor(Protocol):
     def get_current_calibration(self) -> object: ...
 
 
-TargetLike = str | os.PathLike[str] | cirq.Device | cirq.Gateset | Processor
+@runtime_checkable
+class ProcessorConfig(Protocol):
+    """cirq-google's class of that name, without the time that its import takes."""
+
+    @property
+    def effective_device(self) -> cirq.Device: ...
+
+    @property
+    def calibration(self) -> object: ...
+
+
+TargetLike = str | os.PathLike[str] | cirq.Device | cirq.Gateset | Processor | ProcessorConfig
 
 
 def find_target(target: TargetLike, entangler: str | None) -> Target:
@@ -54,11 +65,13 @@ def _options(target: TargetLike) -> list[Target]:
         options = device_targets(target, type(target).__name__)
         return [attrs.evolve(option, is_foreign=True) for option in options]
     is_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
-    if not is_file and (isinstance(target, type) or not isinstance(target, Processor)):
+    is_google = isinstance(target, Processor | ProcessorConfig) and not isinstance(target, type)
+    if not is_file and not is_google:
         raise ValueError(
             f"Unknown target {quoted(target)}. Pass one of {', '.join(named_files())}, a "
-            "cirq.Device, a cirq.Gateset, a cirq-google processor (which brings its calibration), "
-            "or the path of an existing device file (.toml) or DeviceSpecification text proto."
+            "cirq.Device, a cirq.Gateset, a cirq-google processor or ProcessorConfig (which bring "
+            "a calibration), or the path of an existing device file (.toml) or DeviceSpecification "
+            "text proto."
         )
     if isinstance(target, str | os.PathLike) and Path(target).suffix.lower() == ".toml":
         return DeviceFile(Path(target)).targets(str(Path(target)))
@@ -66,6 +79,8 @@ def _options(target: TargetLike) -> list[Target]:
 
     if isinstance(target, Processor):
         return google.processor_targets(target)
+    if isinstance(target, ProcessorConfig):
+        return google.config_targets(target)
     return google.specification_targets(Path(target))
 
 

@@ -13,17 +13,16 @@ from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._emit.alternation import alternating
 from cirq_zxz._emit.ionq import ionq_gates
-from cirq_zxz._emit.moments import packed
-from cirq_zxz._emit.native import ONE_QUBIT_GATES, is_pulsed, native_sequence
+from cirq_zxz._emit.moments import NO_GATES, packed
+from cirq_zxz._emit.native import ONE_QUBIT_GATES, native_sequence
 from cirq_zxz._emit.native_gates import NativeGate
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._targets.chip import Chip, Pair
 from cirq_zxz._targets.limits import Limits
 from cirq_zxz._targets.warning import warn
-
-NO_GATES = cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
 
 
 @attrs.frozen(eq=False)
@@ -42,8 +41,8 @@ class Target:
 
     @property
     def measures_once(self) -> bool:
-        """Whether it is read out only at the end, as an ion trap in its vendor's pulses is."""
-        return self.measures_last or is_pulsed(self.entangler, self.one_qubit_gates)
+        """Whether it is read out only at the end, as AQT's and IonQ's ion traps are."""
+        return self.measures_last or self.vendor == "aqt" or self.one_qubit_gates == "gpi"
 
     def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
         """The given, connected qubits in their order; without any, all to choose `count` from."""
@@ -113,7 +112,7 @@ class Target:
     ) -> cirq.Circuit:
         """The circuit as the device takes it. Without a `readout`, nothing touches any key."""
         problems = []
-        if self.vendor == "aqt":
+        if self.vendor == "aqt" and self.chip:
             # Its samplers know of an ion only through a gate, and number the ions from 0.
             gated = {qubit for op in body for qubit in op.qubits}
             body = [*(cirq.Z(qubit) ** 0 for qubit in patch.qubits if qubit not in gated), *body]
@@ -122,7 +121,8 @@ class Target:
                     "AQT's samplers need the ions 0 to n - 1 without a gap. Pass those as qubits=, "
                     "or add cirq.Z(ion) ** 0 on each ion that is missing."
                 )
-        circuit = packed(body, has_keys=readout is not None)
+        layout = alternating if self.vendor == "google" else packed
+        circuit = layout(body, has_keys=readout is not None)
         if self.is_foreign and self.device and not all(map(self._takes_moment, circuit)):
             circuit = packed(body, has_keys=True, accepts=self._takes_moment)
         circuit += packed(readout or [], has_keys=True)

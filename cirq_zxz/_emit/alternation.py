@@ -1,0 +1,93 @@
+"""Moments that each hold one kind of operation, as Google's machines want them."""
+
+import bisect
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+import cirq
+
+from cirq_zxz._emit.moments import NO_GATES, circuit_of, keys_touched
+from cirq_zxz._emit.sequence import paused_collector
+
+SINGLE, PAIR, SLOW = range(3)  # The slow ones are measurements, resets and waits.
+# More ranks than any circuit takes between two layers of two-qubit gates.
+_LAYER = 2**28
+
+
+def alternating(operations: Sequence[cirq.Operation], *, has_keys: bool) -> cirq.Circuit:
+    """Each operation as late as it can be, in the fewest moments of two-qubit gates.
+
+    The circuit is filled from its end, and an operation opens a moment only if none that is there
+    can take it. So going by rank, each layer of two-qubit gates opens one moment.
+    """
+    with paused_collector():
+        kinds, lines = kinds_of(operations), lines_of(operations, has_keys=has_keys)
+        ranks = ranks_of(kinds, lines)
+        moments: list[list[cirq.Operation]] = []
+        of_kind: list[list[int]] = [[], [], []]
+        free: dict[int, int] = defaultdict(int)
+        for row in sorted(range(len(ranks)), key=ranks.__getitem__)[::-1]:
+            own, fitting, index = lines[row], of_kind[kinds[row]], 0
+            for line in own:
+                if free[line] > index:
+                    index = free[line]
+            if fitting and fitting[-1] >= index:
+                index = fitting[bisect.bisect_left(fitting, index)]
+                moments[index].append(operations[row])
+            else:
+                fitting.append(index := len(moments))
+                moments.append([operations[row]])
+            for line in own:
+                free[line] = index + 1
+        return circuit_of(reversed(ops) for ops in reversed(moments))
+
+
+def kinds_of(operations: Sequence[cirq.Operation]) -> list[int]:
+    gates = [type(op.gate or op.without_classical_controls().gate) for op in operations]
+    slow = {gate for gate in set(gates) if issubclass(gate, NO_GATES)}
+    return [
+        SLOW if gate in slow else PAIR if len(op.qubits) > 1 else SINGLE
+        for gate, op in zip(gates, operations, strict=True)
+    ]
+
+
+def lines_of(operations: Sequence[cirq.Operation], *, has_keys: bool) -> list[list[int]]:
+    """Numbers for what each operation needs. Two that share one must keep their order."""
+    numbers: dict[Hashable, int] = defaultdict(lambda: len(numbers))
+    # Qubits are slow to hash, and most operations share their tuple of them with others.
+    places = [op.qubits for op in operations]
+    known = {key: [numbers[q] for q in on] for key, on in {id(on): on for on in places}.items()}
+    lines = [known[id(on)] for on in places]
+    if not has_keys:
+        return lines
+    # A key has a line for each qubit that reads it, so that its readers can share a moment.
+    copies: dict[Hashable, set[int]] = defaultdict(set)
+    writers = []
+    for row, op in enumerate(operations):
+        if not (keys := keys_touched(op)):
+            continue
+        if op.qubits and not keys_touched(op.without_classical_controls()):
+            for key in keys:
+                copies[key].add(line := numbers[key, op.qubits[0]])
+                lines[row] = [*lines[row], line]
+        else:
+            writers += [(row, key) for key in keys]
+    for row, key in writers:
+        lines[row] = [*lines[row], numbers[key,], *copies[key]]
+    return lines
+
+
+def ranks_of(kinds: list[int], lines: list[list[int]]) -> list[int]:
+    """How early each operation could come: by two-qubit layers, and between two by slow ones."""
+    clocks: dict[int, int] = defaultdict(int)
+    ranks = []
+    for kind, own in zip(kinds, lines, strict=True):
+        rank = 0
+        for line in own:
+            if clocks[line] > rank:
+                rank = clocks[line]
+        rank = (rank | (_LAYER - 1 if kind == PAIR else 1)) + (kind != SINGLE)
+        for line in own:
+            clocks[line] = rank
+        ranks.append(rank)
+    return ranks
