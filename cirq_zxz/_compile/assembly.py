@@ -7,8 +7,8 @@ import attrs
 import cirq
 
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
-from cirq_zxz._compile.symbols.gates import native_rotation
-from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, SymbolicRotation, is_single
+from cirq_zxz._compile.symbols.gates import with_native_symbols
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, is_single
 from cirq_zxz._core.program.blocks import block_ops
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import gates_of
@@ -31,12 +31,7 @@ class Assembler:
         """In time order, with the global phase that they lack."""
         operations: list[cirq.Operation] = []
         phase: complex = 1
-        native = (
-            part
-            for op in ops
-            for part in (native_rotation(op, self.target) if type(op) is SymbolicRotation else [op])
-        )
-        for unitaries, others in _epochs(list(native)):
+        for unitaries, others in _epochs(with_native_symbols(ops, self.target)):
             if unitaries:
                 gates = gates_of(unitaries, self.settings.entangler, self.length)
                 if any(isinstance(op, Subcircuit) for op in unitaries):

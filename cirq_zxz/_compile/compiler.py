@@ -27,7 +27,6 @@ from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._input.circuits import MAX_OPERATIONS
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.chip import Chip
-from cirq_zxz._targets.limits import Limits
 from cirq_zxz._targets.target import Target
 from cirq_zxz._targets.warning import warn
 
@@ -142,8 +141,7 @@ class Compiler:
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         """The inside of a loop is exact, since it may run any number of times."""
-        quiet = attrs.evolve(self.target, vendor="none", limits=Limits())
-        compiler = attrs.evolve(self, target=quiet, is_body=True)
+        compiler = attrs.evolve(self, target=attrs.evolve(self.target, is_part=True), is_body=True)
         return compiler.compiled(circuit, None, lambda chip, size: Budget()).circuit
 
 

@@ -10,7 +10,8 @@ from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
 from cirq_zxz._emit.aqt import Aqt
 from cirq_zxz._emit.ionq import IonQ
-from cirq_zxz._emit.native_gates import NativeGate
+from cirq_zxz._emit.native_gates import PARTIAL_CZ, NativeGate
+from cirq_zxz._emit.partial_cz import for_partial_cz
 from cirq_zxz._emit.pulses import pulse_sequence
 from cirq_zxz._emit.rotations import POWER_GATES, phased_x_gates
 from cirq_zxz._emit.sequence import GateSequence, pair_places, paused_collector
@@ -24,16 +25,16 @@ ONE_QUBIT_GATES: dict[str, tuple[type[cirq.Gate], ...]] = {
 }
 
 
-def is_pulsed(entangler: NativeGate, one_qubit_gates: str) -> bool:
-    """Whether these are an ion trap's gates, whose pulses keep to IonQ's or AQT's ranges."""
-    return one_qubit_gates == "gpi" or (entangler.name, one_qubit_gates) == ("ms", "phased_x")
-
-
 def native_sequence(layers: Layers, entangler: NativeGate, one_qubit_gates: str) -> GateSequence:
     with paused_collector():
-        if is_pulsed(entangler, one_qubit_gates):
-            return pulse_sequence(layers, IonQ(entangler) if one_qubit_gates == "gpi" else Aqt())
-        return _slot_by_slot(swept(layers, entangler.frame), entangler, one_qubit_gates)
+        if one_qubit_gates == "gpi":
+            return pulse_sequence(layers, IonQ(entangler))
+        if (entangler.name, one_qubit_gates) == ("ms", "phased_x"):
+            return pulse_sequence(layers, Aqt())  # Its few pulses suit any device with these gates.
+        ready = (
+            for_partial_cz(layers) if entangler is PARTIAL_CZ else swept(layers, entangler.frame)
+        )
+        return _slot_by_slot(ready, entangler, one_qubit_gates)
 
 
 def _slot_by_slot(layers: Layers, entangler: NativeGate, family: str) -> GateSequence:

@@ -29,17 +29,25 @@ def _zz(angle: float) -> cirq.Gate:
     return cirq.ZZPowGate(exponent=2 * angle / np.pi, global_shift=-0.5)
 
 
+def _partial_cz(angle: float) -> cirq.Gate:
+    return cirq.CZ if abs(angle) == np.pi / 4 else cirq.CZPowGate(exponent=-4 * angle / np.pi)
+
+
 def _sycamore(angle: float) -> cirq.Gate:
     import cirq_google  # Takes a second, which other targets are spared.
 
     return cirq_google.SYC
 
 
+# It needs Z rotations too, which `for_partial_cz` adds.
+PARTIAL_CZ = NativeGate("partial_cz", ZZ, _partial_cz, None, cirq.CZPowGate)
+
 # In order of preference, for a device that offers several and has no calibration.
 NATIVE_GATES = {
     entangler.name: entangler
     for entangler in (
         NativeGate("ms", ZZ, cirq.ms, np.array([H, H]), cirq.XXPowGate),
+        PARTIAL_CZ,
         NativeGate("cz", CZ, lambda angle: cirq.CZ),
         NativeGate("cnot", CZ, lambda angle: cirq.CNOT, np.array([ID, H])),
         NativeGate("sqrt_iswap", SQRT_ISWAP, lambda angle: cirq.SQRT_ISWAP),

@@ -18,6 +18,8 @@ Key = frozenset[cirq.Qid]
 
 # A qubit or pair that errs this often is out of order.
 _DEAD = 0.25
+# Only the whole gate is measured, and a part of it is taken to be no worse.
+_BENCHMARKED = {"partial_cz": "cz"}
 # What the Z phase data calls each entangler.
 _Z_PHASE_NAMES = {"sycamore": "syc"}
 # Each figure has a name in the calibrations that cirq-google ships, and one on today's processors.
@@ -37,7 +39,9 @@ class Calibration:
     lags: Mapping[str, float] = attrs.Factory(dict)  # By entangler, as `Noise` has them.
 
     def pair_errors(self, entangler: str) -> dict[Key, float]:
-        inferred = self._metric(f"{entangler}_inferred_gate_error_pauli")
+        inferred = self._metric(
+            f"{_BENCHMARKED.get(entangler, entangler)}_inferred_gate_error_pauli"
+        )
         return inferred or self._pair_metric(entangler, "pauli")
 
     def is_understood(self, entanglers: Iterable[str]) -> bool:
@@ -93,7 +97,7 @@ class Calibration:
 
     def _pair_metric(self, entangler: str, kind: str) -> dict[Key, float]:
         """As measured with all gates running at once, or else in isolation."""
-        name = f"{entangler}_gate_xeb_{kind}_error_per_cycle"
+        name = f"{_BENCHMARKED.get(entangler, entangler)}_gate_xeb_{kind}_error_per_cycle"
         return self._metric(f"two_qubit_{name}", f"two_qubit_parallel_{name}")
 
     def _idle_rates(self, keys: list[Key], gate_time: float) -> Array:

@@ -9,7 +9,7 @@ import networkx as nx
 
 from cirq_zxz._emit.ionq import ionq_entangler
 from cirq_zxz._emit.moments import NO_GATES
-from cirq_zxz._emit.native_gates import NATIVE_GATES
+from cirq_zxz._emit.native_gates import NATIVE_GATES, PARTIAL_CZ
 from cirq_zxz._targets.chip import Chip, Durations, Pair
 from cirq_zxz._targets.limits import VENDOR_LIMITS, Limits
 from cirq_zxz._targets.target import Target, is_valid, passes
@@ -72,14 +72,17 @@ def _probed(
     ranked = []
     if family := next(families, None):
         for entangler in NATIVE_GATES.values():
-            if family == "gpi" and not entangler.family:
+            if family == "gpi" and entangler.name not in ("ms", "zz"):
                 continue
             gate = ionq_entangler(entangler, 0.3) if family == "gpi" else entangler.gate(0.3)
             taken = {pair for pair in ways if is_valid(device, gate.on(*pair))}
             if taken or not ways:
-                chip = _chip(device, qubits, taken, gate)
+                time = _nanoseconds(device, gate)
+                if not time and entangler is PARTIAL_CZ:
+                    time = _nanoseconds(device, cirq.CZ)
+                chip = _chip(device, qubits, taken, time or 0)
                 # A specification gives no time to a gate that it accepts but is not tuned for.
-                rank = -len(chip.hardware.coupling.edges), _nanoseconds(device, gate) == 0
+                rank = -len(chip.hardware.coupling.edges), time == 0
                 wrong = frozenset((b, a) for a, b in taken) - taken
                 ranked.append((rank, Target(name, entangler, family, chip, wrong_ways=wrong)))
     if not ranked:
@@ -99,15 +102,12 @@ def _probed(
     ]
 
 
-def _chip(
-    device: cirq.Device, qubits: Sequence[cirq.Qid], ways: set[Pair], gate: cirq.Gate
-) -> Chip:
-    one, two = (_nanoseconds(device, g) or 0 for g in (_ONE_QUBIT_SAMPLES["phased_xz"][0], gate))
+def _chip(device: cirq.Device, qubits: Sequence[cirq.Qid], ways: set[Pair], two: float) -> Chip:
+    one = _nanoseconds(device, _ONE_QUBIT_SAMPLES["phased_xz"][0]) or 0
     return Chip.of(qubits, dict.fromkeys(ways, 0.0), durations=Durations(one, two))
 
 
 def _nanoseconds(device: cirq.Device, gate: cirq.Gate) -> float | None:
     durations = getattr(device.metadata, "gate_durations", None) or {}
-    return min(
-        (time.total_nanos() for kind, time in durations.items() if gate in kind), default=None
-    )
+    times = [time.total_nanos() for kind, time in durations.items() if gate in kind]
+    return min(filter(None, times), default=0.0) if times else None

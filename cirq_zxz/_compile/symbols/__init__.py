@@ -1,4 +1,4 @@
 """Gates with symbols, as fixed unitaries around one-qubit turns whose angles hold the symbols.
 
-The global phase is dropped. Neighbours use `gates.symbolic_parts`.
+The global phase is dropped. Neighbours use `gates`.
 """

@@ -8,13 +8,14 @@ from cirq_zxz._compile.opaque import Kept
 from cirq_zxz._compile.symbols.diagonal import eigenbasis_ops
 from cirq_zxz._compile.symbols.generators import Linear, linear_form
 from cirq_zxz._compile.symbols.pairs import two_wire_ops
+from cirq_zxz._compile.symbols.partial_cz import with_partial_czs
 from cirq_zxz._compile.symbols.turns import one_wire_ops, pauli_parts
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, inverted
 from cirq_zxz._core.linalg.paulis import XYZ, basis_of
 from cirq_zxz._core.linalg.stacks import qubit_count
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._emit.native import is_pulsed
+from cirq_zxz._emit.native_gates import PARTIAL_CZ
 from cirq_zxz._emit.rotations import POWER_GATES
 from cirq_zxz._targets.target import Target
 
@@ -52,7 +53,21 @@ def _ops(form: Linear, states: list[tuple[int, ...]], entangler: Entangler) -> l
     return (size == 2 and two_wire_ops(form, entangler)) or eigenbasis_ops(form, states, entangler)
 
 
-def native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:
+def with_native_symbols(ops: list[Op], target: Target) -> list[Op]:
+    """The ops, with each rotation that holds symbols in the target's own gates."""
+    if SymbolicRotation not in map(type, ops):
+        return ops
+    # A gate that is kept as it is cannot be turned round for a one-way coupling.
+    if target.entangler is PARTIAL_CZ and not target.wrong_ways:
+        ops = [*with_partial_czs(ops)]
+    return [
+        part
+        for op in ops
+        for part in (_native_rotation(op, target) if type(op) is SymbolicRotation else [op])
+    ]
+
+
+def _native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:
     """In the target's own one-qubit gate."""
     family, axis, exponent = target.one_qubit_gates, (0, 0, 2, 1)[op.pauli], op.exponent
     gate: cirq.Gate = POWER_GATES[axis](exponent=exponent)
@@ -60,8 +75,8 @@ def native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:
     if family == "phased_xz":
         x, z = (0, exponent) if axis == 2 else (exponent, 0)
         gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis % 2 / 2)
-    elif axis < 2 and is_pulsed(target.entangler, family):
-        # A trap's pulses have a range, and its Z has none.
+    elif axis < 2 and target.vendor == "aqt":
+        # Its pulses have a range, and its Z has none.
         gate, frame = cirq.Z**exponent, [MatrixOp(op.wires, basis_of(XYZ[axis]))]
     elif axis < 2 and family == "phased_x":
         gate = cirq.PhasedXPowGate(phase_exponent=axis / 2, exponent=exponent)

@@ -100,6 +100,8 @@ def _spelled(gate: cirq.Gate, entangler: str) -> tuple[str, list[float]]:
         return {"MS": "ionq_ms"}.get(str(gate), str(gate).lower()), angles
     if isinstance(gate, cirq.XXPowGate | cirq.ZZPowGate):
         return entangler, [math.pi / 2 * float(gate.exponent)]
+    if entangler == "partial_cz" and isinstance(gate, cirq.CZPowGate):
+        return "cu1", [math.pi * float(gate.exponent)]
     if gate.num_qubits() == 2:
         return {"cnot": "cx"}.get(entangler, entangler), []
     if isinstance(gate, cirq.PhasedXPowGate):
