@@ -3,6 +3,7 @@
 import cirq
 import cirq_google
 import cirq_ionq
+import numpy as np
 import pytest
 import sympy
 from hypothesis import given
@@ -48,6 +49,53 @@ def test_ignored_tags_and_noise_stay():
     circuit = cirq.Circuit([cirq.CZ(a, b), other, cirq.CZ(a, b), cirq.CZ(a, b)] for other in others)
     result = resynthesize(circuit, context=cirq.TransformerContext(tags_to_ignore=("keep",)))
     assert [*result.all_operations()] == [cirq.CZ(a, b), others[0], cirq.CZ(a, b), others[1]]
+
+
+ECHO = cirq.TransformerContext(tags_to_ignore=("echo",))
+
+
+def moments_of(circuit, wanted):
+    return [index for index, moment in enumerate(circuit) for op in moment if wanted(op)]
+
+
+@pytest.mark.parametrize("target", ["cz", "willow_pink"])
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_echoes_keep_their_moments(target, is_nested):
+    idle, *pair = ROW
+    echo = cirq.FrozenCircuit.from_moments([], [], cirq.X(idle).with_tags("echo"))
+    echoes = cirq.Circuit(cirq.CircuitOperation(echo, repetitions=2)) if is_nested else echo * 2
+    circuit = cirq.Circuit.from_moments([cirq.H(idle), cirq.CNOT(*pair)]) + echoes
+    circuit += cirq.Circuit.from_moments([], [], cirq.measure(*ROW))
+    result = resynthesize(circuit, context=ECHO, target=target)
+    assert moments_of(result, lambda op: idle in op.qubits) == [0, 3, 6, 9]
+
+
+@given(seeds, st.sampled_from(["sqrt_iswap", cirq_google.SycamoreTargetGateset()]))
+def test_no_gap_between_ignored_operations_shrinks(seed, target):
+    circuit = cirq.testing.random_circuit(3, 10, 0.6, {cirq.X: 1, **DOMAIN}, random_state=seed)
+    circuit = cirq.map_operations(
+        circuit, lambda op, _: op.with_tags("echo") if op.gate == cirq.X else op
+    )
+    result = resynthesize(circuit, context=ECHO, target=target, effort="fast")
+    qubits = sorted(circuit.all_qubits())
+    assert error_up_to_phase(result.unitary(qubits), circuit.unitary()) <= PROMISE
+    for qubit in qubits:
+        echo = cirq.X(qubit).with_tags("echo")
+        old, new = (np.diff([0, *moments_of(x, [echo].count)]) for x in (circuit, result))
+        assert len(old) == len(new)
+        assert all(new >= old)
+    if target != "sqrt_iswap":
+        assert all(len({len(op.qubits) for op in moment}) <= 1 for moment in result)
+
+
+@pytest.mark.parametrize("target", ["cz", "ionq_forte"])
+def test_measurements_keep_their_tags(target):
+    inverted = cirq.measure(b, invert_mask=(True,)).with_tags("late")
+    circuit = cirq.Circuit(
+        cirq.CNOT(a, b).with_tags("gone"), cirq.measure(a).with_tags(1), inverted
+    )
+    result = resynthesize(circuit, target=target)
+    assert [op.tags for op in result.all_operations() if op.tags] == [(1,), ("late",)]
 
 
 @pytest.mark.parametrize("deep", [False, True])

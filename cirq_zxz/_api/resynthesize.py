@@ -27,7 +27,8 @@ def resynthesize(
 
     It stands in a pipeline where `cirq.optimize_for_target_gateset` would. The unitary stays the
     same up to a global phase, angles are in the units of each native gate, and the gate count is
-    that of `compile_circuit` without placement and routing. What is no gate, such as noise, stays.
+    that of `compile_circuit` without placement and routing. What is no gate, such as noise, stays,
+    and measurements keep their tags.
 
     >>> import cirq, cirq_zxz
     >>> a, b, c = cirq.LineQubit.range(3)
@@ -37,9 +38,9 @@ def resynthesize(
 
     Args:
         circuit: The circuit, which is not changed.
-        context: Operations with one of its `tags_to_ignore` stay as they are. With `deep`, a
-            `CircuitOperation` stays one, and its inside is transformed exactly; without, it is
-            unrolled.
+        context: Operations with one of its `tags_to_ignore` stay as they are, and no gap before,
+            between or after them shrinks. With `deep`, a `CircuitOperation` stays one, and its
+            inside is transformed exactly; without, it is unrolled.
         target, effort, entangler, seed, max_infidelity: As for `compile_circuit`.
 
     Raises:

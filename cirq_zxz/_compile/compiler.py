@@ -14,7 +14,7 @@ from cirq_zxz._compile.lowering import Lowering
 from cirq_zxz._compile.measurements import check_measurements, split_off_final_measurements
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
 from cirq_zxz._compile.pinning import Pinning
-from cirq_zxz._compile.subcircuits import unrolled
+from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Op
@@ -24,6 +24,7 @@ from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._emit.sequence import paused_collector
+from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.circuits import MAX_OPERATIONS
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.chip import Chip
@@ -62,11 +63,12 @@ class Compiler:
             operations = [*circuit.all_operations()]
             if not self.keeps_subcircuits:
                 operations = [*unrolled(operations, self.tags_to_ignore)]
+            spacing = self._spacing(circuit)
             try:
-                return self._checked(operations, pinning, budget_for)
+                return self._checked(operations, pinning, budget_for, spacing)
             except ArithmeticError:
                 outcome = attrs.evolve(self, is_careful=True)._checked(
-                    operations, pinning, budget_for
+                    operations, pinning, budget_for, spacing
                 )
         warn("The shortest circuit failed its check, so a longer one was made. Please report this.")
         return outcome
@@ -76,6 +78,7 @@ class Compiler:
         operations: list[cirq.Operation],
         pinning: Pinning,
         budget_for: Callable[[Chip, int], Budget],
+        spacing: Spacing | None,
     ) -> Outcome:
         target, own = self.target, pinning.qubits
         lowering = Lowering(
@@ -131,13 +134,21 @@ class Compiler:
             limit = tolerances.program_error_limit([len(op.wires) for op in ops], slack)
             require_accuracy(error, limit, "the compiled program")
 
-        circuit = target.finished(native, readout if any(op.keys for op in opaque) else None, patch)
+        has_keys = any(op.keys for op in opaque)
+        circuit = target.finished(native, readout if has_keys else None, patch, spacing)
         initial_map, final_map = (
             {qubit: patch.qubits[wire] for qubit, wire in zip(own, wires, strict=False)}
             for wires in (program.start, program.end)
         )
         infidelity = math.sin(program.angle) ** 2
         return Outcome(circuit, patch, initial_map, final_map, phase * factor, infidelity)
+
+    def _spacing(self, circuit: cirq.AbstractCircuit) -> Spacing | None:
+        if not self.in_place or not (tags := self.tags_to_ignore):
+            return None
+        return Spacing.of(
+            circuit if self.keeps_subcircuits else unrolled_moments(circuit, tags), tags
+        )
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         """The inside of a loop is exact, since it may run any number of times."""

@@ -153,6 +153,10 @@ class Lowering:
             if not self.pinning.in_place and not self._takes_ignored(op):
                 raise self._unsupported(op, "Remove its tag, so that it is compiled")
             return [Kept.of(op)]
+        if op.tags and self.pinning.in_place and cirq.is_measurement(op.gate):
+            return [
+                self._with_tags(part, op.tags) for part in self._cached(op.untagged, may_borrow)
+            ]
         op = op.untagged
         if isinstance(op, cirq.ClassicallyControlledOperation):
             return self._conditional(op)
@@ -183,6 +187,12 @@ class Lowering:
             column = checked_state(gate.state, self.atol)
             return [Preparation(tuple(range(len(op.qubits))), column)]
         return self._decomposed(op, may_borrow)
+
+    def _with_tags(self, op: Op, tags: Sequence[Hashable]) -> Op:
+        """A measurement gets them, if the target then still takes it."""
+        if isinstance(op, Kept) and op.keys and self._takes(own := op.operation.with_tags(*tags)):
+            return attrs.evolve(op, operation=own)
+        return op
 
     @functools.cached_property
     def _native_x(self) -> cirq.Operation:

@@ -6,8 +6,7 @@ import attrs
 import cirq
 
 from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._emit.moments import keys_touched
-from cirq_zxz._targets.target import NO_GATES
+from cirq_zxz._emit.moments import NO_GATES, keys_touched
 
 
 @attrs.frozen

@@ -1,5 +1,6 @@
 """Subcircuits: unrolled, or with a body that is compiled on its own."""
 
+import itertools
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 
 import cirq
@@ -16,13 +17,30 @@ def unrolled(
     operations: Iterable[cirq.Operation], tags_to_ignore: Collection[Hashable]
 ) -> Iterator[cirq.Operation]:
     for op in operations:
-        inner = op.untagged
-        is_fixed = type(inner) is cirq.CircuitOperation and not is_loop(inner)
-        if is_fixed and not any(tag in tags_to_ignore for tag in op.tags):
-            assert isinstance(inner, cirq.CircuitOperation)
+        if inner := _to_unroll(op, tags_to_ignore):
             yield from unrolled(body_of(inner), tags_to_ignore)
         else:
             yield op
+
+
+def unrolled_moments(
+    circuit: cirq.AbstractCircuit, tags_to_ignore: Collection[Hashable]
+) -> Iterator[cirq.Moment]:
+    """The subcircuits of one moment run side by side."""
+    for moment in circuit:
+        inners = [_to_unroll(op, tags_to_ignore) for op in moment]
+        plain = cirq.Moment.from_ops(*(op for op, i in zip(moment, inners, strict=True) if not i))
+        bodies = (unrolled_moments(i.mapped_circuit(), tags_to_ignore) for i in inners if i)
+        for parts in itertools.zip_longest([plain], *bodies, fillvalue=cirq.Moment()):
+            yield cirq.Moment.from_ops(*itertools.chain(*parts))
+
+
+def _to_unroll(
+    op: cirq.Operation, tags_to_ignore: Collection[Hashable]
+) -> cirq.CircuitOperation | None:
+    if type(inner := op.untagged) is not cirq.CircuitOperation or is_loop(inner):
+        return None
+    return None if any(tag in tags_to_ignore for tag in op.tags) else inner
 
 
 def body_of(op: cirq.CircuitOperation) -> Iterable[cirq.Operation]:

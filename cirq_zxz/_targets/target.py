@@ -18,6 +18,7 @@ from cirq_zxz._emit.ionq import ionq_gates
 from cirq_zxz._emit.moments import NO_GATES, packed
 from cirq_zxz._emit.native import ONE_QUBIT_GATES, native_sequence
 from cirq_zxz._emit.native_gates import NativeGate
+from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._targets.chip import Chip, Pair
@@ -109,7 +110,11 @@ class Target:
         return sequence.on(patch.qubits), sequence.phase
 
     def finished(
-        self, body: list[cirq.Operation], readout: list[cirq.Operation] | None, patch: Chip
+        self,
+        body: list[cirq.Operation],
+        readout: list[cirq.Operation] | None,
+        patch: Chip,
+        spacing: Spacing | None = None,
     ) -> cirq.Circuit:
         """The circuit as the device takes it. Without a `readout`, nothing touches any key."""
         problems = []
@@ -122,8 +127,11 @@ class Target:
                     "AQT's samplers need the ions 0 to n - 1 without a gap. Pass those as qubits=, "
                     "or add cirq.Z(ion) ** 0 on each ion that is missing."
                 )
-        layout = alternating if self.vendor == "google" else packed
-        circuit = layout(body, has_keys=readout is not None)
+        separates = self.vendor == "google"
+        if spacing:
+            circuit = spacing.circuit(body, separates=separates)
+        else:
+            circuit = (alternating if separates else packed)(body, has_keys=readout is not None)
         if self.is_foreign and self.device and not all(map(self._takes_moment, circuit)):
             circuit = packed(body, has_keys=True, accepts=self._takes_moment)
         circuit += packed(readout or [], has_keys=True)
