@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -54,6 +55,20 @@ def read_npz(file: IO[bytes], expected: Expected, name: str | None) -> Array:
         raise ValueError(
             "The archive is damaged or locked. Save it again with np.savez."
         ) from error
+
+
+def is_mat(head: bytes) -> bool:
+    """Version 4 has no signature, but starts with five integers that no text could be."""
+    for order in "<>" if len(head) >= 20 else "":
+        kind, rows, columns, is_complex, name_length = struct.unpack(f"{order}5i", head[:20])
+        if (
+            0 <= kind < 2000
+            and min(rows, columns) >= 0
+            and is_complex in (0, 1)
+            and name_length > 0
+        ):
+            return True
+    return head.startswith(b"MATLAB 5.0 MAT")
 
 
 def read_mat(file: IO[bytes], expected: Expected, name: str | None) -> Array:

@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._files.binary import read_mat, read_npy, read_npz
+from cirq_zxz._files.binary import is_mat, read_mat, read_npy, read_npz
 from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.json_input import parse_json
 from cirq_zxz._files.program import Program
@@ -55,7 +55,7 @@ def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> A
         return read_npy(_rewound(head, file, size), expected.check)
     if head.startswith(b"PK\x03\x04"):
         return read_npz(_rewound(head, file, size), expected, name)
-    if head.startswith(b"MATLAB 5.0 MAT"):
+    if is_mat(head):
         return read_mat(_rewound(head, file, size), expected, name)
     _check_bytes(size)
     most, width = math.inf, 0
