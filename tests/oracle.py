@@ -72,7 +72,7 @@ def columns_of(result, count):
 
 def implemented(result, resolver=None):
     """A compiled program's matrix, from the initial places to the final ones. Spares are |0>."""
-    program, spare = sorted(result.initial_map), list(result.spare_qubits)
+    program, spare = sorted(result.initial_map), [*result.spare_qubits, *result.ancillas]
     starts = spare + [result.initial_map[q] for q in program]
     ends = [starts.index(result.final_map[q]) for q in program]
     axes = [*sorted(set(range(len(starts))) - set(ends)), *ends, len(starts)]

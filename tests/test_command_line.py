@@ -116,6 +116,7 @@ FILES = {
     "cirq json of a gate": (cirq.to_json(cirq_zxz.ZXZGate(U)), U),
     "npz": (saved(lambda file, u: np.savez_compressed(file, U=u, n=2), U), U),
     "mat": (saved(lambda file, u: scipy.io.savemat(file, {"U": u, "note": "text"}), U), U),
+    "mat 4": (saved(lambda file, u: scipy.io.savemat(file, {"U": u}, format="4"), U), U),
     **{
         path.name: (path.read_bytes(), EXPORTED)
         for path in sorted(EXPORTS.iterdir())
@@ -355,6 +356,23 @@ def test_program_from_qasm(folder, capsys):
         "m_c_1": 0,
         "m_d_0": 1,
     }
+
+
+def test_ancillas(folder, capsys):
+    write(
+        folder,
+        "qubit[5] q; bit[5] c; x q; ctrl(4) @ x q[0], q[1], q[2], q[3], q[4]; c = measure q;",
+    )
+    assert main(["in", "--ancillas", "1", "-o", "out.qasm"]) == 0
+    assert re.search(r"gates: +18 .*ancillas: +ancilla_0", capsys.readouterr().err, re.DOTALL)
+    bits = samples(circuit_from_qasm((folder / "out.qasm").read_text()))
+    assert [bits[f"m_c_{i}"][0] for i in range(5)] == [[[1]]] * 4 + [[[0]]]
+
+
+def test_block_of_any_shape(folder, capsys):
+    write(folder, saved(np.save, np.arange(6).reshape(2, 3)))
+    assert main(["in", "--block-encode", "--qiskit-order", "-o", "out.json"]) == 0
+    assert re.search(r"measured error: +\S+e-1\d", capsys.readouterr().err)
 
 
 def test_program_from_json(folder, capsys):

@@ -11,7 +11,7 @@ from cirq_zxz._compile.compiler import Compiler
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._input.circuits import check_circuit
-from cirq_zxz._input.options import check_atol, checked_tags
+from cirq_zxz._input.options import check_atol, checked_count, checked_tags
 from cirq_zxz._targets.chip import two_qubit_count
 from cirq_zxz._targets.lookup import TargetLike
 
@@ -28,6 +28,7 @@ def compile_circuit(
     progress: bool | None = None,
     tags_to_ignore: Collection[Hashable] | Hashable = (),
     max_infidelity: float | str = 0.0,
+    ancillas: int = 0,
 ) -> CompiledCircuit:
     """A whole program in a target's native gates and on its couplings.
 
@@ -56,6 +57,8 @@ def compile_circuit(
         progress: As for `synthesize`.
         tags_to_ignore: A tag or several. Their operations are routed, but not compiled or merged.
         max_infidelity: As for `synthesize`, and a proven bound on the whole program.
+        ancillas: How many more qubits may be taken, which start in |0> and are returned to it. X
+            with k controls then takes 6k - 6 CZ, and gates that ask a qubit manager get them.
 
     Raises:
         ValueError: The target cannot take an operation, which the message names, an option is
@@ -69,12 +72,14 @@ def compile_circuit(
     tags = checked_tags(tags_to_ignore)
     with progress_bar(progress) as report:
         settings = Settings(chosen.entangler.core, request.effort, request.seed, report)
-        outcome = Compiler(chosen, settings, atol, tags).compiled(circuit, qubits, request.budget)
+        compiler = Compiler(chosen, settings, atol, tags, checked_count(ancillas, "ancillas"))
+        outcome = compiler.compiled(circuit, qubits, request.budget)
     return CompiledCircuit(
         circuit=outcome.circuit,
         initial_map=outcome.starts,
         final_map=outcome.ends,
-        spare_qubits=outcome.patch.qubits[len(outcome.starts) :],
+        spare_qubits=outcome.patch.qubits[len(outcome.starts) + len(outcome.ancillas) :],
+        ancillas=outcome.ancillas,
         global_phase=outcome.phase,
         target=chosen.name,
         vendor=chosen.vendor,

@@ -15,7 +15,7 @@ from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.strategies.problem import Problem
-from cirq_zxz._input.options import checked_effort, checked_infidelity, checked_seed
+from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.lookup import TargetLike, find_target
 from cirq_zxz._targets.target import Target
@@ -32,7 +32,11 @@ class Request:
     def of(
         target: TargetLike, entangler: str | None, effort: str, seed: int, max_infidelity: object
     ) -> Request:
-        options = checked_effort(effort), checked_seed(seed), checked_infidelity(max_infidelity)
+        options = (
+            checked_effort(effort),
+            checked_count(seed, "seed"),
+            checked_infidelity(max_infidelity),
+        )
         return Request(find_target(target, entangler), *options)
 
     def budget(self, chip: Chip, size: int) -> Budget:

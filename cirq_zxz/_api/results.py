@@ -1,6 +1,6 @@
 """What the entry points return."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -31,7 +31,7 @@ class _Result:
         """The number of layers of two-qubit gates: the longest chain of them."""
         return two_qubit_depth(self.circuit)
 
-    def _summary(self, qubits: Iterable[cirq.Qid], spare: Sequence[cirq.Qid] = ()) -> str:
+    def _summary(self, qubits: Iterable[cirq.Qid], others: Mapping[str, Sequence[cirq.Qid]]) -> str:
         fidelity = self.estimated_fidelity
         estimate = "" if fidelity is None else f", estimated fidelity {fidelity:.3g}"
         estimate += f", infidelity {self.infidelity:.3g}" * bool(self.infidelity)
@@ -39,7 +39,7 @@ class _Result:
             f"{self.target}: {self.two_qubit_count} two-qubit gates ({self.entangler}), "
             f"depth {self.depth}{estimate}, two-qubit depth {self.two_qubit_depth}",
             f"qubits: {', '.join(map(str, qubits))}",
-            *[f"routed through: {', '.join(map(str, spare))}"] * bool(spare),
+            *(f"{label}: {', '.join(map(str, own))}" for label, own in others.items() if own),
             *(f"before sending: {remedy}" for remedy in remedies_of(self)),
         ]
         return "\n".join(lines)
@@ -85,7 +85,7 @@ class SynthesisResult(_Result):
     scale: float = 1.0
 
     def __str__(self) -> str:
-        return self._summary(self.qubits)
+        return self._summary(self.qubits, {})
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -98,6 +98,8 @@ class CompiledCircuit(_Result):
         final_map: The device qubit on which each program qubit ends.
         spare_qubits: Other device qubits that routing passes through. They may start in any state,
             and those states end up on the qubits that `final_map` leaves free.
+        ancillas: The qubits on which the ancillas that were taken must start, in |0>. They end in
+            |0> too, on qubits that `final_map` leaves free.
         infidelity: A proven bound on the whole program's infidelity. It is 0.0 if it is exact.
         global_phase: For a unitary program without symbols, the factor that the circuit lacks.
         target, entangler, two_qubit_count, two_qubit_depth, depth, estimated_fidelity: As in
@@ -113,6 +115,8 @@ class CompiledCircuit(_Result):
     initial_map: dict[cirq.Qid, cirq.Qid]
     final_map: dict[cirq.Qid, cirq.Qid]
     spare_qubits: tuple[cirq.Qid, ...] = ()
+    ancillas: tuple[cirq.Qid, ...] = ()
 
     def __str__(self) -> str:
-        return self._summary(self.initial_map.values(), self.spare_qubits)
+        others = {"ancillas": self.ancillas, "routed through": self.spare_qubits}
+        return self._summary(self.initial_map.values(), others)

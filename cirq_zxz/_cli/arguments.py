@@ -62,9 +62,7 @@ def parser() -> argparse.ArgumentParser:
     kind.add_argument(
         "--isometry", action="store_true", help="the input is a circuit's first columns"
     )
-    kind.add_argument(
-        "--block-encode", action="store_true", help="put any square matrix inside a unitary"
-    )
+    kind.add_argument("--block-encode", action="store_true", help="put any matrix inside a unitary")
     add = parser.add_argument
     add("--scale", type=float, help="what a block is divided by (its spectral norm)")
     add("--name", help="which matrix, where a file holds several")
@@ -84,6 +82,12 @@ def parser() -> argparse.ArgumentParser:
         type=_budget,
         default=0.0,
         help="accuracy to trade for gates: a number, or device (0)",
+    )
+    add(
+        "--ancillas",
+        type=int,
+        default=0,
+        help="how many more qubits, in |0>, a program may take (0)",
     )
     add("--entangler", help="the two-qubit gate, where the device offers several")
     add("--seed", type=int, default=0, help="the same seed gives the same circuit (0)")

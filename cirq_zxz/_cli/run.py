@@ -48,14 +48,16 @@ def run(options: argparse.Namespace) -> None:
                 "The input is a program. Leave out --isometry, --block-encode and --qiskit-order, "
                 "which are for matrices."
             )
-        result = compile_circuit(source.circuit, **keywords)
+        result = compile_circuit(source.circuit, ancillas=options.ancillas, **keywords)
         is_device = find_target(options.target, options.entangler).chip is not None
         result = _in_declared_order(result, source.qubits, keeps_idle=not is_device)
         report = program_summary(source.circuit, result)
-        qubits = (*result.initial_map.values(), *result.spare_qubits)
+        qubits = (*result.initial_map.values(), *result.ancillas, *result.spare_qubits)
         notes = _map_notes(result, qubits) if is_device else ()
         output = Program(result.circuit, qubits, source.registers, notes)
     else:
+        if options.ancillas:
+            raise ValueError("The input is a matrix. Leave out --ancillas, which is for programs.")
         expected.check(source.shape)
         array = padded_block(source) if expected is Expected.BLOCK else source
         array = _reversed_qubits(array) if options.qiskit_order else array
@@ -76,7 +78,7 @@ def _in_declared_order(
 ) -> CompiledCircuit:
     qubits = [qubit for qubit in declared if keeps_idle or qubit in result.initial_map]
     # --qubits may have given the name of an idle physical qubit to another.
-    taken = set(result.initial_map.values())
+    taken = {*result.initial_map.values(), *result.ancillas}
     idle = {own: cirq.NamedQubit(f"idle {own}") if own in taken else own for own in qubits}
     starts, ends = (
         {qubit: places.get(qubit, idle[qubit]) for qubit in qubits}

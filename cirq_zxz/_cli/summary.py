@@ -41,6 +41,8 @@ def program_summary(program: cirq.AbstractCircuit, result: CompiledCircuit) -> s
     rows = _sizes(result, f"{result.two_qubit_count} (before: {sizes[2]}{larger})")
     for label, places in (("initial map", result.initial_map), ("final map", result.final_map)):
         rows[label] = ", ".join(f"{qubit} -> {place}" for qubit, place in places.items())
+    if result.ancillas:
+        rows["ancillas"] = ", ".join(map(str, result.ancillas))
     if result.spare_qubits:
         rows["routed through"] = ", ".join(map(str, result.spare_qubits))
     return _table(result, rows, "infidelity bound")

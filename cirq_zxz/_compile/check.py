@@ -102,7 +102,7 @@ def _final_state(
             state = evolved(state, matrices, places).reshape(state.shape)
             matrices, places = [], []
             state = (
-                _applied(values.resolved(op), own, state)
+                _applied(values.resolved(op), wires, state, values)
                 if matrix is None
                 else apply_gate(matrix, own, state.reshape(-1, 1)).reshape(state.shape)
             )
@@ -117,7 +117,10 @@ def _matrix(op: cirq.Operation, values: _Samples) -> Array | None:
     return matrix_of(values.resolved(op)) if matrix is None else matrix
 
 
-def _applied(op: cirq.Operation, wires: list[int], state: Array) -> Array:
+def _applied(
+    op: cirq.Operation, places: Mapping[cirq.Qid, int], state: Array, values: _Samples
+) -> Array:
+    wires = [places[qubit] for qubit in op.qubits]
     if isinstance(gate := op.gate, cirq.PauliStringPhasorGate) and (paulis := paulis_of(gate)):
         # Cirq would take it apart, which is many times slower.
         plus, minus = (1j ** (2 * float(turn)) for turn in (gate.exponent_pos, gate.exponent_neg))
@@ -125,4 +128,6 @@ def _applied(op: cirq.Operation, wires: list[int], state: Array) -> Array:
             state.shape
         )
         return np.asarray((plus + minus) / 2 * state + (plus - minus) / 2 * image)
-    return cirq.apply_unitary(op, cirq.ApplyUnitaryArgs(state, np.empty_like(state), wires))
+    new = cirq.apply_unitary(op, cirq.ApplyUnitaryArgs(state, np.empty_like(state), wires), None)
+    # A gate may deny having a unitary, and still decompose into gates that have one.
+    return _final_state(cirq.decompose_once(op), places, state, values) if new is None else new

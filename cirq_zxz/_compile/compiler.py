@@ -9,8 +9,10 @@ import cirq
 import numpy as np
 
 from cirq_zxz._compile import check
+from cirq_zxz._compile.allocation import Allocator
+from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._compile.assembly import Assembler
-from cirq_zxz._compile.lowering import Lowering
+from cirq_zxz._compile.lowering import Lowering, UnsupportedOperationError
 from cirq_zxz._compile.measurements import check_measurements, split_off_final_measurements
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
 from cirq_zxz._compile.pinning import Pinning
@@ -18,6 +20,7 @@ from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.program import pipeline
 from cirq_zxz._core.program.passes import run
@@ -25,9 +28,10 @@ from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._emit.spacing import Spacing
-from cirq_zxz._input.circuits import MAX_OPERATIONS
+from cirq_zxz._input.circuits import MAX_OPERATIONS, MAX_PROGRAM_QUBITS
 from cirq_zxz._input.quoting import shortened
-from cirq_zxz._targets.chip import Chip
+from cirq_zxz._targets.chip import Chip, two_qubit_count
+from cirq_zxz._targets.lookup import find_target
 from cirq_zxz._targets.target import Target
 from cirq_zxz._targets.warning import warn
 
@@ -37,6 +41,7 @@ class Outcome(NamedTuple):
     patch: Chip
     starts: dict[cirq.Qid, cirq.Qid]
     ends: dict[cirq.Qid, cirq.Qid]
+    ancillas: tuple[cirq.Qid, ...]
     phase: complex
     infidelity: float
 
@@ -47,6 +52,7 @@ class Compiler:
     settings: Settings
     atol: float
     tags_to_ignore: Collection[Hashable]
+    ancillas: int = 0  # So many more qubits may be taken.
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
     keeps_subcircuits: bool = False
     is_body: bool = False  # It may run any number of times, on qubits that have been used.
@@ -63,19 +69,42 @@ class Compiler:
             operations = [*circuit.all_operations()]
             if not self.keeps_subcircuits:
                 operations = [*unrolled(operations, self.tags_to_ignore)]
-            spacing = self._spacing(circuit)
+            spacing, own = self._spacing(circuit), pinning.qubits
+            if self.ancillas:
+                operations, pinning = self._with_ancillas(operations, pinning)
             try:
-                return self._checked(operations, pinning, budget_for, spacing)
+                return self._checked(operations, own, pinning, budget_for, spacing)
             except ArithmeticError:
                 outcome = attrs.evolve(self, is_careful=True)._checked(
-                    operations, pinning, budget_for, spacing
+                    operations, own, pinning, budget_for, spacing
                 )
         warn("The shortest circuit failed its check, so a longer one was made. Please report this.")
         return outcome
 
+    def _with_ancillas(
+        self, operations: list[cirq.Operation], pinning: Pinning
+    ) -> tuple[list[cirq.Operation], Pinning]:
+        free = pinning.free_ancillas(min(self.ancillas, MAX_PROGRAM_QUBITS))
+        ancillas = Ancillas(free, Allocator(self.target.takes), self._quick_count)
+        operations = ancillas.spent(operations, self.tags_to_ignore)
+        used = {qubit for op in operations for qubit in op.qubits}
+        return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
+
+    def _quick_count(self, operations: list[cirq.Operation]) -> float:
+        """All-to-all, at the least effort."""
+        target = attrs.evolve(find_target("cz", None), entangler=self.target.entangler)
+        settings = attrs.evolve(self.settings, effort=Effort.FAST)
+        compiler = Compiler(target, settings, self.atol, (), is_body=True)
+        try:
+            outcome = compiler.compiled(cirq.Circuit(operations), None, lambda chip, size: Budget())
+        except UnsupportedOperationError:
+            return math.inf
+        return two_qubit_count(outcome.circuit)
+
     def _checked(
         self,
         operations: list[cirq.Operation],
+        qubits: list[cirq.Qid],
         pinning: Pinning,
         budget_for: Callable[[Chip, int], Budget],
         spacing: Spacing | None,
@@ -108,6 +137,9 @@ class Compiler:
         chip, places = pinning.settled(body)
         settings = attrs.evolve(self.settings, budget=budget_for(chip, len(own)))
         program = Program.of(on_wires, len(own), chip.hardware, places, in_place=self.in_place)
+        if len(own) > len(qubits):
+            # Ancillas are in |0>, so not every input is as likely as any other.
+            program = attrs.evolve(program, is_unital=False)
         passes = pipeline.CAREFUL if self.is_careful else pipeline.passes_for(program)
         program = run(passes, program, settings)
 
@@ -137,11 +169,12 @@ class Compiler:
         has_keys = any(op.keys for op in opaque)
         circuit = target.finished(native, readout if has_keys else None, patch, spacing)
         initial_map, final_map = (
-            {qubit: patch.qubits[wire] for qubit, wire in zip(own, wires, strict=False)}
+            {qubit: patch.qubits[wire] for qubit, wire in zip(qubits, wires, strict=False)}
             for wires in (program.start, program.end)
         )
         infidelity = math.sin(program.angle) ** 2
-        return Outcome(circuit, patch, initial_map, final_map, phase * factor, infidelity)
+        ancillas = tuple(patch.qubits[wire] for wire in program.start[len(qubits) : len(own)])
+        return Outcome(circuit, patch, initial_map, final_map, ancillas, phase * factor, infidelity)
 
     def _spacing(self, circuit: cirq.AbstractCircuit) -> Spacing | None:
         if not self.in_place or not (tags := self.tags_to_ignore):

@@ -2,8 +2,8 @@
 
 import functools
 import itertools
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
@@ -17,6 +17,12 @@ from cirq_zxz._core.structure.many_controls import controlled_gates
 
 # Up to this size, the phase of a gate under control is compared with that of its parts.
 MAX_CHECKED_QUBITS = 8
+_BUILT_IN: dict[type[cirq.EigenGate], tuple[int, type[cirq.EigenGate]]] = {
+    cirq.CXPowGate: (1, cirq.XPowGate),
+    cirq.CZPowGate: (1, cirq.ZPowGate),
+    cirq.CCXPowGate: (2, cirq.XPowGate),
+    cirq.CCZPowGate: (2, cirq.ZPowGate),
+}
 
 
 class Controlled(NamedTuple):
@@ -36,6 +42,15 @@ class Controlled(NamedTuple):
     @property
     def num_controls(self) -> int:
         return len(self.states[0])
+
+    def with_own_controls(self) -> "Controlled":
+        """With those that gates such as CNOT have built in."""
+        gate: Any = self.gate
+        for kind, (count, inner) in _BUILT_IN.items():
+            if isinstance(gate, kind) and not gate.global_shift:
+                states = [(*state, *[1] * count) for state in self.states]
+                return Controlled(states, inner(exponent=gate.exponent))
+        return self
 
     def applying(self, part: cirq.Operation, whole: cirq.Operation) -> cirq.Operation:
         """A part of the gate under the controls that it has in the `whole` operation."""
@@ -60,18 +75,31 @@ def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
     if cirq.is_parameterized(controlled.gate):
         return None  # The rules for symbols have failed to make up for that phase.
     parts = cirq.decompose_once_with_qubits(controlled.gate, own, []) if len(own) > 3 else []
-    if not parts or any(set(part.qubits) - set(own) for part in parts):
+    if not all(set(part.qubits) <= set(own) and cirq.has_unitary(part) for part in parts):
+        return None
+    if not parts:
         return cirq.decompose_once(op, default=None)
+    parts += missing_phase(controlled.gate.on(*own), parts)
+    return [controlled.applying(part, op) for part in parts]
+
+
+def missing_phase(op: cirq.Operation, parts: Sequence[cirq.Operation]) -> list[cirq.Operation]:
+    """A gate for the global phase that its parts lack, if there is one and that can be told."""
+    own, circuit = op.qubits, cirq.Circuit(parts)
+    if (
+        len(own) > MAX_CHECKED_QUBITS
+        or circuit.all_qubits() - set(own)
+        or not cirq.has_unitary(circuit)
+    ):
+        return []
     state = probe_states(2 ** len(own), 1)[:, 0]
     made, wanted = (
-        cirq.Circuit(some).final_state_vector(
-            initial_state=state, qubit_order=own, dtype=np.complex128
-        )
-        for some in (parts, [controlled.gate.on(*own)])
+        some.final_state_vector(initial_state=state, qubit_order=own, dtype=np.complex128)
+        for some in (circuit, cirq.Circuit(op))
     )
-    if abs(angle := np.angle(np.vdot(made, wanted))) > tolerances.NOISE:
-        parts.append(cirq.MatrixGate(np.exp(1j * angle) * np.eye(2)).on(own[0]))
-    return [controlled.applying(part, op) for part in parts]
+    angle = np.angle(np.vdot(made, wanted))
+    gate = cirq.MatrixGate(np.exp(1j * angle) * np.eye(2))
+    return [gate.on(own[0])] if abs(angle) > tolerances.NOISE else []
 
 
 def known_ops(matrix: Array | None) -> list[MatrixOp] | None:

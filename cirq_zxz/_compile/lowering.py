@@ -9,6 +9,7 @@ import attrs
 import cirq
 import numpy as np
 
+from cirq_zxz._compile.allocation import Allocator, ancillas_needed
 from cirq_zxz._compile.comparison import is_cheaper
 from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
 from cirq_zxz._compile.matrices import axes_of, matrix_of, paulis_of, quick_matrix
@@ -123,7 +124,7 @@ class Lowering:
         reset = cirq.reset(cirq.LineQubit(0))
         for op in ops:
             if isinstance(op, Preparation) and (wires := sorted(used.intersection(op.wires))):
-                if not self._takes(reset):
+                if not self.target.takes(reset):
                     raise ValueError(
                         f"{self.target.name} has no reset, so it cannot prepare a state on qubits "
                         "that have been used. Prepare it first, or choose another target."
@@ -163,7 +164,7 @@ class Lowering:
         if isinstance(op, cirq.CircuitOperation):
             return self._subcircuit(op, may_borrow)
         gate = op.gate
-        if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self._takes(op)):
+        if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self.target.takes(op)):
             return [Kept.of(op)]
         if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
             self.dropped_waits += isinstance(gate, cirq.WaitGate)
@@ -179,7 +180,7 @@ class Lowering:
             # None is kept as it is: it could resolve to an angle that the hardware lacks.
             if parts := symbolic_parts(op, self.target) if op.qubits else ([], []):
                 return self._lower(parts[0], op.qubits) + parts[1]
-        elif self._takes(op):
+        elif self.target.takes(op):
             return [Kept.of(op)]
         if isinstance(gate, cirq.MeasurementGate | cirq.PauliMeasurementGate):
             return self._measurement(op)
@@ -190,7 +191,11 @@ class Lowering:
 
     def _with_tags(self, op: Op, tags: Sequence[Hashable]) -> Op:
         """A measurement gets them, if the target then still takes it."""
-        if isinstance(op, Kept) and op.keys and self._takes(own := op.operation.with_tags(*tags)):
+        if (
+            isinstance(op, Kept)
+            and op.keys
+            and self.target.takes(own := op.operation.with_tags(*tags))
+        ):
             return attrs.evolve(op, operation=own)
         return op
 
@@ -198,16 +203,6 @@ class Lowering:
     def _native_x(self) -> cirq.Operation:
         patch = Chip.of([cirq.LineQubit(0)], {})
         return self.target.operations(GateList.of_locals(X, 0), patch)[0][0]
-
-    def _takes(self, op: cirq.Operation) -> bool:
-        """Whether the target takes the operation, once its qubits are the right ones."""
-        chip = self.target.chip
-        if chip is None:
-            return self.target.accepts(op)
-        wires = [*(chip.hardware.coupling.edges[:1] or [(0,)])[0]]
-        wires += [wire for wire in range(len(chip.qubits)) if wire not in wires]
-        places = dict(zip(op.qubits, (chip.qubits[wire] for wire in wires), strict=False))
-        return self.target.accepts(op.transform_qubits(places))
 
     def _takes_ladders(self, op: cirq.Operation) -> bool:
         if cirq.is_parameterized(op.gate):
@@ -217,11 +212,11 @@ class Lowering:
     def _takes_ignored(self, op: cirq.Operation) -> bool:
         if self.target.chip is None:
             return True
-        return (len(op.qubits) <= 2 or not Kept.of(op).needs_coupling) and self._takes(op)
+        return (len(op.qubits) <= 2 or not Kept.of(op).needs_coupling) and self.target.takes(op)
 
     def _conditional(self, op: cirq.ClassicallyControlledOperation) -> list[Op]:
         conditions = tuple(sorted(op.classical_controls, key=str))
-        if op.qubits and not self._takes(self._native_x.with_classical_controls(*conditions)):
+        if op.qubits and not self.target.takes(self._native_x.with_classical_controls(*conditions)):
             raise self._unsupported(
                 op, "It has no classical control; use a quantum control instead"
             )
@@ -275,7 +270,7 @@ class Lowering:
     def _measurement(self, op: cirq.Operation) -> list[Op]:
         """Turns the qubits so that a plain measurement does, and back unless that is the end."""
         qubits, (turn, plain) = op.qubits, turned(op)
-        if getattr(op.gate, "confusion_map", None) or not self._takes(plain):
+        if getattr(op.gate, "confusion_map", None) or not self.target.takes(plain):
             return self._decomposed(op, False)
         before, (readout,) = self._lower(turn, qubits), self._lower([plain], qubits)
         if self.target.measures_once:
@@ -304,6 +299,8 @@ class Lowering:
         except UnsupportedOperationError as error:
             if n <= MAX_QUBITS:
                 return [self._whole(op)]
+            if self._ancilla_remedy(op):
+                raise
             raise UnsupportedOperationError(
                 f"Cannot compile {_name(op)}: it has no decomposition, and is on {n} qubits, where "
                 f"the limit for a matrix is {MAX_QUBITS}. Split it into smaller gates."
@@ -338,11 +335,20 @@ class Lowering:
             is_noise = isinstance(op.gate, cirq.RandomGateChannel)
             if self.pinning.in_place and (is_noise or not (is_symbolic or cirq.has_unitary(op))):
                 return [Kept.of(op)]
-            raise self._unsupported(op, remedy)
+            raise self._unsupported(op, self._ancilla_remedy(op) or remedy)
         try:
             return self._lower(parts, op.qubits, may_borrow)
         except UnsupportedOperationError as error:
-            raise self._unsupported(op, remedy) from error
+            raise self._unsupported(op, self._ancilla_remedy(op) or remedy) from error
+
+    def _ancilla_remedy(self, op: cirq.Operation) -> str | None:
+        needed = ancillas_needed(Allocator(self.target.takes).expanded(op), op.qubits)
+        if not needed:
+            return None
+        return (
+            f"It needs {needed} clean ancilla{'s' * (needed > 1)}: pass ancillas={needed} to "
+            "compile_circuit, on a target with room for them"
+        )
 
     def _unsupported(self, op: cirq.Operation, remedy: str) -> UnsupportedOperationError:
         return UnsupportedOperationError(

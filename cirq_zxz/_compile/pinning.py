@@ -1,6 +1,7 @@
 """Where on a target a program's qubits must start, if anywhere."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 import cirq
@@ -41,6 +42,35 @@ class Pinning:
         places = dict(zip(own, wires, strict=True))
         return Pinning(target, own, target.chip, places, in_place, needs_places)
 
+    def free_ancillas(self, count: int) -> list[cirq.Qid]:
+        """Names for up to so many more qubits: the chip's nearest free ones, if places are set."""
+        if self.target.chip is None:
+            taken = {*self.qubits, *self.chip.qubits}
+            is_line = all(isinstance(qubit, cirq.LineQubit) for qubit in taken)
+            first = max([q.x + 1 for q in taken if isinstance(q, cirq.LineQubit)], default=0)
+            names = map(cirq.LineQubit, itertools.count(first)) if is_line else _named()
+            return [*itertools.islice((name for name in names if name not in taken), count)]
+        room = self.chip.room - len(self.qubits) if self.places is None else len(self._free_wires())
+        return [*itertools.islice((q for q in _named() if q not in self.qubits), min(count, room))]
+
+    def with_ancillas(self, ancillas: list[cirq.Qid]) -> "Pinning":
+        qubits = [*self.qubits, *ancillas]
+        if self.target.chip is None:
+            return Pinning.of(self.target, qubits, [*self.chip.qubits, *ancillas], self.in_place)
+        if self.places is None:
+            return attrs.evolve(self, qubits=qubits, chip=self.target.chip_for(len(qubits), None))
+        places = self.places | dict(zip(ancillas, self._free_wires(), strict=False))
+        return attrs.evolve(self, qubits=qubits, places=places)
+
+    def _free_wires(self) -> list[int]:
+        """Those that the most qubits of the program can reach, the nearest first."""
+        used = [*(self.places or {}).values()]
+        distances = self.chip.hardware.coupling.distances[used]
+        reached = np.isfinite(distances).sum(axis=0)
+        totals = np.nan_to_num(distances, posinf=0).sum(axis=0)
+        order = np.lexsort((self.chip.hardware.readout_errors, totals)).tolist()
+        return [wire for wire in order if wire not in used and reached[wire] == reached.max()]
+
     @property
     def is_on_graph(self) -> bool:
         return not self.chip.hardware.coupling.is_complete
@@ -71,3 +101,7 @@ class Pinning:
                     "from one to the other. Pick other qubits."
                 )
         return self.chip, places
+
+
+def _named() -> Iterator[cirq.Qid]:
+    return (cirq.NamedQubit(f"ancilla_{number}") for number in itertools.count())

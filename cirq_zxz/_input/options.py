@@ -15,10 +15,10 @@ def checked_effort(effort: object) -> Effort:
     return Effort(effort)
 
 
-def checked_seed(seed: object) -> int:
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise ValueError(f"seed must be a whole number of at least 0, not {quoted(seed)}.")
-    return int(seed)
+def checked_count(value: object, name: str) -> int:
+    if not isinstance(value, numbers.Integral) or int(value) < 0:
+        raise ValueError(f"{name} must be a whole number of at least 0, not {quoted(value)}.")
+    return int(value)
 
 
 def checked_tags(tags: object) -> tuple[Hashable, ...]:

@@ -20,7 +20,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._input.options import checked_effort, checked_infidelity, checked_seed
+from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
 from cirq_zxz._input.quoting import quoted
 
 _DEFAULTS = {"effort": "auto", "seed": 0, "max_infidelity": 0.0}
@@ -34,7 +34,7 @@ def synthesized(matrix: Any, config: Mapping[str, Any], *, on_line: bool) -> DAG
             f"{', '.join(_DEFAULTS)}."
         )
     options = {**_DEFAULTS, **config}
-    effort, seed = checked_effort(options["effort"]), checked_seed(options["seed"])
+    effort, seed = checked_effort(options["effort"]), checked_count(options["seed"], "seed")
     if (infidelity := checked_infidelity(options["max_infidelity"])) is None:
         raise ValueError("The zxz plugin reads no calibration. Give max_infidelity as a number.")
     unitary = Unitary.of(np.array(matrix, complex), tolerances.DEFAULT_ATOL)

@@ -93,6 +93,16 @@ class Target:
         tunable = self.entangler.family
         return isinstance(gate, tunable) if tunable else bool(gate == self.entangler.gate(0))
 
+    def takes(self, op: cirq.Operation) -> bool:
+        """Whether it accepts the operation, once its qubits are the right ones."""
+        chip = self.chip
+        if chip is None:
+            return self.accepts(op)
+        wires = [*(chip.hardware.coupling.edges[:1] or [(0,)])[0]]
+        wires += [wire for wire in range(len(chip.qubits)) if wire not in wires]
+        places = dict(zip(op.qubits, (chip.qubits[wire] for wire in wires), strict=False))
+        return self.accepts(op.transform_qubits(places))
+
     def operations(
         self, gates: GateList, patch: Chip, total: int = 0
     ) -> tuple[list[cirq.Operation], complex]:

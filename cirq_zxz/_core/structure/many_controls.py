@@ -59,6 +59,18 @@ def controlled_steps(values: Sequence[int], phases: Array) -> list[GateList | Ph
     return [flips, *_steps(list(range(m)), list(range(m, m + r)), phases), flips]
 
 
+def gathered_controls(values: Sequence[int], ancillas: int) -> tuple[GateList, list[int]]:
+    """Gates that put the AND of the controls on two wires, or on one, and those wires.
+
+    That takes one or two ancillas in |0> after the controls. It is right up to a diagonal, so a
+    gate that those wires control must be followed by the inverse. Each control costs 3 CZ.
+    """
+    clean = list(range(len(values), len(values) + ancillas))
+    zeros = [wire for wire, value in enumerate(values) if not value] + clean
+    ladder, ands = _reduced(list(range(len(values))), clean, 3 - ancillas)
+    return GateList.join([GateList.of_locals([X] * len(zeros), zeros), ladder]), ands
+
+
 def _network(step: Phases) -> GateList:
     return diagonal_gates(step.angles[:, 0], Coupling.complete(len(step.wires)), CZ).on(step.wires)
 

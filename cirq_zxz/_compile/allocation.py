@@ -1,0 +1,98 @@
+"""Gates whose decomposition asks a qubit manager for qubits, as Qualtran's do."""
+
+import itertools
+from collections.abc import Callable, Collection, Iterator, Sequence
+
+import attrs
+import cirq
+
+from cirq_zxz._compile.controls import Controlled, missing_phase
+from cirq_zxz._input.circuits import check_length
+
+# The gates of these packages ask for no qubits, and may take long to decompose.
+_SELF_CONTAINED = "cirq", "cirq_google", "cirq_ionq", "cirq_zxz"
+_ASKED = cirq.ops.CleanQubit, cirq.ops.BorrowableQubit
+
+
+@attrs.frozen
+class Allocator:
+    """Its manager never hands a qubit out twice: a gate may free one before its parts have run."""
+
+    takes: Callable[[cirq.Operation], bool]  # Whether the target takes one that is not unitary.
+    _context: cirq.DecompositionContext = attrs.Factory(
+        lambda: cirq.DecompositionContext(cirq.ops.SimpleQubitManager("ancilla"))
+    )
+    _numbers: Iterator[int] = attrs.Factory(itertools.count)
+
+    def expanded(self, op: cirq.Operation, is_coherent: bool = False) -> list[cirq.Operation]:
+        """On its own qubits and on those that it asks for. One that asks for none stays whole.
+
+        A part that `is_coherent` stands under a control, and so must not measure.
+        """
+        if op.gate is None:
+            return [op]
+        controlled = Controlled.of(op.gate)
+        if type(controlled.gate).__module__.split(".")[0] in _SELF_CONTAINED:
+            return [op]
+        inner = controlled.gate.on(*op.qubits[controlled.num_controls :])
+        is_coherent |= controlled.num_controls > 0
+        if (parts := self._parts(inner)) is None:
+            return [op]
+        is_refused = any(
+            is_coherent or not self.takes(part) for part in parts if _is_classical(part)
+        )
+        if is_refused:
+            # Measurements save T gates when a gate is undone. Its unitary mirror image does too.
+            mirror = self._parts(cirq.inverse(inner, None))
+            if mirror is None or (inverse := cirq.inverse(mirror, None)) is None:
+                return [op]
+            parts = [*cirq.flatten_to_ops(inverse)]
+        # Cirq's results have no histograms once a key repeats, and ancillas are used again.
+        names = {
+            part.gate.key: f"ancilla_m{next(self._numbers)}"
+            for part in parts
+            if isinstance(part.gate, cirq.MeasurementGate) and isinstance(part.qubits[0], _ASKED)
+        }
+        parts = [_with_keys(part, names) for part in parts] if names else parts
+        result = [own for part in parts for own in self.expanded(part, is_coherent)]
+        check_length(len(result))
+        if not (is_refused or names or result != list(parts) or asked_for(result, op.qubits)):
+            return [op]
+        result += missing_phase(inner, result) if controlled.num_controls else []
+        return [controlled.applying(part, op) for part in result]
+
+    def _parts(self, op: cirq.Operation | None) -> Sequence[cirq.Operation] | None:
+        return None if op is None else cirq.decompose_once(op, None, context=self._context)
+
+
+def _is_classical(op: cirq.Operation) -> bool:
+    is_conditional = isinstance(op, cirq.ClassicallyControlledOperation)
+    return is_conditional or isinstance(op.gate, cirq.MeasurementGate | cirq.ResetChannel)
+
+
+def _with_keys(op: cirq.Operation, names: dict[str, str]) -> cirq.Operation:
+    renamed = cirq.with_measurement_key_mapping(op, names)
+    return op if renamed is NotImplemented else renamed
+
+
+def asked_for(parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]) -> set[cirq.Qid]:
+    return {qubit for part in parts for qubit in part.qubits}.difference(own)
+
+
+def numbered(
+    parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]
+) -> Iterator[dict[cirq.Qid, int]]:
+    """For each part, the ancilla of every qubit that has been asked for and is still in use."""
+    asked = asked_for(parts, own)
+    last = {qubit: row for row, part in enumerate(parts) for qubit in part.qubits}
+    numbers: dict[cirq.Qid, int] = {}
+    for row, part in enumerate(parts):
+        numbers = {qubit: number for qubit, number in numbers.items() if last[qubit] >= row}
+        for qubit in part.qubits:
+            if qubit in asked and qubit not in numbers:
+                numbers[qubit] = min(set(range(len(numbers) + 1)) - set(numbers.values()))
+        yield numbers
+
+
+def ancillas_needed(parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]) -> int:
+    return max(map(len, numbered(parts, own)), default=0)

@@ -1,0 +1,88 @@
+"""Spends a program's allowance of clean ancillas, before the program is lowered."""
+
+import math
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+
+import attrs
+import cirq
+
+from cirq_zxz._compile.allocation import Allocator, ancillas_needed, numbered
+from cirq_zxz._compile.controls import Controlled
+from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.structure.many_controls import gathered_controls
+from cirq_zxz._emit.rotations import rotation_sequence
+from cirq_zxz._input.circuits import check_length
+
+# On so few qubits a gate may do better without ancillas, and it is quick to find out.
+_MAX_COMPARED_QUBITS = 6
+
+
+@attrs.frozen
+class Ancillas:
+    """Every ancilla is in |0> between the operations of the program."""
+
+    qubits: Sequence[cirq.Qid]  # Those that may be taken, the first ones first.
+    allocator: Allocator
+    count: Callable[[list[cirq.Operation]], float]  # Two-qubit gates; infinite if it is refused.
+    # By the id of a gate, which is kept alive, and the length of its parts.
+    _is_shorter: dict[tuple[int, int], tuple[cirq.Gate, bool]] = attrs.Factory(dict)
+
+    def spent(
+        self, operations: Iterable[cirq.Operation], tags_to_ignore: Collection[Hashable]
+    ) -> list[cirq.Operation]:
+        result: list[cirq.Operation] = []
+        for op in operations:
+            if any(tag in tags_to_ignore for tag in op.tags):
+                result.append(op)
+            else:
+                result += self._operation(op)
+                check_length(len(result))
+        return result
+
+    def _operation(self, op: cirq.Operation) -> list[cirq.Operation]:
+        bare, conditions = op.without_classical_controls().untagged, op.classical_controls
+        # With fewer controls first, the gate's own parts have fewer too.
+        gathered = self._gathered(bare, self.qubits)
+        for parts in [gathered] * (len(gathered) > 1) + [[bare]]:
+            taken = [qubit for qubit in self.qubits if any(qubit in own.qubits for own in parts)]
+            parts = [
+                own for part in parts for own in self.allocator.expanded(part, bool(conditions))
+            ]
+            free, known = self.qubits[len(taken) :], {*bare.qubits, *taken}
+            if ancillas_needed(parts, known) <= len(free):
+                break
+        else:
+            return [op]
+        result = []
+        for part, numbers in zip(parts, numbered(parts, known), strict=True):
+            placed = part.transform_qubits({q: free[number] for q, number in numbers.items()})
+            idle = [qubit for number, qubit in enumerate(free) if number not in numbers.values()]
+            result += self._gathered(placed, idle)
+        if result == [bare] or not self._is_better(result, bare):
+            return [op]
+        return [part.with_classical_controls(*conditions) for part in result]
+
+    def _gathered(self, op: cirq.Operation, free: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+        """A gate under fewer controls, between gates that put the AND of all on those."""
+        if not free or op.gate is None or len(op.qubits) < 4:
+            return [op]
+        controlled = Controlled.of(op.gate).with_own_controls()
+        controls, rest = op.qubits[: controlled.num_controls], op.qubits[controlled.num_controls :]
+        # Each control doubles the cost of a larger gate, which is worth a second ancilla.
+        ancillas = free[: 1 + (len(rest) > 1)]
+        if len(controls) + len(ancillas) < 4 or len(controlled.states) > 1:
+            return [op]
+        gates, left = gathered_controls(controlled.states[0], len(ancillas))
+        qubits = [*controls, *ancillas]
+        enter = rotation_sequence(Layers.of(gates, len(qubits))).on(qubits)
+        middle = controlled.gate.on(*rest).controlled_by(*(qubits[wire] for wire in left))
+        parts = [*enter, middle, *(cirq.inverse(part) for part in enter[::-1])]
+        return parts if self._is_better(parts, op) else [op]
+
+    def _is_better(self, parts: list[cirq.Operation], op: cirq.Operation) -> bool:
+        if len(op.qubits) > _MAX_COMPARED_QUBITS or op.gate is None:
+            return True
+        if (key := (id(op.gate), len(parts))) not in self._is_shorter:
+            whole = self.count([op])
+            self._is_shorter[key] = op.gate, whole == math.inf or self.count(parts) < whole
+        return self._is_shorter[key][1]

@@ -1,0 +1,154 @@
+"""Clean ancillas: for many controls, and for gates that ask a qubit manager."""
+
+import attrs
+import cirq
+import cirq_google
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.matrices import haar
+from benchmarks.measure import error_up_to_phase
+from cirq_zxz import compile_circuit
+from tests.oracle import PROMISE, compiled, implemented, samples, seeds
+
+LINE = cirq.LineQubit.range
+
+
+@attrs.frozen
+class And(cirq.Gate):
+    """Into a qubit in |0>. As in Qualtran, it is undone by a measurement."""
+
+    is_undone: bool = False
+
+    def _num_qubits_(self):
+        return 3
+
+    def __pow__(self, exponent):
+        return And(not self.is_undone) if exponent == -1 else NotImplemented
+
+    def _decompose_(self, qubits):
+        a, b, c = qubits
+        if not self.is_undone:
+            return [cirq.CCX(a, b, c)]
+        fix = cirq.CZ(a, b).with_classical_controls(str(c))
+        return [cirq.H(c), cirq.measure(c, key=str(c)), fix, cirq.reset(c)]
+
+
+@attrs.frozen
+class AllOnes(cirq.Gate):
+    """Flips the last qubit if the others are 1. Each level frees its qubit before the next runs."""
+
+    size: int
+    has_matrix: bool = False
+
+    def _num_qubits_(self):
+        return self.size
+
+    def _has_unitary_(self):
+        return self.has_matrix
+
+    def _unitary_(self):
+        return cirq.unitary(cirq.X.controlled(self.size - 1)) if self.has_matrix else None
+
+    def _decompose_with_context_(self, qubits, context):
+        if self.size == 2:
+            return [cirq.CNOT(*qubits)]
+        (ancilla,) = context.qubit_manager.qalloc(1)
+        context.qubit_manager.qfree([ancilla])
+        inner = AllOnes(self.size - 1)(ancilla, *qubits[2:])
+        return [And()(*qubits[:2], ancilla), inner, And(True)(*qubits[:2], ancilla)]
+
+
+@pytest.mark.parametrize("controls", [3, 4, 7, 10, 25])
+def test_x_takes_six_gates_a_control(controls):
+    *others, last = q = LINE(controls + 1)
+    gate = cirq.X(last).controlled_by(*others)
+    result = compile_circuit(cirq.Circuit(gate), ancillas=3, effort="fast")
+    assert result.two_qubit_count <= 6 * controls - 6
+    assert result.ancillas == (cirq.q(controls + 1),)
+    assert [*result.initial_map] == q
+    assert f"ancillas: q({controls + 1})" in str(result)
+    if controls < 8:
+        assert np.linalg.norm(implemented(result) - cirq.unitary(gate), 2) <= PROMISE
+
+
+GATES = [cirq.X, cirq.rx(0.3), cirq.Z**0.3, cirq.CCX, cirq.SWAP, cirq.MatrixGate(haar(2))]
+
+
+@settings(max_examples=10)
+@given(seeds, st.sampled_from(GATES), st.integers(1, 2), st.sampled_from(["cz", "willow_pink"]))
+def test_any_gate_under_any_controls(seed, gate, ancillas, target):
+    rng, q = np.random.default_rng(seed), LINE(6)
+    values = rng.integers(2, size=6 - gate.num_qubits()).tolist()
+    program = [cirq.ControlledGate(gate, control_values=values)(*rng.permutation(q))]
+    result = compiled(program, target, ancillas=ancillas, effort="fast")
+    assert len(result.ancillas) <= ancillas
+    if target == "cz":
+        assert result.two_qubit_count <= compiled(program, effort="fast").two_qubit_count
+
+
+def test_symbols():
+    program = cirq.Circuit(cirq.ry(sympy.Symbol("t")).controlled(6)(*LINE(7)))
+    result = compile_circuit(program, ancillas=1)
+    wanted = cirq.resolve_parameters(program, {"t": 0.7}).unitary()
+    assert error_up_to_phase(implemented(result, {"t": 0.7}), wanted) <= PROMISE
+    assert result.two_qubit_count <= 28
+
+
+def test_none_is_taken_without_need_or_room():
+    assert not compiled([cirq.CCX(*LINE(3)), cirq.qft(*LINE(4))], ancillas=5).ancillas
+    program = cirq.Circuit(cirq.X.controlled(4)(*LINE(5)), cirq.H.on_each(LINE(20)))
+    assert not compile_circuit(program, "aqt", ancillas=1, effort="fast").ancillas
+
+
+def test_pinned_program_takes_a_neighbour():
+    q = cirq.GridQubit.rect(2, 3, top=4, left=4)
+    result = compiled([cirq.X.controlled(5)(*q)], "willow_pink", ancillas=1, effort="fast")
+    assert all(start == qubit for qubit, start in result.initial_map.items())
+    assert any(result.ancillas[0].is_adjacent(qubit) for qubit in q)
+    cirq_google.engine.create_device_from_processor_id("willow_pink").validate_circuit(
+        result.circuit
+    )
+
+
+@pytest.mark.parametrize("target", ["willow_pink", "ionq_forte"])
+def test_gate_is_undone_without_measurements_where_the_target_takes_none(target):
+    result = compile_circuit(cirq.Circuit(AllOnes(4)(*LINE(4))), target, ancillas=2, effort="fast")
+    assert np.linalg.norm(implemented(result) - cirq.unitary(cirq.X.controlled(3)), 2) <= PROMISE
+
+
+@pytest.mark.parametrize("value", [0, 1])
+def test_gate_under_a_control(value):
+    q = LINE(7)
+    gate = AllOnes(6, has_matrix=True).controlled(control_values=[value])
+    program = cirq.Circuit(cirq.X.on_each(q[:6]), gate(*q), cirq.measure(q[6], key="m"))
+    result = compile_circuit(program, ancillas=4, effort="fast")
+    assert len(result.ancillas) == 4
+    assert samples(result.circuit) == {"m": [[[value]]] * 3}
+
+
+def test_measurements_are_kept_and_ancillas_reused():
+    q = LINE(6)
+    gates = [AllOnes(5)(*q[:5]), AllOnes(5)(*q[1:]), cirq.X(q[0]), AllOnes(5)(*q[:5])]
+    program = cirq.Circuit(cirq.X.on_each(q[:4]), gates, cirq.measure(*q, key="m"))
+    result = compile_circuit(program, ancillas=9, effort="fast")
+    readout = cirq.Circuit(cirq.measure(*result.ancillas, key="clean"))
+    records = samples(result.circuit + readout)
+    assert records["m"] == [[[0, 1, 1, 1, 1, 1]]] * 3
+    assert records["clean"] == [[[0, 0, 0]]] * 3
+    assert len(records) == 2 + 9
+
+
+@pytest.mark.parametrize("ancillas", [0, 2])
+def test_error_says_how_many_are_needed(ancillas):
+    with pytest.raises(ValueError, match="needs 3 clean ancillas: pass ancillas=3"):
+        compile_circuit(cirq.Circuit(AllOnes(5)(*LINE(5))), ancillas=ancillas)
+
+
+@pytest.mark.parametrize("value", [-1, 1.5, None])
+def test_bad_allowance(value):
+    with pytest.raises(ValueError, match="ancillas must be a whole number"):
+        compile_circuit(cirq.Circuit(), ancillas=value)
