@@ -15,6 +15,7 @@ from benchmarks.matrices import haar, nudged, structured
 from cirq_zxz import synthesize
 from cirq_zxz._core.fitting import kernels
 from tests.oracle import checked, line_file
+from tests.test_depth import layers
 
 TOFFOLI = cirq.unitary(cirq.TOFFOLI)
 
@@ -36,9 +37,11 @@ TOFFOLI = cirq.unitary(cirq.TOFFOLI)
 @pytest.mark.parametrize("seed", range(2))
 def test_counts_are_at_the_floor(target, entangler, most, seed):
     for n, limit in zip((3, 4), most, strict=True):
-        assert (
-            checked(haar(n, seed), target, entangler=entangler, seed=seed).two_qubit_count <= limit
-        )
+        result = checked(haar(n, seed), target, entangler=entangler, seed=seed)
+        assert result.two_qubit_count <= limit
+    # Every layer is full, unless a calibration prefers a line, with three gates in two layers.
+    gates_a_layer = 1.5 if result.estimated_fidelity else 2
+    assert layers(result) <= (result.two_qubit_count + 1) / gates_a_layer
 
 
 def test_five_qubits_on_a_fork():
@@ -102,7 +105,7 @@ def test_seed_decides_and_global_state_is_untouched():
 
 
 def test_closed_form_takes_over_when_every_fit_fails(monkeypatch):
-    for module in ("template", "recursion"):
+    for module in ("fixed_sequence", "generic_unitary"):
         monkeypatch.setattr(f"cirq_zxz._core.strategies.{module}.template_fit", lambda *_: None)
     assert checked(haar(3)).two_qubit_count == 19
     assert checked(haar(6)).two_qubit_count == 1783

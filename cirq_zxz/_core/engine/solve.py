@@ -108,9 +108,9 @@ class _Contest:
         return self._price(self.best) if self.best else math.inf
 
     def offer(self, candidate: Candidate) -> bool:
-        if candidate.count >= self.bound:
+        if not self._wins(candidate, candidate.count):
             return True
-        if (found := checked(self.problem, candidate)) and self._price(found) < self.bound:
+        if (found := checked(self.problem, candidate)) and self._wins(found, self._price(found)):
             self.best = found
         return found is not None
 
@@ -124,6 +124,16 @@ class _Contest:
         require_accuracy(0 if self.best else math.inf, 0, "every method that applies")
         assert self.best
         return self.best
+
+    def _wins(self, candidate: Candidate, price: float) -> bool:
+        if not self.best or price != self.bound:
+            return price < self.bound
+        # Accuracy comes before depth, so a budget is spent on gates alone.
+        new, old = (
+            (each.infidelity, self.problem.risk(each.gates, each.wires))
+            for each in (candidate, self.best)
+        )
+        return new < old
 
     def _price(self, candidate: Candidate) -> float:
         return self.problem.budget.price(candidate.count, candidate.infidelity)

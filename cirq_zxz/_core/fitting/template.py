@@ -1,9 +1,9 @@
 """Fits columns without structure on a fixed sequence of native gates, at or near the floor."""
 
 import functools
+import itertools
 import math
 
-import networkx as nx
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -13,6 +13,7 @@ from cirq_zxz._core.fitting.model import Model
 from cirq_zxz._core.fitting.solver import Patience, fitted
 from cirq_zxz._core.fitting.wiring import wire_paulis
 from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.rounds import Opening, layers
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.progress import Progress
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -51,8 +52,10 @@ def template_fit(
 ) -> list[MatrixOp] | None:
     """A circuit of fewer than `bound` gates that reaches the goal, or comes that close."""
 
-    def attempt(count: int, starts: int, patience: Patience) -> list[MatrixOp] | None:
-        templates = np.array([_template(goal, coupling, count, rng) for _ in range(starts)])
+    def attempt(
+        count: int, starts: int, patience: Patience, spare: int = 0
+    ) -> list[MatrixOp] | None:
+        templates = np.array([_template(goal, coupling, count, spare, rng) for _ in range(starts)])
         model = Model.random(entangler, templates, coupling.size, rng)
         # A little less than the distance of that infidelity.
         enough = max(math.sqrt(0.99 * infidelity * goal.width), tolerances.FIT_RESIDUAL)
@@ -71,15 +74,22 @@ def template_fit(
         return best
     n, least = goal.num_wires, floor(goal, entangler)
     attempts = [(extra, starts * max(2 ** (5 - n), 1)) for extra, starts in _WARY_ATTEMPTS]
+    if n < MAX_FITTED_QUBITS and not goal.is_square:
+        attempts.insert(0, attempts[0])  # These fits are quick enough to try the floor twice.
     if goal.is_square:
         slopes = _symmetry_slopes(goal.columns)
         lost = np.interp(np.log(slopes), np.log([_TIGHT_SYMMETRY, _LOOSE_SYMMETRY]), [1, 0]).sum()
         least = math.ceil((_missing_parameters(goal) + lost) / entangler.parameters)
         attempts = attempts if slopes.min() < 2 * _LOOSE_SYMMETRY and n > 3 else _ATTEMPTS[n]
+    tried = {least}
     for extra, starts in attempts:
         if (count := least + extra) >= bound:
             break
-        if ops := attempt(count, starts, _PATIENCE):
+        # Spare parameters buy either a fuller first layer or a likelier fit. At the floor they go
+        # to the fit, and above it the first attempt at each count spends them on depth.
+        spare = (count * entangler.parameters - _missing_parameters(goal)) * (count not in tried)
+        tried.add(count)
+        if ops := attempt(count, starts, _PATIENCE, spare):
             return ops
     return None
 
@@ -113,36 +123,12 @@ def _symmetry_slopes(unitary: Array) -> Array:
     return np.sqrt(np.maximum(1 - overlaps, tolerances.NOISE))
 
 
-def _template(goal: Goal, coupling: Coupling, count: int, rng: np.random.Generator) -> Array:
-    """First one gate for each qubit in |0>, from a qubit that has left that state."""
-    if goal.is_square:
-        return round_robin(coupling, count, rng)
-    used = {*range(coupling.size - max((goal.width - 1).bit_length(), 1), coupling.size)}
-    edges = nx.bfs_edges(coupling.graph, coupling.size - 1)
-    opening = np.array([(a, b) for a, b in edges if b not in used], int).reshape(-1, 2)
-    rest = round_robin(coupling, count + 1, rng)
-    repeats = len(opening) > 0 and set(rest[0]) == set(opening[-1])
-    return np.concatenate([opening, rest[int(repeats) :]])[:count]
-
-
-def round_robin(coupling: Coupling, count: int, rng: np.random.Generator) -> Array:
-    """`count` pairs in layers of disjoint ones, the longest unused first, ties broken at random."""
-    edges = coupling.edges
-    ends = [wire for wire, others in enumerate(coupling.neighbours) if len(others) == 1]
-    if ends:
-        # A wire that hangs off a cycle would get too small a share of the gates to converge.
-        edges = tuple(nx.dfs_edges(coupling.graph, ends[0]))
-    queue = [edges[i] for i in rng.permutation(len(edges))]
-    pairs: list[tuple[int, int]] = []
-    latest: dict[int, tuple[int, int]] = {}
-    while len(pairs) < count:
-        layer: list[tuple[int, int]] = []
-        for edge in queue:
-            # Two gates in a row on one pair have more parameters than a two-qubit unitary can use.
-            repeats = all(latest.get(wire) == edge for wire in edge)
-            if not repeats and not any(set(edge) & set(other) for other in layer):
-                layer.append(edge)
-                latest.update(dict.fromkeys(edge, edge))
-        queue = [edge for edge in queue if edge not in layer] + layer
-        pairs += layer
-    return np.array(pairs[:count])
+def _template(
+    goal: Goal, coupling: Coupling, count: int, spare: int, rng: np.random.Generator
+) -> Array:
+    """The pairs of `count` gates, which may waste `spare` parameters."""
+    zeros = frozenset(range(coupling.size - (goal.width - 1).bit_length()))
+    # A gate between two qubits in |0> wastes two, and a state must start with one.
+    opening = Opening(zeros, (goal.width == 1) + spare // 2, goal.freedom is Freedom.UNITARY)
+    pairs = itertools.chain.from_iterable(layers(coupling, opening, rng))
+    return np.array(list(itertools.islice(pairs, count)))

@@ -1,1 +1,4 @@
-"""Coupling graphs and their error rates. Neighbours use `Coupling` and `Hardware`."""
+"""Coupling graphs and their error rates.
+
+Neighbours use `Coupling` and `Hardware`, and for depth `layers`, `rhythm` and `broadcast`.
+"""

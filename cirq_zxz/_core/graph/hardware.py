@@ -6,14 +6,14 @@ import functools
 from collections.abc import Sequence
 
 import attrs
-import networkx as nx
 import numpy as np
 
+from cirq_zxz._core.circuit.counts import layer_count
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 
-# A spare coupling is worth its share of the gates until it is this much worse than the needed ones.
-_SPARE_ERROR_RATIO = 1.25
+# Sums of the same errors in another order must tie, so that the depth decides.
+_ERROR_DIGITS = 9
 
 
 @attrs.frozen(eq=False)
@@ -23,6 +23,8 @@ class Hardware:
     coupling: Coupling
     pair_errors: Array  # (n, n), symmetric: of an entangler with a one-qubit gate on each wire.
     readout_errors: Array  # (n,)
+    # (n,): of a wire that sits out a layer of entanglers and one of one-qubit gates.
+    idle_errors: Array = attrs.Factory(lambda self: np.zeros(self.coupling.size), takes_self=True)
 
     @staticmethod
     @functools.lru_cache(maxsize=256)
@@ -35,20 +37,25 @@ class Hardware:
         if not self.coupling.is_complete:
             return False
         pairs = self.pair_errors[~np.eye(self.coupling.size, dtype=bool)]
-        return all((errors == errors[:1]).all() for errors in (pairs, self.readout_errors))
+        rates = pairs, self.readout_errors, self.idle_errors
+        return all((errors == errors[:1]).all() for errors in rates)
 
     def restricted(self, wires: Sequence[int]) -> Hardware:
         # Placements are cached by identity, so a needless copy would miss them and crowd them out.
         if list(wires) == list(range(self.coupling.size)):
             return self
         rows = np.array(wires, int)
-        coupling = self.coupling.restricted(wires)
-        return Hardware(coupling, self.pair_errors[rows[:, None], rows], self.readout_errors[rows])
+        coupling, pairs = self.coupling.restricted(wires), self.pair_errors[rows[:, None], rows]
+        return Hardware(coupling, pairs, self.readout_errors[rows], self.idle_errors[rows])
 
-    def reliable_coupling(self) -> Coupling:
-        """The couplings that are not much worse than the worst that connectivity needs."""
-        graph = nx.Graph((a, b, {"weight": self.pair_errors[a, b]}) for a, b in self.coupling.edges)
-        needed = max(self.pair_errors[a, b] for a, b in nx.minimum_spanning_tree(graph).edges)
-        limit = _SPARE_ERROR_RATIO * needed
-        edges = (edge for edge in self.coupling.edges if self.pair_errors[edge] <= limit)
-        return Coupling.of(self.coupling.size, edges)
+    def error(self, wires: Array, pairs: Array, uses: Array | int, layers: float) -> float:
+        """The errors to expect on those wires, with each of the (K, 2) pairs used so many times."""
+        a, b = pairs.T
+        gates = uses * (self.pair_errors[a, b] - self.idle_errors[a] - self.idle_errors[b])
+        own = self.readout_errors[wires] + layers * self.idle_errors[wires]
+        return round(float(gates.sum() + own.sum()), _ERROR_DIGITS)
+
+    def risk(self, pairs: Array, wires: Array) -> tuple[float, int]:
+        """What ranks circuits of one count: the errors to expect, and then the two-qubit depth."""
+        layers = layer_count(pairs)
+        return self.error(wires, pairs, 1, layers), layers

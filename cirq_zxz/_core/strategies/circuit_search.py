@@ -150,7 +150,7 @@ def _couplings(problem: Problem) -> Iterator[Coupling]:
 
 
 def _offer(problem: Problem, contest: Contest, found: Found) -> None:
-    if problem.budget.price(found.count, found.infidelity) < contest.bound:
+    if problem.budget.price(found.count, found.infidelity) <= contest.bound:
         contest.offer(assembled(problem, (gates_of(found.ops, problem.entangler),)))
 
 

@@ -3,6 +3,7 @@
 import attrs
 
 from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.fitting.patch import fitting_patch
 from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS, floor, template_fit
 from cirq_zxz._core.strategies.generic_unitary import recursed
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
@@ -27,14 +28,16 @@ def _fit(problem: Problem, contest: Contest, infidelity: float) -> None:
     n, least = problem.size, floor(problem.goal, problem.entangler)
     if not problem.may_fit or n < 3:
         return
-    wires = problem.patch(MAX_FITTED_QUBITS)
-    hardware = problem.hardware.restricted(wires)
     if n <= MAX_FITTED_QUBITS or (n == 6 and least <= _MAX_GATES_ON_SIX):
-        arguments = hardware.reliable_coupling(), problem.entangler, contest.bound
+        if least // (2 if infidelity else 1) >= contest.bound:
+            return
+        wires, coupling = fitting_patch(problem.hardware, n, least)
+        arguments = coupling, problem.entangler, contest.bound
         rng = problem.rng("template")
         if ops := template_fit(problem.goal, *arguments, rng, problem.progress, infidelity):
             contest.offer(Candidate(gates_of(ops, problem.entangler), wires))
     elif problem.is_unitary:
+        hardware = problem.hardware.restricted(problem.patch(MAX_FITTED_QUBITS))
         pricing = Pricing(problem.entangler, MAX_FITTED_QUBITS, hardware.coupling.is_complete)
         if pricing.generic_cost(hardware.coupling) < contest.bound + (infidelity > 0) * least / 8:
             contest.offer(recursed(attrs.evolve(problem, budget=Budget(infidelity)), fits=True))

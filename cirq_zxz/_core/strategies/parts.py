@@ -16,7 +16,7 @@ from cirq_zxz._core.routing.patch import best_patch
 from cirq_zxz._core.routing.placement import Placer, Thoroughness
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.structure.layout import Pieces, distant, layouts, plan_weights
-from cirq_zxz._core.structure.plan import Plan
+from cirq_zxz._core.structure.plan import Block, Plan
 from cirq_zxz._core.structure.pricing import Pricing
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
@@ -69,10 +69,16 @@ def best_layout(
                 else pricing.block_cost(piece, hardware.coupling.restricted(piece.wires))
                 for piece in pieces
             )
-            options.append((cost, wires, pieces))
+            gates = GateList.join(piece for piece in pieces if isinstance(piece, GateList))
+            options.append((cost, wires, pieces, gates))
         if all(isinstance(s, GateList) and not len(distant(s, hardware.coupling)) for s in plan):
             break
-    return min(options, key=lambda option: option[0])
+    least = min(option[0] for option in options)
+    ties = [option for option in options if option[0] == least]
+    # Blocks have no gates yet, and their estimates are too rough for a tie to mean anything.
+    if len(ties) > 1 and not any(isinstance(step, Block) for step in plan):
+        ties.sort(key=lambda option: problem.risk(option[3], option[1]))
+    return ties[0][:3]
 
 
 def assembled(problem: Problem, plan: Plan) -> Candidate:
@@ -89,9 +95,12 @@ def pinned(problem: Problem) -> tuple[Problem, tuple[int, ...]]:
     if not problem.may_place:
         return problem, tuple(range(problem.size))
     wires = best_patch(problem.hardware, problem.size, 2).wires
-    return attrs.evolve(
-        problem, hardware=problem.hardware.restricted(wires), may_place=False
-    ), wires
+    return on_wires(problem, wires), wires
+
+
+def on_wires(problem: Problem, wires: Sequence[int]) -> Problem:
+    """The problem with qubit i on the hardware's `wires[i]`."""
+    return attrs.evolve(problem, hardware=problem.hardware.restricted(wires), may_place=False)
 
 
 def inverse(gates: GateList, problem: Problem) -> GateList:
