@@ -1,16 +1,21 @@
 """A state on whose support some wires are parities of others: those are CNOTs away from |0>."""
 
 import itertools
+from collections import Counter, defaultdict
 
+import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.fitting.goal import Freedom
+from cirq_zxz._core.graph.broadcast import broadcast
 from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.walsh import wires_in
-from cirq_zxz._core.strategies.parts import assembled, solved_part
+from cirq_zxz._core.strategies.parts import assembled, on_wires, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
+
+_Cnot = tuple[int, int]
 
 
 def sparse(problem: Problem, contest: Contest) -> None:
@@ -33,11 +38,58 @@ def sparse(problem: Problem, contest: Contest) -> None:
         small = np.zeros((2 ** len(free), 1), complex)
         small[bits[:, free] @ (1 << np.arange(len(free))[::-1]), 0] = state[support]
         start = solved_part(problem, contest, small, free, Freedom.PHASE)[0]
-    copies = cnots((source, wire) for wire, some in sources.items() for source in some)
     flipped = wires_in(int(support[0]), n)
-    contest.offer(
-        assembled(problem, (start, copies, GateList.of_locals([X] * len(flipped), flipped)))
-    )
+    flips = GateList.of_locals([X] * len(flipped), flipped)
+    chain = [(source, wire) for wire, some in sources.items() for source in some]
+    contest.offer(assembled(problem, (start, cnots(chain), flips)))
+    if len(chain) < 2 or start.two_qubit_count + len(chain) > contest.bound:
+        return
+    # The same CNOTs in fewer layers, unless they then need more swaps.
+    if len(set(values)) == 1:
+        wires, pairs = broadcast(problem.hardware, n)
+        plan = start.on([pairs[0][0]]), cnots(pairs), flips
+        contest.offer(attrs.evolve(assembled(on_wires(problem, wires), plan), wires=wires))
+    elif (early := _early(_fanned(problem, values, sources), start)) != chain:
+        contest.offer(assembled(problem, (start, cnots(early), flips)))
+
+
+def _fanned(problem: Problem, values: list[int], sources: dict[int, list[int]]) -> list[_Cnot]:
+    """The CNOTs, with each set of equal wires filled along a tree from the first of them."""
+    pairs: list[_Cnot] = []
+    coupling = problem.hardware.coupling
+    if coupling.is_complete:
+        # The first of equal wires is ready earliest, and as near as any.
+        sources = {wire: [values.index(values[s]) for s in some] for wire, some in sources.items()}
+    for value in dict.fromkeys(values):
+        equal = [wire for wire, other in enumerate(values) if other == value]
+        hardware = problem.hardware if problem.may_place else problem.hardware.restricted(equal)
+        if not value or len(equal) < 3 or not (problem.may_place or coupling.connects(equal)):
+            pairs += [(source, wire) for wire in equal for source in sources.get(wire, ())]
+            continue
+        tree = broadcast(hardware, len(equal), None if problem.may_place else 0).pairs
+        equal.insert(tree[0][0], equal.pop(0))
+        pairs += [(source, equal[tree[0][0]]) for source in sources.get(equal[tree[0][0]], ())]
+        pairs += [(equal[a], equal[b]) for a, b in tree]
+    return pairs
+
+
+def _early(pairs: list[_Cnot], start: GateList) -> list[_Cnot]:
+    """Reorders CNOTs whose controls have their final values: next is one that can start first."""
+    clocks: defaultdict[int, int] = defaultdict(int)
+    for a, b in start.pairs.tolist():
+        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+    left, ordered = list(pairs), []
+    while left:
+        unfinished, load = {b for _, b in left}, Counter(itertools.chain.from_iterable(left))
+        *_, a, b = min(
+            (max(clocks[a], clocks[b]), -load[b], -load[a], turn, a, b)
+            for turn, (a, b) in enumerate(left)
+            if a not in unfinished
+        )
+        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+        left.remove((a, b))
+        ordered.append((a, b))
+    return ordered
 
 
 def _sources(values: list[int]) -> dict[int, list[int]]:

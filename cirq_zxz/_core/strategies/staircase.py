@@ -11,6 +11,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, thin_order
 from cirq_zxz._core.strategies.parts import assembled, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
+from cirq_zxz._core.strategies.tree import tree
 
 _BISECTIONS = 8
 
@@ -41,6 +42,9 @@ def staircase(problem: Problem, contest: Contest) -> None:
         solved_part(problem, contest, last / np.linalg.norm(last), wires, Freedom.PHASE)[0]
     )
     contest.offer(assembled(problem, tuple(reversed(steps))))
+    # Rank two is estimated at two gates a wire. A tree has as many gates as these steps.
+    if costs[order] <= 2 * problem.size and sum(s.two_qubit_count for s in steps) <= contest.bound:
+        tree(problem, contest, order)
 
 
 def lower_ranks(problem: Problem, contest: Contest) -> None:
