@@ -1,16 +1,18 @@
-"""What fewer gates buy on Google's noisy Quantum Virtual Machine."""
+"""What fewer gates and fewer layers buy on Google's noisy Quantum Virtual Machine."""
 
 import itertools
+import pathlib
+import tempfile
 
 import cirq
 import cirq_google
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.matrices import haar
+from benchmarks.matrices import haar, states
 from benchmarks.measure import slashed, table, two_qubit_count
-from benchmarks.simulation import process_fidelity, state_fidelity
-from cirq_zxz import synthesize
+from benchmarks.simulation import noise_model, overlap, process_fidelity, state_fidelity
+from cirq_zxz import compile_circuit, prepare_state, synthesize
 
 SHOTS = 20_000
 
@@ -47,6 +49,43 @@ def compared(processor, n):
     ]
 
 
+def best_line(processor, n, folder):
+    """A device file with only the line of qubits on which a chain of gates errs least."""
+    wires = cirq.LineQubit.range(n)
+    chain = cirq.Circuit(cirq.CZ(a, b) for a, b in itertools.pairwise(wires))
+    places = compile_circuit(chain, processor, progress=False).initial_map
+    cells = [[places[wire].row, places[wire].col] for wire in wires]
+    couplings = [[a, b] for a, b in itertools.pairwise(cells)]
+    path = pathlib.Path(folder, f"line{n}.toml")
+    path.write_text(f'entangler = "cz"\nqubits = {cells}\ncouplings = {couplings}', "utf-8")
+    return path
+
+
+def layers(circuit):
+    return len(cirq.Circuit(op for op in circuit.all_operations() if len(op.qubits) == 2))
+
+
+def against_a_line(name, wanted, processor="willow_pink"):
+    function, n = (prepare_state, synthesize)[wanted.ndim - 1], len(wanted).bit_length() - 1
+    with tempfile.TemporaryDirectory() as folder:
+        targets = processor, best_line(processor, n, folder)
+        results = [function(wanted, target, progress=False) for target in targets]
+
+    def fidelity(result):
+        if wanted.ndim == 2:
+            return process_fidelity(processor, wanted, result)
+        noisy = result.circuit.with_noise(noise_model(processor))
+        return overlap(noisy, result.qubits, np.eye(2**n)[0], wanted)
+
+    return [
+        name,
+        n,
+        slashed(result.two_qubit_count for result in results),
+        slashed(layers(result.circuit) for result in results),
+        slashed(f"{fidelity(result):.3f}" for result in results),
+    ]
+
+
 def estimated(processor, entangler, n):
     result = synthesize(haar(n), processor, entangler=entangler, progress=False)
     return f"{result.estimated_fidelity:.3f} / {process_fidelity(processor, haar(n), result):.3f}"
@@ -65,4 +104,14 @@ def run():
     second = table(
         ["`estimated_fidelity` / simulated process fidelity", "n = 3", "n = 4"], estimates
     )
-    return f"{table(header, rows)}\n\n{second}"
+    shallow = [
+        ("Random matrix", haar(4)),
+        ("Random state", states(6)["random"]),
+        ("GHZ state", states(9)["ghz"]),
+        ("W state", states(9)["w"]),
+    ]
+    third = table(
+        ["willow_pink, ours / on a line", "n", "Two-qubit gates", "Layers", "Fidelity"],
+        [against_a_line(*case) for case in shallow],
+    )
+    return f"{table(header, rows)}\n\n{second}\n\n{third}"
