@@ -38,7 +38,7 @@ def layers(coupling: Coupling, opening: Opening, rng: np.random.Generator) -> It
     """Endless layers of disjoint pairs: the fullest, and of those the longest unused."""
     matchings, members = _matchings(coupling)
     edges, sizes = coupling.edges, members.sum(axis=1)
-    waits = 1 + rng.random(len(edges))
+    waits = _fresh_waits(len(edges), rng)
     zeros, zero_pairs = set(opening.zeros), opening.zero_pairs
     inputs = set(range(coupling.size)) - zeros if opening.is_input_free and zeros else set()
     latest: dict[int, Edge] = {}
@@ -55,7 +55,8 @@ def layers(coupling: Coupling, opening: Opening, rng: np.random.Generator) -> It
             urgency = (members * waits * _joining(coupling, tuple(recent))).max(axis=1) // 1
         best = np.lexsort([members @ waits**2, sizes, urgency, is_allowed])[-1]
         yield matchings[best]
-        waits = np.where(members[best], 1 + rng.random(len(edges)) / 2, waits + 1)
+        waits += 1
+        waits[members[best] > 0] = _fresh_waits(sizes[best], rng)
         for edge in matchings[best]:
             zero_pairs -= zeros.issuperset(edge)
             zeros.difference_update(edge)
@@ -77,6 +78,11 @@ def _sampled(coupling: Coupling, seed: int) -> Rhythm:
     uses = Counter(itertools.chain.from_iterable(sample))
     total = uses.total()
     return Rhythm(tuple(uses), tuple(n / total for n in uses.values()), _SAMPLED_LAYERS / total)
+
+
+def _fresh_waits(count: int, rng: np.random.Generator) -> Array:
+    """One layer each, and a fraction that breaks their ties."""
+    return np.asarray(1.5 - rng.permutation(count).argsort() / (2 * count))
 
 
 @functools.lru_cache(maxsize=1024)
