@@ -62,9 +62,12 @@ class Chip:
             np.array(rates or [0.0] * len(qubits))
             for rates in (gate_errors, readout_errors, idle_rates)
         )
-        hardware = Hardware(coupling, errors + np.add.outer(own, own), readout)
+        durations = durations or Durations()
+        # All qubits sit out the lag, so it counts for those with a gate too.
+        layer, waited = idle * (sum(durations) + lag), own + idle * lag
+        hardware = Hardware(coupling, errors + np.add.outer(waited, waited), readout, layer)
         noise = None if gate_errors is None else Noise(errors + np.diag(own), idle, lag)
-        return Chip(tuple(qubits), hardware, noise, durations or Durations())
+        return Chip(tuple(qubits), hardware, noise, durations)
 
     @property
     def room(self) -> int:
