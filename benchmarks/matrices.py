@@ -149,6 +149,13 @@ def states(n, seed=0):
     return {name: v.astype(complex) / np.linalg.norm(v) for name, v in families.items()}
 
 
+def sparse_state(n, count, seed=0):
+    """So many random amplitudes at random places."""
+    rng, state = np.random.default_rng(seed), np.zeros(2**n, complex)
+    state[rng.choice(2**n, count, replace=False)] = rng.normal(size=2 * count).view(complex)
+    return state / np.linalg.norm(state)
+
+
 def ginibre(n, seed=0):
     """A matrix of independent complex normal entries, which is far from unitary."""
     return np.random.default_rng(seed).normal(size=(2**n, 2 ** (n + 1))).view(complex)

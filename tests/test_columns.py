@@ -7,7 +7,7 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.matrices import ginibre, haar, nudged, states, structured
+from benchmarks.matrices import ginibre, haar, nudged, sparse_state, states, structured
 from benchmarks.measure import two_qubit_count
 from cirq_zxz import block_encode, compile_circuit, prepare_state, synthesize, synthesize_isometry
 from tests.oracle import PROMISE, columns_of, seeds
@@ -49,6 +49,30 @@ def test_closed_form_has_the_published_count(n, most):
 
 def test_many_qubits():
     assert count(prepare_state, states(14)["w"], effort="fast") == 25
+
+
+@pytest.mark.parametrize("effort", ["fast", "auto", "best"])
+@pytest.mark.parametrize(("n", "amplitudes", "most"), [(12, 16, 80), (12, 32, 170), (14, 25, 150)])
+def test_sparse_states(n, amplitudes, most, effort):
+    assert count(prepare_state, sparse_state(n, amplitudes), effort=effort) <= most
+
+
+@given(st.integers(4, 8), st.integers(1, 16), st.sampled_from(["cz", "weber", "aqt"]), seeds)
+def test_sparse_states_of_any_weights(n, amplitudes, target, seed):
+    state = sparse_state(n, amplitudes, seed)
+    state *= 10.0 ** np.random.default_rng(seed).choice([0, 0, -6, -11], 2**n)
+    count(prepare_state, state / np.linalg.norm(state), target, effort="fast")
+
+
+def test_sparse_vector_from_scipy():
+    state = sparse_state(12, 16)
+    result = prepare_state(scipy.sparse.coo_array(state))
+    assert result.circuit == prepare_state(state).circuit
+
+
+@pytest.mark.parametrize(("n", "columns", "most"), [(8, 2, 460), (8, 4, 980), (7, 8, 1030)])
+def test_few_columns_of_many_qubits(n, columns, most):
+    assert count(synthesize_isometry, haar(n)[:, :columns], effort="fast") <= most
 
 
 @pytest.mark.parametrize("target", ["sqrt_iswap", "ionq_forte", "aqt"])

@@ -22,9 +22,11 @@ from cirq_zxz._core.strategies.circuit_search import (
     shortening,
 )
 from cirq_zxz._core.strategies.closed_form import closed_form
+from cirq_zxz._core.strategies.column_by_column import column_by_column
 from cirq_zxz._core.strategies.fixed_sequence import short_template, template
 from cirq_zxz._core.strategies.isometry import isometry, reflections, whole_unitary
 from cirq_zxz._core.strategies.low_rank import low_rank
+from cirq_zxz._core.strategies.merging import merging
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.strategies.rules import loose_rules, rules, rules_with_fits
 from cirq_zxz._core.strategies.schmidt import schmidt
@@ -41,10 +43,12 @@ EXACT: list[Strategy] = [
     rules,
     low_rank,
     closed_form,
+    merging,
     sparse,
     staircase,
     schmidt,
     isometry,
+    column_by_column,
     reflections,
     singular_values,
     whole_unitary,

@@ -19,6 +19,11 @@ def as_matrix(state: Array, rows: Sequence[int], columns: Sequence[int] = ()) ->
     return state.reshape((2,) * n).transpose(order).reshape(2 ** len(rows), -1)
 
 
+def support_of(state: Array) -> Array:
+    """The basis states whose amplitudes are more than noise."""
+    return np.flatnonzero(np.abs(state) > tolerances.RANK_RESIDUAL / np.sqrt(len(state)))
+
+
 def low_rank_svd(
     matrix: Array, dropped: float = tolerances.RANK_RESIDUAL
 ) -> tuple[Array, Array, Array]:

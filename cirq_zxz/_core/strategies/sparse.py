@@ -6,11 +6,11 @@ from collections import Counter, defaultdict
 import attrs
 import numpy as np
 
-from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.graph.broadcast import broadcast
 from cirq_zxz._core.linalg.paulis import X
+from cirq_zxz._core.linalg.states import support_of
 from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._core.strategies.parts import assembled, on_wires, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
@@ -22,7 +22,7 @@ def sparse(problem: Problem, contest: Contest) -> None:
     if not problem.is_state or problem.size < 2:
         return
     n, state = problem.size, problem.columns[:, 0]
-    support = np.flatnonzero(np.abs(state) > tolerances.RANK_RESIDUAL / np.sqrt(len(state)))
+    support = support_of(state)
     if 2 * len(support) > len(state):
         return
     bits = (support[:, None] ^ support[0]) >> np.arange(n)[::-1] & 1

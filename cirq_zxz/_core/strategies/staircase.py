@@ -22,7 +22,8 @@ def staircase(problem: Problem, contest: Contest) -> None:
     state, plain = problem.columns[:, 0], list(range(problem.size))
     costs = {tuple(order): _estimate(state, order) for order in (plain, thin_order(state))}
     order = min(costs, key=costs.__getitem__)
-    if costs[order] >= min(contest.bound, 2**problem.size / 2):
+    # Isometries with structure take fewer gates than the estimate.
+    if costs[order] >= min(2 * contest.bound, 2**problem.size / 2):
         return
     contest.has_structure = True
     # From the last gate back: each step frees the first wires of a window, which are then |0>.

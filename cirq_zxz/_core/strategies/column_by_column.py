@@ -1,0 +1,79 @@
+"""A few columns of many wires, one after the other (Iten et al., arXiv:1501.06911).
+
+From the last gate back, each column is gathered on its basis state, one wire at a time, by gates
+that change the earlier columns only by a phase. The first has none to spare, so it is any state.
+"""
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.product import reached
+from cirq_zxz._core.fitting.goal import Freedom
+from cirq_zxz._core.linalg.paulis import ID
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.walsh import wires_in
+from cirq_zxz._core.strategies.parts import assembled, inverse, pinned, solved_part
+from cirq_zxz._core.strategies.problem import Contest, Problem
+from cirq_zxz._core.structure.uniformly_controlled import up_to_diagonal
+
+# With more, the cosine-sine decomposition takes fewer gates.
+_MAX_COLUMNS = 8
+
+
+def column_by_column(problem: Problem, contest: Contest) -> None:
+    n, k = problem.size, problem.columns.shape[1]
+    if not 1 < k <= min(_MAX_COLUMNS, 2 ** (n - 2)) or problem.freedom is Freedom.LOWER_HALF:
+        return
+    if ((k - 1) * (2**n - n - 1) + 2**n / 3) * problem.entangler.cnot_cost >= contest.bound:
+        return
+    own, wires = pinned(problem)
+    first = solved_part(own, contest, own.columns[:, :1], range(n), Freedom.PHASE)[0]
+    rest, steps = reached(inverse(first, own), own.columns), []
+    for column in range(1, k):
+        for wire in reversed(range(n)):
+            for gathering in (_beside_earlier_columns, _elsewhere):
+                if gates := gathering(rest[:, column], column, wire):
+                    steps.append(gates)
+                    rest = reached(gates, rest)
+    data = range(n - own.inputs, n)
+    phases = np.eye(len(rest), k) * np.exp(1j * np.angle(rest.diagonal()))
+    if np.linalg.norm(rest - phases) > tolerances.promised_error(n) / 4:
+        return
+    start = solved_part(own, contest, phases[: 2**own.inputs], data, Freedom.PHASE)[0]
+    found = assembled(own, (start, GateList.join(steps).inverse(), first))
+    contest.offer(attrs.evolve(found, wires=wires))
+
+
+def _pairs(state: Array, column: int, wire: int) -> tuple[Array, int, int]:
+    """The amplitudes that are left, by the earlier wires and this one, and where `column` is."""
+    size = len(state) >> wire + 1
+    row, bit = divmod(column // size, 2)
+    return state[column % size :: size].reshape(-1, 2), row, bit
+
+
+def _beside_earlier_columns(state: Array, column: int, wire: int) -> GateList | None:
+    """Gathers the column's own pair, controlled on its ones. No earlier column has them all."""
+    pairs, row, bit = _pairs(state, column, wire)
+    controls = wires_in(column, len(state).bit_length() - 1)
+    if bit or controls[-1] < wire:
+        return None
+    blocks = np.array([*[ID] * (2 ** len(controls) - 1), _turns(pairs[[row]], 0)[0]])
+    return up_to_diagonal(blocks, tolerances.NOISE)[0].on([wire, *controls])
+
+
+def _elsewhere(state: Array, column: int, wire: int) -> GateList:
+    """Gathers all other pairs. Those that the earlier columns are in stay as they are."""
+    pairs, row, bit = _pairs(state, column, wire)
+    blocks = _turns(pairs, bit)
+    blocks[: row + bool(column % (len(state) >> wire))] = ID
+    return up_to_diagonal(blocks, tolerances.NOISE)[0].on([wire, *range(wire)])
+
+
+def _turns(pairs: Array, bit: int) -> Array:
+    """For each pair of amplitudes, a gate that leaves all of it on that bit."""
+    lengths = np.linalg.norm(pairs, axis=1, keepdims=True)
+    a, b = np.where(lengths > tolerances.NOISE / 16, pairs / (lengths + (lengths == 0)), ID[bit]).T
+    rows = np.stack([a.conj(), b.conj()], axis=1), np.stack([-b, a], axis=1)
+    return np.stack(rows[:: 1 - 2 * bit], axis=1)
