@@ -58,7 +58,18 @@ def smallest_factor(state: Array) -> list[int] | None:
     return next(exact, None)
 
 
-def thin_order(state: Array) -> list[int]:
+def swept(state: Array, dropped: float) -> tuple[Array, list[int]]:
+    """The state without a tail of that norm at each cut in turn, and the ranks that are left."""
+    front, rest, ranks = np.ones((1, 1)), state.reshape(1, -1), []
+    while rest.shape[1] > 2:
+        columns, weights, rows = low_rank_svd(rest.reshape(2 * len(rest), -1), dropped)
+        front = (front @ columns.reshape(len(rest), -1)).reshape(-1, len(weights))
+        rest = weights[:, None] * rows
+        ranks.append(len(weights))
+    return np.asarray(front @ rest).ravel(), ranks
+
+
+def thin_order(state: Array, dropped: float = tolerances.RANK_RESIDUAL) -> list[int]:
     """An order of the wires, each the one that leaves the least entanglement with the rest."""
     left = list(range(len(state).bit_length() - 1))
     order: list[int] = []
@@ -69,12 +80,14 @@ def thin_order(state: Array) -> list[int]:
             for k in range(len(left))
         )
         grams = (part @ part.conj().T for part in parts)
+        least = max(dropped**2, tolerances.ROUNDING * len(rest))
         keys = [
-            (np.linalg.matrix_rank(g, hermitian=True), -round(np.vdot(g, g).real, 9)) for g in grams
+            (np.linalg.matrix_rank(g, least, hermitian=True), -round(np.vdot(g, g).real, 9))
+            for g in grams
         ]
         k = keys.index(min(keys))
         part = rest.reshape(len(rest), 2**k, 2, -1).swapaxes(1, 2).reshape(2 * len(rest), -1)
-        _, weights, rows = low_rank_svd(part)
+        _, weights, rows = low_rank_svd(part, dropped)
         rest = weights[:, None] * rows
         order.append(left.pop(k))
     return order + left

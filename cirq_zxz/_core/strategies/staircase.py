@@ -1,14 +1,14 @@
-"""A state of low rank at every cut, as a staircase of small isometries."""
+"""Columns of low rank at every cut, as a staircase of small isometries."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.fitting.goal import Freedom
-from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, thin_order
+from cirq_zxz._core.linalg.stacks import Array, nearest_unitary
+from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, swept, thin_order
 from cirq_zxz._core.strategies.parts import assembled, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
 from cirq_zxz._core.strategies.tree import tree
@@ -17,18 +17,19 @@ _BISECTIONS = 8
 
 
 def staircase(problem: Problem, contest: Contest) -> None:
-    if not problem.is_state or problem.size < 3 or contest.bound < problem.size:
+    n, k = problem.size, problem.columns.shape[1]
+    if problem.inputs > n - 2 or n < 3 or contest.bound < n:
         return
-    state, plain = problem.columns[:, 0], list(range(problem.size))
-    costs = {tuple(order): _estimate(state, order) for order in (plain, thin_order(state))}
+    # An input must stay on the last wires.
+    orders = [list(range(n)), *([thin_order(problem.columns[:, 0])] if problem.is_state else [])]
+    costs = {tuple(order): _estimate(problem.columns, order) for order in orders}
     order = min(costs, key=costs.__getitem__)
     # Isometries with structure take fewer gates than the estimate.
-    if costs[order] >= min(2 * contest.bound, 2**problem.size / 2):
+    if costs[order] >= min(2 * contest.bound, problem.columns.size / 2):
         return
-    contest.has_structure = True
     # From the last gate back: each step frees the first wires of a window, which are then |0>.
-    steps, rest = [], as_matrix(state, order).reshape(1, -1)
-    for end in range(1, problem.size):
+    steps, rest = [], _ordered(problem.columns, order)
+    for end in range(1, n):
         start = end - 1 - (len(rest) - 1).bit_length()
         columns, rest = _split(rest)
         if len(columns) >= 2 * len(rest):
@@ -37,14 +38,16 @@ def staircase(problem: Problem, contest: Contest) -> None:
             rest = gauge @ rest
         else:
             rest = columns @ rest
-    last = _padded(rest).reshape(-1, 1)
-    wires = order[problem.size - len(last).bit_length() + 1 :]
-    steps.append(
-        solved_part(problem, contest, last / np.linalg.norm(last), wires, Freedom.PHASE)[0]
-    )
+    if not steps:
+        return
+    contest.has_structure = True
+    last = nearest_unitary(_padded(rest).reshape(-1, k))
+    wires = order[n - len(last).bit_length() + 1 :]
+    steps.append(solved_part(problem, contest, last, wires, Freedom.PHASE)[0])
     contest.offer(assembled(problem, tuple(reversed(steps))))
     # Rank two is estimated at two gates a wire. A tree has as many gates as these steps.
-    if costs[order] <= 2 * problem.size and sum(s.two_qubit_count for s in steps) <= contest.bound:
+    count = sum(step.two_qubit_count for step in steps)
+    if problem.is_state and costs[order] <= 2 * n and count <= contest.bound:
         tree(problem, contest, order)
 
 
@@ -63,23 +66,29 @@ def _padded(rest: Array) -> Array:
     return np.pad(rest, ((0, 2 ** (len(rest) - 1).bit_length() - len(rest)), (0, 0)))
 
 
-def _split(rest: Array, *dropped: float) -> tuple[Array, Array]:
+def _ordered(columns: Array, order: Sequence[int]) -> Array:
+    """All entries in one row, with the wires in that order and the input last."""
+    return columns.reshape(*(2,) * len(order), -1).transpose(*order, -1).reshape(1, -1)
+
+
+def _split(rest: Array) -> tuple[Array, Array]:
     """Takes one more wire into the window: the window's states, and what goes with each."""
     rest = _padded(rest)
-    columns, weights, rows = low_rank_svd(rest.reshape(2 * len(rest), -1), *dropped)
+    columns, weights, rows = low_rank_svd(rest.reshape(2 * len(rest), -1))
     return columns, weights[:, None] * rows
 
 
-def _estimate(state: Array, order: list[int]) -> float:
+def _estimate(columns: Array, order: Sequence[int]) -> float:
     """A gate for each four parameters of the isometries."""
-    rest, total = as_matrix(state, order).reshape(1, -1), 0.0
+    rest, shapes = _ordered(columns, order), []
     for _ in order[1:]:
-        columns, rest = _split(rest)
-        if len(rest) ** 2 * 2 > len(state):
+        window, rest = _split(rest)
+        if len(rest) ** 2 * 2 > columns.size:
             return np.inf
-        d, k = columns.shape
-        total += k * (d - k) / 2 if d >= 2 * k else k * d / 2
-    return total
+        shapes.append(window.shape)
+    if (width := columns.shape[1]) > 1:
+        shapes.append((2 * len(rest), width))
+    return float(sum(k * (d - k) / 2 if d >= 2 * k else k * d / 2 for d, k in shapes))
 
 
 def _nearby(state: Array, infidelity: float) -> Iterator[Array]:
@@ -90,20 +99,13 @@ def _nearby(state: Array, infidelity: float) -> Iterator[Array]:
     if len(weights) ** 2 * 4 > len(state) > 2**8:
         return
     # Each cut may drop the same weight: as much as keeps the sum within the budget.
-    low, high, best = infidelity / n, infidelity, _swept(state, infidelity / n)
+    low, high = (infidelity / n) ** 0.5, infidelity**0.5
+    best = swept(state, low)[0]
     for _ in range(_BISECTIONS):
-        trial = _swept(state, middle := (low * high) ** 0.5)
+        trial = swept(state, middle := (low * high) ** 0.5)[0]
+        trial /= np.linalg.norm(trial)
         if 1 - abs(np.vdot(trial, state)) ** 2 < infidelity:
             low, best = middle, trial
         else:
             high = middle
-    yield best
-
-
-def _swept(state: Array, weight: float) -> Array:
-    front, rest = np.ones((1, 1)), state.reshape(1, -1)
-    while rest.shape[1] > 2:
-        columns, weights, rows = low_rank_svd(rest.reshape(2 * len(rest), -1), weight**0.5)
-        front = (front @ columns.reshape(len(rest), -1)).reshape(-1, len(weights))
-        rest = weights[:, None] * rows
-    return np.asarray((front @ rest).ravel() / np.linalg.norm(rest))
+    yield best / np.linalg.norm(best)
