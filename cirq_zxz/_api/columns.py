@@ -43,7 +43,9 @@ def prepare_state(
     Args:
         vector: The 2^n amplitudes of 1 to 20 qubits: an array, a row or column, a list or a SciPy
             sparse vector.
-        atol: A vector whose squared norm is within this of 1 is normalised.
+        atol: A vector whose squared norm is within this of 1 is normalised. Unless it is 0,
+            structure is recognised within the rounding of single precision or of printed digits,
+            and `result.infidelity` says what that cost.
         target, qubits, effort, entangler, seed, progress, max_infidelity: As for `synthesize`.
 
     Raises:
@@ -51,7 +53,8 @@ def prepare_state(
         ImportError: The target needs an extra that is not installed.
     """
     request = Request.of(target, entangler, effort, seed, max_infidelity)
-    return request.synthesized(checked_state(vector, atol), qubits, progress)
+    state = checked_state(vector, atol)
+    return request.synthesized(state.matrix, qubits, progress, rounding=state.rounding)
 
 
 def synthesize_isometry(
@@ -85,7 +88,7 @@ def synthesize_isometry(
     Args:
         columns: 2^m orthonormal columns of 2^n rows, with n up to 12.
         atol: Columns whose largest entry of V†V - I is within this are replaced by the nearest
-            orthonormal ones.
+            orthonormal ones. Their rounding is treated as in `prepare_state`.
         target, qubits, effort, entangler, seed, progress, max_infidelity: As for `synthesize`.
 
     Raises:
@@ -94,7 +97,7 @@ def synthesize_isometry(
     """
     request = Request.of(target, entangler, effort, seed, max_infidelity)
     isometry = checked_isometry(columns, atol)
-    return request.synthesized(isometry.matrix, qubits, progress, repair=isometry.repair)
+    return request.synthesized(isometry.matrix, qubits, progress, rounding=isometry.rounding)
 
 
 def block_encode(

@@ -58,6 +58,7 @@ class Request:
         progress: bool | None,
         *,
         repair: float = 0.0,
+        rounding: float = 0.0,
         scale: float | None = None,
     ) -> SynthesisResult:
         """With a `scale`, only the upper half of the columns is to be matched."""
@@ -70,7 +71,7 @@ class Request:
                 target.entangler.core,
                 self.effort,
                 self.seed,
-                self.budget(chip, n),
+                attrs.evolve(self.budget(chip, n), rounding=rounding),
                 Freedom.PHASE if scale is None else Freedom.LOWER_HALF,
                 repair,
                 may_place=qubits is None,

@@ -104,13 +104,13 @@ def _synthesized(
         return result, matrix_summary(result, array / result.scale)
     if is_vector(array.shape):
         result = prepare_state(array, **keywords)
-        return result, matrix_summary(result, checked_state(array, keywords["atol"]))
-    if len(array) == array.shape[1]:
-        checked = checked_unitary(array, keywords["atol"])
-        result = synthesize(checked, **keywords)
-    else:
-        checked = checked_isometry(array, keywords["atol"])
+        return result, matrix_summary(result, checked_state(array, keywords["atol"]).matrix)
+    if len(array) != array.shape[1]:
+        columns = checked_isometry(array, keywords["atol"])
         result = synthesize_isometry(array, **keywords)
+        return result, matrix_summary(result, columns.matrix, columns.defect)
+    checked = checked_unitary(array, keywords["atol"])
+    result = synthesize(checked, **keywords)
     return result, matrix_summary(result, checked.matrix, checked.defect * bool(checked.repair))
 
 

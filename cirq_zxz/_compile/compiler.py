@@ -19,7 +19,7 @@ from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.program import pipeline
@@ -135,8 +135,11 @@ class Compiler:
 
         on_wires = [op for op in body if op.wires]
         chip, places = pinning.settled(body)
-        settings = attrs.evolve(self.settings, budget=budget_for(chip, len(own)))
+        angle = 0.0 if self.is_body else _rounding_angle(on_wires)
+        budget = attrs.evolve(budget_for(chip, len(own)), rounding=math.sin(angle) ** 2)
+        settings = attrs.evolve(self.settings, budget=budget)
         program = Program.of(on_wires, len(own), chip.hardware, places, in_place=self.in_place)
+        program = attrs.evolve(program, angle=angle)
         if len(own) > len(qubits):
             # Ancillas are in |0>, so not every input is as likely as any other.
             program = attrs.evolve(program, is_unital=False)
@@ -187,6 +190,12 @@ class Compiler:
         """The inside of a loop is exact, since it may run any number of times."""
         compiler = attrs.evolve(self, target=attrs.evolve(self.target, is_part=True), is_body=True)
         return compiler.compiled(circuit, None, lambda chip, size: Budget()).circuit
+
+
+def _rounding_angle(ops: list[Op]) -> float:
+    """How far the program moves at most, if each state is made only to within its rounding."""
+    plain = (op.op if isinstance(op, Conditional) else op for op in ops)
+    return sum(math.asin(op.rounding**0.5) for op in plain if isinstance(op, Preparation))
 
 
 def _is_unitary(operations: list[cirq.Operation], body: list[Op], final: list[Op]) -> bool:

@@ -185,8 +185,8 @@ class Lowering:
         if isinstance(gate, cirq.MeasurementGate | cirq.PauliMeasurementGate):
             return self._measurement(op)
         if isinstance(gate, cirq.StatePreparationChannel) and not self.pinning.in_place:
-            column = checked_state(gate.state, self.atol)
-            return [Preparation(tuple(range(len(op.qubits))), column)]
+            state = checked_state(gate.state, self.atol)
+            return [Preparation(tuple(range(len(op.qubits))), state.matrix, state.rounding)]
         return self._decomposed(op, may_borrow)
 
     def _with_tags(self, op: Op, tags: Sequence[Hashable]) -> Op:

@@ -18,6 +18,8 @@ class Budget:
 
     infidelity: float = 0.0
     gate_error: float = 0.0
+    # The infidelity that the input's own rounding hides, which needs no asking.
+    rounding: float = 0.0
 
     @staticmethod
     def against(gate_error: float) -> "Budget":
@@ -27,9 +29,12 @@ class Budget:
     def __bool__(self) -> bool:
         return self.infidelity > 0
 
+    def allows(self, infidelity: float) -> bool:
+        return infidelity <= max(self.infidelity, self.rounding)
+
     def price(self, count: float, infidelity: float) -> float:
         """What a circuit costs, in gates. It is infinite beyond the budget."""
-        if infidelity > self.infidelity:
+        if not self.allows(infidelity):
             return math.inf
         return count - math.log1p(-infidelity) / self.gate_error if self.gate_error else count
 

@@ -10,6 +10,9 @@ ROUNDING = 2e-15
 # Beyond it, a loose atol would let a circuit stray visibly from the repaired matrix.
 MAX_REPAIR_SLACK = 1e-4
 
+# The norm of the noise in a state that tens of layers in single precision have made.
+SINGLE_NOISE = 2e-6
+
 # An angle this small is noise of a few operations. Thousands can be dropped within the promise.
 NOISE = 2e-14
 

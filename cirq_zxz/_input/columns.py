@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,19 @@ from cirq_zxz._input.cirq_values import KRAUS_ADVICE
 from cirq_zxz._input.matrix import checked_array, is_vector
 from cirq_zxz._input.options import check_atol
 from cirq_zxz._input.quoting import quoted
+from cirq_zxz._input.rounding import rounding_of
 from cirq_zxz._input.size import MAX_QUBITS, check_size
 
 MAX_STATE_QUBITS = 20
 
 
-def checked_state(value: Any, atol: float) -> Array:
+class Columns(NamedTuple):
+    matrix: Array  # Orthonormal.
+    defect: float  # The largest entry of V†V - I as they were given, unless that is only noise.
+    rounding: float  # The infidelity that the rounding of their numbers hides.
+
+
+def checked_state(value: Any, atol: float) -> Columns:
     """A unit vector, as one column."""
     check_atol(atol)
     state = checked_array(value, check_state_shape, 2**MAX_STATE_QUBITS).reshape(-1, 1)
@@ -31,13 +38,19 @@ def checked_state(value: Any, atol: float) -> Array:
             f"The vector is not normalised: its norm is {norm:.9g}, and atol={atol:g}. Divide it "
             "by np.linalg.norm(vector)."
         )
-    return scaled / length
+    defect = abs(norm * norm - 1)
+    return _columns(state, scaled / length, defect * (defect > tolerances.NOISE), atol)
 
 
-def checked_isometry(value: Any, atol: float) -> Unitary:
+def checked_isometry(value: Any, atol: float) -> Columns:
     check_atol(atol)
     columns = checked_array(value, check_isometry_shape, 2**MAX_STATE_QUBITS)
-    return Unitary.of(columns.reshape(len(columns), -1), atol)
+    checked = Unitary.of(columns.reshape(len(columns), -1), atol)
+    return _columns(checked.given, checked.matrix, checked.defect * bool(checked.repair), atol)
+
+
+def _columns(given: Array, matrix: Array, defect: float, atol: float) -> Columns:
+    return Columns(matrix, defect, rounding_of(given, defect) if atol else 0.0)
 
 
 def checked_block(value: Any, scale: Any, atol: float) -> tuple[Array, float]:

@@ -100,6 +100,7 @@ class Preparation(Op):
     """Takes its wires from |0...0> to the column."""
 
     column: Array
+    rounding: float = 0.0  # The infidelity that the rounding of its numbers hides.
 
     @property
     def is_unital(self) -> bool:

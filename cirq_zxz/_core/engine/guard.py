@@ -30,7 +30,7 @@ def checked(problem: Problem, candidate: Candidate) -> Candidate | None:
     gap = goal.gap(made)[: goal.width if problem.freedom is Freedom.LOWER_HALF else None]
     is_exact = np.linalg.norm(gap) <= limit or np.linalg.norm(gap, 2) <= limit
     infidelity = 0.0 if is_exact else max(float(goal.infidelities(made)), np.finfo(float).tiny)
-    if not infidelity <= problem.budget.infidelity:
+    if not problem.budget.allows(infidelity):
         return None
     gates = candidate.gates
     if problem.freedom in (Freedom.PHASE, Freedom.LOWER_HALF):

@@ -28,6 +28,7 @@ from cirq_zxz._core.strategies.isometry import isometry, reflections, whole_unit
 from cirq_zxz._core.strategies.low_rank import low_rank
 from cirq_zxz._core.strategies.merging import merging
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
+from cirq_zxz._core.strategies.rounded import denoised, within_rounding
 from cirq_zxz._core.strategies.rules import loose_rules, rules, rules_with_fits
 from cirq_zxz._core.strategies.schmidt import schmidt
 from cirq_zxz._core.strategies.sparse import sparse
@@ -40,6 +41,7 @@ from cirq_zxz._core.two_qubit.entangler import Entangler
 Strategy = Callable[[Problem, Contest], None]
 
 EXACT: list[Strategy] = [
+    denoised,
     rules,
     low_rank,
     closed_form,
@@ -57,6 +59,7 @@ EXACT: list[Strategy] = [
     exact_search,
     template,
     shortening,
+    within_rounding,
 ]
 # These come after the exact ones, so a budget never gives more gates than none.
 APPROXIMATE: list[Strategy] = [
@@ -71,7 +74,8 @@ APPROXIMATE: list[Strategy] = [
 
 def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
     """The cheapest circuit found, checked against the problem. It may be a known, exact one."""
-    exact = attrs.evolve(problem, budget=Budget()) if problem.budget else problem
+    budget = Budget(rounding=problem.budget.rounding)
+    exact = attrs.evolve(problem, budget=budget) if problem.budget else problem
     best = _Contest(exact, known, has_structure=bool(known)).run(EXACT)
     return approximate(problem, best) if problem.budget else best
 

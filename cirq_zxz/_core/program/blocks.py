@@ -6,6 +6,7 @@ from typing import TypeGuard
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, Subcircuit, is_pair, ops_of
 from cirq_zxz._core.engine.solve import solve
@@ -44,7 +45,8 @@ def block_gates(op: MatrixOp | Preparation, coupling: Coupling, settings: Settin
     """A matrix is synthesised once, and again only where its couplings are missing."""
     coupling = coupling.restricted(op.wires)
     if isinstance(op, Preparation):
-        return solve(settings.problem(op.column, coupling)).gates
+        budget = Budget(rounding=min(op.rounding, settings.budget.rounding))
+        return solve(settings.problem(op.column, coupling, budget=budget)).gates
     memory = settings.matrices.look_up(op.matrix)
     attempt = needed_attempt(op.matrix, Attempt(settings.effort, 1), settings)
     if memory.is_first_try(attempt) or memory.shortest(coupling) is None:
