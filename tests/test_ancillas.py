@@ -152,3 +152,72 @@ def test_error_says_how_many_are_needed(ancillas):
 def test_bad_allowance(value):
     with pytest.raises(ValueError, match="ancillas must be a whole number"):
         compile_circuit(cirq.Circuit(), ancillas=value)
+
+
+class PhasedCopy(cirq.Gate):
+    """Its decomposition asks for a qubit, and lacks the phase of its matrix."""
+
+    def _num_qubits_(self):
+        return 7
+
+    def _unitary_(self):
+        return 1j * np.kron(cirq.unitary(cirq.CNOT), np.eye(32))
+
+    def _decompose_with_context_(self, qubits, context):
+        (copy,) = context.qubit_manager.qalloc(1)
+        return [cirq.CNOT(qubits[0], copy), cirq.CNOT(copy, qubits[1]), cirq.CNOT(qubits[0], copy)]
+
+
+@pytest.mark.parametrize("controls", range(2))
+def test_phase_that_a_decomposition_with_ancillas_lacks(controls):
+    gate = cirq.ControlledGate(PhasedCopy(), num_controls=controls) if controls else PhasedCopy()
+    result = compile_circuit(cirq.Circuit(gate(*LINE(7 + controls))), ancillas=1, effort="fast")
+    assert result.ancillas
+    assert np.linalg.norm(implemented(result) - cirq.unitary(gate), 2) <= PROMISE
+
+
+def test_loop_beside_ancillas():
+    q = LINE(5)
+    body = cirq.FrozenCircuit(cirq.X.controlled(4)(*q), cirq.measure(q[4], key="m"))
+    until = cirq.KeyCondition(cirq.MeasurementKey("m"))
+    loop = cirq.CircuitOperation(body, use_repetition_ids=False, repeat_until=until)
+    program = cirq.Circuit(cirq.X.on_each(q[:4]), loop)
+    assert samples(compile_circuit(program, ancillas=1, effort="fast").circuit) == samples(program)
+
+
+def qualtran_gates():
+    pytest.importorskip("qualtran")
+    from qualtran import QUInt
+    from qualtran.bloqs.arithmetic import Add, LessThanConstant
+    from qualtran.bloqs.data_loading.qrom import QROM
+    from qualtran.bloqs.state_preparation import PrepareUniformSuperposition
+
+    return {
+        "add": Add(QUInt(4)),
+        "qrom": QROM.build_from_data([3, 1, 4, 1, 5, 2, 6, 7]),
+        "uniform": PrepareUniformSuperposition(11),
+        "less": LessThanConstant(9, 300),
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "most", "given_bits", "outcomes"),
+    [
+        ("add", 29, "01010110", {"01011011"}),
+        ("qrom", 42, "100000", {"100101"}),
+        ("uniform", 67, "0000", {f"{value:04b}" for value in range(11)}),
+    ],
+)
+def test_qualtran_gates_where_it_is_installed(name, most, given_bits, outcomes):
+    q = LINE(len(given_bits))
+    flips = [cirq.X(qubit) for qubit, bit in zip(q, given_bits, strict=True) if bit == "1"]
+    program = cirq.Circuit(flips, qualtran_gates()[name].on(*q), cirq.measure(*q, key="out"))
+    result = compile_circuit(program, ancillas=10)
+    bits = cirq.Simulator(seed=0).run(result.circuit, repetitions=100).measurements["out"]
+    assert {"".join(map(str, row)) for row in bits} == outcomes
+    assert result.two_qubit_count <= most
+
+
+def test_qualtran_comparison_where_it_is_installed():
+    program = cirq.Circuit(qualtran_gates()["less"].on(*LINE(10)))
+    assert compile_circuit(program, ancillas=10).two_qubit_count <= 57

@@ -48,6 +48,14 @@ def test_four_qubits_in_any_order_on_a_backend():
     assert error < 1e-9
 
 
+@pytest.mark.parametrize(("n", "gates"), [(4, 61), (5, 252)])
+def test_counts_on_a_backend_are_at_the_floor(n, gates):
+    backend = GenericBackendV2(5, coupling_map=CouplingMap.from_line(5), seed=0)
+    count, error = transpiled(haar(n), backend=backend)
+    assert count == gates
+    assert error < 1e-9
+
+
 def test_structure_needs_no_line_without_a_coupling_map():
     count, error = transpiled(dict(structured(4))["qft"], {"effort": "fast"}, **BASIS)
     assert count <= 18
@@ -79,6 +87,11 @@ def test_loading_the_plugin_imports_neither_cirq_nor_numba():
         "import sys\n"
         "from qiskit.transpiler.passes.synthesis import unitary_synthesis_plugin_names\n"
         "assert 'zxz' in unitary_synthesis_plugin_names()\n"
-        "assert not {'cirq', 'numba', 'cirq_zxz._core'} & set(sys.modules)"
+        "assert not {'cirq', 'numba', 'cirq_zxz._core'} & set(sys.modules)\n"
+        "import qiskit, qiskit.quantum_info\n"
+        "circuit = qiskit.QuantumCircuit(3)\n"
+        "circuit.unitary(qiskit.quantum_info.random_unitary(8, seed=0), range(3))\n"
+        "qiskit.transpile(circuit, basis_gates=['cz', 'u'], unitary_synthesis_method='zxz')\n"
+        "assert 'cirq_zxz._core' in sys.modules and 'cirq' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -109,3 +109,14 @@ def test_rounded_state_in_a_program(budget):
     across = made - normalised(state) * np.vdot(normalised(state), made)
     assert result.two_qubit_count == 5
     assert np.linalg.norm(across) ** 2 <= result.infidelity <= max(budget, 1e-11)
+
+
+def test_few_values_that_were_printed_and_normalised():
+    for n in (2, 4):
+        state = cirq.Circuit(cirq.ry(0.7).on_each(LINE(n))).final_state_vector(dtype=complex)
+        assert count(normalised(state.round(8))) == 0
+
+
+def test_square_isometry_is_treated_as_a_matrix():
+    matrix = cirq.unitary(cirq.QuantumFourierTransformGate(4)).astype(np.complex64)
+    assert synthesize_isometry(matrix, effort="fast").two_qubit_count <= 14

@@ -96,8 +96,8 @@ def synthesize_isometry(
         ImportError: The target needs an extra that is not installed.
     """
     request = Request.of(target, entangler, effort, seed, max_infidelity)
-    isometry = checked_isometry(columns, atol)
-    return request.synthesized(isometry.matrix, qubits, progress, rounding=isometry.rounding)
+    matrix, _, repair, rounding = checked_isometry(columns, atol)
+    return request.synthesized(matrix, qubits, progress, repair=repair, rounding=rounding)
 
 
 def block_encode(

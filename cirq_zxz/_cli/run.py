@@ -111,7 +111,7 @@ def _synthesized(
         return result, matrix_summary(result, columns.matrix, columns.defect)
     checked = checked_unitary(array, keywords["atol"])
     result = synthesize(checked, **keywords)
-    return result, matrix_summary(result, checked.matrix, checked.defect * bool(checked.repair))
+    return result, matrix_summary(result, checked.matrix, checked.repaired_defect)
 
 
 def _reversed_qubits(array: Array) -> Array:

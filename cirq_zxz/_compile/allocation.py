@@ -16,7 +16,11 @@ _ASKED = cirq.ops.CleanQubit, cirq.ops.BorrowableQubit
 
 @attrs.frozen
 class Allocator:
-    """Its manager never hands a qubit out twice: a gate may free one before its parts have run."""
+    """Decomposes gates that ask for qubits.
+
+    Every request gets a new qubit, since a gate may free one before its parts have run.
+    `ancilla_numbers` then reuses them.
+    """
 
     takes: Callable[[cirq.Operation], bool]  # Whether the target takes one that is not unitary.
     _context: cirq.DecompositionContext = attrs.Factory(
@@ -24,10 +28,10 @@ class Allocator:
     )
     _numbers: Iterator[int] = attrs.Factory(itertools.count)
 
-    def expanded(self, op: cirq.Operation, is_coherent: bool = False) -> list[cirq.Operation]:
+    def expanded(self, op: cirq.Operation, is_controlled: bool = False) -> list[cirq.Operation]:
         """On its own qubits and on those that it asks for. One that asks for none stays whole.
 
-        A part that `is_coherent` stands under a control, and so must not measure.
+        A part that `is_controlled` must not measure.
         """
         if op.gate is None:
             return [op]
@@ -35,30 +39,32 @@ class Allocator:
         if type(controlled.gate).__module__.split(".")[0] in _SELF_CONTAINED:
             return [op]
         inner = controlled.gate.on(*op.qubits[controlled.num_controls :])
-        is_coherent |= controlled.num_controls > 0
+        is_controlled |= controlled.num_controls > 0
         if (parts := self._parts(inner)) is None:
             return [op]
         is_refused = any(
-            is_coherent or not self.takes(part) for part in parts if _is_classical(part)
+            is_controlled or not self.takes(part) for part in parts if _is_classical(part)
         )
         if is_refused:
-            # Measurements save T gates when a gate is undone. Its unitary mirror image does too.
+            # A gate that measures to uncompute has an inverse that does not. That is run backwards.
             mirror = self._parts(cirq.inverse(inner, None))
             if mirror is None or (inverse := cirq.inverse(mirror, None)) is None:
                 return [op]
             parts = [*cirq.flatten_to_ops(inverse)]
-        # Cirq's results have no histograms once a key repeats, and ancillas are used again.
+        # Each measurement gets its own key, since Cirq has no histogram for a repeated one.
         names = {
             part.gate.key: f"ancilla_m{next(self._numbers)}"
             for part in parts
             if isinstance(part.gate, cirq.MeasurementGate) and isinstance(part.qubits[0], _ASKED)
         }
         parts = [_with_keys(part, names) for part in parts] if names else parts
-        result = [own for part in parts for own in self.expanded(part, is_coherent)]
+        result = [own for part in parts for own in self.expanded(part, is_controlled)]
         check_length(len(result))
-        if not (is_refused or names or result != list(parts) or asked_for(result, op.qubits)):
+        is_changed = is_refused or names or result != list(parts)
+        if not is_changed and not asked_for(result, op.qubits):
             return [op]
-        result += missing_phase(inner, result) if controlled.num_controls else []
+        ancillas = [*map(cirq.ops.CleanQubit, range(ancillas_needed(result, inner.qubits)))]
+        result += missing_phase(inner, [*on_ancillas(result, inner.qubits, ancillas)])
         return [controlled.applying(part, op) for part in result]
 
     def _parts(self, op: cirq.Operation | None) -> Sequence[cirq.Operation] | None:
@@ -79,7 +85,7 @@ def asked_for(parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]) -> set
     return {qubit for part in parts for qubit in part.qubits}.difference(own)
 
 
-def numbered(
+def ancilla_numbers(
     parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]
 ) -> Iterator[dict[cirq.Qid, int]]:
     """For each part, the ancilla of every qubit that has been asked for and is still in use."""
@@ -94,5 +100,12 @@ def numbered(
         yield numbers
 
 
+def on_ancillas(
+    parts: Sequence[cirq.Operation], own: Collection[cirq.Qid], ancillas: Sequence[cirq.Qid]
+) -> Iterator[cirq.Operation]:
+    for part, numbers in zip(parts, ancilla_numbers(parts, own), strict=True):
+        yield part.transform_qubits({qubit: ancillas[number] for qubit, number in numbers.items()})
+
+
 def ancillas_needed(parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]) -> int:
-    return max(map(len, numbered(parts, own)), default=0)
+    return max(map(len, ancilla_numbers(parts, own)), default=0)

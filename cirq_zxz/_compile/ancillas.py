@@ -6,15 +6,15 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 import attrs
 import cirq
 
-from cirq_zxz._compile.allocation import Allocator, ancillas_needed, numbered
+from cirq_zxz._compile.allocation import Allocator, ancilla_numbers, ancillas_needed, on_ancillas
 from cirq_zxz._compile.controls import Controlled
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.structure.many_controls import gathered_controls
 from cirq_zxz._emit.rotations import rotation_sequence
-from cirq_zxz._input.circuits import check_length
+from cirq_zxz._input.circuits import check_length, is_ignored
 
 # On so few qubits a gate may do better without ancillas, and it is quick to find out.
-_MAX_COMPARED_QUBITS = 6
+_MAX_TRIED_BOTH_WAYS = 6
 
 
 @attrs.frozen
@@ -24,15 +24,15 @@ class Ancillas:
     qubits: Sequence[cirq.Qid]  # Those that may be taken, the first ones first.
     allocator: Allocator
     count: Callable[[list[cirq.Operation]], float]  # Two-qubit gates; infinite if it is refused.
-    # By the id of a gate, which is kept alive, and the length of its parts.
-    _is_shorter: dict[tuple[int, int], tuple[cirq.Gate, bool]] = attrs.Factory(dict)
+    # By the id of a gate, which is kept alive, its controls and the length of its parts.
+    _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
 
     def spent(
         self, operations: Iterable[cirq.Operation], tags_to_ignore: Collection[Hashable]
     ) -> list[cirq.Operation]:
         result: list[cirq.Operation] = []
         for op in operations:
-            if any(tag in tags_to_ignore for tag in op.tags):
+            if is_ignored(op, tags_to_ignore):
                 result.append(op)
             else:
                 result += self._operation(op)
@@ -41,29 +41,33 @@ class Ancillas:
 
     def _operation(self, op: cirq.Operation) -> list[cirq.Operation]:
         bare, conditions = op.without_classical_controls().untagged, op.classical_controls
-        # With fewer controls first, the gate's own parts have fewer too.
+        # Gathering the controls first leaves fewer for the gate's parts, but also fewer ancillas.
         gathered = self._gathered(bare, self.qubits)
-        for parts in [gathered] * (len(gathered) > 1) + [[bare]]:
-            taken = [qubit for qubit in self.qubits if any(qubit in own.qubits for own in parts)]
-            parts = [
-                own for part in parts for own in self.allocator.expanded(part, bool(conditions))
-            ]
-            free, known = self.qubits[len(taken) :], {*bare.qubits, *taken}
-            if ancillas_needed(parts, known) <= len(free):
-                break
-        else:
-            return [op]
-        result = []
-        for part, numbers in zip(parts, numbered(parts, known), strict=True):
-            placed = part.transform_qubits({q: free[number] for q, number in numbers.items()})
-            idle = [qubit for number, qubit in enumerate(free) if number not in numbers.values()]
-            result += self._gathered(placed, idle)
-        if result == [bare] or not self._is_better(result, bare):
+        result = self._expanded(gathered, bare, bool(conditions))
+        if result is None and len(gathered) > 1:
+            result = self._expanded([bare], bare, bool(conditions))
+        if result is None or result == [bare] or not self._is_better(result, bare):
             return [op]
         return [part.with_classical_controls(*conditions) for part in result]
 
+    def _expanded(
+        self, parts: list[cirq.Operation], whole: cirq.Operation, is_controlled: bool
+    ) -> list[cirq.Operation] | None:
+        """The parts with the qubits that they ask for, or None if too few ancillas are left."""
+        taken = [qubit for qubit in self.qubits if any(qubit in own.qubits for own in parts)]
+        parts = [own for part in parts for own in self.allocator.expanded(part, is_controlled)]
+        free, known = self.qubits[len(taken) :], {*whole.qubits, *taken}
+        if ancillas_needed(parts, known) > len(free):
+            return None
+        result = []
+        placed = on_ancillas(parts, known, free)
+        for part, numbers in zip(placed, ancilla_numbers(parts, known), strict=True):
+            idle = [qubit for number, qubit in enumerate(free) if number not in numbers.values()]
+            result += self._gathered(part, idle)
+        return result
+
     def _gathered(self, op: cirq.Operation, free: Sequence[cirq.Qid]) -> list[cirq.Operation]:
-        """A gate under fewer controls, between gates that put the AND of all on those."""
+        """With the AND of its controls computed onto one or two qubits, and uncomputed after."""
         if not free or op.gate is None or len(op.qubits) < 4:
             return [op]
         controlled = Controlled.of(op.gate).with_own_controls()
@@ -80,9 +84,11 @@ class Ancillas:
         return parts if self._is_better(parts, op) else [op]
 
     def _is_better(self, parts: list[cirq.Operation], op: cirq.Operation) -> bool:
-        if len(op.qubits) > _MAX_COMPARED_QUBITS or op.gate is None:
+        if len(op.qubits) > _MAX_TRIED_BOTH_WAYS or op.gate is None:
             return True
-        if (key := (id(op.gate), len(parts))) not in self._is_shorter:
+        # A controlled operation makes its gate anew each time, so the one inside is the key.
+        states, gate = Controlled.of(op.gate)
+        if (key := (id(gate), tuple(states), len(parts))) not in self._is_shorter:
             whole = self.count([op])
-            self._is_shorter[key] = op.gate, whole == math.inf or self.count(parts) < whole
+            self._is_shorter[key] = gate, whole == math.inf or self.count(parts) < whole
         return self._is_shorter[key][1]

@@ -71,6 +71,15 @@ def distance(
     return float(np.linalg.norm(phase * made - wanted))
 
 
+def final_state(
+    operations: Sequence[cirq.Operation], qubits: Sequence[cirq.Qid], state: Array
+) -> Array:
+    """What unitary operations make of a state vector."""
+    wires = {qubit: wire for wire, qubit in enumerate(qubits)}
+    tensor = state.reshape((2,) * len(qubits)).copy()
+    return _final_state(operations, wires, tensor, _Samples()).ravel()
+
+
 class _Samples(dict[str, float]):
     """A value for each symbol that has come up."""
 

@@ -69,14 +69,14 @@ class Compiler:
             operations = [*circuit.all_operations()]
             if not self.keeps_subcircuits:
                 operations = [*unrolled(operations, self.tags_to_ignore)]
-            spacing, own = self._spacing(circuit), pinning.qubits
+            spacing, listed = self._spacing(circuit), pinning.qubits
             if self.ancillas:
                 operations, pinning = self._with_ancillas(operations, pinning)
             try:
-                return self._checked(operations, own, pinning, budget_for, spacing)
+                return self._checked(operations, listed, pinning, budget_for, spacing)
             except ArithmeticError:
                 outcome = attrs.evolve(self, is_careful=True)._checked(
-                    operations, own, pinning, budget_for, spacing
+                    operations, listed, pinning, budget_for, spacing
                 )
         warn("The shortest circuit failed its check, so a longer one was made. Please report this.")
         return outcome
@@ -109,6 +109,7 @@ class Compiler:
         budget_for: Callable[[Chip, int], Budget],
         spacing: Spacing | None,
     ) -> Outcome:
+        """`qubits` are the program's. The pinning has the ancillas after them."""
         target, own = self.target, pinning.qubits
         lowering = Lowering(
             target,
@@ -139,10 +140,9 @@ class Compiler:
         budget = attrs.evolve(budget_for(chip, len(own)), rounding=math.sin(angle) ** 2)
         settings = attrs.evolve(self.settings, budget=budget)
         program = Program.of(on_wires, len(own), chip.hardware, places, in_place=self.in_place)
-        program = attrs.evolve(program, angle=angle)
-        if len(own) > len(qubits):
-            # Ancillas are in |0>, so not every input is as likely as any other.
-            program = attrs.evolve(program, is_unital=False)
+        # Ancillas are in |0>, so not every input is as likely as any other.
+        is_unital = program.is_unital and len(own) == len(qubits)
+        program = attrs.evolve(program, angle=angle, is_unital=is_unital)
         passes = pipeline.CAREFUL if self.is_careful else pipeline.passes_for(program)
         program = run(passes, program, settings)
 
@@ -188,7 +188,8 @@ class Compiler:
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         """The inside of a loop is exact, since it may run any number of times."""
-        compiler = attrs.evolve(self, target=attrs.evolve(self.target, is_part=True), is_body=True)
+        target = attrs.evolve(self.target, is_part=True)
+        compiler = attrs.evolve(self, target=target, is_body=True, ancillas=0)
         return compiler.compiled(circuit, None, lambda chip, size: Budget()).circuit
 
 

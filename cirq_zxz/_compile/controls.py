@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import cirq
 import numpy as np
 
+from cirq_zxz._compile.check import final_state
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot, inverted, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
@@ -17,6 +18,7 @@ from cirq_zxz._core.structure.many_controls import controlled_gates
 
 # Up to this size, the phase of a gate under control is compared with that of its parts.
 MAX_CHECKED_QUBITS = 8
+_MAX_WITH_ANCILLAS = 14
 _BUILT_IN: dict[type[cirq.EigenGate], tuple[int, type[cirq.EigenGate]]] = {
     cirq.CXPowGate: (1, cirq.XPowGate),
     cirq.CZPowGate: (1, cirq.ZPowGate),
@@ -84,20 +86,23 @@ def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
 
 
 def missing_phase(op: cirq.Operation, parts: Sequence[cirq.Operation]) -> list[cirq.Operation]:
-    """A gate for the global phase that its parts lack, if there is one and that can be told."""
+    """A gate for the global phase that its parts lack, if there is one and that can be told.
+
+    Their other qubits are clean ancillas.
+    """
     own, circuit = op.qubits, cirq.Circuit(parts)
-    if (
-        len(own) > MAX_CHECKED_QUBITS
-        or circuit.all_qubits() - set(own)
-        or not cirq.has_unitary(circuit)
-    ):
+    qubits = [*sorted(circuit.all_qubits().difference(own)), *own]
+    if len(own) > MAX_CHECKED_QUBITS or len(qubits) > _MAX_WITH_ANCILLAS:
         return []
     state = probe_states(2 ** len(own), 1)[:, 0]
-    made, wanted = (
-        some.final_state_vector(initial_state=state, qubit_order=own, dtype=np.complex128)
-        for some in (circuit, cirq.Circuit(op))
-    )
-    angle = np.angle(np.vdot(made, wanted))
+    tensor = state.reshape((2,) * len(own))
+    args = cirq.ApplyUnitaryArgs(tensor.copy(), np.empty_like(tensor), range(len(own)))
+    # Only a gate with a matrix of its own can differ from its parts.
+    wanted = cirq.apply_unitary(op, args, None, allow_decompose=False)
+    if wanted is None or not cirq.has_unitary(circuit):
+        return []
+    made = final_state(parts, qubits, np.pad(state, (0, 2 ** len(qubits) - len(state))))
+    angle = np.angle(np.vdot(made[: len(state)], wanted))
     gate = cirq.MatrixGate(np.exp(1j * angle) * np.eye(2))
     return [gate.on(own[0])] if abs(angle) > tolerances.NOISE else []
 

@@ -30,7 +30,7 @@ from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._gates.matrix_gate import SynthesizedGate
-from cirq_zxz._input.circuits import check_length
+from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.quoting import shortened
@@ -150,7 +150,7 @@ class Lowering:
         return self._gates[key][1]
 
     def _operation(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
-        if op.tags and any(tag in self.tags_to_ignore for tag in op.tags):
+        if op.tags and is_ignored(op, self.tags_to_ignore):
             if not self.pinning.in_place and not self._takes_ignored(op):
                 raise self._unsupported(op, "Remove its tag, so that it is compiled")
             return [Kept.of(op)]

@@ -63,7 +63,7 @@ class Pinning:
         return attrs.evolve(self, qubits=qubits, places=places)
 
     def _free_wires(self) -> list[int]:
-        """Those that the most qubits of the program can reach, the nearest first."""
+        """The unused wires that are connected to most qubits of the program, the nearest first."""
         used = [*(self.places or {}).values()]
         distances = self.chip.hardware.coupling.distances[used]
         reached = np.isfinite(distances).sum(axis=0)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 import cirq
 
 from cirq_zxz._compile.matrices import is_exact, is_plain_power
+from cirq_zxz._input.circuits import is_ignored
 
 
 def is_loop(op: cirq.CircuitOperation) -> bool:
@@ -40,7 +41,7 @@ def _to_unroll(
 ) -> cirq.CircuitOperation | None:
     if type(inner := op.untagged) is not cirq.CircuitOperation or is_loop(inner):
         return None
-    return None if any(tag in tags_to_ignore for tag in op.tags) else inner
+    return None if is_ignored(op, tags_to_ignore) else inner
 
 
 def body_of(op: cirq.CircuitOperation) -> Iterable[cirq.Operation]:

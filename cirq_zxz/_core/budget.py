@@ -18,7 +18,7 @@ class Budget:
 
     infidelity: float = 0.0
     gate_error: float = 0.0
-    # The infidelity that the input's own rounding hides, which needs no asking.
+    # The infidelity that the input's rounding may have caused. It is allowed without a budget.
     rounding: float = 0.0
 
     @staticmethod

@@ -50,6 +50,11 @@ class Unitary:
         return Unitary(given, matrix, defect, min(repair, tolerances.MAX_REPAIR_SLACK))
 
     @property
+    def repaired_defect(self) -> float:
+        """The defect, or 0 if it was only noise."""
+        return self.defect if self.repair else 0.0
+
+    @property
     def num_qubits(self) -> int:
         return qubit_count(self.matrix)
 

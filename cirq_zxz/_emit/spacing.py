@@ -8,6 +8,7 @@ import cirq
 
 from cirq_zxz._emit.alternation import kinds_of, lines_of, ranks_of
 from cirq_zxz._emit.moments import circuit_of
+from cirq_zxz._input.circuits import is_ignored
 
 
 @attrs.frozen
@@ -92,7 +93,7 @@ class Spacing:
 
 
 def _is_pinned(op: cirq.Operation, tags: Collection[Hashable]) -> bool:
-    return bool(op.qubits) and any(tag in tags for tag in op.tags)
+    return bool(op.qubits) and is_ignored(op, tags)
 
 
 def _groups(pins: dict[int, Pin], lines: list[list[int]]) -> deque[tuple[int, list[int]]]:

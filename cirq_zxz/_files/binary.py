@@ -58,7 +58,7 @@ def read_npz(file: IO[bytes], expected: Expected, name: str | None) -> Array:
 
 
 def is_mat(head: bytes) -> bool:
-    """Version 4 has no signature, but starts with five integers that no text could be."""
+    """Whether it is a MAT-file. Version 4 has no signature, so its five integers are tested."""
     for order in "<>" if len(head) >= 20 else "":
         kind, rows, columns, is_complex, name_length = struct.unpack(f"{order}5i", head[:20])
         if (

@@ -1,5 +1,7 @@
 """Programs, and the limits on their size."""
 
+from collections.abc import Collection, Hashable
+
 import cirq
 
 from cirq_zxz._input.quoting import quoted
@@ -84,3 +86,7 @@ class _Counter:
         }
         counts = {name: n for name, n in inner.items() if isinstance(n, int | float) and n % 1 == 0}
         return int(abs(times)) * self.size(op.circuit, cirq.ParamResolver(counts), depth + 1)
+
+
+def is_ignored(op: cirq.Operation, tags_to_ignore: Collection[Hashable]) -> bool:
+    return any(tag in tags_to_ignore for tag in op.tags)

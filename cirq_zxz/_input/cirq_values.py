@@ -26,20 +26,23 @@ def is_cirq_value(value: Any) -> bool:
     return is_known or any(hasattr(value, protocol) for protocol in _PROTOCOLS)
 
 
-def matrix_of(value: Any) -> Any:
-    """An operator's is on its qubits in their sorted order, and an operation's in its own."""
+def cirq_matrix(value: Any) -> Any:
+    """An operator's qubits are taken in sorted order, and an operation's in its own."""
     if isinstance(value, type):
         raise ValueError(f"{value.__name__} is a class. Pass an instance of it.")
+    is_sum = isinstance(value, cirq.PauliSum)
+    if any(map(cirq.is_parameterized, value if is_sum else [value])):
+        raise ValueError(SYMBOLS)
     if isinstance(value, cirq.PauliSumExponential):
         # Its own unitary is the tensor product of its terms, even where they share qubits.
         value = cirq.Circuit(
             term if term.qubits else cirq.global_phase_operation(1j ** (2 * term.exponent_pos))
-            for term in _resolved(value)
+            for term in value
         )
     if isinstance(value, cirq.BaseDensePauliString):
         qubits = cirq.LineQubit.range(len(value))
         check_size(2 ** len(qubits))
-        return _resolved(value).on(*qubits).matrix(qubits)
+        return value.on(*qubits).matrix(qubits)
     shape = cirq.qid_shape(value, ()) or [q.dimension for q in getattr(value, "qubits", ())]
     if any(dimension != 2 for dimension in shape):
         raise ValueError(
@@ -47,7 +50,7 @@ def matrix_of(value: Any) -> Any:
             "qudit in qubits and pass that matrix."
         )
     check_size(2 ** len(shape))
-    if isinstance(_resolved(value), _OPERATORS):
+    if isinstance(value, _OPERATORS):
         return value.matrix()
     if (matrix := cirq.unitary(value, None)) is None:
         is_channel = not isinstance(value, cirq.AbstractCircuit) and cirq.has_kraus(value)
@@ -56,10 +59,3 @@ def matrix_of(value: Any) -> Any:
             f"This {type(value).__name__} has no unitary. {KRAUS_ADVICE if is_channel else remedy}."
         )
     return matrix
-
-
-def _resolved(value: Any) -> Any:
-    terms = value if isinstance(value, cirq.PauliSum) else [value]
-    if any(map(cirq.is_parameterized, terms)):
-        raise ValueError(SYMBOLS)
-    return value

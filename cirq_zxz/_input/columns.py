@@ -22,7 +22,8 @@ MAX_STATE_QUBITS = 20
 class Columns(NamedTuple):
     matrix: Array  # Orthonormal.
     defect: float  # The largest entry of V†V - I as they were given, unless that is only noise.
-    rounding: float  # The infidelity that the rounding of their numbers hides.
+    repair: float = 0.0  # For a whole unitary, as `Unitary` has it.
+    rounding: float = 0.0  # For fewer columns, the infidelity that rounding may have caused.
 
 
 def checked_state(value: Any, atol: float) -> Columns:
@@ -38,19 +39,18 @@ def checked_state(value: Any, atol: float) -> Columns:
             f"The vector is not normalised: its norm is {norm:.9g}, and atol={atol:g}. Divide it "
             "by np.linalg.norm(vector)."
         )
-    defect = abs(norm * norm - 1)
-    return _columns(state, scaled / length, defect * (defect > tolerances.NOISE), atol)
+    defect = defect if (defect := abs(norm * norm - 1)) > tolerances.NOISE else 0.0
+    return Columns(scaled / length, defect, rounding=rounding_of(state, defect) if atol else 0.0)
 
 
 def checked_isometry(value: Any, atol: float) -> Columns:
     check_atol(atol)
     columns = checked_array(value, check_isometry_shape, 2**MAX_STATE_QUBITS)
     checked = Unitary.of(columns.reshape(len(columns), -1), atol)
-    return _columns(checked.given, checked.matrix, checked.defect * bool(checked.repair), atol)
-
-
-def _columns(given: Array, matrix: Array, defect: float, atol: float) -> Columns:
-    return Columns(matrix, defect, rounding_of(given, defect) if atol else 0.0)
+    matrix, defect = checked.matrix, checked.repaired_defect
+    if len(matrix) == matrix.shape[1]:
+        return Columns(matrix, defect, repair=checked.repair)
+    return Columns(matrix, defect, rounding=rounding_of(checked.given, defect) if atol else 0.0)
 
 
 def checked_block(value: Any, scale: Any, atol: float) -> tuple[Array, float]:

@@ -10,7 +10,7 @@ import scipy.sparse
 
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._input.cirq_values import KRAUS_ADVICE, SYMBOLS, is_cirq_value, matrix_of
+from cirq_zxz._input.cirq_values import KRAUS_ADVICE, SYMBOLS, cirq_matrix, is_cirq_value
 from cirq_zxz._input.options import check_atol
 from cirq_zxz._input.size import MAX_QUBITS, check_size
 
@@ -28,7 +28,7 @@ def checked_unitary(value: Any, atol: float) -> Unitary:
 def checked_array(value: Any, check: Callable[[tuple[int, ...]], None], longest: int) -> Array:
     """A finite complex copy. Its shape is checked before anything large is made."""
     if is_cirq_value(value):
-        value = matrix_of(value)
+        value = cirq_matrix(value)
     if hasattr(value, "shape"):
         check(value.shape)
     elif isinstance(value, list | tuple):

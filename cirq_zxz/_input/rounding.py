@@ -15,40 +15,49 @@ from cirq_zxz._core.linalg.stacks import Array
 
 _SAMPLES = 64
 _DIGITS = range(4, 13)
-# Normalised columns have no defect to show for printing. So many numbers must then lie on a grid
-# that is this fine, which those of an exact state do not by chance.
-_WITNESSES, _FINE = 6, 1e-5
+# On a coarser grid, whole numbers that were normalised may lie by chance.
+_FINE_STEP = 2e-6
+# The most probability with which exact values may lie on a grid that is taken for proof.
+_MAX_CHANCE = 1e-5
+# The noise in each real number is taken to be at most so many times the defect.
+_MOST_PER_DEFECT = 1000
 
 
 class _Grid(NamedTuple):
     steps: Array  # At each value.
-    reach: int  # The steps by which normalising may have moved the largest value.
     noise: float  # The Frobenius norm of the errors of all entries.
-    witnesses: float  # The values that prove it without a defect.
+    reach: int  # The steps by which normalising may have moved the largest value.
 
 
 def rounding_of(columns: Array, defect: float) -> float:
-    """As an infidelity. `defect` is how far they are from orthonormal, or 0 if they are."""
-    # Each column may have its own scale, so one is asked.
+    """The infidelity that rounding may have caused. `defect` is 0 for orthonormal columns."""
+    # Columns may have been normalised separately, so only the fullest is tested.
     fullest = columns[:, np.count_nonzero(columns, axis=0).argmax()]
     parts = np.abs([fullest.real, fullest.imag]).ravel()
     nonzero = parts[parts > 0]
     values = np.unique([nonzero.max(), *nonzero[:: len(nonzero) // _SAMPLES + 1]])
-    noise = 0.0
     for grid in _grids(values, columns):
         # Each row tries one scale, which puts the largest value on a nearby point of the grid.
         tops = np.round(values[-1] / grid.steps[-1]) + np.arange(-grid.reach, grid.reach + 1)
         counts = tops[:, None] * (values / values[-1] * grid.steps[-1] / grid.steps)
-        counts = counts[(np.abs(counts - counts.round()) <= tolerances.ROUNDING * counts).all(1)]
-        # Exact values in small ratios lie on every grid, but with a common factor.
-        if len(values) >= grid.witnesses and 1 in np.gcd.reduce(counts.round().astype(int), 1):
-            noise = max(grid.noise, 4 * defect)
-        elif defect and len(counts):
-            # Much more rounding would hardly have left so small a defect.
-            noise = min(max(grid.noise, 4 * defect), 1000 * defect * math.sqrt(2 * columns.size))
-        if noise:
-            break
-    return float(min(noise, tolerances.MAX_REPAIR_SLACK) ** 2 / columns.shape[1])
+        fits = (np.abs(counts - counts.round()) <= tolerances.ROUNDING * counts).all(axis=1)
+        # The defect shows only the part of the noise that is along the columns.
+        noise = min(max(grid.noise, 4 * defect), tolerances.MAX_REPAIR_SLACK)
+        if any(_is_proof(row.round().astype(int), grid) for row in counts[fits]):
+            return noise**2 / len(columns.T)
+        if defect and fits.any():
+            most = _MOST_PER_DEFECT * defect * math.sqrt(2 * columns.size)
+            return min(noise, most) ** 2 / len(columns.T)
+    return 0.0
+
+
+def _is_proof(counts: Array, grid: _Grid) -> bool:
+    """Whether values of so many steps show rounding even without a defect."""
+    # Round numbers, and values in small ratios, lie on every grid.
+    others = counts[:-1][(counts[:-1] > 1000) & (counts[:-1] % 100 > 0)]
+    chance = (2 * grid.reach + 1) * np.prod(2 * tolerances.ROUNDING * others)
+    is_fine = grid.steps[-1] < _FINE_STEP
+    return bool(is_fine and chance < _MAX_CHANCE and np.gcd.reduce(counts) == 1)
 
 
 def _grids(values: Array, columns: Array) -> Iterator[_Grid]:
@@ -57,9 +66,8 @@ def _grids(values: Array, columns: Array) -> Iterator[_Grid]:
     if values[0] < np.finfo(np.float32).tiny:
         return
     steps = np.spacing(values.astype(np.float32)).astype(float)
-    yield _Grid(steps, 64, tolerances.SINGLE_NOISE * norm, 2)
+    yield _Grid(steps, tolerances.SINGLE_NOISE * norm, reach=64)
     for digits in _DIGITS:
         step = 10.0**-digits
-        witnesses = _WITNESSES if step < _FINE else math.inf
-        yield _Grid(np.full(len(values), step), 2, step * math.sqrt(columns.size), witnesses)
-        yield _Grid(step * magnitudes, 8, 5 * step * norm, witnesses)
+        yield _Grid(np.full(len(values), step), step * math.sqrt(columns.size), reach=2)
+        yield _Grid(step * magnitudes, 5 * step * norm, reach=8)

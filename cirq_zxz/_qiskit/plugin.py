@@ -24,7 +24,7 @@ class ZXZSynthesis(UnitarySynthesisPlugin):
     def run(self, unitary: Any, **options: Any) -> "DAGCircuit":
         from cirq_zxz._qiskit.synthesis import synthesized
 
-        # It runs before the qubits are placed. A line fits any device, and so needs no routing.
+        # The qubits are not placed yet. Most devices hold a line, on which routing adds nothing.
         couplings, _ = options.get("coupling_map") or (None, [])
         size = couplings.size() if couplings else 0
         is_complete = couplings is None or couplings.graph.num_edges() == size * (size - 1)

@@ -40,7 +40,7 @@ from cirq_zxz._core.two_qubit.entangler import Entangler
 
 Strategy = Callable[[Problem, Contest], None]
 
-EXACT: list[Strategy] = [
+WITHOUT_BUDGET: list[Strategy] = [
     denoised,
     rules,
     low_rank,
@@ -62,7 +62,7 @@ EXACT: list[Strategy] = [
     within_rounding,
 ]
 # These come after the exact ones, so a budget never gives more gates than none.
-APPROXIMATE: list[Strategy] = [
+WITH_BUDGET: list[Strategy] = [
     lower_ranks,
     budget_search,
     loose_rules,
@@ -76,13 +76,13 @@ def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
     """The cheapest circuit found, checked against the problem. It may be a known, exact one."""
     budget = Budget(rounding=problem.budget.rounding)
     exact = attrs.evolve(problem, budget=budget) if problem.budget else problem
-    best = _Contest(exact, known, has_structure=bool(known)).run(EXACT)
+    best = _Contest(exact, known, has_structure=bool(known)).run(WITHOUT_BUDGET)
     return approximate(problem, best) if problem.budget else best
 
 
 def approximate(problem: Problem, exact: Candidate) -> Candidate:
     """The cheapest circuit found within the budget, given an exact one."""
-    return _Contest(problem, exact).run(APPROXIMATE)
+    return _Contest(problem, exact).run(WITH_BUDGET)
 
 
 def prune(problem: Problem, known: Candidate) -> Candidate:

@@ -58,7 +58,7 @@ def smallest_factor(state: Array) -> list[int] | None:
     return next(exact, None)
 
 
-def swept(state: Array, dropped: float) -> tuple[Array, list[int]]:
+def with_lower_ranks(state: Array, dropped: float) -> tuple[Array, list[int]]:
     """The state without a tail of that norm at each cut in turn, and the ranks that are left."""
     front, rest, ranks = np.ones((1, 1)), state.reshape(1, -1), []
     while rest.shape[1] > 2:
@@ -91,3 +91,12 @@ def thin_order(state: Array, dropped: float = tolerances.RANK_RESIDUAL) -> list[
         rest = weights[:, None] * rows
         order.append(left.pop(k))
     return order + left
+
+
+def gathering_gates(pairs: Array, bit: int) -> Array:
+    """For each pair of amplitudes, a gate of determinant ±1 that leaves all of it on that bit."""
+    lengths = np.linalg.norm(pairs, axis=1, keepdims=True)
+    units = pairs / (lengths + (lengths == 0))
+    a, b = np.where(lengths > tolerances.NOISE / 16, units, np.eye(2)[bit]).T
+    rows = np.stack([a.conj(), b.conj()], axis=1), np.stack([-b, a], axis=1)
+    return np.stack(rows[:: 1 - 2 * bit], axis=1)

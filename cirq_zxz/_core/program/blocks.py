@@ -45,6 +45,7 @@ def block_gates(op: MatrixOp | Preparation, coupling: Coupling, settings: Settin
     """A matrix is synthesised once, and again only where its couplings are missing."""
     coupling = coupling.restricted(op.wires)
     if isinstance(op, Preparation):
+        # The body of a loop has no allowance for rounding.
         budget = Budget(rounding=min(op.rounding, settings.budget.rounding))
         return solve(settings.problem(op.column, coupling, budget=budget)).gates
     memory = settings.matrices.look_up(op.matrix)

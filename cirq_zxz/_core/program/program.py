@@ -41,7 +41,7 @@ class Program:
     places: tuple[int, ...] | None  # The hardware's wire for each wire, once that is settled.
     coupling: Coupling | None  # The pairs that the gates are on and must stay on, once they are.
     slack: float  # The rounding error that windows may still add, in the spectral norm.
-    is_unital: bool  # Without resets and classical controls, so budgets may use the mean error.
+    is_unital: bool  # No resets, classical controls or ancillas: budgets may use the mean error.
     angle: float = 0.0  # A bound on how far approximation has moved it.
     # Its ops as tables, which the first pass that needs them makes for the next ones too.
     slices: list[Slice] = attrs.field(init=False, factory=list)

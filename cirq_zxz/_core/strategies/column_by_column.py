@@ -1,7 +1,7 @@
 """A few columns of many wires, one after the other (Iten et al., arXiv:1501.06911).
 
 From the last gate back, each column is gathered on its basis state, one wire at a time, by gates
-that change the earlier columns only by a phase. The first has none to spare, so it is any state.
+that change the earlier columns only by a phase. The first has none before it, and is any state.
 """
 
 import attrs
@@ -13,10 +13,11 @@ from cirq_zxz._core.circuit.product import reached
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.states import gathering_gates
 from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._core.strategies.parts import assembled, inverse, pinned, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
-from cirq_zxz._core.structure.uniformly_controlled import up_to_diagonal
+from cirq_zxz._core.structure.uniformly_controlled import controlled_up_to_diagonal, up_to_diagonal
 
 # With more, the cosine-sine decomposition takes fewer gates.
 _MAX_COLUMNS = 8
@@ -24,8 +25,9 @@ _MAX_COLUMNS = 8
 
 def column_by_column(problem: Problem, contest: Contest) -> None:
     n, k = problem.size, problem.columns.shape[1]
-    if not 1 < k <= min(_MAX_COLUMNS, 2 ** (n - 2)) or problem.freedom is Freedom.LOWER_HALF:
+    if not 1 < k <= min(_MAX_COLUMNS, 2 ** (n - 2)):
         return
+    # About its count: each further column takes a gate an amplitude, and the first a third.
     if ((k - 1) * (2**n - n - 1) + 2**n / 3) * problem.entangler.cnot_cost >= contest.bound:
         return
     own, wires = pinned(problem)
@@ -33,7 +35,7 @@ def column_by_column(problem: Problem, contest: Contest) -> None:
     rest, steps = reached(inverse(first, own), own.columns), []
     for column in range(1, k):
         for wire in reversed(range(n)):
-            for gathering in (_beside_earlier_columns, _elsewhere):
+            for gathering in (_own_pair, _other_pairs):
                 if gates := gathering(rest[:, column], column, wire):
                     steps.append(gates)
                     rest = reached(gates, rest)
@@ -53,27 +55,19 @@ def _pairs(state: Array, column: int, wire: int) -> tuple[Array, int, int]:
     return state[column % size :: size].reshape(-1, 2), row, bit
 
 
-def _beside_earlier_columns(state: Array, column: int, wire: int) -> GateList | None:
+def _own_pair(state: Array, column: int, wire: int) -> GateList | None:
     """Gathers the column's own pair, controlled on its ones. No earlier column has them all."""
     pairs, row, bit = _pairs(state, column, wire)
     controls = wires_in(column, len(state).bit_length() - 1)
     if bit or controls[-1] < wire:
         return None
-    blocks = np.array([*[ID] * (2 ** len(controls) - 1), _turns(pairs[[row]], 0)[0]])
-    return up_to_diagonal(blocks, tolerances.NOISE)[0].on([wire, *controls])
+    gate = gathering_gates(pairs[[row]], 0)[0]
+    return controlled_up_to_diagonal([1] * len(controls), gate).on([wire, *controls])
 
 
-def _elsewhere(state: Array, column: int, wire: int) -> GateList:
+def _other_pairs(state: Array, column: int, wire: int) -> GateList:
     """Gathers all other pairs. Those that the earlier columns are in stay as they are."""
     pairs, row, bit = _pairs(state, column, wire)
-    blocks = _turns(pairs, bit)
+    blocks = gathering_gates(pairs, bit)
     blocks[: row + bool(column % (len(state) >> wire))] = ID
     return up_to_diagonal(blocks, tolerances.NOISE)[0].on([wire, *range(wire)])
-
-
-def _turns(pairs: Array, bit: int) -> Array:
-    """For each pair of amplitudes, a gate that leaves all of it on that bit."""
-    lengths = np.linalg.norm(pairs, axis=1, keepdims=True)
-    a, b = np.where(lengths > tolerances.NOISE / 16, pairs / (lengths + (lengths == 0)), ID[bit]).T
-    rows = np.stack([a.conj(), b.conj()], axis=1), np.stack([-b, a], axis=1)
-    return np.stack(rows[:: 1 - 2 * bit], axis=1)

@@ -14,13 +14,13 @@ from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.circuit.product import reached
 from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.eigen import unitary_eig
-from cirq_zxz._core.linalg.paulis import ID, X
+from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.stacks import Array, dagger
-from cirq_zxz._core.linalg.states import support_of
+from cirq_zxz._core.linalg.states import gathering_gates, support_of
 from cirq_zxz._core.strategies.parts import assembled
 from cirq_zxz._core.strategies.problem import Contest, Problem
 from cirq_zxz._core.structure.many_controls import controlled_gates
-from cirq_zxz._core.structure.uniformly_controlled import up_to_diagonal
+from cirq_zxz._core.structure.uniformly_controlled import controlled_up_to_diagonal
 
 _MAX_AMPLITUDES = 1024
 # The pairs that are priced for one merge, times the amplitudes.
@@ -43,7 +43,7 @@ def merging(problem: Problem, contest: Contest) -> None:
     # A merge takes at least one gate, and about n/2 where the amplitudes are many.
     if count > min(_MAX_AMPLITUDES, 2**n / n * 2) or count - 1 > contest.bound:
         return
-    bits = support[:, None] >> np.arange(n)[::-1] & 1 == 1
+    bits = (support[:, None] >> np.arange(n)[::-1] & 1) == 1
     amplitudes, steps, spent = problem.columns[support, 0], [], 0
     while len(bits) > 1:
         gates, bits, amplitudes = _merged(_cheapest_merge(bits), bits, amplitudes)
@@ -72,6 +72,7 @@ def _cheapest_merge(bits: Array) -> _Merge:
         chosen[options, best] |= is_left
         differs &= ~differs[options, :, best][:, :, None]
     controls = chosen.sum(axis=1)
+    # About the counts of the two ways in `_controlled`.
     gates = np.where(controls > _FEW_CONTROLS, 12 * controls - 34, 2**controls - 1)
     at = int((distances[first, second] + gates).argmin())
     return _Merge((first[at], second[at]), int(targets[at]), np.flatnonzero(chosen[at]).tolist())
@@ -86,7 +87,7 @@ def _merged(merge: _Merge, bits: Array, amplitudes: Array) -> tuple[GateList, Ar
     flipped[target] = False
     bits = bits ^ (bits[:, [target]] & flipped)
     a, b = amplitudes[[kept, gone]]
-    turn = np.array([[a.conj(), b.conj()], [-b, a]]) / math.hypot(abs(a), abs(b))
+    turn = gathering_gates(np.array([[a, b]]) / math.hypot(abs(a), abs(b)), 0)[0]
     gates = _controlled(bits[kept, controls].astype(int).tolist(), turn)
 
     # The gates themselves say what becomes of each amplitude, which checks them.
@@ -107,8 +108,7 @@ def _controlled(values: list[int], gate: Array) -> GateList:
     """Up to a diagonal: a gate of determinant 1 on the last wire, controlled on those values."""
     last = len(values)
     if last <= _FEW_CONTROLS:
-        blocks = [gate if [*state] == values else ID for state in np.ndindex((2,) * last)]
-        return up_to_diagonal(np.array(blocks), tolerances.NOISE)[0].on([last, *range(last)])
+        return controlled_up_to_diagonal(values, gate).on([last, *range(last)])
     (phases,), (basis,) = unitary_eig(gate[None])
     enter, leave = (GateList.of_locals(side, last) for side in (dagger(basis), basis))
     return GateList.join([enter, controlled_gates(values, phases), leave])

@@ -1,4 +1,4 @@
-"""Rounded columns: the structure that their noise hides, and the gates that only make noise."""
+"""Columns with rounding noise: solves for a cleaned copy, and drops gates below the noise."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.linalg.stacks import Array, frobenius, nearest_unitary
-from cirq_zxz._core.linalg.states import as_matrix, swept, thin_order
+from cirq_zxz._core.linalg.states import as_matrix, thin_order, with_lower_ranks
 from cirq_zxz._core.strategies.circuit_search import pruning
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.strategies.trimming import trimming
@@ -36,7 +36,7 @@ def within_rounding(problem: Problem, contest: Contest) -> None:
 
 
 def _cleaned(columns: Array, dropped: float) -> Iterator[Array]:
-    """As one state: with at most half of the entries, or of the rank at a cut, if that is near."""
+    """Nearby columns, flattened: with half the entries zero, and with half the rank at some cut."""
     state = columns.ravel()
     sizes = np.sort(np.abs(state))
     tail = np.sqrt(np.cumsum(sizes**2)) <= dropped
@@ -45,6 +45,6 @@ def _cleaned(columns: Array, dropped: float) -> Iterator[Array]:
     # These are the orders that a staircase can take.
     plain = list(range(len(state).bit_length() - 1))
     order = thin_order(state, dropped) if columns.shape[1] == 1 else plain
-    near, ranks = swept(as_matrix(state, order).ravel(), dropped)
+    near, ranks = with_lower_ranks(as_matrix(state, order).ravel(), dropped)
     if any(2 * rank <= 2 ** min(cut, len(order) - cut) for cut, rank in enumerate(ranks, 1)):
         yield as_matrix(near, np.argsort(order).tolist()).ravel()

@@ -8,7 +8,7 @@ import numpy as np
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.stacks import Array, nearest_unitary
-from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, swept, thin_order
+from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, thin_order, with_lower_ranks
 from cirq_zxz._core.strategies.parts import assembled, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
 from cirq_zxz._core.strategies.tree import tree
@@ -100,9 +100,9 @@ def _nearby(state: Array, infidelity: float) -> Iterator[Array]:
         return
     # Each cut may drop the same weight: as much as keeps the sum within the budget.
     low, high = (infidelity / n) ** 0.5, infidelity**0.5
-    best = swept(state, low)[0]
+    best = with_lower_ranks(state, low)[0]
     for _ in range(_BISECTIONS):
-        trial = swept(state, middle := (low * high) ** 0.5)[0]
+        trial = with_lower_ranks(state, middle := (low * high) ** 0.5)[0]
         trial /= np.linalg.norm(trial)
         if 1 - abs(np.vdot(trial, state)) ** 2 < infidelity:
             low, best = middle, trial

@@ -5,6 +5,8 @@ undo G. Let the first two controls switch G, and the others the shift. Then the 
 where those two are 1, so it may use them as clean ancillas for the AND of the rest (Khattar and
 Gidney, arXiv:2407.17966). And since it is undone, its Toffoli gates may be off by any diagonal.
 The determinant that is left is a phase on the controls, which is the same problem, smaller.
+
+`gathered_controls` runs the same ladder of Toffoli gates on true clean ancillas.
 """
 
 import functools
@@ -17,12 +19,12 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._core.linalg.paulis import ID, X
+from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import walsh_transform
 from cirq_zxz._core.parity.diagonal import diagonal_gates
 from cirq_zxz._core.structure.plan import Phases
-from cirq_zxz._core.structure.uniformly_controlled import up_to_diagonal
+from cirq_zxz._core.structure.uniformly_controlled import controlled_up_to_diagonal
 
 
 class _Split(NamedTuple):
@@ -155,4 +157,4 @@ def _flip(controls: list[int], target: int) -> GateList:
 
 @functools.cache
 def _flip_up_to_diagonal(controls: int) -> GateList:
-    return up_to_diagonal(np.array([ID] * (2**controls - 1) + [X]), tolerances.NOISE)[0]
+    return controlled_up_to_diagonal([1] * controls, X)

@@ -1,7 +1,10 @@
 """A different one-qubit gate for each state of the controls (Bergholm et al., quant-ph/0410066)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import CZ_KIND
 from cirq_zxz._core.linalg.paulis import ID, Z
@@ -37,3 +40,9 @@ def up_to_diagonal(blocks: Array, tolerance: float) -> tuple[GateList, Array]:
 
     diagonal = emit(blocks, 1)
     return GateList.join(parts), diagonal
+
+
+def controlled_up_to_diagonal(values: Sequence[int], gate: Array) -> GateList:
+    """The gate on wire 0, where the wires that follow it have those values."""
+    blocks = [gate if [*state] == [*values] else ID for state in np.ndindex((2,) * len(values))]
+    return up_to_diagonal(np.array(blocks), tolerances.NOISE)[0]
