@@ -91,7 +91,7 @@ def test_budget_of_a_program_goes_where_it_saves_most():
     a, b, c = cirq.LineQubit.range(3)
     weak = cirq.Circuit(cirq.ZZ(a, b) ** 0.018, cirq.H(b), cirq.SWAP(b, c) ** 0.017)
     assert compile_circuit(weak, max_infidelity=1e-3, effort="fast").two_qubit_count == 2
-    assert compile_circuit(trotter(3, 2), max_infidelity=0.05).two_qubit_count <= 9
+    assert compile_circuit(trotter(3, 2), max_infidelity=0.05).two_qubit_count <= 10
 
 
 def test_after_a_reset_the_worst_input_counts():

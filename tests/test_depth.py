@@ -17,10 +17,11 @@ def pulses(circuit):
     return sum(abs(cirq.unitary(op)[0, 1]) > 1e-9 for op in singles)
 
 
+@pytest.mark.parametrize("target", ["willow_pink", cirq.CZTargetGateset(allow_partial_czs=True)])
 @pytest.mark.parametrize("size", [2, 8])
-def test_ghz_circuit_has_no_needless_pulse(size):
+def test_ghz_circuit_has_no_needless_pulse(size, target):
     q = LINE(size)
-    result = compiled([cirq.H(q[0]), map(cirq.CNOT, q, q[1:])], "willow_pink")
+    result = compiled([cirq.H(q[0]), map(cirq.CNOT, q, q[1:])], target)
     assert pulses(result.circuit) == 2 * size - 1
 
 
@@ -38,10 +39,6 @@ def test_flips_pass_any_entangler_rightly(seed, target):
         assert len(tilts) < 2 or max(tilts) < 1 - 1e-9
 
 
-def layers(result):
-    return len(cirq.Circuit(op for op in result.circuit.all_operations() if len(op.qubits) == 2))
-
-
 def zz_layer(graph):
     index = {node: cirq.q(i) for i, node in enumerate(graph)}
     return cirq.Circuit(cirq.ZZ(index[a], index[b]) ** 0.3 for a, b in graph.edges)
@@ -50,17 +47,18 @@ def zz_layer(graph):
 @pytest.mark.parametrize("seed", range(3))
 def test_commuting_layer_is_an_edge_colouring(seed):
     graph = nx.random_regular_graph(4, 30, seed)
-    assert layers(compile_circuit(zz_layer(graph), "ms")) <= 5
+    assert compile_circuit(zz_layer(graph), "ms").two_qubit_depth <= 5
     # Each triangle saves a CZ, which comes first, and may cost layers.
     result, triangles = compile_circuit(zz_layer(graph)), sum(nx.triangles(graph).values()) // 3
     assert result.two_qubit_count <= 120 - triangles
-    assert layers(result) <= 10 + 2 * triangles
+    assert result.two_qubit_depth <= 10 + 2 * triangles
 
 
 def test_layer_without_triangles():
     program = zz_layer(nx.hypercube_graph(4))
     result = compile_circuit(program, effort="fast")
-    assert (result.two_qubit_count, layers(result)) <= (64, 10)
+    assert result.two_qubit_count <= 64
+    assert result.two_qubit_depth <= 10
     assert state_error(program, result) < 1e-11
 
 
@@ -71,4 +69,4 @@ def test_gates_keep_their_place_beside_a_measurement():
     program += [cirq.X(q[0]).with_classical_controls("a"), chain, cirq.measure(*q, key="b")]
     result = compile_circuit(program)
     assert samples(result.circuit) == samples(program)
-    assert layers(result) <= 4
+    assert result.two_qubit_depth <= 4

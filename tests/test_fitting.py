@@ -15,7 +15,6 @@ from benchmarks.matrices import haar, nudged, structured
 from cirq_zxz import synthesize
 from cirq_zxz._core.fitting import kernels
 from tests.oracle import checked, line_file
-from tests.test_depth import layers
 
 TOFFOLI = cirq.unitary(cirq.TOFFOLI)
 
@@ -41,7 +40,7 @@ def test_counts_are_at_the_floor(target, entangler, most, seed):
         assert result.two_qubit_count <= limit
     # Every layer is full, unless a calibration prefers a line, with three gates in two layers.
     gates_a_layer = 1.5 if result.estimated_fidelity else 2
-    assert layers(result) <= (result.two_qubit_count + 1) / gates_a_layer
+    assert result.two_qubit_depth <= (result.two_qubit_count + 1) / gates_a_layer
 
 
 def test_five_qubits_on_a_fork():

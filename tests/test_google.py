@@ -110,9 +110,11 @@ def test_processor_is_asked_for_its_config_first(answer):
     assert (result.estimated_fidelity is not None) == (answer == "config")
 
 
-def test_calibration_without_a_known_metric_is_warned_of():
-    config = config_of(shipped({old: f"next_{new}" for old, new in TODAY.items()}))
-    with pytest.warns(UserWarning, match="no metric that is known.*next_") as caught:
+@pytest.mark.parametrize("renamed", ["", "cz"], ids=["all", "pairs"])
+def test_calibration_without_a_known_metric_is_warned_of(renamed):
+    names = {old: "next_" * (renamed in new) + new for old, new in TODAY.items()}
+    config = config_of(shipped(names))
+    with pytest.warns(UserWarning, match="no two-qubit metric that is known.*It has") as caught:
         assert synthesize(haar(2), config).estimated_fidelity is None
     assert [warning.filename for warning in caught] == [__file__]
 

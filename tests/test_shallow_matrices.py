@@ -10,17 +10,13 @@ from cirq_zxz import prepare_state, synthesize_isometry
 from tests.oracle import PROMISE, columns_of, device_file, graph_file
 
 
-def layers(result):
-    return len(cirq.Circuit(op for op in result.circuit.all_operations() if len(op.qubits) == 2))
-
-
 def size(columns, *arguments, **options):
     """The gates and the layers of a result that is checked against the columns."""
     function = prepare_state if columns.ndim == 1 else synthesize_isometry
     result = function(columns, *arguments, **options)
     columns = columns.reshape(len(columns), -1)
     assert np.linalg.norm(columns_of(result, columns.shape[1]) - columns, 2) <= PROMISE
-    return result.two_qubit_count, layers(result)
+    return result.two_qubit_count, result.two_qubit_depth
 
 
 def on_support(n, support):
@@ -59,10 +55,15 @@ def test_two_basis_states_spread_as_a_tree(grid):
     assert size(state, grid) == (15, 4)
 
 
+@pytest.mark.parametrize(("name", "most"), [("ghz", (15, 6)), ("w", (29, 11))])
+def test_trees_on_willow(name, most):
+    assert np.less_equal(size(states(16)[name], "willow_pink", effort="fast"), most).all()
+
+
 def test_copies_of_parities_spread_as_trees():
     # Four wires each hold a, b and their parity.
     state = on_support(12, [0x000, 0x0FF, 0xF0F, 0xFF0])
-    assert size(state, effort="fast") <= (12, 5)
+    assert np.less_equal(size(state, effort="fast"), (12, 5)).all()
 
 
 def test_one_excitation_spreads_as_a_tree():

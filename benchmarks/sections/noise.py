@@ -61,10 +61,6 @@ def best_line(processor, n, folder):
     return path
 
 
-def layers(circuit):
-    return len(cirq.Circuit(op for op in circuit.all_operations() if len(op.qubits) == 2))
-
-
 def against_a_line(name, wanted, processor="willow_pink"):
     function, n = (prepare_state, synthesize)[wanted.ndim - 1], len(wanted).bit_length() - 1
     with tempfile.TemporaryDirectory() as folder:
@@ -81,7 +77,7 @@ def against_a_line(name, wanted, processor="willow_pink"):
         name,
         n,
         slashed(result.two_qubit_count for result in results),
-        slashed(layers(result.circuit) for result in results),
+        slashed(result.two_qubit_depth for result in results),
         slashed(f"{fidelity(result):.3f}" for result in results),
     ]
 

@@ -188,7 +188,7 @@ class Compiler:
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         """The inside of a loop is exact, since it may run any number of times."""
-        target = attrs.evolve(self.target, is_part=True)
+        target = attrs.evolve(self.target, is_loop_body=True)
         compiler = attrs.evolve(self, target=target, is_body=True, ancillas=0)
         return compiler.compiled(circuit, None, lambda chip, size: Budget()).circuit
 

@@ -21,24 +21,24 @@ def alternating(operations: Sequence[cirq.Operation], *, has_keys: bool) -> cirq
     can take it. So going by rank, each layer of two-qubit gates opens one moment.
     """
     with paused_collector():
-        kinds, lines = kinds_of(operations), lines_of(operations, has_keys=has_keys)
-        ranks = ranks_of(kinds, lines)
+        kinds, lanes = kinds_of(operations), lanes_of(operations, has_keys=has_keys)
+        ranks = ranks_of(kinds, lanes)
         moments: list[list[cirq.Operation]] = []
         of_kind: list[list[int]] = [[], [], []]
         free: dict[int, int] = defaultdict(int)
         for row in sorted(range(len(ranks)), key=ranks.__getitem__)[::-1]:
-            own, fitting, index = lines[row], of_kind[kinds[row]], 0
-            for line in own:
-                if free[line] > index:
-                    index = free[line]
+            own, fitting, index = lanes[row], of_kind[kinds[row]], 0
+            for lane in own:
+                if free[lane] > index:
+                    index = free[lane]
             if fitting and fitting[-1] >= index:
                 index = fitting[bisect.bisect_left(fitting, index)]
                 moments[index].append(operations[row])
             else:
                 fitting.append(index := len(moments))
                 moments.append([operations[row]])
-            for line in own:
-                free[line] = index + 1
+            for lane in own:
+                free[lane] = index + 1
         return circuit_of(reversed(ops) for ops in reversed(moments))
 
 
@@ -51,16 +51,16 @@ def kinds_of(operations: Sequence[cirq.Operation]) -> list[int]:
     ]
 
 
-def lines_of(operations: Sequence[cirq.Operation], *, has_keys: bool) -> list[list[int]]:
+def lanes_of(operations: Sequence[cirq.Operation], *, has_keys: bool) -> list[list[int]]:
     """Numbers for what each operation needs. Two that share one must keep their order."""
     numbers: dict[Hashable, int] = defaultdict(lambda: len(numbers))
     # Qubits are slow to hash, and most operations share their tuple of them with others.
     places = [op.qubits for op in operations]
     known = {key: [numbers[q] for q in on] for key, on in {id(on): on for on in places}.items()}
-    lines = [known[id(on)] for on in places]
+    lanes = [known[id(on)] for on in places]
     if not has_keys:
-        return lines
-    # A key has a line for each qubit that reads it, so that its readers can share a moment.
+        return lanes
+    # A key has a lane for each qubit that reads it, so that its readers can share a moment.
     copies: dict[Hashable, set[int]] = defaultdict(set)
     writers = []
     for row, op in enumerate(operations):
@@ -68,26 +68,28 @@ def lines_of(operations: Sequence[cirq.Operation], *, has_keys: bool) -> list[li
             continue
         if op.qubits and not keys_touched(op.without_classical_controls()):
             for key in keys:
-                copies[key].add(line := numbers[key, op.qubits[0]])
-                lines[row] = [*lines[row], line]
+                copies[key].add(lane := numbers[key, op.qubits[0]])
+                lanes[row] = [*lanes[row], lane]
         else:
             writers += [(row, key) for key in keys]
     for row, key in writers:
-        lines[row] = [*lines[row], numbers[key,], *copies[key]]
-    return lines
+        lanes[row] = [*lanes[row], numbers[key,], *copies[key]]
+    return lanes
 
 
-def ranks_of(kinds: list[int], lines: list[list[int]]) -> list[int]:
+def ranks_of(kinds: list[int], lanes: list[list[int]]) -> list[int]:
     """How early each operation could come: by two-qubit layers, and between two by slow ones."""
     clocks: dict[int, int] = defaultdict(int)
     ranks = []
-    for kind, own in zip(kinds, lines, strict=True):
+    for kind, own in zip(kinds, lanes, strict=True):
         rank = 0
-        for line in own:
-            if clocks[line] > rank:
-                rank = clocks[line]
+        for lane in own:
+            if clocks[lane] > rank:
+                rank = clocks[lane]
+        # A two-qubit gate starts the next multiple of _LAYER. After it, one-qubit gates take the
+        # next odd rank, and slow operations the next even one.
         rank = (rank | (_LAYER - 1 if kind == PAIR else 1)) + (kind != SINGLE)
-        for line in own:
-            clocks[line] = rank
+        for lane in own:
+            clocks[lane] = rank
         ranks.append(rank)
     return ranks

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 import attrs
 import cirq
 
-from cirq_zxz._emit.alternation import kinds_of, lines_of, ranks_of
+from cirq_zxz._emit.alternation import kinds_of, lanes_of, ranks_of
 from cirq_zxz._emit.moments import circuit_of
 from cirq_zxz._input.circuits import is_ignored
 
@@ -49,9 +49,9 @@ class Spacing:
 
         With `separates`, those join only moments of their own kind.
         """
-        kinds, lines = kinds_of(operations), lines_of(operations, has_keys=True)
-        ranks, pins = ranks_of(kinds, lines), self._matched(operations)
-        groups, front = _groups(pins, lines), _Front(lines)
+        kinds, lanes = kinds_of(operations), lanes_of(operations, has_keys=True)
+        ranks, pins = ranks_of(kinds, lanes), self._matched(operations)
+        groups, front = _groups(pins, lanes), _Front(lanes)
         moments: list[list[cirq.Operation]] = []
         idle_from: dict[cirq.Qid, int] = defaultdict(int)
         held_until: dict[cirq.Qid, int] = defaultdict(int)
@@ -96,12 +96,12 @@ def _is_pinned(op: cirq.Operation, tags: Collection[Hashable]) -> bool:
     return bool(op.qubits) and is_ignored(op, tags)
 
 
-def _groups(pins: dict[int, Pin], lines: list[list[int]]) -> deque[tuple[int, list[int]]]:
+def _groups(pins: dict[int, Pin], lanes: list[list[int]]) -> deque[tuple[int, list[int]]]:
     """The pinned rows by their old moment, or a later one if they now wait for another of them."""
     earliest: dict[int, int] = defaultdict(int)
     groups: dict[int, list[int]] = defaultdict(list)
-    for row, own in enumerate(lines):
-        moment = max((earliest[line] for line in own), default=0)
+    for row, own in enumerate(lanes):
+        moment = max((earliest[lane] for lane in own), default=0)
         if row in pins:
             groups[moment := max(moment, pins[row].moment)].append(row)
         earliest.update(dict.fromkeys(own, moment + (row in pins)))
@@ -111,20 +111,20 @@ def _groups(pins: dict[int, Pin], lines: list[list[int]]) -> deque[tuple[int, li
 class _Front:
     """The operations that wait for no other."""
 
-    def __init__(self, lines: list[list[int]]) -> None:
-        self._lines = lines
+    def __init__(self, lanes: list[list[int]]) -> None:
+        self._lines = lanes
         self._queues: dict[int, deque[int]] = defaultdict(deque)
-        for row, own in enumerate(lines):
-            for line in own:
-                self._queues[line].append(row)
-        self.ready = set(filter(self._is_first, range(len(lines))))
+        for row, own in enumerate(lanes):
+            for lane in own:
+                self._queues[lane].append(row)
+        self.ready = set(filter(self._is_first, range(len(lanes))))
 
     def remove(self, row: int) -> None:
         self.ready.remove(row)
-        for line in self._lines[row]:
-            (queue := self._queues[line]).popleft()
+        for lane in self._lines[row]:
+            (queue := self._queues[lane]).popleft()
             if queue and self._is_first(queue[0]):
                 self.ready.add(queue[0])
 
     def _is_first(self, row: int) -> bool:
-        return all(self._queues[line][0] == row for line in self._lines[row])
+        return all(self._queues[lane][0] == row for lane in self._lines[row])

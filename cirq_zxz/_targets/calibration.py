@@ -3,7 +3,7 @@
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -44,17 +44,12 @@ class Calibration:
         )
         return inferred or self._pair_metric(entangler, "pauli")
 
-    def is_understood(self, entanglers: Iterable[str]) -> bool:
-        """Whether it has any figure for the qubits, or for one of those gates."""
-        qubit_metrics = (self._metric(*names) for names in _QUBIT_METRICS.values())
-        return any(qubit_metrics) or any(map(self.pair_errors, entanglers))
-
     def applied_to(self, target: Target) -> Target:
         chip = target.chip
         assert chip
         singles = [frozenset([qubit]) for qubit in chip.qubits]
         pairs = [(chip.qubits[a], chip.qubits[b]) for a, b in chip.hardware.coupling.edges]
-        cycles = self.pair_errors(target.entangler.name)
+        measured_pairs = self.pair_errors(target.entangler.name)
         own, zeros, ones = (self._metric(*_QUBIT_METRICS[n]) for n in ("gate", "zero", "one"))
         readout = (_filled(zeros, singles) + _filled(ones, singles)) / 2
         gates, idle = _filled(own, singles), self._idle_rates(singles, chip.durations.one_qubit)
@@ -64,17 +59,19 @@ class Calibration:
         # The benchmark takes the angle errors out where it can, and a circuit does not.
         decay = dict(zip(chip.qubits, idle * chip.durations.two_qubit, strict=True))
         coherent = self._coherent_errors(target.entangler.name, pairs)
-        measured = _filled(cycles, [*map(frozenset, pairs)])
+        measured = _filled(measured_pairs, [*map(frozenset, pairs)])
         errors = {
-            (a, b): min(max(error, angles + decay[a] + decay[b]), 1) * bool(cycles)
+            (a, b): min(max(error, angles + decay[a] + decay[b]), 1) * bool(measured_pairs)
             for (a, b), error, angles in zip(pairs, measured, coherent, strict=True)
         }
         alive = {
             pair: error
             for pair, error in errors.items()
-            if error < _DEAD and dead.isdisjoint(pair) and not _lacks(cycles, frozenset(pair))
+            if error < _DEAD
+            and dead.isdisjoint(pair)
+            and not _lacks(measured_pairs, frozenset(pair))
         }
-        known = gates.tolist() if cycles else None
+        known = gates.tolist() if measured_pairs else None
         rest = (
             known,
             np.where(is_dead, 1, readout).tolist(),

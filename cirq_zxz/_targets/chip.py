@@ -10,6 +10,7 @@ import cirq
 import networkx as nx
 import numpy as np
 
+from cirq_zxz._core.circuit.counts import layer_count
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
@@ -64,8 +65,10 @@ class Chip:
         )
         durations = durations or Durations()
         # All qubits sit out the lag, so it counts for those with a gate too.
-        layer, waited = idle * (sum(durations) + lag), own + idle * lag
-        hardware = Hardware(coupling, errors + np.add.outer(waited, waited), readout, layer)
+        idle_per_layer, with_lag = idle * (sum(durations) + lag), own + idle * lag
+        hardware = Hardware(
+            coupling, errors + np.add.outer(with_lag, with_lag), readout, idle_per_layer
+        )
         noise = None if gate_errors is None else Noise(errors + np.diag(own), idle, lag)
         return Chip(tuple(qubits), hardware, noise, durations)
 
@@ -124,10 +127,7 @@ def two_qubit_count(circuit: cirq.AbstractCircuit) -> int:
 
 def two_qubit_depth(circuit: cirq.AbstractCircuit) -> int:
     """The longest chain of two-qubit gates."""
-    depths: dict[cirq.Qid, int] = {}
-    for pair in _gate_pairs(circuit):
-        depths.update(dict.fromkeys(pair, 1 + max(depths.get(qubit, 0) for qubit in pair)))
-    return max(depths.values(), default=0)
+    return layer_count(_gate_pairs(circuit))
 
 
 def _gate_pairs(circuit: cirq.AbstractCircuit) -> Iterator[Sequence[cirq.Qid]]:

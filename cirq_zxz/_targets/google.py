@@ -63,11 +63,11 @@ def specification_targets(path: Path) -> list[Target]:
 
 def _measured_targets(device: cirq.Device, name: str, metrics: Any) -> list[Target]:
     targets, calibration = device_targets(device, name), Calibration(metrics or {})
-    if metrics is not None and not calibration.is_understood(t.entangler.name for t in targets):
+    if metrics is not None and not any(calibration.pair_errors(t.entangler.name) for t in targets):
         warn(
-            f"The calibration of {name} has no metric that is known here, such as "
+            f"The calibration of {name} has no two-qubit metric that is known here, such as "
             f"cz_inferred_gate_error_pauli. It has: {shortened(', '.join(metrics)) or 'none'}. So "
-            "qubits are chosen without regard to their errors, and there is no estimate. Pass "
+            "qubits are chosen without regard to those errors, and there is no estimate. Pass "
             "qubits=, or a device file with an [errors] table."
         )
     shipped = _shipped_calibration(name) if name in processors() else calibration

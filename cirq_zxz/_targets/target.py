@@ -39,7 +39,7 @@ class Target:
     measures_last: bool = False  # It takes no gate after a measurement.
     wrong_ways: frozenset[Pair] = frozenset()  # Couplings that take their gate only in reverse.
     healthy: Chip | None = None  # The chip without the couplings that its calibration rules out.
-    is_part: bool = False  # Its circuits go inside others, to which the rules for a job apply.
+    is_loop_body: bool = False  # Limits and AQT's rules then apply to the whole job instead.
 
     @property
     def measures_once(self) -> bool:
@@ -128,7 +128,7 @@ class Target:
     ) -> cirq.Circuit:
         """The circuit as the device takes it. Without a `readout`, nothing touches any key."""
         problems = []
-        if self.vendor == "aqt" and self.chip and not self.is_part:
+        if self.vendor == "aqt" and self.chip and not self.is_loop_body:
             # Its samplers know of an ion only through a gate, and number the ions from 0.
             gated = {qubit for op in body for qubit in op.qubits}
             body = [*(cirq.Z(qubit) ** 0 for qubit in patch.qubits if qubit not in gated), *body]
@@ -148,7 +148,7 @@ class Target:
         if self.is_foreign and self.device:
             # Its gates were inferred from samples, so it has the last word.
             self.device.validate_circuit(circuit)
-        if not self.is_part and (excess := self.limits.excess(circuit, patch)):
+        if not self.is_loop_body and (excess := self.limits.excess(circuit, patch)):
             problems.append(
                 f"The circuit is too long for {self.name}: it {' and '.join(excess)}. Trade "
                 "accuracy for gates with max_infidelity, or split the work."

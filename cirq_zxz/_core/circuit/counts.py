@@ -1,14 +1,20 @@
 """Two-qubit gate counts of a generic unitary, and the layers of a circuit."""
 
-from cirq_zxz._core.linalg.stacks import Array
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 
 
-def layer_count(pairs: Array) -> int:
-    """The two-qubit depth of gates on those (K, 2) wires, each as early as it can be."""
-    clocks = [0] * (int(pairs.max(initial=0)) + 1)
-    for a, b in pairs.tolist():
+def clocks_after(pairs: Iterable[Sequence[Hashable]]) -> defaultdict[Hashable, int]:
+    """The layer of each wire's last gate, with gates on those pairs each as early as it can be."""
+    clocks: defaultdict[Hashable, int] = defaultdict(int)
+    for a, b in pairs:
         clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
-    return max(clocks)
+    return clocks
+
+
+def layer_count(pairs: Iterable[Sequence[Hashable]]) -> int:
+    """The two-qubit depth."""
+    return max(clocks_after(pairs).values(), default=0)
 
 
 def paper_count(num_qubits: int) -> int:

@@ -138,7 +138,7 @@ class _Contest:
             return price < self.bound
         # Accuracy comes before depth, so a budget is spent on gates alone.
         new, old = (
-            (each.infidelity, self.problem.risk(each.gates, each.wires))
+            (each.infidelity, self.problem.errors_and_depth(each.gates, each.wires))
             for each in (candidate, self.best)
         )
         return new < old

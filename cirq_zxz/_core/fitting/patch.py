@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
-from cirq_zxz._core.graph.rounds import rhythm
+from cirq_zxz._core.graph.rounds import edge_usage
 
 # A spare coupling helps fits, and is kept unless it is this much worse than the needed ones.
 _SPARE_ERROR_RATIO = 1.25
@@ -19,20 +19,18 @@ _BEAM, _PRICED = 60, 12
 
 @functools.lru_cache(maxsize=256)
 def fitting_patch(hardware: Hardware, size: int, count: int) -> tuple[tuple[int, ...], Coupling]:
-    """For so many gates: the least likely to fail, or else the one with the fullest layers."""
+    """The wires and couplings on which `count` gates err least. Ties go to the fewest layers."""
     options = []
     for wires in _patches(hardware, size, count):
         places = np.array(wires)
         for coupling in _couplings(hardware.restricted(wires)):
-            edges, shares, layers = rhythm(coupling)
+            edges, shares, layers = edge_usage(coupling)
             uses = count * np.array(shares)
-            error = hardware.error(places, places[np.array(edges)], uses, count * layers)
+            error = hardware.expected_errors(places, places[np.array(edges)], uses, count * layers)
             used = coupling if coupling.is_complete else Coupling.of(size, edges)
-            is_slow = size > _LONGEST_LINE and _kind([*map(len, used.neighbours)]) == (
-                size - 1,
-                False,
-            )
-            options.append(((is_slow, error, layers, -len(edges)), wires, used))
+            is_line = len(used.edges) < size and max(map(len, used.neighbours)) <= 2
+            is_long_line = is_line and size > _LONGEST_LINE
+            options.append(((is_long_line, error, layers, -len(edges)), wires, used))
     return min(options, key=lambda option: option[0])[1:]
 
 

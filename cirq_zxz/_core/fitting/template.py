@@ -13,7 +13,7 @@ from cirq_zxz._core.fitting.model import Model
 from cirq_zxz._core.fitting.solver import Patience, fitted
 from cirq_zxz._core.fitting.wiring import wire_paulis
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._core.graph.rounds import Opening, layers
+from cirq_zxz._core.graph.rounds import Opening, full_layers
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.progress import Progress
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -85,9 +85,9 @@ def template_fit(
     for extra, starts in attempts:
         if (count := least + extra) >= bound:
             break
-        # Spare parameters buy either a fuller first layer or a likelier fit. At the floor they go
-        # to the fit, and above it the first attempt at each count spends them on depth.
-        spare = (count * entangler.parameters - _missing_parameters(goal)) * (count not in tried)
+        # Above the floor, the first attempt at a count wastes its spare parameters on a fuller
+        # first layer. Later ones keep them, which converges more often.
+        spare = 0 if count in tried else count * entangler.parameters - _missing_parameters(goal)
         tried.add(count)
         if ops := attempt(count, starts, _PATIENCE, spare):
             return ops
@@ -130,5 +130,5 @@ def _template(
     zeros = frozenset(range(coupling.size - (goal.width - 1).bit_length()))
     # A gate between two qubits in |0> wastes two, and a state must start with one.
     opening = Opening(zeros, (goal.width == 1) + spare // 2, goal.freedom is Freedom.UNITARY)
-    pairs = itertools.chain.from_iterable(layers(coupling, opening, rng))
+    pairs = itertools.chain.from_iterable(full_layers(coupling, opening, rng))
     return np.array(list(itertools.islice(pairs, count)))

@@ -7,8 +7,8 @@ import numpy as np
 
 from cirq_zxz._core.graph.hardware import Hardware
 
-# What a layer's delay counts against a wire while a tree grows, in typical errors of a gate.
-_HURRIES = 100, 1, 0.3, 0
+# Prices of one layer of delay, in typical errors of a gate. A tree is grown with each.
+_DELAY_PRICES = 100, 1, 0.3, 0
 
 
 class Tree(NamedTuple):
@@ -18,7 +18,7 @@ class Tree(NamedTuple):
 
 @functools.lru_cache(maxsize=256)
 def broadcast(hardware: Hardware, size: int, root: int | None = None) -> Tree:
-    """On any `size` > 1 wires: the tree that is least likely to fail, or else the shallowest."""
+    """On any `size` > 1 wires: the tree that errs least. Ties go to the shallowest."""
     coupling = hardware.coupling
     errors = hardware.pair_errors + hardware.readout_errors + hardware.idle_errors
     typical = np.median([hardware.pair_errors[edge] for edge in coupling.edges])
@@ -26,17 +26,19 @@ def broadcast(hardware: Hardware, size: int, root: int | None = None) -> Tree:
     has_room = np.isfinite(coupling.distances).sum(axis=1) >= size
     roots = np.flatnonzero(has_room).tolist()[: 1 if hardware.is_uniform else None]
     trees = (
-        _grown(coupling.neighbours, rows, first, size, hurry)
-        for hurry in _HURRIES[: None if typical else 1]
+        _grown(coupling.neighbours, rows, first, size, delay_price)
+        for delay_price in _DELAY_PRICES[: None if typical else 1]
         for first in (roots if root is None else [root])
     )
-    pairs = min(trees, key=lambda pairs: hardware.risk(np.array(pairs), np.unique(pairs)))
+    pairs = min(
+        trees, key=lambda pairs: hardware.errors_and_depth(np.array(pairs), np.unique(pairs))
+    )
     wires = sorted({wire for pair in pairs for wire in pair})
     return Tree(tuple(wires), tuple((wires.index(a), wires.index(b)) for a, b in pairs))
 
 
 def _grown(
-    neighbours: list[list[int]], errors: list[list[float]], root: int, size: int, hurry: float
+    neighbours: list[list[int]], errors: list[list[float]], root: int, size: int, delay_price: float
 ) -> list[tuple[int, int]]:
     """Prim's algorithm, with a price on waiting for a parent. Ties go to wires with most room."""
     clocks, children = {root: 0}, {root: list[int]()}
@@ -46,7 +48,7 @@ def _grown(
         for other in neighbours[newest]:
             room[other] -= 1
         *_, parent, newest = min(
-            (errors[a][b] + hurry * clock, room[a], -room[b], a, b)
+            (errors[a][b] + delay_price * clock, room[a], -room[b], a, b)
             for a, clock in clocks.items()
             for b in neighbours[a]
             if b not in clocks

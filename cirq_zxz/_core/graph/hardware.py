@@ -48,14 +48,17 @@ class Hardware:
         coupling, pairs = self.coupling.restricted(wires), self.pair_errors[rows[:, None], rows]
         return Hardware(coupling, pairs, self.readout_errors[rows], self.idle_errors[rows])
 
-    def error(self, wires: Array, pairs: Array, uses: Array | int, layers: float) -> float:
-        """The errors to expect on those wires, with each of the (K, 2) pairs used so many times."""
+    def expected_errors(
+        self, wires: Array, pairs: Array, uses: Array | int, layers: float
+    ) -> float:
+        """On those wires, with each of the (K, 2) pairs used so many times."""
         a, b = pairs.T
+        # Every wire idles in every layer, so a gate takes the share of its two wires back.
         gates = uses * (self.pair_errors[a, b] - self.idle_errors[a] - self.idle_errors[b])
         own = self.readout_errors[wires] + layers * self.idle_errors[wires]
         return round(float(gates.sum() + own.sum()), _ERROR_DIGITS)
 
-    def risk(self, pairs: Array, wires: Array) -> tuple[float, int]:
+    def errors_and_depth(self, pairs: Array, wires: Array) -> tuple[float, int]:
         """What ranks circuits of one count: the errors to expect, and then the two-qubit depth."""
-        layers = layer_count(pairs)
-        return self.error(wires, pairs, 1, layers), layers
+        layers = layer_count(pairs.tolist())
+        return self.expected_errors(wires, pairs, 1, layers), layers

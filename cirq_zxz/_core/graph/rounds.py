@@ -13,7 +13,7 @@ from cirq_zxz._core.linalg.stacks import Array
 
 Edge = tuple[int, int]
 
-# Full layers alone may never join two parts of a graph. No part is left alone for more layers.
+# Full layers might never join two parts of a graph, so an edge is forced after so many.
 _LONGEST_WAIT = 2
 _STARTS, _SETTLING_LAYERS, _SAMPLED_LAYERS = 4, 4, 12
 
@@ -26,16 +26,22 @@ class Opening(NamedTuple):
     is_input_free: bool = False  # Whether a gate on the input alone is of no use.
 
 
-class Rhythm(NamedTuple):
-    """What the layers settle into."""
+class EdgeUsage(NamedTuple):
+    """How full layers use the edges in the long run."""
 
     edges: tuple[Edge, ...]  # Those that stay in use.
     shares: tuple[float, ...]  # Of the gates, for each of them.
-    layers: float  # For each gate.
+    layers_per_gate: float
 
 
-def layers(coupling: Coupling, opening: Opening, rng: np.random.Generator) -> Iterator[list[Edge]]:
-    """Endless layers of disjoint pairs: the fullest, and of those the longest unused."""
+def full_layers(
+    coupling: Coupling, opening: Opening, rng: np.random.Generator
+) -> Iterator[list[Edge]]:
+    """Endless layers of disjoint pairs.
+
+    Each reaches the most wires that are still in |0>, or joins parts that have been apart too
+    long. Among those it is the fullest, and then the longest unused.
+    """
     matchings, members = _matchings(coupling)
     edges, sizes = coupling.edges, members.sum(axis=1)
     waits = _fresh_waits(len(edges), rng)
@@ -65,19 +71,19 @@ def layers(coupling: Coupling, opening: Opening, rng: np.random.Generator) -> It
 
 
 @functools.lru_cache(maxsize=1024)
-def rhythm(coupling: Coupling) -> Rhythm:
+def edge_usage(coupling: Coupling) -> EdgeUsage:
     """With several cycles, it depends on the start whether the layers find the fullest."""
     has_choice = len(coupling.edges) > coupling.size and not coupling.is_complete
     found = (_sampled(coupling, seed) for seed in range(_STARTS if has_choice else 1))
-    return min(found, key=lambda each: each.layers)
+    return min(found, key=lambda each: each.layers_per_gate)
 
 
-def _sampled(coupling: Coupling, seed: int) -> Rhythm:
-    sequence = layers(coupling, Opening(), np.random.default_rng(seed))
+def _sampled(coupling: Coupling, seed: int) -> EdgeUsage:
+    sequence = full_layers(coupling, Opening(), np.random.default_rng(seed))
     sample = itertools.islice(sequence, _SETTLING_LAYERS, _SETTLING_LAYERS + _SAMPLED_LAYERS)
     uses = Counter(itertools.chain.from_iterable(sample))
     total = uses.total()
-    return Rhythm(tuple(uses), tuple(n / total for n in uses.values()), _SAMPLED_LAYERS / total)
+    return EdgeUsage(tuple(uses), tuple(n / total for n in uses.values()), _SAMPLED_LAYERS / total)
 
 
 def _fresh_waits(count: int, rng: np.random.Generator) -> Array:

@@ -1,9 +1,11 @@
 """The one value that passes through the pipeline, and what it costs."""
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
@@ -21,6 +23,7 @@ class Cost(NamedTuple):
 
     gates: float  # Two-qubit gates. With a budget, its price for them and for the error.
     angle: float
+    errors: float  # Those that a calibration expects, once the wires have their places.
     depth: int
 
 
@@ -74,12 +77,21 @@ class Program:
     def cost(self, entangler: Entangler, budget: Budget) -> Cost:
         """Blocks count only once they have been synthesised."""
         counts, clocks = self.counts(entangler).tolist(), [0] * self.size
+        uses: Counter[tuple[int, ...]] = Counter()
         for row, op in enumerate(self.ops):
             if isinstance(op, Subcircuit):
                 counts[row] = op.gates.two_qubit_count
+                uses.update(map(tuple, np.take(op.wires, op.gates.pairs).tolist()))
+            elif counts[row]:
+                uses[op.wires] += counts[row]
             if counts[row]:
                 time = max([clocks[wire] for wire in op.wires]) + counts[row]
                 for wire in op.wires:
                     clocks[wire] = time
         gates = budget.price(sum(counts), math.sin(self.angle) ** 2)
-        return Cost(gates, self.angle, max(clocks, default=0))
+        depth, errors = max(clocks, default=0), 0.0
+        if self.places and uses:
+            pairs = np.take(self.places, [*uses])
+            times = np.array([*uses.values()])
+            errors = self.hardware.expected_errors(np.unique(pairs), pairs, times, depth)
+        return Cost(gates, self.angle, errors, depth)

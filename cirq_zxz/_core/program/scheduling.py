@@ -17,7 +17,7 @@ from cirq_zxz._core.program.settings import Settings
 
 # A longer run is cut, so that the work stays linear in the program's length.
 _MAX_RUN = 128
-# Ties are broken at random, in up to so many tries of so many ops in all.
+# Ties are broken at random: at most so many tries, and about so many ops over all tries.
 _TRIES, _WORK = 32, 20_000
 # The columns of the kernel's tables: of a run, and of a lane.
 _FIRST, _LANE, _LEFT, _LOAD, _TAIL, _AHEAD = range(6)
@@ -41,7 +41,7 @@ def schedule(program: Program, settings: Settings) -> Program | None:
     tables = program.counts(settings.entangler), starts, run_of, members
     rng, best, least = np.random.default_rng(settings.seed), None, math.inf
     for _ in range(min(_WORK // count + 1, _TRIES)):
-        clocks, scratch = np.zeros((lanes.max() + 1, 3), int), np.zeros((3, count), int)
+        clocks, scratch = np.zeros((lanes.max() + 1, 3), int), np.zeros((4, count), int)
         _list_schedule(
             *tables, own := runs.copy(), clocks, rng.random(count), np.empty(count), *scratch
         )
@@ -69,12 +69,13 @@ def _entries(ops: list[Op]) -> tuple[Array, Array, Array]:
 @kernel
 def _list_schedule(
     lengths: Array, starts: Array, run_of: Array, members: Array, runs: Array, clocks: Array,
-    luck: Array, urgency: Array, waits: Array, ready: Array, done: Array,
+    ties: Array, urgency: Array, waits: Array, start_times: Array, ready: Array, order: Array,
 ) -> None:  # fmt: skip
-    """Fills `done` with the ops in their new order, and `clocks` with the new and the old depths.
+    """Fills `order` with the ops, and `clocks` with the new and the old depths.
 
     A run's load is the layers that its ops still take. Its tail is the least from its start to the
-    program's end, and what is ahead of it is the tail of the wire's next run.
+    program's end, and what is ahead of it is the tail of the wire's next run. `waits` counts the
+    runs that an op still waits for.
     """
     size = 0
     for op in range(len(lengths) - 1, -1, -1):
@@ -99,28 +100,28 @@ def _list_schedule(
         # Ops of no length go first. Then each wire chooses among those that can start soonest.
         soonest = 1 << 40
         for index in range(size):
-            op, start, urgency[ready[index]] = ready[index], -1, luck[ready[index]]
+            op, start, urgency[ready[index]] = ready[index], -1, ties[ready[index]]
             for entry in range(starts[op], starts[op + 1] if lengths[op] else 0):
                 run = run_of[entry]
                 start = max(start, clocks[runs[run, _LANE], _CLOCK])
                 urgency[op] += (runs[run, _LOAD] + runs[run, _AHEAD]) ** 2
                 clocks[runs[run, _LANE], _CHOICE] = -1
-            waits[op], soonest = start, min(soonest, start)
+            start_times[op], soonest = start, min(soonest, start)
         for index in range(size):
             op = ready[index]
-            for entry in range(starts[op], starts[op + 1] if waits[op] == soonest else 0):
+            for entry in range(starts[op], starts[op + 1] if start_times[op] == soonest else 0):
                 wire = runs[run_of[entry], _LANE]
                 rival = clocks[wire, _CHOICE]
                 if rival < 0 or urgency[op] > urgency[rival]:
                     clocks[wire, _CHOICE] = op
         kept, end = 0, size
         for index in range(size):
-            op, start, is_chosen = ready[index], 0, waits[ready[index]] == soonest
+            op, start, is_chosen = ready[index], 0, start_times[ready[index]] == soonest
             for entry in range(starts[op], starts[op + 1]):
                 wire = runs[run_of[entry], _LANE]
                 start = max(start, clocks[wire, _CLOCK])
                 is_chosen &= (soonest < 0) | (clocks[wire, _CHOICE] == op)
-            ready[kept], done[count] = op, op
+            ready[kept], order[count] = op, op
             kept, count = kept + 1 - is_chosen, count + is_chosen
             for entry in range(starts[op], starts[op + 1] if is_chosen else 0):
                 run = run_of[entry]

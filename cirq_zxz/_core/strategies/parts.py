@@ -77,7 +77,7 @@ def best_layout(
     ties = [option for option in options if option[0] == least]
     # Blocks have no gates yet, and their estimates are too rough for a tie to mean anything.
     if len(ties) > 1 and not any(isinstance(step, Block) for step in plan):
-        ties.sort(key=lambda option: problem.risk(option[3], option[1]))
+        ties.sort(key=lambda option: problem.errors_and_depth(option[3], option[1]))
     return ties[0][:3]
 
 

@@ -76,10 +76,10 @@ class Problem:
             return tuple(sorted(best_patch(self.hardware, self.size, leaf_size).wires))
         return tuple(range(self.size))
 
-    def risk(self, gates: GateList, wires: tuple[int, ...]) -> tuple[float, int]:
+    def errors_and_depth(self, gates: GateList, wires: tuple[int, ...]) -> tuple[float, int]:
         """Of gates whose qubits are on those hardware wires. It ranks circuits of one count."""
         places = np.array(wires)
-        return self.hardware.risk(places[gates.pairs], places)
+        return self.hardware.errors_and_depth(places[gates.pairs], places)
 
     def part(self, columns: Array, hardware: Hardware, **changes: Any) -> Problem:
         """An exact smaller problem on given wires. The parts of a large matrix get no fits."""
@@ -114,7 +114,7 @@ class Contest(Protocol):
         """The count to beat."""
 
     def offer(self, candidate: Candidate) -> bool:
-        """Whether it is accurate enough. It is kept if it is cheapest, or ties at less risk."""
+        """Whether it is accurate enough. It is kept if it is the best so far."""
 
     def solve(self, part: Problem) -> Candidate:
         """The front door, for a smaller problem."""

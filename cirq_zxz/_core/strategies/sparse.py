@@ -1,11 +1,12 @@
 """A state on whose support some wires are parities of others: those are CNOTs away from |0>."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import Counter
 
 import attrs
 import numpy as np
 
+from cirq_zxz._core.circuit.counts import clocks_after
 from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.graph.broadcast import broadcast
@@ -49,11 +50,13 @@ def sparse(problem: Problem, contest: Contest) -> None:
         wires, pairs = broadcast(problem.hardware, n)
         plan = start.on([pairs[0][0]]), cnots(pairs), flips
         contest.offer(attrs.evolve(assembled(on_wires(problem, wires), plan), wires=wires))
-    elif (early := _early(_fanned(problem, values, sources), start)) != chain:
+    elif (early := _earliest_first(_copied_along_trees(problem, values, sources), start)) != chain:
         contest.offer(assembled(problem, (start, cnots(early), flips)))
 
 
-def _fanned(problem: Problem, values: list[int], sources: dict[int, list[int]]) -> list[_Cnot]:
+def _copied_along_trees(
+    problem: Problem, values: list[int], sources: dict[int, list[int]]
+) -> list[_Cnot]:
     """The CNOTs, with each set of equal wires filled along a tree from the first of them."""
     pairs: list[_Cnot] = []
     coupling = problem.hardware.coupling
@@ -73,11 +76,9 @@ def _fanned(problem: Problem, values: list[int], sources: dict[int, list[int]]) 
     return pairs
 
 
-def _early(pairs: list[_Cnot], start: GateList) -> list[_Cnot]:
+def _earliest_first(pairs: list[_Cnot], start: GateList) -> list[_Cnot]:
     """Reorders CNOTs whose controls have their final values: next is one that can start first."""
-    clocks: defaultdict[int, int] = defaultdict(int)
-    for a, b in start.pairs.tolist():
-        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+    clocks = clocks_after(start.pairs.tolist())
     left, ordered = list(pairs), []
     while left:
         unfinished, load = {b for _, b in left}, Counter(itertools.chain.from_iterable(left))
