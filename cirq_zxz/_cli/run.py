@@ -14,8 +14,8 @@ from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
 from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._cli.summary import matrix_summary, program_summary
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.expectation import Expected
-from cirq_zxz._files.program import Program
 from cirq_zxz._files.reading import read_input
 from cirq_zxz._files.writing import output_format, write
 from cirq_zxz._input.columns import checked_isometry, checked_state, padded_block
@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> None:
         keywords["qubits"] = [cirq.q(*place) for place in options.qubits]
 
     result: SynthesisResult | CompiledCircuit
-    if isinstance(source, Program):
+    if isinstance(source, CircuitFile):
         if expected is not Expected.UNITARY_OR_STATE or options.qiskit_order:
             raise ValueError(
                 "The input is a program. Leave out --isometry, --block-encode and --qiskit-order, "
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
         report = program_summary(source.circuit, result)
         qubits = (*result.initial_map.values(), *result.ancillas, *result.spare_qubits)
         notes = _map_notes(result, qubits) if is_device else ()
-        output = Program(result.circuit, qubits, source.registers, notes)
+        output = CircuitFile(result.circuit, qubits, source.registers, notes)
     else:
         if options.ancillas:
             raise ValueError("The input is a matrix. Leave out --ancillas, which is for programs.")
@@ -62,7 +62,7 @@ def run(options: argparse.Namespace) -> None:
         array = padded_block(source) if expected is Expected.BLOCK else source
         array = _reversed_qubits(array) if options.qiskit_order else array
         result, report = _synthesized(array, expected, options.scale, keywords)
-        output = Program(result.circuit, result.qubits)
+        output = CircuitFile(result.circuit, result.qubits)
     print(report, file=sys.stderr, flush=True)
 
     size = sum(map(len, result.circuit))

@@ -9,7 +9,7 @@ from cirq_zxz._api.results import CompiledCircuit, SynthesisResult, remedies_of
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.engine.guard import MAX_EXACT_QUBITS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
-from cirq_zxz._emit.moments import NO_GATES
+from cirq_zxz._emit.moments import NON_GATES
 from cirq_zxz._emit.native_gates import NATIVE_GATES
 
 # Operations times amplitudes: about a minute.
@@ -36,7 +36,7 @@ def program_summary(program: cirq.AbstractCircuit, result: CompiledCircuit) -> s
         else program
     )
     gates = (op.without_classical_controls() for op in flat.all_operations())
-    sizes = Counter(min(len(op.qubits), 3) for op in gates if not isinstance(op.gate, NO_GATES))
+    sizes = Counter(min(len(op.qubits), 3) for op in gates if not isinstance(op.gate, NON_GATES))
     larger = f", and {sizes[3]} gates on more qubits" * bool(sizes[3])
     rows = _sizes(result, f"{result.two_qubit_count} (before: {sizes[2]}{larger})")
     for label, places in (("initial map", result.initial_map), ("final map", result.final_map)):
@@ -50,7 +50,7 @@ def program_summary(program: cirq.AbstractCircuit, result: CompiledCircuit) -> s
 
 def _sizes(result: SynthesisResult | CompiledCircuit, count: str) -> dict[str, str]:
     operations = result.circuit.all_operations()
-    singles = sum(len(op.qubits) == 1 and not isinstance(op.gate, NO_GATES) for op in operations)
+    singles = sum(len(op.qubits) == 1 and not isinstance(op.gate, NON_GATES) for op in operations)
     return {
         "two-qubit gates": count,
         "one-qubit gates": str(singles),

@@ -1,1 +1,1 @@
-"""Whole programs: Cirq operations lowered to ops, the list of passes, and the way back to Cirq."""
+"""Lowers Cirq operations to ops for `_core/program`, then assembles and checks the result."""

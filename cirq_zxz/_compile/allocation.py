@@ -11,7 +11,7 @@ from cirq_zxz._input.circuits import check_length
 
 # The gates of these packages ask for no qubits, and may take long to decompose.
 _SELF_CONTAINED = "cirq", "cirq_google", "cirq_ionq", "cirq_zxz"
-_ASKED = cirq.ops.CleanQubit, cirq.ops.BorrowableQubit
+_MANAGED = cirq.ops.CleanQubit, cirq.ops.BorrowableQubit
 
 
 @attrs.frozen
@@ -55,7 +55,7 @@ class Allocator:
         names = {
             part.gate.key: f"ancilla_m{next(self._numbers)}"
             for part in parts
-            if isinstance(part.gate, cirq.MeasurementGate) and isinstance(part.qubits[0], _ASKED)
+            if isinstance(part.gate, cirq.MeasurementGate) and isinstance(part.qubits[0], _MANAGED)
         }
         parts = [_with_keys(part, names) for part in parts] if names else parts
         result = [own for part in parts for own in self.expanded(part, is_controlled)]

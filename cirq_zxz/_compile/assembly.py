@@ -24,7 +24,7 @@ class Assembler:
     patch: Chip
     target: Target
     settings: Settings
-    length: int  # So many ops share the rounding that may be dropped.
+    length: int  # The number of ops that share the tolerance for dropping tiny angles.
     kept: list[cirq.Operation] = attrs.Factory(list)  # Those that it has passed on as they were.
 
     def operations(self, ops: list[Op]) -> tuple[list[cirq.Operation], complex]:

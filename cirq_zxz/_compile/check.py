@@ -17,7 +17,7 @@ MAX_SIMULATED_QUBITS = 12
 _IDLE = Barrier, cirq.WaitGate, cirq.MeasurementGate, cirq.IdentityGate
 
 
-def foreign_operation(
+def invalid_operation(
     operations: Iterable[cirq.Operation],
     target: Target,
     patch: Chip,

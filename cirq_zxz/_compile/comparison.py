@@ -18,7 +18,7 @@ from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.program.swaps import drop_swaps
 from cirq_zxz._core.program.toffolis import expand_toffolis
-from cirq_zxz._core.two_qubit.native import pair_count
+from cirq_zxz._core.two_qubit.native import native_count
 
 
 def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_routed: bool) -> bool:
@@ -45,4 +45,4 @@ def _estimate(ops: Sequence[Op], settings: Settings) -> int:
         for op in ops
         if is_block(op) and isinstance(op, MatrixOp)
     )
-    return pair_count(ops, settings.entangler) + sum(map(estimated_count, blocks))
+    return native_count(ops, settings.entangler) + sum(map(estimated_count, blocks))

@@ -18,10 +18,10 @@ from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.program import pipeline
 from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Program
@@ -155,7 +155,7 @@ class Compiler:
         readout = assembler.operations([op.on(program.end) for op in final])[0]
 
         opaque = [op for op in ops if isinstance(op, Kept | Conditional)]
-        if foreign := check.foreign_operation(native, target, patch, assembler.kept):
+        if foreign := check.invalid_operation(native, target, patch, assembler.kept):
             raise ArithmeticError(
                 f"The compiled circuit holds {shortened(foreign)}, which {target.name} does not "
                 "take, so no circuit is returned. Report the program as a bug."

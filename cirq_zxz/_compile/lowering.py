@@ -29,7 +29,7 @@ from cirq_zxz._core.program.mapping import routed_in_place
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._gates.matrix_gate import SynthesizedGate
+from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.matrix import checked_unitary

@@ -27,7 +27,7 @@ _EXACT_MODULES = {
     )
 }
 _ONE = cirq.ProductOfSums([1])
-# The half turns and the eigenspaces of each class of them.
+# For each class of gate: its eigenphases in half turns, and the projectors that go with them.
 _SPECTRA: dict[Any, tuple[tuple[float, ...], Array]] = {}
 
 

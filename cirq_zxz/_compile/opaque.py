@@ -6,7 +6,7 @@ import attrs
 import cirq
 
 from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._emit.moments import NO_GATES, keys_touched
+from cirq_zxz._emit.moments import NON_GATES, keys_touched
 
 
 @attrs.frozen
@@ -28,7 +28,7 @@ class Kept(Op):
     @staticmethod
     def of(op: cirq.Operation) -> "Kept":
         """On wires from 0."""
-        is_free = isinstance(op.gate, (*NO_GATES, cirq.IdentityGate, Barrier))
+        is_free = isinstance(op.gate, (*NON_GATES, cirq.IdentityGate, Barrier))
         return Kept(tuple(range(len(op.qubits))), op, keys_touched(op), not is_free)
 
     @property

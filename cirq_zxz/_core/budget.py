@@ -9,12 +9,15 @@ import attrs
 from cirq_zxz._core.linalg.stacks import Array
 
 # A circuit that is further off than this does something else, however few gates it has.
-_MOST_TRADED = 0.9
+_MAX_INFIDELITY = 0.9
 
 
 @attrs.frozen
 class Budget:
-    """By default none. With a `gate_error`, accuracy goes only where a gate would cost more."""
+    """The infidelity that a circuit may have, which is zero by default.
+
+    With a `gate_error`, a gate is dropped only if that loses less fidelity than running it would.
+    """
 
     infidelity: float = 0.0
     gate_error: float = 0.0
@@ -24,7 +27,7 @@ class Budget:
     @staticmethod
     def against(gate_error: float) -> "Budget":
         """Any trade that pays on a device with that error for each two-qubit gate."""
-        return Budget(_MOST_TRADED, gate_error) if gate_error else Budget()
+        return Budget(_MAX_INFIDELITY, gate_error) if gate_error else Budget()
 
     def __bool__(self) -> bool:
         return self.infidelity > 0
@@ -49,7 +52,10 @@ class Budget:
 def spend(
     savings: Sequence[Array] | Array, costs: Sequence[Array] | Array, total: float
 ) -> list[int]:
-    """For each item one of its options, or -1: those that save most for their cost go first."""
+    """A greedy knapsack: takes the options that save most for their cost, up to `total`.
+
+    Returns the option chosen for each item, or -1 for none.
+    """
     choices = [-1] * len(savings)
     queue: list[tuple[float, int, int]] = []
 

@@ -54,7 +54,10 @@ class kernel(Generic[_Arguments, _Result]):
 
 
 def helper(function: _Function) -> _Function:
-    """Marks a function that only kernels call. It must be in their file, or its edits go unseen."""
+    """Marks a function that only kernels call.
+
+    Keep it in their file, since Numba's cache does not notice edits to other files.
+    """
     return cast(_Function, _Helper(function))
 
 

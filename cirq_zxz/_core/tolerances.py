@@ -1,4 +1,7 @@
-"""Every numerical tolerance of the package, each with its reason."""
+"""The tolerances that decide accuracy, each with its reason.
+
+"The promise" is `promised_error`. Thresholds that only steer a search stand beside that search.
+"""
 
 # Largest entry of U†U - I that is repaired: a matrix printed to six digits stays below it.
 DEFAULT_ATOL = 1e-5
@@ -10,8 +13,8 @@ ROUNDING = 2e-15
 # Beyond it, a loose atol would let a circuit stray visibly from the repaired matrix.
 MAX_REPAIR_SLACK = 1e-4
 
-# The norm of the noise in a state that tens of layers in single precision have made.
-SINGLE_NOISE = 2e-6
+# The norm of the error in a state after tens of layers of gates simulated in float32.
+FLOAT32_NOISE = 2e-6
 
 # An angle this small is noise of a few operations. Thousands can be dropped within the promise.
 NOISE = 2e-14
@@ -31,7 +34,7 @@ WEAK_TRACE = 0.1
 # Where the refinement of such a diagonal stops: the accuracy of a 4x4 eigenphase.
 SPLIT_RESIDUAL = 4e-15
 
-# Frobenius error at which a fit is accepted. Four leaves share the promise at six qubits.
+# Frobenius error at which a fit is accepted. The four fits of six qubits must stay within 1e-11.
 FIT_RESIDUAL = 5e-13
 
 # Norm of the Schmidt weights that one cut of a state may lose. Twenty cuts share the promise.
@@ -77,7 +80,7 @@ def negligible_angle(num_gates: int) -> float:
 
 
 def program_error_limit(sizes: list[int], slack: float) -> float:
-    """What a check allows a program of ops on so many wires, which may also be off by `slack`."""
+    """The error allowed for a program whose ops have these widths, with `slack` added."""
     blocks = sum([promised_error(size) for size in sizes if size > 2])
     return 4 * (2 * window_slack(len(sizes)) + blocks + slack)
 

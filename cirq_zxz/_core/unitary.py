@@ -24,7 +24,7 @@ class Unitary:
     given: Array
     matrix: Array  # The nearest unitary, which is `given` itself if that needed no repair.
     defect: float  # The largest entry of U†U - I for the given matrix.
-    repair: float  # How far from `matrix` structure may be recognised.
+    repair: float  # The Frobenius size of the repair, capped. Structure is sought this near.
 
     @staticmethod
     def of(given: Array, atol: float = np.inf) -> Unitary:

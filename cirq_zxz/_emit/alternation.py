@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 
 import cirq
 
-from cirq_zxz._emit.moments import NO_GATES, circuit_of, keys_touched
+from cirq_zxz._emit.moments import NON_GATES, circuit_of, keys_touched
 from cirq_zxz._emit.sequence import paused_collector
 
 SINGLE, PAIR, SLOW = range(3)  # The slow ones are measurements, resets and waits.
@@ -44,7 +44,7 @@ def alternating(operations: Sequence[cirq.Operation], *, has_keys: bool) -> cirq
 
 def kinds_of(operations: Sequence[cirq.Operation]) -> list[int]:
     gates = [type(op.gate or op.without_classical_controls().gate) for op in operations]
-    slow = {gate for gate in set(gates) if issubclass(gate, NO_GATES)}
+    slow = {gate for gate in set(gates) if issubclass(gate, NON_GATES)}
     return [
         SLOW if gate in slow else PAIR if len(op.qubits) > 1 else SINGLE
         for gate, op in zip(gates, operations, strict=True)

@@ -31,7 +31,7 @@ class IonQ:
             return None if z > 0 else Pulse(gpi(phi=0), equatorial(math.pi, 0), -0.5)
         elif is_flat:
             direction -= math.pi / 2
-        # A quarter turn about an axis's own shadow lays it flat, and one across it stands it up.
+        # GPI2 along the axis's azimuth takes it to the equator. One across it takes it on to Z.
         return Pulse(gpi2(phi=_turns(direction)), equatorial(math.pi / 2, direction), 0)
 
     def entangler(self, angle: float, azimuths: list[float]) -> cirq.Gate:

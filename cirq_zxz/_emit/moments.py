@@ -7,8 +7,8 @@ import cirq
 
 from cirq_zxz._emit.sequence import paused_collector
 
-NO_GATES = cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
-# A device that refuses this many moments in a row is likely to take no company at all.
+NON_GATES = cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
+# Only the last few moments are tried. A device that refuses those would likely refuse the rest.
 _LOOK_BACK = 4
 _KEYLESS = cirq.EigenGate, cirq.PhasedXZGate, cirq.PhasedXPowGate, cirq.MatrixGate
 

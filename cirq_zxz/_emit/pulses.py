@@ -26,7 +26,7 @@ class Pulse(NamedTuple):
     phase: float
 
 
-class Trap(Protocol):
+class IonGateSet(Protocol):
     """A vendor's gates. An axis is given as x + iy and z."""
 
     def aim(self, xy: complex, z: float, tolerance: float) -> Pulse | None:
@@ -38,7 +38,7 @@ class Trap(Protocol):
         """Gates for a whole rotation, and the phase that they lack, in half turns."""
 
 
-def pulse_sequence(layers: Layers, trap: Trap) -> GateSequence:
+def pulse_sequence(layers: Layers, trap: IonGateSet) -> GateSequence:
     n, count = layers.num_wires, len(layers.kinds)
     tolerance = layers.tolerance
     alphas, betas, slot_phases = special(layers.slots)

@@ -9,7 +9,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._input.columns import check_block_shape, check_isometry_shape, check_state_shape
 from cirq_zxz._input.matrix import check_shape, is_vector
 from cirq_zxz._input.quoting import quoted, shortened
-from cirq_zxz._targets.target import passes
+from cirq_zxz._targets.target import validates
 
 # Columns with two digits, and with four, are this close to unit length. A misreading seldom is.
 _DEFECTS = 0.05, 1e-3
@@ -51,7 +51,7 @@ class Expected(enum.Enum):
         with np.errstate(all="ignore"):
             defect = np.abs(np.linalg.norm(columns, axis=0) - 1).max(initial=0)
         is_far, is_rough = (self is not Expected.BLOCK and not defect < limit for limit in _DEFECTS)
-        return not passes(self.check, array.shape), is_far, is_vector(array.shape), is_rough
+        return not validates(self.check, array.shape), is_far, is_vector(array.shape), is_rough
 
 
 def picked(names: list[str], name: str | None) -> str:

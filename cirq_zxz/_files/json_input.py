@@ -10,8 +10,8 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.expectation import Expected
-from cirq_zxz._files.program import Program
 from cirq_zxz._gates.json_resolver import json_resolver
 from cirq_zxz._input.circuits import check_circuit, check_length
 from cirq_zxz._input.matrix import checked_array
@@ -19,7 +19,7 @@ from cirq_zxz._input.quoting import shortened
 from cirq_zxz._input.size import MAX_QUBITS
 
 
-def parse_json(text: str, expected: Expected) -> Array | Program | None:
+def parse_json(text: str, expected: Expected) -> Array | CircuitFile | None:
     """None for a text that is no such JSON, which may still be a table."""
     try:
         value = json.loads(text, object_hook=_complex_or_object)
@@ -51,7 +51,7 @@ def _complex_or_object(fields: dict[str, Any]) -> Any:
     return fields
 
 
-def _cirq_value(text: str, expected: Expected) -> Array | Program:
+def _cirq_value(text: str, expected: Expected) -> Array | CircuitFile:
     # Cirq may make a name for each repetition of a subcircuit while it reads.
     for repetitions in re.findall(r'"repetitions":\s*-?(\d{1,99})', text):
         check_length(int(repetitions))
@@ -66,5 +66,5 @@ def _cirq_value(text: str, expected: Expected) -> Array | Program:
         ) from error
     if isinstance(value, cirq.AbstractCircuit):
         check_circuit(value, "cirq-zxz")
-        return Program(value, tuple(sorted(value.all_qubits())))
+        return CircuitFile(value, tuple(sorted(value.all_qubits())))
     return checked_array(value, expected.check, 2**MAX_QUBITS)

@@ -11,9 +11,9 @@ import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._files.binary import is_mat, read_mat, read_npy, read_npz
+from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.json_input import parse_json
-from cirq_zxz._files.program import Program
 from cirq_zxz._files.qasm.reader import is_qasm, read_qasm
 from cirq_zxz._files.table import most_lines, parse_table
 from cirq_zxz._input.columns import MAX_STATE_QUBITS
@@ -33,7 +33,7 @@ _OTHER_FORMATS = {
 }
 
 
-def read_input(path: str, expected: Expected, name: str | None) -> Array | Program:
+def read_input(path: str, expected: Expected, name: str | None) -> Array | CircuitFile:
     """An array or a program. "-" is standard input, and `name` picks one of several matrices."""
     try:
         if path == "-":
@@ -44,7 +44,7 @@ def read_input(path: str, expected: Expected, name: str | None) -> Array | Progr
         raise ValueError(f"{'standard input' if path == '-' else path}: {error}") from error
 
 
-def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> Array | Program:
+def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> Array | CircuitFile:
     head = file.read(_CHUNK_BYTES)
     for start, kind in _OTHER_FORMATS.items():
         if head.startswith(start):

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import cirq
 
+from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.formats import FORMATS
-from cirq_zxz._files.program import Program
 from cirq_zxz._files.qasm.writer import qasm_text
 from cirq_zxz._input.quoting import shortened
 
@@ -28,7 +28,7 @@ def output_format(path: Path | None, chosen: str | None) -> str:
     return chosen or by_suffix[0]
 
 
-def write(program: Program, entangler: str, form: str, path: Path | None) -> None:
+def write(program: CircuitFile, entangler: str, form: str, path: Path | None) -> None:
     if form == "json":
         text = _json_text(program.circuit)
     elif form == "qasm":

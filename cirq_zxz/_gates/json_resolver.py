@@ -2,8 +2,8 @@
 
 import cirq
 
-from cirq_zxz._gates.matrix_gate import JSON_NAMESPACE
 from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
+from cirq_zxz._gates.synthesized_gate import JSON_NAMESPACE
 from cirq_zxz._gates.zxz_gate import ZXZGate
 
 _GATES: dict[str, type[cirq.Gate]] = {

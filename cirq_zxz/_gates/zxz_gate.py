@@ -16,7 +16,7 @@ from cirq_zxz._core.linalg.eigen import unitary_power
 from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._core.strategies.generic_unitary import plain_gates
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._gates.matrix_gate import SynthesizedGate
+from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.options import checked_effort
 from cirq_zxz._input.quoting import quoted

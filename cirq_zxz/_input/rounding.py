@@ -66,7 +66,7 @@ def _grids(values: Array, columns: Array) -> Iterator[_Grid]:
     if values[0] < np.finfo(np.float32).tiny:
         return
     steps = np.spacing(values.astype(np.float32)).astype(float)
-    yield _Grid(steps, tolerances.SINGLE_NOISE * norm, reach=64)
+    yield _Grid(steps, tolerances.FLOAT32_NOISE * norm, reach=64)
     for digits in _DIGITS:
         step = 10.0**-digits
         yield _Grid(np.full(len(values), step), step * math.sqrt(columns.size), reach=2)

@@ -8,11 +8,11 @@ import cirq
 import networkx as nx
 
 from cirq_zxz._emit.ionq import ionq_entangler
-from cirq_zxz._emit.moments import NO_GATES
+from cirq_zxz._emit.moments import NON_GATES
 from cirq_zxz._emit.native_gates import NATIVE_GATES, PARTIAL_CZ
 from cirq_zxz._targets.chip import Chip, Durations, Pair
 from cirq_zxz._targets.limits import VENDOR_LIMITS, Limits
-from cirq_zxz._targets.target import Target, is_valid, passes
+from cirq_zxz._targets.target import Target, is_valid, validates
 
 _ONE_QUBIT_SAMPLES: dict[str, list[cirq.Gate]] = {
     "phased_xz": [cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)],
@@ -53,7 +53,7 @@ class _AnyQubits(cirq.Device):
     def validate_operation(self, operation: cirq.Operation) -> None:
         # A gate set speaks of gates, and leaves what is no gate to the machine.
         op = operation.without_classical_controls()
-        if op not in self._gateset and not isinstance(op.gate, NO_GATES):
+        if op not in self._gateset and not isinstance(op.gate, NON_GATES):
             raise ValueError("The operation is not in the gate set.")
 
 
@@ -84,7 +84,7 @@ def _probed(
                 # A specification gives no time to a gate that it accepts but is not tuned for.
                 rank = -len(chip.hardware.coupling.edges), time == 0
                 wrong = frozenset((b, a) for a, b in taken) - taken
-                ranked.append((rank, Target(name, entangler, family, chip, wrong_ways=wrong)))
+                ranked.append((rank, Target(name, entangler, family, chip, reversed_pairs=wrong)))
     if not ranked:
         raise ValueError(
             f"{name} has no gate set that is supported. It must accept one of the entanglers "
@@ -93,7 +93,7 @@ def _probed(
         )
     measured = cirq.Circuit(cirq.measure(qubits[0]))
     followed = measured + cirq.Moment(samples[str(family)][0].on(qubits[0]))
-    is_last = [passes(device.validate_circuit, c) for c in (measured, followed)] == [True, False]
+    is_last = [validates(device.validate_circuit, c) for c in (measured, followed)] == [True, False]
     vendor = "ionq" if family == "gpi" else vendor
     limits = VENDOR_LIMITS.get(vendor, Limits())
     return [

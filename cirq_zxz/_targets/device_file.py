@@ -12,8 +12,8 @@ from typing import Any
 import attrs
 import cirq
 
-from cirq_zxz._emit.native import ONE_QUBIT_GATES
 from cirq_zxz._emit.native_gates import NATIVE_GATES
+from cirq_zxz._emit.native_sequence import ONE_QUBIT_GATES
 from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._input.text import decoded
 from cirq_zxz._targets.chip import Chip, Durations

@@ -63,7 +63,7 @@ def _options(target: TargetLike) -> list[Target]:
         return gateset_targets(target)
     if isinstance(target, cirq.Device):
         options = device_targets(target, type(target).__name__)
-        return [attrs.evolve(option, is_foreign=True) for option in options]
+        return [attrs.evolve(option, is_custom=True) for option in options]
     is_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
     is_google = isinstance(target, Processor | ProcessorConfig) and not isinstance(target, type)
     if not is_file and not is_google:

@@ -2,7 +2,7 @@
 
 import cirq
 
-from cirq_zxz._targets.target import passes
+from cirq_zxz._targets.target import validates
 
 
 def remedies(circuit: cirq.Circuit, vendor: str) -> list[str]:
@@ -29,4 +29,4 @@ def _is_sendable(gate: cirq.Gate | None) -> bool:
     from cirq_google.serialization.arg_func_langs import arg_to_proto
 
     angles = "exponent", "phase_exponent", "x_exponent", "z_exponent", "axis_phase_exponent"
-    return all(passes(arg_to_proto, getattr(gate, name, None)) for name in angles)
+    return all(validates(arg_to_proto, getattr(gate, name, None)) for name in angles)

@@ -15,9 +15,9 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._emit.alternation import alternating
 from cirq_zxz._emit.ionq import ionq_gates
-from cirq_zxz._emit.moments import NO_GATES, packed
-from cirq_zxz._emit.native import ONE_QUBIT_GATES, native_sequence
+from cirq_zxz._emit.moments import NON_GATES, packed
 from cirq_zxz._emit.native_gates import NativeGate
+from cirq_zxz._emit.native_sequence import ONE_QUBIT_GATES, native_sequence
 from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted, shortened
@@ -35,9 +35,9 @@ class Target:
     device: cirq.Device | None = None  # The vendor's validator, if there is one.
     vendor: str = "none"
     limits: Limits = attrs.Factory(Limits)
-    is_foreign: bool = False  # The device is the user's object, and may have rules of its own.
+    is_custom: bool = False  # The device is the user's object, and may have rules of its own.
     measures_last: bool = False  # It takes no gate after a measurement.
-    wrong_ways: frozenset[Pair] = frozenset()  # Couplings that take their gate only in reverse.
+    reversed_pairs: frozenset[Pair] = frozenset()  # Couplings that take their gate only in reverse.
     healthy: Chip | None = None  # The chip without the couplings that its calibration rules out.
     is_loop_body: bool = False  # Limits and AQT's rules then apply to the whole job instead.
 
@@ -88,13 +88,13 @@ class Target:
             return is_plain_readout or isinstance(op.gate, ionq_gates(self.entangler))
         gate = op.without_classical_controls().gate
         families = ONE_QUBIT_GATES[self.one_qubit_gates]
-        if isinstance(gate, (*NO_GATES, *families)):
+        if isinstance(gate, (*NON_GATES, *families)):
             return True
         tunable = self.entangler.family
         return isinstance(gate, tunable) if tunable else bool(gate == self.entangler.gate(0))
 
     def takes(self, op: cirq.Operation) -> bool:
-        """Whether it accepts the operation, once its qubits are the right ones."""
+        """As `accepts`, but wherever its qubits are: it is tried on sample qubits of the chip."""
         chip = self.chip
         if chip is None:
             return self.accepts(op)
@@ -110,9 +110,9 @@ class Target:
 
         They may be a part of a program with a `total` of gates.
         """
-        if self.wrong_ways:
+        if self.reversed_pairs:
             qubits = patch.qubits
-            is_wrong = np.array([[(a, b) in self.wrong_ways for b in qubits] for a in qubits])
+            is_wrong = np.array([[(a, b) in self.reversed_pairs for b in qubits] for a in qubits])
             turned = is_wrong[gates.wires[:, :1], gates.wires[:, 1:]]
             gates = attrs.evolve(gates, wires=np.where(turned, gates.wires[:, ::-1], gates.wires))
         layers = Layers.of(gates, len(patch.qubits), total)
@@ -142,10 +142,10 @@ class Target:
             circuit = spacing.circuit(body, separates=separates)
         else:
             circuit = (alternating if separates else packed)(body, has_keys=readout is not None)
-        if self.is_foreign and self.device and not all(map(self._takes_moment, circuit)):
+        if self.is_custom and self.device and not all(map(self._takes_moment, circuit)):
             circuit = packed(body, has_keys=True, accepts=self._takes_moment)
         circuit += packed(readout or [], has_keys=True)
-        if self.is_foreign and self.device:
+        if self.is_custom and self.device:
             # Its gates were inferred from samples, so it has the last word.
             self.device.validate_circuit(circuit)
         if not self.is_loop_body and (excess := self.limits.excess(circuit, patch)):
@@ -159,16 +159,16 @@ class Target:
 
     def _takes_moment(self, moment: cirq.Moment) -> bool:
         assert self.device
-        return passes(self.device.validate_moment, moment)
+        return validates(self.device.validate_moment, moment)
 
 
 def is_valid(device: cirq.Device, op: cirq.Operation) -> bool:
     # A device may state its gates and leave validation at Cirq's default, which accepts all.
     gateset = getattr(device.metadata, "gateset", None)
-    return passes(device.validate_operation, op) and (gateset is None or op in gateset)
+    return validates(device.validate_operation, op) and (gateset is None or op in gateset)
 
 
-def passes(validate: Callable[[Any], object], value: object) -> bool:
+def validates(validate: Callable[[Any], object], value: object) -> bool:
     try:
         validate(value)
     except (ValueError, NotImplementedError):

@@ -17,11 +17,11 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, XYZ, basis_of
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron, qubit_count
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit
-from cirq_zxz._core.parity.diagonal import entangling_parities, toured
+from cirq_zxz._core.parity.diagonal import entangling_parities, gray_moves
 from cirq_zxz._core.structure.many_controls import controlled_steps
 from cirq_zxz._core.structure.plan import Phases
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_count
+from cirq_zxz._core.two_qubit.native import native_count
 
 # Up to this many wires, controls in several states share one parity network.
 _MAX_TABULATED_WIRES = 8
@@ -30,7 +30,7 @@ _MAX_TABULATED_WIRES = 8
 def eigenbasis_ops(form: Linear, states: list[tuple[int, ...]], entangler: Entangler) -> list[Op]:
     """exp(i·Σ parameter·generator) on the last wires, where the first are in one of `states`."""
     options = (_in_basis(form, states, basis) for basis in _eigenbases(form.generators))
-    return min(options, key=lambda ops: pair_count(ops, entangler))
+    return min(options, key=lambda ops: native_count(ops, entangler))
 
 
 def _eigenbases(generators: Array) -> list[list[MatrixOp]]:
@@ -87,7 +87,7 @@ def _network(form: Linear, step: Phases) -> list[Op]:
     held = [wire_bit(wire, n) for wire in range(n)]
     ops = [op for wire in range(n) for op in turn_by(wire, 2, form.angle(angles[held[wire]]))]
     angles[held] = 0
-    for move in toured(Coupling.complete(n), entangling_parities(sizes), CZ):
+    for move in gray_moves(Coupling.complete(n), entangling_parities(sizes), CZ):
         for control, target in move.cnots():
             held[target] ^= held[control]
             ops += (

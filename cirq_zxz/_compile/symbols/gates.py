@@ -58,7 +58,7 @@ def with_native_symbols(ops: list[Op], target: Target) -> list[Op]:
     if SymbolicRotation not in map(type, ops):
         return ops
     # A gate that is kept as it is cannot be turned round for a one-way coupling.
-    if target.entangler is PARTIAL_CZ and not target.wrong_ways:
+    if target.entangler is PARTIAL_CZ and not target.reversed_pairs:
         ops = [*with_partial_czs(ops)]
     return [
         part

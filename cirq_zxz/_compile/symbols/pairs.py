@@ -37,7 +37,7 @@ def two_wire_ops(form: Linear, entangler: Entangler) -> list[Op] | None:
         return None
     if any(np.linalg.matrix_rank(side, tolerances.BREAKDOWN) > 1 for side in sides):
         return None
-    frames = [_spin_of(left), _spin_of(right.T)]
+    frames = [_su2_of(left), _su2_of(right.T)]
     core = (_in_sqrt_iswaps if entangler is SQRT_ISWAP else _in_cnots)(form, points, entangler)
     return [
         *(MatrixOp((wire,), dagger(frame)) for wire, frame in enumerate(frames)),
@@ -47,7 +47,7 @@ def two_wire_ops(form: Linear, entangler: Entangler) -> list[Op] | None:
     ]
 
 
-def _spin_of(rotation: Array) -> Array:
+def _su2_of(rotation: Array) -> Array:
     """The one-qubit gate that takes each axis to that column of the rotation."""
     x, y, z, w = Rotation.from_matrix(rotation).as_quat()
     return np.asarray(w * ID - 1j * np.tensordot([x, y, z], XYZ, 1))
@@ -74,7 +74,7 @@ def _in_sqrt_iswaps(form: Linear, points: Array, entangler: Entangler) -> list[O
     for (j, k), sign in itertools.product(itertools.combinations(left, 2), (1, -1)):
         if not ops and np.abs(points[:, j] - sign * points[:, k]).max() <= tolerances.NOISE:
             axes = np.eye(3)[:, [j, k, 3 - j - k]] * [1, 1, 1 if k - j == 1 else -1]
-            frame = kron([_spin_of(axes), _spin_of(axes * [1, sign, sign])])
+            frame = kron([_su2_of(axes), _su2_of(axes * [1, sign, sign])])
             ops = _between(frame, _exchange(form.angle(points[:, j])))
             left = [other for other in left if other not in (j, k)]
     for k in left:

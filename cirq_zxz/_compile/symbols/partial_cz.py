@@ -15,7 +15,7 @@ from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, inverted, 
 from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.linalg.paulis import PAULIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron
-from cirq_zxz._core.two_qubit.native import pair_count
+from cirq_zxz._core.two_qubit.native import native_count
 
 _PRODUCTS = np.array([[kron([a, b]) for b in PAULIS] for a in PAULIS])
 
@@ -53,7 +53,7 @@ def _shortest(run: list[Op]) -> list[Op]:
         return run
     # The rotations after the last pair may merge with the new ones, but may also cost a gate.
     options = [run, *(new + run[cut:] for cut in (len(run), end) if (new := _rewritten(run[:cut])))]
-    return min(options, key=lambda ops: pair_count(ops, ZZ) + sum(type(o) is Kept for o in ops))
+    return min(options, key=lambda ops: native_count(ops, ZZ) + sum(type(o) is Kept for o in ops))
 
 
 def _rewritten(run: list[Op]) -> list[Op] | None:

@@ -18,7 +18,7 @@ def layer_count(pairs: Iterable[Sequence[Hashable]]) -> int:
 
 
 def paper_count(num_qubits: int) -> int:
-    """The CNOTs of the optimised block-ZXZ decomposition."""
+    """The CNOTs of the optimised block-ZXZ decomposition (Krol and Al-Ars, arXiv:2403.13692)."""
     return (22 * 4**num_qubits - 72 * 2**num_qubits + 80) // 48 if num_qubits > 1 else 0
 
 

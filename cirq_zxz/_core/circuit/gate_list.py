@@ -1,4 +1,4 @@
-"""The one description of a circuit that the core produces."""
+"""A circuit as arrays, which is what the engine returns. Programs use `Op`s instead."""
 
 from __future__ import annotations
 

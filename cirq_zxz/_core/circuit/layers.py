@@ -1,4 +1,4 @@
-"""The normal form of a circuit: exactly one one-qubit gate between entanglers."""
+"""A normal form with one one-qubit gate between entanglers on each wire. It has no moments."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ SWAP = np.eye(4, dtype=complex)[[0, 2, 1, 3]]
 
 @attrs.define(eq=False, slots=False)
 class Op:
-    """No pass looks into an op of a kind that it does not know, and none changes an op."""
+    """One operation on some wires. Ops are shared, so a pass makes new ones and edits none."""
 
     wires: tuple[int, ...]
 
@@ -39,12 +39,12 @@ class Op:
 
     @property
     def meetings(self) -> list[tuple[int, ...]]:
-        """The sets of wires that must stand on connected places."""
+        """The groups of its wires that routing must bring onto connected qubits."""
         return [self.wires] if len(self.wires) > 1 else []
 
     @property
     def is_unital(self) -> bool:
-        """Whether all states are equally likely after it, if they were before."""
+        """Whether it is known to preserve the maximally mixed state. A reset does not."""
         return True
 
     def on(self, wires: Sequence[int]) -> Self:
@@ -63,7 +63,7 @@ class MatrixOp(Op):
 
     matrix: Array
     known_axes: tuple[int, ...] = ()
-    repair: float = 0.0  # How far from the matrix structure may be recognised.
+    repair: float = 0.0  # As `Unitary.repair`: a structured matrix this near counts as equal.
     parts: Sequence[MatrixOp] = ()  # The gates that a pair was fused from, on the wires 0 and 1.
     point: Sequence[float] = ()  # A pair's KAK coordinates, once they have been asked for.
 

@@ -1,1 +1,1 @@
-"""The front door of the core. Neighbours use `solve`, `approximate` and the counts beside them."""
+"""Runs the strategies on a problem. Use `solve`, `approximate`, `prune` and the two counts."""

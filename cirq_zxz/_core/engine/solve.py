@@ -7,10 +7,10 @@ from collections.abc import Callable
 import attrs
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.engine.guard import checked
-from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.strategies.block_encoding import singular_values

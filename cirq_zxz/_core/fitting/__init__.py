@@ -1,4 +1,4 @@
-"""The one fitter: circuits of two-qubit blocks, moved numerically towards a goal.
+"""Fits the parameters of circuits of two-qubit blocks to a goal, by Levenberg-Marquardt.
 
 Neighbours use `Goal`, `Model` and `fitted`, and for a matrix without structure `fitting_patch` and
 `template_fit`.

@@ -49,7 +49,7 @@ class Goal:
         return np.ascontiguousarray(rows, complex)
 
     def sketch(self, width: int, rng: np.random.Generator) -> Goal:
-        """A unitary on so many random states only. They pin down a circuit of few parameters."""
+        """The goal on `width` random input states only, which suffice for a short circuit."""
         if not self.is_square or self.freedom is not Freedom.PHASE or 2 * width >= self.width:
             return self
         basis = np.linalg.qr(
@@ -127,12 +127,12 @@ class Goal:
         return np.asarray(np.exp(1j * np.arctan2(overlaps.imag, overlaps.real)))
 
     def _corner(self, columns: Array) -> Array:
-        lower = columns[..., self.width :, :] @ self._tight
+        lower = columns[..., self.width :, :] @ self._leak_free
         return np.concatenate([columns[..., : self.width, :], lower], axis=-2)
 
     @functools.cached_property
-    def _tight(self) -> Array:
-        """The projector on inputs that stay in the upper half, which shows a leak only squared."""
+    def _leak_free(self) -> Array:
+        """The projector on inputs that must not leak, which the upper half sees to second order."""
         _, values, vectors = np.linalg.svd(self.columns[self.width :])
         kept = vectors[values <= tolerances.NOISE]
         return np.asarray(dagger(kept) @ kept)

@@ -11,7 +11,7 @@ import numpy as np
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting import kernels
 from cirq_zxz._core.fitting.goal import Goal
-from cirq_zxz._core.fitting.shapes import ABSENT, FREE, NATIVE, PAULIS, Shapes
+from cirq_zxz._core.fitting.shapes import ABSENT, FREE, NATIVE, PAULI_PAIRS, Shapes
 from cirq_zxz._core.linalg.paulis import ID, XYZ
 from cirq_zxz._core.linalg.stacks import Array, kron_pairs
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -36,7 +36,7 @@ class Model:
         """Random starts with a native gate on each of a (B, K, 2) array of wire pairs."""
         (size, count, _), pairs = pairs.shape, np.array(pairs, int, order="C")
         points = np.tile(np.array(entangler.point, float), (size, count, 1))
-        slots = random_spins(rng, size, n + 2 * count)
+        slots = haar_gates(rng, size, n + 2 * count)
         shapes = np.full((size, count), NATIVE)
         return Model(Shapes.of(entangler), pairs, shapes, points, interaction(points), slots)
 
@@ -157,7 +157,7 @@ class Model:
         """Moves along the generators."""
         points, cores, slots = self.coordinates.copy(), self.cores.copy(), self.slots.copy()
         moved = Model(self.table, self.pairs, self.shapes, points, cores, slots)
-        tables = offsets, self.table.directions, PAULIS.reshape(-1, 16)
+        tables = offsets, self.table.directions, PAULI_PAIRS.reshape(-1, 16)
         kernels.move(moved._flat(), points, steps, tables, (np.empty(15), np.empty(32, complex)))
         return moved
 
@@ -173,7 +173,7 @@ class Model:
         return self.pairs, self.shapes, cores, self.slots.reshape(len(self), -1, 4)
 
 
-def random_spins(rng: np.random.Generator, *shape: int) -> Array:
+def haar_gates(rng: np.random.Generator, *shape: int) -> Array:
     """One-qubit gates from the Haar measure."""
     vectors = rng.normal(size=(*shape, 3)) / rng.normal(size=(*shape, 1))
     norms = np.sqrt(1 + (vectors**2).sum(axis=-1))[..., None, None]

@@ -23,7 +23,7 @@ _TINY = np.finfo(float).tiny ** 0.5
 _BLAS_LOCK = threading.RLock()
 
 
-class Patience(NamedTuple):
+class StoppingRule(NamedTuple):
     """A circuit is given up when `window` iterations leave more than `share` of its error."""
 
     iterations: int
@@ -43,7 +43,7 @@ class Fit(NamedTuple):
 def fitted(
     goal: Goal,
     model: Model,
-    patience: Patience,
+    patience: StoppingRule,
     enough: float = tolerances.FIT_RESIDUAL,
     report: Callable[[float], None] = lambda _: None,
 ) -> Fit:
@@ -61,7 +61,7 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def _fitted(
-    goal: Goal, model: Model, patience: Patience, enough: float, report: Callable[[float], None]
+    goal: Goal, model: Model, patience: StoppingRule, enough: float, report: Callable[[float], None]
 ) -> Fit:
     rows, offsets = np.arange(len(model)), model.offsets()
     point, final = _Point.at(model[rows], goal), model[rows]

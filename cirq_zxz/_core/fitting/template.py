@@ -1,4 +1,7 @@
-"""Fits columns without structure on a fixed sequence of native gates, at or near the floor."""
+"""Fits columns without structure on a fixed sequence of native gates.
+
+Their number is at or near the floor: the lower bound that counting parameters gives.
+"""
 
 import functools
 import itertools
@@ -10,16 +13,16 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting.goal import Freedom, Goal
 from cirq_zxz._core.fitting.model import Model
-from cirq_zxz._core.fitting.solver import Patience, fitted
+from cirq_zxz._core.fitting.solver import StoppingRule, fitted
 from cirq_zxz._core.fitting.wiring import wire_paulis
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._core.graph.rounds import Opening, full_layers
+from cirq_zxz._core.graph.full_layers import Opening, full_layers
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.progress import Progress
 from cirq_zxz._core.two_qubit.entangler import Entangler
 
 MAX_FITTED_QUBITS = 5
-_PATIENCE, _APPROXIMATE_PATIENCE = Patience(120, 10, 0.85), Patience(60, 6, 0.96)
+_PATIENCE, _APPROXIMATE_PATIENCE = StoppingRule(120, 10, 0.85), StoppingRule(60, 6, 0.96)
 
 # For each size of a unitary, the attempts in order: gates beyond the floor, and starts in a batch.
 _ATTEMPTS = {
@@ -29,7 +32,7 @@ _ATTEMPTS = {
 }
 # Where the floor is less sure to be within reach, there are fewer attempts at it.
 _WARY_ATTEMPTS = [(0, 1), (1, 1), (1, 1), (2, 1), (2, 1), (3, 1), (4, 1), (8, 1)]
-# A symmetry that holds within the first of these costs nothing, and within the second, fully.
+# A symmetry broken by more than the first wastes no parameter; by less than the second, one.
 _LOOSE_SYMMETRY, _TIGHT_SYMMETRY = 0.12, 0.01
 
 
@@ -53,7 +56,7 @@ def template_fit(
     """A circuit of fewer than `bound` gates that reaches the goal, or comes that close."""
 
     def attempt(
-        count: int, starts: int, patience: Patience, spare: int = 0
+        count: int, starts: int, patience: StoppingRule, spare: int = 0
     ) -> list[MatrixOp] | None:
         templates = np.array([_template(goal, coupling, count, spare, rng) for _ in range(starts)])
         model = Model.random(entangler, templates, coupling.size, rng)
@@ -98,7 +101,7 @@ def _missing_parameters(goal: Goal) -> int:
     """Those of generic columns, less those of the one-qubit gates that start a circuit."""
     n, k, d = goal.num_wires, goal.width, len(goal.columns)
     inputs = (k - 1).bit_length()
-    # A qubit that starts in |0> brings two, and so does one whose phase is free.
+    # A first one-qubit gate has two parameters, not three, on |0> or if its input phase is free.
     needed, given = {
         Freedom.PHASE: (2 * d * k - k * k - 1, 2 * n + inputs),
         Freedom.DIAGONAL: (2 * d * k - k * k - k, 2 * n),

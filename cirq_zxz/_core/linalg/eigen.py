@@ -34,7 +34,7 @@ def _cayley_eig(unitaries: Array, poles: Array) -> tuple[Array, Array, Array]:
         inverse = np.linalg.inv(shifted)
         vectors = np.linalg.eigh(1j * (inverse - dagger(inverse)))[1]
     except np.linalg.LinAlgError:
-        # An eigenvalue sits on the pole. The residuals of this guess send the nodes on.
+        # An eigenvalue sits on the pole. A wrong guess has a large residual, so the caller retries.
         vectors = np.zeros_like(shifted) + identity
     images = unitaries @ vectors
     values = np.einsum("nij,nij->nj", vectors.conj(), images)

@@ -15,8 +15,8 @@ XYZ = np.array([X, Y, Z])
 
 # Paulis as numbers, so that a product is an exclusive or.
 X_AXIS, Z_AXIS, Y_AXIS = 1, 2, 3
-FOLLOWING = 0, Y_AXIS, X_AXIS, Z_AXIS  # The one after each in the cycle X, Y, Z.
-PAULIS = np.array([ID, X, Z, Y])
+NEXT_AXIS = 0, Y_AXIS, X_AXIS, Z_AXIS  # The one after each in the cycle X, Y, Z.
+PAULIS = np.array([ID, X, Z, Y])  # Indexed by those numbers, so Z comes before Y.
 
 # The diagonal of Z⊗Z.
 ZZ_SIGNS = np.array([1, -1, -1, 1])

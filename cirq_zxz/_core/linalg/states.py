@@ -1,4 +1,4 @@
-"""How a state falls apart across cuts of its qubits."""
+"""Schmidt decompositions of a state across cuts of its qubits."""
 
 from collections.abc import Sequence
 
@@ -59,7 +59,7 @@ def smallest_factor(state: Array) -> list[int] | None:
 
 
 def with_lower_ranks(state: Array, dropped: float) -> tuple[Array, list[int]]:
-    """The state without a tail of that norm at each cut in turn, and the ranks that are left."""
+    """The state as an MPS that drops a norm of `dropped` at each cut, and its bond dimensions."""
     front, rest, ranks = np.ones((1, 1)), state.reshape(1, -1), []
     while rest.shape[1] > 2:
         columns, weights, rows = low_rank_svd(rest.reshape(2 * len(rest), -1), dropped)
@@ -69,8 +69,8 @@ def with_lower_ranks(state: Array, dropped: float) -> tuple[Array, list[int]]:
     return np.asarray(front @ rest).ravel(), ranks
 
 
-def thin_order(state: Array, dropped: float = tolerances.RANK_RESIDUAL) -> list[int]:
-    """An order of the wires, each the one that leaves the least entanglement with the rest."""
+def mps_order(state: Array, dropped: float = tolerances.RANK_RESIDUAL) -> list[int]:
+    """An order of the wires, chosen greedily, that keeps the Schmidt rank of each cut low."""
     left = list(range(len(state).bit_length() - 1))
     order: list[int] = []
     rest = state[None]

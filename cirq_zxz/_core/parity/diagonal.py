@@ -33,14 +33,14 @@ def entangling_parities(angles: Array) -> frozenset[int]:
 
 
 @functools.lru_cache(maxsize=512)
-def toured(coupling: Coupling, parities: frozenset[int], entangler: Entangler) -> Moves:
+def gray_moves(coupling: Coupling, parities: frozenset[int], entangler: Entangler) -> Moves:
     """One closed tour for each wire, over the parities that hold it and are still to do."""
     if not parities:
         return ()
     n = coupling.size
     support = wires_in(functools.reduce(int.__or__, parities), n)
     if len(support) < n and coupling.connects(support):
-        inner = toured(coupling.restricted(support), _renamed(parities, n, support), entangler)
+        inner = gray_moves(coupling.restricted(support), _renamed(parities, n, support), entangler)
         return tuple(Move(op, support[a], support[b]) for op, a, b in inner)
 
     # A wire that holds the others together waits, or their tours would have to pass through it.
@@ -53,12 +53,12 @@ def toured(coupling: Coupling, parities: frozenset[int], entangler: Entangler) -
         tour = gray_tour(coupling, wire, own, entangler, closed=True)
         options.append((price(tour, entangler) / len(own), wire, tour, own))
     _, _, tour, own = min(options, key=lambda option: option[:2])
-    return tour + toured(coupling, parities - own, entangler)
+    return tour + gray_moves(coupling, parities - own, entangler)
 
 
 @functools.lru_cache(maxsize=512)
 def _searched(coupling: Coupling, parities: frozenset[int], entangler: Entangler) -> Moves:
-    moves = toured(coupling, parities, entangler)
+    moves = gray_moves(coupling, parities, entangler)
     wires = sorted({wire for _, a, b in moves for wire in (a, b)})
     bound = price(moves, entangler)
     at_best = (len(parities) + len(wires) - 1) * entangler.cnot_cost

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.walsh import wire_bit
-from cirq_zxz._core.parity.moves import Move, Moves, Way, price
+from cirq_zxz._core.parity.moves import Move, MoveKind, Moves, price
 from cirq_zxz._core.two_qubit.entangler import Entangler
 
 
@@ -17,7 +17,9 @@ def gray_tour(
     *,
     closed: bool,
 ) -> Moves:
-    """Shows parities that all hold `target`, and restores the other wires (if closed, that too).
+    """Moves that put each parity on a wire in turn. Every parity must include `target`.
+
+    The other wires end as they began and, if `closed`, so does the target.
 
     The target may first swap its way to a wire with more neighbours.
     """
@@ -31,7 +33,7 @@ def _tour_from(
 ) -> Moves:
     held = [wire_bit(wire, coupling.size) for wire in range(coupling.size)]
     way = coupling.path(target, hub)
-    swaps = [Move(Way.SWAP, a, b) for a, b in itertools.pairwise(way)]
+    swaps = [Move(MoveKind.SWAP, a, b) for a, b in itertools.pairwise(way)]
     for _, a, b in swaps:
         held[a], held[b] = held[b], held[a]
 
@@ -60,7 +62,7 @@ def _tour_from(
                 if moves and moves[-1] == move:
                     moves.pop()
                     if move.b == hub:
-                        moves.append(move._replace(op=Way.PEEK))
+                        moves.append(move._replace(op=MoveKind.ZZ_ROTATION))
                 else:
                     moves.append(move)
         here = stop
@@ -68,7 +70,7 @@ def _tour_from(
 
 
 def _ladder(path: list[int]) -> list[Move]:
-    up = [Move(Way.CNOT, a, b) for a, b in itertools.pairwise(path)]
+    up = [Move(MoveKind.CNOT, a, b) for a, b in itertools.pairwise(path)]
     return up + up[-2::-1]
 
 

@@ -14,19 +14,19 @@ from cirq_zxz._core.entanglers.sycamore import SYC_PHASE
 from cirq_zxz._core.two_qubit.entangler import Entangler
 
 
-class Way(enum.Enum):
+class MoveKind(enum.Enum):
     """The CNOTs of a move on wires (a, b): 0 is a CNOT from a to b, 1 from b to a."""
 
     CNOT = (0,)
-    PEEK = (0, 0)  # Shows the parity of both wires and restores them.
-    WALK = (0, 1)  # Leaves b's parity on a, and that of both on b.
+    ZZ_ROTATION = (0, 0)  # A ZZ rotation: CNOT, a Z rotation on b, CNOT.
+    DOUBLE_CNOT = (0, 1)  # Leaves b's parity on a, and that of both on b.
     SWAP = (0, 1, 0)
-    # A SWAP with the ZZ rotation that makes it a single SYC. The rotation is owed back elsewhere.
+    # A SWAP with the ZZ rotation that makes it a single SYC. Another rotation makes up for it.
     SYC_SWAP = (1, 0, 1)
 
 
 class Move(NamedTuple):
-    op: Way
+    op: MoveKind
     a: int
     b: int
 
@@ -38,17 +38,17 @@ Moves = tuple[Move, ...]
 
 
 @functools.cache
-def prices(entangler: Entangler) -> dict[Way, int]:
+def prices(entangler: Entangler) -> dict[MoveKind, int]:
     """The native gates of each move that is worth making, from its KAK coordinates."""
     quarter = np.pi / 4
     table = {
-        Way.CNOT: entangler.cnot_cost,
-        Way.PEEK: entangler.count_at(quarter / 2, 0, 0),
-        Way.WALK: entangler.count_at(quarter, quarter, 0),
-        Way.SWAP: entangler.count_at(quarter, quarter, quarter),
+        MoveKind.CNOT: entangler.cnot_cost,
+        MoveKind.ZZ_ROTATION: entangler.count_at(quarter / 2, 0, 0),
+        MoveKind.DOUBLE_CNOT: entangler.count_at(quarter, quarter, 0),
+        MoveKind.SWAP: entangler.count_at(quarter, quarter, quarter),
     }
     if entangler.count_at(quarter, quarter, quarter - SYC_PHASE) == 1:
-        table[Way.SYC_SWAP] = 1
+        table[MoveKind.SYC_SWAP] = 1
     return table
 
 

@@ -13,7 +13,7 @@ from cirq_zxz._core.entanglers.sycamore import SYC_PHASE
 from cirq_zxz._core.linalg.paulis import H, X, Z, exp_i
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit
-from cirq_zxz._core.parity.moves import Moves, Way
+from cirq_zxz._core.parity.moves import MoveKind, Moves
 
 
 @attrs.frozen(eq=False)
@@ -35,7 +35,7 @@ class Network:
         for move in moves:
             for step, (control, target) in enumerate(move.cnots()):
                 builder.cnot(control, target)
-                if move.op is not Way.SYC_SWAP:
+                if move.op is not MoveKind.SYC_SWAP:
                     builder.rotate_if_due(target)
                 elif step == 0:
                     builder.borrow(target, SYC_PHASE)

@@ -8,7 +8,7 @@ import numpy as np
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit
-from cirq_zxz._core.parity.moves import Move, Moves, Way, prices
+from cirq_zxz._core.parity.moves import Move, MoveKind, Moves, prices
 from cirq_zxz._core.two_qubit.entangler import Entangler
 
 # Beyond this the beam strands on the last few parities, and the Gray code wins.
@@ -34,7 +34,7 @@ def search(
         Move(op, a, b)
         for op in prices(entangler)
         for edge in coupling.edges
-        for a, b in ((edge, edge[::-1]) if op in (Way.CNOT, Way.WALK) else (edge,))
+        for a, b in ((edge, edge[::-1]) if op in (MoveKind.CNOT, MoveKind.DOUBLE_CNOT) else (edge,))
     ]
     wanted = sum(1 << parity for parity in parities)
     bits = [wire_bit(wire, n) for wire in range(n)]
@@ -64,7 +64,7 @@ def _moved(states: Array, move: Move, n: int, wanted: int) -> Array:
     both = 1 << (states[:, move.a] ^ states[:, move.b])
     for control, target in move.cnots():
         states[:, target] ^= states[:, control]
-    if move.op is Way.SYC_SWAP:
+    if move.op is MoveKind.SYC_SWAP:
         # Its rotation can be paid back only on a parity that gets one of its own.
         return states[both & wanted != 0]
     states[:, n] &= ~both

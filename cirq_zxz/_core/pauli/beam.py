@@ -30,7 +30,7 @@ _SUPPORTS = _FIRST[MOVES] + 2 * _SECOND[MOVES]
 # Potentials that are closer than this belong to one state, up to one-qubit gates.
 _SAME = 1e-11
 _REMEMBERED = 1024
-# A guided search heeds so many strings, and one more for each state of its beam.
+# A guided search tries only moves that help a few strings: this many plus the beam's width.
 _GUIDES = 10
 # Unequal weights let the potential tell states apart.
 _JITTER = 1 + 1e-4 * np.random.default_rng(0).random(4096)
@@ -38,15 +38,18 @@ _DONE, _NEVER = -1, 1 << 20
 
 
 class Task(NamedTuple):
-    """Rotations come first among the strings. Then each wire is the home of three, a tableau's."""
+    """The strings to reduce: first the rotations, then X, Z and Y of each wire in the tableau.
+
+    A string of the tableau must end on its own wire, which is called its home.
+    """
 
     paulis: Array  # [wire, string]
     weights: Array
     precedes: Array  # [i, j]: whether the rotation j waits for i.
-    closed: int  # So many strings of the tableau have to reach their homes.
+    closed: int  # How many of the tableau's strings, from the first, must reach their homes.
 
 
-class Tactics(NamedTuple):
+class BeamOptions(NamedTuple):
     width: int
     power: float  # A cost counts as this power of it, so that cheap strings get most care.
     bonus: float  # What it is worth beyond its cost that a rotation is done.
@@ -54,9 +57,9 @@ class Tactics(NamedTuple):
     patience: int  # It gives up after so many moves without a lower potential.
 
 
-def searched(task: Task, costs: Costs, tactics: Tactics, limit: int) -> tuple[Array, bool]:
+def searched(task: Task, costs: Costs, beam_options: BeamOptions, limit: int) -> tuple[Array, bool]:
     """At most `limit` moves, each two wires and a number, and whether they complete the task."""
-    (size, count), rotations, width = task.paulis.shape, len(task.precedes), tactics.width
+    (size, count), rotations, width = task.paulis.shape, len(task.precedes), beam_options.width
     # After the wires, a state has a row for the strings' keys and one for what each waits for.
     states = np.empty((2 * width, size + 2, count), np.int32)
     root, units = states[width], np.repeat(costs.units[:, None], count, axis=1)
@@ -69,9 +72,9 @@ def searched(task: Task, costs: Costs, tactics: Tactics, limit: int) -> tuple[Ar
     trail[0, 0] = 0, 0, 1, 9
     steps, is_complete = _search(
         states, units, task.weights * _JITTER[:count], task.precedes, costs.by_key, costs.adjacent,
-        _values(tactics.power), rotations + task.closed, tactics.bonus, tactics.is_guided,
-        tactics.patience, trail, np.empty(width), np.full(_REMEMBERED, -1.0), np.empty((16, 4)),
-        np.zeros((size, size), np.int32),
+        _values(beam_options.power), rotations + task.closed, beam_options.bonus,
+        beam_options.is_guided, beam_options.patience, trail, np.empty(width),
+        np.full(_REMEMBERED, -1.0), np.empty((16, 4)), np.zeros((size, size), np.int32),
     )  # fmt: skip
     return trail[1 : steps + 1, 0, 1:].copy(), is_complete
 
@@ -191,7 +194,7 @@ def _tally(
     a: int,
     b: int,
 ) -> None:
-    """By their Paulis on the pair: what it gains that strings end on either wire, or on both."""
+    """Fills `bins[paulis, k]`: the change in potential if they end on a, b or both (k = 1-3)."""
     size, count = units.shape
     for index in range(16):
         bins[index, 1] = bins[index, 2] = bins[index, 3] = 0.0

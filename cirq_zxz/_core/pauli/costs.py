@@ -44,7 +44,7 @@ def _costs(coupling: Coupling) -> Costs:
         adjacent[a, b] = adjacent[b, a] = True
     trees = np.full(2**size, 99, np.int16)
     _span(trees, adjacent @ units)
-    # Each wire that only links others is first filled, and then emptied as they are.
+    # On the Steiner tree, each wire but one takes a gate to clear, and an empty one another first.
     costs = np.maximum(2 * trees - np.bitwise_count(np.arange(2**size, dtype=np.int32)) - 1, 0)
     return Costs(units, 2**size, np.concatenate([costs, costs + _ABSENCE]), adjacent)
 
@@ -55,7 +55,7 @@ def costs_on(coupling: Coupling) -> Costs:
 
 @kernel
 def _span(trees: Array, neighbours: Array) -> None:
-    """For each set of wires, the size of the smallest connected set that holds it."""
+    """For each set of wires, the number of wires in its smallest Steiner tree."""
     size = len(neighbours)
     trees[0] = 0
     for wires in range(len(trees)):

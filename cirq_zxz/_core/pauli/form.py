@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, is_pair, is_single
-from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.entries import IDENTITY, Entries, entries_of, product
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger

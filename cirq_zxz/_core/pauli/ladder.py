@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from cirq_zxz._core.circuit.op import MatrixOp
-from cirq_zxz._core.linalg.paulis import FOLLOWING, X_AXIS, Z_AXIS
+from cirq_zxz._core.linalg.paulis import NEXT_AXIS, X_AXIS, Z_AXIS
 from cirq_zxz._core.pauli.form import rotation_op
 
 
@@ -19,7 +19,7 @@ def ladder(
     def turn(kept: int, turned: int) -> None:
         """The quarter turn that adds or removes the Pauli on `kept`."""
         axis = Z_AXIS if string.get(turned) == X_AXIS else X_AXIS
-        sign = 1 if FOLLOWING[axis] == paulis[turned] else -1
+        sign = 1 if NEXT_AXIS[axis] == paulis[turned] else -1
         ops.append(rotation_op(kept, turned, paulis[kept], axis, sign))
         paulis[turned] ^= axis
 

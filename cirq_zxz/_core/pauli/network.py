@@ -10,7 +10,7 @@ import numpy as np
 
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.beam import Tactics
+from cirq_zxz._core.pauli.beam import BeamOptions
 from cirq_zxz._core.pauli.costs import MAX_GRAPH_WIRES
 from cirq_zxz._core.pauli.remainder import Remainder
 from cirq_zxz._core.pauli.tableau import strings_of
@@ -18,11 +18,11 @@ from cirq_zxz._core.pauli.tidying import gate_counts
 
 # A table of up to so many gates and wires gets one search over all its moves.
 _SHORT_GATES, _SHORT_WIRES = 24, 7
-# A longer one gets searches of so many moves that see so many rotations. The first moves are kept.
-_MOVES, _SEEN, _KEPT = 40, 256, 25
+# A longer one goes in steps: search _MOVES moves on the next _LOOKAHEAD rotations, and keep _KEPT.
+_MOVES, _LOOKAHEAD, _KEPT = 40, 256, 25
 # On more wires than this, the beam gets narrower.
 _FULL_WIDTH_WIRES = 16
-# A rotation that waits for one more in a row counts this much less, all-to-all and on a graph.
+# A rotation's weight falls by this factor for each layer before it. The key is "all-to-all".
 _DECAY = {True: 0.8, False: 0.85}
 _BONUS = {True: 2.0, False: 0.5}
 # What a string of the tableau counts beside the last rotation.
@@ -60,10 +60,10 @@ def clifford_network(tableau: Array, width: int) -> Array | None:
 
 
 def _make_all(rest: Remainder, width: int, limit: int) -> bool:
-    front, tableau = rest.front(_SEEN), np.full(3 * len(rest.wires), _TABLEAU_WEIGHT)
-    tactics = Tactics(width, power=0.3, bonus=1.0, is_guided=False, patience=6)
+    front, tableau = rest.front(_LOOKAHEAD), np.full(3 * len(rest.wires), _TABLEAU_WEIGHT)
+    beam_options = BeamOptions(width, power=0.3, bonus=1.0, is_guided=False, patience=6)
     weights = np.concatenate([0.9**front.layers, tableau])
-    moves, is_complete = rest.search(front, weights, tactics, limit, len(tableau))
+    moves, is_complete = rest.search(front, weights, beam_options, limit, len(tableau))
     if is_complete := is_complete and len(front.strings) == len(rest.left):
         rest.make(moves, front)
     return is_complete
@@ -72,13 +72,15 @@ def _make_all(rest: Remainder, width: int, limit: int) -> bool:
 def _make_rotations(rest: Remainder, width: int, limit: int, spent: Array) -> bool:
     """`spent` is what the old table had taken by each rotation."""
     size, is_full = len(rest.wires), rest.coupling.is_complete
-    tactics = Tactics(width, power=0.3, bonus=_BONUS[is_full], is_guided=True, patience=_MOVES)
+    beam_options = BeamOptions(
+        width, power=0.3, bonus=_BONUS[is_full], is_guided=True, patience=_MOVES
+    )
     while left := len(rest.left):
-        front = rest.front(_SEEN)
+        front = rest.front(_LOOKAHEAD)
         weights, is_last = _DECAY[is_full] ** front.layers, len(front.strings) == left
         tableau = np.full(3 * size * is_last, _TABLEAU_WEIGHT * weights.min())
         moves, is_complete = rest.search(
-            front, np.concatenate([weights, tableau]), tactics, _MOVES, 0
+            front, np.concatenate([weights, tableau]), beam_options, _MOVES, 0
         )
         rest.make(moves if is_complete and is_last else moves[:_KEPT], front)
         old_count = spent[max(len(spent) - len(rest.left) - 1, 0)]
@@ -97,9 +99,11 @@ def _make_clifford(rest: Remainder, width: int, limit: int) -> bool:
             return not costs.any() and room >= 0
         is_small = size <= _CLIFFORD_WIRES[rest.coupling.is_complete]
         if is_small or (may_guide and costs.max() <= _SPARSE):
-            tactics = Tactics(width, power=-0.2, bonus=0.0, is_guided=not is_small, patience=12)
+            beam_options = BeamOptions(
+                width, power=-0.2, bonus=0.0, is_guided=not is_small, patience=12
+            )
             most, may_guide = min(room, 2 * size**2), False
-            moves, is_complete = rest.search(front, np.ones(3 * size), tactics, most, 3 * size)
+            moves, is_complete = rest.search(front, np.ones(3 * size), beam_options, most, 3 * size)
             if is_complete:
                 rest.make(moves, front)
                 return True
@@ -118,10 +122,10 @@ def _free_wire(rest: Remainder, costs: Array, width: int, limit: int) -> bool:
         totals[list(nx.articulation_points(coupling.graph))] = np.inf
     rest.wires.insert(0, rest.wires.pop(int(totals.argmin())))
     front, size = rest.front(0), coupling.size
-    tactics = Tactics(width, power=0.5, bonus=0.0, is_guided=True, patience=12)
+    beam_options = BeamOptions(width, power=0.5, bonus=0.0, is_guided=True, patience=12)
     for focus in (4.0, 32.0, 256.0):
         weights = np.repeat([focus, 1.0], [3, 3 * size - 3])
-        moves, is_complete = rest.search(front, weights, tactics, min(limit, 12 * size), 3)
+        moves, is_complete = rest.search(front, weights, beam_options, min(limit, 12 * size), 3)
         if is_complete:
             rest.make(moves, front)
             rest.wires.pop(0)

@@ -7,7 +7,7 @@ import numpy as np
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.kernel import kernel
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.beam import MOVES, Tactics, Task, searched
+from cirq_zxz._core.pauli.beam import MOVES, BeamOptions, Task, searched
 from cirq_zxz._core.pauli.costs import costs_on
 from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, TAG
 from cirq_zxz._core.pauli.tableau import Strings
@@ -64,7 +64,7 @@ class Remainder:
         return np.asarray(costs.by_key[keys].reshape(-1, 3))
 
     def search(
-        self, front: Front, weights: Array, tactics: Tactics, limit: int, closed: int
+        self, front: Front, weights: Array, beam_options: BeamOptions, limit: int, closed: int
     ) -> tuple[Array, bool]:
         """Moves for the front and for so many `closed` strings of the tableau, as `searched`.
 
@@ -76,7 +76,7 @@ class Remainder:
             front.precedes,
             closed,
         )
-        moves, is_complete = searched(task, costs_on(self.free_coupling()), tactics, limit)
+        moves, is_complete = searched(task, costs_on(self.free_coupling()), beam_options, limit)
         moves[:, :2] = np.take(self.wires, moves[:, :2])
         return moves, is_complete
 

@@ -7,7 +7,7 @@ import math
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.entries import Entries
-from cirq_zxz._core.linalg.paulis import FOLLOWING
+from cirq_zxz._core.linalg.paulis import NEXT_AXIS
 
 _HALF = math.sqrt(0.5)
 
@@ -38,12 +38,12 @@ def _between(spin: list[float], first: int, last: int) -> list[tuple[int, float]
     """Euler angles about `first`, and then the quarter turn that takes it to `last`."""
     turn = []
     if axis := first ^ last:
-        w, x, y, z = spin[0], spin[axis], spin[FOLLOWING[axis]], spin[FOLLOWING[FOLLOWING[axis]]]
+        w, x, y, z = spin[0], spin[axis], spin[NEXT_AXIS[axis]], spin[NEXT_AXIS[NEXT_AXIS[axis]]]
         spin, turn = [_HALF * (w + x)] * 4, [(axis, 1.0)]
-        spin[axis], spin[FOLLOWING[axis]] = _HALF * (x - w), _HALF * (y + z)
-        spin[FOLLOWING[FOLLOWING[axis]]] = _HALF * (z - y)
-    middle = FOLLOWING[first]
-    w, x, y, z = spin[0], spin[middle], spin[FOLLOWING[middle]], spin[first]
+        spin[axis], spin[NEXT_AXIS[axis]] = _HALF * (x - w), _HALF * (y + z)
+        spin[NEXT_AXIS[NEXT_AXIS[axis]]] = _HALF * (z - y)
+    middle = NEXT_AXIS[first]
+    w, x, y, z = spin[0], spin[middle], spin[NEXT_AXIS[middle]], spin[first]
     along, across = math.hypot(w, z), math.hypot(x, y)
     mean, gap = math.atan2(z, w), math.atan2(y, x)
     if across <= tolerances.NOISE:

@@ -113,7 +113,7 @@ def _multiply(paulis: Array, powers: Array, left: int, right: int) -> None:
 
 
 def phase_of(table: Array, turns: Array, size: int) -> complex:
-    """The factor that Cliffords amount to, if they leave |0...0> as it is. A tableau loses it."""
+    """The global phase of Cliffords that map |0...0> to itself. A tableau does not hold it."""
     paulis = np.vstack([2 * np.eye(size, dtype=np.uint8), np.zeros((1, size), np.uint8)])
     powers, bits = np.zeros(size + 1, int), np.zeros(size, int)
     eighths = _follow_amplitude(table, turns, paulis, powers, bits, *np.full((2, size), -1))
@@ -130,9 +130,9 @@ def _follow_amplitude(
     pivots: Array,
     holders: Array,
 ) -> int:
-    """Follows a stabiliser state, and the phase of one basis state `bits` that it has a share of.
+    """Simulates a stabiliser state, and tracks the phase of one nonzero amplitude, at `bits`.
 
-    The stabilisers' X parts are kept in reduced echelon form, which tells at once how that share
+    The stabilisers' X parts are kept in reduced echelon form, which tells how that amplitude
     is related to the one that a gate mixes it with. `holders` is the inverse of `pivots`.
     """
     size, eighths = len(bits), 0
@@ -158,7 +158,7 @@ def _follow_amplitude(
             power = (p == 3) + (q == 3) - sign
             added = ratio + power + (p & 2 * (bits[a] ^ p & 1)) + (q & 2 * (bits[b] ^ q & 1)) & 3
             if not misfits and added == 2:
-                # The two shares cancel, so the other basis state is followed from here on.
+                # The two amplitudes cancel, so the other basis state is followed from here on.
                 eighths += 2 * ratio
                 bits[a] ^= p & 1
                 bits[b] ^= q & 1

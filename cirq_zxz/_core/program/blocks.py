@@ -12,7 +12,7 @@ from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, Subcircuit, is_
 from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.program.efforts import RULES, Attempt
+from cirq_zxz._core.program.effort_levels import RULES, Attempt
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.search.signs import purity
@@ -20,7 +20,7 @@ from cirq_zxz._core.structure.observables import find_observables
 
 # A longer circuit is not taken apart again: no pass would gain what it costs.
 _MAX_OPENED_GATES = 1200
-# The purities of its wires, which one-qubit gates do not change.
+# The purities of a Fredkin gate's wires. One-qubit gates before and after do not change them.
 _FREDKIN = sorted(purity(np.eye(8)[[0, 1, 2, 3, 4, 6, 5, 7]], (wire,)) for wire in range(3))
 
 

@@ -21,7 +21,7 @@ from cirq_zxz._core.linalg.stacks import (
     qubit_count,
     reorder_qubits,
 )
-from cirq_zxz._core.program.efforts import Attempt
+from cirq_zxz._core.program.effort_levels import Attempt
 from cirq_zxz._core.structure.layout import distant
 
 # Numbers and gates, of all entries together: some tens of megabytes.

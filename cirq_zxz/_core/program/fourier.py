@@ -14,7 +14,7 @@ from cirq_zxz._core.program.fourier_networks import Region, network, network_cou
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import unfused
-from cirq_zxz._core.two_qubit.native import pair_counts
+from cirq_zxz._core.two_qubit.native import native_counts
 
 # On fewer wires, Pauli networks and swaps that merge with the gates cost as little.
 _MIN_WIRES, _MIN_LINE = 4, 5
@@ -64,7 +64,7 @@ def _runs(ops: list[Op]) -> dict[tuple[Op, int], _Run]:
     run_of: dict[tuple[Op, int], _Run] = {}
     latest: dict[int, _Run] = {}
     since: dict[int, list[MatrixOp]] = defaultdict(list)
-    for op, count in zip(ops, pair_counts(ops, CZ).tolist(), strict=True):
+    for op, count in zip(ops, native_counts(ops, CZ).tolist(), strict=True):
         if is_single(op):
             since[op.wires[0]].append(op)
         elif count == 2 and is_pair(op) and all(op.axes or [0]):

@@ -62,7 +62,7 @@ class Lanes:
         return bool(_GONE < self._table[row, KIND] < WALL)
 
     def windows(self, most_wires: int, stride: int = 1) -> list[Window]:
-        """Around every so-manyth gate: all on three wires, and those that extend the fullest."""
+        """Around one gate in `stride`: windows on three wires, then wider ones from the fullest."""
         anchors = np.flatnonzero(self.costs)[::stride].copy()
         found = np.empty((len(anchors) * _MAX_BORDER * most_wires, _FIRST_WIRE + most_wires), int)
         found = found[: self._scan(anchors, 0, _RANKING_ROWS, found)]

@@ -26,7 +26,7 @@ def route(program: Program, settings: Settings) -> Program | None:
 
 
 def place_with_its_swaps(program: Program, settings: Settings) -> Program | None:
-    """To drop swaps changes who meets whom, and with them the program may fit the chip."""
+    """Keeps the program's own swaps, if with them it fits the chip without any routing."""
     if not drop_swaps(program, settings):
         return None
     placer = _placer(program.hardware, settings)

@@ -44,7 +44,7 @@ def cheapest(*alternatives: Sequence[Pass], stop_at_share: float = 0.0) -> Pass:
 
 
 def at_each_effort(*passes: Pass) -> Pass:
-    """With the result of less effort as an alternative, more never gives more gates."""
+    """Also runs the passes at each lower effort, so that more effort never gives more gates."""
 
     def with_less_effort(program: Program, settings: Settings) -> Program | None:
         lower = settings.level.lower

@@ -8,7 +8,7 @@ from cirq_zxz._core.program.gathering import Lanes, Window
 
 
 class Patience:
-    """A count of tries that gains top up, so that a search ends soon where there is none."""
+    """A budget of failed tries. Each success adds to it, so a fruitless search ends soon."""
 
     def __init__(self, failures: float, reward: float, gates: float) -> None:
         """Allows so many `failures` at 100 gates, growing with the square root of the gates.
@@ -23,7 +23,7 @@ class Patience:
         return self._tries > 0
 
     def windows(self, lanes: Lanes, least: Mapping[int, int], stride: int = 1) -> Iterator[Window]:
-        """Those with the `least` gates for their wires. One that the caller closes was a gain.
+        """Windows with at least `least[size]` gates. The caller closes those that it shortens.
 
         The fullest come first, and shapes that recur, since a gain on one is likely on all.
         """

@@ -5,8 +5,8 @@ from cirq_zxz._core.program.blocks import synthesise_blocks
 from cirq_zxz._core.program.cancel import cancel
 from cirq_zxz._core.program.fourier import fourier_regions
 from cirq_zxz._core.program.mapping import place_as_matrix, place_with_its_swaps, route
-from cirq_zxz._core.program.networks import network_regions, network_windows
 from cirq_zxz._core.program.passes import Pass, always, at_each_effort, cheapest
+from cirq_zxz._core.program.pauli_networks import network_regions, network_windows
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.scheduling import schedule
 from cirq_zxz._core.program.simplify import simplify

@@ -15,7 +15,7 @@ from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.form import PauliForm
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_counts
+from cirq_zxz._core.two_qubit.native import native_counts
 
 
 class Cost(NamedTuple):
@@ -45,7 +45,7 @@ class Program:
     coupling: Coupling | None  # The pairs that the gates are on and must stay on, once they are.
     slack: float  # The rounding error that windows may still add, in the spectral norm.
     is_unital: bool  # No resets, classical controls or ancillas: budgets may use the mean error.
-    angle: float = 0.0  # A bound on how far approximation has moved it.
+    angle: float = 0.0  # Bounds the error of approximation: the infidelity is at most sin²(angle).
     # Its ops as tables, which the first pass that needs them makes for the next ones too.
     slices: list[Slice] = attrs.field(init=False, factory=list)
     _counts: dict[Entangler, Array] = attrs.field(init=False, factory=dict)
@@ -71,7 +71,7 @@ class Program:
     def counts(self, entangler: Entangler) -> Array:
         """The native gates of each op that is a pair."""
         if entangler not in self._counts:
-            self._counts[entangler] = pair_counts(self.ops, entangler)
+            self._counts[entangler] = native_counts(self.ops, entangler)
         return self._counts[entangler]
 
     def cost(self, entangler: Entangler, budget: Budget) -> Cost:

@@ -11,7 +11,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.program.cache import MatrixCache
-from cirq_zxz._core.program.efforts import LEVELS, EffortLevel
+from cirq_zxz._core.program.effort_levels import LEVELS, EffortLevel
 from cirq_zxz._core.progress import Progress
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.two_qubit.entangler import Entangler

@@ -33,7 +33,7 @@ def simplify(program: Program, settings: Settings) -> Program:
 
 
 def rewritten(program: Program, entangler: Entangler, search: Search) -> Program | None:
-    """With the search's tables, and simplified, unless it has none or they take more gates."""
+    """The program rebuilt from the tables that `search` finds. None if none, or if longer."""
     best = None
     for _ in range(_ROUNDS):
         if not program.slices:

@@ -1,4 +1,4 @@
-"""Toffoli gates without a search: 6 CZ alone, and 4 or 3 each where two can share a wrong phase.
+"""Expands Toffolis: 6 CZ alone, and 4 or 3 each for two whose relative phases cancel.
 
 A phase that depends on some values may be taken back wherever wires hold those values again. That
 is so between a Toffoli that computes something and the one that uncomputes it.
@@ -27,7 +27,7 @@ from cirq_zxz._core.two_qubit.native import group_counts
 
 # How many ops on either side of a Toffoli are looked at for a gate to merge with.
 _REACH = 32
-_EIGHTHS = {sign: exp_i(sign * np.pi / 8, Z) for sign in (1, -1)}
+_T_ROTATIONS = {sign: exp_i(sign * np.pi / 8, Z) for sign in (1, -1)}
 
 
 def expand_toffolis(program: Program, settings: Settings) -> Program:
@@ -78,7 +78,7 @@ def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
         for at, sign in ((first, 1), (row, -1)):
             del alone[at]
             hadamard = MatrixOp(ops[at].wires[2:], H)
-            circuits[at] = [hadamard, *_controlled_turn(ops[at].wires, sign), hadamard]
+            circuits[at] = [hadamard, *_controlled_iz(ops[at].wires, sign), hadamard]
     return circuits, set(alone)
 
 
@@ -116,17 +116,17 @@ def _neighbours(ops: list[Op], wires: tuple[int, ...]) -> list[Op]:
 def _whole(wires: tuple[int, ...], pair: tuple[int, ...], is_first: bool, sign: int) -> list[Op]:
     (third,) = set(wires) - set(pair)
     phase, hadamard = diagonal_op(pair, np.diag([1, 1, 1, sign * 1j])), MatrixOp(wires[2:], H)
-    turn = _controlled_turn((*pair, third), -sign)
+    turn = _controlled_iz((*pair, third), -sign)
     return [hadamard, *([phase, *turn] if is_first else [*turn, phase]), hadamard]
 
 
-def _controlled_turn(wires: tuple[int, ...], sign: int) -> list[Op]:
+def _controlled_iz(wires: tuple[int, ...], sign: int) -> list[Op]:
     """sign·iZ where both controls are 1. That of one sign mirrors that of the other."""
     a, b, target = wires
     ops: list[Op] = []
     for control, angle in zip((b, a, b, a), (1, -1, 1, -1), strict=True):
         ops += (
-            diagonal_op((target,), _EIGHTHS[sign * angle]),
+            diagonal_op((target,), _T_ROTATIONS[sign * angle]),
             cnot(control, target),
         )
     return ops[::sign]

@@ -13,7 +13,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, kron, polished
 from cirq_zxz._core.program.blocks import needed_attempt
 from cirq_zxz._core.program.cache import standard_frames
-from cirq_zxz._core.program.efforts import Attempt, Stage
+from cirq_zxz._core.program.effort_levels import Attempt, Stage
 from cirq_zxz._core.program.gathering import Lanes, Window
 from cirq_zxz._core.program.patience import Patience
 from cirq_zxz._core.program.program import Program

@@ -13,7 +13,7 @@ A, B, TICK, HORIZON, SAVING, PARENTS, LINKS, GROUPS = range(8)
 # come the place of each wire, the wire at each place, what each move saves by merging with a gate,
 # and a ring of flags for the nodes from the oldest open one on. `offsets` says where those begin.
 FIRST, COUNT, EVENT, HASH, SPOTS = range(5)
-# What it counts, in native gates, that a node is done.
+# The reward for each node that has been run, in native gates. A node is an op to be routed.
 _DONE = 0.75
 
 

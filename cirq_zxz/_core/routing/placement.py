@@ -13,10 +13,10 @@ from cirq_zxz._core.circuit.op import Op, is_pair
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.routing.dependencies import Schedule
 from cirq_zxz._core.routing.embedding import embeddings
 from cirq_zxz._core.routing.positions import Positions
 from cirq_zxz._core.routing.router import Route, Router, ScheduleTables
-from cirq_zxz._core.routing.schedule import Schedule
 from cirq_zxz._core.routing.subgraph import could_fit, fits
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import swap_surcharges
@@ -25,7 +25,7 @@ from cirq_zxz._core.two_qubit.native import swap_surcharges
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
 
 
-class Thoroughness(NamedTuple):
+class RoutingEffort(NamedTuple):
     patches: int
     passes: int  # Forward and backward in turn, each starting where the one before ended.
     width: int  # Of the beam, on up to 16 wires. A step costs more on more, so there it is less.
@@ -43,7 +43,7 @@ class Routed(NamedTuple):
 class _Trial(NamedTuple):
     patch: tuple[int, ...]
     router: Router
-    way: int  # 1 for the reversed program, a route through which is one too, read backwards.
+    way: int  # 1 for the reversed program. Its route, read backwards, also routes the program.
     start: list[int] | None
 
 
@@ -51,7 +51,7 @@ class _Trial(NamedTuple):
 class Placer:
     hardware: Hardware
     entangler: Entangler
-    thoroughness: Thoroughness
+    routing_effort: RoutingEffort
     rng: np.random.Generator
 
     def pinned(
@@ -106,7 +106,7 @@ class Placer:
         hardware, coupling = self.hardware, self.hardware.coupling
         if hardware.is_uniform or not len(weights):
             return [tuple(range(len(weights)))]
-        patches = embeddings(weights, hardware, self.thoroughness.patches)
+        patches = embeddings(weights, hardware, self.routing_effort.patches)
         a, b = np.nonzero(weights)
         exact = [
             p for p in patches if (coupling.distances[np.take(p, a), np.take(p, b)] == 1).all()
@@ -126,7 +126,7 @@ class Placer:
     def _searched(self, ops: list[Op], patches: list[tuple[int, ...]]) -> Routed:
         """Narrow beams try several beginnings, and a wide one goes on from the best."""
         both_ways, size = self._tables([Schedule(ops), Schedule(ops[::-1])], 0), len(patches[0])
-        width, count = self._width(size), self.thoroughness.passes
+        width, count = self._width(size), self.routing_effort.passes
         found: list[tuple[Route, _Trial]] = []
 
         def run(trial: _Trial, width: int, count: int) -> None:
@@ -135,7 +135,7 @@ class Placer:
                 found.append((route, trial))
                 trial = trial._replace(way=1 - trial.way, start=route.end)
 
-        for patch in itertools.islice(itertools.cycle(patches), self.thoroughness.patches):
+        for patch in itertools.islice(itertools.cycle(patches), self.routing_effort.patches):
             router = Router(self.hardware.restricted(patch), self._swap_price, self.rng, ())
             for way, start in (0, list(range(size))), (0, None), (1, None):
                 run(_Trial(patch, router, way, start), max(width // 6, 2), count - (start is None))
@@ -147,7 +147,7 @@ class Placer:
         return routed
 
     def _width(self, size: int) -> int:
-        return max(round(self.thoroughness.width * min(1, 16 / size)), 2)
+        return max(round(self.routing_effort.width * min(1, 16 / size)), 2)
 
     @property
     def _swap_price(self) -> int:

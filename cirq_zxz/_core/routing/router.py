@@ -14,18 +14,18 @@ import numpy as np
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.routing import kernels
+from cirq_zxz._core.routing.dependencies import Schedule
 from cirq_zxz._core.routing.positions import Positions
-from cirq_zxz._core.routing.schedule import Schedule
 
-# A node's pull falls by a factor e in 100 ticks. These many pass with each layer and with each node
-# before it, and one that is further off than the horizon does not count.
+# A gate's weight in the look-ahead falls by a factor e every 100 ticks. Each layer and each gate
+# before it adds ticks, and a gate beyond the horizon is ignored.
 _LAYER_TICKS, _NODE_TICKS, _HORIZON = 35, 2, 450
 _DECAYS = np.exp(-np.arange(_HORIZON) / 100)
 _RING = 256  # A power of two, and no fewer than the nodes within the horizon.
-# How many swaps away a wire counts that has no place yet.
+# The distance, in swaps, that is assumed for a wire that is not placed yet.
 _UNPLACED = 1.5
 # In native gates, what decides between equal moves: enough to break ties, and no more.
-_TOLL = 1e-3
+_TIE_BREAK = 1e-3
 _STEPS = 2048  # About as many as the trail of one search has room for.
 
 
@@ -81,7 +81,7 @@ class Router:
         u, v = moves[:count].T
         errors = hardware.pair_errors[u, v]
         self._tolls = np.zeros(len(moves))
-        self._tolls[:count] = swap_price + _TOLL * errors / (errors.max() or 1)
+        self._tolls[:count] = swap_price + _TIE_BREAK * errors / (errors.max() or 1)
         move_of = np.full((n + 1, n + 1), count + n, np.uint32)
         move_of[u, v] = move_of[v, u] = np.arange(count)
         # Rows `exits[p, 0]` up to `exits[p + 1, 0]` list place p's neighbours, each with its move.
@@ -103,7 +103,7 @@ class Router:
         n, schedule, stay = self.coupling.size, tables.schedule, len(self._tolls) - 1
         # Places fill up from one corner, which leaves no holes for the last wires.
         arrivals, corner = self._tolls[-n - 1 : -1], self._distances[self._rng.integers(n)].argmax()
-        arrivals[:] = _TOLL * (2 * self._distances[corner] + self._rng.random(n))
+        arrivals[:] = _TIE_BREAK * (2 * self._distances[corner] + self._rng.random(n))
 
         wires, bank = kernels.SPOTS + n + 1 + len(self._homes), 2 * width
         offsets = wires, savings, ring = wires, wires + n + 1, wires + n + stay + 2

@@ -10,12 +10,12 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.fitting.goal import Goal
 from cirq_zxz._core.fitting.model import Model
-from cirq_zxz._core.fitting.solver import Patience, fitted
+from cirq_zxz._core.fitting.solver import StoppingRule, fitted
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.progress import Progress, silent
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import pair_count
+from cirq_zxz._core.two_qubit.native import native_count
 
 # What a call costs beside its arithmetic, in the units of `Search.work`.
 _OVERHEAD = 1.0
@@ -43,7 +43,7 @@ class Search:
         """How many circuits are fitted at once: as many as cost little more than one."""
         return max(2048 // (len(self.goal.columns) * self.goal.width * 2), 1)
 
-    def fit(self, model: Model, patience: Patience) -> tuple[Model, Array]:
+    def fit(self, model: Model, patience: StoppingRule) -> tuple[Model, Array]:
         """The fitted circuits and their infidelities, which are zero for exact ones."""
         fit = fitted(self.goal, model, patience)
         d, k, blocks = len(self.goal.columns), self.goal.width, model.shapes.shape[1]
@@ -54,7 +54,7 @@ class Search:
         return fit.model, np.where(fit.errors <= tolerances.FIT_RESIDUAL, 0, inexact)
 
     def found(self, ops: list[MatrixOp], infidelity: float) -> Found:
-        return Found(ops, pair_count(ops, self.entangler), float(infidelity))
+        return Found(ops, native_count(ops, self.entangler), float(infidelity))
 
     def price(self, found: Found) -> float:
         return self.budget.price(found.count, found.infidelity)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core.circuit.op import MatrixOp
-from cirq_zxz._core.fitting.model import Model, random_spins
-from cirq_zxz._core.fitting.solver import Patience
+from cirq_zxz._core.fitting.model import Model, haar_gates
+from cirq_zxz._core.fitting.solver import StoppingRule
 from cirq_zxz._core.fitting.wiring import pair_orders
 from cirq_zxz._core.linalg.stacks import apply_gate, dagger, kron
 from cirq_zxz._core.search.context import Found, Search
 
-_PATIENCE = Patience(40, 3, 0.97)
-# A search that one block for each wire does not bring this much closer is given up.
+_PATIENCE = StoppingRule(40, 3, 0.97)
+# A search gives up if n more blocks, on n wires, leave more than this share of the distance.
 _STALL_SHARE = 0.9
 _BLOCK_PRICE = 3
 # This near, the pace of a search tells whether it will arrive.
@@ -55,7 +55,7 @@ def grown(search: Search, most_blocks: int, beam: int, tries: int) -> Growth:
 
 
 def _has_stalled(history: list[float], n: int, blocks_left: int | None) -> bool:
-    """A hidden circuit comes out at a steady pace, and what is generic ever more slowly."""
+    """The distance falls steadily if a short circuit exists, and ever more slowly if not."""
     if len(history) > n and history[-1] > _STALL_SHARE * history[-1 - n]:
         return True
     if blocks_left is None or len(history) <= 2 or history[-1] > _NEAR:
@@ -97,7 +97,7 @@ def _insertions(search: Search, ops: list[MatrixOp], count: int) -> Iterator[lis
         block = dagger(left[row] @ right[row])
         if is_stationary:
             # No place gains to first order, as on a GHZ state. A random block gets the fit going.
-            block = kron(random_spins(search.rng, 2)) * [1, 1, 1, -1] @ block
+            block = kron(haar_gates(search.rng, 2)) * [1, 1, 1, -1] @ block
         yield [*ops[:place], MatrixOp(pair, block), *ops[place:]]
 
 

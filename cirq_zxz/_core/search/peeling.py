@@ -9,7 +9,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp
-from cirq_zxz._core.fitting.shapes import PAULIS, TWO_BODY_PART
+from cirq_zxz._core.fitting.shapes import PAULI_PAIRS, TWO_BODY_PART
 from cirq_zxz._core.linalg.stacks import (
     Array,
     apply_gate,
@@ -23,7 +23,7 @@ from cirq_zxz._core.linalg.states import low_rank_svd
 _STARTS, _ITERATIONS = 8, 30
 # Above this rank the fits are slow, and the circuit too deep for growth to finish.
 _MAX_RANK = 64
-_GENERATORS = PAULIS[TWO_BODY_PART]
+_GENERATORS = PAULI_PAIRS[TWO_BODY_PART]
 
 
 def peeled(
@@ -37,7 +37,7 @@ def peeled(
     while todo:
         cut, is_output = todo.pop()
         matrix = rest if is_output else dagger(rest)
-        if (gate := _unwinding(_across(matrix, cut), rng)) is not None:
+        if (gate := _rank_reducer(_across(matrix, cut), rng)) is not None:
             matrix = apply_gate(gate, [cut - 1, cut], matrix)
             rest = matrix if is_output else dagger(matrix)
             sides[is_output].append(
@@ -60,7 +60,7 @@ def _across(matrix: Array, cut: int) -> Array:
     return (columns * values).reshape(len(rows), 4, -1)
 
 
-def _unwinding(tensor: Array, rng: np.random.Generator) -> Array | None:
+def _rank_reducer(tensor: Array, rng: np.random.Generator) -> Array | None:
     """A gate on the middle index that divides the rank by four, by damped Gauss-Newton steps."""
     shape = 2 * len(tensor), -1
     rank = len(weights := low_rank_svd(tensor.reshape(shape), tolerances.BREAKDOWN)[1])

@@ -1,16 +1,16 @@
-"""Tries each block of a circuit at a lower price, and lets the others make up for it."""
+"""Tries each two-qubit block with fewer native gates, and refits the circuit to make up."""
 
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.fitting.model import Model
-from cirq_zxz._core.fitting.solver import Patience
+from cirq_zxz._core.fitting.solver import StoppingRule
 from cirq_zxz._core.search.context import Found, Search
 from cirq_zxz._core.two_qubit.kak import interaction
 
-_EXACT = Patience(60, 4, 0.8)
-_ROUGH, _THOROUGH = Patience(3, 3, 1), Patience(30, 3, 0.99)
+_EXACT = StoppingRule(60, 4, 0.8)
+_ROUGH, _THOROUGH = StoppingRule(3, 3, 1), StoppingRule(30, 3, 0.99)
 # A block this close to a cheaper shape has converged on it, and all such take it at once.
 _SNAP = 1e-5
 _ROUNDS = 4

@@ -6,12 +6,12 @@ Growth and pruning only move downhill, and stall on matrices as symmetric as a T
 import numpy as np
 
 from cirq_zxz._core.fitting.model import Model
-from cirq_zxz._core.fitting.solver import Patience
+from cirq_zxz._core.fitting.solver import StoppingRule
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.search.context import Found, Search
 
-_PATIENCE = Patience(120, 8, 0.87)
+_PATIENCE = StoppingRule(120, 8, 0.87)
 _POPULATION, _PARENTS = 64, 10
 # Generations at one and at two gates below the best known.
 _GENERATIONS = (12, 3)

@@ -1,4 +1,4 @@
 """The ways to a circuit. A strategy is a function of a `Problem` and a `Contest`.
 
-The engine lists them. `problem`, `parts` and `recursion` hold what several of them share.
+The engine lists them. `problem`, `parts` and `generic_unitary` hold what several of them share.
 """

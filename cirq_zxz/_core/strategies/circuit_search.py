@@ -60,7 +60,7 @@ def exact_search(problem: Problem, contest: Contest) -> None:
 
 
 def peeling_search(problem: Problem, contest: Contest) -> None:
-    """Takes the outer gates off a circuit on a line, and sends the rest to the front door."""
+    """Takes the outer gates off a circuit on a line, and solves the rest as a new problem."""
     if not _applies(problem) or not problem.is_unitary or problem.size < 4 or problem.is_plain:
         return
     if contest.has_structure or not signs.entangles_little(problem.columns):
@@ -98,7 +98,7 @@ def budget_search(problem: Problem, contest: Contest) -> None:
 
 
 def shortening(problem: Problem, contest: Contest) -> None:
-    """Starts from the best circuit so far, of a three-qubit matrix with structure."""
+    """Prunes the best circuit of a structured matrix on 3 or 4 qubits, and on 3 varies it."""
     best, exact = contest.best, attrs.evolve(problem, budget=Budget())
     if not best or not _applies(problem) or problem.size > 4 or best.count < problem.size:
         return

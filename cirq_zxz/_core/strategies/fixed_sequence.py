@@ -3,7 +3,7 @@
 import attrs
 
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.fitting.patch import fitting_patch
+from cirq_zxz._core.fitting.qubit_choice import fitting_patch
 from cirq_zxz._core.fitting.template import MAX_FITTED_QUBITS, floor, template_fit
 from cirq_zxz._core.strategies.generic_unitary import recursed
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.circuit.product import reached
-from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.stacks import Array, dagger

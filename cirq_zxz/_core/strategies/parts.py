@@ -13,7 +13,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.routing.patch import best_patch
-from cirq_zxz._core.routing.placement import Placer, Thoroughness
+from cirq_zxz._core.routing.placement import Placer, RoutingEffort
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.structure.layout import Pieces, distant, layouts, plan_weights
 from cirq_zxz._core.structure.plan import Block, Plan
@@ -37,7 +37,7 @@ def solved_part(
         coupling = coupling.restricted(wires)
     else:
         coupling = Coupling.line(len(wires))
-    # Parts are many, and look less generic than they are.
+    # Parts are many and often seem to have structure that they lack, so only "best" searches them.
     work = problem.search_work * (problem.effort is Effort.BEST)
     part = problem.part(columns, Hardware.ideal(coupling), freedom=freedom, search_work=work)
     found = contest.solve(part)
@@ -49,8 +49,8 @@ def best_layout(
     problem: Problem, plan: Plan, pricing: Pricing
 ) -> tuple[int, tuple[int, ...], Pieces]:
     """The estimated count, the hardware wires and the pieces of the cheapest layout."""
-    thoroughness = Thoroughness(patches=4, passes=3, width=40)
-    placer = Placer(problem.hardware, problem.entangler, thoroughness, problem.rng("layout"))
+    routing_effort = RoutingEffort(patches=4, passes=3, width=40)
+    placer = Placer(problem.hardware, problem.entangler, routing_effort, problem.rng("layout"))
     placements = [problem.patch(2)]
     if problem.may_place and not problem.hardware.is_uniform:
         placements = placer.patches(plan_weights(plan, problem.size), connected=True) + placements

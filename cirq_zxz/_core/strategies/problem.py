@@ -34,9 +34,9 @@ class Problem:
     seed: int = 0
     budget: Budget = attrs.Factory(Budget)
     freedom: Freedom = Freedom.PHASE
-    repair: float = 0.0  # How far from the columns structure may be recognised.
+    repair: float = 0.0  # As `Unitary.repair`: a structured matrix this near counts as equal.
     may_place: bool = False
-    is_plain: bool = False  # Whether the rules have been tried on it, and found nothing.
+    is_plain: bool = False  # Skips the structure rules, as when they have already failed on it.
     search_work: float = 1.0  # The share of its usual work that each search may do.
     progress: Progress = silent
 
@@ -46,7 +46,7 @@ class Problem:
 
     @property
     def inputs(self) -> int:
-        """The last wires, which carry the input. The others start in |0>."""
+        """How many wires carry the input. They are the last ones, and the others start in |0>."""
         return int(self.columns.shape[1] - 1).bit_length()
 
     @property
@@ -114,7 +114,10 @@ class Contest(Protocol):
         """The count to beat."""
 
     def offer(self, candidate: Candidate) -> bool:
-        """Whether it is accurate enough. It is kept if it is the best so far."""
+        """Keeps it if it beats the best so far and passes the check.
+
+        Returns False only if the check failed. A candidate that cannot win is not checked.
+        """
 
     def solve(self, part: Problem) -> Candidate:
-        """The front door, for a smaller problem."""
+        """Runs the whole engine on a smaller problem."""

@@ -1,4 +1,4 @@
-"""A unitary by the structure rules, with the blocks that they leave sent to the front door."""
+"""A unitary by the structure rules, with the blocks that they leave solved as new problems."""
 
 import math
 
@@ -19,13 +19,13 @@ from cirq_zxz._core.two_qubit.retarget import retarget
 def rules(problem: Problem, contest: Contest) -> None:
     if problem.is_unitary and not problem.is_plain:
         ladder = tolerances.structure_tolerances(problem.size, problem.repair)
-        _descend(problem, contest, ladder, fits=False)
+        _apply_rules(problem, contest, ladder, fits=False)
 
 
 def rules_with_fits(problem: Problem, contest: Contest) -> None:
     if problem.is_unitary and problem.may_fit and contest.has_structure and problem.size > 3:
         ladder = tolerances.structure_tolerances(problem.size, problem.repair)
-        _descend(problem, contest, ladder, fits=True)
+        _apply_rules(problem, contest, ladder, fits=True)
 
 
 def loose_rules(problem: Problem, contest: Contest) -> None:
@@ -33,10 +33,10 @@ def loose_rules(problem: Problem, contest: Contest) -> None:
     if problem.is_unitary and not problem.is_plain:
         for infidelity in problem.budget.allowances(contest.bound):
             reach = math.sqrt(infidelity * len(problem.columns))
-            _descend(problem, contest, [reach, reach / 2, reach / 6], fits=problem.may_fit)
+            _apply_rules(problem, contest, [reach, reach / 2, reach / 6], fits=problem.may_fit)
 
 
-def _descend(problem: Problem, contest: Contest, ladder: list[float], *, fits: bool) -> None:
+def _apply_rules(problem: Problem, contest: Contest, ladder: list[float], *, fits: bool) -> None:
     """Several rules together may stray too far, and then the next tolerance is tried."""
     leaf_size = MAX_FITTED_QUBITS if fits and problem.size > 3 else 2
     pricing = Pricing(problem.entangler, leaf_size, problem.hardware.coupling.is_complete)

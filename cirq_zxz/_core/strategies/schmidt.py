@@ -24,10 +24,10 @@ def schmidt(problem: Problem, contest: Contest) -> None:
         return
     first = factor or _first_half(problem)
     second = [wire for wire in range(n) if wire not in first]
-    first, second = (_from_afar(problem, *sides) for sides in ((first, second), (second, first)))
+    first, second = (_far_to_near(problem, *sides) for sides in ((first, second), (second, first)))
     left, weights, right = schmidt_parts(state, first, second)
     width = (len(weights) - 1).bit_length()
-    # Both isometries have about this many entries for each four gates.
+    # An isometry takes about one gate for four entries, so one for five is a low estimate.
     if not factor and len(weights) * (len(left) + len(right)) / 5 > contest.bound:
         return
     halves = []
@@ -61,7 +61,7 @@ def _first_half(problem: Problem) -> list[int]:
     return sorted(max(options, key=merit))
 
 
-def _from_afar(problem: Problem, half: list[int], other: list[int]) -> list[int]:
+def _far_to_near(problem: Problem, half: list[int], other: list[int]) -> list[int]:
     """The wires nearest to the other half come last, since those take the copy."""
     coupling: Coupling = problem.hardware.coupling
     if problem.may_place or coupling.is_complete:

@@ -1,4 +1,4 @@
-"""Columns of low rank at every cut, as a staircase of small isometries."""
+"""A matrix product state, or columns of low Schmidt rank, as a staircase of small isometries."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,7 +8,7 @@ import numpy as np
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.stacks import Array, nearest_unitary
-from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, thin_order, with_lower_ranks
+from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, mps_order, with_lower_ranks
 from cirq_zxz._core.strategies.parts import assembled, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
 from cirq_zxz._core.strategies.tree import tree
@@ -21,7 +21,7 @@ def staircase(problem: Problem, contest: Contest) -> None:
     if problem.inputs > n - 2 or n < 3 or contest.bound < n:
         return
     # An input must stay on the last wires.
-    orders = [list(range(n)), *([thin_order(problem.columns[:, 0])] if problem.is_state else [])]
+    orders = [list(range(n)), *([mps_order(problem.columns[:, 0])] if problem.is_state else [])]
     costs = {tuple(order): _estimate(problem.columns, order) for order in orders}
     order = min(costs, key=costs.__getitem__)
     # Isometries with structure take fewer gates than the estimate.

@@ -18,7 +18,7 @@ _Pairs = tuple[tuple[int, int], ...]
 
 
 def tree(problem: Problem, contest: Contest, order: Sequence[int]) -> None:
-    """The shallow twin of a staircase in that order."""
+    """Prepares the state of a rank-two staircase in fewer layers, outwards from a root wire."""
     state, middle = problem.columns[:, 0], problem.size // 2
     # One excitation among any wires has rank two at every cut, so the hardware may pick the tree.
     wires, pairs = broadcast(problem.hardware, problem.size)

@@ -1,4 +1,4 @@
-"""A diagonal gate under many controls, without ancillas, in 12 CZ a control if it is special.
+"""A diagonal under many controls, without ancillas: 12 CZ a control if its determinant is 1.
 
 Such a diagonal is a commutator: shift the register's value by one, apply phases G, shift back, and
 undo G. Let the first two controls switch G, and the others the shift. Then the shift matters only

@@ -34,7 +34,7 @@ class Planner(Protocol):
     pricing: Pricing
 
     @property
-    def has_time(self) -> bool: ...
+    def may_explore(self) -> bool: ...
 
     def plan(self, matrix: Array) -> Plan: ...
 
@@ -93,7 +93,7 @@ def _peeled(planner: Planner, splits: list[tuple[Array, list[int]]]) -> Iterator
         if min(frobenius(u - u[0, 0] * identity) for u in (u0, u1)) <= planner.tolerance:
             continue
         for is_last, ratio in ((True, u1 @ dagger(u0)), (False, dagger(u0) @ u1)):
-            if (planner.has_time or not options) and _is_simple(planner, ratio, len(splits)):
+            if (planner.may_explore or not options) and _is_simple(planner, ratio, len(splits)):
                 controlled = planner.plan(direct_sum([identity, ratio]))
                 options.append((planner.pricing.cost(controlled), is_last, u0, u1, ratio, wires))
     if not options:
@@ -104,7 +104,7 @@ def _peeled(planner: Planner, splits: list[tuple[Array, list[int]]]) -> Iterator
         plain = placed(planner.plan(base), wires[1:])
         controlled = placed(planner.plan(direct_sum(blocks)), wires)
         yield plain + controlled if is_last else controlled + plain
-        if not planner.has_time:
+        if not planner.may_explore:
             break
 
 

@@ -36,7 +36,7 @@ from cirq_zxz._core.two_qubit.native import native_circuits
 _PATIENCE = 40
 # After so many, what is left goes to the recursion as it is.
 _LIMIT = 600
-# Above this size, the rules that recurse take long and are no match for those that do not.
+# Above this size, a two-level or free-fermion plan can end the search: other rules are slow.
 _MAX_RIVALLED_QUBITS = 6
 # A three-qubit plan of so few gates is not worth a search for a shorter template.
 _SHORT_ENOUGH = 3
@@ -51,7 +51,7 @@ class Planner:
         self._plans: dict[bytes, Plan] = {}
 
     @property
-    def has_time(self) -> bool:
+    def may_explore(self) -> bool:
         return len(self._plans) < _PATIENCE
 
     def structured_plan(self, matrix: Array) -> Plan | None:
@@ -149,7 +149,7 @@ class Planner:
         grid = matrix.reshape(count, len(matrix) // count, count, -1)
         blocks = nearest_unitary(grid[np.arange(count), :, np.arange(count)])
         plans = list(multiplexor_plans(self, blocks))
-        if self.has_time and min(map(self.pricing.cost, plans)) > 2 * (n - 1):
+        if self.may_explore and min(map(self.pricing.cost, plans)) > 2 * (n - 1):
             plans += self._laddered(matrix, range(len(controls)))
         for plan in plans:
             yield (enter, *placed(plan, wires), leave.inverse(), *swaps)
@@ -162,7 +162,7 @@ class Planner:
                 controls and find_cut(reduced, self.tolerance)
             ):
                 yield (enter, *self.plan(reduced), leave.inverse())
-            if not self.has_time or len(matrix) > 16:
+            if not self.may_explore or len(matrix) > 16:
                 break
 
 

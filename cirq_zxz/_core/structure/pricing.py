@@ -6,7 +6,7 @@ import numpy as np
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
-from cirq_zxz._core.parity.diagonal import entangling_parities, toured
+from cirq_zxz._core.parity.diagonal import entangling_parities, gray_moves
 from cirq_zxz._core.parity.moves import price
 from cirq_zxz._core.routing.patch import best_patch
 from cirq_zxz._core.structure.plan import Block, Phases, Plan, Step, Swap
@@ -54,6 +54,6 @@ class Pricing:
         if isinstance(step, Phases):
             if step.shortcut:
                 return self._step_cost(step.shortcut)
-            moves = toured(coupling, entangling_parities(step.angles), self.entangler)
+            moves = gray_moves(coupling, entangling_parities(step.angles), self.entangler)
             return price(moves, self.entangler)
         return self.block_cost(step, coupling)

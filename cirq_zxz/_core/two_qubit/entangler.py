@@ -23,7 +23,7 @@ class Entangler:
     counts: Callable[[Array, float], Array]
     # Circuits of so many gates for exp(i(x·XX + y·YY + z·ZZ)), phase included.
     circuits: Callable[[Array, int], Sandwich]
-    # The rotations after exp(i·point) that could not as well be made before it.
+    # The one-qubit rotations that add parameters after the gate. The others can move before it.
     spins: tuple[str, ...]
     is_tunable: bool = False  # Whether the first coordinate is a free angle.
     # Planes of coordinates that two gates reach, each by two points that span it.
@@ -60,7 +60,7 @@ class Entangler:
         return np.zeros(len(points), int), points
 
     def floor(self, num_qubits: int, *, up_to_diagonal: bool = False) -> int:
-        """The fewest gates that give a circuit as many parameters as a unitary has."""
+        """The lower bound on the gates of a generic unitary, from counting parameters."""
         free = 2**num_qubits + 2 * num_qubits if up_to_diagonal else 3 * num_qubits + 1
         count = -((free - 4**num_qubits) // self.parameters)
         # Two gates of any kind miss part of the two-qubit unitaries.

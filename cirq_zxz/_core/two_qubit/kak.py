@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.errors import require_accuracy
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, unkron_pairs
 
 # In this basis one-qubit gates are real, and XX, YY and ZZ are diagonal with the signs below.

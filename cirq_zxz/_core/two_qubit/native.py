@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, Subcircuit, is_pair
-from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.stacks import Array, distinct
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.kak import kak, kak_coordinates
@@ -39,7 +39,7 @@ def native_circuits(unitaries: Array, entangler: Entangler, tolerance: float) ->
     return Batch.join(batches)
 
 
-def pair_points(pairs: Sequence[MatrixOp]) -> Array:
+def kak_points(pairs: Sequence[MatrixOp]) -> Array:
     """The KAK coordinates of each, which it then remembers."""
     if new := [op for op in pairs if not op.point]:
         stack, rows = distinct([op.matrix for op in new])
@@ -49,35 +49,35 @@ def pair_points(pairs: Sequence[MatrixOp]) -> Array:
     return np.array([value for op in pairs for value in op.point]).reshape(-1, 3)
 
 
-def pair_counts(ops: Sequence[Op], entangler: Entangler) -> Array:
+def native_counts(ops: Sequence[Op], entangler: Entangler) -> Array:
     """The native gates that each op takes, if it is a two-qubit unitary; zero for the others."""
     counts = np.zeros(len(ops), int)
     if pairs := {row: op for row, op in enumerate(ops) if is_pair(op)}:
         tolerance = tolerances.negligible_angle(3 * len(pairs))
-        counts[[*pairs]] = entangler.counts(pair_points([*pairs.values()]), tolerance)
+        counts[[*pairs]] = entangler.counts(kak_points([*pairs.values()]), tolerance)
     return counts
 
 
 def group_counts(groups: Sequence[Sequence[Op]], entangler: Entangler) -> list[int]:
     """The gates of each group. One call for all takes little longer than one for each would."""
-    counts = iter(pair_counts([op for group in groups for op in group], entangler).tolist())
+    counts = iter(native_counts([op for group in groups for op in group], entangler).tolist())
     return [sum(itertools.islice(counts, len(group))) for group in groups]
 
 
 def swap_surcharges(pairs: Sequence[MatrixOp], entangler: Entangler) -> Array:
     """How many more gates each takes with a swap after it. That may be negative."""
     swapped = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
-    return np.asarray(pair_counts(swapped, entangler) - pair_counts(pairs, entangler))
+    return np.asarray(native_counts(swapped, entangler) - native_counts(pairs, entangler))
 
 
-def pair_count(ops: Sequence[Op], entangler: Entangler) -> int:
-    return int(pair_counts(ops, entangler).sum())
+def native_count(ops: Sequence[Op], entangler: Entangler) -> int:
+    return int(native_counts(ops, entangler).sum())
 
 
 def gates_of(
     ops: Sequence[MatrixOp | Subcircuit], entangler: Entangler, total: int = 0
 ) -> GateList:
-    """Native gates for unitaries on one and two wires. They may be part of a `total` of pairs."""
+    """Native gates for the ops. `total` two-qubit ops, if more, share the rounding tolerance."""
     batches = [Batch(GateList.join([]), np.zeros(0, int))]
     singles: dict[int, MatrixOp] = {}
     pairs: dict[int, MatrixOp] = {}

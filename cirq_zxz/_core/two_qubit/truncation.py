@@ -13,7 +13,7 @@ from cirq_zxz._core.two_qubit.retarget import Runs, retarget
 
 
 def cheaper(unitaries: Array, entangler: Entangler) -> tuple[Array, Array, Array]:
-    """[row, price]: the nearest unitary of 0, 1 or 2 gates, the gates saved and the infidelity."""
+    """At [row, k]: the nearest unitary of k = 0, 1 or 2 gates, gates saved and infidelity."""
     parts = kak(unitaries)
     points = np.stack([entangler.nearest(parts.coordinates, p)[1] for p in range(3)], axis=1)
     counts = entangler.counts(
@@ -29,7 +29,7 @@ def cheaper(unitaries: Array, entangler: Entangler) -> tuple[Array, Array, Array
 
 
 def truncated(gates: GateList, n: int, entangler: Entangler, allowance: float) -> GateList:
-    """Native gates with the cheapest cuts made, for as long as their infidelities sum to less."""
+    """Gives runs on a pair fewer gates, while the infidelities sum to at most `allowance`."""
     runs = Runs.of(Layers.of(gates, n))
     if not len(runs.heads):
         return gates

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.errors import require_accuracy
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary, polished
 

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.gate_list import Batch, GateList, repeated
-from cirq_zxz._core.errors import require_accuracy
 from cirq_zxz._core.linalg.paulis import H
 from cirq_zxz._core.linalg.stacks import Array, probe_states
 from cirq_zxz._core.parity.multiplexed_rz import MultiplexedRz

@@ -1,4 +1,4 @@
-"""The one recursion. It works a level at a time, on the stack of all nodes of that level."""
+"""The block-ZXZ recursion. It works a level at a time, on the stack of all its matrices."""
 
 import attrs
 import numpy as np

@@ -11,7 +11,7 @@ import sympy
 
 from cirq_zxz._emit.moments import packed
 from cirq_zxz._emit.sequence import paused_collector
-from cirq_zxz._files.program import Program
+from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.qasm import conditions, library, syntax
 from cirq_zxz._files.qasm.counting import Counter
 from cirq_zxz._files.qasm.errors import at_line, mistake, not_taken
@@ -36,7 +36,7 @@ def is_qasm(text: str) -> bool:
     return bool(_SIGNATURE.search(text))
 
 
-def read_qasm(text: str) -> Program:
+def read_qasm(text: str) -> CircuitFile:
     """Qubit i of a register q is `NamedQubit("q_i")`, and bit i of a register c is the key c_i."""
     check_length(text.count(";"))
     with paused_collector():
@@ -74,7 +74,7 @@ class _Reader:
             except (Refusal, RecursionError) as error:
                 raise at_line(statement.line, error) from None
 
-    def read(self, statements: list[syntax.Statement]) -> Program:
+    def read(self, statements: list[syntax.Statement]) -> CircuitFile:
         interpreter = Interpreter(self._scope)
         parts = interpreter.run(self._runnable(statements), self._scope, self._gates)
         if interpreter.has_untimed_delay:
@@ -87,7 +87,7 @@ class _Reader:
                 "OpenQASM 3 would round that down, so write one of them with a point."
             )
         circuit = packed(self._operations(parts), has_keys=bool(self._registers))
-        return Program(circuit, tuple(self._qubits), self._registers)
+        return CircuitFile(circuit, tuple(self._qubits), self._registers)
 
     def _runnable(self, statements: list[syntax.Statement]) -> Iterator[syntax.Statement]:
         """Takes in the declarations as they come, and gives the other statements."""

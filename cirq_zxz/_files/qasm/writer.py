@@ -8,7 +8,7 @@ import cirq
 
 from cirq_zxz._core.circuit.euler import zxz_exponents
 from cirq_zxz._emit.moments import keys_touched
-from cirq_zxz._files.program import Program
+from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.qasm.registers import Registers
 from cirq_zxz._input.quoting import shortened
 
@@ -36,7 +36,7 @@ _DEFINITIONS = {
 }
 
 
-def qasm_text(program: Program, entangler: str) -> str:
+def qasm_text(program: CircuitFile, entangler: str) -> str:
     circuit, qubits, declared, notes = program
     places = {qubit: f"q[{i}]" for i, qubit in enumerate(qubits)}
     registers = Registers(circuit, declared)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cirq
 
 
-class Program(NamedTuple):
+class CircuitFile(NamedTuple):
     """A circuit, with what OpenQASM declares and a circuit cannot hold."""
 
     circuit: cirq.AbstractCircuit

@@ -19,7 +19,7 @@ _STARTS, _SETTLING_LAYERS, _SAMPLED_LAYERS = 4, 4, 12
 
 
 class Opening(NamedTuple):
-    """Where the first gates would add fewer parameters to a circuit than the others do."""
+    """What is known of the input, so that the first layers avoid gates that waste parameters."""
 
     zeros: frozenset[int] = frozenset()  # The wires that start in |0>.
     zero_pairs: int = 0  # How many gates may be between two of those.

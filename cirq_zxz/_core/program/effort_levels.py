@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.routing.placement import Thoroughness
+from cirq_zxz._core.routing.placement import RoutingEffort
 
 
 class Attempt(NamedTuple):
@@ -38,7 +38,7 @@ class NetworkWindows(NamedTuple):
 
 class EffortLevel(NamedTuple):
     lower: Effort | None  # Its result is among the alternatives.
-    routing: Thoroughness
+    routing: RoutingEffort
     network_widths: tuple[int, ...]  # Of the beams that try a region as a Pauli network, in turn.
     network_windows: NetworkWindows | None
     stages: tuple[Stage, ...]
@@ -54,7 +54,7 @@ _SEARCH = Attempt(Effort.AUTO, 0.4)
 LEVELS = {
     Effort.FAST: EffortLevel(
         lower=None,
-        routing=Thoroughness(2, 3, 40),
+        routing=RoutingEffort(2, 3, 40),
         network_widths=(2,),
         network_windows=None,
         stages=(Stage(RULES, {3: 12}, 1),),
@@ -64,7 +64,7 @@ LEVELS = {
     ),
     Effort.AUTO: EffortLevel(
         lower=Effort.FAST,
-        routing=Thoroughness(5, 4, 144),
+        routing=RoutingEffort(5, 4, 144),
         network_widths=(2, 16),
         network_windows=NetworkWindows(wires=5, width=24, patience=60),
         stages=(
@@ -77,7 +77,7 @@ LEVELS = {
     ),
     Effort.BEST: EffortLevel(
         lower=Effort.AUTO,
-        routing=Thoroughness(16, 6, 480),
+        routing=RoutingEffort(16, 6, 480),
         network_widths=(2, 16, 128),
         network_windows=NetworkWindows(wires=7, width=64, patience=200),
         stages=(

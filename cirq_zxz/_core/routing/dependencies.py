@@ -1,4 +1,4 @@
-"""Which ops must wait for which. Those with the same axis on a wire do not wait on it."""
+"""The router's dependency graph. Ops with the same axis on a wire commute on that wire."""
 
 import itertools
 from collections.abc import Hashable, Iterable, Sequence

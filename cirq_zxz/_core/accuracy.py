@@ -1,4 +1,4 @@
-"""The guard that keeps a wrong circuit from being returned."""
+"""Raises when a step loses accuracy, so that no wrong circuit is returned."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.full_layers import edge_usage
 from cirq_zxz._core.graph.hardware import Hardware
-from cirq_zxz._core.graph.rounds import edge_usage
 
 # A spare coupling helps fits, and is kept unless it is this much worse than the needed ones.
 _SPARE_ERROR_RATIO = 1.25
