@@ -13,7 +13,7 @@ from benchmarks import DOCS
 
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "scaling"]
-SECTIONS += ["compilation"]
+SECTIONS += ["compilation", "overview"]
 
 
 def machine():
@@ -30,10 +30,10 @@ def machine():
 
 
 def publish(name, text):
-    page = DOCS / "benchmarks.md"
     block = re.compile(f"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    new = block.sub(lambda match: f"{match[1]}{text}\n{match[2]}", page.read_text("utf-8"))
-    page.write_text(new, "utf-8")
+    for page in (DOCS / "benchmarks.md", DOCS.parent / "README.md"):
+        new = block.sub(lambda match: f"{match[1]}{text}\n{match[2]}", page.read_text("utf-8"))
+        page.write_text(new, "utf-8")
 
 
 def main():

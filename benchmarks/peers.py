@@ -14,6 +14,14 @@ GATESETS = {
     "sqrt_iswap": cirq.SqrtIswapTargetGateset,
     "sycamore": cirq_google.SycamoreTargetGateset,
 }
+GATE_NAMES = {
+    cirq.H: "h",
+    cirq.T: "t",
+    cirq.X: "x",
+    cirq.CNOT: "cx",
+    cirq.CZ: "cz",
+    cirq.CCX: "ccx",
+}
 
 
 def cirq_shannon(matrix):
@@ -118,11 +126,10 @@ def qiskit_program(program):
 
     qubits = sorted(program.all_qubits())
     circuit = qiskit.QuantumCircuit(len(qubits))
-    names = {cirq.H: "h", cirq.T: "t", cirq.X: "x", cirq.CNOT: "cx", cirq.CZ: "cz", cirq.CCX: "ccx"}
     for op in program.all_operations():
         wires = [qubits.index(qubit) for qubit in op.qubits]
-        if op.gate in names:
-            getattr(circuit, names[op.gate])(*wires)
+        if op.gate in GATE_NAMES:
+            getattr(circuit, GATE_NAMES[op.gate])(*wires)
         elif isinstance(op.gate, cirq.QuantumFourierTransformGate):
             circuit.append(qiskit.circuit.library.QFTGate(len(wires)), wires[::-1])
         elif cirq.is_measurement(op):
@@ -184,6 +191,29 @@ def tket_step(terms, time=0.1):
         circuit.add_gate(pytket.circuit.PauliExpBox(paulis, 2 * time * weight / np.pi), wires)
     GreedyPauliSimp().apply(circuit)
     return circuit
+
+
+def tket_program(program):
+    """Of Clifford, T and Toffoli gates."""
+    import pytket
+
+    qubits = sorted(program.all_qubits())
+    circuit = pytket.Circuit(len(qubits))
+    for op in program.all_operations():
+        if not cirq.is_measurement(op):
+            kind = getattr(pytket.OpType, GATE_NAMES[op.gate].upper())
+            circuit.add_gate(kind, [qubits.index(qubit) for qubit in op.qubits])
+    return circuit
+
+
+def tket_columns(columns):
+    """A state, or a unitary on three qubits, which is the largest that it synthesises."""
+    import pytket
+    from pytket.circuit import StatePreparationBox, Unitary3qBox
+
+    n = len(columns).bit_length() - 1
+    box = StatePreparationBox(columns) if columns.ndim == 1 else Unitary3qBox(columns)
+    return pytket.Circuit(n).add_gate(box, list(range(n)))
 
 
 def tket_count(circuit, graph=None):

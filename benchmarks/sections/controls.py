@@ -9,10 +9,10 @@ from cirq_zxz import compile_circuit
 CONTROLS = 7, 8, 10, 14
 
 
-def ours(gate, controls, spare):
+def ours(gate, controls, spare, ancillas=0):
     *qubits, other = cirq.LineQubit.range(controls + 2)
     program = cirq.Circuit(gate.controlled(controls).on(*qubits), [cirq.I(other)] * spare)
-    return compile_circuit(program, effort="fast").two_qubit_count
+    return compile_circuit(program, effort="fast", ancillas=ancillas).two_qubit_count
 
 
 def run():
@@ -24,4 +24,5 @@ def run():
         ]
         for name, gate, spare in (("X", cirq.X, 0), ("X", cirq.X, 1), ("Ry", cirq.ry(0.3), 0))
     ]
+    rows.append(["X, with `ancillas=1`", slashed(ours(cirq.X, k, 0, 1) for k in CONTROLS), ""])
     return table([f"Gate under {slashed(CONTROLS)} controls", "cirq-zxz", "Qiskit"], rows)

@@ -3,7 +3,7 @@
 import functools
 
 from benchmarks import peers
-from benchmarks.matrices import ginibre, haar, states
+from benchmarks.matrices import ginibre, haar, sparse_state, states
 from benchmarks.measure import figure, slashed, table, timed
 from cirq_zxz import block_encode, prepare_state, synthesize_isometry
 
@@ -57,9 +57,13 @@ def run():
     generic = [states(n)["random"] for n in SIZES]
     others = [slashed(counts(prepare_state, generic, target)) for target in ("sqrt_iswap", "ms")]
     (smooth,) = counts(prepare_state, [states(10)["gaussian"]], "willow_pink", max_infidelity=1e-3)
+    sparse = [sparse_state(n, k) for n, k in ((12, 16), (12, 32), (14, 25))]
+    merged, seconds = timed(functools.partial(counts, prepare_state, sparse))
     return (
         f"{table(header, map(state_row, states(4)))}\n\nRandom states take {others[0]} √iSWAP or "
-        f"{others[1]} MS gates. Within 1e-3, the gaussian on 10 qubits takes {smooth} CZ.\n\n"
+        f"{others[1]} MS gates. Within 1e-3, the gaussian on 10 qubits takes {smooth} CZ.\n"
+        f"16 or 32 amplitudes at random places on 12 qubits, and 25 on 14, take {slashed(merged)} "
+        f"CZ all-to-all, in {seconds:.1f} s together.\n\n"
         f"{table(['Random isometry', *(f'{m}→{n}' for m, n in SHAPES)], rows)}\n\n"
         f"Block encodings of random matrices on 2 / 3 / 4 / 5 qubits take {blocks} on willow_pink."
     )
