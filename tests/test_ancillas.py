@@ -221,3 +221,59 @@ def test_qualtran_gates_where_it_is_installed(name, most, given_bits, outcomes):
 def test_qualtran_comparison_where_it_is_installed():
     program = cirq.Circuit(qualtran_gates()["less"].on(*LINE(10)))
     assert compile_circuit(program, ancillas=10).two_qubit_count <= 57
+
+
+class Parity(cirq.Gate):
+    """Measures two qubits' parity through an ancilla."""
+
+    def _num_qubits_(self):
+        return 2
+
+    def _measurement_key_name_(self):
+        return "parity"
+
+    def _decompose_with_context_(self, qubits, context):
+        (ancilla,) = context.qubit_manager.qalloc(1)
+        copies = [cirq.CNOT(qubit, ancilla) for qubit in qubits]
+        return [*copies, cirq.measure(ancilla, key="parity"), cirq.reset(ancilla)]
+
+
+def test_keys_of_the_program_stay_its_own():
+    q = LINE(4)
+    program = cirq.Circuit(cirq.X(q[0]), Parity()(*q[:2]), cirq.measure(q[0], key="ancilla_m0"))
+    program.append([cirq.X(q[1]).with_classical_controls("parity"), cirq.X(q[2]), AllOnes(4)(*q)])
+    program.append(cirq.measure(*q, key="all"))
+    records = cirq.Simulator().run(compile_circuit(program, ancillas=2).circuit).records
+    wanted = {"parity": [[[1]]], "ancilla_m0": [[[1]]], "all": [[[1, 1, 1, 1]]]}
+    assert {key: records[key].tolist() for key in wanted} == wanted
+
+
+@attrs.frozen
+class ParityPhase(cirq.Gate):
+    """A phase on odd parities, which has only a decomposition."""
+
+    size: int
+
+    def _num_qubits_(self):
+        return self.size
+
+    def _decompose_with_context_(self, qubits, context):
+        (ancilla,) = context.qubit_manager.qalloc(1)
+        copies = [cirq.CNOT(qubit, ancilla) for qubit in qubits]
+        return [*copies, cirq.T(ancilla), *copies]
+
+
+@pytest.mark.parametrize("form", ["inverse", "reversed subcircuit", "controlled subcircuit"])
+def test_wrapped_gate_gets_its_ancilla(form):
+    control, *q = LINE(15)
+    op = ParityPhase(14)(*q)
+    inner = cirq.CircuitOperation(cirq.FrozenCircuit(op))
+    wrapped, sign = {
+        "inverse": (cirq.inverse(op), -1),
+        "reversed subcircuit": (inner.repeat(-1), -1),
+        "controlled subcircuit": (inner.controlled_by(control), 1),
+    }[form]
+    program = cirq.Circuit(cirq.X(control), cirq.X(q[3]), wrapped)
+    result = compile_circuit(program, ancillas=1, effort="fast")
+    state = result.global_phase * result.circuit.final_state_vector(dtype=complex)
+    assert state[abs(state).argmax()] == pytest.approx(1j ** (sign / 2))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 import attrs
 import cirq
+from cirq.ops.raw_types import _InverseCompositeGate
 
 from cirq_zxz._compile.controls import Controlled, missing_phase
 from cirq_zxz._input.circuits import check_length
@@ -23,6 +24,7 @@ class Allocator:
     """
 
     takes: Callable[[cirq.Operation], bool]  # Whether the target takes one that is not unitary.
+    keys: Collection[str] = ()  # Those that the program itself names, which stay as they are.
     _context: cirq.DecompositionContext = attrs.Factory(
         lambda: cirq.DecompositionContext(cirq.ops.SimpleQubitManager("ancilla"))
     )
@@ -34,9 +36,9 @@ class Allocator:
         A part that `is_controlled` must not measure.
         """
         if op.gate is None:
-            return [op]
+            return self._controlled_subcircuit(op)
         controlled = Controlled.of(op.gate)
-        if type(controlled.gate).__module__.split(".")[0] in _SELF_CONTAINED:
+        if _is_self_contained(controlled.gate):
             return [op]
         inner = controlled.gate.on(*op.qubits[controlled.num_controls :])
         is_controlled |= controlled.num_controls > 0
@@ -53,9 +55,11 @@ class Allocator:
             parts = [*cirq.flatten_to_ops(inverse)]
         # Each measurement gets its own key, since Cirq has no histogram for a repeated one.
         names = {
-            part.gate.key: f"ancilla_m{next(self._numbers)}"
+            part.gate.key: self._new_key()
             for part in parts
-            if isinstance(part.gate, cirq.MeasurementGate) and isinstance(part.qubits[0], _MANAGED)
+            if isinstance(part.gate, cirq.MeasurementGate)
+            and isinstance(part.qubits[0], _MANAGED)
+            and part.gate.key not in self.keys
         }
         parts = [_with_keys(part, names) for part in parts] if names else parts
         result = [own for part in parts for own in self.expanded(part, is_controlled)]
@@ -67,8 +71,23 @@ class Allocator:
         result += missing_phase(inner, [*on_ancillas(result, inner.qubits, ancillas)])
         return [controlled.applying(part, op) for part in result]
 
+    def _controlled_subcircuit(self, op: cirq.Operation) -> list[cirq.Operation]:
+        parts = [*(self._parts(op) or ())] if isinstance(op, cirq.ControlledOperation) else []
+        result = [own for part in parts for own in self.expanded(part, True)]
+        return [op] if result == parts else result
+
+    def _new_key(self) -> str:
+        names = (f"ancilla_m{number}" for number in self._numbers)
+        return next(name for name in names if name not in self.keys)
+
     def _parts(self, op: cirq.Operation | None) -> Sequence[cirq.Operation] | None:
         return None if op is None else cirq.decompose_once(op, None, context=self._context)
+
+
+def _is_self_contained(gate: cirq.Gate) -> bool:
+    # Cirq wraps a gate that has no inverse of its own, and inverting unwraps it.
+    own = gate**-1 if isinstance(gate, _InverseCompositeGate) else gate
+    return type(own).__module__.split(".")[0] in _SELF_CONTAINED
 
 
 def _is_classical(op: cirq.Operation) -> bool:

@@ -26,6 +26,7 @@ from cirq_zxz._core.program import pipeline
 from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.circuits import MAX_OPERATIONS, MAX_PROGRAM_QUBITS
@@ -85,7 +86,8 @@ class Compiler:
         self, operations: list[cirq.Operation], pinning: Pinning
     ) -> tuple[list[cirq.Operation], Pinning]:
         free = pinning.free_ancillas(min(self.ancillas, MAX_PROGRAM_QUBITS))
-        ancillas = Ancillas(free, Allocator(self.target.takes), self._quick_count)
+        keys = {key.name for op in operations for key in keys_touched(op)}
+        ancillas = Ancillas(free, Allocator(self.target.takes, keys), self._quick_count)
         operations = ancillas.spent(operations, self.tags_to_ignore)
         used = {qubit for op in operations for qubit in op.qubits}
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])

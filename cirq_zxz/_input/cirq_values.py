@@ -27,7 +27,7 @@ def is_cirq_value(value: Any) -> bool:
 
 
 def cirq_matrix(value: Any) -> Any:
-    """An operator's qubits are taken in sorted order, and an operation's in its own."""
+    """A sum's qubits are taken in sorted order. An operation or a Pauli string keeps its own."""
     if isinstance(value, type):
         raise ValueError(f"{value.__name__} is a class. Pass an instance of it.")
     is_sum = isinstance(value, cirq.PauliSum)
