@@ -182,7 +182,9 @@ def test_loop_beside_ancillas():
     until = cirq.KeyCondition(cirq.MeasurementKey("m"))
     loop = cirq.CircuitOperation(body, use_repetition_ids=False, repeat_until=until)
     program = cirq.Circuit(cirq.X.on_each(q[:4]), loop)
-    assert samples(compile_circuit(program, ancillas=1, effort="fast").circuit) == samples(program)
+    result = compile_circuit(program, ancillas=1, effort="fast")
+    assert samples(result.circuit) == samples(program)
+    assert (result.two_qubit_count, result.ancillas) == (18, (cirq.q(5),))
 
 
 def qualtran_gates():

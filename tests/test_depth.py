@@ -1,13 +1,17 @@
 """Among circuits of one count, programs get a shallow one, with few pulses."""
 
+import itertools
+
 import cirq
 import networkx as nx
 import pytest
+import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.measure import error_up_to_phase
 from cirq_zxz import compile_circuit
-from tests.oracle import compiled, samples, seeds, state_error
+from tests.oracle import compiled, implemented, samples, seeds, state_error
 
 LINE = cirq.LineQubit.range
 
@@ -70,3 +74,32 @@ def test_gates_keep_their_place_beside_a_measurement():
     result = compile_circuit(program)
     assert samples(result.circuit) == samples(program)
     assert result.two_qubit_depth <= 4
+
+
+PARTIAL = cirq.CZTargetGateset(allow_partial_czs=True)
+
+
+@pytest.mark.parametrize("exponent", [0.3, sympy.Symbol("t")])
+@pytest.mark.parametrize(("target", "gates"), [("cz", 2), ("willow_pink", 2), (PARTIAL, 1)])
+def test_chain_takes_two_rounds(target, gates, exponent):
+    q = LINE(9)
+    program = cirq.Circuit(cirq.H.on_each(q), map(cirq.ZZ**exponent, q, q[1:]), cirq.H.on_each(q))
+    result = compile_circuit(program, target)
+    assert (result.two_qubit_count, result.two_qubit_depth) == (8 * gates, 2 * gates)
+    wanted = cirq.resolve_parameters(program, {"t": 0.3}).unitary()
+    assert error_up_to_phase(implemented(result, {"t": 0.3}), wanted) < 1e-11
+
+
+@pytest.mark.parametrize("effort", ["fast", "auto", "best"])
+def test_partial_czs_with_symbols_do_not_grow(effort):
+    pairs = itertools.combinations(LINE(6), 2)
+    program = cirq.Circuit(cirq.CZ(*pair) ** sympy.Symbol("t") for pair in pairs)
+    result = compile_circuit(program, PARTIAL, effort=effort)
+    assert result.two_qubit_count == 15
+    assert result.two_qubit_depth <= 6
+
+
+def test_each_final_measurement_is_as_late_as_it_can_be():
+    a, b = LINE(2)
+    program = cirq.Circuit(cirq.measure(a, key="x"), cirq.measure(a, key="y"), cirq.measure(b))
+    assert [*map(len, compile_circuit(program, "willow_pink").circuit)] == [1, 2]

@@ -170,8 +170,9 @@ def test_missing_metrics_and_absent_calibration():
     )
     assert checked(haar(3), only_pairs).estimated_fidelity > 0.9
     only_qubits = processor(lambda metrics: {k: v for k, v in metrics.items() if "single" in k})
-    for target in (only_qubits, processor(lambda metrics: None)):
-        assert checked(haar(3), target).estimated_fidelity is None
+    with pytest.warns(UserWarning, match="no two-qubit metric"):
+        assert checked(haar(3), only_qubits).estimated_fidelity is None
+    assert checked(haar(3), processor(lambda metrics: None)).estimated_fidelity is None
 
 
 @pytest.mark.parametrize(

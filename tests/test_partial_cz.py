@@ -84,3 +84,13 @@ def test_device_file_and_openqasm(tmp_path):
     assert main([str(source), "-t", str(PINNED), "-o", str(out := tmp_path / "U.qasm")]) == 0
     assert out.read_text().count("cu1(") == 3
     assert error_up_to_phase(circuit_from_qasm(out.read_text()).unitary(), haar(2)) <= PROMISE
+
+
+def test_gate_set_that_takes_no_symbol_in_a_cz():
+    class Numeric(cirq.GateFamily):
+        def _predicate(self, gate):
+            return isinstance(gate, cirq.CZPowGate) and not cirq.is_parameterized(gate)
+
+    gateset = cirq.Gateset(Numeric(cirq.CZPowGate), cirq.PhasedXZGate)
+    program = cirq.Circuit(cirq.CZ(*cirq.LineQubit.range(2)) ** sympy.Symbol("t"))
+    assert gateset.validate(compile_circuit(program, gateset).circuit)

@@ -134,3 +134,15 @@ def test_deep_subcircuit_is_native_whatever_its_resolver_and_repetitions(target,
 def test_budget():
     circuit = cirq.Circuit(cirq.ZZ(a, b) ** 1e-3, cirq.CNOT(b, c))
     assert two_qubit_count(resynthesize(circuit, max_infidelity=1e-4)) == 1
+
+
+def test_echo_train_keeps_its_period_and_an_ignored_measurement_its_moment():
+    qubit, idle = cirq.LineQubit(0), [cirq.Moment()] * 2
+    period = cirq.FrozenCircuit(idle, cirq.Moment(cirq.X(qubit).with_tags("echo")), idle)
+    readout = [cirq.Moment(), cirq.Moment(cirq.measure(qubit).with_tags("echo"))]
+    program = cirq.Circuit(cirq.CircuitOperation(period, repetitions=3), readout)
+    result = resynthesize(
+        program, context=cirq.TransformerContext(tags_to_ignore=("echo",), deep=True)
+    )
+    assert [*map(bool, result[0].operations[0].circuit)] == [False, False, True, False, False]
+    assert [*map(bool, result)] == [True, False, True]

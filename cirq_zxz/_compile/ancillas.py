@@ -8,6 +8,7 @@ import cirq
 
 from cirq_zxz._compile.allocation import Allocator, ancilla_numbers, ancillas_needed, on_ancillas
 from cirq_zxz._compile.controls import Controlled
+from cirq_zxz._compile.subcircuits import is_loop, unrolled, with_body_compiled
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.structure.many_controls import gathered_controls
 from cirq_zxz._emit.rotations import rotation_sequence
@@ -24,15 +25,14 @@ class Ancillas:
     qubits: Sequence[cirq.Qid]  # Those that may be taken, the first ones first.
     allocator: Allocator
     count: Callable[[list[cirq.Operation]], float]  # Two-qubit gates; infinite if it is refused.
+    tags_to_ignore: Collection[Hashable]
     # By the id of a gate, which is kept alive, its controls and the length of its parts.
     _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
 
-    def spent(
-        self, operations: Iterable[cirq.Operation], tags_to_ignore: Collection[Hashable]
-    ) -> list[cirq.Operation]:
+    def spent(self, operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
         result: list[cirq.Operation] = []
         for op in operations:
-            if is_ignored(op, tags_to_ignore):
+            if is_ignored(op, self.tags_to_ignore):
                 result.append(op)
             else:
                 result += self._operation(op)
@@ -41,6 +41,8 @@ class Ancillas:
 
     def _operation(self, op: cirq.Operation) -> list[cirq.Operation]:
         bare, conditions = op.without_classical_controls().untagged, op.classical_controls
+        if isinstance(bare, cirq.CircuitOperation) and is_loop(bare):
+            return [with_body_compiled(bare, self._body).with_classical_controls(*conditions)]
         # Gathering the controls first leaves fewer for the gate's parts, but also fewer ancillas.
         gathered = self._gathered(bare, self.qubits)
         result = self._expanded(gathered, bare, bool(conditions))
@@ -49,6 +51,9 @@ class Ancillas:
         if result is None or result == [bare] or not self._is_better(result, bare):
             return [op]
         return [part.with_classical_controls(*conditions) for part in result]
+
+    def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
+        return cirq.Circuit(self.spent(unrolled(circuit.all_operations(), self.tags_to_ignore)))
 
     def _expanded(
         self, parts: list[cirq.Operation], whole: cirq.Operation, is_controlled: bool

@@ -17,6 +17,7 @@ from cirq_zxz._compile.measurements import check_measurements, split_off_final_m
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
+from cirq_zxz._compile.symbols.gates import takes_symbolic_cz
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
@@ -87,8 +88,10 @@ class Compiler:
     ) -> tuple[list[cirq.Operation], Pinning]:
         free = pinning.free_ancillas(min(self.ancillas, MAX_PROGRAM_QUBITS))
         keys = {key.name for op in operations for key in keys_touched(op)}
-        ancillas = Ancillas(free, Allocator(self.target.takes, keys), self._quick_count)
-        operations = ancillas.spent(operations, self.tags_to_ignore)
+        ancillas = Ancillas(
+            free, Allocator(self.target.takes, keys), self._quick_count, self.tags_to_ignore
+        )
+        operations = ancillas.spent(operations)
         used = {qubit for op in operations for qubit in op.qubits}
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
 
@@ -133,14 +136,18 @@ class Compiler:
             op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)
         )
         ops = [op for op in ops if op.wires or not isinstance(op, MatrixOp)]
-        body, final = split_off_final_measurements(ops)
+        # An ignored measurement keeps its moment, as far as the target lets it.
+        spaced = spacing.tags if spacing and not target.measures_once else ()
+        body, final = split_off_final_measurements(ops, spaced)
         check_measurements(body, final, target)
 
         on_wires = [op for op in body if op.wires]
         chip, places = pinning.settled(body)
         angle = 0.0 if self.is_body else _rounding_angle(on_wires)
         budget = attrs.evolve(budget_for(chip, len(own)), rounding=math.sin(angle) ** 2)
-        settings = attrs.evolve(self.settings, budget=budget)
+        settings = attrs.evolve(
+            self.settings, budget=budget, takes_symbolic_cz=takes_symbolic_cz(target)
+        )
         program = Program.of(on_wires, len(own), chip.hardware, places, in_place=self.in_place)
         # Ancillas are in |0>, so not every input is as likely as any other.
         is_unital = program.is_unital and len(own) == len(qubits)

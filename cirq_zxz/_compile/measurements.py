@@ -1,11 +1,13 @@
 """Measurements: in another basis, at a program's end, and on a device that takes no others."""
 
 import itertools
+from collections.abc import Collection, Hashable
 
 import cirq
 
 from cirq_zxz._compile.opaque import Barrier, Kept, gate_of
 from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._input.circuits import is_ignored
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target
 
@@ -24,14 +26,17 @@ def turned(op: cirq.Operation) -> tuple[list[cirq.Operation], cirq.Operation]:
     )
 
 
-def split_off_final_measurements(ops: list[Op]) -> tuple[list[Op], list[Op]]:
+def split_off_final_measurements(
+    ops: list[Op], staying_tags: Collection[Hashable]
+) -> tuple[list[Op], list[Op]]:
     """The rest of the program, and the measurements that nothing else comes after."""
     body: list[Op] = []
     final: list[Op] = []
     busy: set[object] = set()
     for op in reversed(ops):
         needs = *op.wires, *op.keys
-        if isinstance(gate_of(op), cirq.MeasurementGate) and busy.isdisjoint(needs):
+        may_move = isinstance(op, Kept) and not is_ignored(op.operation, staying_tags)
+        if may_move and isinstance(gate_of(op), cirq.MeasurementGate) and busy.isdisjoint(needs):
             final.append(op)
         else:
             body.append(op)

@@ -1,5 +1,7 @@
 """Moments in which operations with ignored tags keep their spacing, as echo pulses need."""
 
+import itertools
+import operator
 from collections import defaultdict, deque
 from collections.abc import Collection, Hashable, Iterable, Sequence
 
@@ -30,6 +32,7 @@ class Spacing:
         """None if no operation has one of the tags."""
         pins: dict[frozenset[cirq.Qid], list[Pin]] = defaultdict(list)
         latest: dict[cirq.Qid, tuple[int, Pin | None]] = {}
+        moments = [*moments]
         for index, moment in enumerate(moments):
             for op in moment:
                 pin = Pin(index, {}) if _is_pinned(op, tags) else None
@@ -42,6 +45,11 @@ class Spacing:
                     latest[qubit] = index, pin
                 if pin:
                     pins[frozenset(op.qubits)].append(pin)
+        # Empty moments at the end are time too, as in the body of a loop.
+        idle = len([*itertools.takewhile(operator.not_, reversed(moments))])
+        for qubit, (_, last) in latest.items():
+            if last:
+                last.after[qubit] = idle
         return Spacing(tags, pins) if pins else None
 
     def circuit(self, operations: Sequence[cirq.Operation], *, separates: bool) -> cirq.Circuit:
@@ -112,7 +120,7 @@ class _Front:
     """The operations that wait for no other."""
 
     def __init__(self, lanes: list[list[int]]) -> None:
-        self._lines = lanes
+        self._lanes = lanes
         self._queues: dict[int, deque[int]] = defaultdict(deque)
         for row, own in enumerate(lanes):
             for lane in own:
@@ -121,10 +129,10 @@ class _Front:
 
     def remove(self, row: int) -> None:
         self.ready.remove(row)
-        for lane in self._lines[row]:
+        for lane in self._lanes[row]:
             (queue := self._queues[lane]).popleft()
             if queue and self._is_first(queue[0]):
                 self.ready.add(queue[0])
 
     def _is_first(self, row: int) -> bool:
-        return all(self._queues[lane][0] == row for lane in self._lines[row])
+        return all(self._queues[lane][0] == row for lane in self._lanes[row])

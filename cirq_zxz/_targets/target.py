@@ -15,7 +15,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._emit.alternation import alternating
 from cirq_zxz._emit.ionq import ionq_gates
-from cirq_zxz._emit.moments import NON_GATES, packed
+from cirq_zxz._emit.moments import NON_GATES, circuit_of, packed
 from cirq_zxz._emit.native_gates import NativeGate
 from cirq_zxz._emit.native_sequence import ONE_QUBIT_GATES, native_sequence
 from cirq_zxz._emit.spacing import Spacing
@@ -144,7 +144,9 @@ class Target:
             circuit = (alternating if separates else packed)(body, has_keys=readout is not None)
         if self.is_custom and self.device and not all(map(self._takes_moment, circuit)):
             circuit = packed(body, has_keys=True, accepts=self._takes_moment)
-        circuit += packed(readout or [], has_keys=True)
+        # Packed from the end, so that each is as late as it can be.
+        backwards = packed((readout or [])[::-1], has_keys=True)
+        circuit += circuit_of(moment.operations[::-1] for moment in reversed(backwards))
         if self.is_custom and self.device:
             # Its gates were inferred from samples, so it has the last word.
             self.device.validate_circuit(circuit)

@@ -1,17 +1,19 @@
 """From a Cirq operation with symbols to simpler ones, and from a rotation to a target's gate."""
 
+from typing import Any
+
 import cirq
 import numpy as np
+import sympy
 
 from cirq_zxz._compile.controls import MAX_CHECKED_QUBITS, Controlled
 from cirq_zxz._compile.opaque import Kept
 from cirq_zxz._compile.symbols.diagonal import eigenbasis_ops
 from cirq_zxz._compile.symbols.generators import Linear, linear_form
 from cirq_zxz._compile.symbols.pairs import two_wire_ops
-from cirq_zxz._compile.symbols.partial_cz import with_partial_czs
 from cirq_zxz._compile.symbols.turns import one_wire_ops, pauli_parts
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, inverted
+from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicCZ, SymbolicRotation, inverted
 from cirq_zxz._core.linalg.paulis import XYZ, basis_of
 from cirq_zxz._core.linalg.stacks import qubit_count
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -55,16 +57,25 @@ def _ops(form: Linear, states: list[tuple[int, ...]], entangler: Entangler) -> l
 
 def with_native_symbols(ops: list[Op], target: Target) -> list[Op]:
     """The ops, with each rotation that holds symbols in the target's own gates."""
-    if SymbolicRotation not in map(type, ops):
+    if {SymbolicRotation, SymbolicCZ}.isdisjoint(map(type, ops)):
         return ops
+    return [part for op in ops for part in _native(op, target)]
+
+
+def takes_symbolic_cz(target: Target) -> bool:
     # A gate that is kept as it is cannot be turned round for a one-way coupling.
-    if target.entangler is PARTIAL_CZ and not target.reversed_pairs:
-        ops = [*with_partial_czs(ops)]
-    return [
-        part
-        for op in ops
-        for part in (_native_rotation(op, target) if type(op) is SymbolicRotation else [op])
-    ]
+    is_partial = target.entangler is PARTIAL_CZ and not target.reversed_pairs
+    return is_partial and target.takes(_cz(sympy.Symbol("t")))
+
+
+def _cz(exponent: Any) -> cirq.Operation:
+    return cirq.CZPowGate(exponent=exponent).on(*cirq.LineQubit.range(2))
+
+
+def _native(op: Op, target: Target) -> list[Op]:
+    if type(op) is SymbolicCZ:
+        return [Kept.of(_cz(op.exponent)).at(op.wires)]
+    return _native_rotation(op, target) if type(op) is SymbolicRotation else [op]
 
 
 def _native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:

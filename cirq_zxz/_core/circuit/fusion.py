@@ -1,11 +1,11 @@
 """Joins the gates of a run on one pair of wires into one op."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair, is_single
+from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, is_pair, is_single
 from cirq_zxz._core.linalg.stacks import Array, polished
 
 _Op = TypeVar("_Op", bound=Op)
@@ -42,6 +42,39 @@ def fused(ops: Sequence[_Op]) -> list[_Op | MatrixOp]:
     for (row, run), product in zip(runs.items(), products, strict=True):
         rows[row] = _joined(run, product)
     return [op for op in rows if op]
+
+
+def symbolic_runs(ops: Sequence[Op]) -> Iterator[tuple[list[Op], list[Op]]]:
+    """The ops in groups, each with the one-qubit ops that follow it.
+
+    A group is one op, or a run on one pair of wires whose pairs have symbols between them.
+    """
+    runs: dict[int, list[Op]] = {}
+
+    def ended(wire: int) -> Iterator[tuple[list[Op], list[Op]]]:
+        if run := runs.get(wire):
+            for own in run[0].wires:
+                del runs[own]
+            end = 1 + max(row for row, op in enumerate(run) if is_pair(op))
+            if SymbolicRotation in map(type, run[:end]):
+                yield run[:end], run[end:]
+            else:
+                yield from (([op], []) for op in run)
+
+    for op in ops:
+        run = runs.get(op.wires[0]) if op.wires else None
+        may_join = is_pair(op) or is_single(op) or isinstance(op, SymbolicRotation)
+        if run and may_join and runs.get(op.wires[-1]) is run:
+            run.append(op)
+            continue
+        for wire in op.wires:
+            yield from ended(wire)
+        if is_pair(op):
+            runs.update(dict.fromkeys(op.wires, [op]))  # noqa: RUF024
+        else:
+            yield [op], []
+    for wire in [*runs]:
+        yield from ended(wire)
 
 
 def _product(run: list[MatrixOp]) -> Array:

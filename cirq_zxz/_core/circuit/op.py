@@ -96,6 +96,17 @@ class SymbolicRotation(Op):
 
 
 @attrs.define(eq=False, slots=False)
+class SymbolicCZ(Op):
+    """A power of CZ that the target takes as one gate. The exponent is a SymPy expression."""
+
+    exponent: Any
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        return Z_AXIS, Z_AXIS
+
+
+@attrs.define(eq=False, slots=False)
 class Preparation(Op):
     """Takes its wires from |0...0> to the column."""
 

@@ -56,9 +56,12 @@ class PauliForm:
 
     def ops(self, table: Array) -> list[Op]:
         """From a table that has no one-qubit Cliffords. It is checked to do what the ops did."""
-        signs = self._signs(table)
+        directions = _directions(table) if self._exponents else np.ones(len(table))
+        signs = self._signs(table, directions)
         rows, ops, closing = table.tolist(), list[Op](), []
-        angles = np.where(table[:, KIND] == CLIFFORD, 1, signs * self._turns[table[:, TAG]])
+        angles = np.where(
+            table[:, KIND] == CLIFFORD, directions, signs * self._turns[table[:, TAG]]
+        )
         end, wires = len(rows) - 2 * self._size, self.wires
         for index, turns in enumerate(angles.tolist()):
             a, b, p, q, kind, tag = rows[index]
@@ -76,13 +79,15 @@ class PauliForm:
                     ops += op, *[MatrixOp((w,), dagger(gate)) for w, turn, gate in frames if turn]
                 else:
                     closing = [(w, w, p, 0, 0, 0) for w, own in enumerate(frames) for p in own[1]]
-        cliffords = table[table[:, KIND] == CLIFFORD], np.array(closing, np.int32).reshape(-1, 6)
-        return [*ops, MatrixOp((wires[0],), self._lost_phase(np.vstack(cliffords)) * ID, (Z_AXIS,))]
+        is_clifford = table[:, KIND] == CLIFFORD
+        cliffords = np.vstack([table[is_clifford], np.array(closing, np.int32).reshape(-1, 6)])
+        phase = self._lost_phase(cliffords, np.append(directions[is_clifford], [1] * len(closing)))
+        return [*ops, MatrixOp((wires[0],), phase * ID, (Z_AXIS,))]
 
-    def _signs(self, table: Array) -> Array:
+    def _signs(self, table: Array, directions: Array) -> Array:
         """Whether each row's rotation is the one that it stands for, or its inverse."""
         old = strings_of(self._table, self._turns, self._size)
-        new = strings_of(table, np.ones(len(table)), self._size)
+        new = strings_of(table, directions, self._size)
         order = np.argsort(table[new.rows, TAG])
         is_same = np.array_equal(table[new.rows[order], TAG], old.rows)
         is_same = is_same and np.array_equal(new.paulis[order], old.paulis)
@@ -92,11 +97,26 @@ class PauliForm:
         signs[new.rows[order]] = 1 - (new.powers[order] - old.powers & 2)
         return signs
 
-    def _lost_phase(self, cliffords: Array) -> complex:
+    def _lost_phase(self, cliffords: Array, directions: Array) -> complex:
         own = self._is_clifford & (self._turns != 0)
         table = np.vstack([cliffords, self._table[own][::-1]])
-        turns = np.concatenate([np.ones(len(cliffords)), -self._turns[own][::-1]])
+        turns = np.concatenate([directions, -self._turns[own][::-1]])
         return self._phase / abs(self._phase) / phase_of(table, turns, self._size)
+
+
+def _directions(table: Array) -> Array:
+    """The quarter turns of each Clifford: -1 where it repeats the last pair gate on its wires.
+
+    Around a rotation with symbols the two then undo each other, so that the whole can commute.
+    """
+    directions, latest = np.ones(len(table)), dict[int, list[int]]()
+    for index, row in enumerate(table[:, : KIND + 1].tolist()):
+        a, b, _, q, kind = row
+        if q:
+            is_repeat = kind == CLIFFORD and latest.get(a) == row == latest.get(b)
+            directions[index] -= 2 * is_repeat
+            latest[a] = latest[b] = [] if is_repeat else row
+    return directions
 
 
 def rotation_op(a: int, b: int, p: int, q: int, turns: float) -> MatrixOp:

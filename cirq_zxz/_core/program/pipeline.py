@@ -11,6 +11,7 @@ from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.scheduling import schedule
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.program.swaps import drop_swaps
+from cirq_zxz._core.program.symbolic_cz import symbolic_czs
 from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.program.windows import long_windows, matrix_windows
 
@@ -40,7 +41,6 @@ ALL_TO_ALL: list[Pass] = [
     simplify,
     cheapest([always], [fourier_regions, simplify]),
     _searches(SHORTEN, route, FINISH),  # Here `route` only picks the best qubits.
-    schedule,
 ]
 ON_A_GRAPH: list[Pass] = [
     cancel,
@@ -50,14 +50,15 @@ ON_A_GRAPH: list[Pass] = [
         [place_with_its_swaps, simplify, _searches(SHORTEN, FINISH)],  # Wins for a swap network.
         [at_each_effort(place_as_matrix, FINISH)],  # Wins for some programs on three qubits.
     ),
-    schedule,
 ]
-IN_PLACE: list[Pass] = [cancel, simplify, _searches(SHORTEN, FINISH), schedule]
+IN_PLACE: list[Pass] = [cancel, simplify, _searches(SHORTEN, FINISH)]
 # For a program whose check has failed.
 CAREFUL: list[Pass] = [expand_toffolis, route, synthesise_blocks]
 
 
 def passes_for(program: Program) -> list[Pass]:
-    if not program.coupling:
-        return ON_A_GRAPH
-    return ALL_TO_ALL if program.coupling.is_complete else IN_PLACE
+    passes = ON_A_GRAPH
+    if program.coupling:
+        passes = ALL_TO_ALL if program.coupling.is_complete else IN_PLACE
+    passes = [*passes, symbolic_czs]
+    return [cheapest([symbolic_czs, *passes], [always, *passes]), schedule]

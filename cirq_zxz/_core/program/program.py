@@ -9,7 +9,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import Op, Subcircuit
+from cirq_zxz._core.circuit.op import Op, Subcircuit, SymbolicCZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
@@ -82,7 +82,8 @@ class Program:
             if isinstance(op, Subcircuit):
                 counts[row] = op.gates.two_qubit_count
                 uses.update(map(tuple, np.take(op.wires, op.gates.pairs).tolist()))
-            elif counts[row]:
+            elif counts[row] or type(op) is SymbolicCZ:
+                counts[row] = counts[row] or 1
                 uses[op.wires] += counts[row]
             if counts[row]:
                 time = max([clocks[wire] for wire in op.wires]) + counts[row]

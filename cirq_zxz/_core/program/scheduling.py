@@ -14,6 +14,7 @@ from cirq_zxz._core.kernel import kernel
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.symbolic_units import scheduled_units
 
 # A longer run is cut, so that the work stays linear in the program's length.
 _MAX_RUN = 128
@@ -25,32 +26,33 @@ _CLOCK, _OLD_CLOCK, _CHOICE = range(3)
 
 
 def schedule(program: Program, settings: Settings) -> Program | None:
-    starts, lanes, axes = _entries(program.ops)
+    ops, lengths, groups = scheduled_units(program, settings.entangler)
+    starts, lanes, axes = _entries(ops)
     # Sorted by their lanes, the entries of a run are neighbours.
     order, index = np.argsort(lanes, kind="stable"), np.arange(len(lanes))
     is_first = (np.diff((4 * lanes + axes)[order], prepend=-1) != 0) | (axes[order] == 0)
     is_first = (index - np.maximum.accumulate(index * is_first)) % _MAX_RUN == 0
     if is_first.all():
         return None
-    run_of, count = np.empty_like(order), len(program.ops)
+    run_of, count = np.empty_like(order), len(ops)
     run_of[order], members = is_first.cumsum() - 1, np.arange(count).repeat(np.diff(starts))[order]
     runs = np.zeros((is_first.sum() + 1, 6), int)
     runs[:-1, _FIRST], runs[:-1, _LANE] = index[is_first], lanes[order][is_first]
     runs[-1, [_FIRST, _LANE]] = len(lanes), -1
 
-    tables = program.counts(settings.entangler), starts, run_of, members
+    tables = lengths, starts, run_of, members
     rng, best, least = np.random.default_rng(settings.seed), None, math.inf
-    for _ in range(min(_WORK // count + 1, _TRIES)):
+    for attempt in range(min(_WORK // count + 1, _TRIES)):
+        # The program's own order goes first. Along a chain it takes every other gate.
+        ties = rng.random(count) if attempt else np.linspace(0.99, 0, count)
         clocks, scratch = np.zeros((lanes.max() + 1, 3), int), np.zeros((4, count), int)
-        _list_schedule(
-            *tables, own := runs.copy(), clocks, rng.random(count), np.empty(count), *scratch
-        )
+        _list_schedule(*tables, own := runs.copy(), clocks, ties, np.empty(count), *scratch)
         depth, old_depth, _ = clocks.max(axis=0)
         if depth < min(least, old_depth):
             best, least = scratch[-1].tolist(), depth
-        if not best or least <= own[:, _TAIL].max():
+        if (attempt and not best) or min(least, old_depth) <= own[:, _TAIL].max():
             break
-    return program.with_ops([program.ops[row] for row in best]) if best else None
+    return program.with_ops([op for row in best for op in groups[row]]) if best else None
 
 
 def _entries(ops: list[Op]) -> tuple[Array, Array, Array]:

@@ -24,6 +24,7 @@ class Settings:
     seed: int
     progress: Progress
     budget: Budget = attrs.Factory(Budget)
+    takes_symbolic_cz: bool = False
     matrices: MatrixCache = attrs.Factory(MatrixCache)
     networks: dict[Hashable, Array | None] = attrs.Factory(dict)  # None where none is shorter.
 

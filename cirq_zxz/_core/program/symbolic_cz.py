@@ -1,59 +1,50 @@
 """Rotations with symbols as single powers of CZ, on a target that takes any such power.
 
-This comes after the passes, which merge and route a rotation best between its two fixed gates.
+Between its two fixed gates, a rotation merges and routes best. But the passes then count two gates
+for it, and may take it into a network that costs more than one. So the pipeline tries both orders.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
-import cirq
 import numpy as np
 
-from cirq_zxz._compile.opaque import Kept
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, inverted, is_pair, is_single
+from cirq_zxz._core.circuit.fusion import symbolic_runs
+from cirq_zxz._core.circuit.op import (
+    MatrixOp,
+    Op,
+    SymbolicCZ,
+    SymbolicRotation,
+    inverted,
+)
 from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.linalg.paulis import PAULIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.two_qubit.native import native_count
 
 _PRODUCTS = np.array([[kron([a, b]) for b in PAULIS] for a in PAULIS])
 
 
-def with_partial_czs(ops: list[Op]) -> Iterator[Op]:
+def symbolic_czs(program: Program, settings: Settings) -> Program | None:
     """Each run of ops on one pair of wires is rewritten where that takes fewer gates."""
-    runs: dict[int, list[Op]] = {}
-
-    def closed(wire: int) -> list[Op]:
-        if (run := runs.get(wire)) is None:
-            return []
-        for own in run[0].wires:
-            del runs[own]
-        return _shortest(run)
-
-    for op in ops:
-        run = runs.get(op.wires[0]) if op.wires else None
-        may_join = is_pair(op) or is_single(op) or isinstance(op, SymbolicRotation)
-        if run and may_join and runs.get(op.wires[-1]) is run:
-            run.append(op)
-            continue
-        for wire in op.wires:
-            yield from closed(wire)
-        if is_pair(op):
-            runs.update(dict.fromkeys(op.wires, [op]))  # noqa: RUF024
-        else:
-            yield op
-    for wire in [*runs]:
-        yield from closed(wire)
+    if not settings.takes_symbolic_cz or SymbolicRotation not in map(type, program.ops):
+        return None
+    # With the one-qubit Cliffords moved out first, gates about one axis get the same basis.
+    runs = symbolic_runs(simplify(program, settings).ops)
+    ops = [op for run, tail in runs for op in (_shortest(run, tail) if len(run) > 1 else run)]
+    if SymbolicCZ not in map(type, ops):
+        return None
+    return simplify(program.with_ops(ops), settings)
 
 
-def _shortest(run: list[Op]) -> list[Op]:
-    end = 1 + max(row for row, op in enumerate(run) if is_pair(op))
-    if not any(isinstance(op, SymbolicRotation) for op in run[:end]):
-        return run
+def _shortest(run: list[Op], tail: list[Op]) -> list[Op]:
     # The rotations after the last pair may merge with the new ones, but may also cost a gate.
-    options = [run, *(new + run[cut:] for cut in (len(run), end) if (new := _rewritten(run[:cut])))]
-    return min(options, key=lambda ops: native_count(ops, ZZ) + sum(type(o) is Kept for o in ops))
+    cuts = (run + tail, tail[:0]), (run, tail)
+    options = [run + tail, *(new + rest for old, rest in cuts if (new := _rewritten(old)))]
+    return min(options, key=lambda ops: native_count(ops, ZZ) + [*map(type, ops)].count(SymbolicCZ))
 
 
 def _rewritten(run: list[Op]) -> list[Op] | None:
@@ -66,7 +57,7 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
     def release(side: int) -> None:
         axis, exponent = waiting.pop(side)
         if exponent != 0:
-            ops.extend(_about({side: axis}, SymbolicRotation((side,), Z_AXIS, exponent)))
+            ops.extend(_in_bases({side: axis}, SymbolicRotation((side,), Z_AXIS, exponent)))
 
     for op in run:
         sides = [*map(wires.index, op.wires)]
@@ -83,8 +74,7 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
             waiting[side] = axis, waiting.get(side, (axis, 0))[1] + exponent
         if len(axes) == 2:
             # ZZ^t is CZ^(-2t), and Z^t on each wire.
-            gate = cirq.CZPowGate(exponent=-2 * exponent)
-            ops += _about(axes, Kept.of(gate.on(*cirq.LineQubit.range(2))))
+            ops += _in_bases(axes, SymbolicCZ((0, 1), -2 * exponent))
     for side in [*waiting]:
         release(side)
     return [op.on(wires) for op in (*ops, MatrixOp((0, 1), fixed))]
@@ -102,6 +92,6 @@ def _factors(observable: Array) -> tuple[dict[int, Array], int] | None:
     return (axes, sign) if np.abs(made - observable).max() <= tolerances.NOISE else None
 
 
-def _about(axes: dict[int, Array], diagonal: Op) -> list[Op]:
+def _in_bases(axes: dict[int, Array], diagonal: Op) -> list[Op]:
     frames = [MatrixOp((side,), basis_of(axis)) for side, axis in axes.items()]
     return [*inverted(frames), diagonal, *frames]

@@ -1,0 +1,66 @@
+"""A gate with symbols is several ops, which commute with its neighbours only all together."""
+
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.fusion import symbolic_runs
+from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicCZ, SymbolicRotation, is_single
+from cirq_zxz._core.linalg.paulis import ID, PAULIS
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._core.two_qubit.native import group_counts
+
+# By the number of wires: for each wire, the three Paulis on it.
+_LOCALS = {
+    1: PAULIS[None, 1:],
+    2: np.array([[kron([p, ID]) for p in PAULIS[1:]], [kron([ID, p]) for p in PAULIS[1:]]]),
+}
+
+
+def scheduled_units(
+    program: Program, entangler: Entangler
+) -> tuple[list[Op], Array, list[list[Op]]]:
+    """The ops that are to be ordered, the layers of each, and the ops that each stands for."""
+    ops = program.ops
+    if {SymbolicRotation, SymbolicCZ}.isdisjoint(map(type, ops)):
+        return ops, program.counts(entangler), [[op] for op in ops]
+    groups = _groups(ops)
+    ops = [_stand_in(group) if len(group) > 1 else group[0] for group in groups]
+    lengths = np.add(group_counts(groups, entangler), [type(op) is SymbolicCZ for op in ops])
+    return ops, lengths, groups
+
+
+def _groups(ops: list[Op]) -> list[list[Op]]:
+    """The runs with symbols on a pair, and between those the runs on one wire."""
+    groups: list[list[Op]] = []
+    singles: dict[int, list[Op]] = {}
+    for run, tail in symbolic_runs(ops):
+        for group in (run, *([op] for op in tail)):
+            first = group[0]
+            if not is_single(first) and type(first) is not SymbolicRotation:
+                groups.append(group)
+                for wire in first.wires:
+                    singles.pop(wire, None)
+            elif singles.setdefault(first.wires[0], group) is group:
+                groups.append(group)
+            else:
+                singles[first.wires[0]].append(first)
+    return groups
+
+
+def _stand_in(run: list[Op]) -> Op:
+    """An op with the axes that the run has whatever the values of its symbols."""
+    wires = run[0].wires
+    fixed, generators = np.eye(2 ** len(wires), dtype=complex), []
+    for op in run:
+        sides = [*map(wires.index, op.wires)]
+        if isinstance(op, SymbolicRotation):
+            generators.append(dagger(fixed) @ apply_gate(PAULIS[op.pauli], sides, fixed))
+        else:
+            assert isinstance(op, MatrixOp)
+            fixed = apply_gate(op.matrix, sides, fixed)
+    factors, paulis = np.array([*generators, fixed]), _LOCALS[len(wires)][:, :, None]
+    commutes = np.abs(paulis @ factors - factors @ paulis).max(axis=(2, 3, 4)) <= tolerances.NOISE
+    axes = (commutes.argmax(axis=1) + 1) * commutes.any(axis=1)
+    return MatrixOp(wires, fixed, tuple(axes.tolist()))
