@@ -34,7 +34,7 @@ def grid(tmp_path):
 def test_fits_fill_their_layers_on_a_grid(grid):
     assert size(haar(4), grid) == (61, 31)
     assert size(haar(4)[:, :2], grid) == (13, 7)
-    assert size(haar(6)[0], grid) in [(29, 11), (30, 10), (30, 11)]
+    assert size(haar(6)[0], grid) in [(29, 11), (30, 10)]
 
 
 @pytest.mark.parametrize(("error", "depth"), [(0.011, 31), (0.1, 41)])

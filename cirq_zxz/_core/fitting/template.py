@@ -32,6 +32,8 @@ _ATTEMPTS = {
 }
 # Where the floor is less sure to be within reach, there are fewer attempts at it.
 _WARY_ATTEMPTS = [(0, 1), (1, 1), (1, 1), (2, 1), (2, 1), (3, 1), (4, 1), (8, 1)]
+# A state's fits are quick, so it gets the starts that a full first layer needs.
+_STATE_ATTEMPTS = [(0, 1), (1, 8), *_WARY_ATTEMPTS[2:]]
 # A symmetry broken by more than the first wastes no parameter; by less than the second, one.
 _LOOSE_SYMMETRY, _TIGHT_SYMMETRY = 0.12, 0.01
 
@@ -76,7 +78,8 @@ def template_fit(
             low, high, best = (low, middle, ops) if ops else (middle, high, best)
         return best
     n, least = goal.num_wires, floor(goal, entangler)
-    attempts = [(extra, starts * max(2 ** (5 - n), 1)) for extra, starts in _WARY_ATTEMPTS]
+    attempts = _STATE_ATTEMPTS if goal.width == 1 else _WARY_ATTEMPTS
+    attempts = [(extra, starts * max(2 ** (5 - n), 1)) for extra, starts in attempts]
     if n < MAX_FITTED_QUBITS and not goal.is_square:
         attempts.insert(0, attempts[0])  # These fits are quick enough to try the floor twice.
     if goal.is_square:
