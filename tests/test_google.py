@@ -110,11 +110,13 @@ def test_processor_is_asked_for_its_config_first(answer):
     assert (result.estimated_fidelity is not None) == (answer == "config")
 
 
-@pytest.mark.parametrize("renamed", ["", "cz"], ids=["all", "pairs"])
-def test_calibration_without_a_known_metric_is_warned_of(renamed):
+@pytest.mark.parametrize(
+    ("renamed", "listed"), [("", "next_"), ("cz", "It has")], ids=["all", "pairs"]
+)
+def test_calibration_without_a_known_metric_is_warned_of(renamed, listed):
     names = {old: "next_" * (renamed in new) + new for old, new in TODAY.items()}
     config = config_of(shipped(names))
-    with pytest.warns(UserWarning, match="no two-qubit metric that is known.*It has") as caught:
+    with pytest.warns(UserWarning, match=f"no two-qubit metric that is known.*{listed}") as caught:
         assert synthesize(haar(2), config).estimated_fidelity is None
     assert [warning.filename for warning in caught] == [__file__]
 
