@@ -68,7 +68,7 @@ class Allocator:
         if not is_changed and not asked_for(result, op.qubits):
             return [op]
         ancillas = [*map(cirq.ops.CleanQubit, range(ancillas_needed(result, inner.qubits)))]
-        result += missing_phase(inner, [*on_ancillas(result, inner.qubits, ancillas)])
+        result += missing_phase(inner, on_ancillas(result, inner.qubits, ancillas))
         return [controlled.applying(part, op) for part in result]
 
     def _controlled_subcircuit(self, op: cirq.Operation) -> list[cirq.Operation]:

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import cirq
@@ -85,21 +85,22 @@ def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
     return [controlled.applying(part, op) for part in parts]
 
 
-def missing_phase(op: cirq.Operation, parts: Sequence[cirq.Operation]) -> list[cirq.Operation]:
+def missing_phase(op: cirq.Operation, parts: Iterable[cirq.Operation]) -> list[cirq.Operation]:
     """A gate for the global phase that its parts lack, if there is one and that can be told.
 
     Their other qubits are clean ancillas.
     """
-    own, circuit = op.qubits, cirq.Circuit(parts)
-    qubits = [*sorted(circuit.all_qubits().difference(own)), *own]
-    if len(own) > MAX_CHECKED_QUBITS or len(qubits) > _MAX_WITH_ANCILLAS:
+    if len(own := op.qubits) > MAX_CHECKED_QUBITS:
         return []
     state = probe_states(2 ** len(own), 1)[:, 0]
     tensor = state.reshape((2,) * len(own))
     args = cirq.ApplyUnitaryArgs(tensor.copy(), np.empty_like(tensor), range(len(own)))
     # Only a gate with a matrix of its own can differ from its parts.
-    wanted = cirq.apply_unitary(op, args, None, allow_decompose=False)
-    if wanted is None or not cirq.has_unitary(circuit):
+    if (wanted := cirq.apply_unitary(op, args, None, allow_decompose=False)) is None:
+        return []
+    circuit = cirq.Circuit(parts := [*parts])
+    qubits = [*sorted(circuit.all_qubits().difference(own)), *own]
+    if len(qubits) > _MAX_WITH_ANCILLAS or not cirq.has_unitary(circuit):
         return []
     made = final_state(parts, qubits, np.pad(state, (0, 2 ** len(qubits) - len(state))))
     angle = np.angle(np.vdot(made[: len(state)], wanted))

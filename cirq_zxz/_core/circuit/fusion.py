@@ -1,12 +1,13 @@
 """Joins the gates of a run on one pair of wires into one op."""
 
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, is_pair, is_single
-from cirq_zxz._core.linalg.stacks import Array, polished
+from cirq_zxz._core.linalg.paulis import PAULIS
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, polished
 
 _Op = TypeVar("_Op", bound=Op)
 _EXCHANGED = [0, 2, 1, 3]
@@ -75,6 +76,24 @@ def symbolic_runs(ops: Sequence[Op]) -> Iterator[tuple[list[Op], list[Op]]]:
             yield [op], []
     for wire in [*runs]:
         yield from ended(wire)
+
+
+def factored(run: Sequence[Op]) -> tuple[list[tuple[Array, Any]], Array]:
+    """A run as rotations, each a generator and an exponent, and then its fixed gates' product.
+
+    The matrices are on the wires of its first op.
+    """
+    wires = run[0].wires
+    rotations, fixed = [], np.eye(2 ** len(wires), dtype=complex)
+    for op in run:
+        sides = [*map(wires.index, op.wires)]
+        if isinstance(op, SymbolicRotation):
+            generator = dagger(fixed) @ apply_gate(PAULIS[op.pauli], sides, fixed)
+            rotations.append((generator, op.exponent))
+        else:
+            assert isinstance(op, MatrixOp)
+            fixed = apply_gate(op.matrix, sides, fixed)
+    return rotations, fixed
 
 
 def _product(run: list[MatrixOp]) -> Array:

@@ -1,4 +1,4 @@
 """Coupling graphs and their error rates.
 
-Neighbours use `Coupling` and `Hardware`, and for depth `layers`, `edge_usage` and `broadcast`.
+Neighbours use `Coupling` and `Hardware`, and for depth `full_layers` and `broadcast`.
 """

@@ -9,23 +9,16 @@ from typing import Any
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.fusion import symbolic_runs
-from cirq_zxz._core.circuit.op import (
-    MatrixOp,
-    Op,
-    SymbolicCZ,
-    SymbolicRotation,
-    inverted,
-)
+from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
+from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicCZ, SymbolicRotation, inverted
 from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.linalg.paulis import PAULIS, Z_AXIS, basis_of
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron
+from cirq_zxz._core.linalg.stacks import Array, kron
+from cirq_zxz._core.pauli.pairs import PRODUCTS
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.two_qubit.native import native_count
-
-_PRODUCTS = np.array([[kron([a, b]) for b in PAULIS] for a in PAULIS])
 
 
 def symbolic_czs(program: Program, settings: Settings) -> Program | None:
@@ -49,7 +42,7 @@ def _shortest(run: list[Op], tail: list[Op]) -> list[Op]:
 
 def _rewritten(run: list[Op]) -> list[Op] | None:
     """All the rotations first, and then the product of the fixed gates."""
-    wires, fixed = run[0].wires, np.eye(4, dtype=complex)
+    rotations, fixed = factored(run)
     ops: list[Op] = []
     # The latest rotation of each wire, by its axis and exponent, waits for more about that axis.
     waiting: dict[int, tuple[Array, Any]] = {}
@@ -59,15 +52,10 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
         if exponent != 0:
             ops.extend(_in_bases({side: axis}, SymbolicRotation((side,), Z_AXIS, exponent)))
 
-    for op in run:
-        sides = [*map(wires.index, op.wires)]
-        if isinstance(op, MatrixOp):
-            fixed = apply_gate(op.matrix, sides, fixed)
-            continue
-        assert isinstance(op, SymbolicRotation)
-        if not (found := _factors(dagger(fixed) @ apply_gate(PAULIS[op.pauli], sides, fixed))):
+    for generator, power in rotations:
+        if not (found := _factors(generator)):
             return None
-        axes, exponent = found[0], found[1] * op.exponent
+        axes, exponent = found[0], found[1] * power
         for side, axis in axes.items():
             if side in waiting and np.abs(waiting[side][0] - axis).max() > tolerances.NOISE:
                 release(side)
@@ -77,12 +65,12 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
             ops += _in_bases(axes, SymbolicCZ((0, 1), -2 * exponent))
     for side in [*waiting]:
         release(side)
-    return [op.on(wires) for op in (*ops, MatrixOp((0, 1), fixed))]
+    return [op.on(run[0].wires) for op in (*ops, MatrixOp((0, 1), fixed))]
 
 
 def _factors(observable: Array) -> tuple[dict[int, Array], int] | None:
     """If it is a product of one-qubit observables: those that are no identity, and a sign."""
-    shares = np.einsum("ij,abji->ab", observable, _PRODUCTS).real / 4
+    shares = np.einsum("ij,abji->ab", observable, PRODUCTS.reshape(4, 4, 4, 4)).real / 4
     row, column = np.unravel_index(np.abs(shares).argmax(), shares.shape)
     sign = 1 if shares[row, column] > 0 else -1
     left, right = (sign * v / np.linalg.norm(v) for v in (shares[:, column], shares[row]))

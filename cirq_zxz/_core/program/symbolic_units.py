@@ -3,19 +3,17 @@
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.fusion import symbolic_runs
+from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
 from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicCZ, SymbolicRotation, is_single
-from cirq_zxz._core.linalg.paulis import ID, PAULIS
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron
+from cirq_zxz._core.linalg.paulis import PAULIS
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.pauli.pairs import PRODUCTS
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import group_counts
 
 # By the number of wires: for each wire, the three Paulis on it.
-_LOCALS = {
-    1: PAULIS[None, 1:],
-    2: np.array([[kron([p, ID]) for p in PAULIS[1:]], [kron([ID, p]) for p in PAULIS[1:]]]),
-}
+_LOCALS = {1: PAULIS[None, 1:], 2: np.array([PRODUCTS[4::4], PRODUCTS[1:4]])}
 
 
 def scheduled_units(
@@ -52,15 +50,9 @@ def _groups(ops: list[Op]) -> list[list[Op]]:
 def _stand_in(run: list[Op]) -> Op:
     """An op with the axes that the run has whatever the values of its symbols."""
     wires = run[0].wires
-    fixed, generators = np.eye(2 ** len(wires), dtype=complex), []
-    for op in run:
-        sides = [*map(wires.index, op.wires)]
-        if isinstance(op, SymbolicRotation):
-            generators.append(dagger(fixed) @ apply_gate(PAULIS[op.pauli], sides, fixed))
-        else:
-            assert isinstance(op, MatrixOp)
-            fixed = apply_gate(op.matrix, sides, fixed)
-    factors, paulis = np.array([*generators, fixed]), _LOCALS[len(wires)][:, :, None]
+    rotations, fixed = factored(run)
+    factors = np.array([*(generator for generator, _ in rotations), fixed])
+    paulis = _LOCALS[len(wires)][:, :, None]
     commutes = np.abs(paulis @ factors - factors @ paulis).max(axis=(2, 3, 4)) <= tolerances.NOISE
     axes = (commutes.argmax(axis=1) + 1) * commutes.any(axis=1)
     return MatrixOp(wires, fixed, tuple(axes.tolist()))

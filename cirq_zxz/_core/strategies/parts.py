@@ -69,23 +69,26 @@ def best_layout(
                 else pricing.block_cost(piece, hardware.coupling.restricted(piece.wires))
                 for piece in pieces
             )
-            gates = GateList.join(piece for piece in pieces if isinstance(piece, GateList))
-            options.append((cost, wires, pieces, gates))
+            options.append((cost, wires, pieces))
         if all(isinstance(s, GateList) and not len(distant(s, hardware.coupling)) for s in plan):
             break
     least = min(option[0] for option in options)
     ties = [option for option in options if option[0] == least]
     # Blocks have no gates yet, and their estimates are too rough for a tie to mean anything.
     if len(ties) > 1 and not any(isinstance(step, Block) for step in plan):
-        ties.sort(key=lambda option: problem.errors_and_depth(option[3], option[1]))
-    return ties[0][:3]
+        ties.sort(key=lambda option: problem.errors_and_depth(_joined(option[2]), option[1]))
+    return ties[0]
+
+
+def _joined(pieces: Pieces) -> GateList:
+    return GateList.join(piece for piece in pieces if isinstance(piece, GateList))
 
 
 def assembled(problem: Problem, plan: Plan) -> Candidate:
     """The candidate for a plan without blocks, whose parts have all been checked."""
     pricing = Pricing(problem.entangler, 2, problem.hardware.coupling.is_complete)
     _, wires, pieces = best_layout(problem, plan, pricing)
-    gates = GateList.join(piece for piece in pieces if isinstance(piece, GateList))
+    gates = _joined(pieces)
     is_large = gates.two_qubit_count * problem.columns.size > _MAX_REPLAYED
     return Candidate(gates, wires, problem.columns if is_large else None)
 
