@@ -188,7 +188,6 @@ def test_loop_beside_ancillas():
 
 
 def qualtran_gates():
-    pytest.importorskip("qualtran")
     from qualtran import QUInt
     from qualtran.bloqs.arithmetic import Add, LessThanConstant
     from qualtran.bloqs.data_loading.qrom import QROM
@@ -202,6 +201,7 @@ def qualtran_gates():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "most", "given_bits", "outcomes"),
     [
@@ -210,7 +210,7 @@ def qualtran_gates():
         ("uniform", 67, "0000", {f"{value:04b}" for value in range(11)}),
     ],
 )
-def test_qualtran_gates_where_it_is_installed(name, most, given_bits, outcomes):
+def test_qualtran_gates(name, most, given_bits, outcomes):
     q = LINE(len(given_bits))
     flips = [cirq.X(qubit) for qubit, bit in zip(q, given_bits, strict=True) if bit == "1"]
     program = cirq.Circuit(flips, qualtran_gates()[name].on(*q), cirq.measure(*q, key="out"))
@@ -220,7 +220,8 @@ def test_qualtran_gates_where_it_is_installed(name, most, given_bits, outcomes):
     assert result.two_qubit_count <= most
 
 
-def test_qualtran_comparison_where_it_is_installed():
+@pytest.mark.slow
+def test_qualtran_comparison():
     program = cirq.Circuit(qualtran_gates()["less"].on(*LINE(10)))
     assert compile_circuit(program, ancillas=10).two_qubit_count <= 57
 

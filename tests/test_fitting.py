@@ -151,6 +151,7 @@ def test_interrupt_is_not_swallowed(monkeypatch):
         synthesize(haar(5), progress=True)
 
 
+@pytest.mark.slow
 def test_threads_that_fit_at_once_leave_blas_as_it_was(pytestconfig):
     code = (
         "import concurrent.futures, cirq, cirq_zxz, threadpoolctl\n"
