@@ -95,11 +95,12 @@ class Lowering:
         """Each operation's wires, and its ops on those and on the one that it may borrow."""
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
         # A borrowed qubit would no longer be measured last.
-        idle, stays = set(range(len(qubits) + outer)), self._stays_on_own_couplings
+        idle, stays = set(range(size := len(qubits) + outer)), self._stays_on_own_couplings
         for operation in operations:
             places, spare = [wires[qubit] for qubit in operation.qubits], []
             if len(places) > 2 and not stays:
-                others = sorted(idle.difference(places), key=lambda w: (abs(w - places[-1]), w))
+                outwards = (places[-1] + way * step for step in range(1, size) for way in (-1, 1))
+                others = (w for w in outwards if w in idle and w not in places)
                 last = operation.qubits[-1]
                 near = (
                     w for w in others if w == len(qubits) or self.pinning.may_meet(last, qubits[w])
