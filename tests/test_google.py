@@ -98,9 +98,17 @@ def test_both_sets_of_names_mean_the_same():
     assert set(new.qubits).isdisjoint(synthesize(haar(2), config_of(metrics)).qubits)
 
 
+class WithoutCurrentCalibration:
+    """A real processor as it is after cirq-google 1.7."""
+
+    def __init__(self, processor_id, device):
+        self.processor_id, self.get_device = processor_id, lambda: device
+
+
+@pytest.mark.parametrize("base", [ENGINE.SimulatedLocalProcessor, WithoutCurrentCalibration])
 @pytest.mark.parametrize("answer", ["config", "none", "error"])
-def test_processor_is_asked_for_its_config_first(answer):
-    class Processor(ENGINE.SimulatedLocalProcessor):
+def test_processor_is_asked_for_its_config_first(answer, base):
+    class Processor(base):
         def get_config(self):
             if answer == "error":
                 raise ENGINE.EngineException("no default")
@@ -108,6 +116,16 @@ def test_processor_is_asked_for_its_config_first(answer):
 
     result = synthesize(haar(2), Processor(processor_id="today", device=WILLOW))
     assert (result.estimated_fidelity is not None) == (answer == "config")
+
+
+def test_config_without_the_engines_form_of_name():
+    message = quantum.QuantumProcessorConfig(
+        name="mine",
+        device_specification=pack_any(WILLOW.to_proto()),
+        characterization=pack_any(cirq_google.Calibration(metrics=shipped(TODAY)).to_proto()),
+    )
+    config = ENGINE.ProcessorConfig(quantum_processor_config=message, processor=None)
+    assert synthesize(haar(2), config).target == "ProcessorConfig"
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,10 @@ def processor_targets(processor: Any) -> list[Target]:
         with contextlib.suppress(cirq_google.engine.EngineException):
             config = processor.get_config()
     device = config.effective_device if config else processor.get_device()
-    metrics = (config and config.calibration) or processor.get_current_calibration()
+    metrics = config.calibration if config else None
+    # After cirq-google 1.7, a real processor has a calibration only in its configurations.
+    if not metrics and hasattr(processor, "get_current_calibration"):
+        metrics = processor.get_current_calibration()
     return _measured_targets(device, processor.processor_id, metrics)
 
 

@@ -18,9 +18,10 @@ from cirq_zxz._targets.target import Target
 class Processor(Protocol):
     """What cirq-google's real and simulated processors have in common."""
 
-    def get_device(self) -> cirq.Device: ...
+    @property
+    def processor_id(self) -> str: ...
 
-    def get_current_calibration(self) -> object: ...
+    def get_device(self) -> cirq.Device: ...
 
 
 @runtime_checkable
@@ -65,7 +66,7 @@ def _options(target: TargetLike) -> list[Target]:
         options = device_targets(target, type(target).__name__)
         return [attrs.evolve(option, is_custom=True) for option in options]
     is_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
-    is_google = isinstance(target, Processor | ProcessorConfig) and not isinstance(target, type)
+    is_google = isinstance(target, ProcessorConfig | Processor) and not isinstance(target, type)
     if not is_file and not is_google:
         raise ValueError(
             f"Unknown target {quoted(target)}. Pass one of {', '.join(named_files())}, a "
@@ -77,10 +78,11 @@ def _options(target: TargetLike) -> list[Target]:
         return DeviceFile(Path(target)).targets(str(Path(target)))
     from cirq_zxz._targets import google  # Takes a second, which other targets are spared.
 
-    if isinstance(target, Processor):
-        return google.processor_targets(target)
+    # Configurations come first, since one that was built by hand raises when asked for its id.
     if isinstance(target, ProcessorConfig):
         return google.config_targets(target)
+    if isinstance(target, Processor):
+        return google.processor_targets(target)
     return google.specification_targets(Path(target))
 
 
