@@ -12,6 +12,7 @@ from cirq_zxz._emit.aqt import Aqt
 from cirq_zxz._emit.ionq import IonQ
 from cirq_zxz._emit.native_gates import PARTIAL_CZ, NativeGate
 from cirq_zxz._emit.partial_cz import for_partial_cz
+from cirq_zxz._emit.prx import move_z_on, prx_gates
 from cirq_zxz._emit.pulses import pulse_sequence
 from cirq_zxz._emit.rotations import POWER_GATES, phased_x_gates
 from cirq_zxz._emit.sequence import GateSequence, pair_places, paused_collector
@@ -20,6 +21,7 @@ from cirq_zxz._emit.sequence import GateSequence, pair_places, paused_collector
 ONE_QUBIT_GATES: dict[str, tuple[type[cirq.Gate], ...]] = {
     "phased_xz": (cirq.PhasedXZGate, cirq.PhasedXPowGate, *POWER_GATES),
     "phased_x": (cirq.PhasedXPowGate, cirq.ZPowGate),
+    "prx": (cirq.PhasedXPowGate,),
     "rotations": POWER_GATES,
     "gpi": (),
 }
@@ -40,12 +42,15 @@ def native_sequence(layers: Layers, entangler: NativeGate, one_qubit_gates: str)
 def _slot_by_slot(layers: Layers, entangler: NativeGate, family: str) -> GateSequence:
     n, count = layers.num_wires, len(layers.kinds)
     tolerance = layers.tolerance / np.pi
-    *exponents, phases = zxz_exponents(layers.slots)
+    *arrays, phases = zxz_exponents(layers.slots)
+    exponents = [array.tolist() for array in arrays]
+    if family == "prx":
+        move_z_on(layers, entangler, exponents)
     pairs, angles = pair_places(layers.pairs, n), layers.angles.tolist()
     wires = layers.slot_wires.tolist()
     gates: list[cirq.Gate] = []
     places: list[int] = []
-    for slot, (a, b, c) in enumerate(zip(*(v.tolist() for v in exponents), strict=True)):
+    for slot, (a, b, c) in enumerate(zip(*exponents, strict=True)):
         run: list[cirq.Gate] = []
         if family == "rotations":
             matrix = cirq.unitary(_phased_xz(a, b, c))
@@ -54,6 +59,9 @@ def _slot_by_slot(layers: Layers, entangler: NativeGate, family: str) -> GateSeq
             phases[slot] += phase
         elif family == "phased_x":
             run = phased_x_gates(a, b, c, tolerance)
+        elif family == "prx":
+            run, phase = prx_gates(a, b, c, tolerance)
+            phases[slot] += phase
         elif b > tolerance or abs(math.remainder(a + c, 2)) > tolerance:
             run = [_phased_xz(a, b, c) if b > tolerance else _phased_xz(0, 0, a + c)]
         gates += run

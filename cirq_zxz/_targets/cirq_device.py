@@ -14,10 +14,12 @@ from cirq_zxz._targets.chip import Chip, Durations, Pair
 from cirq_zxz._targets.limits import VENDOR_LIMITS, Limits
 from cirq_zxz._targets.target import Target, is_valid, validates
 
+# In order of preference.
 _ONE_QUBIT_SAMPLES: dict[str, list[cirq.Gate]] = {
     "phased_xz": [cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)],
     "phased_x": [cirq.PhasedXPowGate(exponent=0.3, phase_exponent=0.1), cirq.Z**0.3],
     "rotations": [cirq.X**0.3, cirq.Y**0.3, cirq.Z**0.3],
+    "prx": [cirq.PhasedXPowGate(exponent=0.3, phase_exponent=0.1)],
 }
 
 
@@ -88,7 +90,7 @@ def _probed(
     if not ranked:
         raise ValueError(
             f"{name} has no gate set that is supported. It must accept one of the entanglers "
-            f"{', '.join(NATIVE_GATES)}, and PhasedXZ, PhasedX with Z, or powers of X, Y and Z. "
+            f"{', '.join(NATIVE_GATES)}, and PhasedXZ, PhasedX, or powers of X, Y and Z. "
             "If it is a DeviceSpecification, use one that lists valid_gates."
         )
     measured = cirq.Circuit(cirq.measure(qubits[0]))

@@ -89,6 +89,10 @@ def _native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:
     elif axis < 2 and target.vendor == "aqt":
         # Its pulses have a range, and its Z has none.
         gate, frame = cirq.Z**exponent, [MatrixOp(op.wires, basis_of(XYZ[axis]))]
-    elif axis < 2 and family == "phased_x":
+    elif axis == 2 and family == "prx":
+        # There is no Z gate, so the qubit is turned until a pulse about X does its work.
+        gate = cirq.PhasedXPowGate(phase_exponent=0, exponent=exponent)
+        frame = [MatrixOp(op.wires, basis_of(XYZ[0]).conj().T)]
+    elif axis < 2 and family in ("phased_x", "prx"):
         gate = cirq.PhasedXPowGate(phase_exponent=axis / 2, exponent=exponent)
     return [*inverted(frame), Kept.of(gate.on(cirq.LineQubit(0))).at(op.wires), *frame]
