@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 import cirq
 
+from cirq_zxz._core.forking import undone_by
 from cirq_zxz._core.linalg.stacks import Array
 
 
@@ -41,10 +42,9 @@ def pair_places(pairs: Array, num_wires: int) -> list[int]:
 @contextlib.contextmanager
 def paused_collector() -> Iterator[None]:
     """Spares the cycle collector from walking a million new objects, none of which is garbage."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
+    if not gc.isenabled():
         yield
-    finally:
-        if was_enabled:
-            gc.enable()
+        return
+    with undone_by(gc.enable):
+        gc.disable()
+        yield

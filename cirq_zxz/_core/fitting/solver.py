@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,12 +14,12 @@ from threadpoolctl import ThreadpoolController
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.fitting.goal import Goal
 from cirq_zxz._core.fitting.model import Model
+from cirq_zxz._core.forking import PROCESS_LOCK
 from cirq_zxz._core.linalg.stacks import Array
 
 # The damping is this factor times the squared error, which makes the last steps quadratic.
 _FIRST_DAMPING_FACTOR = 0.1
 _TINY = np.finfo(float).tiny ** 0.5
-_BLAS_LOCK = threading.RLock()
 
 
 class StoppingRule(NamedTuple):
@@ -51,7 +50,7 @@ def fitted(
     # NumPy and SciPy each have a pool of threads, and the two slow each other down when they take
     # turns. One thread also makes the result the same on any number of cores. The limit holds for
     # the process, and only the thread that set it can lift it, so fits wait for one another.
-    with _BLAS_LOCK, _thread_pools().limit(limits=1):
+    with PROCESS_LOCK, _thread_pools().limit(limits=1):
         return _fitted(goal, model, patience, enough, report)
 
 
