@@ -7,14 +7,17 @@ lets it run as it stands where Numba is not to be loaded.
 import contextlib
 import contextvars
 import functools
-import logging
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, ParamSpec, TypeVar, cast
+
+from cirq_zxz._core.forking import PROCESS_LOCK
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _IS_INTERPRETED = contextvars.ContextVar("is_interpreted", default=False)
+# Without Numba's memory manager, no array's references are counted inside a loop.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 @contextlib.contextmanager
@@ -31,46 +34,35 @@ class kernel(Generic[_Arguments, _Result]):
     """Marks a function that Python calls, and that runs compiled."""
 
     def __init__(self, function: Callable[_Arguments, _Result]) -> None:
-        self._function, self._is_loaded = function, False
+        self._function = function
+        self._compiled: Callable[..., _Result] | None = None
 
     def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
         if _IS_INTERPRETED.get():
             return self._function(*arguments, **keywords)
-        if self._is_loaded:
-            return self._compiled(*arguments, **keywords)
-        from numba.core import event
-
-        with event.install_listener("numba:compile", _notice()):
-            result: _Result = self._compiled(*arguments, **keywords)
-        self._is_loaded = True
-        return result
-
-    @functools.cached_property
-    def _compiled(self) -> Callable[..., _Result]:
-        try:
-            return _jit(self._function, cache=True)
-        except RuntimeError:  # No folder for the cache can be written.
-            return _jit(self._function)
+        if self._compiled is None:
+            with PROCESS_LOCK:
+                self._compiled = self._compiled or _cached_jit(self._function)
+        return self._compiled(*arguments, **keywords)
 
 
 def helper(function: _Function) -> _Function:
-    """Marks a function that only kernels call.
-
-    Keep it in their file, since Numba's cache does not notice edits to other files.
-    """
+    """Marks a function that only kernels call."""
     return cast(_Function, _Helper(function))
 
 
 class _Helper:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+        self.py_func = function  # Numba's name for it, by which a fingerprint knows a helper.
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self._function(*arguments, **keywords)
+        return self.py_func(*arguments, **keywords)
 
     @functools.cached_property
     def _compiled(self) -> Any:
-        return _jit(self._function, no_cpython_wrapper=True)
+        import numba
+
+        return numba.njit(self.py_func, no_cpython_wrapper=True, **_OPTIONS)
 
     @property
     def _numba_type_(self) -> Any:
@@ -78,31 +70,20 @@ class _Helper:
         return self._compiled._numba_type_
 
 
-def _jit(function: Callable[..., Any], **options: Any) -> Any:
+def _cached_jit(function: Callable[..., Any]) -> Any:
     import numba
 
-    # Without Numba's memory manager, no array's references are counted inside a loop.
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return numba.njit(function, **options)
+    from cirq_zxz._core.kernel_cache import KernelCache
 
+    if numba.config.DISABLE_JIT:
+        return function
+    dispatcher = numba.njit(function, **_OPTIONS)
+    compile_for = dispatcher.compile
 
-@functools.cache
-def _notice() -> Any:
-    """A listener that tells the user, once, why there is a wait."""
-    from numba.core import event
+    def compile_before_any_fork(signature: Any) -> Any:
+        with PROCESS_LOCK:
+            return compile_for(signature)
 
-    class Notice(event.Listener):
-        is_given = False
-
-        def on_start(self, event: Any) -> None:
-            if not self.is_given:
-                self.is_given = True
-                logging.getLogger("cirq_zxz").warning(
-                    "cirq_zxz is compiling its inner loops for this machine. That takes some "
-                    "seconds, and the result is kept for later runs."
-                )
-
-        def on_end(self, event: Any) -> None:
-            pass
-
-    return Notice()
+    dispatcher.compile = compile_before_any_fork
+    dispatcher._cache = KernelCache(function, _OPTIONS)
+    return dispatcher
