@@ -23,7 +23,9 @@ from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation
 from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.program import pipeline
+from cirq_zxz._core.program.cliffords import are_cliffords
 from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
@@ -151,7 +153,8 @@ class Compiler:
         program = Program.of(on_wires, len(own), chip.hardware, places, in_place=self.in_place)
         # Ancillas are in |0>, so not every input is as likely as any other.
         is_unital = program.is_unital and len(own) == len(qubits)
-        program = attrs.evolve(program, angle=angle, is_unital=is_unital)
+        is_clifford = settings.entangler is CZ and are_cliffords(on_wires)
+        program = attrs.evolve(program, angle=angle, is_unital=is_unital, is_clifford=is_clifford)
         passes = pipeline.CAREFUL if self.is_careful else pipeline.passes_for(program)
         program = run(passes, program, settings)
 

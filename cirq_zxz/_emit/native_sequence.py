@@ -5,7 +5,7 @@ import math
 import cirq
 import numpy as np
 
-from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, zxz_exponents
+from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, snapped_exponents
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
 from cirq_zxz._emit.aqt import Aqt
@@ -42,7 +42,7 @@ def native_sequence(layers: Layers, entangler: NativeGate, one_qubit_gates: str)
 def _slot_by_slot(layers: Layers, entangler: NativeGate, family: str) -> GateSequence:
     n, count = layers.num_wires, len(layers.kinds)
     tolerance = layers.tolerance / np.pi
-    *arrays, phases = zxz_exponents(layers.slots)
+    *arrays, phases = snapped_exponents(layers.slots, tolerance)
     exponents = [array.tolist() for array in arrays]
     if family == "prx":
         move_z_on(layers, entangler, exponents)

@@ -25,6 +25,23 @@ def zxz_exponents(gates: Array) -> tuple[Array, Array, Array, Array]:
     return mean - half_gap, b, mean + half_gap, phase - mean - b / 2
 
 
+def snapped_exponents(gates: Array, tolerance: float) -> tuple[Array, Array, Array, Array]:
+    """As `zxz_exponents`, with multiples of 1/2 for a gate within `tolerance` of a Clifford.
+
+    Cirq's stabiliser simulator takes no others.
+    """
+    a, b, c, phase = zxz_exponents(gates)
+    # Beside X^0 or X^1 only the sum or the difference of a and c has a meaning.
+    is_z, is_flip = b <= tolerance, b >= 1 - tolerance
+    folded = np.array([a * ~(is_z | is_flip), b, c + a * is_z - a * is_flip])
+    rounded = np.round(2 * folded) / 2
+    is_clifford = np.abs(rounded - folded).sum(axis=0) <= tolerance
+    # Z^t and X^t have the phase t/2, which must stay.
+    phase = phase + is_clifford * (a * is_flip + (folded - rounded).sum(axis=0) / 2)
+    a, b, c = np.where(is_clifford, rounded, [a, b, c])
+    return a, b, c, phase
+
+
 def phase_factor(half_turns: Array | list[float]) -> complex:
     """exp(iπ·sum), without the rounding that a large sum would bring."""
     values = np.asarray(half_turns, float)
@@ -62,4 +79,6 @@ def fewest_rotations(gate: Array, tolerance: float) -> tuple[list[tuple[int, flo
 def _turn(axis: int, start: int, end: Array) -> float:
     """The half turns about `axis` that take the axis `start` to the direction `end`."""
     sign = 1 if (start - axis) % 3 == 1 else -1
-    return math.atan2(sign * end[3 - axis - start], end[start]) / math.pi
+    turns = math.atan2(sign * end[3 - axis - start], end[start]) / math.pi
+    whole = round(2 * turns) / 2
+    return whole if abs(turns - whole) <= tolerances.NOISE / 4 else turns

@@ -9,6 +9,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._core.program.blocks import is_block, is_locally_diagonal
+from cirq_zxz._core.program.cliffords import are_cliffords, clifford_gates
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.swaps import drop_swaps
@@ -46,8 +47,28 @@ def place_as_matrix(program: Program, settings: Settings) -> Program | None:
     if not problem.may_fit or is_locally_diagonal(matrix):
         return None
     found = solve(attrs.evolve(problem, hardware=program.hardware, may_place=True))
-    wires = [0, 1, 2]
-    return _mapped(program, Routed([*ops_of(found.gates)], found.wires, wires, wires))
+    gates, wires = list[Op](ops_of(found.gates)), [0, 1, 2]
+    if program.is_clifford and not are_cliffords(gates):
+        return None
+    return _mapped(program, Routed(gates, found.wires, wires, wires))
+
+
+def open_clifford_blocks(program: Program, settings: Settings) -> Program | None:
+    """Takes the blocks of a Clifford program apart, on their couplings if those are settled."""
+    if not program.is_clifford or not any(map(is_block, program.ops)):
+        return None
+    ops: list[Op] = []
+    for op in program.ops:
+        gates = clifford_gates(op.matrix) if is_block(op) and isinstance(op, MatrixOp) else None
+        if not gates:
+            ops.append(op)
+            continue
+        parts: list[Op] = [*gates]
+        if program.coupling:
+            hardware = Hardware.ideal(program.coupling.restricted(op.wires))
+            parts = routed_in_place(parts, hardware, settings)
+        ops += (part.on(op.wires) for part in parts)
+    return program.with_ops(ops)
 
 
 def routed_in_place(ops: list[Op], hardware: Hardware, settings: Settings) -> list[Op]:

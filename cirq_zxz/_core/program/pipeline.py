@@ -4,7 +4,12 @@ from cirq_zxz._core.program.approximation import drop_weak_gates, spend_budget
 from cirq_zxz._core.program.blocks import synthesise_blocks
 from cirq_zxz._core.program.cancel import cancel
 from cirq_zxz._core.program.fourier import fourier_regions
-from cirq_zxz._core.program.mapping import place_as_matrix, place_with_its_swaps, route
+from cirq_zxz._core.program.mapping import (
+    open_clifford_blocks,
+    place_as_matrix,
+    place_with_its_swaps,
+    route,
+)
 from cirq_zxz._core.program.passes import Pass, always, at_each_effort, cheapest
 from cirq_zxz._core.program.pauli_networks import network_regions, network_windows
 from cirq_zxz._core.program.program import Program
@@ -61,4 +66,4 @@ def passes_for(program: Program) -> list[Pass]:
     if program.coupling:
         passes = ALL_TO_ALL if program.coupling.is_complete else IN_PLACE
     passes = [*passes, symbolic_czs]
-    return [cheapest([symbolic_czs, *passes], [always, *passes]), schedule]
+    return [open_clifford_blocks, cheapest([symbolic_czs, *passes], [always, *passes]), schedule]

@@ -45,6 +45,7 @@ class Program:
     coupling: Coupling | None  # The pairs that the gates are on and must stay on, once they are.
     slack: float  # The rounding error that windows may still add, in the spectral norm.
     is_unital: bool  # No resets, classical controls or ancillas: budgets may use the mean error.
+    is_clifford: bool = False  # All its gates are Clifford gates, and must stay so.
     angle: float = 0.0  # Bounds the error of approximation: the infidelity is at most sin²(angle).
     # Its ops as tables, which the first pass that needs them makes for the next ones too.
     slices: list[Slice] = attrs.field(init=False, factory=list)

@@ -13,6 +13,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, kron, polished
 from cirq_zxz._core.program.blocks import needed_attempt
 from cirq_zxz._core.program.cache import standard_frames
+from cirq_zxz._core.program.cliffords import are_cliffords
 from cirq_zxz._core.program.effort_levels import Attempt, Stage
 from cirq_zxz._core.program.gathering import Lanes, Window
 from cirq_zxz._core.program.patience import Patience
@@ -66,6 +67,8 @@ def _one_round(
         if not used.connects(range(used.size)):
             continue
         if (gates := _shorter(matrix, ops, window.cost, coupling, settings, stage.attempt)) is None:
+            continue
+        if program.is_clifford and not are_cliffords(ops_of(gates)):
             continue
         error = np.linalg.norm(reached(gates, np.eye(len(matrix), dtype=complex)) - matrix, 2)
         if error <= slack:

@@ -5,7 +5,8 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count
+from cirq_zxz._core.linalg.paulis import PAULIS
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, qubit_count
 from cirq_zxz._core.linalg.walsh import parity_signs
 from cirq_zxz._core.pauli.form import rotation_op
 from cirq_zxz._core.pauli.network import clifford_network
@@ -28,6 +29,22 @@ def disentangler(matrix: Array, tolerance: float) -> GateList | None:
         tables.append(table[::way])
     rows = min(tables, key=lambda table: gate_counts(table).sum())[:, :KIND].tolist()
     return gates_of([rotation_op(a, b, p, q, 1) for a, b, p, q in rows], CZ)
+
+
+def is_clifford(matrix: Array) -> bool:
+    """Whether it maps Pauli strings to Pauli strings, but for rounding."""
+    n, identity = qubit_count(matrix), np.eye(len(matrix), dtype=complex)
+    if (tableau := _tableau(matrix, 0)) is None:
+        return False
+    for generator, string in enumerate(tableau):
+        before = matrix @ apply_gate(PAULIS[1 + generator % 2], [generator // 2], identity)
+        after = matrix
+        for wire, pauli in enumerate(string):
+            after = apply_gate(PAULIS[pauli], [wire], after)
+        gap = min(np.abs(before - sign * after).max() for sign in (1, -1))
+        if gap > n * tolerances.NOISE:
+            return False
+    return True
 
 
 def _tableau(matrix: Array, tolerance: float) -> Array | None:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
+
 import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
+from cirq_zxz._core.linalg.paulis import ID, XYZ, exp_i
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, unkron_pairs
 
 # In this basis one-qubit gates are real, and XX, YY and ZZ are diagonal with the signs below.
@@ -39,6 +43,7 @@ def interaction(coordinates: Array) -> Array:
 def kak(unitaries: Array) -> Kak:
     magic, squared = _in_magic_basis(unitaries)
     values, vectors = _real_eig(squared)
+    _prefer_clifford_frames(squared, values, vectors)
     phases = _eigenphases(values)
     order = np.argsort(-phases, axis=1, kind="stable")
     phases = np.take_along_axis(phases, order, axis=1)
@@ -92,6 +97,29 @@ def _real_eig(symmetric: Array) -> tuple[Array, Array]:
         if not len(todo):
             break
     return values, vectors
+
+
+def _prefer_clifford_frames(symmetric: Array, values: Array, vectors: Array) -> None:
+    """Replaces eigenvectors in place, so that a Clifford gate is taken apart into Clifford gates.
+
+    Its eigenvalues are equal up to their signs, which leaves the eigenvectors free to turn.
+    """
+    rows = np.flatnonzero(np.abs(values**2 - values[:, :1] ** 2).max(axis=1) < tolerances.PREFILTER)
+    for frame in _clifford_frames():
+        if not len(rows):
+            break
+        turned = frame.T @ symmetric[rows] @ frame
+        fits = np.abs(turned * (1 - np.eye(4))).max(axis=(1, 2)) <= tolerances.NOISE
+        values[rows[fits]], vectors[rows[fits]] = turned[fits].diagonal(axis1=1, axis2=2), frame
+        rows = rows[~fits]
+
+
+@functools.cache
+def _clifford_frames() -> Array:
+    """The 36 ways to permute the axes of two qubits, in the magic basis."""
+    x, y, z = (exp_i(np.pi / 4, pauli) for pauli in XYZ)
+    pairs = np.array([*itertools.product([ID, x, y, z, x @ z, z @ x], repeat=2)])
+    return np.asarray(_in_magic_basis(kron_pairs(pairs))[0].real)
 
 
 def _local_pairs(magic: Array) -> Array:
