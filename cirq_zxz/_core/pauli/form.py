@@ -3,10 +3,12 @@
 import functools
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import sympy
 
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, is_pair, is_single
@@ -44,13 +46,13 @@ class PauliForm:
         self._size, self._phase, self._others = size, writer.phase, writer.others
         self._table = np.array(writer.rows, np.int32).reshape(-1, 6)
         self._turns = np.array(writer.turns, float)
-        self._exponents: dict[int, Any] = writer.exponents
 
         merges = strings_of(self._table, self._turns, size, _REACH).merges
-        for row in np.flatnonzero(merges[:, 1]).tolist() if self._exponents else ():
-            if row in self._exponents:
-                later, sign = merges[row].tolist()
-                self._exponents[later] = self._exponents.get(later, 0) + sign * self._exponents[row]
+        self._exponents = _summed(writer.exponents, merges)
+        for row, exponent in self._exponents.items():
+            if exponent.is_number:  # Its symbols have cancelled.
+                self._turns[row] += 2 * float(exponent)
+                self._exponents[row] = 0
         self._is_clifford = self._table[:, KIND] == CLIFFORD
         self.table = tidied(self._table[~self._is_clifford | (self._turns % 2 == 1)])
 
@@ -102,6 +104,22 @@ class PauliForm:
         table = np.vstack([cliffords, self._table[own][::-1]])
         turns = np.concatenate([directions, -self._turns[own][::-1]])
         return self._phase / abs(self._phase) / phase_of(table, turns, self._size)
+
+
+def _summed(exponents: dict[int, Any], merges: Array) -> dict[int, Any]:
+    """The exponent of each row that has taken in others. SymPy is slow to add terms one by one."""
+    if not exponents:
+        return {}
+    ends: dict[int, tuple[int, int]] = {}  # The row in which each ends up, and its sign there.
+    for row in np.flatnonzero(merges[:, 1])[::-1].tolist():
+        later, sign = merges[row].tolist()
+        end, later_sign = ends.get(later, (later, 1))
+        ends[row] = end, sign * later_sign
+    terms = defaultdict(list)
+    for row, exponent in exponents.items():
+        end, sign = ends.get(row, (row, 1))
+        terms[end].append(sign * exponent)
+    return {row: sympy.Add(*own) for row, own in terms.items()}
 
 
 def _directions(table: Array) -> Array:

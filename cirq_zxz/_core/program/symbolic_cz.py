@@ -7,6 +7,7 @@ for it, and may take it into a network that costs more than one. So the pipeline
 from typing import Any
 
 import numpy as np
+import sympy
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
@@ -44,12 +45,12 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
     """All the rotations first, and then the product of the fixed gates."""
     rotations, fixed = factored(run)
     ops: list[Op] = []
-    # The latest rotation of each wire, by its axis and exponent, waits for more about that axis.
-    waiting: dict[int, tuple[Array, Any]] = {}
+    # The latest rotations of each wire, by their axis and exponents, wait for more about that axis.
+    waiting: dict[int, tuple[Array, list[Any]]] = {}
 
     def release(side: int) -> None:
-        axis, exponent = waiting.pop(side)
-        if exponent != 0:
+        axis, terms = waiting.pop(side)
+        if (exponent := sympy.Add(*terms)) != 0:
             ops.extend(_in_bases({side: axis}, SymbolicRotation((side,), Z_AXIS, exponent)))
 
     for generator, power in rotations:
@@ -59,7 +60,7 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
         for side, axis in axes.items():
             if side in waiting and np.abs(waiting[side][0] - axis).max() > tolerances.NOISE:
                 release(side)
-            waiting[side] = axis, waiting.get(side, (axis, 0))[1] + exponent
+            waiting.setdefault(side, (axis, []))[1].append(exponent)
         if len(axes) == 2:
             # ZZ^t is CZ^(-2t), and Z^t on each wire.
             ops += _in_bases(axes, SymbolicCZ((0, 1), -2 * exponent))
