@@ -2,7 +2,7 @@
 
 import bisect
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Sequence
 
 import cirq
 
@@ -14,7 +14,9 @@ SINGLE, PAIR, SLOW = range(3)  # The slow ones are measurements, resets and wait
 _LAYER = 2**28
 
 
-def alternating(operations: Sequence[cirq.Operation], *, has_keys: bool) -> cirq.Circuit:
+def alternating(
+    operations: Sequence[cirq.Operation], record: Container[int], *, has_keys: bool
+) -> cirq.Circuit:
     """Each operation as late as it can be, in the fewest moments of two-qubit gates.
 
     The circuit is filled from its end, and an operation opens a moment only if none that is there
@@ -22,12 +24,13 @@ def alternating(operations: Sequence[cirq.Operation], *, has_keys: bool) -> cirq
     """
     with paused_collector():
         kinds, lanes = kinds_of(operations), lanes_of(operations, has_keys=has_keys)
-        ranks = ranks_of(kinds, lanes)
+        ranks = ranks_of(kinds, lanes, record)
         moments: list[list[cirq.Operation]] = []
         of_kind: list[list[int]] = [[], [], []]
         free: dict[int, int] = defaultdict(int)
+        latest = 0  # The moment of the record's last row so far.
         for row in sorted(range(len(ranks)), key=ranks.__getitem__)[::-1]:
-            own, fitting, index = lanes[row], of_kind[kinds[row]], 0
+            own, fitting, index = lanes[row], of_kind[kinds[row]], latest if row in record else 0
             for lane in own:
                 if free[lane] > index:
                     index = free[lane]
@@ -39,6 +42,8 @@ def alternating(operations: Sequence[cirq.Operation], *, has_keys: bool) -> cirq
                 moments.append([operations[row]])
             for lane in own:
                 free[lane] = index + 1
+            if row in record:
+                latest = index
         return circuit_of(reversed(ops) for ops in reversed(moments))
 
 
@@ -77,11 +82,11 @@ def lanes_of(operations: Sequence[cirq.Operation], *, has_keys: bool) -> list[li
     return lanes
 
 
-def ranks_of(kinds: list[int], lanes: list[list[int]]) -> list[int]:
+def ranks_of(kinds: list[int], lanes: list[list[int]], record: Container[int]) -> list[int]:
     """How early each operation could come: by two-qubit layers, and between two by slow ones."""
     clocks: dict[int, int] = defaultdict(int)
-    ranks = []
-    for kind, own in zip(kinds, lanes, strict=True):
+    ranks, latest = [], 0
+    for row, (kind, own) in enumerate(zip(kinds, lanes, strict=True)):
         rank = 0
         for lane in own:
             if clocks[lane] > rank:
@@ -89,6 +94,8 @@ def ranks_of(kinds: list[int], lanes: list[list[int]]) -> list[int]:
         # A two-qubit gate starts the next multiple of _LAYER. After it, one-qubit gates take the
         # next odd rank, and slow operations the next even one.
         rank = (rank | (_LAYER - 1 if kind == PAIR else 1)) + (kind != SINGLE)
+        if row in record:
+            rank = latest = max(rank, latest)
         for lane in own:
             clocks[lane] = rank
         ranks.append(rank)

@@ -1,7 +1,8 @@
 """Packs operations into moments, several times faster than `cirq.Circuit(operations)`."""
 
 import functools
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from types import MappingProxyType
 
 import cirq
 
@@ -29,6 +30,7 @@ def _keys_of(conditions: frozenset[cirq.Condition]) -> frozenset[cirq.Measuremen
 
 def packed(
     operations: Iterable[cirq.Operation],
+    record: Mapping[int, bool] = MappingProxyType({}),
     *,
     has_keys: bool = False,
     accepts: Callable[[cirq.Moment], bool] | None = None,
@@ -36,10 +38,14 @@ def packed(
     """Each operation as early as its qubits allow and, if asked, its keys and a device's rules."""
     moments: list[list[cirq.Operation]] = []
     free: dict[Hashable, int] = {}
+    latest, measured = -1, None  # The moment of the record's last row, and whether it measures.
     with paused_collector():
-        for op in operations:
+        for row, op in enumerate(operations):
             needs = (*op.qubits, *keys_touched(op)) if has_keys else op.qubits
             index = max([free.get(need, 0) for need in needs], default=0)
+            if row in record:
+                # Measurements may share a moment. What may read them comes in another.
+                index = max(index, latest + (record[row] != measured))
             if accepts:
                 tried = range(max(index, len(moments) - _LOOK_BACK), len(moments))
                 fitting = (at for at in tried if accepts(cirq.Moment(*moments[at], op)))
@@ -47,6 +53,8 @@ def packed(
             if index == len(moments):
                 moments.append([])
             moments[index].append(op)
+            if row in record:
+                latest, measured = index, record[row]
             for need in needs:
                 free[need] = index + 1
         return circuit_of(moments)

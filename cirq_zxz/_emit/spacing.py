@@ -3,7 +3,7 @@
 import itertools
 import operator
 from collections import defaultdict, deque
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
 import attrs
 import cirq
@@ -11,6 +11,8 @@ import cirq
 from cirq_zxz._emit.alternation import kinds_of, lanes_of, ranks_of
 from cirq_zxz._emit.moments import circuit_of
 from cirq_zxz._input.circuits import is_ignored
+
+_RECORD = -1  # The lane of the measurement record.
 
 
 @attrs.frozen
@@ -52,13 +54,17 @@ class Spacing:
                 last.after[qubit] = idle
         return Spacing(tags, pins) if pins else None
 
-    def circuit(self, operations: Sequence[cirq.Operation], *, separates: bool) -> cirq.Circuit:
+    def circuit(
+        self, operations: Sequence[cirq.Operation], record: Mapping[int, bool], *, separates: bool
+    ) -> cirq.Circuit:
         """No gap before, between or after the pinned operations shrinks. The others fill in.
 
         With `separates`, those join only moments of their own kind.
         """
         kinds, lanes = kinds_of(operations), lanes_of(operations, has_keys=True)
-        ranks, pins = ranks_of(kinds, lanes), self._matched(operations)
+        ranks, pins = ranks_of(kinds, lanes, record), self._matched(operations)
+        lanes = [[*own, _RECORD] if row in record else own for row, own in enumerate(lanes)]
+        following = dict(itertools.pairwise(record))
         groups, front = _groups(pins, lanes), _Front(lanes)
         moments: list[list[cirq.Operation]] = []
         idle_from: dict[cirq.Qid, int] = defaultdict(int)
@@ -83,10 +89,15 @@ class Spacing:
                 others = [row for row in others if taken == {kinds[row]}]
             for row in rows:
                 held_until.update({q: now + 1 + gap for q, gap in pins[row].after.items()})
-            for row in rows + others:
+            for row in (chosen := rows + others):
                 idle_from.update(dict.fromkeys(operations[row].qubits, now + 1))
                 front.remove(row)
-            moments.append([operations[row] for row in sorted(rows + others)])
+                # Measurements that follow one another in the record may share a moment.
+                later = following.get(row, -1)
+                is_alike = record.get(later) == record.get(row) and kinds[later] == kinds[row]
+                if is_alike and later not in pins and may_go(later):
+                    chosen.append(later)
+            moments.append([operations[row] for row in sorted(chosen)])
         # The last gap may be the one before the final measurements.
         return circuit_of(moments + [[]] * (max(held_until.values(), default=0) - len(moments)))
 

@@ -18,6 +18,7 @@ from cirq_zxz._emit.ionq import ionq_gates
 from cirq_zxz._emit.moments import NON_GATES, circuit_of, packed
 from cirq_zxz._emit.native_gates import NativeGate
 from cirq_zxz._emit.native_sequence import ONE_QUBIT_GATES, native_sequence
+from cirq_zxz._emit.record import record_of
 from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted, shortened
@@ -125,6 +126,7 @@ class Target:
         readout: list[cirq.Operation] | None,
         patch: Chip,
         spacing: Spacing | None = None,
+        keeps_record: bool = False,
     ) -> cirq.Circuit:
         """The circuit as the device takes it. Without a `readout`, nothing touches any key."""
         problems = []
@@ -137,15 +139,18 @@ class Target:
                     "AQT's samplers need the ions 0 to n - 1 without a gap. Pass those as qubits=, "
                     "or add cirq.Z(ion) ** 0 on each ion that is missing."
                 )
-        separates = self.vendor == "google"
+        separates, record = self.vendor == "google", record_of(body) if keeps_record else {}
         if spacing:
-            circuit = spacing.circuit(body, separates=separates)
+            circuit = spacing.circuit(body, record, separates=separates)
         else:
-            circuit = (alternating if separates else packed)(body, has_keys=readout is not None)
+            circuit = (alternating if separates else packed)(
+                body, record, has_keys=readout is not None
+            )
         if self.is_custom and self.device and not all(map(self._takes_moment, circuit)):
-            circuit = packed(body, has_keys=True, accepts=self._takes_moment)
+            circuit = packed(body, record, has_keys=True, accepts=self._takes_moment)
         # Packed from the end, so that each is as late as it can be.
-        backwards = packed((readout or [])[::-1], has_keys=True)
+        last = (readout or [])[::-1]
+        backwards = packed(last, record_of(last) if keeps_record else {}, has_keys=True)
         circuit += circuit_of(moment.operations[::-1] for moment in reversed(backwards))
         if self.is_custom and self.device:
             # Its gates were inferred from samples, so it has the last word.
