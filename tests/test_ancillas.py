@@ -280,3 +280,33 @@ def test_wrapped_gate_gets_its_ancilla(form):
     result = compile_circuit(program, ancillas=1, effort="fast")
     state = result.global_phase * result.circuit.final_state_vector(dtype=complex)
     assert state[abs(state).argmax()] == pytest.approx(1j ** (sign / 2))
+
+
+@pytest.mark.parametrize("place", range(6))
+@pytest.mark.parametrize("prefix", ["", "ancilla"])
+def test_program_on_a_managed_qubit(prefix, place):
+    q = LINE(5)
+    q.insert(place, *cirq.ops.SimpleQubitManager(prefix).qalloc(1))
+    program = cirq.Circuit(cirq.ControlledGate(ParityPhase(2), num_controls=4)(*q))
+    result = compile_circuit(program, ancillas=1, effort="fast")
+    phases = cirq.DiagonalGate([0] * 60 + [0, np.pi / 4, np.pi / 4, 0])
+    assert np.linalg.norm(implemented(result) - cirq.Circuit(phases(*q)).unitary(), 2) <= PROMISE
+
+
+class NamesItsAncilla(ParityPhase):
+    def _decompose_with_context_(self, qubits, context):
+        own = cirq.DecompositionContext(cirq.ops.SimpleQubitManager())
+        return super()._decompose_with_context_(qubits, own)
+
+
+def test_gate_that_names_its_ancilla_as_the_program_names_a_qubit():
+    q, other = LINE(2), cirq.H(cirq.ops.CleanQubit(0))
+    result = compile_circuit(cirq.Circuit(other, NamesItsAncilla(2)(*q)), ancillas=1)
+    wanted = cirq.Circuit(other, cirq.DiagonalGate([0, np.pi / 4, np.pi / 4, 0])(*q))
+    assert np.linalg.norm(implemented(result) - wanted.unitary(), 2) <= PROMISE
+
+
+def test_controlled_gate_with_a_matrix_whose_decomposition_measures():
+    program = cirq.Circuit(AllOnes(5, True).controlled()(*LINE(6)))
+    result = compile_circuit(program, ancillas=9, effort="fast")
+    assert np.linalg.norm(implemented(result) - cirq.unitary(cirq.X.controlled(5)), 2) <= PROMISE

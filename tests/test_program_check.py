@@ -8,6 +8,7 @@ import sympy
 
 from benchmarks.programs import clifford_t
 from cirq_zxz import compile_circuit
+from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._core.circuit.op import MatrixOp, cnot
 from cirq_zxz._core.program import pipeline
 from tests.oracle import compiled, implemented
@@ -62,3 +63,21 @@ def test_spare_qubits_count_towards_the_size_of_a_simulation():
     result = compile_circuit(cirq.Circuit(map(cirq.CZ, q, q[1:])), "willow_pink", effort="fast")
     assert len(result.spare_qubits) > 20
     device.validate_circuit(result.circuit)
+
+
+def test_check_starts_before_the_ancillas_are_spent(monkeypatch):
+    spent = Ancillas.spent
+    monkeypatch.setattr(Ancillas, "spent", lambda *given: [*spent(*given), cirq.T(cirq.q(0))])
+    with pytest.raises(ArithmeticError, match="the compiled program"):
+        compile_circuit(cirq.Circuit(cirq.X.controlled(4)(*cirq.LineQubit.range(5))), ancillas=1)
+
+
+def test_program_that_measures_in_its_course_is_checked(monkeypatch):
+    def fault(program, settings):
+        return program.with_ops([cnot(0, 1), *program.ops])
+
+    with_fault(monkeypatch, "ALL_TO_ALL", fault)
+    q = sorted(PROGRAM.all_qubits())
+    feedback = [cirq.reset(q[0]), cirq.H(q[1]).with_classical_controls("m")]
+    with pytest.warns(UserWarning, match="failed its check"):
+        compile_circuit(cirq.Circuit(PROGRAM, cirq.measure(*q, key="m"), feedback), effort="fast")

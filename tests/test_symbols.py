@@ -125,3 +125,49 @@ def test_symbols_and_numbers_on_the_same_strings(seed, target):
     chosen = (gates[rng.integers(6)] ** exponents[rng.integers(8)] for _ in range(10))
     program = [gate(*(Q[i] for i in rng.permutation(3)[: gate.num_qubits()])) for gate in chosen]
     check_program(program, target=target, effort="fast")
+
+
+HALF, THIRD = sympy.pi / 2, sympy.Rational(1, 3)
+
+
+@pytest.mark.parametrize("target", ["cz", "weber", "ionq_aria"])
+@pytest.mark.parametrize(
+    "gates",
+    [
+        (cirq.rx(HALF), cirq.rx(np.pi / 2)),
+        (cirq.CZ**THIRD, cirq.CZ ** (1 / 3)),
+        (cirq.FSimGate(HALF, sympy.sqrt(2)), cirq.FSimGate(np.pi / 2, 2**0.5)),
+        (cirq.ry(sympy.cos(1)).controlled(2), cirq.ry(np.cos(1)).controlled(2)),
+    ],
+    ids=range(4),
+)
+def test_expressions_without_symbols_are_numbers(gates, target):
+    result = compile_circuit(cirq.Circuit(gates[0](*Q[: gates[0].num_qubits()])), target)
+    assert not cirq.is_parameterized(result.circuit)
+    assert np.linalg.norm(implemented(result) - cirq.unitary(gates[1]), 2) <= PROMISE
+
+
+@pytest.mark.parametrize("target", ["cz", cirq.CZTargetGateset(allow_partial_czs=True)])
+@pytest.mark.parametrize(("gate", "most"), [(cirq.Z, 1), (cirq.ZZ, 1), (cirq.CZ, 0)])
+def test_symbols_that_add_up_to_a_number(gate, most, target):
+    own = Q[: gate.num_qubits()]
+    program = cirq.Circuit(gate(*own) ** t, cirq.CZ(a, b), gate(*own) ** (1 - t))
+    result = compile_circuit(program, target)
+    assert not cirq.is_parameterized(result.circuit)
+    assert result.two_qubit_count <= most
+    wanted = cirq.resolve_parameters(program, {t: 0}).unitary()
+    assert error_up_to_phase(implemented(result), wanted) <= PROMISE
+
+
+@pytest.mark.parametrize("exponent", [2**20 * t, t + 2**20, 2**40 * t * s])
+def test_large_angle_passes_the_check(exponent):
+    phasor = cirq.PauliStringPhasor(cirq.X(a) * cirq.Y(b) * cirq.Z(c), exponent_neg=exponent)
+    result, values = compile_circuit(cirq.Circuit(phasor)), {t: 0.3 / 2**20, s: 1 / 2**20}
+    wanted = cirq.unitary(cirq.resolve_parameters(phasor, values))
+    assert error_up_to_phase(implemented(result, values), wanted) <= 1e-8
+
+
+def test_controlled_subcircuit_with_a_symbolic_phase_is_refused_in_words():
+    inner = cirq.FrozenCircuit(cirq.X(a), cirq.global_phase_operation(1j**t))
+    with pytest.raises(ValueError, match="Resolve its symbols first"):
+        compile_circuit(cirq.Circuit(cirq.CircuitOperation(inner).controlled_by(b)))

@@ -8,11 +8,11 @@ import cirq
 from cirq.ops.raw_types import _InverseCompositeGate
 
 from cirq_zxz._compile.controls import Controlled, missing_phase
+from cirq_zxz._compile.scratch import Scratch, is_scratch
 from cirq_zxz._input.circuits import check_length
 
 # The gates of these packages ask for no qubits, and may take long to decompose.
 _SELF_CONTAINED = "cirq", "cirq_google", "cirq_ionq", "cirq_zxz"
-_MANAGED = cirq.ops.CleanQubit, cirq.ops.BorrowableQubit
 
 
 @attrs.frozen
@@ -25,9 +25,7 @@ class Allocator:
 
     takes: Callable[[cirq.Operation], bool]  # Whether the target takes one that is not unitary.
     keys: Collection[str] = ()  # Those that the program itself names, which stay as they are.
-    _context: cirq.DecompositionContext = attrs.Factory(
-        lambda: cirq.DecompositionContext(cirq.ops.SimpleQubitManager("ancilla"))
-    )
+    _scratch: Scratch = attrs.Factory(Scratch)
     _numbers: Iterator[int] = attrs.Factory(itertools.count)
 
     def expanded(self, op: cirq.Operation, is_controlled: bool = False) -> list[cirq.Operation]:
@@ -58,7 +56,7 @@ class Allocator:
             part.gate.key: self._new_key()
             for part in parts
             if isinstance(part.gate, cirq.MeasurementGate)
-            and isinstance(part.qubits[0], _MANAGED)
+            and is_scratch(part.qubits[0])
             and part.gate.key not in self.keys
         }
         parts = [_with_keys(part, names) for part in parts] if names else parts
@@ -67,7 +65,7 @@ class Allocator:
         is_changed = is_refused or names or result != list(parts)
         if not is_changed and not asked_for(result, op.qubits):
             return [op]
-        ancillas = [*map(cirq.ops.CleanQubit, range(ancillas_needed(result, inner.qubits)))]
+        ancillas = self._scratch.qubits(ancillas_needed(result, inner.qubits))
         result += missing_phase(inner, on_ancillas(result, inner.qubits, ancillas))
         return [controlled.applying(part, op) for part in result]
 
@@ -81,7 +79,7 @@ class Allocator:
         return next(name for name in names if name not in self.keys)
 
     def _parts(self, op: cirq.Operation | None) -> Sequence[cirq.Operation] | None:
-        return None if op is None else cirq.decompose_once(op, None, context=self._context)
+        return None if op is None else self._scratch.parts(op)
 
 
 def _is_self_contained(gate: cirq.Gate) -> bool:

@@ -1,20 +1,24 @@
 """Checks a finished circuit against the target, and against the program that it was made from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
 
+import attrs
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.matrices import matrix_of, paulis_of
-from cirq_zxz._compile.opaque import Barrier
-from cirq_zxz._core.circuit.simulation import evolved
-from cirq_zxz._core.linalg.paulis import PAULIS
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
+from cirq_zxz._compile.scratch import is_scratch
+from cirq_zxz._compile.simulator import NotSimulableError, SampleValues, Simulator
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.accuracy import require_accuracy
+from cirq_zxz._core.linalg.stacks import probe_states
+from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
 MAX_SIMULATED_QUBITS = 12
-_IDLE = Barrier, cirq.WaitGate, cirq.MeasurementGate, cirq.IdentityGate
+# A branch is scaled up to norm 1, and its rounding with it. By this much in one case of a million.
+_BRANCH_MARGIN = 1000
 
 
 def invalid_operation(
@@ -44,99 +48,68 @@ def invalid_operation(
     return None
 
 
-def distance(
+@attrs.frozen
+class Layout:
+    """Where a program's qubits are in its circuit."""
+
+    qubits: Sequence[cirq.Qid]  # The program's, and then its ancillas.
+    places: Sequence[cirq.Qid]  # The circuit's.
+    start: Sequence[
+        int
+    ]  # The index in `places` on which each of `qubits` starts, then any spare...
+    end: Sequence[int]  # ...and on which it ends.
+    zeros: Collection[int]  # The indices in `qubits` of those that start in |0>.
+
+
+def compare(
     program: Sequence[cirq.Operation],
     circuit: Sequence[cirq.Operation],
-    starts: Mapping[cirq.Qid, int],
-    ends: Sequence[int],
-    places: Sequence[cirq.Qid],
-    phase: complex | None,
-) -> float:
-    """Between what the two make of a random state, with symbols at sample values.
+    layout: Layout,
+    phase: complex,
+    limit: float,
+    angle: float,
+) -> None:
+    """Raises ArithmeticError unless the two make the same of a random state, within the limit.
 
-    The wire w of `places` ends on `ends[w]`. Without a `phase`, the best one is taken.
+    The circuit lacks the global `phase`, and may approximate the program within `angle`.
     """
-    state = probe_states(2 ** len(places), 1).reshape((2,) * len(places))
-    values = _Samples()
+    size, samples = len(layout.places), SampleValues()
+    state = probe_states(2**size, 1).reshape((2,) * size).copy()
+    for axis in layout.zeros:
+        np.moveaxis(state, axis, 0)[1] = 0
+    state /= np.linalg.norm(state)
+    made = Simulator(state, [layout.places[index] for index in layout.start], samples)
+    spares = range(size - len(layout.qubits))
+    wanted = Simulator(state, [*layout.qubits, *spares], samples, leader=made)
     try:
-        made = _final_state(circuit, {q: wire for wire, q in enumerate(places)}, state, values)
-        wanted = _final_state(program, starts, state, values)
-    except (TypeError, ValueError):
-        if not values:
+        made.run(circuit)
+        wanted.run(program)
+    except (TypeError, ValueError) as error:
+        if not samples.has_symbols:
             raise
-        return 0.0  # An angle has no real value at these samples.
-    made = made.transpose(ends)
-    if phase is None or values:
-        phase = np.exp(1j * np.angle(np.vdot(made, wanted)))
-    return float(np.linalg.norm(phase * made - wanted))
+        raise NotSimulableError from error  # An angle has no real value at these samples.
+    is_branch = bool(made.log_norms or wanted.log_norms)
+    if is_branch and angle:
+        return  # An unlikely branch may hold much more than its share of the error.
+    ends = [[*layout.start].index(index) for index in layout.end]
+    final = _norm_ratio(made, wanted, program) * made.state.transpose(ends)
+    if is_branch or angle or samples.has_symbols:
+        phase = np.exp(1j * np.angle(np.vdot(final, wanted.state)))
+    limit += 4 * angle + tolerances.ROUNDING * samples.total
+    limit *= _BRANCH_MARGIN if is_branch else 1
+    require_accuracy(np.linalg.norm(phase * final - wanted.state), limit, "the compiled program")
 
 
-def final_state(
-    operations: Sequence[cirq.Operation], qubits: Sequence[cirq.Qid], state: Array
-) -> Array:
-    """What unitary operations make of a state vector."""
-    wires = {qubit: wire for wire, qubit in enumerate(qubits)}
-    tensor = state.reshape((2,) * len(qubits)).copy()
-    return _final_state(operations, wires, tensor, _Samples()).ravel()
-
-
-class _Samples(dict[str, float]):
-    """A value for each symbol that has come up."""
-
-    def resolved(self, op: cirq.Operation) -> cirq.Operation:
-        if not cirq.is_parameterized(op):
-            return op
-        for name in sorted(cirq.parameter_names(op)):
-            self.setdefault(name, 0.1 + 0.6180339887 * (len(self) + 1) % 0.8)
-        return cirq.resolve_parameters(op, cirq.ParamResolver(self))
-
-
-def _final_state(
-    operations: Sequence[cirq.Operation],
-    wires: Mapping[cirq.Qid, int],
-    state: Array,
-    values: _Samples,
-) -> Array:
-    matrices: list[Array] = []
-    places: list[list[int]] = []
-    known: dict[int, tuple[object, Array | None]] = {}  # By the id of a gate, which is kept alive.
-    for op in operations:
-        own, gate = [wires[qubit] for qubit in op.qubits], op.gate
-        if gate is None or id(gate) not in known:
-            known[id(gate)] = gate, _matrix(op, values)
-        if (matrix := known[id(gate)][1]) is not None and len(own) <= 2:
-            matrices.append(matrix)
-            places.append(own)
-        elif matrix is not None or not isinstance(gate, _IDLE):
-            state = evolved(state, matrices, places).reshape(state.shape)
-            matrices, places = [], []
-            state = (
-                _applied(values.resolved(op), wires, state, values)
-                if matrix is None
-                else apply_gate(matrix, own, state.reshape(-1, 1)).reshape(state.shape)
-            )
-    return evolved(state, matrices, places).reshape(state.shape)
-
-
-def _matrix(op: cirq.Operation, values: _Samples) -> Array | None:
-    """For a small gate."""
-    if not 0 < len(op.qubits) <= 3 or type(op.gate) in (*_IDLE, cirq.PauliStringPhasorGate):
-        return None
-    matrix = matrix_of(op)
-    return matrix_of(values.resolved(op)) if matrix is None else matrix
-
-
-def _applied(
-    op: cirq.Operation, places: Mapping[cirq.Qid, int], state: Array, values: _Samples
-) -> Array:
-    wires = [places[qubit] for qubit in op.qubits]
-    if isinstance(gate := op.gate, cirq.PauliStringPhasorGate) and (paulis := paulis_of(gate)):
-        # Cirq would take it apart, which is many times slower.
-        plus, minus = (1j ** (2 * float(turn)) for turn in (gate.exponent_pos, gate.exponent_neg))
-        image = evolved(state, list(PAULIS[paulis]), [[wire] for wire in wires]).reshape(
-            state.shape
-        )
-        return np.asarray((plus + minus) / 2 * state + (plus - minus) / 2 * image)
-    new = cirq.apply_unitary(op, cirq.ApplyUnitaryArgs(state, np.empty_like(state), wires), None)
-    # A gate may deny having a unitary, and still decompose into gates that have one.
-    return _final_state(cirq.decompose_once(op), places, state, values) if new is None else new
+def _norm_ratio(made: Simulator, wanted: Simulator, program: Sequence[cirq.Operation]) -> float:
+    """Of the two branches. It is zero if the circuit does not take the program's measurements."""
+    keys = {*made.log_norms} & {*wanted.log_norms}
+    ours, theirs = made.results.records, wanted.results.records
+    if any(ours[key] != theirs[key] for key in keys if key):
+        return 0.0
+    if lost := {*theirs} - keys:
+        if any(lost & keys_touched(op) for op in program):
+            return 0.0
+        # The others are those with which a gate uncomputes, where the circuit may do without.
+        if not all(is_scratch(wanted.results.measured_qubits[key][0][0]) for key in lost):
+            raise NotSimulableError  # That takes for granted what the program's qubits hold.
+    return math.exp(sum(made.log_norms[key] - wanted.log_norms[key] for key in keys))

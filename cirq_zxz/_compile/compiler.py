@@ -1,25 +1,30 @@
 """From a Cirq program to a native one: lower it, run the passes, assemble, and check."""
 
+import contextlib
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import NamedTuple
 
 import attrs
 import cirq
-import numpy as np
 
 from cirq_zxz._compile import check
 from cirq_zxz._compile.allocation import Allocator
 from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._compile.assembly import Assembler
 from cirq_zxz._compile.lowering import Lowering, UnsupportedOperationError
-from cirq_zxz._compile.measurements import check_measurements, split_off_final_measurements
-from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
+from cirq_zxz._compile.measurements import (
+    check_measurements,
+    has_unknown,
+    split_off_final_measurements,
+    with_record,
+)
+from cirq_zxz._compile.opaque import Conditional, Kept
 from cirq_zxz._compile.pinning import Pinning
+from cirq_zxz._compile.simulator import NotSimulableError
 from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._compile.symbols.gates import takes_symbolic_cz
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation
 from cirq_zxz._core.effort import Effort
@@ -74,13 +79,15 @@ class Compiler:
             if not self.keeps_subcircuits:
                 operations = [*unrolled(operations, self.tags_to_ignore)]
             spacing, listed = self._spacing(circuit), pinning.qubits
+            versions = [operations]
             if self.ancillas:
                 operations, pinning = self._with_ancillas(operations, pinning)
+                versions.append(operations)
             try:
-                return self._checked(operations, listed, pinning, budget_for, spacing)
+                return self._checked(versions, listed, pinning, budget_for, spacing)
             except ArithmeticError:
                 outcome = attrs.evolve(self, is_careful=True)._checked(
-                    operations, listed, pinning, budget_for, spacing
+                    versions, listed, pinning, budget_for, spacing
                 )
         warn("The shortest circuit failed its check, so a longer one was made. Please report this.")
         return outcome
@@ -110,14 +117,17 @@ class Compiler:
 
     def _checked(
         self,
-        operations: list[cirq.Operation],
+        versions: list[list[cirq.Operation]],
         qubits: list[cirq.Qid],
         pinning: Pinning,
         budget_for: Callable[[Chip, int], Budget],
         spacing: Spacing | None,
     ) -> Outcome:
-        """`qubits` are the program's. The pinning has the ancillas after them."""
-        target, own = self.target, pinning.qubits
+        """`versions` are the user's program and, if it takes ancillas, the same with those.
+
+        `qubits` are the program's. The pinning has the ancillas after them.
+        """
+        target, own, operations = self.target, pinning.qubits, versions[-1]
         lowering = Lowering(
             target,
             self.settings,
@@ -129,15 +139,18 @@ class Compiler:
             self.is_careful,
         )
         ops = lowering.program(operations, is_fresh=not self.is_body)
-        if lowering.dropped_waits:
+        for name, reason in lowering.dropped.items():
             warn(
-                f"{target.name} has no wait, so the program's waits were dropped. Choose another "
-                "target if their timing matters."
+                f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
+                f"another target if {reason}."
             )
         phase = math.prod(
             op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)
         )
         ops = [op for op in ops if op.wires or not isinstance(op, MatrixOp)]
+        # What comes before or after the body of a loop may read its measurements too.
+        if keeps_record := self.is_body or any(map(has_unknown, ops)):
+            ops = with_record(ops)
         # An ignored measurement keeps its moment, as far as the target lets it.
         spaced = spacing.tags if spacing and not target.measures_once else ()
         body, final = split_off_final_measurements(ops, spaced)
@@ -162,8 +175,7 @@ class Compiler:
         patch = chip.restricted(program.places or ())
         length = MAX_OPERATIONS if self.is_body else len(program.ops)
         assembler = Assembler(patch, target, settings, length)
-        native, factor = assembler.operations(program.ops)
-        native += assembler.operations([op for op in body if not op.wires])[0]
+        native, factor = assembler.operations([*(op for op in body if not op.wires), *program.ops])
         readout = assembler.operations([op.on(program.end) for op in final])[0]
 
         opaque = [op for op in ops if isinstance(op, Kept | Conditional)]
@@ -172,17 +184,21 @@ class Compiler:
                 f"The compiled circuit holds {shortened(foreign)}, which {target.name} does not "
                 "take, so no circuit is returned. Report the program as a bug."
             )
-        if len(patch.qubits) <= check.MAX_SIMULATED_QUBITS and _is_unitary(operations, body, final):
-            starts = dict(zip(own, program.start, strict=False))
-            ends = np.take(program.end, np.argsort(program.start)).tolist() if own else []
-            exact = None if program.angle else phase * factor
-            error = check.distance(operations, native, starts, ends, patch.qubits, exact)
-            slack = program.angle + len(operations) * lowering.repair
+        if len(patch.qubits) <= check.MAX_SIMULATED_QUBITS:
+            zeros = {*lowering.zeros, *range(len(qubits), len(own))}
+            layout = check.Layout(own, patch.qubits, program.start, program.end, zeros)
+            slack = len(operations) * lowering.repair
             limit = tolerances.program_error_limit([len(op.wires) for op in ops], slack)
-            require_accuracy(error, limit, "the compiled program")
+            for version in versions:
+                with contextlib.suppress(NotSimulableError):
+                    circuits = _without_readout(version, native + readout, body, target)
+                    check.compare(*circuits, layout, phase * factor, limit, program.angle)
+                    break
 
         has_keys = any(op.keys for op in opaque)
-        circuit = target.finished(native, readout if has_keys else None, patch, spacing)
+        circuit = target.finished(
+            native, readout if has_keys else None, patch, spacing, keeps_record
+        )
         initial_map, final_map = (
             {qubit: patch.qubits[wire] for qubit, wire in zip(qubits, wires, strict=False)}
             for wires in (program.start, program.end)
@@ -211,18 +227,24 @@ def _rounding_angle(ops: list[Op]) -> float:
     return sum(math.asin(op.rounding**0.5) for op in plain if isinstance(op, Preparation))
 
 
-def _is_unitary(operations: list[cirq.Operation], body: list[Op], final: list[Op]) -> bool:
-    """But for measurements at its end that stay as they are."""
-    measured = {id(op.gate) for op in operations if isinstance(op.gate, cirq.MeasurementGate)}
-    if measured != {id(gate_of(op)) for op in final}:
-        return False
-    for op in body:
-        if not isinstance(op, Kept) or isinstance(gate := gate_of(op), Barrier):
-            is_unitary = op.is_unital
-        else:
-            is_unitary = gate is not None and (
-                cirq.has_unitary(gate) or (op.is_unital and cirq.is_parameterized(gate))
-            )
-        if op.keys or not is_unitary:
-            return False
-    return True
+def _without_readout(
+    program: list[cirq.Operation], circuit: list[cirq.Operation], body: list[Op], target: Target
+) -> tuple[list[cirq.Operation], list[cirq.Operation]]:
+    """Without the final measurements that stay as they are, which leaves more state to compare."""
+    early = {key for op in body for key in op.keys}
+    gates = [
+        {id(g): g for op in own if isinstance(g := op.gate, cirq.MeasurementGate)}
+        for own in (program, circuit)
+    ]
+    changed = {
+        gate.mkey
+        for one, other in (gates, gates[::-1])
+        for at, gate in one.items()
+        if at not in other
+    }
+    if changed and target.measures_once:
+        raise NotSimulableError  # Its ions are left as they were turned for the measurement.
+    final = {
+        at for at, gate in gates[0].items() if gate.mkey not in early and gate.mkey not in changed
+    }
+    return tuple([op for op in own if id(op.gate) not in final] for own in (program, circuit))  # type: ignore[return-value]

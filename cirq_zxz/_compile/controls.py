@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.check import final_state
+from cirq_zxz._compile.scratch import decomposed
+from cirq_zxz._compile.simulator import MAX_CHECKED_QUBITS, final_state
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot, inverted, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
@@ -16,8 +17,6 @@ from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states, qubit_count
 from cirq_zxz._core.structure.many_controls import controlled_gates
 
-# Up to this size, the phase of a gate under control is compared with that of its parts.
-MAX_CHECKED_QUBITS = 8
 _MAX_WITH_ANCILLAS = 14
 _BUILT_IN: dict[type[cirq.EigenGate], tuple[int, type[cirq.EigenGate]]] = {
     cirq.CXPowGate: (1, cirq.XPowGate),
@@ -73,14 +72,14 @@ def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
     controlled = op.gate and Controlled.of(op.gate)
     own = op.qubits[controlled.num_controls :] if controlled and controlled.num_controls else ()
     if not controlled or not 0 < len(own) <= MAX_CHECKED_QUBITS:
-        return cirq.decompose_once(op, default=None)
+        return decomposed(op)
     if cirq.is_parameterized(controlled.gate):
         return None  # The rules for symbols have failed to make up for that phase.
-    parts = cirq.decompose_once_with_qubits(controlled.gate, own, []) if len(own) > 3 else []
+    parts = (len(own) > 3 and decomposed(controlled.gate.on(*own))) or []
     if not all(set(part.qubits) <= set(own) and cirq.has_unitary(part) for part in parts):
         return None
     if not parts:
-        return cirq.decompose_once(op, default=None)
+        return decomposed(op)
     parts += missing_phase(controlled.gate.on(*own), parts)
     return [controlled.applying(part, op) for part in parts]
 

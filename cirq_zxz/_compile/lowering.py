@@ -11,11 +11,13 @@ import numpy as np
 
 from cirq_zxz._compile.allocation import Allocator, ancillas_needed
 from cirq_zxz._compile.comparison import is_cheaper
+from cirq_zxz._compile.constants import with_constants_evaluated
 from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
-from cirq_zxz._compile.matrices import axes_of, matrix_of, paulis_of, quick_matrix
+from cirq_zxz._compile.matrices import axes_of, is_plain_power, matrix_of, paulis_of, quick_matrix
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
 from cirq_zxz._compile.pinning import Pinning
+from cirq_zxz._compile.scratch import decomposed, has_unitary
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
@@ -29,11 +31,12 @@ from cirq_zxz._core.program.mapping import routed_in_place
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
 from cirq_zxz._core.unitary import Unitary
+from cirq_zxz._emit.record import is_unknown
 from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.matrix import checked_unitary
-from cirq_zxz._input.quoting import shortened
+from cirq_zxz._input.quoting import described
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
@@ -61,7 +64,8 @@ class Lowering:
     pinning: Pinning
     keeps_subcircuits: bool
     is_careful: bool  # A decomposition is compared with the gate's matrix wherever that can be.
-    dropped_waits: int = 0
+    dropped: dict[str, str] = attrs.Factory(dict)  # What the target lacks, and why it may matter.
+    zeros: set[int] = attrs.Factory(set)  # The wires that a state takes to start in |0>.
     repair: float = 0.0  # The most by which a matrix was moved to make it unitary.
     _gates: dict[tuple[int, bool], tuple[cirq.Gate, list[Op]]] = attrs.Factory(dict)
     _many_controls: ManyControls = attrs.Factory(ManyControls)
@@ -124,6 +128,8 @@ class Lowering:
         result: list[Op] = []
         reset = cirq.reset(cirq.LineQubit(0))
         for op in ops:
+            if isinstance(op, Preparation):
+                self.zeros.update(set(op.wires) - used)
             if isinstance(op, Preparation) and (wires := sorted(used.intersection(op.wires))):
                 if not self.target.takes(reset):
                     raise ValueError(
@@ -164,18 +170,21 @@ class Lowering:
             return self._conditional(op)
         if isinstance(op, cirq.CircuitOperation):
             return self._subcircuit(op, may_borrow)
-        gate = op.gate
+        gate = (op := op if is_plain_power(op.gate) else with_constants_evaluated(op)).gate
         if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self.target.takes(op)):
             return [Kept.of(op)]
         if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
-            self.dropped_waits += isinstance(gate, cirq.WaitGate)
+            if isinstance(gate, cirq.WaitGate):
+                self.dropped["wait"] = "their timing matters"
             return []
+        if not op.qubits and is_unknown(op) and not decomposed(op):
+            return self._annotation(op)
         controlled = Controlled.of(gate) if gate else None
         if controlled and paulis_of(controlled.gate) and self._takes_ladders(op):
             return self._phasor(op, controlled, may_borrow)
-        if 0 < len(op.qubits) <= 2 and (quick_matrix(gate) is not None or cirq.has_unitary(op)):
+        if 0 < len(op.qubits) <= 2 and (quick_matrix(gate) is not None or has_unitary(op)):
             return [self._whole(op)]
-        if cirq.has_unitary(op):
+        if has_unitary(op):
             return self._unitary(op, controlled, may_borrow)
         if cirq.is_parameterized(op):
             # None is kept as it is: it could resolve to an angle that the hardware lacks.
@@ -189,6 +198,13 @@ class Lowering:
             state = checked_state(gate.state, self.atol)
             return [Preparation(tuple(range(len(op.qubits))), state.matrix, state.rounding)]
         return self._decomposed(op, may_borrow)
+
+    def _annotation(self, op: cirq.Operation) -> list[Op]:
+        """An operation without qubits, such as one of Stim's detectors."""
+        if not self.target.measures_once and (self.target.chip is None or self.target.takes(op)):
+            return [Kept.of(op)]
+        self.dropped[type(op.gate or op).__name__] = "they are needed"
+        return []
 
     def _with_tags(self, op: Op, tags: Sequence[Hashable]) -> Op:
         """A measurement gets them, if the target then still takes it."""
@@ -334,7 +350,7 @@ class Lowering:
         remedy = "Resolve its symbols first" if is_symbolic else "Take it out of the program"
         if parts is None or any(set(part.qubits) - set(op.qubits) for part in parts):
             is_noise = isinstance(op.gate, cirq.RandomGateChannel)
-            if self.pinning.in_place and (is_noise or not (is_symbolic or cirq.has_unitary(op))):
+            if self.pinning.in_place and (is_noise or not (is_symbolic or has_unitary(op))):
                 return [Kept.of(op)]
             raise self._unsupported(op, self._ancilla_remedy(op) or remedy)
         try:
@@ -359,9 +375,4 @@ class Lowering:
 
 
 def _name(op: cirq.Operation) -> str:
-    text = " ".join(str(op).split())
-    return (
-        text
-        if shortened(text) == text
-        else shortened(f"{type(op.gate or op).__name__} on {list(op.qubits)}")
-    )
+    return described(op, f"{type(op.gate or op).__name__} on {list(op.qubits)}")

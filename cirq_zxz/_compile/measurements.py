@@ -3,13 +3,17 @@
 import itertools
 from collections.abc import Collection, Hashable
 
+import attrs
 import cirq
 
-from cirq_zxz._compile.opaque import Barrier, Kept, gate_of
+from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
 from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._emit.record import is_unknown
 from cirq_zxz._input.circuits import is_ignored
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target
+
+_RECORD = object()  # A key that stands for all measurement results.
 
 
 def turned(op: cirq.Operation) -> tuple[list[cirq.Operation], cirq.Operation]:
@@ -24,6 +28,37 @@ def turned(op: cirq.Operation) -> tuple[list[cirq.Operation], cirq.Operation]:
     return turn + [cirq.X(qubits[0])] * (string.coefficient != 1), cirq.measure(
         qubits[0], key=gate.mkey
     )
+
+
+def with_record(ops: list[Op]) -> list[Op]:
+    """Gives one more key to all measurements and unknown operations, so that they keep their order.
+
+    An operation without qubits rides on a wire of the last one before it, and follows it at once.
+    """
+    groups: list[list[Op]] = [[]]
+    latest = groups[0]
+    for op in ops:
+        marked = _marked(op)
+        if marked and not op.wires:
+            latest.append(marked.at(latest[0].wires[:1] if latest else ()))
+        else:
+            groups.append([marked or op])
+            latest = groups[-1] if marked else latest
+    return [op for group in groups for op in group]
+
+
+def _marked(op: Op) -> Op | None:
+    if isinstance(op, Conditional) and (inner := _marked(op.op)):
+        return attrs.evolve(op, op=inner)
+    if isinstance(op, Kept) and (cirq.is_measurement(op.operation) or is_unknown(op.operation)):
+        return attrs.evolve(op, touched_keys=op.keys | {_RECORD})
+    return None
+
+
+def has_unknown(op: Op) -> bool:
+    if isinstance(op, Conditional):
+        return has_unknown(op.op)
+    return isinstance(op, Kept) and is_unknown(op.operation)
 
 
 def split_off_final_measurements(
@@ -50,7 +85,7 @@ def check_measurements(body: list[Op], final: list[Op], target: Target) -> None:
         return
     seen: set[object] = set()
     for op in (op for op in body + final if op.keys and isinstance(op, Kept)):
-        if op not in final or not seen.isdisjoint(needs := {*op.keys, *op.wires}):
+        if op not in final or not seen.isdisjoint(needs := {*op.keys, *op.wires} - {_RECORD}):
             raise ValueError(
                 f"{target.name} cannot take the operation {shortened(op.operation)}: it "
                 "measures each qubit once, at the end, under a key of its own. Move or drop "

@@ -13,3 +13,12 @@ def quoted(value: object) -> str:
 def shortened(value: object) -> str:
     text = " ".join(str(value).split())
     return text if len(text) <= _WIDTH else f"{text[: _WIDTH - 3]}..."
+
+
+def described(value: object, otherwise: str) -> str:
+    """Its text if that fits on a line. Cirq fails to draw some circuits, which then have none."""
+    try:
+        text = " ".join(str(value).split())
+    except (TypeError, ValueError):
+        return shortened(otherwise)
+    return text if len(text) <= _WIDTH else shortened(otherwise)

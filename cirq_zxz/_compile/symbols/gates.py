@@ -6,8 +6,10 @@ import cirq
 import numpy as np
 import sympy
 
-from cirq_zxz._compile.controls import MAX_CHECKED_QUBITS, Controlled
+from cirq_zxz._compile.constants import with_constants_evaluated
+from cirq_zxz._compile.controls import Controlled
 from cirq_zxz._compile.opaque import Kept
+from cirq_zxz._compile.simulator import MAX_CHECKED_QUBITS
 from cirq_zxz._compile.symbols.diagonal import eigenbasis_ops
 from cirq_zxz._compile.symbols.generators import Linear, linear_form
 from cirq_zxz._compile.symbols.pairs import two_wire_ops
@@ -74,7 +76,7 @@ def _cz(exponent: Any) -> cirq.Operation:
 
 def _native(op: Op, target: Target) -> list[Op]:
     if type(op) is SymbolicCZ:
-        return [Kept.of(_cz(op.exponent)).at(op.wires)]
+        return [Kept.of(with_constants_evaluated(_cz(op.exponent))).at(op.wires)]
     return _native_rotation(op, target) if type(op) is SymbolicRotation else [op]
 
 

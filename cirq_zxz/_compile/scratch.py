@@ -1,0 +1,46 @@
+"""Decomposes gates so that the qubits that they ask for share no name with any others."""
+
+import cirq
+
+# Such qubits never leave the compiler, so no program has one.
+_PREFIX = "_cirq_zxz_scratch"
+
+
+class Scratch:
+    def __init__(self) -> None:
+        self._manager = cirq.ops.SimpleQubitManager(_PREFIX)
+
+    def qubits(self, count: int) -> list[cirq.Qid]:
+        return self._manager.qalloc(count)
+
+    def parts(self, op: cirq.Operation) -> list[cirq.Operation] | None:
+        """Its decomposition, in which every qubit that is not its own is a new one."""
+        parts = decomposed(op, cirq.DecompositionContext(self._manager))
+        # A gate may ignore the manager that it is given, and make up names.
+        others = {qubit for part in parts or () for qubit in part.qubits}.difference(op.qubits)
+        if parts and (strays := sorted(qubit for qubit in others if not is_scratch(qubit))):
+            names = dict(zip(strays, self.qubits(len(strays)), strict=True))
+            return [part.transform_qubits(names) for part in parts]
+        return parts
+
+
+def is_scratch(qubit: cirq.Qid) -> bool:
+    return getattr(qubit, "prefix", None) == _PREFIX
+
+
+def decomposed(
+    op: cirq.Operation, context: cirq.DecompositionContext | None = None
+) -> list[cirq.Operation] | None:
+    """None if it has no decomposition. Some gates, such as Stim's, say so by raising an error."""
+    try:
+        return cirq.decompose_once(op, None, context=context)
+    except NotImplementedError:
+        return None
+
+
+def has_unitary(op: cirq.Operation) -> bool:
+    """As Cirq's, which may try a decomposition and so meet that error."""
+    try:
+        return cirq.has_unitary(op)
+    except NotImplementedError:
+        return False
