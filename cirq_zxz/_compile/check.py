@@ -65,13 +65,13 @@ def compare(
     program: Sequence[cirq.Operation],
     circuit: Sequence[cirq.Operation],
     layout: Layout,
-    phase: complex,
+    phase: complex | None,
     limit: float,
     angle: float,
 ) -> None:
     """Raises ArithmeticError unless the two make the same of a random state, within the limit.
 
-    The circuit lacks the global `phase`, and may approximate the program within `angle`.
+    The circuit lacks the global `phase`, if that is known. It may be off by `angle` on purpose.
     """
     size, samples = len(layout.places), SampleValues()
     state = probe_states(2**size, 1).reshape((2,) * size).copy()
@@ -93,7 +93,7 @@ def compare(
         return  # An unlikely branch may hold much more than its share of the error.
     ends = [[*layout.start].index(index) for index in layout.end]
     final = _norm_ratio(made, wanted, program) * made.state.transpose(ends)
-    if is_branch or angle or samples.has_symbols:
+    if phase is None or is_branch or angle or samples.has_symbols:
         phase = np.exp(1j * np.angle(np.vdot(final, wanted.state)))
     limit += 4 * angle + tolerances.ROUNDING * samples.total
     limit *= _BRANCH_MARGIN if is_branch else 1

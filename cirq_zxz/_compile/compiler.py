@@ -189,10 +189,11 @@ class Compiler:
             layout = check.Layout(own, patch.qubits, program.start, program.end, zeros)
             slack = len(operations) * lowering.repair
             limit = tolerances.program_error_limit([len(op.wires) for op in ops], slack)
+            known = None if self.keeps_subcircuits else phase * factor
             for version in versions:
                 with contextlib.suppress(NotSimulableError):
                     circuits = _without_readout(version, native + readout, body, target)
-                    check.compare(*circuits, layout, phase * factor, limit, program.angle)
+                    check.compare(*circuits, layout, known, limit, program.angle)
                     break
 
         has_keys = any(op.keys for op in opaque)
