@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import sympy
 from aqt_connector.models.circuits import QuantumCircuit
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.matrices import haar, nudged, structured
@@ -36,6 +36,7 @@ def check_aqt_schema(circuit, resolver=None):
     st.sampled_from([0, 1e-15, 1e-12, 1e-8, 1]),
     seeds,
 )
+@example(structured(3)["local"], 1e-12, 2**31 - 1)  # An axis is at the edge of the tolerance.
 @settings(max_examples=60)
 def test_aqt_schema_takes_every_circuit(matrix, distance, seed):
     check_aqt_schema(checked(nudged(matrix, distance, seed), "aqt", effort="fast").circuit)

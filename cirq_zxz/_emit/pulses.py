@@ -30,7 +30,7 @@ class IonGateSet(Protocol):
     """A vendor's gates. An axis is given as x + iy and z."""
 
     def aim(self, xy: complex, z: float, tolerance: float) -> Pulse | None:
-        """The next of at most two gates that take the axis to where the entangler acts."""
+        """The next of the two gates that take the axis to where the entangler acts, or None."""
 
     def entangler(self, angle: float, azimuths: list[float]) -> cirq.Gate: ...
 
@@ -53,9 +53,10 @@ def pulse_sequence(layers: Layers, trap: IonGateSet) -> GateSequence:
         owed[wire] = _product((alpha, beta), owed[wire])
         if slot >= 2 * count:
             continue
-        for _ in range(2):
-            if not (pulse := trap.aim(*_axis(owed[wire]), tolerance)):
-                break
+        # Rounding in one pulse may take an axis just beyond the tolerance, so the next has more.
+        room = tolerance
+        while pulse := trap.aim(*_axis(owed[wire]), room):
+            room *= 2
             owed[wire] = _product(owed[wire], (pulse.rotation[0].conjugate(), -pulse.rotation[1]))
             gates.append(pulse.gate)
             places.append(wire)
