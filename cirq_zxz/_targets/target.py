@@ -111,14 +111,17 @@ class Target:
 
         They may be a part of a program with a `total` of gates.
         """
+        # A wide program has many small parts, so the work must not grow with the idle qubits.
+        used, wires = np.unique(gates.wires, return_inverse=True)
+        qubits = [patch.qubits[wire] for wire in used.tolist()]
+        gates = attrs.evolve(gates, wires=wires.reshape(-1, 2).astype(np.int16))
         if self.reversed_pairs:
-            qubits = patch.qubits
             is_wrong = np.array([[(a, b) in self.reversed_pairs for b in qubits] for a in qubits])
             turned = is_wrong[gates.wires[:, :1], gates.wires[:, 1:]]
             gates = attrs.evolve(gates, wires=np.where(turned, gates.wires[:, ::-1], gates.wires))
-        layers = Layers.of(gates, len(patch.qubits), total)
+        layers = Layers.of(gates, len(qubits), total)
         sequence = native_sequence(layers, self.entangler, self.one_qubit_gates)
-        return sequence.on(patch.qubits), sequence.phase
+        return sequence.on(qubits), sequence.phase
 
     def finished(
         self,
