@@ -4,6 +4,7 @@ import itertools
 
 import cirq
 import numpy as np
+import sympy
 
 from benchmarks.matrices import haar
 
@@ -98,3 +99,37 @@ def clifford_t(n, gates, seed=0):
         gate.on(*(qubits[i] for i in rng.choice(n, gate.num_qubits(), replace=False)))
         for gate in chosen
     )
+
+
+def feedback(n):
+    """On each pair of qubits, a measurement and a gate that depends on it."""
+    qubits = cirq.LineQubit.range(n)
+    return cirq.Circuit(
+        [cirq.measure(a, key=str(a.x)), cirq.X(b).with_classical_controls(str(a.x))]
+        for a, b in zip(qubits[::2], qubits[1::2], strict=True)
+    )
+
+
+def merging_symbols(count):
+    """Z rotations with distinct symbols on one qubit, which commute with the CZs between them."""
+    a, b = cirq.LineQubit.range(2)
+    return cirq.Circuit([cirq.Z(a) ** t, cirq.CZ(a, b)] for t in sympy.symbols(f"t:{count}"))
+
+
+def disjoint_toffolis(n):
+    qubits = cirq.LineQubit.range(n)
+    return cirq.Circuit(map(cirq.TOFFOLI, qubits[::3], qubits[1::3], qubits[2::3]))
+
+
+def long_strings(n, seed=0):
+    """Four rotations about random Pauli strings on all qubits."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    strings = (
+        cirq.DensePauliString(row).on(*qubits) for row in rng.integers(1, 4, (4, n)).tolist()
+    )
+    return cirq.Circuit(cirq.PauliStringPhasor(string, exponent_neg=0.1) for string in strings)
+
+
+def controlled_x(controls):
+    *others, last = cirq.LineQubit.range(controls + 1)
+    return cirq.Circuit(cirq.X(last).controlled_by(*others))

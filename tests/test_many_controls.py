@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import cirq_zxz
 from benchmarks.matrices import haar, short
+from benchmarks.programs import controlled_x
 from cirq_zxz import compile_circuit
 from tests.oracle import PROMISE, gate_count, seeds, state_error
 
@@ -68,3 +69,7 @@ def test_thirty_controls_form_no_table_of_their_states():
         cirq.Circuit(gate.on(*cirq.LineQubit.range(31))), effort="fast"
     )
     assert result.two_qubit_count <= 12 * 30
+
+
+def test_sixty_controls_without_a_spare_qubit():
+    assert compile_circuit(controlled_x(60), effort="fast").two_qubit_count <= 5404

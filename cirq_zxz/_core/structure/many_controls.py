@@ -49,16 +49,21 @@ def controlled_gates(values: Sequence[int], phases: Array, *, may_borrow: bool =
         phases, size = np.array([np.pi, -np.pi]), size + 1
     elif size > m:
         phases[0] -= 2 * np.pi * np.round(phases.sum() / (2 * np.pi))
-    steps = controlled_steps(values, phases[:, None])
+    steps = controlled_steps(values, phases[:, None], tolerances.RANK_RESIDUAL)
     return GateList.join(step if isinstance(step, GateList) else _network(step) for step in steps)
 
 
-def controlled_steps(values: Sequence[int], phases: Array) -> list[GateList | Phases]:
-    """The same for phases that are linear in symbols, with a column for each. So are the angles."""
+def controlled_steps(
+    values: Sequence[int], phases: Array, negligible: float = 0.0
+) -> list[GateList | Phases]:
+    """The same for phases that are linear in symbols, with a column for each. So are the angles.
+
+    The determinant shrinks with each level. To stop once it is `negligible` keeps the count linear.
+    """
     m, r = len(values), len(phases).bit_length() - 1
     zeros = [wire for wire, value in enumerate(values) if not value]
     flips = GateList.of_locals([X] * len(zeros), zeros)
-    return [flips, *_steps(list(range(m)), list(range(m, m + r)), phases), flips]
+    return [flips, *_steps(list(range(m)), list(range(m, m + r)), phases, negligible), flips]
 
 
 def gathered_controls(values: Sequence[int], ancillas: int) -> tuple[GateList, list[int]]:
@@ -77,10 +82,12 @@ def _network(step: Phases) -> GateList:
     return diagonal_gates(step.angles[:, 0], Coupling.complete(len(step.wires)), CZ).on(step.wires)
 
 
-def _steps(controls: list[int], register: list[int], phases: Array) -> list[GateList | Phases]:
+def _steps(
+    controls: list[int], register: list[int], phases: Array, negligible: float
+) -> list[GateList | Phases]:
     if not register:
         if r := _phase_plan(len(controls))[1]:
-            return _steps(controls[:-r], controls[-r:], _in_last(phases, r))
+            return _steps(controls[:-r], controls[-r:], _in_last(phases, r), negligible)
         return [_phases(controls[:-1], controls[-1:], _in_last(phases, 1))]
     mean = phases.mean(axis=0, keepdims=True)
     special = phases - mean
@@ -88,7 +95,8 @@ def _steps(controls: list[int], register: list[int], phases: Array) -> list[Gate
     gradient -= gradient.mean(axis=0)
     terms = (_phases([], register, p).angles.any(axis=1).sum() for p in (gradient, special))
     _, switches, factors = _split(len(controls), len(register), *map(int, terms))
-    has_rest = np.abs(mean).max() > tolerances.NOISE * min(np.abs(phases).max(), 1) / 16
+    noise = tolerances.NOISE * min(np.abs(phases).max(), 1) / 16
+    has_rest = np.abs(mean).max() > max(noise, negligible)
     if not switches and len(controls) < 5:
         return [_phases(controls, register, phases)]
     steps: list[GateList | Phases] = [] if switches else [_phases(controls, register, special)]
@@ -98,7 +106,7 @@ def _steps(controls: list[int], register: list[int], phases: Array) -> list[Gate
         step = GateList.join([ladder, *shift, ladder.inverse()])
         there, back = (_phases(controls[:switches], register, g) for g in (gradient, -gradient))
         steps = [step, there, step.inverse(), back]
-    return steps + (_steps(controls, [], mean) if has_rest else [])
+    return steps + (_steps(controls, [], mean, negligible) if has_rest else [])
 
 
 def _in_last(phases: Array, wires: int) -> Array:
