@@ -159,3 +159,16 @@ def sparse_state(n, count, seed=0):
 def ginibre(n, seed=0):
     """A matrix of independent complex normal entries, which is far from unitary."""
     return np.random.default_rng(seed).normal(size=(2**n, 2 ** (n + 1))).view(complex)
+
+
+def fading_w(n):
+    """One excitation, with the amplitude exp(-1.3k) on the k-th qubit from the end."""
+    state = np.zeros(2**n, complex)
+    state[1 << np.arange(n)] = np.exp(-1.3 * np.arange(n))
+    return state / np.linalg.norm(state)
+
+
+def rotated_ghz(n):
+    """A GHZ state in which every other qubit has been rotated."""
+    turns = [cirq.unitary(cirq.ry((0.3 + 0.1 * k) * (k % 2 == 0))) for k in range(n)]
+    return sum(cirq.kron(*(turn[:, [bit]] for turn in turns)) for bit in (0, 1))[:, 0] / 2**0.5

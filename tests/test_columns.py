@@ -7,7 +7,7 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.matrices import ginibre, haar, nudged, sparse_state, states, structured
+from benchmarks.matrices import ginibre, haar, nudged, rotated_ghz, sparse_state, states, structured
 from benchmarks.measure import two_qubit_count
 from cirq_zxz import block_encode, compile_circuit, prepare_state, synthesize, synthesize_isometry
 from tests.oracle import PROMISE, columns_of, seeds
@@ -49,6 +49,14 @@ def test_closed_form_has_the_published_count(n, most):
 
 def test_many_qubits():
     assert count(prepare_state, states(14)["w"], effort="fast") == 25
+    assert count(prepare_state, rotated_ghz(12), "willow_pink", effort="fast") == 11
+
+
+@pytest.mark.parametrize("target", ["cz", "willow_pink"])
+def test_factors_on_scattered_qubits_cost_what_they_do_alone(target):
+    product = cirq.kron(*(haar(n, seed)[:, :1] for seed, n in enumerate((2, 1, 3, 1, 2))))
+    state = product.reshape((2,) * 9).transpose(np.random.default_rng(0).permutation(9)).ravel()
+    assert count(prepare_state, state, target, effort="fast") == 1 + 3 + 1
 
 
 @pytest.mark.parametrize("effort", ["fast", "auto", "best"])

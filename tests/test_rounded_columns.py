@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.matrices import haar, sparse_state, states
+from benchmarks.matrices import fading_w, haar, sparse_state, states
 from cirq_zxz import compile_circuit, prepare_state, synthesize_isometry
 from tests.oracle import PROMISE, columns_of, seeds
 
@@ -73,6 +73,10 @@ def test_noise_in_place_of_zeros():
     state = sparse_state(10, 8)
     noisy = (state + 1e-7 * haar(10)[0]).astype(np.complex64)
     assert count(noisy) == count(state)
+
+
+def test_amplitudes_below_the_rounding_cost_nothing():
+    assert count(fading_w(15).astype(np.complex64), effort="fast") <= 19
 
 
 def test_many_qubits_are_not_taken_for_generic():

@@ -26,13 +26,12 @@ from cirq_zxz._core.strategies.column_by_column import column_by_column
 from cirq_zxz._core.strategies.fixed_sequence import short_template, template
 from cirq_zxz._core.strategies.isometry import isometry, reflections, whole_unitary
 from cirq_zxz._core.strategies.low_rank import low_rank
-from cirq_zxz._core.strategies.merging import merging
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._core.strategies.rounded import denoised, within_rounding
 from cirq_zxz._core.strategies.rules import loose_rules, rules, rules_with_fits
 from cirq_zxz._core.strategies.schmidt import schmidt
 from cirq_zxz._core.strategies.sparse import sparse
-from cirq_zxz._core.strategies.staircase import lower_ranks, staircase
+from cirq_zxz._core.strategies.staircase import lower_ranks, staircase_and_merging
 from cirq_zxz._core.strategies.trimming import trimming
 from cirq_zxz._core.structure.planner import Planner
 from cirq_zxz._core.structure.pricing import Pricing
@@ -45,9 +44,8 @@ WITHOUT_BUDGET: list[Strategy] = [
     rules,
     low_rank,
     closed_form,
-    merging,
     sparse,
-    staircase,
+    staircase_and_merging,
     schmidt,
     isometry,
     column_by_column,

@@ -39,8 +39,8 @@ def schmidt_parts(state: Array, first: list[int], second: list[int]) -> tuple[Ar
     return left, weights, right.T
 
 
-def smallest_factor(state: Array) -> list[int] | None:
-    """The wires of the smallest tensor factor, if the state is a product.
+def tensor_factors(state: Array) -> list[list[int]]:
+    """The wires of each tensor factor. A state that is no product has one.
 
     As for a matrix, f·f_xy = f_x·f_y at one point in general position tells unrelated wires.
     """
@@ -54,8 +54,8 @@ def smallest_factor(state: Array) -> list[int] | None:
     linked = np.abs(value * second - both) > tolerances.PREFILTER * (np.abs(both) + abs(value) ** 2)
     count, labels = connected_components(linked, directed=False)
     factors = sorted((np.flatnonzero(labels == k).tolist() for k in range(count)), key=len)
-    exact = (wires for wires in factors[:-1] if len(low_rank_svd(as_matrix(state, wires))[1]) == 1)
-    return next(exact, None)
+    exact = [wires for wires in factors[:-1] if len(low_rank_svd(as_matrix(state, wires))[1]) == 1]
+    return [*exact, sorted(set(range(n)).difference(*exact))]
 
 
 def with_lower_ranks(state: Array, dropped: float) -> tuple[Array, list[int]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.linalg.stacks import Array, frobenius, nearest_unitary
+from cirq_zxz._core.linalg.stacks import Array, nearest_unitary
 from cirq_zxz._core.linalg.states import as_matrix, mps_order, with_lower_ranks
 from cirq_zxz._core.strategies.circuit_search import pruning
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
@@ -20,8 +20,10 @@ def denoised(problem: Problem, contest: Contest) -> None:
         return
     columns = problem.columns
     noise = (problem.budget.rounding * columns.shape[1]) ** 0.5
+    tried = [columns.ravel()]
     for near in _cleaned(columns, noise / 2):
-        if frobenius(near.reshape(columns.shape) - columns) > tolerances.RANK_RESIDUAL:
+        if all(np.linalg.norm(near - other) > tolerances.RANK_RESIDUAL for other in tried):
+            tried.append(near)
             near = nearest_unitary(near.reshape(columns.shape))
             found = contest.solve(attrs.evolve(problem, columns=near, budget=Budget()))
             contest.offer(Candidate(found.gates, found.wires))

@@ -6,7 +6,7 @@ import numpy as np
 from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._core.linalg.states import schmidt_parts, smallest_factor
+from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, schmidt_parts, tensor_factors
 from cirq_zxz._core.strategies.parts import assembled, solved_part
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
 
@@ -19,16 +19,18 @@ def schmidt(problem: Problem, contest: Contest) -> None:
         gate = [[state[0], -state[1].conj()], [state[1], state[0].conj()]]
         contest.offer(Candidate(GateList.of_locals(gate, 0), problem.patch(2)))
         return
-    factor = smallest_factor(state)
-    if not factor and contest.bound < n:
+    if len(factors := tensor_factors(state)) > 1:
+        _product(problem, contest, factors)
         return
-    first = factor or _first_half(problem)
+    if contest.bound < n:
+        return
+    first = _first_half(problem)
     second = [wire for wire in range(n) if wire not in first]
     first, second = (_far_to_near(problem, *sides) for sides in ((first, second), (second, first)))
     left, weights, right = schmidt_parts(state, first, second)
     width = (len(weights) - 1).bit_length()
     # An isometry takes about one gate for four entries, so one for five is a low estimate.
-    if not factor and len(weights) * (len(left) + len(right)) / 5 > contest.bound:
+    if len(weights) * (len(left) + len(right)) / 5 > contest.bound:
         return
     halves = []
     for columns, wires in ((left, first), (right, second)):
@@ -41,6 +43,20 @@ def schmidt(problem: Problem, contest: Contest) -> None:
         start = solved_part(problem, contest, column, first[-width:], Freedom.PHASE)[0]
     copy = cnots(zip(first[::-1][:width], second[::-1], strict=False))
     contest.offer(assembled(problem, (start, copy, *halves)))
+
+
+def _product(problem: Problem, contest: Contest, factors: list[list[int]]) -> None:
+    """All factors at once. One at a time, every strategy would run again on each remainder."""
+    rest = as_matrix(problem.columns[:, 0], [wire for wires in factors for wire in wires])
+    parts = []
+    for wires in factors:
+        rest = rest.reshape(2 ** len(wires), -1)
+        column = low_rank_svd(rest)[0][:, :1]
+        gates, gauge = solved_part(problem, contest, column, wires, Freedom.DIAGONAL)
+        parts.append(gates)
+        rest = gauge @ column.conj().T @ rest
+    start = GateList.join([]).times(rest.item() / abs(rest.item()))
+    contest.offer(assembled(problem, (start, *parts)))
 
 
 def _first_half(problem: Problem) -> list[int]:

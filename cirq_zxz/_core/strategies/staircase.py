@@ -8,7 +8,14 @@ import numpy as np
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.stacks import Array, nearest_unitary
-from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd, mps_order, with_lower_ranks
+from cirq_zxz._core.linalg.states import (
+    as_matrix,
+    low_rank_svd,
+    mps_order,
+    support_of,
+    with_lower_ranks,
+)
+from cirq_zxz._core.strategies.merging import merging
 from cirq_zxz._core.strategies.parts import assembled, solved_part
 from cirq_zxz._core.strategies.problem import Contest, Problem
 from cirq_zxz._core.strategies.tree import tree
@@ -16,17 +23,34 @@ from cirq_zxz._core.strategies.tree import tree
 _BISECTIONS = 8
 
 
-def staircase(problem: Problem, contest: Contest) -> None:
-    n, k = problem.size, problem.columns.shape[1]
-    if problem.inputs > n - 2 or n < 3 or contest.bound < n:
-        return
+def staircase_and_merging(problem: Problem, contest: Contest) -> None:
+    """The one that promises fewer gates goes first, so that the other can give up early."""
+    order, estimate = _best_order(problem, contest.bound)
+    # Merging takes at least one gate for each amplitude.
+    merges_first = estimate >= 2 * len(support_of(problem.columns[:, 0]))
+    if merges_first:
+        merging(problem, contest)
+    # Isometries with structure take fewer gates than the estimate.
+    most = min(2 * contest.bound, problem.columns.size / 2)
+    if problem.size <= contest.bound and estimate < most:
+        _staircase(problem, contest, order, estimate)
+    if not merges_first:
+        merging(problem, contest)
+
+
+def _best_order(problem: Problem, bound: float) -> tuple[tuple[int, ...], float]:
+    """An order of the wires and its estimated gates, which are infinite if it cannot win."""
+    n = problem.size
+    if problem.inputs > n - 2 or n < 3 or bound < n:
+        return (), np.inf
     # An input must stay on the last wires.
     orders = [list(range(n)), *([mps_order(problem.columns[:, 0])] if problem.is_state else [])]
     costs = {tuple(order): _estimate(problem.columns, order) for order in orders}
-    order = min(costs, key=costs.__getitem__)
-    # Isometries with structure take fewer gates than the estimate.
-    if costs[order] >= min(2 * contest.bound, problem.columns.size / 2):
-        return
+    return min(costs.items(), key=lambda item: item[1])
+
+
+def _staircase(problem: Problem, contest: Contest, order: Sequence[int], estimate: float) -> None:
+    n, k = problem.size, problem.columns.shape[1]
     # From the last gate back: each step frees the first wires of a window, which are then |0>.
     steps, rest = [], _ordered(problem.columns, order)
     for end in range(1, n):
@@ -47,7 +71,7 @@ def staircase(problem: Problem, contest: Contest) -> None:
     contest.offer(assembled(problem, tuple(reversed(steps))))
     # Rank two is estimated at two gates a wire. A tree has as many gates as these steps.
     count = sum(step.two_qubit_count for step in steps)
-    if problem.is_state and costs[order] <= 2 * n and count <= contest.bound:
+    if problem.is_state and estimate <= 2 * n and count <= contest.bound:
         tree(problem, contest, order)
 
 
