@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from benchmarks.hamiltonians import coupled_cluster, hubbard, molecule, random_terms, trotter_step
 from benchmarks.measure import error_up_to_phase
+from benchmarks.programs import clifford_t
 from cirq_zxz import compile_circuit
 from tests.oracle import (
     PROMISE,
@@ -117,6 +118,27 @@ def test_hundred_qubits(terms):
     values = {f"t{i}": i % 5 / 4 for i in range(120)}
     assert is_same_on_paulis(program, result, values, strings=1)
     assert result.two_qubit_count <= sum(2 * (99 - word.count("I")) + 2 for word, _ in terms[:120])
+
+
+def test_strings_on_more_qubits_than_a_search_looks_at():
+    program = with_symbols(random_terms(80, 6, 80))
+    result = compile_circuit(program, effort="fast")
+    assert is_same_on_paulis(program, result, {f"t{i}": i % 5 / 4 for i in range(6)}, strings=1)
+    assert result.two_qubit_count <= 6 * 2 * 79
+
+
+def test_many_independent_sets_of_qubits():
+    """Each set is checked alone, which also shows that no gate joins two."""
+    parts = [
+        clifford_t(4, 40, seed).transform_qubits(lambda q, seed=seed: q + 4 * seed)
+        for seed in range(40)
+    ]
+    result = compile_circuit(cirq.Circuit.zip(*parts), effort="fast")
+    assert result.two_qubit_count <= sum(map(fast_count, parts))
+    for part in parts:
+        starts = sorted(part.all_qubits())
+        made = cirq.Circuit(op for op in result.circuit.all_operations() if op.qubits[0] in starts)
+        assert error_up_to_phase(made.unitary(starts), part.unitary(starts)) <= PROMISE
 
 
 def test_regions_between_other_operations():

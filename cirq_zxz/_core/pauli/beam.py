@@ -32,6 +32,8 @@ _SAME = 1e-11
 _REMEMBERED = 1024
 # A guided search tries only moves that help a few strings: this many plus the beam's width.
 _GUIDES = 10
+# Of a longer string it tries only the first so many wires, as their pairs grow quadratically.
+_GUIDED_WIRES = 64
 # Unequal weights let the potential tell states apart.
 _JITTER = 1 + 1e-4 * np.random.default_rng(0).random(4096)
 _DONE, _NEVER = -1, 1 << 20
@@ -159,7 +161,8 @@ def _search(
                     if not room:
                         break
             for a in range(size):
-                for b in range(a + 1, size):
+                has_moves, allowed[a, a] = allowed[a, a] or not is_guided, 0
+                for b in range(a + 1, size if has_moves else 0):
                     moves = allowed[a, b] + 511 * adjacent[a, b] * (1 - is_guided)
                     if moves:
                         allowed[a, b] = 0
@@ -221,11 +224,16 @@ def _allow(
     slot: int,
     string: int,
 ) -> None:
-    """Marks the moves that lower the string's cost, as nine bits for each pair."""
-    size = len(units)
+    """Marks the moves that lower the string's cost, as nine bits for each pair.
+
+    `allowed[a, a]` says whether row a has any.
+    """
+    size, end, weight = len(units), 0, 0
     now = costs[states[slot, size, string]]
-    for one in range(size):
-        for other in range(size if states[slot, one, string] else 0):
+    while end < size and weight < _GUIDED_WIRES:
+        end, weight = end + 1, weight + (states[slot, end, string] > 0)
+    for one in range(end):
+        for other in range(end if states[slot, one, string] else 0):
             if adjacent[one, other] and (other > one or not states[slot, other, string]):
                 a, b = min(one, other), max(one, other)
                 paulis = states[slot, a, string] + 4 * states[slot, b, string]
@@ -233,6 +241,7 @@ def _allow(
                 key = states[slot, size, string] - on_a * _FIRST[paulis] - on_b * _SECOND[paulis]
                 lower = 2 * (costs[key + on_a] < now) + 4 * (costs[key + on_b] < now)
                 lower += 8 * (costs[key + on_a + on_b] < now)
+                allowed[a, a] |= lower
                 for move in range(9 if lower else 0):
                     allowed[a, b] |= (lower >> _SUPPORTS[move, paulis] & 1) << move
 

@@ -64,14 +64,21 @@ def _pull_back(
             if table[row, PAULI + part // 2] >> part % 2 & 1:
                 _multiply(paulis, powers, end, 2 * table[row, WIRE + part // 2] + part % 2)
         if CLIFFORD < table[row, KIND] < WALL:
+            # On many wires most strings are short, so they are compared where this one acts.
+            low, high = size, 0
+            for wire in range(size if reach else 0):
+                if paulis[end, wire]:
+                    low, high = min(low, wire), wire + 1
             for earlier in range(end - 1, max(end - reach, 2 * size) - 1, -1):
                 if rows[earlier] < 0:
                     continue
                 odd = differs = np.uint8(0)
-                for wire in range(size):
+                for wire in range(max(low, 0), high):
                     a, b = paulis[end, wire], paulis[earlier, wire]
                     odd ^= np.uint8(a >> 1 & b ^ b >> 1 & a)
                     differs |= np.uint8(a ^ b)
+                for wire in range(0 if differs else size):
+                    differs |= np.uint8(paulis[end, wire] ^ paulis[earlier, wire])
                 source = rows[earlier]
                 # A symbol can only be made on one wire.
                 most = NUMBER if table[row, OTHER_PAULI] else SYMBOL

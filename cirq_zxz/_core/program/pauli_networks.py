@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import attrs
+import networkx as nx
 import numpy as np
 
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.network import network
-from cirq_zxz._core.pauli.table import CLIFFORD, KIND, PAULI, TAG
+from cirq_zxz._core.pauli.table import CLIFFORD, KIND, PAULI, TAG, WIRE
 from cirq_zxz._core.pauli.tidying import gate_counts, tidied
 from cirq_zxz._core.program.gathering import Lanes, Window
 from cirq_zxz._core.program.patience import Patience
@@ -19,6 +20,8 @@ from cirq_zxz._core.program.simplify import rewritten
 _ROUNDS = 6
 # A wider beam is worth its time if a narrow one takes no more than this times the gates to beat.
 _WIDEN_WITHIN = 1.15
+# A move costs the square of the wires. So on more, sets that no gate joins are searched apart.
+_MAX_JOINT_WIRES = 128
 
 
 def network_regions(program: Program, settings: Settings) -> Program | None:
@@ -26,16 +29,28 @@ def network_regions(program: Program, settings: Settings) -> Program | None:
 
     def search(table: Array, coupling: Coupling | None) -> Array | None:
         size = int(table[:, :PAULI].max()) + 1
+        parts = _independent_wires(table, size)
         rewrite = _Rewrite(table, coupling or Coupling.complete(size), settings)
         for anchor in np.flatnonzero(rewrite.lanes.costs).tolist():
             if rewrite.lanes.is_open(anchor):
-                region = rewrite.lanes.gathered(anchor, range(size))
-                if not rewrite.shorten(region, settings.level.network_widths):
+                region = rewrite.lanes.gathered(anchor, wires := parts[table[anchor, WIRE]])
+                # A part alone is quick to search, and with a narrow beam it may come out longer.
+                factor = 2 if len(wires) < size else 1
+                if not rewrite.shorten(region, [factor * w for w in settings.level.network_widths]):
                     rewrite.replace(region, table[region.rows])
         return rewrite.result() if rewrite.has_gained else None
 
     settings.progress("making Pauli networks", 0)
     return rewritten(program, settings.entangler, search)
+
+
+def _independent_wires(table: Array, size: int) -> dict[int, Sequence[int]]:
+    """For each wire, the wires that its region may have."""
+    if size <= _MAX_JOINT_WIRES:
+        return dict.fromkeys(range(size), range(size))
+    graph = nx.from_edgelist(set(map(tuple, table[:, :PAULI].tolist())))
+    parts = map(sorted, nx.connected_components(graph))
+    return {wire: part for part in parts for wire in part}
 
 
 def network_windows(program: Program, settings: Settings) -> Program | None:
