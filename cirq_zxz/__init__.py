@@ -14,6 +14,7 @@ __all__ = [  # noqa: F405
     "block_encode",
     "block_zxz_step",
     "compile_circuit",
+    "from_qasm",
     "json_resolver",
     "merge_into_central_multiplexor",
     "prepare_state",

@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[1]
 CORE = ["linalg", "circuit", "two_qubit", "entanglers", "graph", "parity", "pauli", "routing"]
 CORE += ["zxz", "fitting", "search", "structure", "strategies", "engine", "program"]
 LAYERS = [*(f"_core.{name}" for name in CORE), "_input", "_qiskit", "_emit", "_gates", "_targets"]
-LAYERS += ["_compile", "_api", "_files", "_cli"]
+LAYERS += ["_compile", "_files", "_api", "_cli"]
 
 
 def imports(folder):

@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import io
+import itertools
 import re
 from pathlib import Path
 
@@ -361,10 +362,7 @@ def test_gates_that_qiskit_gives_arguments_that_are_no_angles():
     assert Statevector(as_qiskit(qasm2.dumps(circuit))).equiv(Statevector(circuit))
 
 
-def test_what_openqasm_2_cannot_hold():
-    status, report = command(V3 + "qubit q; input duration t; delay[t] q;", output="out.qasm")
-    assert status == 1
-    assert report.endswith("Write JSON instead.\n")
+def test_a_bit_that_is_never_measured():
     assert "declared as 1" in as_json(V3 + 'qubit q; bit[2] c = "10"; c[0] = measure q;')[1]
 
 
@@ -385,10 +383,9 @@ def test_delays():
     ("statement", "words"),
     [
         ("while (c == 0) { x q; }", "does not take a while loop"),
-        ("def f(qubit a) { x a; }", "does not take a subroutine"),
+        ("extern f(int) -> int;", "does not take an external function"),
         ("defcal x $0 { play(drive($0), gaussian(1, 2dt)); }", "does not take pulses"),
         ("#pragma braket noise bit_flip(0.1) q[0]", "does not take noise"),
-        ("c[0] = 1;", "does not take a classical assignment"),
         ("c = measure q; if (c[0]) c = measure q;", "does not take a measurement under"),
         ("opaque magic a; magic q;", "does not take the opaque gate magic"),
         ('include "mine.inc";', "does not take the include file"),
@@ -459,9 +456,12 @@ VALID = [
     V3 + 'input float[64] θ; const int n = 2; qubit[n+1] q; bit[n] c = "01"; let a = q[0:1];'
     "for int i in [0:n-1] { ctrl @ pow(2) @ rx(θ*i) q[i], q[i+1]; } c = measure a;"
     "if (c[0] && !c[1]) { negctrl @ gphase(π) q[{2}]; } else inv @ s $1; delay[10ns] q;",
+    V3 + "def f(qubit a, uint[2] k) -> bit { angle[4] w = pi / (1 << k); w += w; rx(w) a; return "
+    "measure a; } qubit[2] q; bit[2] c; int n = f(q[0], 1); n <<= 1; c[1] = n[1] ^ f(q[1], 3);"
+    "box { if (int[2](c) < 0) { n |= 1; x q[0:2:1]; } } gate x a { U(pi, 0, pi) a; }",
 ]
-TOKENS = [re.findall(r'"[^"]*"|[\w.$]+|==|->|&&|\S', text) for text in VALID]
-WORDS = sorted({*TOKENS[0], *TOKENS[1], "1e999", "0", "1000000000", "/*", "<<", "~", "\0", "%"})
+TOKENS = [re.findall(r'"[^"]*"|[\w.$]+|<<=?|[=+|]=|->|&&|\S', text) for text in VALID]
+WORDS = sorted({*itertools.chain(*TOKENS), "1e999", "0", "1000000000", "/*", "<<", "~", "\0", "%"})
 
 
 @hypothesis.settings(

@@ -9,24 +9,43 @@ from typing import Any
 
 import sympy
 
+from cirq_zxz._files.qasm import sized
 from cirq_zxz._files.qasm.errors import mistake, not_taken
+from cirq_zxz._input.circuits import Refusal
 from cirq_zxz._input.quoting import shortened
 
 # Integers and formulas can double in size with each statement.
 _MAX_INTEGER_BITS = 2**14
 _MAX_FORMULA_SIZE = 10_000
 
+_PLAIN = {int, float, bool}
 
-def _cast(kind: str, value: Any, width: int = 64) -> Any:
-    """A number as a value of that type, with so many bits."""
-    span = 2 ** min(max(width, 1), _MAX_INTEGER_BITS)
-    if kind == "angle":
-        step = math.tau / min(span, 2**64)
-        return round(value % math.tau / step) * step % math.tau
-    if kind in ("int", "uint"):
-        least = -span // 2 if kind == "int" else 0
-        return (int(value) - least) % span + least
-    return bool(value) if kind == "bool" else float(value)
+
+def checked_width(width: int) -> int:
+    if not 0 < width <= _MAX_INTEGER_BITS:
+        raise not_taken(f"a type of {width} bits", f"Give it 1 to {_MAX_INTEGER_BITS:,}")
+    return width
+
+
+def check_formula(formula: sympy.Basic, source: str) -> list[sympy.Basic]:
+    """Its nodes, unless they are too many."""
+    nodes = [*itertools.islice(sympy.preorder_traversal(formula), _MAX_FORMULA_SIZE)]
+    if len(nodes) == _MAX_FORMULA_SIZE:
+        raise _too_large(source)
+    return nodes
+
+
+def _too_large(source: str) -> ValueError:
+    return mistake(f"the result of {source} is too large")
+
+
+def _cast(kind: str, value: Any, width: int | None = None) -> Any:
+    return sized.cast(kind, value, width if width is None else checked_width(width))
+
+
+def _on_integers(function: Callable[..., int]) -> Callable[..., int]:
+    """A gate's parameters are floats, even where they count something."""
+    return lambda *numbers: function(*[int(n) if n % 1 == 0 else n for n in numbers])
 
 
 COMPARISONS = {
@@ -56,11 +75,12 @@ _ON_NUMBERS: dict[tuple[str, int], Callable[..., Any]] = {
     **{(name, 2): compare for name, compare in COMPARISONS.items()},
     ("%", 2): operator.mod,
     ("mod", 2): operator.mod,
-    ("&", 2): operator.and_,
-    ("|", 2): operator.or_,
-    ("^", 2): operator.xor,
-    ("<<", 2): lambda a, b: a << min(b, _MAX_INTEGER_BITS),
-    (">>", 2): operator.rshift,
+    ("&", 2): _on_integers(operator.and_),
+    ("|", 2): _on_integers(operator.or_),
+    ("^", 2): _on_integers(operator.xor),
+    ("<<", 2): _on_integers(lambda a, b: a << min(b, _MAX_INTEGER_BITS)),
+    (">>", 2): _on_integers(operator.rshift),
+    ("~", 1): lambda a: not a if isinstance(a, bool) else ~a,
     ("&&", 2): lambda a, b: bool(a and b),
     ("||", 2): lambda a, b: bool(a or b),
     ("!", 1): operator.not_,
@@ -69,26 +89,33 @@ _ON_NUMBERS: dict[tuple[str, int], Callable[..., Any]] = {
     ("ceiling", 1): lambda a: float(math.ceil(a)),
     **{
         (kind, count): functools.partial(_cast, kind)
-        for kind in ("bool", "int", "uint", "float", "duration", "angle")
+        for kind in ("bit", "bool", "int", "uint", "float", "duration", "angle")
         for count in (1, 2)
     },
 }
 _ON_FORMULAS = _ARITHMETIC | {(name, 1): getattr(sympy, own) for name, own in _FUNCTIONS.items()}
+_ON_FORMULAS |= {("abs", 1): sympy.Abs, ("floor", 1): sympy.floor, ("ceiling", 1): sympy.ceiling}
+# The value of an input parameter is not known, so it is neither rounded nor wrapped.
+_ON_FORMULAS |= {
+    (kind, count): lambda formula, width=None: formula
+    for kind in ("float", "duration", "angle")
+    for count in (1, 2)
+}
 
 
 def calculated(name: str, arguments: tuple[Any, ...]) -> Any:
-    is_formula = any(isinstance(argument, sympy.Expr) for argument in arguments)
+    is_plain = _PLAIN.issuperset(map(type, arguments))
+    is_formula = not is_plain and any(isinstance(argument, sympy.Expr) for argument in arguments)
     if not (function := (_ON_FORMULAS if is_formula else _ON_NUMBERS).get((name, len(arguments)))):
         raise not_taken(shortened(name) + (" on an input parameter" if is_formula else " here"))
     try:
         # Exact powers can take for ever, where those of floats overflow at once.
         if is_formula or (function is operator.pow and abs(arguments[1]) > 1024):
             arguments = tuple(a if isinstance(a, sympy.Expr) else float(a) for a in arguments)
-        value = function(*arguments)
+        is_sized = not is_plain and not is_formula
+        value = sized.on_sized(name, function, arguments) if is_sized else function(*arguments)
         if is_formula:
-            nodes = [*itertools.islice(sympy.preorder_traversal(value), _MAX_FORMULA_SIZE)]
-            if len(nodes) == _MAX_FORMULA_SIZE:
-                raise OverflowError
+            nodes = check_formula(value, name)
             if any(node.is_Atom and node.is_number and not node.is_real for node in nodes):
                 raise ValueError
             return value if value.free_symbols else float(value)
@@ -96,8 +123,10 @@ def calculated(name: str, arguments: tuple[Any, ...]) -> Any:
             raise ValueError
         if isinstance(value, int) and value.bit_length() > _MAX_INTEGER_BITS:
             raise OverflowError
+    except Refusal:
+        raise
     except OverflowError:
-        raise mistake(f"the result of {name} is too large") from None
+        raise _too_large(name) from None
     except (ValueError, TypeError, ZeroDivisionError):
         raise mistake(f"{name} has no real value for these arguments") from None
     return value

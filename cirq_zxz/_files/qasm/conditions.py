@@ -1,41 +1,49 @@
 """Logic on classical bits, of which some are known and others are results of measurements."""
 
 import functools
-import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import cirq
 import sympy
 
-from cirq_zxz._files.qasm.arithmetic import COMPARISONS
+from cirq_zxz._files.qasm.arithmetic import COMPARISONS, checked_width
 from cirq_zxz._files.qasm.errors import not_taken
+from cirq_zxz._files.qasm.sized import DEFAULT_WIDTH, Integer
 
 _BITWISE = {"&": sympy.And, "|": sympy.Or, "^": sympy.Xor}
+_LOGIC = {("&&", 2): sympy.And, ("||", 2): sympy.Or, ("!", 1): sympy.Not, ("bool", 1): sympy.Or}
 
 
 class Word(NamedTuple):
-    """An unsigned integer. Each bit is a SymPy truth value, and the least significant is first."""
+    """An integer. Each bit is a SymPy truth value, and the least significant is first."""
 
     bits: tuple[Any, ...]
+    kind: str = "bit"  # The last bit of an "int" is its sign.
 
-
-@functools.lru_cache(maxsize=2**12)
-def measured(key: str) -> Any:
-    return sympy.Eq(sympy.Symbol(key), 1, evaluate=False)
-
-
-def digits(number: int, width: int) -> tuple[Any, ...]:
-    """The number's lowest bits, as a `Word` holds them."""
-    return tuple(sympy.true if number >> i & 1 else sympy.false for i in range(width))
+    def resized(self, width: int) -> tuple[Any, ...]:
+        filler = self.bits[-1] if self.kind == "int" else sympy.false
+        return self.bits[:width] + (filler,) * (width - len(self.bits))
 
 
 def word_of(value: Any) -> Word:
     if isinstance(value, Word):
         return value
-    if isinstance(value, int | float) and value >= 0 and value % 1 == 0:
-        return Word(digits(int(value), int(value).bit_length()))
-    raise not_taken("a condition on anything but bits and unsigned integers")
+    if not isinstance(value, int | float) or value % 1 != 0:
+        raise not_taken("classical bits together with anything but integers")
+    number = int(value)
+    kind, width = "int" if number < 0 else "uint", number.bit_length() + (number <= 0)
+    if isinstance(value, Integer):
+        kind, width = value.kind, value.width
+    return Word(tuple(sympy.true if number >> i & 1 else sympy.false for i in range(width)), kind)
+
+
+def simplest(word: Word) -> Word | Integer:
+    """A number, if no bit depends on a measurement."""
+    if any(bit is not sympy.true and bit is not sympy.false for bit in word.bits):
+        return word
+    number = sum(1 << i for i, bit in enumerate(word.bits) if bit is sympy.true)
+    return Integer(number, word.kind, len(word.bits))
 
 
 def truth(value: Any) -> Any:
@@ -45,27 +53,45 @@ def truth(value: Any) -> Any:
     return bits[0] if len(bits) == 1 else sympy.Or(*bits)
 
 
+def applied(name: str, arguments: tuple[Any, ...]) -> Word | Integer:
+    """An operator or a cast, of which at least one argument is a `Word`."""
+    # Integers of different widths may be equal, and the cache must tell them apart.
+    return _applied(name, tuple(map(word_of, arguments)) if name in _BITWISE else arguments)
+
+
 # SymPy takes a millisecond over a condition, and programs repeat theirs.
 @functools.lru_cache(maxsize=2**12)
-def applied(name: str, arguments: tuple[Any, ...]) -> Word:
-    """An operator or a cast, of which at least one argument is a `Word`."""
-    if name in ("&&", "||", "!", "bool"):
-        logic = {"&&": sympy.And, "!": sympy.Not}.get(name, sympy.Or)
-        return Word((logic(*map(truth, arguments)),))
-    if name == "~":
-        return Word(tuple(map(sympy.Not, arguments[0].bits)))
-    if name == "uint" and all(isinstance(width, int) and width > 0 for width in arguments[1:]):
-        return Word(arguments[0].bits[: arguments[1] if len(arguments) > 1 else None])
+def _applied(name: str, arguments: tuple[Any, ...]) -> Word | Integer:
+    first, *rest = arguments
+    if logic := _LOGIC.get((name, len(arguments))):
+        return simplest(Word((logic(*map(truth, arguments)),)))
+    if name == "~" and not rest:
+        return Word(tuple(map(sympy.Not, first.bits)), first.kind)
+    if name in ("bit", "int", "uint") and [*map(type, rest)] in ([], [int], [Integer]):
+        default = 1 if name == "bit" else max(len(first.bits) + 1, DEFAULT_WIDTH)
+        return simplest(Word(first.resized(checked_width(*rest or [default])), name))
+    if name in ("<<", ">>") and isinstance(rest[0], int) and rest[0] >= 0:
+        width, by = len(first.bits), min(rest[0], len(first.bits))
+        bits = (sympy.false,) * by + first.bits if name == "<<" else first.resized(width + by)[by:]
+        return simplest(Word(bits[:width], first.kind))
     if name not in _BITWISE and name not in COMPARISONS:
-        raise not_taken(f"{name} on classical bits", "Compare a register or its bits with numbers")
-    words = (word_of(argument).bits for argument in arguments)
-    pairs = list(itertools.zip_longest(*words, fillvalue=sympy.false))
+        raise not_taken(f"{name} on measured bits", "Compare a register or its bits with numbers")
+    return simplest(_combined(name, word_of(first), word_of(rest[0])))
+
+
+def _combined(name: str, a: Word, b: Word) -> Word:
+    # With one more bit, every value of either type has its sign in the last.
+    is_signed = "int" in (a.kind, b.kind)
+    width = max(len(a.bits), len(b.bits)) + is_signed
+    pairs = list(zip(a.resized(width), b.resized(width), strict=True))
     if name in _BITWISE:
-        return Word(tuple(_BITWISE[name](a, b) for a, b in pairs))
+        return Word(tuple(_BITWISE[name](*pair) for pair in pairs), "int" if is_signed else "uint")
     if name in ("==", "!="):
-        is_equal = sympy.And(*(_same(a, b) for a, b in pairs))
+        is_equal = sympy.And(*(_same(*pair) for pair in pairs))
         return Word((is_equal if name == "==" else ~is_equal,))
-    is_less = _less(pairs if name in ("<", ">=") else [(b, a) for a, b in pairs])
+    if is_signed:
+        pairs[-1] = pairs[-1][::-1]  # A sign of 1 makes a number the smaller.
+    is_less = _less(pairs if name in ("<", ">=") else [pair[::-1] for pair in pairs])
     return Word((is_less if name in ("<", ">") else ~is_less,))
 
 
@@ -86,8 +112,12 @@ def _less(pairs: Iterable[tuple[Any, Any]]) -> Any:
     return is_less
 
 
-@functools.lru_cache(maxsize=2**12)
-def cirq_conditions(test: Any) -> tuple[cirq.Condition, ...]:
-    """Conditions that all hold exactly if the test does."""
-    plain = test.replace(sympy.Ne, lambda key, _: sympy.Eq(key, 0, evaluate=False))
-    return tuple(map(cirq.SympyCondition, sorted(sympy.And.make_args(plain), key=str)))
+def cirq_conditions(test: Any, keys: Mapping[sympy.Symbol, str]) -> tuple[cirq.Condition, ...]:
+    """Conditions that all hold exactly if the test does. `keys` has the key of each result."""
+    equations = {
+        literal: sympy.Eq(sympy.Symbol(keys[result]), value, evaluate=False)
+        for result in test.free_symbols
+        for value, literal in enumerate((~result, result))
+    }
+    parts = (part.xreplace(equations) for part in sympy.And.make_args(test))
+    return tuple(map(cirq.SympyCondition, sorted(parts, key=str)))

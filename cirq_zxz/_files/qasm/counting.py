@@ -6,7 +6,7 @@ from typing import Any
 
 from cirq_zxz._files.qasm import syntax
 from cirq_zxz._files.qasm.gates import Defined, Gate, angles_of, called, modifier
-from cirq_zxz._files.qasm.scope import Scope
+from cirq_zxz._files.qasm.scope import Routine, Scope
 from cirq_zxz._input.circuits import MAX_OPERATIONS, check_nesting
 
 # After counting so many single turns of loops and single calls, lower bounds have to do.
@@ -23,6 +23,7 @@ class Counter:
     def __init__(self, outermost: Scope) -> None:
         self._outermost = outermost
         self._bounds: dict[Defined, tuple[int, bool]] = {}
+        self._routines: dict[str, int] = {}
         self._guesses = 0  # A count is exact if this has not risen while it was made.
         self._recounts = 0
 
@@ -36,13 +37,26 @@ class Counter:
         if isinstance(statement, syntax.If):
             branches = statement.body, statement.otherwise
             return sum(self._block(body, scope.inner({}), gates, depth) for body in branches)
-        if isinstance(statement, syntax.Box):
+        if isinstance(statement, syntax.Block | syntax.Box):
             return self._block(statement.body, scope.inner({}), gates, depth)
+        value = getattr(statement, "value", None)
+        inlined = self._inlined(value.name, depth) if isinstance(value, syntax.Invocation) else 0
         try:
-            return max(self._simple(statement, scope, gates), 1)
+            return max(self._simple(statement, scope, gates), inlined, 1)
         except ValueError:
             self._guesses += 1
+            return max(inlined, 1)
+
+    def _inlined(self, name: str, depth: int) -> int:
+        """A subroutine's body, with its parameters unknown."""
+        if not isinstance(routine := self._outermost.names.get(name), Routine):
             return 1
+        if name not in self._routines:
+            self._routines[name] = 1  # For a call of itself.
+            unknown = dict.fromkeys(one.name for one in routine.definition.parameters)
+            scope = self._outermost.inner(unknown)
+            self._routines[name] = self._block(routine.definition.body, scope, routine.gates, depth)
+        return self._routines[name]
 
     def _simple(self, statement: syntax.Statement, scope: Scope, gates: Mapping[str, Gate]) -> int:
         if isinstance(statement, syntax.Call):
@@ -54,7 +68,12 @@ class Counter:
             return sum(self._widths(statement.operands, scope)) or len(scope.wires)
         if isinstance(statement, syntax.Declaration | syntax.Alias):
             scope.names[statement.name] = None
-            scope.declare(statement)
+            if isinstance(statement, syntax.Alias):
+                scope.alias(statement)
+            else:
+                scope.declare(statement)
+        elif isinstance(statement, syntax.Assignment):
+            scope.forget(statement.target.name)  # It may be assigned any number of times.
         return 1
 
     def _widths(self, operands: Iterable[syntax.Reference], scope: Scope) -> list[int]:

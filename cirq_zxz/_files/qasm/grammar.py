@@ -16,6 +16,9 @@ bare_block: block
     | LET NAME "=" reference ("++" reference)* ";"                     -> alias
     | GATE NAME parameters names block                                 -> definition
     | OPAQUE NAME parameters names ";"                                 -> definition
+    | DEF NAME "(" (argument ("," argument)* ","?)? ")" returns block  -> subroutine
+    | RETURN [expression | measurement] ";"                            -> give_back
+    | SUBROUTINE arguments ";"                                         -> evaluation
     | call
     | MEASURE reference ["->" reference] ";"                           -> measure
     | reference IS MEASURE reference ";"                               -> measure_into
@@ -25,7 +28,7 @@ bare_block: block
     | DELAY "[" expression "]" operands ";"                            -> delay
     | IF "(" expression ")" body ["else" body]                         -> branch
     | FOR [type] NAME "in" values body                                 -> loop
-    | BOX ["[" expression "]"] block                                   -> box
+    | [VERBATIM] BOX ["[" expression "]"] block                        -> box
     | MATRIX_PRAGMA operands_of_pragma                                 -> matrix_call
     | (PRAGMA | ANNOTATION | NOT_TAKEN | ";")                          -> nothing
 
@@ -33,6 +36,11 @@ call: PLAIN_CALL                                                       -> plain_
     | NAME ["(" angles ")"] operands ";"
     | NAME ["(" angles ")"] "@" call                                   -> modified_call
 type: TYPE ["[" expression "]"]
+argument: type reference
+    | REGISTER reference                                               -> register
+returns: ["->" type]
+arguments: "(" (expression ("," expression)* ","?)? ")"
+measurement: MEASURE reference
 parameters: ["(" [names] ")"]
 names: NAME ("," NAME)* ","?
 operands: (reference ("," reference)* ","?)?
@@ -45,28 +53,32 @@ range: [expression] ":" [expression]                                   -> unit_r
 reference: INDEXED | PHYSICAL | NAME | NAME "[" (expression | range | set) "]"
 
 // In a gate's angles ^ is a power, as in version 2. Elsewhere it is an exclusive or.
-?angle: angle_term | angle SIGN angle_term                             -> binary
-?angle_term: angle_factor | angle_term TIMES angle_factor              -> binary
-?angle_factor: atom{angle} | SIGN angle_factor                         -> unary
+?angle: either{bit_and{angle_factor}}
+?angle_factor: atom{angle} | (SIGN | NOT) angle_factor                 -> unary
     | atom{angle} ("**" | "^") angle_factor                            -> power
-
-?expression: both | expression OR both                                 -> binary
-?both: bit_or | both AND bit_or                                        -> binary
-?bit_or: bit_xor | bit_or BIT_OR bit_xor                               -> binary
-?bit_xor: bit_and | bit_xor BIT_XOR bit_and                            -> binary
-?bit_and: equality | bit_and BIT_AND equality                          -> binary
-?equality: comparison | equality EQUALS comparison                     -> binary
-?comparison: shift | comparison COMPARES shift                         -> binary
-?shift: sum | shift SHIFT sum                                          -> binary
-?sum: term | sum SIGN term                                             -> binary
-?term: factor | term TIMES factor                                      -> binary
+?expression: either{bit_xor}
+?bit_xor: bit_and{factor} | bit_xor BIT_XOR bit_and{factor}            -> binary
 ?factor: atom{expression} | (SIGN | NOT) factor                        -> unary
     | atom{expression} "**" factor                                     -> power
+
+?either{x}: both{x} | either{x} OR both{x}                             -> binary
+?both{x}: bit_or{x} | both{x} AND bit_or{x}                            -> binary
+?bit_or{x}: x | bit_or{x} BIT_OR x                                     -> binary
+?bit_and{x}: equality{x} | bit_and{x} BIT_AND equality{x}              -> binary
+?equality{x}: comparison{x} | equality{x} EQUALS comparison{x}         -> binary
+?comparison{x}: shift{x} | comparison{x} COMPARES shift{x}             -> binary
+?shift{x}: sum{x} | shift{x} SHIFT sum{x}                              -> binary
+?sum{x}: term{x} | sum{x} SIGN term{x}                                 -> binary
+?term{x}: x | term{x} TIMES x                                          -> binary
 
 ?atom{inner}: reference | "(" inner ")"
     | (NUMBER | BIT_STRING)                                            -> number
     | NUMBER UNIT                                                      -> quantity
     | reference "(" inner ("," inner)* ")"                             -> function
+    | SUBROUTINE arguments                                             -> invocation
+
+// The parser marks the names that follow a `def`.
+%declare SUBROUTINE
 
 OPENQASM: "OPENQASM"
 INCLUDE: "include"
@@ -80,18 +92,21 @@ DELAY: "delay"
 IF: "if"
 FOR: "for"
 BOX: "box"
+DEF: "def"
+RETURN: "return"
 REGISTER.2: /[qc]reg\b/
 QUALIFIER.2: /(const|input|output)\b/
 TYPE.2: /(qubit|bit|bool|u?int|float|angle|duration|stretch)\b/
-NOT_TAKEN.2: /(while|def|extern|return|break|continue|end|switch|array|complex|nop)\b/
+NOT_TAKEN.2: /(while|extern|break|continue|end|switch|array|complex|nop)\b/
     | /(cal|defcal|defcalgrammar)\b/ | /#?pragma[ \t]+braket[ \t]+noise\b/
 MATRIX_PRAGMA.2: /#?pragma[ \t]+braket[ \t]+unitary[ \t]*\([^)\n]*\)/
+VERBATIM.2: /#?pragma[ \t]+braket[ \t]+verbatim\b/
 PRAGMA.1: /#?pragma\b(?![ \t]+braket[ \t]+unitary).*/
 ANNOTATION: /@[^\W\d].*/
 
 // The commonest statement and the commonest operand are one token each, which doubles the speed.
 PLAIN_CALL.3: PLAIN_NAME (PLAIN_ANGLES | " ") INDEXED (/, ?/ INDEXED)* ";"
-PLAIN_NAME: /(?!(measure|reset|barrier|[qc]reg|qubit|bit)\b)[a-z]\w*/
+PLAIN_NAME: /(?!(measure|reset|barrier|return|[qc]reg|qubit|bit)\b)[a-z]\w*/
 PLAIN_ANGLES: /\(([-+*\w. ,]|\/(?![*\/]))+\) ?/
 INDEXED.1: /[^\W\d]\w*\[[0-9]{1,9}\]/
 NAME: /[^\W\d]\w*/

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 import cirq
 
-from cirq_zxz._files.qasm.parts import Part, Phase
+from cirq_zxz._files.qasm.parts import DisputedPhase, Part, Phase
 
-INCLUDES = "qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc", "braket_gates.inc"
+# Each with the version that it belongs to.
+INCLUDES = {"qelib1.inc": 2, "hqslib1.inc": 2, "hqslib1_dev.inc": 2}
+INCLUDES |= {"stdgates.inc": 3, "braket_gates.inc": 3}
 
 
 class Primitive(NamedTuple):
@@ -32,9 +34,17 @@ def _reduced(angle: Any) -> Any:
     return angle
 
 
-def _u(theta: Any, phi: Any, lam: Any) -> list[cirq.Gate]:
-    turn = cirq.PhasedXZGate(x_exponent=theta, z_exponent=phi + lam, axis_phase_exponent=0.5 - lam)
-    return [turn, Phase(-theta / 2)]
+def _u(phase: type[Phase] | None) -> Primitive:
+    def gates(theta: Any, phi: Any, lam: Any) -> list[cirq.Gate]:
+        axis = 0.5 - lam
+        turn = cirq.PhasedXZGate(x_exponent=theta, z_exponent=phi + lam, axis_phase_exponent=axis)
+        return [turn, phase(-theta / 2)] if phase else [turn]
+
+    return Primitive(3, 1, gates, size=2)
+
+
+# The first entry of Qiskit's U is cos(θ/2). The specification's U is exp(iθ/2) times that matrix.
+QISKIT_U, SPECIFIED_U, DISPUTED_U = _u(Phase), _u(None), _u(DisputedPhase)
 
 
 def _fixed(gate: cirq.Gate) -> Primitive:
@@ -46,7 +56,7 @@ def _rotation(family: type[cirq.EigenGate], size: int, shift: float = -0.5) -> P
 
 
 PRIMITIVES = {
-    "U": Primitive(3, 1, _u, size=2),
+    "U": QISKIT_U,
     "gphase": Primitive(1, 0, lambda angle: [Phase(angle)]),
     "id": _fixed(cirq.X**0),
     "x": _fixed(cirq.X),

@@ -4,7 +4,7 @@ import functools
 import math
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import lark
 
@@ -17,18 +17,16 @@ from cirq_zxz._input.quoting import quoted
 
 # A device's own time step has no known length.
 _NANOSECONDS = {"dt": math.nan, "ns": 1, "us": 1e3, "µs": 1e3, "μs": 1e3, "ms": 1e6, "s": 1e9}
-_DECIMAL = re.compile(r" ?-?[0-9]+\.[0-9]*(e[-+]?[0-9]+)?")
+# Nearly all angles that tools write have this form, which is read without the grammar.
+_DECIMAL = re.compile(r" ?(pi\*)?(-?[0-9]+\.[0-9]*(?:e[-+]?[0-9]+)?)(?(1)|(\*pi)?)")
 _UNROLL = "Use a for loop over a constant range"
 _PULSE = "pulses", "Write them as gates"
-_SUBROUTINE = "a subroutine", "Define a gate, or write its statements in place"
 _NOT_TAKEN = {
     "while": ("a while loop", _UNROLL),
     "break": ("a loop that is left early", _UNROLL),
     "continue": ("a loop that is left early", _UNROLL),
     "switch": ("a switch", "Write it with if and else"),
-    "def": _SUBROUTINE,
-    "extern": _SUBROUTINE,
-    "return": _SUBROUTINE,
+    "extern": ("an external function", "Write it as a def"),
     "cal": _PULSE,
     "defcal": _PULSE,
     "defcalgrammar": _PULSE,
@@ -36,15 +34,23 @@ _NOT_TAKEN = {
 }
 
 
-def parse(text: str) -> list[Statement]:
+def parse(text: str) -> tuple[list[Statement], list[syntax.Pragma]]:
     parser = _parser().parse_interactive(text, "start")
     gate_names: set[str] = set()
+    subroutines: set[str] = set()
+    pragmas = []
     token, before = lark.Token("START", "", line=1), ""
     try:
         for token in parser.iter_parse():
             # Version 2 may name a gate `delay` or `box`, which are keywords of version 3.
             if before in ("GATE", "OPAQUE"):
                 gate_names.add(token.value)
+            elif before == "DEF":
+                subroutines.add(token.value)
+            elif token.value in subroutines and token.type == "NAME":
+                token.type = "SUBROUTINE"
+            elif token.type in ("PRAGMA", "ANNOTATION"):
+                pragmas.append(syntax.Pragma(token.line or 1, token.partition("//")[0].strip()))
             elif token.value in gate_names and token.type != "UNIT":
                 token.type = "NAME"
             elif token.type == "NOT_TAKEN":
@@ -52,13 +58,20 @@ def parse(text: str) -> list[Statement]:
                 refusal = not_taken(*_NOT_TAKEN.get(word, (f"the keyword {word}",)))
                 raise LineError(token.line or 1, refusal)
             before = token.type
-        return list(parser.feed_eof(token))
+        return list(parser.feed_eof(token)), pragmas
     except lark.UnexpectedCharacters as error:
         raise LineError(error.line, _unreadable(quoted(error.char))) from None
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":
             raise LineError(error.line, mistake("the text ends too soon")) from None
         raise LineError(error.line, _unreadable(quoted(str(error.token)))) from None
+
+
+def parse_operands(text: str) -> tuple[Reference, ...]:
+    try:
+        return cast(tuple[Reference, ...], _parser().parse(text, "operands"))
+    except (lark.UnexpectedInput, LineError):
+        raise _unreadable(quoted(text)) from None
 
 
 def _unreadable(what: str) -> Refusal:
@@ -69,7 +82,8 @@ def _unreadable(what: str) -> Refusal:
 
 @functools.cache
 def _parser() -> lark.Lark:
-    return lark.Lark(GRAMMAR, parser="lalr", start=["start", "angle"], transformer=_Builder())
+    starts = ["start", "angle", "operands"]
+    return lark.Lark(GRAMMAR, parser="lalr", start=starts, transformer=_Builder())
 
 
 def _flat(statements: Iterable[Any]) -> list[Statement]:
@@ -101,7 +115,29 @@ class _Builder(lark.Transformer):
     def declaration(self, pieces: list[Any]) -> Statement:
         qualifier, (kind, size), (name, late_size), value = pieces
         size = late_size if size is None else size
-        return syntax.Declaration(kind.line, name, kind.value, size, value, qualifier == "input")
+        return syntax.Declaration(kind.line, name, kind.value, size, value, qualifier)
+
+    def argument(self, pieces: list[Any]) -> Statement:
+        return self.declaration([None, *pieces, None])
+
+    def subroutine(self, pieces: list[Any]) -> Statement:
+        keyword, name, *parameters, result, body = pieces
+        return syntax.Subroutine(keyword.line, name.value, tuple(parameters), result, body)
+
+    def returns(self, pieces: list[Any]) -> Any:
+        return pieces[0]
+
+    def give_back(self, pieces: list[Any]) -> Statement:
+        return syntax.Return(pieces[0].line, pieces[1])
+
+    def measurement(self, pieces: list[Any]) -> Expression:
+        return syntax.Invocation("measure", (pieces[1],))
+
+    def invocation(self, pieces: list[Any]) -> syntax.Invocation:
+        return syntax.Invocation(pieces[0].value, pieces[1])
+
+    def evaluation(self, pieces: list[Any]) -> Statement:
+        return syntax.Evaluation(pieces[0].line, self.invocation(pieces))
 
     def measured_declaration(self, pieces: list[Any]) -> list[Statement]:
         *declared, keyword, qubits = pieces
@@ -148,8 +184,10 @@ class _Builder(lark.Transformer):
         return syntax.Measure(keyword.line, qubits, bits)
 
     def assignment(self, pieces: list[Any]) -> Statement:
-        refusal = not_taken("a classical assignment", "Give a value where it is declared")
-        raise LineError(pieces[1].line, refusal)
+        target, sign, value = pieces
+        if sign.type == "UPDATE":
+            value = Formula(sign[:-1], (target, value))
+        return syntax.Assignment(sign.line, target, value)
 
     def reset(self, pieces: list[Any]) -> Statement:
         return syntax.Reset(pieces[0].line, pieces[1])
@@ -166,16 +204,17 @@ class _Builder(lark.Transformer):
         return syntax.If(keyword.line, condition, _flat([body]), _flat([otherwise]))
 
     def loop(self, pieces: list[Any]) -> Statement:
-        keyword, _, name, values, body = pieces
+        keyword, kind, name, values, body = pieces
         if isinstance(values, Reference):
             raise LineError(keyword.line, not_taken("a loop over a variable", _UNROLL))
-        return syntax.For(keyword.line, name.value, values, _flat([body]))
+        return syntax.For(keyword.line, name.value, values, _flat([body]), kind)
 
     def box(self, pieces: list[Any]) -> Statement:
-        return syntax.Box(pieces[0].line, pieces[2])
+        verbatim, keyword, duration, body = pieces
+        return syntax.Box(keyword.line, body, verbatim is not None, duration)
 
     def bare_block(self, pieces: list[Any]) -> Statement | None:
-        return syntax.Box(pieces[0][0].line, pieces[0]) if pieces[0] else None
+        return syntax.Block(pieces[0][0].line, pieces[0]) if pieces[0] else None
 
     def parameters(self, pieces: list[Any]) -> tuple[str, ...]:
         return pieces[0] or ()
@@ -186,7 +225,10 @@ class _Builder(lark.Transformer):
     def operands_of_pragma(self, pieces: list[Any]) -> tuple[Reference, ...]:
         return tuple(_reference(token.value) for token in pieces)
 
-    type = operands = angles = tuple
+    def type(self, pieces: list[Any]) -> syntax.Type:
+        return syntax.Type(*pieces)
+
+    operands = angles = arguments = tuple
     set = list
 
     def unit_range(self, pieces: list[Any]) -> Range:
@@ -231,7 +273,10 @@ class _Builder(lark.Transformer):
 
 @functools.lru_cache(maxsize=2**14)
 def _angle(text: str) -> Any:
-    return float(text) if _DECIMAL.fullmatch(text) else _parser().parse(text, "angle")
+    if not (match := _DECIMAL.fullmatch(text)):
+        return _parser().parse(text, "angle")
+    number = float(match[2])
+    return Formula("*", (number, Reference("pi"))) if match[1] or match[3] else number
 
 
 @functools.lru_cache(maxsize=2**14)

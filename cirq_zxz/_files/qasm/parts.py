@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import attrs
 import cirq
 import numpy as np
+import sympy
 
-from cirq_zxz._compile.opaque import Barrier
+from cirq_zxz._compile import opaque
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.eigen import unitary_power
 from cirq_zxz._core.linalg.stacks import Array
@@ -17,7 +18,32 @@ from cirq_zxz._files.qasm.errors import not_taken
 from cirq_zxz._input.circuits import check_length
 
 _MAX_ROOT_QUBITS = 8
+
+
+class Barrier(opaque.Barrier):
+    """The compiler's barrier as users get it: an identity that Cirq can simulate and draw."""
+
+    def _unitary_(self) -> Array:
+        return np.eye(2, dtype=complex)
+
+    def __pow__(self, power: Any) -> "Barrier":
+        return self
+
+    def __str__(self) -> str:
+        return "barrier"
+
+
 _PAUSES = Barrier, cirq.WaitGate
+
+
+@attrs.frozen
+class Readout(cirq.Gate):
+    """A measurement whose key is not chosen yet."""
+
+    result: sympy.Symbol
+
+    def _num_qubits_(self) -> int:
+        return 1
 
 
 @attrs.frozen
@@ -30,17 +56,23 @@ class Phase(cirq.Gate):
         return 0
 
     def __pow__(self, power: Any) -> "Phase":
-        return Phase(self.exponent * power)
+        return type(self)(self.exponent * power)
+
+
+class DisputedPhase(Phase):
+    """The phase that Qiskit's `U` has and the specification's lacks."""
 
 
 class Part(NamedTuple):
     gate: cirq.Gate
     wires: tuple[int, ...]  # The controls come first.
     controls: tuple[int, ...] = ()  # The value that each of them must have.
-    conditions: tuple[cirq.Condition, ...] = ()
+    test: Any = sympy.true  # What must hold of earlier results.
 
-    def on(self, wires: Sequence[int]) -> "Part":
-        return Part(self.gate, tuple([wires[wire] for wire in self.wires]), self.controls)
+    def on(self, wires: Sequence[int], test: Any = sympy.true) -> "Part":
+        """A barrier holds whatever the test gives."""
+        test = sympy.true if type(self.gate) is Barrier else test
+        return Part(self.gate, tuple([wires[wire] for wire in self.wires]), self.controls, test)
 
     @property
     def is_parameterized(self) -> bool:
@@ -79,7 +111,7 @@ def controlled(parts: list[Part], size: int, values: tuple[int, ...]) -> list[Pa
     """Parts on `size` wires, with new controls on the wires before them."""
     if size == 1 and len(parts) > 1 and not any(part.is_parameterized for part in parts):
         # Each part would pay for the controls again.
-        parts = [Part(cirq.MatrixGate(_matrix(parts, 1)), (0,))]
+        parts = [Part(cirq.MatrixGate(matrix_of(parts, 1)), (0,))]
     controls = tuple(range(len(values)))
     shifted = (part.on(range(len(values), len(values) + size)) for part in parts)
     return [
@@ -102,10 +134,15 @@ def raised(parts: list[Part], size: int, power: Any) -> list[Part]:
         raise not_taken("this power with an input parameter", "Put the power into the angle")
     if size > _MAX_ROOT_QUBITS:
         raise not_taken(f"a fractional power of a gate on more than {_MAX_ROOT_QUBITS} qubits")
-    matrix = unitary_power(_matrix(parts, size), power)
+    matrix = unitary_power(matrix_of(parts, size), power)
     if size == 0:
         return [Part(Phase(cmath.phase(matrix[0, 0]) / math.pi), ())]
     return [Part(cirq.MatrixGate(matrix), tuple(range(size)))]
+
+
+def has_disputed_phase(parts: list[Part]) -> bool:
+    total = sum(p.gate.exponent for p in parts if type(p.gate) is DisputedPhase and not p.controls)
+    return cirq.is_parameterized(total) or abs(math.remainder(total, 2)) > tolerances.NOISE
 
 
 def _inverse(part: Part) -> Part:
@@ -125,7 +162,7 @@ def _scales(part: Part, is_integer: bool) -> bool:
     return bool(np.abs(cirq.unitary(gate ** (1 / math.e)) - wanted).max() < tolerances.NOISE)
 
 
-def _matrix(parts: list[Part], size: int) -> Array:
+def matrix_of(parts: list[Part], size: int) -> Array:
     qubits = cirq.LineQubit.range(size)
     gates = (part for part in parts if not isinstance(part.gate, _PAUSES))
     operations = (part.whole_gate().on(*(qubits[wire] for wire in part.wires)) for part in gates)

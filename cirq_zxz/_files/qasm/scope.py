@@ -2,101 +2,166 @@
 
 import itertools
 import math
-from collections import ChainMap
-from collections.abc import Callable, MutableMapping, Sequence
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 import sympy
 
-from cirq_zxz._files.qasm import conditions
+from cirq_zxz._files.qasm import conditions, syntax
 from cirq_zxz._files.qasm.arithmetic import calculated
 from cirq_zxz._files.qasm.conditions import Word
 from cirq_zxz._files.qasm.errors import mistake, not_taken
-from cirq_zxz._files.qasm.syntax import Alias, Declaration, Expression, Formula, Range, Reference
+from cirq_zxz._files.qasm.memory import Cell, Memory
+from cirq_zxz._files.qasm.sized import DEFAULT_WIDTH, Angle, Integer
+from cirq_zxz._files.qasm.syntax import Expression, Formula, Invocation, Range, Reference, Type
+from cirq_zxz._input.circuits import Refusal
 from cirq_zxz._input.quoting import shortened
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e}
-_CONSTANTS |= {"ℇ": math.e, "true": 1, "false": 0}
+_CONSTANTS |= {"ℇ": math.e, "true": True, "false": False}
+_REALS = "float", "angle", "duration"
+_ON_INTEGERS = frozenset(["int", "uint", "bit", "<<", ">>", "&", "|"])
+_MAX_BITS = 100_000
 
 
 class Register(NamedTuple):
     kind: str  # "qubit" or "bit".
-    elements: Sequence[Any]  # The wires of qubits, or the measurement keys of bits.
+    elements: Sequence[Any]  # The wires of qubits, or the cells of bits.
+
+
+class Routine(NamedTuple):
+    definition: syntax.Subroutine
+    gates: Mapping[str, Any]  # Those that there were when it was defined.
+
+
+class _Nested(dict[str, Any]):
+    """A block's names, and behind them those around it. A `ChainMap` is several times slower."""
+
+    outer: Mapping[str, Any]
+
+    def __missing__(self, name: str) -> Any:
+        return self.outer[name]
 
 
 @attrs.frozen
 class Scope:
-    """A name stands for a number, a formula or a `Register`, or for None if it has no value."""
+    """A name stands for a constant, a `Cell`, a `Register` or a `Routine`, or None if unknown."""
 
     physical_wire: Callable[[int], int]
+    invoke: Callable[[Invocation, "Scope"], Any]
     names: MutableMapping[str, Any] = attrs.Factory(dict)
     wires: list[int] = attrs.Factory(list)  # Of all its qubits.
-    bits: dict[str, Any] = attrs.Factory(dict)  # What each key holds now, as in a `Word`.
+    memory: Memory = attrs.Factory(Memory)
     fractions: list[float] = attrs.Factory(list)  # Quotients of integers in angles, for a warning.
 
     def inner(self, names: dict[str, Any], wires: list[int] | None = None) -> "Scope":
         wires = self.wires if wires is None else wires
-        return Scope(
-            self.physical_wire, ChainMap(names, self.names), wires, self.bits, self.fractions
-        )
+        chain = _Nested(names)
+        chain.outer = self.names
+        return Scope(self.physical_wire, self.invoke, chain, wires, self.memory, self.fractions)
 
-    def declare(self, statement: Declaration | Alias) -> None:
-        """A variable or an alias. Nothing is ever assigned to, so each keeps its first value."""
-        if isinstance(statement, Alias):
-            kind = self.register(statement.pieces[0]).kind
-            pieces = [self.register(piece, kind).elements for piece in statement.pieces]
-            elements = [*itertools.chain(*pieces)]
-            if len(set(elements)) < len(elements):
-                raise mistake(f"an alias holds a {kind} twice")
-            self.names[statement.name] = Register(kind, elements)
-        elif statement.is_input:
-            self.names[statement.name] = sympy.Symbol(statement.name)
+    def alias(self, statement: syntax.Alias) -> None:
+        kind = self.register(statement.pieces[0]).kind
+        pieces = [self.register(piece, kind).elements for piece in statement.pieces]
+        elements = [*itertools.chain(*pieces)]
+        if len(set(elements)) < len(elements):
+            raise mistake(f"an alias holds a {kind} twice")
+        self.names[statement.name] = Register(kind, elements)
+
+    def declare(self, declaration: syntax.Declaration, caller: "Scope | None" = None) -> None:
+        """A classical variable. The value of a subroutine's parameter comes from the `caller`."""
+        _, name, kind, size, expression, qualifier = declaration
+        if kind == "qubit":
+            raise not_taken("qubits that are declared in a block", "Declare them at the top")
+        if qualifier == "input" and kind == "bit":
+            raise not_taken("bits as an input", "Give them a value")
+        if qualifier == "input" or kind == "stretch":
+            self.names[name] = sympy.Symbol(name) if qualifier == "input" else math.nan
+            return
+        width, test = None if size is None else self.size(size), self.memory.test
+        value = None if expression is None else (caller or self).typed(kind, width, expression)
+        if qualifier == "const" and not isinstance(value, Word):
+            self.names[name] = value
+        elif kind == "bit":
+            check_bits(count := 1 if width is None else width)
+            cells = [Cell(kind, None, test, sympy.false) for _ in range(count)]
+            self.names[name] = Register(kind, cells)
+            if value is not None:
+                self.memory.write_bits(cells, value)
         else:
-            self.names[statement.name] = self._initial(statement)
+            self.names[name] = Cell(kind, width, test)
+            self.memory.write(self.names[name], value)
 
-    def _initial(self, declaration: Declaration) -> Any:
-        _, _, kind, size, expression, _ = declaration
-        if kind in ("qubit", "bit"):
-            raise not_taken("a register inside a block", "Declare it at the top of the program")
-        if kind == "stretch":
-            return math.nan
-        if expression is None:
-            return None
-        value = self.real(expression, is_angle=kind in ("float", "angle", "duration"))
-        if isinstance(value, sympy.Expr) and kind in ("float", "duration"):
-            return value
-        return calculated(kind, (value,) if size is None else (value, self.integer(size)))
+    def forget(self, name: str) -> None:
+        """Makes a variable's value unknown."""
+        if isinstance(variable := self._lookup(name, "variable"), Cell):
+            variable.value = None
+
+    def assign(self, target: Reference, expression: Expression) -> None:
+        variable = self._lookup(target.name, "variable")
+        if isinstance(variable, Register):
+            self.memory.write_bits(self.register(target, "bit").elements, self.value(expression))
+        elif not isinstance(variable, Cell):
+            what = f"an assignment to {shortened(target.name)}, which is no declared variable"
+            raise not_taken(what, "Copy it into one")
+        elif target.subscript is not None:
+            raise not_taken("an assignment to the bits of a number", "Use << and |")
+        else:
+            self.memory.write(variable, self.typed(variable.kind, variable.width, expression))
+
+    def typed(self, kind: str, width: int | None, expression: Expression) -> Any:
+        """The expression's value, cast to a type."""
+        value = self.value(expression, is_angle=kind in _REALS)
+        if kind == "bit":  # A register may be wider than any number.
+            check_bits(count := 1 if width is None else width)
+            bits = conditions.word_of(value).resized(count)
+            return conditions.simplest(Word(bits))
+        return _result(kind, (value,) if width is None else (value, width))
+
+    def cast(self, kind: Type | None, number: Any) -> Any:
+        """The value of a loop's variable."""
+        if kind is None or (kind.kind == "int" and kind.size is None and type(number) is int):
+            return number
+        return self.typed(kind.kind, None if kind.size is None else self.size(kind.size), number)
 
     def value(self, expression: Expression, *, is_angle: bool = False) -> Any:
         """A number, a SymPy formula or a `Word`. Outside angles, integers divide as integers."""
         if isinstance(expression, Reference):
             return self._named(expression)
         if not isinstance(expression, Formula):
-            return expression
+            return self._returned(expression) if isinstance(expression, Invocation) else expression
         name = expression.operator
+        is_angle = is_angle and name not in _ON_INTEGERS
         arguments = tuple([self.value(one, is_angle=is_angle) for one in expression.arguments])
         if name == "/" and all(isinstance(one, int) for one in arguments) and arguments[1]:
             whole, rest = divmod(arguments[0], arguments[1])
             if not rest or not is_angle:
                 return whole + 1 if rest and whole < 0 else whole  # Towards zero.
             self.fractions.append(calculated(name, arguments))
-        if any(isinstance(argument, Word) for argument in arguments):
-            return conditions.applied(name, arguments)
-        return calculated(name, arguments)
+        return _result(name, arguments)
 
     def real(self, expression: Expression, *, is_angle: bool = False) -> Any:
         """A number, or a formula in the input parameters."""
         value = self.value(expression, is_angle=is_angle)
         if isinstance(value, Word):
-            raise not_taken("a number that is made of classical bits", "Branch on them with if")
+            raise not_taken("a number that is made of measured bits", "Branch on them with if")
         return value
 
     def angle(self, expression: Expression) -> Any:
-        value = self.real(expression, is_angle=True)
-        if not isinstance(value, sympy.Expr) and not abs(value) < 1e300:
+        """A float or a formula. In a gate's body, a parameter neither wraps nor rounds down."""
+        if isinstance(value := self.real(expression, is_angle=True), sympy.Expr):
+            return value
+        if not abs(value) < 1e300:
             raise mistake("an angle is too large, or no number")
-        return value
+        return float(value)
+
+    def size(self, size: Any) -> int:
+        if not isinstance(size, Expression):
+            raise mistake("a size is no number")
+        if (number := self.integer(size)) < 0:
+            raise mistake("a size is negative")
+        return number
 
     def integer(self, expression: Expression) -> int:
         if isinstance(value := self.real(expression), sympy.Expr):
@@ -122,23 +187,35 @@ class Scope:
             raise mistake(f"{shortened(name)} is no {kind or 'register'}")
         if subscript is None:
             return register
-        size = len(register.elements)
+        indices = self._indices(reference, len(register.elements))
+        return Register(register.kind, [register.elements[at] for at in indices])
 
-        def index(expression: Expression) -> int:
-            at = expression if type(expression) is int else self.integer(expression)
+    def _indices(self, reference: Reference, size: int) -> Sequence[int]:
+        """They may count from the end. A range's end need not be an index if it is stepped over."""
+        name, subscript = reference
+        indices: Sequence[int]
+        ends: Sequence[int]  # Those that may be outside.
+        if type(subscript) is int:
+            indices = ends = (subscript,)
+        elif isinstance(subscript, Range):
+            step = self._step(subscript)
+            bounds = zip(subscript[::2], (0, -1) if step > 0 else (-1, 0), strict=True)
+            start, end = (other if one is None else self.integer(one) for one, other in bounds)
+            if not (
+                indices := _inclusive(start + size * (start < 0), step, end + size * (end < 0))
+            ):
+                raise Refusal(
+                    f"a range in {shortened(name)} is empty",
+                    "Swap its ends, or give it a step as in [3:-1:1]",
+                )
+            ends = (size if min(indices[0], indices[-1]) < 0 else max(indices[0], indices[-1]),)
+        else:
+            given: list[Any] = subscript if isinstance(subscript, list) else [subscript]
+            indices = ends = tuple(map(self.integer, given))
+        for at in ends:
             if not -size <= at < size:
                 raise mistake(f"an index is outside {shortened(name)}, which has size {size}")
-            return at % size
-
-        if isinstance(subscript, Range):
-            step = self._step(subscript)
-            first, last = (0, -1) if step > 0 else (-1, 0)
-            start = index(first if subscript.start is None else subscript.start)
-            end = index(last if subscript.end is None else subscript.end)
-            indices: Sequence[int] = _inclusive(start, step, end)
-        else:
-            indices = [*map(index, subscript if isinstance(subscript, list) else [subscript])]
-        return Register(register.kind, [register.elements[at] for at in indices])
+        return indices
 
     def _step(self, values: Range) -> int:
         if not (step := 1 if values.step is None else self.integer(values.step)):
@@ -148,17 +225,46 @@ class Scope:
     def _named(self, reference: Reference) -> Any:
         value = self._lookup(reference.name, "variable")
         if isinstance(value, Register):
-            keys = self.register(reference, "bit").elements
-            return Word(tuple(self.bits[key] for key in keys))
-        if reference.subscript is not None:
-            raise not_taken("the bits of a number", "Use >> and &")
+            self.memory.reads += 1
+            cells = self.register(reference, "bit").elements
+            return conditions.simplest(Word(tuple([cell.value for cell in cells])))
+        if isinstance(value, Cell):
+            self.memory.reads += 1
+            if (value := value.value) is None:
+                raise mistake(f'there is no value for the variable "{shortened(reference.name)}"')
+        elif isinstance(value, Routine):
+            raise mistake(f"the subroutine {shortened(reference.name)} is no variable")
+        if reference.subscript is None:
+            return value
+        if isinstance(value, Angle):
+            value = Integer(value.steps, "uint", value.width)
+        word = conditions.word_of(value)
+        bits = word.bits if isinstance(value, Integer | Word) else word.resized(DEFAULT_WIDTH)
+        indices = self._indices(reference, len(bits))
+        return conditions.simplest(Word(tuple(bits[at] for at in indices)))
+
+    def _returned(self, call: Invocation) -> Any:
+        if (value := self.invoke(call, self)) is None:
+            raise mistake(f"{shortened(call.name)} returns no value")
         return value
 
     def _lookup(self, name: str, role: str) -> Any:
-        if (value := self.names.get(name, _CONSTANTS.get(name))) is None:
-            state = "value for" if name in self.names else "declaration of"
-            raise mistake(f'there is no {state} the {role} "{shortened(name)}"')
+        try:
+            value, lack = self.names[name], "value for"
+        except KeyError:
+            value, lack = _CONSTANTS.get(name), "declaration of"
+        if value is None:
+            raise mistake(f'there is no {lack} the {role} "{shortened(name)}"')
         return value
+
+
+def check_bits(count: int) -> None:
+    if count > _MAX_BITS:
+        raise not_taken(f"more than {_MAX_BITS:,} classical bits", "Reuse some")
+
+
+def _result(name: str, arguments: tuple[Any, ...]) -> Any:
+    return (conditions.applied if Word in map(type, arguments) else calculated)(name, arguments)
 
 
 def _inclusive(start: int, step: int, end: int) -> range:

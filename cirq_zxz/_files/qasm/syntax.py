@@ -32,7 +32,19 @@ class Reference(NamedTuple):
         return self.name[0] == "$"
 
 
-Expression = int | float | Reference | Formula
+class Invocation(NamedTuple):
+    """The call of a subroutine. A returned measurement is one of the subroutine `measure`."""
+
+    name: str
+    arguments: tuple[Expression, ...]
+
+
+Expression = int | float | Reference | Formula | Invocation
+
+
+class Type(NamedTuple):
+    kind: str
+    size: Expression | None = None
 
 
 class Version(NamedTuple):
@@ -51,7 +63,33 @@ class Declaration(NamedTuple):
     type: str
     size: Expression | None = None
     value: Expression | None = None
-    is_input: bool = False
+    qualifier: str | None = None  # "const", "input" or "output".
+
+
+class Assignment(NamedTuple):
+    line: int
+    target: Reference
+    value: Expression
+
+
+class Evaluation(NamedTuple):
+    """A subroutine that is called for its effect."""
+
+    line: int
+    value: Invocation
+
+
+class Return(NamedTuple):
+    line: int
+    value: Expression | None
+
+
+class Subroutine(NamedTuple):
+    line: int
+    name: str
+    parameters: tuple[Declaration, ...]
+    result: Type | None
+    body: list[Statement]
 
 
 class Alias(NamedTuple):
@@ -115,17 +153,38 @@ class For(NamedTuple):
     name: str
     values: Range | list[Expression]
     body: list[Statement]
+    type: Type | None
+
+
+class Block(NamedTuple):
+    line: int
+    body: list[Statement]
 
 
 class Box(NamedTuple):
+    """Nothing merges across its edges, and in a verbatim one nothing merges at all."""
+
     line: int
     body: list[Statement]
+    is_verbatim: bool
+    duration: Expression | None
+
+
+class Pragma(NamedTuple):
+    """A pragma or an annotation that the grammar does not look into."""
+
+    line: int
+    text: str
 
 
 Statement = (
     Version
     | Include
     | Declaration
+    | Assignment
+    | Evaluation
+    | Return
+    | Subroutine
     | Alias
     | Definition
     | Call
@@ -135,5 +194,6 @@ Statement = (
     | Pause
     | If
     | For
+    | Block
     | Box
 )
