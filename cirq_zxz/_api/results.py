@@ -6,6 +6,8 @@ from typing import Any
 import attrs
 import cirq
 
+from cirq_zxz._files.circuit_file import CircuitFile
+from cirq_zxz._files.qasm.writer import qasm_text
 from cirq_zxz._targets.chip import two_qubit_depth
 from cirq_zxz._targets.remedies import remedies
 
@@ -30,6 +32,29 @@ class _Result:
     def two_qubit_depth(self) -> int:
         """The number of layers of two-qubit gates: the longest chain of them."""
         return two_qubit_depth(self.circuit)
+
+    def to_qasm(self) -> str:
+        """The circuit as OpenQASM 2.0, or as OpenQASM 3 if its symbols or conditions need that.
+
+        The one register `q` holds the qubits in the order of the summary, and a comment names them.
+        If routing has moved any, two more comments tell where each starts and ends. The key `c`
+        becomes the register `m_c`. Angles are in radians, and the global phase is left out.
+
+        >>> import cirq, cirq_zxz
+        >>> print(cirq_zxz.synthesize(cirq.CZ).to_qasm(), end="")
+        OPENQASM 2.0;
+        include "qelib1.inc";
+        // Qubits: [q(0), q(1)]
+        qreg q[2];
+        cz q[0],q[1];
+
+        Raises:
+            ValueError: OpenQASM cannot express an operation, such as a `repeat_until` loop.
+        """
+        return qasm_text(self._file())
+
+    def _file(self) -> CircuitFile:
+        raise NotImplementedError
 
     def _summary(self, qubits: Iterable[cirq.Qid], others: Mapping[str, Sequence[cirq.Qid]]) -> str:
         fidelity = self.estimated_fidelity
@@ -87,6 +112,9 @@ class SynthesisResult(_Result):
     def __str__(self) -> str:
         return self._summary(self.qubits, {})
 
+    def _file(self) -> CircuitFile:
+        return CircuitFile(self.circuit, self.qubits)
+
 
 @attrs.frozen(kw_only=True, repr=False)
 class CompiledCircuit(_Result):
@@ -120,3 +148,19 @@ class CompiledCircuit(_Result):
     def __str__(self) -> str:
         others = {"ancillas": self.ancillas, "routed through": self.spare_qubits}
         return self._summary(self.initial_map.values(), others)
+
+    def _file(self) -> CircuitFile:
+        return file_of(self)
+
+
+def file_of(result: CompiledCircuit, *, always_notes_maps: bool = False) -> CircuitFile:
+    """With notes on where in the file's register each qubit of the program starts and ends."""
+    qubits = (*result.initial_map.values(), *result.ancillas, *result.spare_qubits)
+    index = {qubit: i for i, qubit in enumerate(qubits)}
+    maps = {"Initial map": result.initial_map, "Final map": result.final_map}
+    notes = tuple(
+        f"{label}: {', '.join(f'{own} -> q[{index[at]}]' for own, at in places.items())}"
+        for label, places in maps.items()
+    )
+    has_moved = any(own != at for places in maps.values() for own, at in places.items())
+    return CircuitFile(result.circuit, qubits, notes=notes * (has_moved or always_notes_maps))

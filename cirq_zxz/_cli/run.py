@@ -10,18 +10,20 @@ import numpy as np
 
 from cirq_zxz._api.columns import block_encode, prepare_state, synthesize_isometry
 from cirq_zxz._api.compile_circuit import compile_circuit
-from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
+from cirq_zxz._api.results import CompiledCircuit, SynthesisResult, file_of
+from cirq_zxz._api.resynthesize import resynthesize
 from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._cli.summary import matrix_summary, program_summary
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.reading import read_input
-from cirq_zxz._files.writing import output_format, write
+from cirq_zxz._files.writing import formula_beyond_json, output_format, write
 from cirq_zxz._input.columns import checked_isometry, checked_state, padded_block
 from cirq_zxz._input.matrix import checked_unitary, is_vector
 from cirq_zxz._targets.device_file import DeviceFile
 from cirq_zxz._targets.lookup import find_target, named_files
+from cirq_zxz._targets.warning import warn
 
 # A diagram of more operations is one that nobody reads, and it takes minutes to draw.
 _MAX_DRAWN_OPERATIONS = 1000
@@ -48,13 +50,14 @@ def run(options: argparse.Namespace) -> None:
                 "The input is a program. Leave out --isometry, --block-encode and --qiskit-order, "
                 "which are for matrices."
             )
-        result = compile_circuit(source.circuit, ancillas=options.ancillas, **keywords)
+        keywords["ancillas"] = options.ancillas
+        result = compile_circuit(source.circuit, **keywords)
+        if form == "json" and formula_beyond_json(result.circuit) is not None:
+            result = _with_linear_angles(source.circuit, result, keywords)
         is_device = find_target(options.target, options.entangler).chip is not None
         result = _in_declared_order(result, source.qubits, keeps_idle=not is_device)
         report = program_summary(source.circuit, result)
-        qubits = (*result.initial_map.values(), *result.ancillas, *result.spare_qubits)
-        notes = _map_notes(result, qubits) if is_device else ()
-        output = CircuitFile(result.circuit, qubits, source.registers, notes)
+        output = file_of(result, always_notes_maps=is_device)._replace(registers=source.registers)
     else:
         if options.ancillas:
             raise ValueError("The input is a matrix. Leave out --ancillas, which is for programs.")
@@ -70,7 +73,7 @@ def run(options: argparse.Namespace) -> None:
         advice = "Save it with -o out.json or -o out.qasm, or draw it anyway with -f text."
         print(f"The circuit has {size:,} operations, too many to draw. {advice}", file=sys.stderr)
     else:
-        write(output, result.entangler, form, options.output)
+        write(output, form, options.output)
 
 
 def _in_declared_order(
@@ -87,13 +90,26 @@ def _in_declared_order(
     return attrs.evolve(result, initial_map=starts, final_map=ends)
 
 
-def _map_notes(result: CompiledCircuit, qubits: tuple[cirq.Qid, ...]) -> tuple[str, ...]:
-    """Where in the file's register each qubit of the program starts and ends."""
-    maps = {"Initial map": result.initial_map, "Final map": result.final_map}
-    return tuple(
-        f"{label}: {', '.join(f'{own} -> q[{qubits.index(at)}]' for own, at in places.items())}"
-        for label, places in maps.items()
-    )
+def _with_linear_angles(
+    program: cirq.AbstractCircuit, shortest: CompiledCircuit, keywords: dict[str, Any]
+) -> CompiledCircuit:
+    """The fewest √iSWAP gates need functions of the symbols. A detour through CZ needs none."""
+
+    def in_cz(op: cirq.Operation, _: int) -> cirq.OP_TREE:
+        if len(op.qubits) < 2 or not cirq.is_parameterized(op):
+            return op
+        bare = cirq.Circuit(op.without_classical_controls())
+        parts = resynthesize(bare, effort="fast").all_operations()
+        return [part.with_classical_controls(*op.classical_controls) for part in parts]
+
+    result = compile_circuit(cirq.map_operations_and_unroll(program, in_cz), **keywords)
+    if formula_beyond_json(result.circuit) is None:
+        warn(
+            f"The circuit with {shortest.two_qubit_count} two-qubit gates has angles that are not "
+            f"linear in the parameters, which Cirq's JSON cannot hold, so one with "
+            f"{result.two_qubit_count} was made. Write OpenQASM to keep the first."
+        )
+    return result
 
 
 def _synthesized(

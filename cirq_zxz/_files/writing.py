@@ -1,11 +1,14 @@
 """Circuit files, written whole or not at all."""
 
+import contextlib
 import os
 import shutil
 import sys
 from pathlib import Path
+from typing import Any
 
 import cirq
+import sympy
 
 from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.formats import FORMATS
@@ -28,11 +31,11 @@ def output_format(path: Path | None, chosen: str | None) -> str:
     return chosen or by_suffix[0]
 
 
-def write(program: CircuitFile, entangler: str, form: str, path: Path | None) -> None:
+def write(program: CircuitFile, form: str, path: Path | None) -> None:
     if form == "json":
         text = _json_text(program.circuit)
     elif form == "qasm":
-        text = qasm_text(program, entangler)
+        text = qasm_text(program)
     else:
         text = program.circuit.to_text_diagram(qubit_order=program.qubits)
     data = (text.rstrip("\n") + "\n").encode()
@@ -45,13 +48,34 @@ def write(program: CircuitFile, entangler: str, form: str, path: Path | None) ->
         _replace(path.resolve(), data)
 
 
+def formula_beyond_json(circuit: cirq.AbstractCircuit) -> sympy.Basic | None:
+    """A part of an angle that Cirq's JSON cannot hold. It has only sums, products and powers."""
+    found: list[sympy.Basic] = []
+
+    class Finder(cirq.protocols.json_serialization.CirqEncoder):
+        def default(self, o: Any) -> Any:
+            if isinstance(o, sympy.Function):
+                found.append(o)
+                return None
+            return super().default(o)
+
+    if cirq.is_parameterized(circuit):
+        with contextlib.suppress(TypeError, ValueError):
+            cirq.to_json(circuit, indent=None, cls=Finder)
+    return found[0] if found else None
+
+
 def _json_text(circuit: cirq.AbstractCircuit) -> str:
     try:
         return cirq.to_json(circuit)
     except TypeError as error:
+        if (formula := formula_beyond_json(circuit)) is None:
+            raise ValueError(
+                f"Cirq's JSON cannot hold the circuit ({shortened(error)}). Choose another format."
+            ) from error
         raise ValueError(
-            f"Cirq's JSON cannot hold the circuit ({shortened(error)}). Replace functions of "
-            "parameters, such as sin(t), by parameters of their own."
+            f"Cirq's JSON cannot hold {shortened(formula)} in an angle. Write OpenQASM instead, or "
+            "replace that function by a parameter of its own."
         ) from error
 
 

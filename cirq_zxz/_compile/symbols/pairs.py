@@ -99,7 +99,8 @@ def _zz(angle: Any) -> list[Op]:
     quarters = sympy.floor(2 * angle + sympy.Rational(1, 2))
     z = sympy.pi * (angle - quarters / 2)
     root = sympy.sqrt(sympy.Abs(sympy.cos(2 * z)))
-    middle = sympy.atan2(sympy.sqrt(2) * sympy.sin(z), root) / sympy.pi
-    outer = turn_by(0, 0, -sympy.atan2(sympy.sin(z), root) / (2 * sympy.pi))
+    # Half of atan2(y, x) is atan(y / (x + √(x² + y²))). OpenQASM has no atan2.
+    middle = 2 * sympy.atan(sympy.sqrt(2) * sympy.sin(z) / (root + 1)) / sympy.pi
+    outer = turn_by(0, 0, -sympy.atan(sympy.sin(z) / (root + sympy.cos(z))) / sympy.pi)
     tilted = _between(kron([ID, exp_i(-np.pi / 4, X)]) @ _ROOT, turn_by(0, 0, middle))
     return [*outer, *tilted, *outer, *turn_by(0, 2, quarters / 2), *turn_by(1, 2, quarters / 2)]

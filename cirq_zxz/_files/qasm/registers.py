@@ -3,7 +3,8 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import cirq
 import sympy
@@ -17,7 +18,7 @@ Bit = tuple[str, int]
 class Registers:
     """A register for each measurement key. Keys such as c_0 and c_1 share the register m_c."""
 
-    def __init__(self, circuit: cirq.AbstractCircuit, declared: Mapping[str, list[str]]) -> None:
+    def __init__(self, gates: Iterable[cirq.Gate], declared: Mapping[str, list[str]]) -> None:
         self.sizes: dict[str, int] = {}
         self._bits: dict[str, list[Bit]] = {}
         self._names: dict[str, str] = {}
@@ -25,8 +26,8 @@ class Registers:
         for name, keys in declared.items():
             register = self._register(f"{name}_", len(keys))
             self._bits |= {key: [(register, i)] for i, key in enumerate(keys)}
-        for op in circuit.all_operations():
-            if isinstance(gate := op.without_classical_controls().gate, cirq.MeasurementGate):
+        for gate in gates:
+            if isinstance(gate, cirq.MeasurementGate):
                 self._bits_of(gate.key, gate.num_qubits())
 
     def measured(self, gate: cirq.MeasurementGate) -> list[Bit]:
@@ -63,6 +64,37 @@ class Registers:
         if math.prod(map(len, choices)) > _MAX_VALUES:
             return None
         return [f"if({register}=={n}) " for n in sorted(map(sum, itertools.product(*choices)))]
+
+    def logic(self, conditions: frozenset[cirq.Condition]) -> str | None:
+        """An expression of version 3 that holds if they all do. None if they are no plain logic."""
+        tests = []
+        for condition in sorted(conditions, key=str):
+            if isinstance(condition, cirq.KeyCondition) and condition.index == -1:
+                tests.append(self._logic(sympy.Symbol(str(condition.key))))
+            else:
+                tests.append(self._logic(getattr(condition, "expr", None)))
+        return " && ".join(map(str, tests)) if all(tests) else None
+
+    def _logic(self, test: Any) -> str | None:
+        if isinstance(test, sympy.And | sympy.Or | sympy.Xor | sympy.Not):
+            if not all(parts := [self._logic(part) for part in test.args]):
+                return None
+            sign = {sympy.And: " && ", sympy.Or: " || ", sympy.Xor: " ^ "}.get(type(test))
+            return f"({sign.join(map(str, parts))})" if sign else f"!{parts[0]}"
+        if isinstance(test, sympy.Symbol):
+            test = sympy.Ne(test, 0)
+        if not isinstance(test, sympy.Eq | sympy.Ne) or not test.rhs.is_Integer:
+            return None
+        if not (bits := self._bits.get(str(test.lhs))) or not 0 <= test.rhs < 2 ** len(bits):
+            return None
+        is_equal = isinstance(test, sympy.Eq)
+        digits = cirq.big_endian_int_to_bits(int(test.rhs), bit_count=len(bits))
+        literals = [
+            f"{'' if digit == is_equal else '!'}{register}[{index}]"
+            for digit, (register, index) in zip(digits, bits, strict=True)
+        ]
+        joined = (" && " if is_equal else " || ").join(literals)
+        return joined if len(bits) == 1 else f"({joined})"
 
     def _bits_of(self, key: str, size: int) -> list[Bit]:
         if len(self._bits.get(key, ())) != size:

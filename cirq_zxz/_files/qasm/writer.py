@@ -1,122 +1,156 @@
-"""OpenQASM 2.0 that needs nothing beyond the standard library. Native gates are defined in it."""
+"""OpenQASM that needs no file of ours. Native gates are defined in it."""
 
 import itertools
-import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
+import attrs
 import cirq
+import sympy
 
-from cirq_zxz._core.circuit.euler import zxz_exponents
 from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._files.circuit_file import CircuitFile
+from cirq_zxz._files.qasm.formulas import identifiers, spelled
 from cirq_zxz._files.qasm.registers import Registers
+from cirq_zxz._files.qasm.spelling import call_of, definitions
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._targets.warning import warn
+
+_Call = tuple[str, list[Any]]
 
 
-def _exchange(angle: str) -> str:
-    """exp(i·angle·(XX + YY)/2)."""
-    core = f"cx a,b; rx(-({angle})) a; rz(-({angle})) b; cx a,b;"
-    return f"rx(pi/2) a; rx(pi/2) b; {core} rx(-pi/2) a; rx(-pi/2) b;"
+class _Named(NamedTuple):
+    op: cirq.Operation
+    gate: cirq.Gate  # Without the classical controls.
+    call: _Call | None  # The gate in the file that it needs, with its angles.
 
 
-_XX = "cx a,b; rx(2*t) a; cx a,b;"
-# Angles are in radians, and each gate is right up to a global phase.
-_DEFINITIONS = {
-    "iswap": f"a,b {{ {_exchange('pi/2')} }}",
-    "sqrt_iswap": f"a,b {{ {_exchange('pi/4')} }}",
-    "sqrt_iswap_inv": f"a,b {{ {_exchange('-pi/4')} }}",
-    "sycamore": f"a,b {{ {_exchange('-pi/2')} cu1(-pi/6) a,b; }}",
-    "ms": f"(t) a,b {{ {_XX} }}",
-    "zz": "(t) a,b { cx a,b; rz(2*t) b; cx a,b; }",
-    "ionq_ms": f"(p,r,t) a,b {{ rz(-p) a; rz(-r) b; {_XX} rz(p) a; rz(r) b; }}",
-    "phased_x": "(t,p) a { rz(-p) a; rx(t) a; rz(p) a; }",
-    "gpi": "(p) a { rz(-p) a; x a; rz(p) a; }",
-    "gpi2": "(p) a { rz(-p) a; rx(pi/2) a; rz(p) a; }",
-    "wait": "(nanoseconds) a { id a; }",
-}
+class _NeedsVersion3(Exception):
+    """A symbol, or a condition that is no comparison of one register with a few numbers."""
 
 
-def qasm_text(program: CircuitFile, entangler: str) -> str:
-    circuit, qubits, declared, notes = program
+def qasm_text(program: CircuitFile) -> str:
+    """In version 2.0, which more tools read, unless only version 3 can express the circuit."""
+    operations = [*_with_names(program.circuit.all_operations())]
+    try:
+        return _text(program, operations, 2)
+    except _NeedsVersion3:
+        return _text(program, operations, 3)
+
+
+def _text(program: CircuitFile, operations: list[_Named], version: int) -> str:
+    _, qubits, declared, notes = program
     places = {qubit: f"q[{i}]" for i, qubit in enumerate(qubits)}
-    registers = Registers(circuit, declared)
-    lines: list[str] = []
-    used = set()
-    for op in _measuring_late(circuit):
-        gate, wires = op.without_classical_controls().gate, [places[qubit] for qubit in op.qubits]
-        if isinstance(gate, cirq.MeasurementGate) and not gate.confusion_map:
-            flips = [f"x {wire};" for wire in itertools.compress(wires, gate.invert_mask)]
-            bits = zip(wires, registers.measured(gate), strict=True)
-            statements = [*flips, *(f"measure {w} -> {r}[{i}];" for w, (r, i) in bits), *flips]
-        elif isinstance(gate, cirq.ResetChannel):
-            statements = [f"reset {wires[0]};"]
-        elif gate is not None and cirq.has_unitary(gate) and not cirq.is_parameterized(gate):
-            name, angles = _spelled(gate, entangler)
-            used.add(name)
-            arguments = f"({','.join(map(_real, angles))})" * bool(angles)
-            operands = wires if name == "wait" else [",".join(wires)]
-            statements = [f"{name}{arguments} {operand};" for operand in operands]
-        else:
-            raise _inexpressible(op)
-        tests = registers.tests(op.classical_controls) if op.classical_controls else [""]
-        if tests is None:
-            raise _inexpressible(op)
-        lines += (test + statement for test in tests for statement in statements)
-    header = ["OPENQASM 2.0;", 'include "qelib1.inc";']
-    header += (f"gate {name} {body}" for name, body in _DEFINITIONS.items() if name in used)
+    registers = Registers((named.gate for named in operations), declared)
+    calls = [named.call for named in operations if named.call]
+    formulas = (one for _, angles in calls for one in angles if isinstance(one, sympy.Basic))
+    symbols = {symbol.name for formula in formulas for symbol in formula.free_symbols}
+    if symbols and version == 2:
+        raise _NeedsVersion3
+    gates = definitions({name for name, _ in calls if name != "wait" or version == 2}, version)
+    names = identifiers(symbols, {"q", *gates, *registers.sizes})
+    writer = _Writer(version, places, registers, names)
+    lines = [line for named in _measuring_late(operations) for line in writer.lines(*named)]
+    if renamed := ", ".join(f"{old} -> {new}" for old, new in names.items() if old != new):
+        warn(f"OpenQASM does not allow some symbols' names, so they were changed: {renamed}.")
+        notes = (*notes, f"Symbols: {renamed}")
+
+    header = ["OPENQASM 2.0;", 'include "qelib1.inc";'] if version == 2 else ["OPENQASM 3.0;"]
+    header += gates.values()
+    header += (f"input float[64] {name};" for name in names.values())
     if qubits:
         comments = f"Qubits: [{', '.join(map(str, qubits))}]", *notes
-        header += [
-            *(f"// {' '.join(text.split())}" for text in comments),
-            f"qreg q[{len(qubits)}];",
+        header += (f"// {' '.join(text.split())}" for text in comments)
+        header.append(f"qreg q[{len(qubits)}];" if version == 2 else f"qubit[{len(qubits)}] q;")
+    for register, size in registers.sizes.items():
+        header.append(f"creg {register}[{size}];" if version == 2 else f"bit[{size}] {register};")
+    return "\n".join(header + lines) + "\n"
+
+
+@attrs.frozen
+class _Writer:
+    version: int
+    places: Mapping[cirq.Qid, str]
+    registers: Registers
+    names: Mapping[str, str]  # Of the symbols.
+
+    def lines(self, op: cirq.Operation, gate: cirq.Gate, call: _Call | None) -> list[str]:
+        tests = self._tests(op) if op.classical_controls else [""]
+        wires = [self.places[qubit] for qubit in op.qubits]
+        # In version 2, only a barrier can make qubits wait for each other.
+        aligns = isinstance(gate, cirq.WaitGate) and len(wires) > 1 and self.version == 2
+        statements = self._statements(gate, call, wires)
+        lines = [test + statement for test in tests for statement in statements]
+        return [f"barrier {','.join(wires)};"] * aligns + lines
+
+    def _tests(self, op: cirq.Operation) -> list[str]:
+        if self.version == 2:
+            if (tests := self.registers.tests(op.classical_controls)) is None:
+                raise _NeedsVersion3
+            return tests
+        if (logic := self.registers.logic(op.classical_controls)) is not None:
+            return [f"if ({logic}) "]
+        if (tests := self.registers.tests(op.classical_controls)) is None:
+            raise _inexpressible(op)
+        return tests
+
+    def _statements(self, gate: cirq.Gate, call: _Call | None, wires: list[str]) -> list[str]:
+        if isinstance(gate, cirq.MeasurementGate):
+            flips = [f"x {wire};" for wire in itertools.compress(wires, gate.invert_mask)]
+            form = "measure {0} -> {1}[{2}];" if self.version == 2 else "{1}[{2}] = measure {0};"
+            bits = zip(wires, self.registers.measured(gate), strict=True)
+            return [*flips, *(form.format(wire, *bit) for wire, bit in bits), *flips]
+        if call is None:
+            return [f"reset {wires[0]};"]
+        name, angles = call[0], ",".join(spelled(angle, self.names) for angle in call[1])
+        if name == "wait" and self.version == 3:
+            return [f"delay[{angles}*1ns] {','.join(wires)};"]
+        head = f"{name}({angles})" if angles else name
+        return [
+            f"{head} {operand};" for operand in (wires if name == "wait" else [",".join(wires)])
         ]
-    header += (f"creg {register}[{size}];" for register, size in registers.sizes.items())
-    return "\n".join(header + lines)
 
 
-def _measuring_late(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Operation]:
+def _with_names(operations: Iterable[cirq.Operation]) -> Iterator[_Named]:
+    """An operation with an ignored tag may be any gate, so one without a name is decomposed."""
+    for op in operations:
+        bare = op.without_classical_controls().untagged if op.classical_controls else op.untagged
+        if isinstance(gate := bare.gate, cirq.MeasurementGate) and not gate.confusion_map:
+            yield _Named(op, gate, ("x", []) if any(gate.invert_mask) else None)
+        elif isinstance(gate, cirq.ResetChannel):
+            yield _Named(op, gate, None)
+        elif isinstance(gate, cirq.WaitGate):
+            yield _Named(op, gate, ("wait", [gate.duration.total_nanos()]))
+        elif gate and (call := call_of(gate)):
+            yield _Named(op, gate, call)
+        elif not isinstance(gate, cirq.GlobalPhaseGate):
+            is_fixed = op.qubits and not getattr(bare, "repeat_until", None)
+            if (parts := cirq.decompose_once(bare, None) if is_fixed else None) is None or any(
+                set(part.qubits) - set(op.qubits) for part in parts
+            ):
+                raise _inexpressible(op)
+            yield from _with_names(p.with_classical_controls(*op.classical_controls) for p in parts)
+
+
+def _measuring_late(operations: Iterable[_Named]) -> Iterator[_Named]:
     """Each measurement just before it is needed. Until then, conditions know its bit to be 0."""
-    waiting: dict[Hashable, tuple[int, cirq.Operation]] = {}
-    for position, op in enumerate(circuit.all_operations()):
-        needs = *op.qubits, *keys_touched(op)
-        for _, earlier in sorted({waiting[need] for need in needs if need in waiting}):
-            for need in (*earlier.qubits, *keys_touched(earlier)):
+    waiting: dict[Hashable, int] = {}
+    held: dict[int, tuple[_Named, tuple[Hashable, ...]]] = {}
+    for position, named in enumerate(operations):
+        needs = *named.op.qubits, *keys_touched(named.op)
+        for earlier in sorted({waiting[need] for need in needs if need in waiting}):
+            measurement, own = held.pop(earlier)
+            for need in own:
                 del waiting[need]
-            yield earlier
-        if isinstance(op.gate, cirq.MeasurementGate):
-            waiting |= dict.fromkeys(needs, (position, op))
+            yield measurement
+        if isinstance(named.gate, cirq.MeasurementGate):
+            waiting |= dict.fromkeys(needs, position)
+            held[position] = named, needs
         else:
-            yield op
-    yield from (op for _, op in sorted(set(waiting.values())))
-
-
-def _spelled(gate: cirq.Gate, entangler: str) -> tuple[str, list[float]]:
-    if isinstance(gate, cirq.WaitGate):
-        return "wait", [float(gate.duration.total_nanos())]
-    if type(gate).__module__.startswith("cirq_ionq"):
-        fields = vars(gate)
-        angles = [math.tau * fields[name] for name in ("phi", "phi0", "phi1") if name in fields]
-        angles += [math.pi * fields["theta"]] if "theta" in fields else []
-        return {"MS": "ionq_ms"}.get(str(gate), str(gate).lower()), angles
-    if isinstance(gate, cirq.XXPowGate | cirq.ZZPowGate):
-        return entangler, [math.pi / 2 * float(gate.exponent)]
-    if entangler == "partial_cz" and isinstance(gate, cirq.CZPowGate):
-        return "cu1", [math.pi * float(gate.exponent)]
-    if gate.num_qubits() == 2:
-        return {"cnot": "cx"}.get(entangler, entangler), []
-    if isinstance(gate, cirq.PhasedXPowGate):
-        return "phased_x", [math.pi * float(gate.exponent), math.pi * float(gate.phase_exponent)]
-    if isinstance(gate, cirq.ZPowGate):
-        return "rz", [math.pi * float(gate.exponent)]
-    a, b, c, _ = (math.pi * float(exponent) for exponent in zxz_exponents(cirq.unitary(gate)))
-    return "u3", [b, c - math.pi / 2, a + math.pi / 2]
-
-
-def _real(value: float) -> str:
-    """A strict reader wants a point in every real number."""
-    text = repr(float(value))
-    return text if "." in text else text.replace("e", ".0e")
+            yield named
+    yield from (measurement for measurement, _ in held.values())
 
 
 def _inexpressible(op: cirq.Operation) -> ValueError:
-    return ValueError(f"OpenQASM 2.0 cannot express {shortened(op)}. Write JSON instead.")
+    what = shortened(" ".join(str(op).split()))
+    return ValueError(f"OpenQASM cannot express {what}. Write JSON instead.")
