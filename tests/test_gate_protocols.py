@@ -184,3 +184,9 @@ def test_synthesis_is_lazy_and_done_once(monkeypatch):
     first = len(calls)
     cirq.decompose(gate(*qubits[::-1]))
     assert len(calls) == first > 0
+
+
+def test_pinned_json_with_a_barrier_opens():
+    circuit = cirq.read_json(Path(__file__).parent / "data" / "barrier.json", resolvers=RESOLVERS)
+    assert circuit == cirq_zxz.from_qasm("qreg q[2]; cz q[0], q[1]; barrier q; cz q[0], q[1];")
+    assert cirq_zxz.compile_circuit(circuit).two_qubit_count == 2

@@ -6,13 +6,14 @@ from collections.abc import Hashable
 import attrs
 import cirq
 
-from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
+from cirq_zxz._compile.opaque import Conditional, Kept
 from cirq_zxz._compile.symbols.gates import with_native_symbols
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, is_single
 from cirq_zxz._core.program.blocks import block_ops
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
+from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 

@@ -15,7 +15,7 @@ from cirq_zxz._compile.constants import with_constants_evaluated
 from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
 from cirq_zxz._compile.matrices import axes_of, is_plain_power, matrix_of, paulis_of, quick_matrix
 from cirq_zxz._compile.measurements import turned
-from cirq_zxz._compile.opaque import Barrier, Conditional, Kept
+from cirq_zxz._compile.opaque import Conditional, Kept
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.scratch import decomposed, has_unitary
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
@@ -32,6 +32,7 @@ from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.record import is_unknown
+from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._input.columns import checked_state

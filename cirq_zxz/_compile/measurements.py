@@ -6,9 +6,10 @@ from collections.abc import Collection, Hashable
 import attrs
 import cirq
 
-from cirq_zxz._compile.opaque import Barrier, Conditional, Kept, gate_of
+from cirq_zxz._compile.opaque import Conditional, Kept, gate_of
 from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._emit.record import is_unknown
+from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._input.circuits import is_ignored
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target

@@ -7,14 +7,7 @@ import cirq
 
 from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._emit.moments import NON_GATES, keys_touched
-
-
-@attrs.frozen
-class Barrier(cirq.Gate):
-    """Keeps gates from merging across it, and leaves no trace."""
-
-    def _num_qubits_(self) -> int:
-        return 1
+from cirq_zxz._gates.barrier import Barrier
 
 
 @attrs.define(eq=False, slots=False)

@@ -13,13 +13,13 @@ import cirq
 import numpy as np
 
 from cirq_zxz._compile.matrices import matrix_of, paulis_of, quick_matrix
-from cirq_zxz._compile.opaque import Barrier
 from cirq_zxz._compile.scratch import Scratch
 from cirq_zxz._compile.subcircuits import is_loop
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.simulation import evolved
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate
+from cirq_zxz._gates.barrier import Barrier
 
 # Up to this size, a gate's matrix is cheap enough to be the judge of its decomposition.
 MAX_CHECKED_QUBITS = 8

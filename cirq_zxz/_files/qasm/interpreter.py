@@ -14,7 +14,6 @@ from cirq_zxz._files.qasm.errors import LineError, at_line, mistake, not_taken
 from cirq_zxz._files.qasm.gates import Defined, Gate, Modifier, angles_of, called, modifier
 from cirq_zxz._files.qasm.memory import Cell
 from cirq_zxz._files.qasm.parts import (
-    Barrier,
     Part,
     Readout,
     controlled,
@@ -22,6 +21,7 @@ from cirq_zxz._files.qasm.parts import (
     raised,
 )
 from cirq_zxz._files.qasm.scope import Register, Routine, Scope
+from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._input.circuits import MAX_OPERATIONS, Refusal, check_length, check_nesting
 from cirq_zxz._input.quoting import shortened
 

@@ -10,27 +10,14 @@ import cirq
 import numpy as np
 import sympy
 
-from cirq_zxz._compile import opaque
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.eigen import unitary_power
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._files.qasm.errors import not_taken
+from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._input.circuits import check_length
 
 _MAX_ROOT_QUBITS = 8
-
-
-class Barrier(opaque.Barrier):
-    """The compiler's barrier as users get it: an identity that Cirq can simulate and draw."""
-
-    def _unitary_(self) -> Array:
-        return np.eye(2, dtype=complex)
-
-    def __pow__(self, power: Any) -> "Barrier":
-        return self
-
-    def __str__(self) -> str:
-        return "barrier"
 
 
 _PAUSES = Barrier, cirq.WaitGate

@@ -1,0 +1,30 @@
+"""OpenQASM's barrier, for which Cirq has no gate."""
+
+from typing import Any
+
+import attrs
+import cirq
+import numpy as np
+
+from cirq_zxz._gates.synthesized_gate import JSON_NAMESPACE
+
+
+@attrs.frozen
+class Barrier(cirq.Gate):
+    """An identity that no gates merge across. A compiled circuit has no trace of it."""
+
+    def _num_qubits_(self) -> int:
+        return 1
+
+    def _unitary_(self) -> np.ndarray:
+        return np.eye(2, dtype=complex)
+
+    def __pow__(self, power: Any) -> "Barrier":
+        return self
+
+    def __str__(self) -> str:
+        return "barrier"
+
+    @classmethod
+    def _json_namespace_(cls) -> str:
+        return JSON_NAMESPACE
