@@ -482,3 +482,32 @@ def test_mutated_files_give_a_circuit_or_one_line(tokens, seed):
     else:
         assert (status, report.count("\n")) == (1, 1)
         assert report.startswith("cirq-zxz: error: ")
+
+
+@pytest.mark.parametrize(
+    ("text", "angle"),
+    [
+        ("uint[4] k = 1; rx(-k * pi / 3) q;", -np.pi / 3),
+        ("uint[2] i = 1; uint[2] j = 2; rx((i - j) * pi / 8) q;", -np.pi / 8),
+        ("int k = -7 % 2; rx(k) q;", -1),
+        ("def r(qubit a) { x a; } gate g(r) a { rx(r) a; } g(0.5) q;", 0.5),
+    ],
+)
+def test_signs_and_names_in_angles(text, angle):
+    circuit = cirq_zxz.from_qasm(f'OPENQASM 3; include "stdgates.inc"; qubit q; {text}')
+    assert np.allclose(circuit.unitary(), cirq.unitary(cirq.rx(angle)))
+
+
+def test_comment_does_not_settle_the_phase_of_u():
+    with pytest.warns(UserWarning, match="phase"):
+        cirq_zxz.from_qasm(
+            "OPENQASM 3; // was OPENQASM 2\nqubit[2] q; ctrl @ U(pi, 0, pi) q[0], q[1];"
+        )
+
+
+def test_result_that_is_no_measurement_leaves_the_others():
+    pragmas = "#pragma braket result sample x(q[0])\n#pragma braket result state_vector\n"
+    with pytest.warns(UserWarning, match="state_vector"):
+        circuit = cirq_zxz.from_qasm(f"OPENQASM 3; qubit[1] q; h q[0];\n{pragmas}")
+    assert not cirq.Simulator().run(circuit, repetitions=9).data.to_numpy().any()
+    assert circuit.has_measurements()

@@ -43,6 +43,11 @@ def _cast(kind: str, value: Any, width: int | None = None) -> Any:
     return sized.cast(kind, value, width if width is None else checked_width(width))
 
 
+def _remainder(a: Any, b: Any) -> Any:
+    """With the sign of `a`, since integers divide towards zero."""
+    return abs(a) % abs(b) * (-1 if a < 0 else 1)
+
+
 def _on_integers(function: Callable[..., int]) -> Callable[..., int]:
     """A gate's parameters are floats, even where they count something."""
     return lambda *numbers: function(*[int(n) if n % 1 == 0 else n for n in numbers])
@@ -73,8 +78,8 @@ _ON_NUMBERS: dict[tuple[str, int], Callable[..., Any]] = {
     **_ARITHMETIC,
     **{(name, 1): getattr(math, own) for name, own in _FUNCTIONS.items()},
     **{(name, 2): compare for name, compare in COMPARISONS.items()},
-    ("%", 2): operator.mod,
-    ("mod", 2): operator.mod,
+    ("%", 2): _remainder,
+    ("mod", 2): _remainder,
     ("&", 2): _on_integers(operator.and_),
     ("|", 2): _on_integers(operator.or_),
     ("^", 2): _on_integers(operator.xor),

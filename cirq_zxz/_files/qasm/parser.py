@@ -32,6 +32,7 @@ _NOT_TAKEN = {
     "defcalgrammar": _PULSE,
     "noise": ("noise", "Add it after compiling"),
 }
+_CALL = re.compile(r"\s*\(")  # Elsewhere a subroutine's name may be that of a parameter.
 
 
 def parse(text: str) -> tuple[list[Statement], list[syntax.Pragma]]:
@@ -47,7 +48,11 @@ def parse(text: str) -> tuple[list[Statement], list[syntax.Pragma]]:
                 gate_names.add(token.value)
             elif before == "DEF":
                 subroutines.add(token.value)
-            elif token.value in subroutines and token.type == "NAME":
+            elif (
+                token.type == "NAME"
+                and token.value in subroutines
+                and _CALL.match(text, token.end_pos or 0)
+            ):
                 token.type = "SUBROUTINE"
             elif token.type in ("PRAGMA", "ANNOTATION"):
                 pragmas.append(syntax.Pragma(token.line or 1, token.partition("//")[0].strip()))

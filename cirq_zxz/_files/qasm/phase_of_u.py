@@ -23,6 +23,7 @@ from cirq_zxz._input.circuits import Refusal
 
 # Version 2, the names that Qiskit gives a gate's qubits, and Braket's pragmas.
 _SIGNS_OF_QISKIT_U = re.compile(r"OPENQASM\s+2|_gate_q_0|pragma[ \t]+braket")
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 # A longer definition is no standard gate's.
 _MAX_CALLS = 4
 _MAX_QUBITS = 2
@@ -40,7 +41,7 @@ def readings_of(
     """Most of the definitions decide, and each that shows a phase is read with its own."""
     definitions = (one for one in statements if isinstance(one, syntax.Definition))
     shown = {id(one): u for one in definitions if (u := _shown(one, standard))}
-    usual = QISKIT_U if _SIGNS_OF_QISKIT_U.search(text) else DISPUTED_U
+    usual = QISKIT_U if _SIGNS_OF_QISKIT_U.search(_COMMENT.sub("", text)) else DISPUTED_U
     if lead := sum(1 if u is SPECIFIED_U else -1 for u in shown.values()):
         usual = SPECIFIED_U if lead > 0 else QISKIT_U
     return Readings(usual, {key: u for key, u in shown.items() if u is not usual})

@@ -36,7 +36,12 @@ def measured_bases(pragmas: list[Pragma], scope: Scope, idle: Collection[int]) -
             wanted = _bases(match[1], match[2], scope, idle)
         except Refusal as error:
             raise at_line(pragma.line, error) from None
-        if wanted is None or any(bases.setdefault(wire, turn) != turn for wire, turn in wanted):
+        if wanted is None:
+            warn(
+                f"Skipped {quoted(pragma.text)} at line {pragma.line}, which is no measurement of "
+                "single qubits. Work it out from the circuit's final state."
+            )
+        elif any(bases.setdefault(wire, turn) != turn for wire, turn in wanted):
             warn(
                 f"The result pragmas were skipped, since that at line {pragma.line} cannot be "
                 "measured in one run with the others, qubit by qubit. Work the results out from "

@@ -54,13 +54,17 @@ def on_sized(name: str, function: Callable[..., Any], arguments: tuple[Any, ...]
     if widths := [one.width for one in arguments if isinstance(one, Angle)]:
         return _on_angles(name, function, arguments, max(widths))
     value = function(*arguments)
-    # As in C, the wider type wins, and a literal is wider than all. A shift keeps its left type.
+    # Arithmetic wraps only when its result is stored. Operators on bits keep the wider type, and a
+    # shift its left one.
     typed = arguments[:1] if name in ("<<", ">>") else arguments
-    if type(value) is not int or not all(isinstance(one, Integer) for one in typed):
+    if (
+        name not in _ON_BITS
+        or type(value) is not int
+        or not all(isinstance(one, Integer) for one in typed)
+    ):
         return value
     widest = max(typed, key=lambda one: (one.width, one.kind == "uint"))
-    wraps = name in _ON_BITS or (name in ("+", "-", "*", "**") and widest.kind != "bit")
-    return Integer(value, widest.kind, widest.width) if wraps else value
+    return Integer(value, widest.kind, widest.width)
 
 
 def _on_angles(
