@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.measure import error_up_to_phase
-from cirq_zxz import compile_circuit
+from cirq_zxz import ZXZGate, compile_circuit
 from tests.oracle import PROMISE, implemented, seeds
 
 t, s = sympy.symbols("t s")
@@ -145,6 +145,7 @@ def test_expressions_without_symbols_are_numbers(gates, target):
     result = compile_circuit(cirq.Circuit(gates[0](*Q[: gates[0].num_qubits()])), target)
     assert not cirq.is_parameterized(result.circuit)
     assert np.linalg.norm(implemented(result) - cirq.unitary(gates[1]), 2) <= PROMISE
+    assert np.allclose(cirq.unitary(ZXZGate(gates[0])), cirq.unitary(gates[1]))
 
 
 @pytest.mark.parametrize("target", ["cz", cirq.CZTargetGateset(allow_partial_czs=True)])

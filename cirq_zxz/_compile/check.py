@@ -54,10 +54,9 @@ class Layout:
 
     qubits: Sequence[cirq.Qid]  # The program's, and then its ancillas.
     places: Sequence[cirq.Qid]  # The circuit's.
-    start: Sequence[
-        int
-    ]  # The index in `places` on which each of `qubits` starts, then any spare...
-    end: Sequence[int]  # ...and on which it ends.
+    # For each of `qubits`, and then for any spare ones: the index in `places` at either end.
+    start: Sequence[int]
+    end: Sequence[int]
     zeros: Collection[int]  # The indices in `qubits` of those that start in |0>.
 
 
@@ -92,7 +91,9 @@ def compare(
     if is_branch and angle:
         return  # An unlikely branch may hold much more than its share of the error.
     ends = [[*layout.start].index(index) for index in layout.end]
-    final = _norm_ratio(made, wanted, program) * made.state.transpose(ends)
+    keys = _shared_keys(made, wanted, program)
+    ratio = math.exp(sum(made.log_norms[key] - wanted.log_norms[key] for key in keys))
+    final = ratio * made.state.transpose(ends)
     if phase is None or is_branch or angle or samples.has_symbols:
         phase = np.exp(1j * np.angle(np.vdot(final, wanted.state)))
     limit += 4 * angle + tolerances.ROUNDING * samples.total
@@ -100,16 +101,19 @@ def compare(
     require_accuracy(np.linalg.norm(phase * final - wanted.state), limit, "the compiled program")
 
 
-def _norm_ratio(made: Simulator, wanted: Simulator, program: Sequence[cirq.Operation]) -> float:
-    """Of the two branches. It is zero if the circuit does not take the program's measurements."""
+def _shared_keys(
+    made: Simulator, wanted: Simulator, program: Sequence[cirq.Operation]
+) -> set[cirq.MeasurementKey | None]:
+    """Those of both runs, which must have had the same results.
+
+    A key of one run alone is one with which a gate uncomputes, and the other run may do without.
+    """
     keys = {*made.log_norms} & {*wanted.log_norms}
     ours, theirs = made.results.records, wanted.results.records
-    if any(ours[key] != theirs[key] for key in keys if key):
-        return 0.0
-    if lost := {*theirs} - keys:
-        if any(lost & keys_touched(op) for op in program):
-            return 0.0
-        # The others are those with which a gate uncomputes, where the circuit may do without.
-        if not all(is_scratch(wanted.results.measured_qubits[key][0][0]) for key in lost):
-            raise NotSimulableError  # That takes for granted what the program's qubits hold.
-    return math.exp(sum(made.log_norms[key] - wanted.log_norms[key] for key in keys))
+    lost = {*theirs} - keys
+    is_wrong = any(ours[key] != theirs[key] for key in keys if key)
+    is_wrong |= bool(lost) and any(lost & keys_touched(op) for op in program)
+    require_accuracy(is_wrong, 0, "the measurements of the compiled program")
+    if not all(is_scratch(wanted.results.measured_qubits[key][0][0]) for key in lost):
+        raise NotSimulableError  # To uncompute the program's own qubit works only for some inputs.
+    return keys

@@ -139,10 +139,10 @@ class Compiler:
             self.is_careful,
         )
         ops = lowering.program(operations, is_fresh=not self.is_body)
-        for name, reason in lowering.dropped.items():
+        for name in sorted(lowering.dropped):
             warn(
                 f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
-                f"another target if {reason}."
+                "another target if they matter."
             )
         phase = math.prod(
             op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.scratch import decomposed
-from cirq_zxz._compile.simulator import MAX_CHECKED_QUBITS, final_state
+from cirq_zxz._compile.matrices import MAX_CHECKED_QUBITS
+from cirq_zxz._compile.simulator import final_state
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot, inverted, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states, qubit_count
 from cirq_zxz._core.structure.many_controls import controlled_gates
+from cirq_zxz._input.decomposition import decomposed, has_unitary
 
 _MAX_WITH_ANCILLAS = 14
 _BUILT_IN: dict[type[cirq.EigenGate], tuple[int, type[cirq.EigenGate]]] = {
@@ -76,7 +77,7 @@ def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
     if cirq.is_parameterized(controlled.gate):
         return None  # The rules for symbols have failed to make up for that phase.
     parts = (len(own) > 3 and decomposed(controlled.gate.on(*own))) or []
-    if not all(set(part.qubits) <= set(own) and cirq.has_unitary(part) for part in parts):
+    if not all(set(part.qubits) <= set(own) and has_unitary(part) for part in parts):
         return None
     if not parts:
         return decomposed(op)
@@ -97,9 +98,9 @@ def missing_phase(op: cirq.Operation, parts: Iterable[cirq.Operation]) -> list[c
     # Only a gate with a matrix of its own can differ from its parts.
     if (wanted := cirq.apply_unitary(op, args, None, allow_decompose=False)) is None:
         return []
-    circuit = cirq.Circuit(parts := [*parts])
-    qubits = [*sorted(circuit.all_qubits().difference(own)), *own]
-    if len(qubits) > _MAX_WITH_ANCILLAS or not cirq.has_unitary(circuit):
+    parts = [*parts]
+    qubits = [*sorted({q for part in parts for q in part.qubits}.difference(own)), *own]
+    if len(qubits) > _MAX_WITH_ANCILLAS or not all(map(has_unitary, parts)):
         return []
     made = final_state(parts, qubits, np.pad(state, (0, 2 ** len(qubits) - len(state))))
     angle = np.angle(np.vdot(made[: len(state)], wanted))

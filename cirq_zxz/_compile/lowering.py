@@ -11,13 +11,11 @@ import numpy as np
 
 from cirq_zxz._compile.allocation import Allocator, ancillas_needed
 from cirq_zxz._compile.comparison import is_cheaper
-from cirq_zxz._compile.constants import with_constants_evaluated
 from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
 from cirq_zxz._compile.matrices import axes_of, is_plain_power, matrix_of, paulis_of, quick_matrix
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.opaque import Conditional, Kept
 from cirq_zxz._compile.pinning import Pinning
-from cirq_zxz._compile.scratch import decomposed, has_unitary
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
@@ -36,6 +34,8 @@ from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._input.columns import checked_state
+from cirq_zxz._input.constants import with_constants_evaluated
+from cirq_zxz._input.decomposition import decomposed, has_unitary
 from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.quoting import described
 from cirq_zxz._input.size import MAX_QUBITS
@@ -65,7 +65,7 @@ class Lowering:
     pinning: Pinning
     keeps_subcircuits: bool
     is_careful: bool  # A decomposition is compared with the gate's matrix wherever that can be.
-    dropped: dict[str, str] = attrs.Factory(dict)  # What the target lacks, and why it may matter.
+    dropped: set[str] = attrs.Factory(set)  # The names of what the target lacks.
     zeros: set[int] = attrs.Factory(set)  # The wires that a state takes to start in |0>.
     repair: float = 0.0  # The most by which a matrix was moved to make it unitary.
     _gates: dict[tuple[int, bool], tuple[cirq.Gate, list[Op]]] = attrs.Factory(dict)
@@ -171,12 +171,14 @@ class Lowering:
             return self._conditional(op)
         if isinstance(op, cirq.CircuitOperation):
             return self._subcircuit(op, may_borrow)
-        gate = (op := op if is_plain_power(op.gate) else with_constants_evaluated(op)).gate
+        if not is_plain_power(op.gate):
+            op = with_constants_evaluated(op)
+        gate = op.gate
         if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self.target.takes(op)):
             return [Kept.of(op)]
         if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
             if isinstance(gate, cirq.WaitGate):
-                self.dropped["wait"] = "their timing matters"
+                self.dropped.add("wait")
             return []
         if not op.qubits and is_unknown(op) and not decomposed(op):
             return self._annotation(op)
@@ -204,7 +206,7 @@ class Lowering:
         """An operation without qubits, such as one of Stim's detectors."""
         if not self.target.measures_once and (self.target.chip is None or self.target.takes(op)):
             return [Kept.of(op)]
-        self.dropped[type(op.gate or op).__name__] = "they are needed"
+        self.dropped.add(type(op.gate or op).__name__)
         return []
 
     def _with_tags(self, op: Op, tags: Sequence[Hashable]) -> Op:

@@ -13,6 +13,8 @@ from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, direct_sum, qubit_count
 from cirq_zxz._core.pauli.pairs import PRODUCTS
 
+# Up to this size, a gate's matrix is cheap enough to be the judge of its decomposition.
+MAX_CHECKED_QUBITS = 8
 # Cirq works the matrices of these gates out from their angles, so they need no check.
 _EXACT_MODULES = {
     type(gate).__module__

@@ -57,9 +57,8 @@ def _marked(op: Op) -> Op | None:
 
 
 def has_unknown(op: Op) -> bool:
-    if isinstance(op, Conditional):
-        return has_unknown(op.op)
-    return isinstance(op, Kept) and is_unknown(op.operation)
+    inner = op.op if isinstance(op, Conditional) else op
+    return isinstance(inner, Kept) and is_unknown(inner.operation)
 
 
 def split_off_final_measurements(

@@ -2,6 +2,8 @@
 
 import cirq
 
+from cirq_zxz._input.decomposition import decomposed
+
 # Such qubits never leave the compiler, so no program has one.
 _PREFIX = "_cirq_zxz_scratch"
 
@@ -26,21 +28,3 @@ class Scratch:
 
 def is_scratch(qubit: cirq.Qid) -> bool:
     return getattr(qubit, "prefix", None) == _PREFIX
-
-
-def decomposed(
-    op: cirq.Operation, context: cirq.DecompositionContext | None = None
-) -> list[cirq.Operation] | None:
-    """None if it has no decomposition. Some gates, such as Stim's, say so by raising an error."""
-    try:
-        return cirq.decompose_once(op, None, context=context)
-    except NotImplementedError:
-        return None
-
-
-def has_unitary(op: cirq.Operation) -> bool:
-    """As Cirq's, which may try a decomposition and so meet that error."""
-    try:
-        return cirq.has_unitary(op)
-    except NotImplementedError:
-        return False

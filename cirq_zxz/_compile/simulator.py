@@ -12,7 +12,7 @@ from typing import Any
 import cirq
 import numpy as np
 
-from cirq_zxz._compile.matrices import matrix_of, paulis_of, quick_matrix
+from cirq_zxz._compile.matrices import MAX_CHECKED_QUBITS, matrix_of, paulis_of, quick_matrix
 from cirq_zxz._compile.scratch import Scratch
 from cirq_zxz._compile.subcircuits import is_loop
 from cirq_zxz._core import tolerances
@@ -20,15 +20,14 @@ from cirq_zxz._core.circuit.simulation import evolved
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate
 from cirq_zxz._gates.barrier import Barrier
+from cirq_zxz._input.constants import NO_VALUES
 
-# Up to this size, a gate's matrix is cheap enough to be the judge of its decomposition.
-MAX_CHECKED_QUBITS = 8
 # With the ancillas that gates ask for.
 _MAX_QUBITS = 16
 _IDLE = Barrier, cirq.WaitGate, cirq.IdentityGate
-# A reset has no outcome to share, so it adds its two branches, with a phase that suits no state.
+# A reset has no outcome to share, so it adds its two branches. A phase keeps them from cancelling.
 _RESET = np.array([[1, np.exp(1j)], [0, 0]])
-_IMPOSSIBLE = 1e-12  # An outcome that is less likely is one of rounding.
+_IMPOSSIBLE = 1e-12  # An outcome that is less likely is rounding noise.
 
 
 class NotSimulableError(Exception):
@@ -42,7 +41,7 @@ class SampleValues(cirq.ParamResolver):
         return object.__new__(cls)
 
     def __init__(self) -> None:
-        self.values: dict[Any, Any] = {"": 0.0}  # Cirq skips an empty resolver.
+        self.values: dict[Any, Any] = {**NO_VALUES}
         self.total = 0.0
         super().__init__(self.values)
 
@@ -143,10 +142,10 @@ class Simulator:
             self._control(op.sub_operation, op.controls, op.control_values.expand())
         elif not isinstance(gate, _IDLE):
             # The matrix is the better judge, but a large gate's decomposition is quicker.
-            ways = [self._multiply, self._decompose]
-            if not any(
-                way(op) for way in ways[:: 1 if len(op.qubits) <= MAX_CHECKED_QUBITS else -1]
-            ):
+            first, second = self._multiply, self._decompose
+            if len(op.qubits) > MAX_CHECKED_QUBITS:
+                first, second = second, first
+            if not first(op) and not second(op):
                 raise NotSimulableError
 
     def _measure(self, gate: cirq.MeasurementGate, qubits: Sequence[cirq.Qid]) -> None:

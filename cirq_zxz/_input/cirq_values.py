@@ -4,6 +4,7 @@ from typing import Any
 
 import cirq
 
+from cirq_zxz._input.constants import with_constants_evaluated
 from cirq_zxz._input.size import check_size
 
 SYMBOLS = "The matrix has symbols. Give them values first, for example by cirq.resolve_parameters."
@@ -30,6 +31,7 @@ def cirq_matrix(value: Any) -> Any:
     """A sum's qubits are taken in sorted order. An operation or a Pauli string keeps its own."""
     if isinstance(value, type):
         raise ValueError(f"{value.__name__} is a class. Pass an instance of it.")
+    value = with_constants_evaluated(value)
     is_sum = isinstance(value, cirq.PauliSum)
     if any(map(cirq.is_parameterized, value if is_sum else [value])):
         raise ValueError(SYMBOLS)

@@ -6,10 +6,9 @@ import cirq
 import numpy as np
 import sympy
 
-from cirq_zxz._compile.constants import with_constants_evaluated
 from cirq_zxz._compile.controls import Controlled
+from cirq_zxz._compile.matrices import MAX_CHECKED_QUBITS
 from cirq_zxz._compile.opaque import Kept
-from cirq_zxz._compile.simulator import MAX_CHECKED_QUBITS
 from cirq_zxz._compile.symbols.diagonal import eigenbasis_ops
 from cirq_zxz._compile.symbols.generators import Linear, linear_form
 from cirq_zxz._compile.symbols.pairs import two_wire_ops
@@ -21,6 +20,8 @@ from cirq_zxz._core.linalg.stacks import qubit_count
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._emit.native_gates import PARTIAL_CZ
 from cirq_zxz._emit.rotations import POWER_GATES
+from cirq_zxz._input.constants import with_constants_evaluated
+from cirq_zxz._input.decomposition import decomposed
 from cirq_zxz._targets.target import Target
 
 
@@ -40,7 +41,7 @@ def symbolic_parts(
     parts: list[cirq.Operation] = []
     if not (form := linear_form(gate)):
         # Its parts may lack a phase, which matters under control.
-        parts = cirq.decompose_once_with_qubits(gate, line, [])
+        parts = decomposed(gate.on(*line)) or []
         if not controls or not parts or not (form := linear_form(gate, parts)):
             return None
     if np.abs(form.fixed - np.eye(len(form.fixed))).max() > tolerances.NOISE:

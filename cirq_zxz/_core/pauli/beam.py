@@ -161,7 +161,9 @@ def _search(
                     if not room:
                         break
             for a in range(size):
-                has_moves, allowed[a, a] = allowed[a, a] or not is_guided, 0
+                # The diagonal says whether the row has any moves, so that empty ones are skipped.
+                has_moves = allowed[a, a] or not is_guided
+                allowed[a, a] = 0
                 for b in range(a + 1, size if has_moves else 0):
                     moves = allowed[a, b] + 511 * adjacent[a, b] * (1 - is_guided)
                     if moves:

@@ -34,7 +34,7 @@ def network_regions(program: Program, settings: Settings) -> Program | None:
         for anchor in np.flatnonzero(rewrite.lanes.costs).tolist():
             if rewrite.lanes.is_open(anchor):
                 region = rewrite.lanes.gathered(anchor, wires := parts[table[anchor, WIRE]])
-                # A part alone is quick to search, and with a narrow beam it may come out longer.
+                # An independent part is quick to search, so it gets a beam of twice the width.
                 factor = 2 if len(wires) < size else 1
                 if not rewrite.shorten(region, [factor * w for w in settings.level.network_widths]):
                     rewrite.replace(region, table[region.rows])

@@ -13,7 +13,8 @@ from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.qasm.formulas import identifiers, spelled
 from cirq_zxz._files.qasm.registers import Registers
 from cirq_zxz._files.qasm.spelling import call_of, definitions
-from cirq_zxz._input.quoting import shortened
+from cirq_zxz._input.decomposition import decomposed
+from cirq_zxz._input.quoting import described
 from cirq_zxz._targets.warning import warn
 
 _Call = tuple[str, list[Any]]
@@ -125,7 +126,7 @@ def _with_names(operations: Iterable[cirq.Operation]) -> Iterator[_Named]:
             yield _Named(op, gate, call)
         elif not isinstance(gate, cirq.GlobalPhaseGate):
             is_fixed = op.qubits and not getattr(bare, "repeat_until", None)
-            if (parts := cirq.decompose_once(bare, None) if is_fixed else None) is None or any(
+            if (parts := decomposed(bare) if is_fixed else None) is None or any(
                 set(part.qubits) - set(op.qubits) for part in parts
             ):
                 raise _inexpressible(op)
@@ -152,5 +153,5 @@ def _measuring_late(operations: Iterable[_Named]) -> Iterator[_Named]:
 
 
 def _inexpressible(op: cirq.Operation) -> ValueError:
-    what = shortened(" ".join(str(op).split()))
+    what = described(op, type(op.gate or op).__name__)
     return ValueError(f"OpenQASM cannot express {what}. Write JSON instead.")
