@@ -511,3 +511,10 @@ def test_result_that_is_no_measurement_leaves_the_others():
         circuit = cirq_zxz.from_qasm(f"OPENQASM 3; qubit[1] q; h q[0];\n{pragmas}")
     assert not cirq.Simulator().run(circuit, repetitions=9).data.to_numpy().any()
     assert circuit.has_measurements()
+
+
+@pytest.mark.parametrize("operator", ["false &&", "true ||"])
+def test_call_that_may_be_skipped_is_refused(operator):
+    text = f"qubit q; def f(qubit a) -> bool {{ x a; return true; }} if ({operator} f(q)) z q;"
+    with pytest.raises(ValueError, match="two if statements"):
+        cirq_zxz.from_qasm(text)

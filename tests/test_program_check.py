@@ -11,7 +11,7 @@ from cirq_zxz import compile_circuit
 from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._core.circuit.op import MatrixOp, cnot
 from cirq_zxz._core.program import pipeline
-from tests.oracle import compiled, implemented
+from tests.oracle import compiled, implemented, samples
 
 PROGRAM = clifford_t(5, 30)
 
@@ -81,3 +81,11 @@ def test_program_that_measures_in_its_course_is_checked(monkeypatch):
     feedback = [cirq.reset(q[0]), cirq.H(q[1]).with_classical_controls("m")]
     with pytest.warns(UserWarning, match="failed its check"):
         compile_circuit(cirq.Circuit(PROGRAM, cirq.measure(*q, key="m"), feedback), effort="fast")
+
+
+@pytest.mark.parametrize("angle", [-1, -0.9473218])
+def test_reset_of_any_state_passes_the_check(angle):
+    a = cirq.q(0)
+    program = [cirq.reset(a), cirq.X(a), cirq.H(a), cirq.rz(angle)(a), cirq.reset(a)]
+    circuit = compile_circuit(cirq.Circuit(program, cirq.measure(a, key="m"))).circuit
+    assert samples(circuit) == {"m": [[[0]]] * 3}

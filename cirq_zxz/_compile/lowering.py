@@ -362,13 +362,14 @@ class Lowering:
             raise self._unsupported(op, self._ancilla_remedy(op) or remedy) from error
 
     def _ancilla_remedy(self, op: cirq.Operation) -> str | None:
-        needed = ancillas_needed(Allocator(self.target.takes).expanded(op), op.qubits)
-        if not needed:
+        parts = Allocator(self.target.takes).expanded(op)
+        if not (needed := ancillas_needed(parts, op.qubits)):
             return None
+        caveat = ". Under a control it also needs an inverse that does not measure"
         return (
             f"It needs {needed} clean ancilla{'s' * (needed > 1)}: pass ancillas={needed} to "
             "compile_circuit, on a target with room for them"
-        )
+        ) + caveat * any(map(cirq.is_measurement, parts))
 
     def _unsupported(self, op: cirq.Operation, remedy: str) -> UnsupportedOperationError:
         return UnsupportedOperationError(

@@ -25,8 +25,9 @@ from cirq_zxz._input.constants import NO_VALUES
 # With the ancillas that gates ask for.
 _MAX_QUBITS = 16
 _IDLE = Barrier, cirq.WaitGate, cirq.IdentityGate
-# A reset has no outcome to share, so it adds its two branches. A phase keeps them from cancelling.
-_RESET = np.array([[1, np.exp(1j)], [0, 0]])
+# A reset has no outcome to share, so it adds its two branches, with a phase that no program is
+# likely to have. Where they still leave less than the least norm, rounding would swamp the state.
+_RESET, _LEAST_NORM = np.array([[1, np.exp(0.9473218j)], [0, 0]]), 0.02
 _IMPOSSIBLE = 1e-12  # An outcome that is less likely is rounding noise.
 
 
@@ -176,6 +177,8 @@ class Simulator:
     def _collapse(self, matrix: Array, qubit: cirq.Qid, key: cirq.MeasurementKey | None) -> None:
         state = self._times(matrix, [qubit])
         norm = max(float(np.linalg.norm(state)), _IMPOSSIBLE)
+        if key is None and norm < _LEAST_NORM:
+            raise NotSimulableError
         self.state = state / norm
         self.log_norms[key] += math.log(norm)
 

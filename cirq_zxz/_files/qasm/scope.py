@@ -132,6 +132,9 @@ class Scope:
         if not isinstance(expression, Formula):
             return self._returned(expression) if isinstance(expression, Invocation) else expression
         name = expression.operator
+        if name in ("&&", "||") and _has_call(expression.arguments[1]):
+            # Whether it runs depends on the left side, which may be a measured bit.
+            raise not_taken(f"a call or a measurement after {name}", "Use two if statements")
         is_angle = is_angle and name not in _ON_INTEGERS
         arguments = tuple([self.value(one, is_angle=is_angle) for one in expression.arguments])
         if name == "/" and all(isinstance(one, int) for one in arguments) and arguments[1]:
@@ -269,3 +272,9 @@ def _result(name: str, arguments: tuple[Any, ...]) -> Any:
 
 def _inclusive(start: int, step: int, end: int) -> range:
     return range(start, end + (1 if step > 0 else -1), step)
+
+
+def _has_call(expression: Expression) -> bool:
+    if isinstance(expression, Formula):
+        return any(map(_has_call, expression.arguments))
+    return isinstance(expression, Invocation)
