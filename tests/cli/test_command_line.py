@@ -7,7 +7,6 @@ import re
 import subprocess
 import sys
 import tracemalloc
-from pathlib import Path
 
 import cirq
 import numpy as np
@@ -20,9 +19,10 @@ import cirq_zxz
 from benchmarks.matrices import haar
 from cirq_zxz import synthesize
 from cirq_zxz._cli.main import main
+from tests import DATA
 from tests.oracle import samples
 
-EXPORTS = Path(__file__).parent / "data" / "exports"
+EXPORTS = DATA / "exports"
 EXPORTED = np.fft.fft(np.eye(4)) / 2 * np.exp(0.3j)  # What Octave 7.3 and R 4.2 wrote there.
 U = haar(2)
 LABELS = ["00", "01", "10", "11"]

@@ -2,7 +2,6 @@
 
 import copy
 import pickle
-from pathlib import Path
 
 import cirq
 import numpy as np
@@ -14,6 +13,7 @@ import cirq_zxz
 from benchmarks.matrices import haar
 from benchmarks.measure import two_qubit_count
 from cirq_zxz import MultiplexorGate, ZXZGate
+from tests import DATA
 from tests.oracle import PROMISE, error_of
 
 RESOLVERS = [cirq_zxz.json_resolver, *cirq.DEFAULT_RESOLVERS]
@@ -50,7 +50,7 @@ def test_copies_are_equal_and_decompose_alike(gate):
 
 
 def test_pinned_json_opens():
-    circuit = cirq.read_json(Path(__file__).parent / "data" / "gates.json", resolvers=RESOLVERS)
+    circuit = cirq.read_json(DATA / "gates.json", resolvers=RESOLVERS)
     a, b = cirq.LineQubit.range(2)
     assert circuit == cirq.Circuit(
         ZXZGate([[0, 1j], [1, 0]], optimize=False, name="U").on(a),
@@ -60,7 +60,7 @@ def test_pinned_json_opens():
 
 
 def test_pinned_json_with_an_effort_opens():
-    gate = cirq.read_json(Path(__file__).parent / "data" / "effort.json", resolvers=RESOLVERS)
+    gate = cirq.read_json(DATA / "effort.json", resolvers=RESOLVERS)
     assert gate == ZXZGate([[0, 1j], [1, 0]], effort="best")
 
 
@@ -187,6 +187,6 @@ def test_synthesis_is_lazy_and_done_once(monkeypatch):
 
 
 def test_pinned_json_with_a_barrier_opens():
-    circuit = cirq.read_json(Path(__file__).parent / "data" / "barrier.json", resolvers=RESOLVERS)
+    circuit = cirq.read_json(DATA / "barrier.json", resolvers=RESOLVERS)
     assert circuit == cirq_zxz.from_qasm("qreg q[2]; cz q[0], q[1]; barrier q; cz q[0], q[1];")
     assert cirq_zxz.compile_circuit(circuit).two_qubit_count == 2

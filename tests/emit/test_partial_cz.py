@@ -1,7 +1,5 @@
 """Targets that take any power of CZ."""
 
-from pathlib import Path
-
 import cirq
 import cirq_google
 import numpy as np
@@ -14,11 +12,12 @@ from benchmarks.measure import error_up_to_phase
 from benchmarks.programs import qaoa
 from cirq_zxz import compile_circuit, prepare_state, synthesize
 from cirq_zxz._cli.main import main
+from tests import DATA
 from tests.oracle import PROMISE, checked, columns_of, compiled, device_file, implemented
-from tests.test_google import TODAY, WILLOW, config_of, shipped
+from tests.targets.test_google import TODAY, WILLOW, config_of, shipped
 
 PARTIAL = cirq.CZTargetGateset(allow_partial_czs=True)
-PINNED = Path(__file__).parent / "data" / "device_partial_cz.toml"
+PINNED = DATA / "device_partial_cz.toml"
 a, b, c = cirq.LineQubit.range(3)
 s, t = sympy.symbols("s t")
 

@@ -1,15 +1,14 @@
 """Users' own device files."""
 
-from pathlib import Path
-
 import cirq
 import pytest
 
 from benchmarks.matrices import haar
 from cirq_zxz import compile_circuit, synthesize
+from tests import DATA
 from tests.oracle import checked, device_file, samples
 
-PINNED = Path(__file__).parent / "data" / "device.toml"
+PINNED = DATA / "device.toml"
 
 
 def test_pinned_file_opens_whole():

@@ -1,7 +1,5 @@
 """Machines whose only one-qubit gate is PhasedX, as IQM's are."""
 
-from pathlib import Path
-
 import cirq
 import networkx as nx
 import numpy as np
@@ -12,6 +10,7 @@ from hypothesis import strategies as st
 
 from benchmarks.matrices import haar, nudged, structured
 from cirq_zxz import compile_circuit
+from tests import DATA
 from tests.oracle import PROMISE, checked, device_file, implemented, samples, seeds
 
 a, b, c = cirq.LineQubit.range(3)
@@ -83,9 +82,7 @@ def test_every_entangler_with_numbers_and_symbols(tmp_path, entangler, most):
     assert np.linalg.norm(made * overlap / abs(overlap) - wanted.unitary(), 2) <= PROMISE
 
 
-@pytest.mark.parametrize(
-    "target", [Star(), Star.gates, Path(__file__).parent / "data" / "device_prx.toml"], ids=range(3)
-)
+@pytest.mark.parametrize("target", [Star(), Star.gates, DATA / "device_prx.toml"], ids=range(3))
 def test_program_with_measurements(target):
     program = cirq.Circuit(
         [cirq.H(a), cirq.S(a), cirq.measure(b, key="first"), cirq.S(a), cirq.H(a)],

@@ -22,6 +22,7 @@ from qiskit.quantum_info import Operator, Statevector
 
 import cirq_zxz
 from cirq_zxz._cli.main import main
+from tests import DATA
 from tests.oracle import samples
 
 V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
@@ -254,7 +255,7 @@ def test_gates_of_braket_and_pytket(call):
 @pytest.mark.parametrize("name", ["braket", "pytket"])
 def test_files_of_other_writers(name):
     """Each SDK wrote H, CNOT, a ZZ rotation by 0.3 and an X rotation by 0.5."""
-    text = (Path(__file__).parent / "data" / "programs" / f"{name}.qasm").read_text()
+    text = (DATA / "programs" / f"{name}.qasm").read_text()
     circuit = qiskit.QuantumCircuit(2)
     circuit.h(0)
     circuit.cx(0, 1)
