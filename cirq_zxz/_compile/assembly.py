@@ -6,14 +6,13 @@ from collections.abc import Hashable
 import attrs
 import cirq
 
-from cirq_zxz._compile.opaque import Conditional, Kept
+from cirq_zxz._compile.kept import is_barrier
 from cirq_zxz._compile.symbols.gates import with_native_symbols
-from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, is_single
+from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Op, Subcircuit, is_single
 from cirq_zxz._core.program.blocks import block_ops
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
-from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
@@ -51,7 +50,7 @@ class Assembler:
             self.kept.extend(parts if isinstance(op.op, Kept | Conditional) else ())
             return parts
         assert isinstance(op, Kept)
-        if isinstance(op.operation.gate, Barrier):
+        if is_barrier(op):
             return []
         places = zip(op.operation.qubits, (self.patch.qubits[w] for w in op.wires), strict=False)
         self.kept.append(op.operation.transform_qubits(dict(places)))

@@ -19,16 +19,16 @@ from cirq_zxz._compile.measurements import (
     split_off_final_measurements,
     with_record,
 )
-from cirq_zxz._compile.opaque import Conditional, Kept
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.simulator import NotSimulableError
 from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._compile.symbols.gates import takes_symbolic_cz
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation
+from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Op, Preparation
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.pauli.ladder import with_ladders
 from cirq_zxz._core.program import pipeline
 from cirq_zxz._core.program.cliffords import are_cliffords
 from cirq_zxz._core.program.passes import run
@@ -144,6 +144,7 @@ class Compiler:
                 f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
                 "another target if they matter."
             )
+        ops = with_ladders(ops)
         phase = math.prod(
             op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)
         )

@@ -8,23 +8,31 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 import attrs
 import cirq
 import numpy as np
+import sympy
 
 from cirq_zxz._compile.allocation import Allocator, ancillas_needed
 from cirq_zxz._compile.comparison import is_cheaper
 from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
+from cirq_zxz._compile.kept import kept
 from cirq_zxz._compile.matrices import axes_of, is_plain_power, matrix_of, paulis_of, quick_matrix
 from cirq_zxz._compile.measurements import turned
-from cirq_zxz._compile.opaque import Conditional, Kept
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, SymbolicRotation, inverted
+from cirq_zxz._core.circuit.op import (
+    Conditional,
+    Kept,
+    MatrixOp,
+    Op,
+    PauliRotation,
+    Preparation,
+    inverted,
+)
 from cirq_zxz._core.linalg.paulis import PAULIS, X, basis_of
 from cirq_zxz._core.linalg.stacks import Array, frobenius
-from cirq_zxz._core.pauli.form import rotation_op
-from cirq_zxz._core.pauli.ladder import ladder
+from cirq_zxz._core.pauli.ladder import ladder, with_ladders
 from cirq_zxz._core.program.mapping import routed_in_place
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
@@ -116,7 +124,7 @@ class Lowering:
                 hardware = self.pinning.chip.hardware.restricted(
                     [spots[q] for q in operation.qubits]
                 )
-                parts = routed_in_place(parts, hardware, self.settings)
+                parts = routed_in_place(with_ladders(parts), hardware, self.settings)
             reach = places + spare
             parts = [op.on(reach) for op in parts]
             for op in parts:
@@ -137,7 +145,7 @@ class Lowering:
                         f"{self.target.name} has no reset, so it cannot prepare a state on qubits "
                         "that have been used. Prepare it first, or choose another target."
                     )
-                result += [Kept.of(reset).at((wire,)) for wire in wires]
+                result += [kept(reset).at((wire,)) for wire in wires]
             used.update(wire for wire in op.wires if wire in own)
             result.append(op)
         return result
@@ -161,7 +169,7 @@ class Lowering:
         if op.tags and is_ignored(op, self.tags_to_ignore):
             if not self.pinning.in_place and not self._takes_ignored(op):
                 raise self._unsupported(op, "Remove its tag, so that it is compiled")
-            return [Kept.of(op)]
+            return [kept(op)]
         if op.tags and self.pinning.in_place and cirq.is_measurement(op.gate):
             return [
                 self._with_tags(part, op.tags) for part in self._cached(op.untagged, may_borrow)
@@ -175,7 +183,7 @@ class Lowering:
             op = with_constants_evaluated(op)
         gate = op.gate
         if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self.target.takes(op)):
-            return [Kept.of(op)]
+            return [kept(op)]
         if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
             if isinstance(gate, cirq.WaitGate):
                 self.dropped.add("wait")
@@ -194,7 +202,7 @@ class Lowering:
             if parts := symbolic_parts(op, self.target) if op.qubits else ([], []):
                 return self._lower(parts[0], op.qubits) + parts[1]
         elif self.target.takes(op):
-            return [Kept.of(op)]
+            return [kept(op)]
         if isinstance(gate, cirq.MeasurementGate | cirq.PauliMeasurementGate):
             return self._measurement(op)
         if isinstance(gate, cirq.StatePreparationChannel) and not self.pinning.in_place:
@@ -205,7 +213,7 @@ class Lowering:
     def _annotation(self, op: cirq.Operation) -> list[Op]:
         """An operation without qubits, such as one of Stim's detectors."""
         if not self.target.measures_once and (self.target.chip is None or self.target.takes(op)):
-            return [Kept.of(op)]
+            return [kept(op)]
         self.dropped.add(type(op.gate or op).__name__)
         return []
 
@@ -232,7 +240,7 @@ class Lowering:
     def _takes_ignored(self, op: cirq.Operation) -> bool:
         if self.target.chip is None:
             return True
-        return (len(op.qubits) <= 2 or not Kept.of(op).needs_coupling) and self.target.takes(op)
+        return (len(op.qubits) <= 2 or not kept(op).needs_coupling) and self.target.takes(op)
 
     def _conditional(self, op: cirq.ClassicallyControlledOperation) -> list[Op]:
         conditions = tuple(sorted(op.classical_controls, key=str))
@@ -245,7 +253,7 @@ class Lowering:
             part for part in self._cached(op.without_classical_controls(), False) if part.wires
         ]
         wires = range(len(op.qubits))
-        inner = self._with_resets(inner, set(wires), wires)
+        inner = self._with_resets(with_ladders(inner), set(wires), wires)
         if not self._stays_on_own_couplings:
             inner = with_toffolis_expanded(inner, len(wires))
         return [
@@ -260,32 +268,24 @@ class Lowering:
             raise self._unsupported(op, "Give the loop a fixed number of repetitions")
         whole = with_body_compiled(op, self.compile_body)
         places = [*map(op.qubits.index, whole.qubits)]
-        return [attrs.evolve(Kept.of(whole), needs_coupling=False).on(places)]
+        return [attrs.evolve(kept(whole), needs_coupling=False).on(places)]
 
     def _phasor(self, op: cirq.Operation, controlled: Controlled, may_borrow: bool) -> list[Op]:
-        """Only the rotation between the ladders needs the controls."""
-        gate, last = controlled.gate, len(op.qubits) - 1
+        gate, wires = controlled.gate, tuple(range(len(op.qubits)))
         assert isinstance(gate, cirq.PauliStringPhasorGate)
-        string = dict(enumerate(paulis_of(gate), controlled.num_controls))
-        enter, gathered = ladder(string, itertools.pairwise(string))
-        pauli, leave = gathered[last], inverted(enter)
-        plus, minus = gate.exponent_pos, gate.exponent_neg
+        paulis, plus, minus = tuple(paulis_of(gate)), gate.exponent_pos, gate.exponent_neg
         if controlled.num_controls:
-            middle = controlled.applying(
-                cirq.DiagonalGate([np.pi * plus, np.pi * minus])(op.qubits[-1]), op
-            )
-            frame = [MatrixOp((last,), basis_of(PAULIS[pauli]))]
-            return [
-                *enter,
-                *inverted(frame),
-                *self._lower([middle], op.qubits, may_borrow),
-                *frame,
-                *leave,
-            ]
+            # Only the rotation between the ladders needs the controls.
+            string = dict(enumerate(paulis, controlled.num_controls))
+            enter, gathered = ladder(string, itertools.pairwise(string))
+            enter += inverted([MatrixOp(wires[-1:], basis_of(PAULIS[gathered[wires[-1]]]))])
+            phases = cirq.DiagonalGate([np.pi * plus, np.pi * minus]).on(op.qubits[-1])
+            middle = self._lower([controlled.applying(phases, op)], op.qubits, may_borrow)
+            return [*enter, *middle, *inverted(enter)]
         if cirq.is_parameterized(gate):
-            return [*enter, SymbolicRotation((last,), pauli, minus - plus), *leave]
+            return [PauliRotation(wires, paulis, sympy.sympify(minus - plus))]
         phase = MatrixOp((), np.array([[1j ** float(plus + minus)]]))
-        return [*enter, rotation_op(last, last, pauli, 0, 2 * float(minus - plus)), *leave, phase]
+        return [PauliRotation(wires, paulis, float(minus - plus)), phase]
 
     def _measurement(self, op: cirq.Operation) -> list[Op]:
         """Turns the qubits so that a plain measurement does, and back unless that is the end."""
@@ -325,8 +325,11 @@ class Lowering:
                 f"Cannot compile {_name(op)}: it has no decomposition, and is on {n} qubits, where "
                 f"the limit for a matrix is {MAX_QUBITS}. Split it into smaller gates."
             ) from error
+        if not is_compared:
+            return own
+        own = with_ladders(own)
         gates = [part for part in own if isinstance(part, MatrixOp)]
-        if not is_compared or len(gates) < len(own):
+        if len(gates) < len(own):
             return own
         whole = self._whole(op)
         return own if is_cheaper(gates, whole, self.settings, self.pinning.is_on_graph) else [whole]
@@ -354,7 +357,7 @@ class Lowering:
         if parts is None or any(set(part.qubits) - set(op.qubits) for part in parts):
             is_noise = isinstance(op.gate, cirq.RandomGateChannel)
             if self.pinning.in_place and (is_noise or not (is_symbolic or has_unitary(op))):
-                return [Kept.of(op)]
+                return [kept(op)]
             raise self._unsupported(op, self._ancilla_remedy(op) or remedy)
         try:
             return self._lower(parts, op.qubits, may_borrow)

@@ -6,10 +6,9 @@ from collections.abc import Collection, Hashable
 import attrs
 import cirq
 
-from cirq_zxz._compile.opaque import Conditional, Kept, gate_of
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._compile.kept import is_barrier
+from cirq_zxz._core.circuit.op import Conditional, Kept, Measure, Op
 from cirq_zxz._emit.record import is_unknown
-from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._input.circuits import is_ignored
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target
@@ -68,14 +67,16 @@ def split_off_final_measurements(
     body: list[Op] = []
     final: list[Op] = []
     busy: set[object] = set()
+    if Measure not in map(type, ops):
+        return ops, final
     for op in reversed(ops):
         needs = *op.wires, *op.keys
-        may_move = isinstance(op, Kept) and not is_ignored(op.operation, staying_tags)
-        if may_move and isinstance(gate_of(op), cirq.MeasurementGate) and busy.isdisjoint(needs):
+        may_move = isinstance(op, Measure) and not is_ignored(op.operation, staying_tags)
+        if may_move and busy.isdisjoint(needs):
             final.append(op)
         else:
             body.append(op)
-            busy.update(() if isinstance(gate_of(op), Barrier) else needs)
+            busy.update(() if is_barrier(op) else needs)
     return body[::-1], final[::-1]
 
 

@@ -7,14 +7,14 @@ import numpy as np
 import sympy
 
 from cirq_zxz._compile.controls import Controlled
+from cirq_zxz._compile.kept import kept
 from cirq_zxz._compile.matrices import MAX_CHECKED_QUBITS
-from cirq_zxz._compile.opaque import Kept
 from cirq_zxz._compile.symbols.diagonal import eigenbasis_ops
 from cirq_zxz._compile.symbols.generators import Linear, linear_form
 from cirq_zxz._compile.symbols.pairs import two_wire_ops
 from cirq_zxz._compile.symbols.turns import one_wire_ops, pauli_parts
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicCZ, SymbolicRotation, inverted
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, inverted
 from cirq_zxz._core.linalg.paulis import XYZ, basis_of
 from cirq_zxz._core.linalg.stacks import qubit_count
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -32,7 +32,7 @@ def symbolic_parts(
     if op.gate is None or target.one_qubit_gates == "gpi":
         return None
     if isinstance(op.gate, cirq.PhasedXZGate) and target.one_qubit_gates == "phased_xz":
-        return [], [Kept.of(op)]
+        return [], [kept(op)]
     states, gate = controlled = Controlled.of(op.gate)
     controls, own = op.qubits[: controlled.num_controls], op.qubits[controlled.num_controls :]
     if not 0 < len(own) <= MAX_CHECKED_QUBITS:
@@ -60,7 +60,7 @@ def _ops(form: Linear, states: list[tuple[int, ...]], entangler: Entangler) -> l
 
 def with_native_symbols(ops: list[Op], target: Target) -> list[Op]:
     """The ops, with each rotation that holds symbols in the target's own gates."""
-    if {SymbolicRotation, SymbolicCZ}.isdisjoint(map(type, ops)):
+    if {PauliRotation, SymbolicCZ}.isdisjoint(map(type, ops)):
         return ops
     return [part for op in ops for part in _native(op, target)]
 
@@ -77,13 +77,13 @@ def _cz(exponent: Any) -> cirq.Operation:
 
 def _native(op: Op, target: Target) -> list[Op]:
     if type(op) is SymbolicCZ:
-        return [Kept.of(with_constants_evaluated(_cz(op.exponent))).at(op.wires)]
-    return _native_rotation(op, target) if type(op) is SymbolicRotation else [op]
+        return [kept(with_constants_evaluated(_cz(op.exponent))).at(op.wires)]
+    return _native_rotation(op, target) if type(op) is PauliRotation else [op]
 
 
-def _native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:
+def _native_rotation(op: PauliRotation, target: Target) -> list[Op]:
     """In the target's own one-qubit gate."""
-    family, axis, exponent = target.one_qubit_gates, (0, 0, 2, 1)[op.pauli], op.exponent
+    family, axis, exponent = target.one_qubit_gates, (0, 0, 2, 1)[op.paulis[0]], op.exponent
     gate: cirq.Gate = POWER_GATES[axis](exponent=exponent)
     frame = []
     if family == "phased_xz":
@@ -98,4 +98,4 @@ def _native_rotation(op: SymbolicRotation, target: Target) -> list[Op]:
         frame = [MatrixOp(op.wires, basis_of(XYZ[0]).conj().T)]
     elif axis < 2 and family in ("phased_x", "prx"):
         gate = cirq.PhasedXPowGate(phase_exponent=axis / 2, exponent=exponent)
-    return [*inverted(frame), Kept.of(gate.on(cirq.LineQubit(0))).at(op.wires), *frame]
+    return [*inverted(frame), kept(gate.on(cirq.LineQubit(0))).at(op.wires), *frame]

@@ -6,7 +6,7 @@ import numpy as np
 
 from cirq_zxz._compile.symbols.generators import Linear
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation
 from cirq_zxz._core.linalg.paulis import X_AXIS, XYZ, Y_AXIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, dagger
 
@@ -14,7 +14,7 @@ from cirq_zxz._core.linalg.stacks import Array, dagger
 def turn_by(wire: int, axis: int, angle: Any) -> list[Op]:
     """exp(i·angle·σ), from the angle over π and the place of σ in X, Y, Z."""
     pauli = (X_AXIS, Y_AXIS, Z_AXIS)[axis]
-    return [SymbolicRotation((wire,), pauli, -2 * angle)] if angle != 0 else []
+    return [PauliRotation((wire,), (pauli,), -2 * angle)] if angle != 0 else []
 
 
 def pauli_parts(generators: Array, paulis: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, is_pair, is_single
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, is_pair, is_single
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, polished
 
@@ -57,14 +57,14 @@ def symbolic_runs(ops: Sequence[Op]) -> Iterator[tuple[list[Op], list[Op]]]:
             for own in run[0].wires:
                 del runs[own]
             end = 1 + max(row for row, op in enumerate(run) if is_pair(op))
-            if SymbolicRotation in map(type, run[:end]):
+            if PauliRotation in map(type, run[:end]):
                 yield run[:end], run[end:]
             else:
                 yield from (([op], []) for op in run)
 
     for op in ops:
         run = runs.get(op.wires[0]) if op.wires else None
-        may_join = is_pair(op) or is_single(op) or isinstance(op, SymbolicRotation)
+        may_join = is_pair(op) or is_single(op) or isinstance(op, PauliRotation)
         if run and may_join and runs.get(op.wires[-1]) is run:
             run.append(op)
             continue
@@ -87,8 +87,8 @@ def factored(run: Sequence[Op]) -> tuple[list[tuple[Array, Any]], Array]:
     rotations, fixed = [], np.eye(2 ** len(wires), dtype=complex)
     for op in run:
         sides = [*map(wires.index, op.wires)]
-        if isinstance(op, SymbolicRotation):
-            generator = dagger(fixed) @ apply_gate(PAULIS[op.pauli], sides, fixed)
+        if isinstance(op, PauliRotation):
+            generator = dagger(fixed) @ apply_gate(PAULIS[op.paulis[0]], sides, fixed)
             rotations.append((generator, op.exponent))
         else:
             assert isinstance(op, MatrixOp)

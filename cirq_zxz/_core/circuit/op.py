@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Hashable, Sequence
 from typing import Any, Self, TypeGuard
 
@@ -27,8 +28,8 @@ class Op:
     def axes(self) -> tuple[int, ...]:
         """For each wire a Pauli that it commutes with, or 0. An empty tuple means 0 on all.
 
-        The one rule of order: two ops may pass each other if they have the same axis on each wire
-        that they share, and share no key.
+        Two ops may pass each other if they have the same axis on each wire that they share, and
+        share no key. `DependencyGraph` rests on that rule.
         """
         return ()
 
@@ -84,15 +85,27 @@ class Toffoli(MatrixOp):
 
 
 @attrs.define(eq=False, slots=False)
-class SymbolicRotation(Op):
-    """A power of one Pauli on one wire, up to its phase. The exponent is a SymPy expression."""
+class PauliRotation(Op):
+    """exp(-iπ·exponent·P/2), for the string P that has one of `paulis` on each wire.
 
-    pauli: int
+    The exponent is a SymPy expression or a number. Floats hold multiples of 1/4 exactly, so a T
+    gate stays one. After `expand_rotations`, only those with symbols are left, each on one wire.
+    """
+
+    paulis: tuple[int, ...]
     exponent: Any
 
     @property
     def axes(self) -> tuple[int, ...]:
-        return (self.pauli,)
+        return self.paulis
+
+    @property
+    def meetings(self) -> list[tuple[int, ...]]:
+        return [*itertools.pairwise(self.wires)]
+
+    @property
+    def is_symbolic(self) -> bool:
+        return not isinstance(self.exponent, int | float)
 
 
 @attrs.define(eq=False, slots=False)
@@ -128,6 +141,61 @@ class Subcircuit(Op):
     def meetings(self) -> list[tuple[int, ...]]:
         pairs = np.unique(self.gates.pairs, axis=0).tolist()
         return [(self.wires[a], self.wires[b]) for a, b in pairs]
+
+
+@attrs.define(eq=False, slots=False)
+class Kept(Op):
+    """An operation of the user's that reaches the circuit as it is, such as a wait or noise."""
+
+    operation: Any  # Cirq's object, which no pass looks into.
+    touched_keys: frozenset[Hashable] = frozenset()
+    needs_coupling: bool = False
+    known_unital: bool = False
+
+    @property
+    def keys(self) -> frozenset[Hashable]:
+        return self.touched_keys
+
+    @property
+    def meetings(self) -> list[tuple[int, ...]]:
+        return super().meetings if self.needs_coupling else []
+
+    @property
+    def is_unital(self) -> bool:
+        return self.known_unital
+
+
+@attrs.define(eq=False, slots=False)
+class Measure(Kept):
+    """Reads its wires in the Z basis. On an ion trap it may span more, which nothing may follow."""
+
+    known_unital: bool = True
+
+
+@attrs.define(eq=False, slots=False)
+class Reset(Kept):
+    """Takes its wire to |0>."""
+
+
+@attrs.define(eq=False, slots=False)
+class Conditional(Op):
+    """An op under classical controls."""
+
+    op: Op  # On wires from 0.
+    conditions: tuple[Any, ...]  # Cirq's objects.
+    read_keys: frozenset[Hashable]
+
+    @property
+    def keys(self) -> frozenset[Hashable]:
+        return self.read_keys | self.op.keys
+
+    @property
+    def meetings(self) -> list[tuple[int, ...]]:
+        return self.op.at(self.wires).meetings
+
+    @property
+    def is_unital(self) -> bool:
+        return False
 
 
 def is_single(op: Op) -> TypeGuard[MatrixOp]:

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 
 from cirq_zxz._core.accuracy import require_accuracy
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicRotation, is_pair, is_single
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, is_pair, is_single
 from cirq_zxz._core.linalg.entries import IDENTITY, Entries, entries_of, product
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger
@@ -70,7 +70,7 @@ class PauliForm:
             if kind != WALL:
                 ops += [rotation_op(wires[a], wires[b], p, q, turns)] if turns else []
                 if kind == SYMBOL and (exponent := self._exponents[tag]) != 0:
-                    ops.append(SymbolicRotation((wires[a],), p, exponent * int(signs[index])))
+                    ops.append(PauliRotation((wires[a],), (p,), exponent * int(signs[index])))
             elif op := self._others.get(tag):
                 # The wall's rows tell which one-qubit Cliffords give it the frame that it had.
                 own = range(index, index + 2 * len(op.wires), 2)
@@ -197,10 +197,10 @@ class _Writer:
 
     def add_other(self, op: Op) -> None:
         for wire in op.wires:
-            self._flush(wire, op.pauli if isinstance(op, SymbolicRotation) else Z_AXIS)
-        if isinstance(op, SymbolicRotation):
+            self._flush(wire, op.paulis[0] if isinstance(op, PauliRotation) else Z_AXIS)
+        if isinstance(op, PauliRotation):
             self.exponents[len(self.turns)] = op.exponent
-            self._write(op.wires[0], op.wires[0], op.pauli, 0, 0, SYMBOL)
+            self._write(op.wires[0], op.wires[0], op.paulis[0], 0, 0, SYMBOL)
             return
         self.others[len(self.turns)] = op
         for wire, pauli in itertools.product(op.wires, (X_AXIS, Z_AXIS)):

@@ -1,8 +1,9 @@
 """Ladders: gates that gather one Pauli string on a single wire."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 
-from cirq_zxz._core.circuit.op import MatrixOp
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, inverted
 from cirq_zxz._core.linalg.paulis import NEXT_AXIS, X_AXIS, Z_AXIS
 from cirq_zxz._core.pauli.form import rotation_op
 
@@ -30,3 +31,19 @@ def ladder(
         turn(source, end)
         del paulis[source]
     return ops, paulis
+
+
+def with_ladders(ops: list[Op]) -> list[Op]:
+    """Each `PauliRotation` as a rotation of its last wire, between a ladder and its inverse."""
+    if PauliRotation not in map(type, ops):
+        return ops
+    return [part for op in ops for part in (_laddered(op) if type(op) is PauliRotation else [op])]
+
+
+def _laddered(op: PauliRotation) -> list[Op]:
+    string, last = dict(zip(op.wires, op.paulis, strict=True)), op.wires[-1]
+    enter, gathered = ladder(string, itertools.pairwise(op.wires))
+    middle: Op = PauliRotation((last,), (gathered[last],), op.exponent)
+    if not op.is_symbolic:
+        middle = rotation_op(last, last, gathered[last], 0, 2 * op.exponent)
+    return [*enter, middle, *inverted(enter)]

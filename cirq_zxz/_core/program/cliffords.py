@@ -6,7 +6,7 @@ angles. So it gets no block of such a program, and its circuits for windows are 
 
 from collections.abc import Sequence
 
-from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, SymbolicRotation, applied, ops_of
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, Preparation, applied, ops_of
 from cirq_zxz._core.linalg.stacks import Array, local_factors
 from cirq_zxz._core.structure.clifford import disentangler, is_clifford
 
@@ -15,7 +15,7 @@ def are_cliffords(ops: Sequence[Op]) -> bool:
     """Whether all the gates among them are. Measurements and the like do not count."""
     seen: set[bytes] = set()
     for op in ops:
-        if isinstance(op, SymbolicRotation | Preparation):
+        if isinstance(op, PauliRotation | Preparation):
             return False
         if isinstance(op, MatrixOp) and (entries := op.matrix.tobytes()) not in seen:
             if not is_clifford(op.matrix):

@@ -11,7 +11,7 @@ import sympy
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicCZ, SymbolicRotation, inverted
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, inverted
 from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.linalg.paulis import PAULIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, kron
@@ -24,7 +24,7 @@ from cirq_zxz._core.two_qubit.native import native_count
 
 def symbolic_czs(program: Program, settings: Settings) -> Program | None:
     """Each run of ops on one pair of wires is rewritten where that takes fewer gates."""
-    if not settings.takes_symbolic_cz or SymbolicRotation not in map(type, program.ops):
+    if not settings.takes_symbolic_cz or PauliRotation not in map(type, program.ops):
         return None
     # With the one-qubit Cliffords moved out first, gates about one axis get the same basis.
     runs = symbolic_runs(simplify(program, settings).ops)
@@ -51,7 +51,7 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
     def release(side: int) -> None:
         axis, terms = waiting.pop(side)
         if (exponent := sympy.Add(*terms)) != 0:
-            ops.extend(_in_bases({side: axis}, SymbolicRotation((side,), Z_AXIS, exponent)))
+            ops.extend(_in_bases({side: axis}, PauliRotation((side,), (Z_AXIS,), exponent)))
 
     for generator, power in rotations:
         if not (found := _factors(generator)):

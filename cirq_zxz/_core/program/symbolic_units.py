@@ -4,7 +4,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
-from cirq_zxz._core.circuit.op import MatrixOp, Op, SymbolicCZ, SymbolicRotation, is_single
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, is_single
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.pairs import PRODUCTS
@@ -21,7 +21,7 @@ def scheduled_units(
 ) -> tuple[list[Op], Array, list[list[Op]]]:
     """The ops that are to be ordered, the layers of each, and the ops that each stands for."""
     ops = program.ops
-    if {SymbolicRotation, SymbolicCZ}.isdisjoint(map(type, ops)):
+    if {PauliRotation, SymbolicCZ}.isdisjoint(map(type, ops)):
         return ops, program.counts(entangler), [[op] for op in ops]
     groups = _groups(ops)
     ops = [_stand_in(group) if len(group) > 1 else group[0] for group in groups]
@@ -36,7 +36,7 @@ def _groups(ops: list[Op]) -> list[list[Op]]:
     for run, tail in symbolic_runs(ops):
         for group in (run, *([op] for op in tail)):
             first = group[0]
-            if not is_single(first) and type(first) is not SymbolicRotation:
+            if not is_single(first) and type(first) is not PauliRotation:
                 groups.append(group)
                 for wire in first.wires:
                     singles.pop(wire, None)
