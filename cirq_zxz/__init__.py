@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cirq_zxz._public import *  # noqa: F403
 
+__version__ = "0.2.0"
+
 __all__ = [  # noqa: F405
     "CompiledCircuit",
     "MultiplexorGate",

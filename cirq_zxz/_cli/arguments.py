@@ -1,11 +1,11 @@
 """The command's arguments. Nothing here imports Cirq or NumPy, so help and usage are instant."""
 
 import argparse
-import importlib.metadata
 import re
 from pathlib import Path
 from typing import NoReturn
 
+from cirq_zxz import __version__
 from cirq_zxz._core import tolerances
 from cirq_zxz._files.formats import FORMATS
 from cirq_zxz._input.options import EFFORTS
@@ -33,13 +33,6 @@ def _budget(text: str) -> float | str:
         return text if text == "device" else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError("write a number such as 1e-3, or device") from None
-
-
-def _version() -> str:
-    try:
-        return importlib.metadata.version("cirq-zxz")
-    except importlib.metadata.PackageNotFoundError:
-        return "(not installed)"
 
 
 def parser() -> argparse.ArgumentParser:
@@ -100,5 +93,5 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--progress", action=argparse.BooleanOptionalAction, help="force the progress bar on or off"
     )
-    add("--version", action="version", version=f"cirq-zxz {_version()}")
+    add("--version", action="version", version=f"cirq-zxz {__version__}")
     return parser

@@ -404,6 +404,12 @@ def test_help_imports_neither_cirq_nor_numpy(pytestconfig, argument):
     assert not re.search(r"\| +(cirq|numpy)$", done.stderr, re.MULTILINE)
 
 
+def test_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"cirq-zxz {cirq_zxz.__version__}\n"
+
+
 def test_summary_and_diagram(capsys):
     assert main(["U.npy", "--target", "willow_pink", "--qubits", "4_5,4_4"]) == 0
     out, err = capsys.readouterr()
