@@ -107,14 +107,26 @@ def check_program(program, **options):
     result, values = compile_circuit(program, **options), {t: 0.37, s: -1.21}
     wanted = cirq.resolve_parameters(program, values).unitary()
     assert error_up_to_phase(implemented(result, values), wanted) <= PROMISE
+    return result
 
 
-@pytest.mark.parametrize("last", [s, 0.2])
-def test_symbol_merges_through_numbers(last):
-    check_program(
+def symbols_by_gate(result):
+    """The names in each gate that has any."""
+    return [names for op in result.circuit.all_operations() if (names := cirq.parameter_names(op))]
+
+
+@pytest.mark.parametrize(("last", "names"), [(s, {"t", "s"}), (0.2, {"t"})])
+def test_symbol_merges_through_numbers(last, names):
+    result = check_program(
         [cirq.Z(a) ** t, cirq.CZ(a, b), cirq.Z(a) ** 0.3, cirq.CZ(a, c), cirq.Z(a) ** last]
     )
-    check_program([cirq.ZZ(a, b) ** t, cirq.CZ(b, c), cirq.ZZ(a, b) ** 0.3, cirq.ZZ(a, b) ** last])
+    assert symbols_by_gate(result) == [names]
+
+    result = check_program(
+        [cirq.ZZ(a, b) ** t, cirq.CZ(b, c), cirq.ZZ(a, b) ** 0.3, cirq.ZZ(a, b) ** last]
+    )
+    assert symbols_by_gate(result) == [names]
+    assert result.two_qubit_count == 3  # Two for the one rotation, and the CZ.
 
 
 @settings(max_examples=60)
