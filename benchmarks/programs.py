@@ -133,3 +133,37 @@ def long_strings(n, seed=0):
 def controlled_x(controls):
     *others, last = cirq.LineQubit.range(controls + 1)
     return cirq.Circuit(cirq.X(last).controlled_by(*others))
+
+
+def swap_network(n, seed=0):
+    """A ZZ rotation on every pair, between neighbours on a line that swap after each."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    pairs = [qubits[i : i + 2] for layer in range(n) for i in range(layer % 2, n - 1, 2)]
+    return cirq.Circuit(
+        [cirq.ZZ(*pair) ** rng.uniform(0.1, 0.4), cirq.SWAP(*pair)] for pair in pairs
+    )
+
+
+def cancelling_blocks(rounds, seed=0):
+    """A random 4-qubit block, a gate with a fifth qubit, and the block's inverse, in each round.
+
+    The inverse that ends one round cancels the block that starts the next.
+    """
+    rng, (*system, probe) = np.random.default_rng(seed), cirq.LineQubit.range(5)
+    block = cirq.MatrixGate(haar(4, rng)).on(*system)
+    return cirq.Circuit(
+        [block, cirq.CZ(system[i % 4], probe) ** rng.uniform(), cirq.H(probe), block**-1]
+        for i in range(rounds)
+    )
+
+
+def symbolic_qaoa(n, layers):
+    """On a ring with a chord from each qubit to the opposite one, with two symbols in a layer."""
+    qubits = cirq.LineQubit.range(n)
+    edges = [(qubits[i], qubits[(i + 1) % n]) for i in range(n)]
+    edges += [(qubits[i], qubits[i + n // 2]) for i in range(n // 2)]
+    angles = zip(sympy.symbols(f"gamma:{layers}"), sympy.symbols(f"beta:{layers}"), strict=True)
+    return cirq.Circuit(
+        [[cirq.ZZ(*edge) ** gamma for edge in edges], cirq.rx(beta).on_each(qubits)]
+        for gamma, beta in angles
+    )
