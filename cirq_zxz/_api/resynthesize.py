@@ -1,12 +1,13 @@
 """The program optimiser as a Cirq transformer."""
 
 import cirq
+from cirq.transformers.transformer_api import NoOpTransformerLogger
 
 from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.request import Request
 from cirq_zxz._compile.compiler import Compiler
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.settings import Log, Settings, debug_log
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import checked_tags
 from cirq_zxz._targets.lookup import TargetLike
@@ -40,7 +41,8 @@ def resynthesize(
         circuit: The circuit, which is not changed.
         context: Operations with one of its `tags_to_ignore` stay as they are, and no gap before,
             between or after them shrinks. With `deep`, a `CircuitOperation` stays one, and its
-            inside is transformed exactly; without, it is unrolled.
+            inside is transformed exactly; without, it is unrolled. Its logger is told what each
+            pass gained and took.
         target, effort, entangler, seed, max_infidelity: As for `compile_circuit`.
 
     Raises:
@@ -51,7 +53,10 @@ def resynthesize(
     check_circuit(circuit, "resynthesize", unrolls=not context.deep)
     request = Request.of(target, entangler, effort, seed, max_infidelity)
     with progress_bar(None) as report:
-        settings = Settings(request.target.entangler.core, request.effort, request.seed, report)
+        log = _log(context.logger)
+        settings = Settings(
+            request.target.entangler.core, request.effort, request.seed, report, log
+        )
         compiler = Compiler(
             request.target,
             settings,
@@ -61,3 +66,16 @@ def resynthesize(
             keeps_subcircuits=context.deep,
         )
         return compiler.compiled(circuit, None, request.budget).circuit.with_tags(*circuit.tags)
+
+
+def _log(logger: cirq.TransformerLogger) -> Log | None:
+    own = debug_log()
+    if isinstance(logger, NoOpTransformerLogger):
+        return own
+
+    def both(message: str) -> None:
+        logger.log(message)
+        if own:
+            own(message)
+
+    return both

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import attrs
 import cirq
@@ -10,22 +11,47 @@ from cirq_zxz._compile.kept import is_barrier
 from cirq_zxz._compile.symbols.gates import with_native_symbols
 from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Op, Subcircuit, is_single
 from cirq_zxz._core.program.blocks import block_ops
+from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
+from cirq_zxz._input.circuits import MAX_OPERATIONS
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
 _Epoch = tuple[list[MatrixOp | Subcircuit], list[Op]]
 
 
+class Assembly(NamedTuple):
+    patch: Chip
+    operations: list[cirq.Operation]
+    readout: list[cirq.Operation]  # The final measurements.
+    phase: complex  # The global phase that the operations lack.
+    kept: list[cirq.Operation]  # Those of them that are the user's own.
+
+
+def assemble(program: Program, chip: Chip, target: Target, settings: Settings) -> Assembly:
+    settings.progress("building the circuit", 0)
+    assembler = _Assembler(
+        program, patch := chip.restricted(program.places or ()), target, settings
+    )
+    operations, phase = assembler.operations(program.ops)
+    readout = assembler.operations([op.on(program.end) for op in program.readout])[0]
+    return Assembly(patch, operations, readout, program.phase * phase, assembler.kept)
+
+
 @attrs.frozen
-class Assembler:
+class _Assembler:
+    program: Program
     patch: Chip
     target: Target
     settings: Settings
-    length: int  # The number of ops that share the tolerance for dropping tiny angles.
-    kept: list[cirq.Operation] = attrs.Factory(list)  # Those that it has passed on as they were.
+    kept: list[cirq.Operation] = attrs.Factory(list)
+
+    @property
+    def length(self) -> int:
+        """The number of ops that share the tolerance for dropping tiny angles."""
+        return MAX_OPERATIONS if self.target.is_loop_body else len(self.program.ops)
 
     def operations(self, ops: list[Op]) -> tuple[list[cirq.Operation], complex]:
         """In time order, with the global phase that they lack."""
@@ -44,7 +70,7 @@ class Assembler:
 
     def _placed(self, op: Op) -> list[cirq.Operation]:
         if isinstance(op, Conditional):
-            inner = block_ops(op.op.at(op.wires), self.patch.hardware.coupling, self.settings)
+            inner = block_ops(op.op.at(op.wires), self.program, self.settings)
             parts = self.operations(inner)[0]
             parts = [part.with_classical_controls(*op.conditions) for part in parts]
             self.kept.extend(parts if isinstance(op.op, Kept | Conditional) else ())

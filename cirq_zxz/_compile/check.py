@@ -1,19 +1,22 @@
 """Checks a finished circuit against the target, and against the program that it was made from."""
 
+import contextlib
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 
-import attrs
 import cirq
 import numpy as np
 
+from cirq_zxz._compile.assembly import Assembly
 from cirq_zxz._compile.scratch import is_scratch
 from cirq_zxz._compile.simulator import NotSimulableError, SampleValues, Simulator
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
+from cirq_zxz._core.circuit.op import Measure
 from cirq_zxz._core.linalg.stacks import probe_states
+from cirq_zxz._core.program.program import Program
 from cirq_zxz._emit.moments import keys_touched
-from cirq_zxz._targets.chip import Chip
+from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target
 
 MAX_SIMULATED_QUBITS = 12
@@ -21,16 +24,12 @@ MAX_SIMULATED_QUBITS = 12
 _BRANCH_MARGIN = 1000
 
 
-def invalid_operation(
-    operations: Iterable[cirq.Operation],
-    target: Target,
-    patch: Chip,
-    kept: Iterable[cirq.Operation],
-) -> cirq.Operation | None:
-    """One that is not native or on no coupling, other than the very ones that were `kept`."""
+def check_native(assembly: Assembly, target: Target) -> None:
+    """Raises ArithmeticError if a gate of ours is not the target's, or is on no coupling."""
+    patch, operations = assembly.patch, assembly.operations
     wires, coupling = {q: wire for wire, q in enumerate(patch.qubits)}, patch.hardware.coupling
     samples: dict[object, cirq.Operation] = {}
-    skipped = set(map(id, kept))
+    skipped = set(map(id, assembly.kept))
     for op in operations:
         if skipped and id(op) in skipped:
             continue
@@ -44,59 +43,97 @@ def invalid_operation(
             samples[kind, target.chip and op.qubits] = op
     for op in samples.values():
         if not target.accepts(op) or not coupling.connects(wires[q] for q in op.qubits):
-            return op
-    return None
+            raise ArithmeticError(
+                f"The compiled circuit holds {shortened(op)}, which {target.name} does not take, "
+                "so no circuit is returned. Report the program as a bug."
+            )
 
 
-@attrs.frozen
-class Layout:
-    """Where a program's qubits are in its circuit."""
-
-    qubits: Sequence[cirq.Qid]  # The program's, and then its ancillas.
-    places: Sequence[cirq.Qid]  # The circuit's.
-    # For each of `qubits`, and then for any spare ones: the index in `places` at either end.
-    start: Sequence[int]
-    end: Sequence[int]
-    zeros: Collection[int]  # The indices in `qubits` of those that start in |0>.
-
-
-def compare(
-    program: Sequence[cirq.Operation],
-    circuit: Sequence[cirq.Operation],
-    layout: Layout,
-    phase: complex | None,
+def check_action(
+    versions: Sequence[list[cirq.Operation]],
+    qubits: Sequence[cirq.Qid],
+    program: Program,
+    assembly: Assembly,
+    target: Target,
     limit: float,
-    angle: float,
 ) -> None:
-    """Raises ArithmeticError unless the two make the same of a random state, within the limit.
+    """Raises ArithmeticError unless a small circuit keeps the program's contract, within the limit.
 
-    The circuit lacks the global `phase`, if that is known. It may be off by `angle` on purpose.
+    It is compared with the first of the `versions` of the user's program that can be simulated.
     """
-    size, samples = len(layout.places), SampleValues()
-    state = probe_states(2**size, 1).reshape((2,) * size).copy()
-    for axis in layout.zeros:
+    if len(assembly.patch.qubits) > MAX_SIMULATED_QUBITS:
+        return
+    for version in versions:
+        with contextlib.suppress(NotSimulableError):
+            skipped = _unchanged_readout(version, program, target)
+            made, wanted = _simulated(version, qubits, program, assembly, skipped)
+            return _compare(made, wanted, version, program, assembly, limit)
+
+
+def _unchanged_readout(
+    given: list[cirq.Operation], program: Program, target: Target
+) -> set[cirq.MeasurementKey]:
+    """The keys of the final measurements that are as the user wrote them.
+
+    Those are not simulated, which leaves the whole state to compare.
+    """
+    if not program.readout:
+        return set()
+    final = {op.operation.gate for op in program.readout if isinstance(op, Measure)}
+    plain = {op.gate for op in given if isinstance(op.gate, cirq.MeasurementGate)}
+    if final != plain and target.measures_once:
+        raise NotSimulableError  # Its ions are left as they were turned for the measurement.
+    others = (op for op in given if not isinstance(op.gate, cirq.MeasurementGate))
+    needed = {key for op in others for key in keys_touched(op)}
+    needed |= {gate.mkey for gate in final ^ plain}
+    return {gate.mkey for gate in final} - needed - {key for op in program.ops for key in op.keys}
+
+
+def _simulated(
+    given: list[cirq.Operation],
+    qubits: Sequence[cirq.Qid],
+    program: Program,
+    assembly: Assembly,
+    skipped: set[cirq.MeasurementKey],
+) -> tuple[Simulator, Simulator]:
+    """The runs of the circuit and of the user's program, from one random state."""
+    places, samples = assembly.patch.qubits, SampleValues()
+    state = probe_states(2 ** len(places), 1).reshape((2,) * len(places)).copy()
+    for axis in program.contract.zeros:
         np.moveaxis(state, axis, 0)[1] = 0
     state /= np.linalg.norm(state)
-    made = Simulator(state, [layout.places[index] for index in layout.start], samples)
-    spares = range(size - len(layout.qubits))
-    wanted = Simulator(state, [*layout.qubits, *spares], samples, leader=made)
+    made = Simulator(state, [places[wire] for wire in program.start], samples)
+    spares = range(len(places) - len(qubits))
+    wanted = Simulator(state, [*qubits, *spares], samples, leader=made)
     try:
-        made.run(circuit)
-        wanted.run(program)
+        for simulator, own in (made, assembly.operations + assembly.readout), (wanted, given):
+            simulator.run(op for op in own if getattr(op.gate, "mkey", None) not in skipped)
     except (TypeError, ValueError) as error:
         if not samples.has_symbols:
             raise
         raise NotSimulableError from error  # An angle has no real value at these samples.
-    is_branch = bool(made.log_norms or wanted.log_norms)
-    if is_branch and angle:
+    return made, wanted
+
+
+def _compare(
+    made: Simulator,
+    wanted: Simulator,
+    given: list[cirq.Operation],
+    program: Program,
+    assembly: Assembly,
+    limit: float,
+) -> None:
+    is_branch, samples = bool(made.log_norms or wanted.log_norms), made.samples
+    if is_branch and program.angle:
         return  # An unlikely branch may hold much more than its share of the error.
-    ends = [[*layout.start].index(index) for index in layout.end]
-    keys = _shared_keys(made, wanted, program)
+    keys = _shared_keys(made, wanted, given)
     ratio = math.exp(sum(made.log_norms[key] - wanted.log_norms[key] for key in keys))
-    final = ratio * made.state.transpose(ends)
-    if phase is None or is_branch or angle or samples.has_symbols:
-        phase = np.exp(1j * np.angle(np.vdot(final, wanted.state)))
-    limit += 4 * angle + tolerances.ROUNDING * samples.total
+    final = ratio * made.state.transpose([program.start.index(wire) for wire in program.end])
+    phase = assembly.phase
+    has_subcircuits = any(isinstance(op.untagged, cirq.CircuitOperation) for op in assembly.kept)
+    if is_branch or program.angle or samples.has_symbols or has_subcircuits:
+        phase = np.exp(1j * np.angle(np.vdot(final, wanted.state)))  # None was promised.
+    limit += 4 * program.angle + tolerances.ROUNDING * samples.total
     limit *= _BRANCH_MARGIN if is_branch else 1
     require_accuracy(np.linalg.norm(phase * final - wanted.state), limit, "the compiled program")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -11,12 +12,13 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._core.program.blocks import is_block
-from cirq_zxz._core.program.fourier import fourier_regions
-from cirq_zxz._core.program.passes import always, run
+from cirq_zxz._core.program.cost import CostModel
+from cirq_zxz._core.program.fourier import fourier_networks
+from cirq_zxz._core.program.mapping import drop_swaps
+from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
-from cirq_zxz._core.program.swaps import drop_swaps
 from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.two_qubit.native import native_count
 
@@ -29,10 +31,12 @@ def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_rout
         return False
     if all(op.is_diagonal and is_pair(op) for op in own if len(op.wires) > 1):
         return True  # The rules would find the same gates, and hide them from the networks.
-    hardware = Hardware.ideal(Coupling.complete(n))
-    parts = Program.of([op for op in own if op.wires], n, hardware, None, in_place=False)
-    parts = run([expand_toffolis, drop_swaps if is_routed else always, simplify], parts, settings)
-    if n > 4 and fourier_regions(parts, settings):
+    ops, hardware = [op for op in own if op.wires], Hardware.ideal(Coupling.complete(n))
+    parts = Program.of([*ops], n, CostModel(settings.entangler), hardware)
+    if is_routed:
+        parts = attrs.evolve(parts, coupling=None)  # Its swaps are then free.
+    parts = run([expand_toffolis, drop_swaps, simplify], parts, settings)
+    if n > 4 and fourier_networks(attrs.evolve(parts, coupling=hardware.coupling), settings):
         return True
     # Routing adds swaps, which a block is spared, so blocks win ties.
     return _estimate(parts.ops, settings) < _estimate([whole], settings)

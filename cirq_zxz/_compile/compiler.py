@@ -1,6 +1,5 @@
 """From a Cirq program to a native one: lower it, run the passes, assemble, and check."""
 
-import contextlib
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import NamedTuple
@@ -8,41 +7,36 @@ from typing import NamedTuple
 import attrs
 import cirq
 
-from cirq_zxz._compile import check
 from cirq_zxz._compile.allocation import Allocator
 from cirq_zxz._compile.ancillas import Ancillas
-from cirq_zxz._compile.assembly import Assembler
+from cirq_zxz._compile.assembly import Assembly, assemble
+from cirq_zxz._compile.check import check_action, check_native
 from cirq_zxz._compile.lowering import Lowering, UnsupportedOperationError
-from cirq_zxz._compile.measurements import (
-    check_measurements,
-    has_unknown,
-    split_off_final_measurements,
-    with_record,
-)
+from cirq_zxz._compile.measurements import RECORD, with_measurements_sorted
 from cirq_zxz._compile.pinning import Pinning
-from cirq_zxz._compile.simulator import NotSimulableError
 from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._compile.symbols.gates import takes_symbolic_cz
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Op, Preparation
+from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, Preparation
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._core.pauli.ladder import with_ladders
 from cirq_zxz._core.program import pipeline
-from cirq_zxz._core.program.cliffords import are_cliffords
+from cirq_zxz._core.program.cost import CostModel
 from cirq_zxz._core.program.passes import run
-from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.program import Contract, Program
 from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.structure.clifford import are_cliffords
 from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._emit.spacing import Spacing
-from cirq_zxz._input.circuits import MAX_OPERATIONS, MAX_PROGRAM_QUBITS
-from cirq_zxz._input.quoting import shortened
+from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
 from cirq_zxz._targets.chip import Chip, two_qubit_count
 from cirq_zxz._targets.lookup import find_target
 from cirq_zxz._targets.target import Target
 from cirq_zxz._targets.warning import warn
+
+BudgetFor = Callable[[Chip, int], Budget]  # From the chip, and the number of qubits on it.
 
 
 class Outcome(NamedTuple):
@@ -55,6 +49,17 @@ class Outcome(NamedTuple):
     infidelity: float
 
 
+class _Job(NamedTuple):
+    """A program that is ready to be lowered."""
+
+    given: list[cirq.Operation]  # The user's own operations...
+    operations: list[cirq.Operation]  # ...and the same with the ancillas that they take.
+    num_qubits: int  # Of the user's. In the pinning, the ancillas come after those.
+    pinning: Pinning
+    spacing: Spacing | None
+    budget_for: BudgetFor
+
+
 @attrs.frozen
 class Compiler:
     target: Target
@@ -64,33 +69,102 @@ class Compiler:
     ancillas: int = 0  # So many more qubits may be taken.
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
     keeps_subcircuits: bool = False
-    is_body: bool = False  # It may run any number of times, on qubits that have been used.
     is_careful: bool = False  # Nothing is shortened, and more decompositions are checked.
 
     def compiled(
         self,
         circuit: cirq.AbstractCircuit,
-        qubits: Iterable[cirq.Qid] | None,
-        budget_for: Callable[[Chip, int], Budget],
+        qubits: Iterable[cirq.Qid] | None = None,
+        budget_for: BudgetFor = lambda chip, size: Budget(),
     ) -> Outcome:
         pinning = Pinning.of(self.target, sorted(circuit.all_qubits()), qubits, self.in_place)
         with paused_collector():
-            operations = [*circuit.all_operations()]
+            given, size = [*circuit.all_operations()], len(pinning.qubits)
             if not self.keeps_subcircuits:
-                operations = [*unrolled(operations, self.tags_to_ignore)]
-            spacing, listed = self._spacing(circuit), pinning.qubits
-            versions = [operations]
+                given = [*unrolled(given, self.tags_to_ignore)]
+            operations = given
             if self.ancillas:
-                operations, pinning = self._with_ancillas(operations, pinning)
-                versions.append(operations)
+                operations, pinning = self._with_ancillas(given, pinning)
+            job = _Job(given, operations, size, pinning, self._spacing(circuit), budget_for)
             try:
-                return self._checked(versions, listed, pinning, budget_for, spacing)
+                return self._attempt(job)
             except ArithmeticError:
-                outcome = attrs.evolve(self, is_careful=True)._checked(
-                    versions, listed, pinning, budget_for, spacing
-                )
+                outcome = attrs.evolve(self, is_careful=True)._attempt(job)
         warn("The shortest circuit failed its check, so a longer one was made. Please report this.")
         return outcome
+
+    def _attempt(self, job: _Job) -> Outcome:
+        program, chip, limit = self._lowered(job)
+        program = run(
+            pipeline.CAREFUL if self.is_careful else pipeline.PIPELINE, program, self.settings
+        )
+        assembly = assemble(program, chip, self.target, self.settings)
+        check_native(assembly, self.target)
+        check_action(
+            [job.given, job.operations], job.pinning.qubits, program, assembly, self.target, limit
+        )
+        return self._outcome(job, program, assembly)
+
+    def _lowered(self, job: _Job) -> tuple[Program, Chip, float]:
+        """The program, the chip that it is to be placed on, and the rounding that it may gather."""
+        target, pinning, size = self.target, job.pinning, len(job.pinning.qubits)
+        lowering = Lowering(
+            target,
+            self.settings,
+            self.atol,
+            self.tags_to_ignore,
+            self._body,
+            pinning,
+            self.keeps_subcircuits,
+            self.is_careful,
+        )
+        ops = lowering.program(job.operations, is_fresh=not target.is_loop_body)
+        for name in sorted(lowering.dropped):
+            warn(
+                f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
+                "another target if they matter."
+            )
+        repairs = len(job.operations) * lowering.repair
+        limit = tolerances.program_error_limit(_widths(ops), repairs)
+        phase = math.prod(
+            op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)
+        )
+        ops = [op for op in ops if op.wires or not isinstance(op, MatrixOp)]
+        ops, readout = with_measurements_sorted(ops, size, target, job.spacing)
+
+        chip, places = pinning.settled(ops)
+        angle = 0.0 if target.is_loop_body else _rounding_angle(ops)
+        contract = Contract(
+            zeros=frozenset([*lowering.zeros, *range(job.num_qubits, size)]),
+            budget=attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2),
+            is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
+        )
+        program = Program.of(
+            ops, size, CostModel(target.entangler.core, takes_symbolic_cz(target)), chip.hardware,
+            places=places, contract=contract, readout=readout, phase=phase, angle=angle,
+        )  # fmt: skip
+        if self.in_place and places:
+            program = attrs.evolve(program, coupling=chip.hardware.coupling.restricted(places))
+        return program, chip, limit
+
+    def _outcome(self, job: _Job, program: Program, assembly: Assembly) -> Outcome:
+        keys = {
+            key
+            for op in program.ops + program.readout
+            if type(op) is not MatrixOp
+            for key in op.keys
+        }
+        patch, readout = assembly.patch, assembly.readout if keys else None
+        circuit = self.target.finished(
+            assembly.operations, readout, patch, job.spacing, RECORD in keys
+        )
+        qubits, size = job.pinning.qubits[: job.num_qubits], len(job.pinning.qubits)
+        starts, ends = (
+            [patch.qubits[wire] for wire in wires] for wires in (program.start, program.end)
+        )
+        initial_map, final_map = (dict(zip(qubits, own, strict=False)) for own in (starts, ends))
+        ancillas, infidelity = tuple(starts[job.num_qubits : size]), math.sin(program.angle) ** 2
+        return Outcome(circuit, patch, initial_map, final_map, ancillas, assembly.phase, infidelity)
 
     def _with_ancillas(
         self, operations: list[cirq.Operation], pinning: Pinning
@@ -106,108 +180,16 @@ class Compiler:
 
     def _quick_count(self, operations: list[cirq.Operation]) -> float:
         """All-to-all, at the least effort."""
-        target = attrs.evolve(find_target("cz", None), entangler=self.target.entangler)
-        settings = attrs.evolve(self.settings, effort=Effort.FAST)
-        compiler = Compiler(target, settings, self.atol, (), is_body=True)
+        target = attrs.evolve(
+            find_target("cz", None), entangler=self.target.entangler, is_loop_body=True
+        )
+        settings = attrs.evolve(self.settings, effort=Effort.FAST, log=None)
+        compiler = Compiler(target, settings, self.atol, ())
         try:
-            outcome = compiler.compiled(cirq.Circuit(operations), None, lambda chip, size: Budget())
+            outcome = compiler.compiled(cirq.Circuit(operations))
         except UnsupportedOperationError:
             return math.inf
         return two_qubit_count(outcome.circuit)
-
-    def _checked(
-        self,
-        versions: list[list[cirq.Operation]],
-        qubits: list[cirq.Qid],
-        pinning: Pinning,
-        budget_for: Callable[[Chip, int], Budget],
-        spacing: Spacing | None,
-    ) -> Outcome:
-        """`versions` are the user's program and, if it takes ancillas, the same with those.
-
-        `qubits` are the program's. The pinning has the ancillas after them.
-        """
-        target, own, operations = self.target, pinning.qubits, versions[-1]
-        lowering = Lowering(
-            target,
-            self.settings,
-            self.atol,
-            self.tags_to_ignore,
-            self._body,
-            pinning,
-            self.keeps_subcircuits,
-            self.is_careful,
-        )
-        ops = lowering.program(operations, is_fresh=not self.is_body)
-        for name in sorted(lowering.dropped):
-            warn(
-                f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
-                "another target if they matter."
-            )
-        ops = with_ladders(ops)
-        phase = math.prod(
-            op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)
-        )
-        ops = [op for op in ops if op.wires or not isinstance(op, MatrixOp)]
-        # What comes before or after the body of a loop may read its measurements too.
-        if keeps_record := self.is_body or any(map(has_unknown, ops)):
-            ops = with_record(ops)
-        # An ignored measurement keeps its moment, as far as the target lets it.
-        spaced = spacing.tags if spacing and not target.measures_once else ()
-        body, final = split_off_final_measurements(ops, spaced)
-        check_measurements(body, final, target)
-
-        on_wires = [op for op in body if op.wires]
-        chip, places = pinning.settled(body)
-        angle = 0.0 if self.is_body else _rounding_angle(on_wires)
-        budget = attrs.evolve(budget_for(chip, len(own)), rounding=math.sin(angle) ** 2)
-        settings = attrs.evolve(
-            self.settings, budget=budget, takes_symbolic_cz=takes_symbolic_cz(target)
-        )
-        program = Program.of(on_wires, len(own), chip.hardware, places, in_place=self.in_place)
-        # Ancillas are in |0>, so not every input is as likely as any other.
-        is_unital = program.is_unital and len(own) == len(qubits)
-        is_clifford = settings.entangler is CZ and are_cliffords(on_wires)
-        program = attrs.evolve(program, angle=angle, is_unital=is_unital, is_clifford=is_clifford)
-        passes = pipeline.CAREFUL if self.is_careful else pipeline.passes_for(program)
-        program = run(passes, program, settings)
-
-        settings.progress("building the circuit", 0)
-        patch = chip.restricted(program.places or ())
-        length = MAX_OPERATIONS if self.is_body else len(program.ops)
-        assembler = Assembler(patch, target, settings, length)
-        native, factor = assembler.operations([*(op for op in body if not op.wires), *program.ops])
-        readout = assembler.operations([op.on(program.end) for op in final])[0]
-
-        opaque = [op for op in ops if isinstance(op, Kept | Conditional)]
-        if foreign := check.invalid_operation(native, target, patch, assembler.kept):
-            raise ArithmeticError(
-                f"The compiled circuit holds {shortened(foreign)}, which {target.name} does not "
-                "take, so no circuit is returned. Report the program as a bug."
-            )
-        if len(patch.qubits) <= check.MAX_SIMULATED_QUBITS:
-            zeros = {*lowering.zeros, *range(len(qubits), len(own))}
-            layout = check.Layout(own, patch.qubits, program.start, program.end, zeros)
-            slack = len(operations) * lowering.repair
-            limit = tolerances.program_error_limit([len(op.wires) for op in ops], slack)
-            known = None if self.keeps_subcircuits else phase * factor
-            for version in versions:
-                with contextlib.suppress(NotSimulableError):
-                    circuits = _without_readout(version, native + readout, body, target)
-                    check.compare(*circuits, layout, known, limit, program.angle)
-                    break
-
-        has_keys = any(op.keys for op in opaque)
-        circuit = target.finished(
-            native, readout if has_keys else None, patch, spacing, keeps_record
-        )
-        initial_map, final_map = (
-            {qubit: patch.qubits[wire] for qubit, wire in zip(qubits, wires, strict=False)}
-            for wires in (program.start, program.end)
-        )
-        infidelity = math.sin(program.angle) ** 2
-        ancillas = tuple(patch.qubits[wire] for wire in program.start[len(qubits) : len(own)])
-        return Outcome(circuit, patch, initial_map, final_map, ancillas, phase * factor, infidelity)
 
     def _spacing(self, circuit: cirq.AbstractCircuit) -> Spacing | None:
         if not self.in_place or not (tags := self.tags_to_ignore):
@@ -219,8 +201,7 @@ class Compiler:
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         """The inside of a loop is exact, since it may run any number of times."""
         target = attrs.evolve(self.target, is_loop_body=True)
-        compiler = attrs.evolve(self, target=target, is_body=True, ancillas=0)
-        return compiler.compiled(circuit, None, lambda chip, size: Budget()).circuit
+        return attrs.evolve(self, target=target, ancillas=0).compiled(circuit).circuit
 
 
 def _rounding_angle(ops: list[Op]) -> float:
@@ -229,24 +210,7 @@ def _rounding_angle(ops: list[Op]) -> float:
     return sum(math.asin(op.rounding**0.5) for op in plain if isinstance(op, Preparation))
 
 
-def _without_readout(
-    program: list[cirq.Operation], circuit: list[cirq.Operation], body: list[Op], target: Target
-) -> tuple[list[cirq.Operation], list[cirq.Operation]]:
-    """Without the final measurements that stay as they are, which leaves more state to compare."""
-    early = {key for op in body for key in op.keys}
-    gates = [
-        {id(g): g for op in own if isinstance(g := op.gate, cirq.MeasurementGate)}
-        for own in (program, circuit)
-    ]
-    changed = {
-        gate.mkey
-        for one, other in (gates, gates[::-1])
-        for at, gate in one.items()
-        if at not in other
-    }
-    if changed and target.measures_once:
-        raise NotSimulableError  # Its ions are left as they were turned for the measurement.
-    final = {
-        at for at, gate in gates[0].items() if gate.mkey not in early and gate.mkey not in changed
-    }
-    return tuple([op for op in own if id(op.gate) not in final] for own in (program, circuit))  # type: ignore[return-value]
+def _widths(ops: list[Op]) -> list[int]:
+    """Of the gates that they will be. A rotation about a long string is a ladder of pairs."""
+    widths = [len(op.wires) for op in ops if type(op) is not PauliRotation]
+    return widths + [2] * sum(2 * len(op.wires) for op in ops if type(op) is PauliRotation)

@@ -9,11 +9,12 @@ import cirq
 from cirq_zxz._compile.kept import is_barrier
 from cirq_zxz._core.circuit.op import Conditional, Kept, Measure, Op
 from cirq_zxz._emit.record import is_unknown
+from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.circuits import is_ignored
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.target import Target
 
-_RECORD = object()  # A key that stands for all measurement results.
+RECORD = object()  # A key that stands for all measurement results.
 
 
 def turned(op: cirq.Operation) -> tuple[list[cirq.Operation], cirq.Operation]:
@@ -30,7 +31,25 @@ def turned(op: cirq.Operation) -> tuple[list[cirq.Operation], cirq.Operation]:
     )
 
 
-def with_record(ops: list[Op]) -> list[Op]:
+def with_measurements_sorted(
+    ops: list[Op], size: int, target: Target, spacing: Spacing | None
+) -> tuple[list[Op], list[Op]]:
+    """The ops of a program on so many qubits, each on some wire, and its final measurements."""
+    if any(isinstance(op, Kept | Conditional) for op in ops):
+        # What comes before or after the body of a loop may read its measurements too.
+        if target.is_loop_body or any(map(_has_unknown, ops)):
+            ops = _with_record(ops)
+        # What is still on no wire goes first, where it stands in the way of nothing.
+        ops = [op.at((0,)[:size]) for op in ops if not op.wires] + [op for op in ops if op.wires]
+    # An ignored measurement keeps its moment, as far as the target lets it.
+    ops, readout = _split_off_readout(
+        ops, spacing.tags if spacing and not target.measures_once else ()
+    )
+    _check_measured_once(ops, readout, target)
+    return ops, readout
+
+
+def _with_record(ops: list[Op]) -> list[Op]:
     """Gives one more key to all measurements and unknown operations, so that they keep their order.
 
     An operation without qubits rides on a wire of the last one before it, and follows it at once.
@@ -51,16 +70,16 @@ def _marked(op: Op) -> Op | None:
     if isinstance(op, Conditional) and (inner := _marked(op.op)):
         return attrs.evolve(op, op=inner)
     if isinstance(op, Kept) and (cirq.is_measurement(op.operation) or is_unknown(op.operation)):
-        return attrs.evolve(op, touched_keys=op.keys | {_RECORD})
+        return attrs.evolve(op, touched_keys=op.keys | {RECORD})
     return None
 
 
-def has_unknown(op: Op) -> bool:
+def _has_unknown(op: Op) -> bool:
     inner = op.op if isinstance(op, Conditional) else op
     return isinstance(inner, Kept) and is_unknown(inner.operation)
 
 
-def split_off_final_measurements(
+def _split_off_readout(
     ops: list[Op], staying_tags: Collection[Hashable]
 ) -> tuple[list[Op], list[Op]]:
     """The rest of the program, and the measurements that nothing else comes after."""
@@ -80,13 +99,13 @@ def split_off_final_measurements(
     return body[::-1], final[::-1]
 
 
-def check_measurements(body: list[Op], final: list[Op], target: Target) -> None:
+def _check_measured_once(body: list[Op], final: list[Op], target: Target) -> None:
     """Ion traps read every ion once, at the end."""
     if not target.measures_once:
         return
     seen: set[object] = set()
     for op in (op for op in body + final if op.keys and isinstance(op, Kept)):
-        if op not in final or not seen.isdisjoint(needs := {*op.keys, *op.wires} - {_RECORD}):
+        if op not in final or not seen.isdisjoint(needs := {*op.keys, *op.wires} - {RECORD}):
             raise ValueError(
                 f"{target.name} cannot take the operation {shortened(op.operation)}: it "
                 "measures each qubit once, at the end, under a key of its own. Move or drop "

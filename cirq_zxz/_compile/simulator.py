@@ -76,7 +76,7 @@ class Simulator:
         """With a `leader`, measurements get the outcomes that they had in its run."""
         self._axes = {qubit: axis for axis, qubit in enumerate(qubits)}
         self._state = state.reshape((2,) * len(self._axes)).copy()
-        self._samples, self._leader = samples, leader
+        self.samples, self._leader = samples, leader
         self._rng, self._scratch = np.random.default_rng(0), Scratch()
         self._waiting: list[tuple[Array, list[int]]] = []  # Small gates are applied in one go.
         self._matrices: dict[int, tuple[object, Array | None]] = {}  # By the id of a living gate.
@@ -112,7 +112,7 @@ class Simulator:
             matrix = None
             if 0 < len(op.qubits) <= 3 and type(gate) is not cirq.PauliStringPhasorGate:
                 matrix = _own_matrix(op)
-                matrix = _own_matrix(self._samples.resolved(op)) if matrix is None else matrix
+                matrix = _own_matrix(self.samples.resolved(op)) if matrix is None else matrix
             self._matrices[id(gate)] = gate, matrix
         return self._matrices[id(gate)][1]
 
@@ -129,7 +129,7 @@ class Simulator:
             return
         if isinstance(op, cirq.CircuitOperation) and is_loop(op):
             raise NotSimulableError
-        gate = (op := self._samples.resolved(op)).gate
+        gate = (op := self.samples.resolved(op)).gate
         if isinstance(gate, cirq.MeasurementGate) and not gate.confusion_map:
             self._measure(gate, op.qubits)
         elif isinstance(gate, cirq.ResetChannel | cirq.StatePreparationChannel):

@@ -26,13 +26,13 @@ def with_fault(monkeypatch, name, fault):
 
 @pytest.mark.parametrize("matrix", [np.diag([1, np.exp(1e-8j)]), 1j * np.eye(2)])
 def test_wrong_gate_or_phase_gives_a_safer_circuit(monkeypatch, matrix):
-    with_fault(monkeypatch, "ALL_TO_ALL", adding(MatrixOp((0,), matrix)))
+    with_fault(monkeypatch, "PIPELINE", adding(MatrixOp((0,), matrix)))
     with pytest.warns(UserWarning, match="failed its check"):
         compiled(PROGRAM, effort="fast")
 
 
 def test_symbols_are_checked_at_sample_values(monkeypatch):
-    with_fault(monkeypatch, "ALL_TO_ALL", adding(cnot(0, 1)))
+    with_fault(monkeypatch, "PIPELINE", adding(cnot(0, 1)))
     program = PROGRAM + cirq.rx(sympy.Symbol("t"))(cirq.q(0))
     with pytest.warns(UserWarning, match="failed its check"):
         result = compile_circuit(program, effort="fast")
@@ -41,7 +41,7 @@ def test_symbols_are_checked_at_sample_values(monkeypatch):
 
 
 def test_couplings_are_checked_at_any_width(monkeypatch):
-    with_fault(monkeypatch, "ON_A_GRAPH", adding(cnot(0, 2)))
+    with_fault(monkeypatch, "PIPELINE", adding(cnot(0, 2)))
     q = cirq.LineQubit.range(30)
     with pytest.warns(UserWarning, match="failed its check"):
         result = compile_circuit(cirq.Circuit(map(cirq.CNOT, q, q[1:])), "willow_pink")
@@ -51,7 +51,7 @@ def test_couplings_are_checked_at_any_width(monkeypatch):
 
 
 def test_no_circuit_is_better_than_a_wrong_one(monkeypatch):
-    for name in ("ALL_TO_ALL", "CAREFUL"):
+    for name in ("PIPELINE", "CAREFUL"):
         with_fault(monkeypatch, name, adding(cnot(0, 1)))
     with pytest.raises(ArithmeticError, match="the compiled program"):
         compile_circuit(PROGRAM, effort="fast")
@@ -76,7 +76,7 @@ def test_program_that_measures_in_its_course_is_checked(monkeypatch):
     def fault(program, settings):
         return program.with_ops([cnot(0, 1), *program.ops])
 
-    with_fault(monkeypatch, "ALL_TO_ALL", fault)
+    with_fault(monkeypatch, "PIPELINE", fault)
     q = sorted(PROGRAM.all_qubits())
     feedback = [cirq.reset(q[0]), cirq.H(q[1]).with_classical_controls("m")]
     with pytest.warns(UserWarning, match="failed its check"):

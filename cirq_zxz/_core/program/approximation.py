@@ -20,7 +20,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
 from cirq_zxz._core.program.blocks import block_gates, is_block, opened, synthesise_blocks
 from cirq_zxz._core.program.gathering import Lanes
-from cirq_zxz._core.program.passes import run
+from cirq_zxz._core.program.passes import best_of, run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
@@ -56,9 +56,9 @@ def spend_budget(program: Program, settings: Settings) -> Program | None:
         if program.angle < allowance.angle / 2:
             program = _with_cheaper_parts(program, settings, allowance)
         program = run([synthesise_blocks, simplify], program, settings)
-        return simplify(_with_cheaper_pairs(program, settings, allowance), settings)
+        return run([simplify], _with_cheaper_pairs(program, settings, allowance), settings)
 
-    if not settings.budget:
+    if not program.contract.budget:
         return None
     return _best_allowance(program, settings, run([synthesise_blocks], program, settings), spent)
 
@@ -70,13 +70,12 @@ def _best_allowance(
     spent: Callable[[Program, Settings, _Allowance], Program],
 ) -> Program | None:
     """Where the device's errors set the budget, the count of `exact` tells what is worth trying."""
-    budget, entangler = settings.budget, settings.entangler
-    if not budget:
+    if not (budget := program.contract.budget):
         return None
-    infidelities = budget.allowances(exact.cost(entangler, Budget(1)).gates)
+    infidelities = budget.allowances(exact.count)
     angles = (0.9999 * math.asin(infidelity**0.5) for infidelity in infidelities)
-    options = (spent(program, settings, _Allowance(a, not program.is_unital)) for a in angles)
-    return min(options, key=lambda option: option.cost(entangler, budget))
+    is_unital = not program.contract.zeros and all(op.is_unital for op in program.ops)
+    return best_of([spent(program, settings, _Allowance(a, not is_unital)) for a in angles])
 
 
 def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowance) -> Program:
@@ -92,19 +91,19 @@ def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowa
         if choice >= 0:
             ops[row] = MatrixOp(ops[row].wires, matrices[i, choice])
             angle += angles[i, choice]
-    return attrs.evolve(program, ops=ops, angle=angle)
+    return program.with_ops(ops, angle=angle)
 
 
 def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowance) -> Program:
     ops, coupling, level = program.ops, program.coupling, settings.level
     assert coupling
-    lanes = Lanes.of_ops(ops, program.counts(settings.entangler))
+    lanes = Lanes.of_ops(ops, program.counts)
     left = allowance.angle - program.angle
     parts: dict[int, _Part] = {}
     for row, op in enumerate(ops):
         if is_block(op):
             columns = op.matrix if isinstance(op, MatrixOp) else op.column
-            parts[row] = _Part(op.wires, columns, block_gates(op, coupling, settings))
+            parts[row] = _Part(op.wires, columns, block_gates(op, program, settings))
     replacements: dict[int, list[Op]] = {}
     windows = lanes.windows(level.approximated_wires)
     for old in sorted(windows, key=lambda window: -window.cost / (len(window.wires) + 2)):
@@ -138,7 +137,7 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
         if choice >= 0:
             replacements[row] = [*part.before, *opened(tried[choice][0], part.wires), *part.after]
             angle += tried[choice][1]
-    return attrs.evolve(program, ops=replaced(ops, lanes, replacements), angle=angle)
+    return program.with_ops(replaced(ops, lanes, replacements), angle=angle)
 
 
 @attrs.frozen(eq=False)

@@ -10,7 +10,6 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, Subcircuit, is_pair, ops_of
 from cirq_zxz._core.engine.solve import solve
-from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.program.effort_levels import RULES, Attempt
 from cirq_zxz._core.program.program import Program
@@ -32,23 +31,23 @@ def is_block(op: Op) -> TypeGuard[MatrixOp | Preparation]:
 def synthesise_blocks(program: Program, settings: Settings) -> Program | None:
     if not any(map(is_block, program.ops)):
         return None
-    assert program.coupling
-    parts = (block_ops(op, program.coupling, settings) for op in program.ops)
+    parts = (block_ops(op, program, settings) for op in program.ops)
     return program.with_ops([op for own in parts for op in own])
 
 
-def block_ops(op: Op, coupling: Coupling, settings: Settings) -> list[Op]:
-    return opened(block_gates(op, coupling, settings), op.wires) if is_block(op) else [op]
+def block_ops(op: Op, program: Program, settings: Settings) -> list[Op]:
+    return opened(block_gates(op, program, settings), op.wires) if is_block(op) else [op]
 
 
-def block_gates(op: MatrixOp | Preparation, coupling: Coupling, settings: Settings) -> GateList:
+def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings) -> GateList:
     """A matrix is synthesised once, and again only where its couplings are missing."""
-    coupling = coupling.restricted(op.wires)
+    assert program.coupling
+    coupling = program.coupling.restricted(op.wires)
     if isinstance(op, Preparation):
         # The body of a loop has no allowance for rounding.
-        budget = Budget(rounding=min(op.rounding, settings.budget.rounding))
+        budget = Budget(rounding=min(op.rounding, program.contract.budget.rounding))
         return solve(settings.problem(op.column, coupling, budget=budget)).gates
-    memory = settings.matrices.look_up(op.matrix)
+    memory = settings.cache.look_up(op.matrix)
     attempt = needed_attempt(op.matrix, Attempt(settings.effort, 1), settings)
     if memory.is_first_try(attempt) or memory.shortest(coupling) is None:
         problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt.options)

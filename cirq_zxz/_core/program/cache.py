@@ -64,12 +64,13 @@ class Memory:
         return is_new
 
 
-class MatrixCache:
-    """The entries that were used longest ago go first."""
+class Cache:
+    """What one call has found so far. When it is full, the matrices used longest ago go first."""
 
     def __init__(self) -> None:
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0
+        self.networks: dict[Hashable, Array | None] = {}  # None where no shorter one was found.
 
     def look_up(self, matrix: Array) -> Memory:
         orders, left, right = _probes(qubit_count(matrix))

@@ -4,31 +4,32 @@ The passes on Pauli rotations do so by themselves. The engine does not, since it
 angles. So it gets no block of such a program, and its circuits for windows are checked.
 """
 
-from collections.abc import Sequence
-
-from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, Preparation, applied, ops_of
-from cirq_zxz._core.linalg.stacks import Array, local_factors
-from cirq_zxz._core.structure.clifford import disentangler, is_clifford
-
-
-def are_cliffords(ops: Sequence[Op]) -> bool:
-    """Whether all the gates among them are. Measurements and the like do not count."""
-    seen: set[bytes] = set()
-    for op in ops:
-        if isinstance(op, PauliRotation | Preparation):
-            return False
-        if isinstance(op, MatrixOp) and (entries := op.matrix.tobytes()) not in seen:
-            if not is_clifford(op.matrix):
-                return False
-            seen.add(entries)
-    return True
+from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, ops_of
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.linalg.stacks import local_factors
+from cirq_zxz._core.program.blocks import is_block
+from cirq_zxz._core.program.mapping import routed_in_place
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.structure.clifford import disentangler
 
 
-def clifford_gates(matrix: Array) -> list[MatrixOp] | None:
-    """Clifford gates on one or two wires for a Clifford matrix, with its phase."""
-    if (gates := disentangler(matrix, 0)) is None:
+def expand_cliffords(program: Program, settings: Settings) -> Program | None:
+    """Takes the blocks of a Clifford program apart, on their couplings if those are settled."""
+    if not program.contract.is_clifford or not any(map(is_block, program.ops)):
         return None
-    if (factors := local_factors(applied(ops_of(gates), matrix))) is None:
-        return None
-    singles = [MatrixOp((wire,), factor) for wire, factor in enumerate(factors)]
-    return singles + ops_of(gates.inverse())
+    return program.with_ops([part for op in program.ops for part in _parts(op, program, settings)])
+
+
+def _parts(op: Op, program: Program, settings: Settings) -> list[Op]:
+    if not is_block(op) or not isinstance(op, MatrixOp):
+        return [op]
+    gates = disentangler(op.matrix, 0)
+    if gates is None or not (factors := local_factors(applied(ops_of(gates), op.matrix))):
+        return [op]
+    parts: list[Op] = [MatrixOp((wire,), factor) for wire, factor in enumerate(factors)]
+    parts += ops_of(gates.inverse())
+    if program.coupling:
+        hardware = Hardware.ideal(program.coupling.restricted(op.wires))
+        parts = routed_in_place(parts, hardware, settings)
+    return [part.on(op.wires) for part in parts]

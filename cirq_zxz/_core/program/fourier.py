@@ -3,10 +3,11 @@
 import functools
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Hashable
 
 import attrs
+import numpy as np
 
+from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair, is_single
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import ID
@@ -14,6 +15,7 @@ from cirq_zxz._core.program.fourier_networks import Region, network, network_cou
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import unfused
+from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import native_counts
 
 # On fewer wires, Pauli networks and swaps that merge with the gates cost as little.
@@ -33,9 +35,18 @@ class _Run:
     mixers: list[MatrixOp] = attrs.Factory(list)  # ...and those gates.
 
 
-def fourier_regions(program: Program, settings: Settings) -> Program | None:
-    """Before routing, the networks are those for a line, and end in swaps that are best dropped."""
-    entangler, on_line = settings.entangler, not program.coupling
+def fourier_networks(program: Program, settings: Settings) -> Program | None:
+    """Where all pairs are coupled."""
+    is_complete = program.coupling and program.coupling.is_complete
+    return _with_networks(program, settings.entangler, on_line=False) if is_complete else None
+
+
+def fourier_lines(program: Program, settings: Settings) -> Program | None:
+    """Before routing. These networks fit a line, and end in swaps that are best dropped."""
+    return _with_networks(program, settings.entangler, on_line=True)
+
+
+def _with_networks(program: Program, entangler: Entangler, *, on_line: bool) -> Program | None:
     run_of = _runs(ops := unfused(program.ops))
     least = (_MIN_LINE if on_line else _MIN_WIRES) - 1
     stars = [run for run in dict.fromkeys(run_of.values()) if len(run.gates) >= least]
@@ -131,26 +142,28 @@ def _joined(
     """Puts `whole` in place of the members, unless something else has to come between them."""
     places = {row_of[op] for op in members}
     span = range(min(places), max(places) + 1)
+    present = [row for row in span if rows[row]]
+    graph = DependencyGraph.of(ops := [op for row in span if (op := rows[row])])
+    runs, starts = graph.runs(), graph.starts.tolist()
+    run_of, has_earlier = runs.of_entry.tolist(), (np.diff(runs.lanes, prepend=-1) == 0).tolist()
+    # The other ops go before the region, unless they wait for it. Then no member may wait for them.
     before, after = [], []
-    # For each wire or key: the axis that the members, or the ops after them, all have on it.
-    inside: dict[Hashable, int] = {}
-    behind: dict[Hashable, int] = {}
-    for row in span:
-        if not (op := rows[row]):
-            continue
-        needs = [*itertools.zip_longest((*op.wires, *op.keys), op.axes, fillvalue=0)]
-        waits_inside, waits_behind = (
-            any(need in marks and not 0 < axis == marks[need] for need, axis in needs)
-            for marks in (inside, behind)
-        )
-        if row in places and waits_behind:
-            return False
-        if row not in places and not waits_inside and not waits_behind:
+    inside, behind = (
+        set[int](),
+        set[int](),
+    )  # The runs that hold a member, or an op that goes after.
+    for index, (row, op) in enumerate(zip(present, ops, strict=True)):
+        own = run_of[starts[index] : starts[index + 1]]
+        earlier = [run - 1 for run in own if has_earlier[run]]
+        if row in places:
+            if not behind.isdisjoint(earlier):
+                return False
+            inside.update(own)
+        elif inside.isdisjoint(earlier) and behind.isdisjoint(earlier):
             before.append(op)
-            continue
-        marks = inside if row in places else behind
-        marks |= {need: axis * (marks.get(need, axis) == axis) for need, axis in needs}
-        after += [op] * (row not in places)
+        else:
+            behind.update(own)
+            after.append(op)
     for op in members:
         del row_of[op]
     for row, moved in itertools.zip_longest(span, [*before, whole, *after]):

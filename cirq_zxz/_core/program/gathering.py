@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import Op, is_pair, is_single
 from cirq_zxz._core.kernel import helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
@@ -31,32 +32,30 @@ class Window(NamedTuple):
 class Lanes:
     """The rows of a table on each wire. A window that is closed becomes a wall at its anchor."""
 
-    def __init__(self, table: Array, costs: Array, wires: Array, rows: Array) -> None:
-        self._table, self.costs = table.copy(), costs.astype(np.int64)
-        order = np.lexsort((rows, wires))
-        self._lanes, size = rows[order], wires.max(initial=0) + 1
-        self._starts = np.searchsorted(wires[order], np.arange(size + 1))
-        self._scratch = np.full((6, size + _MAX_BORDER), -1), np.empty(len(table) + 1, int)
+    def __init__(self, table: Array, costs: Array, graph: DependencyGraph) -> None:
+        self._table, self._graph = table.copy(), graph
+        self.costs = costs.astype(np.int64) * (table[:, KIND] != WALL)
+        self._lanes, self._starts = graph.members.copy(), graph.lane_starts()
+        self._scratch = (
+            np.full((6, len(self._starts) + _MAX_BORDER), -1),
+            np.empty(len(table) + 1, int),
+        )
+        self._homes = np.arange(len(table))  # The row at whose place each will stand.
 
     @staticmethod
     def of_table(table: Array) -> "Lanes":
-        rows = np.flatnonzero(table[:, WIRE] != table[:, OTHER_WIRE])
-        wires = np.concatenate([table[:, WIRE], table[rows, OTHER_WIRE]])
-        rows = np.concatenate([np.arange(len(table)), rows])
-        return Lanes(table, gate_counts(table), wires, rows)
+        is_entry = np.column_stack([table[:, WIRE] >= 0, table[:, WIRE] != table[:, OTHER_WIRE]])
+        axes = table[:, PAULI:KIND] * (table[:, KIND, None] != WALL)
+        graph = DependencyGraph(is_entry.sum(axis=1), table[:, :PAULI][is_entry], axes[is_entry])
+        return Lanes(table, gate_counts(table), graph)
 
     @staticmethod
     def of_ops(ops: Sequence[Op], costs: Array) -> "Lanes":
-        table: list[int] = []
-        for op in ops:
-            if is_single(op) or is_pair(op):
-                axes = op.axes or (0,)
-                table += op.wires[0], op.wires[-1], axes[0], axes[-1], NUMBER, 0
-            else:
-                table += 0, 0, 0, 0, WALL, 0
-        wires = np.array([wire for op in ops for wire in op.wires], int)
-        rows = np.arange(len(ops)).repeat([len(op.wires) for op in ops])
-        return Lanes(np.array(table, np.int32).reshape(-1, 6), costs, wires, rows)
+        graph, table = DependencyGraph.of(ops), np.zeros((len(ops), 6), np.int32)
+        ends = np.column_stack([graph.starts[:-1], graph.starts[1:] - 1])
+        table[:, :PAULI], table[:, PAULI:KIND] = graph.lanes[ends], graph.axes[ends]
+        table[:, KIND] = [NUMBER if is_single(op) or is_pair(op) else WALL for op in ops]
+        return Lanes(table, costs, graph)
 
     def is_open(self, row: int) -> bool:
         return bool(_GONE < self._table[row, KIND] < WALL)
@@ -91,7 +90,7 @@ class Lanes:
         return parts
 
     def close(self, window: Window) -> None:
-        self._table[window.rows, KIND] = _GONE
+        self._table[window.rows, KIND], self._homes[window.rows] = _GONE, window.anchor
         for wire in set(window.wires) - set(self._table[window.anchor, :PAULI].tolist()):
             lane = self._lanes[self._starts[wire] : self._starts[wire + 1]]
             span = lane[slice(*lane.searchsorted([window.rows[0], window.rows[-1] + 1]))]
@@ -102,6 +101,7 @@ class Lanes:
 
     def remaining(self) -> list[int]:
         """The rows that are in no closed window, and the anchors of those."""
+        self._graph.check_order(np.argsort(self._homes, kind="stable"), "gathering windows")
         return list(np.flatnonzero(self._table[:, KIND] != _GONE).tolist())
 
     def _scan(self, anchors: Array, given: int, most: int, found: Array) -> int:

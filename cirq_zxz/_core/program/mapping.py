@@ -1,19 +1,21 @@
 """The ways to put a program on the hardware's couplings."""
 
+import itertools
+
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, ops_of
+from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, applied, is_pair, ops_of
 from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._core.program.blocks import is_block, is_locally_diagonal
-from cirq_zxz._core.program.cliffords import are_cliffords, clifford_gates
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.program.swaps import drop_swaps
 from cirq_zxz._core.routing.placement import Placer, Routed
+from cirq_zxz._core.structure.clifford import are_cliffords
+from cirq_zxz._core.two_qubit.native import swap_surcharges
 
 
 def route(program: Program, settings: Settings) -> Program | None:
@@ -48,27 +50,28 @@ def place_as_matrix(program: Program, settings: Settings) -> Program | None:
         return None
     found = solve(attrs.evolve(problem, hardware=program.hardware, may_place=True))
     gates, wires = list[Op](ops_of(found.gates)), [0, 1, 2]
-    if program.is_clifford and not are_cliffords(gates):
+    if program.contract.is_clifford and not are_cliffords(gates):
         return None
     return _mapped(program, Routed(gates, found.wires, wires, wires))
 
 
-def open_clifford_blocks(program: Program, settings: Settings) -> Program | None:
-    """Takes the blocks of a Clifford program apart, on their couplings if those are settled."""
-    if not program.is_clifford or not any(map(is_block, program.ops)):
+def drop_swaps(program: Program, settings: Settings) -> Program | None:
+    """Takes a swap out of each gate that is cheaper without. Before routing it is a renaming."""
+    if program.coupling:
         return None
-    ops: list[Op] = []
+    pairs = [op for op in program.ops if is_pair(op) and not any(op.axes)]
+    if not pairs or not (is_cheaper := swap_surcharges(pairs, settings.entangler) < 0).any():
+        return None
+    chosen: dict[Op, Op] = {
+        op: MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in itertools.compress(pairs, is_cheaper)
+    }
+    labels, ops = list(range(program.size)), []
     for op in program.ops:
-        gates = clifford_gates(op.matrix) if is_block(op) and isinstance(op, MatrixOp) else None
-        if not gates:
-            ops.append(op)
-            continue
-        parts: list[Op] = [*gates]
-        if program.coupling:
-            hardware = Hardware.ideal(program.coupling.restricted(op.wires))
-            parts = routed_in_place(parts, hardware, settings)
-        ops += (part.on(op.wires) for part in parts)
-    return program.with_ops(ops)
+        ops.append(chosen.get(op, op).on(labels))
+        if op in chosen:
+            a, b = op.wires
+            labels[a], labels[b] = labels[b], labels[a]
+    return program.with_ops(ops, end=[labels[wire] for wire in program.end])
 
 
 def routed_in_place(ops: list[Op], hardware: Hardware, settings: Settings) -> list[Op]:
@@ -85,9 +88,8 @@ def _placer(hardware: Hardware, settings: Settings) -> Placer:
 
 
 def _mapped(program: Program, routed: Routed) -> Program:
-    return attrs.evolve(
-        program,
-        ops=routed.ops,
+    return program.with_ops(
+        routed.ops,
         start=routed.start,
         end=[routed.end[wire] for wire in program.end] + routed.end[program.size :],
         places=routed.patch,

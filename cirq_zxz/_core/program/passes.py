@@ -1,46 +1,91 @@
-"""What a pass is, and the two ways to combine passes: in a row, and as alternatives."""
+"""What a pass is, the ways to combine passes, and the one place where a rewrite is accepted."""
 
+import time
 from collections.abc import Callable, Sequence
 
 import attrs
 
-from cirq_zxz._core.program.program import Cost, Program
+from cirq_zxz._core.program.cost import errors_and_depth
+from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 
-# A pass gives None where it has nothing to do.
+# A pass gives a new program, or None where it has nothing to do.
 Pass = Callable[[Program, Settings], Program | None]
+
+
+def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
+    """The first of the cheapest. Ties go to the least error, and then to the least depth."""
+    if len(programs) > 1:
+        least = min((program.price, program.angle) for program in programs)
+        programs = [program for program in programs if (program.price, program.angle) == least]
+    if len(programs) == 1 or not breaks_ties:
+        return programs[0]
+    return min(programs, key=lambda p: errors_and_depth(p.ops, p.counts, p.hardware, p.places))
+
+
+def accepted(new: Program | None, old: Program) -> Program | None:
+    """The rewrite, unless it costs more. One that costs the same may let later passes gain."""
+    return new if new and best_of([new, old], breaks_ties=False) is new else None
+
+
+def repeated(step: Pass, program: Program, settings: Settings, rounds: int) -> Program | None:
+    """Runs a pass on its own result, for as long as it has one that is accepted."""
+    best = None
+    for _ in range(rounds):
+        if not (new := accepted(step(best or program, settings), best or program)):
+            break
+        best = new
+    return best
+
+
+def apply(step: Pass, program: Program, settings: Settings) -> Program | None:
+    """Runs one pass of the pipeline, and tells the log what it gained and took."""
+    start, new = time.perf_counter(), step(program, settings)
+    if settings.log and step.__module__ != __name__:  # Combinations leave that to their parts.
+        took, counts = 1000 * (time.perf_counter() - start), (program.count, (new or program).count)
+        settings.log(
+            f"{step.__name__}: {counts[0]} -> {counts[1]} two-qubit gates in {took:.1f} ms"
+        )
+    return new
 
 
 def run(passes: Sequence[Pass], program: Program, settings: Settings) -> Program:
     for step in passes:
-        program = step(program, settings) or program
+        program = apply(step, program, settings) or program
     return program
 
 
-def always(program: Program, settings: Settings) -> Program:
-    """Changes nothing. It starts an alternative that always applies."""
+def identity(program: Program, settings: Settings) -> Program:
+    """Starts an alternative that always applies."""
     return program
 
 
-def cheapest(*alternatives: Sequence[Pass], stop_at_share: float = 0.0) -> Pass:
-    """Runs each list of passes whose first has something to do, and keeps the cheapest result.
+def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
+    """Runs each list of passes whose first has something to do, and keeps the best result.
 
-    Once a list leaves no more than that share of the gates, the others are not tried.
+    Once a list leaves no more than the share `enough` of the gates, the others are not tried.
     """
 
     def best(program: Program, settings: Settings) -> Program | None:
-        def cost(option: Program) -> Cost:
-            return option.cost(settings.entangler, settings.budget)
-
         results = []
         for first, *rest in alternatives:
-            if started := first(program, settings):
+            if started := apply(first, program, settings):
                 results.append(run(rest, started, settings))
-                if stop_at_share and cost(results[-1]).gates <= stop_at_share * cost(program).gates:
+                if enough and results[-1].price <= enough * program.price:
                     break
-        return min(results, key=cost) if len(results) > 1 else next(iter(results), None)
+        return best_of(results) if results else None
 
     return best
+
+
+def with_and_without(*options: Pass, then: Sequence[Pass], enough: float = 0.0) -> Pass:
+    """For passes whose worth shows only later: runs `then` after each of them, and after none."""
+    return cheapest(*([first, *then] for first in (*options, identity)), enough=enough)
+
+
+def before_routing(step: Pass) -> Pass:
+    """Runs it only on a program whose gates are not yet on couplings."""
+    return lambda program, settings: None if program.coupling else apply(step, program, settings)
 
 
 def at_each_effort(*passes: Pass) -> Pass:
@@ -50,5 +95,5 @@ def at_each_effort(*passes: Pass) -> Pass:
         lower = settings.level.lower
         return lower and whole(program, attrs.evolve(settings, effort=lower))
 
-    whole = cheapest([with_less_effort], passes)
+    whole = cheapest([with_less_effort], [identity, *passes])
     return whole

@@ -41,7 +41,7 @@ def network_regions(program: Program, settings: Settings) -> Program | None:
         return rewrite.result() if rewrite.has_gained else None
 
     settings.progress("making Pauli networks", 0)
-    return rewritten(program, settings.entangler, search)
+    return rewritten(program, settings, search)
 
 
 def _independent_wires(table: Array, size: int) -> dict[int, Sequence[int]]:
@@ -71,7 +71,7 @@ def network_windows(program: Program, settings: Settings) -> Program | None:
             best = table = rewrite.result()
         return best
 
-    return rewritten(program, settings.entangler, search)
+    return rewritten(program, settings, search)
 
 
 @attrs.define
@@ -105,10 +105,10 @@ class _Rewrite:
         if not coupling.connects(range(len(wires))):
             return False
         for width in widths:
-            if (key := (own.tobytes(), coupling, width)) not in self.settings.networks:
+            if (key := (own.tobytes(), coupling, width)) not in self.settings.cache.networks:
                 most = int(_WIDEN_WITHIN * limit) + 1 if is_widening else limit
-                self.settings.networks[key] = network(own, coupling, width, most)
-            if (new := self.settings.networks[key]) is None:
+                self.settings.cache.networks[key] = network(own, coupling, width, most)
+            if (new := self.settings.cache.networks[key]) is None:
                 break
             if (count := int(gate_counts(new).sum())) <= limit:
                 found, limit = new, count - 1

@@ -1,99 +1,81 @@
-"""The one value that passes through the pipeline, and what it costs."""
+"""The one value that passes through the pipeline, and what the passes must preserve of it."""
 
+import functools
 import math
-from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
-import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.op import Op, Subcircuit, SymbolicCZ
+from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.form import PauliForm
-from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import native_counts
+from cirq_zxz._core.program.cost import CostModel
 
 
-class Cost(NamedTuple):
-    """Costs compare in this order."""
+@attrs.frozen
+class Contract:
+    """What the circuit must share with the user's program. The passes and the check read it."""
 
-    gates: float  # Two-qubit gates. With a budget, its price for them and for the error.
-    angle: float
-    errors: float  # Those that a calibration expects, once the wires have their places.
-    depth: int
+    zeros: frozenset[int] = frozenset()  # The qubits that start in |0>. Others may be in any state.
+    budget: Budget = attrs.Factory(Budget)
+    is_clifford: bool = False  # All its gates are Clifford gates, and must stay so.
 
 
 class Slice(NamedTuple):
-    """A stretch of a program and, if it has any pair, the same as a table."""
+    """A stretch of a program and, if it has any pair, the same as a table of Pauli rotations."""
 
     ops: list[Op]
     form: PauliForm | None
     table: Array
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Program:
     ops: list[Op]
+    cost_model: CostModel
+    hardware: Hardware
     start: list[int]  # The wire on which each qubit starts...
     end: list[int]  # ...and ends.
-    hardware: Hardware
-    places: tuple[int, ...] | None  # The hardware's wire for each wire, once that is settled.
-    coupling: Coupling | None  # The pairs that the gates are on and must stay on, once they are.
     slack: float  # The rounding error that windows may still add, in the spectral norm.
-    is_unital: bool  # No resets, classical controls or ancillas: budgets may use the mean error.
-    is_clifford: bool = False  # All its gates are Clifford gates, and must stay so.
+    coupling: Coupling | None  # The pairs that the gates are on and must stay on, once they are.
+    places: tuple[int, ...] | None = None  # The hardware's wire for each, once that is settled.
+    contract: Contract = Contract()
+    readout: list[Op] = attrs.Factory(list)  # The final measurements, on qubits and not on wires.
+    phase: complex = 1  # The global phase that the ops lack.
     angle: float = 0.0  # Bounds the error of approximation: the infidelity is at most sin²(angle).
-    # Its ops as tables, which the first pass that needs them makes for the next ones too.
-    slices: list[Slice] = attrs.field(init=False, factory=list)
-    _counts: dict[Entangler, Array] = attrs.field(init=False, factory=dict)
+    slices: list[Slice] | None = None  # The ops as tables, if `simplify` has no more to do to them.
 
     @staticmethod
     def of(
-        ops: list[Op], size: int, hardware: Hardware, places: tuple[int, ...] | None, in_place: bool
+        ops: list[Op], size: int, cost_model: CostModel, hardware: Hardware, **rest: Any
     ) -> "Program":
+        """On so many qubits. If the hardware couples all pairs, it needs no routing."""
         coupling = Coupling.complete(size) if hardware.coupling.is_complete else None
-        if in_place and places:
-            coupling = hardware.coupling.restricted(places)
         wires, slack = list(range(size)), tolerances.window_slack(len(ops))
-        is_unital = all(op.is_unital for op in ops)
-        return Program(ops, wires, wires, hardware, places, coupling, slack, is_unital)
+        return Program(ops, cost_model, hardware, wires, wires, slack, coupling, **rest)
+
+    def with_ops(self, ops: list[Op], **changes: Any) -> "Program":
+        changes.setdefault("slices", None)
+        return attrs.evolve(self, ops=ops, **changes)
 
     @property
     def size(self) -> int:
         return len(self.start)
 
-    def with_ops(self, ops: list[Op]) -> "Program":
-        return attrs.evolve(self, ops=ops)
+    @functools.cached_property
+    def counts(self) -> Array:
+        """The two-qubit gates of each op."""
+        return self.cost_model.counts(self.ops)
 
-    def counts(self, entangler: Entangler) -> Array:
-        """The native gates of each op that is a pair."""
-        if entangler not in self._counts:
-            self._counts[entangler] = native_counts(self.ops, entangler)
-        return self._counts[entangler]
+    @property
+    def count(self) -> int:
+        return int(self.counts.sum())
 
-    def cost(self, entangler: Entangler, budget: Budget) -> Cost:
-        """Blocks count only once they have been synthesised."""
-        counts, clocks = self.counts(entangler).tolist(), [0] * self.size
-        uses: Counter[tuple[int, ...]] = Counter()
-        for row, op in enumerate(self.ops):
-            if isinstance(op, Subcircuit):
-                counts[row] = op.gates.two_qubit_count
-                uses.update(map(tuple, np.take(op.wires, op.gates.pairs).tolist()))
-            elif counts[row] or type(op) is SymbolicCZ:
-                counts[row] = counts[row] or 1
-                uses[op.wires] += counts[row]
-            if counts[row]:
-                time = max([clocks[wire] for wire in op.wires]) + counts[row]
-                for wire in op.wires:
-                    clocks[wire] = time
-        gates = budget.price(sum(counts), math.sin(self.angle) ** 2)
-        depth, errors = max(clocks, default=0), 0.0
-        if self.places and uses:
-            pairs = np.take(self.places, [*uses])
-            times = np.array([*uses.values()])
-            errors = self.hardware.expected_errors(np.unique(pairs), pairs, times, depth)
-        return Cost(gates, self.angle, errors, depth)
+    @property
+    def price(self) -> float:
+        """Its gates. With a budget that the device's errors set, its error counts as gates too."""
+        return self.contract.budget.price(self.count, math.sin(self.angle) ** 2)

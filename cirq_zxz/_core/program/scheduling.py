@@ -1,15 +1,15 @@
 """Puts commuting gates in an order that takes few layers.
 
-A run is a stretch of ops with one axis on a wire, which may come in any order. At each moment the
-free wires with most work ahead choose first, which colours the edges of a commuting layer.
+This is list scheduling on the dependency graph. Of the gates that can start soonest, a wire picks
+the one with most work waiting behind it, and a gate starts if all its wires pick it. For a layer of
+commuting gates, that colours the edges of their graph.
 """
 
 import math
-from collections.abc import Hashable
 
 import numpy as np
 
-from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.kernel import kernel
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.program.program import Program
@@ -26,21 +26,15 @@ _CLOCK, _OLD_CLOCK, _CHOICE = range(3)
 
 
 def schedule(program: Program, settings: Settings) -> Program | None:
-    ops, lengths, groups = scheduled_units(program, settings.entangler)
-    starts, lanes, axes = _entries(ops)
-    # Sorted by their lanes, the entries of a run are neighbours.
-    order, index = np.argsort(lanes, kind="stable"), np.arange(len(lanes))
-    is_first = (np.diff((4 * lanes + axes)[order], prepend=-1) != 0) | (axes[order] == 0)
-    is_first = (index - np.maximum.accumulate(index * is_first)) % _MAX_RUN == 0
-    if is_first.all():
-        return None
-    run_of, count = np.empty_like(order), len(ops)
-    run_of[order], members = is_first.cumsum() - 1, np.arange(count).repeat(np.diff(starts))[order]
-    runs = np.zeros((is_first.sum() + 1, 6), int)
-    runs[:-1, _FIRST], runs[:-1, _LANE] = index[is_first], lanes[order][is_first]
-    runs[-1, [_FIRST, _LANE]] = len(lanes), -1
+    ops, lengths, groups = scheduled_units(program)
+    graph = DependencyGraph.of(ops)
+    starts, lanes, run_of = graph.runs(_MAX_RUN)
+    if len(lanes) == len(run_of):
+        return None  # No two ops commute.
+    runs, count = np.zeros((len(starts), 6), int), len(ops)
+    runs[:, _FIRST], runs[:, _LANE] = starts, np.append(lanes, -1)
 
-    tables = lengths, starts, run_of, members
+    tables = lengths, graph.starts, run_of, graph.members
     rng, best, least = np.random.default_rng(settings.seed), None, math.inf
     for attempt in range(min(_WORK // count + 1, _TRIES)):
         # The program's own order goes first. Along a chain it takes every other gate.
@@ -52,20 +46,10 @@ def schedule(program: Program, settings: Settings) -> Program | None:
             best, least = scratch[-1].tolist(), depth
         if (attempt and not best) or min(least, old_depth) <= own[:, _TAIL].max():
             break
-    return program.with_ops([op for row in best for op in groups[row]]) if best else None
-
-
-def _entries(ops: list[Op]) -> tuple[Array, Array, Array]:
-    """An entry is an op on a lane, which is a wire or key. Gives their starts, lanes and axes."""
-    starts, lanes, axes, keys = [0], list[int](), list[int](), dict[Hashable, int]()
-    for op in ops:
-        lanes += op.wires
-        if type(op) is not MatrixOp:
-            lanes += [keys.setdefault(key, -1 - len(keys)) for key in op.keys]
-        axes += op.axes
-        axes += [0] * (len(lanes) - len(axes))
-        starts.append(len(lanes))
-    return np.array(starts), np.array(lanes, int) + len(keys), np.array(axes, int)
+    if not best:
+        return None
+    graph.check_order(best, "scheduling")
+    return program.with_ops([op for row in best for op in (groups[row] if groups else (ops[row],))])
 
 
 @kernel

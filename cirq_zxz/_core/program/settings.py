@@ -1,20 +1,28 @@
-"""What the passes of one call share: its options, and what has been found so far."""
+"""How the passes of one call work, as opposed to what they work on."""
 
-from collections.abc import Hashable
+import logging
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 
-from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.program.cache import MatrixCache
+from cirq_zxz._core.program.cache import Cache
 from cirq_zxz._core.program.effort_levels import LEVELS, EffortLevel
 from cirq_zxz._core.progress import Progress
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.two_qubit.entangler import Entangler
+
+Log = Callable[[str], None]
+
+
+def debug_log() -> Log | None:
+    """None while nobody listens, which spares the counting of gates for each message."""
+    logger = logging.getLogger("cirq_zxz")
+    return logger.debug if logger.isEnabledFor(logging.DEBUG) else None
 
 
 @attrs.frozen(eq=False)
@@ -23,15 +31,14 @@ class Settings:
     effort: Effort
     seed: int
     progress: Progress
-    budget: Budget = attrs.Factory(Budget)
-    takes_symbolic_cz: bool = False
-    matrices: MatrixCache = attrs.Factory(MatrixCache)
-    networks: dict[Hashable, Array | None] = attrs.Factory(dict)  # None where none is shorter.
+    log: Log | None = attrs.Factory(debug_log)
+    cache: Cache = attrs.Factory(Cache)
 
     @property
     def level(self) -> EffortLevel:
         return LEVELS[self.effort]
 
     def problem(self, columns: Array, coupling: Coupling, **options: Any) -> Problem:
+        """A part of the program, as the engine for matrices takes it."""
         fields = {"effort": self.effort, "seed": self.seed, "progress": self.progress, **options}
         return Problem(columns, Hardware.ideal(coupling), self.entangler, **fields)

@@ -1,4 +1,8 @@
-"""Merges rotations, cancels Cliffords and fuses pairs, by way of a table of Pauli rotations."""
+"""Merges rotations and cancels Cliffords, and is the way to and from tables of Pauli rotations.
+
+With all Clifford gates moved to its end, a circuit is a product of rotations about Pauli strings.
+Two about the same string merge if all between commute with them, whatever the gates looked like.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -12,10 +16,11 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.form import PauliForm
+from cirq_zxz._core.pauli.ladder import with_ladders
+from cirq_zxz._core.program.passes import accepted, repeated
 from cirq_zxz._core.program.program import Program, Slice
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import group_counts
+from cirq_zxz._core.two_qubit.native import group_counts, kak_points
 
 # Each round is linear in the program's length, and few programs gain after the second.
 _ROUNDS = 6
@@ -26,42 +31,46 @@ _MAX_OPS, _MAX_WIRES = 20_000, 512
 Search = Callable[[Array, Coupling | None], Array | None]
 
 
-def simplify(program: Program, settings: Settings) -> Program:
+def expand_rotations(program: Program, settings: Settings) -> Program:
+    """Turns rotations about long strings into ladders, from which the networks start."""
+    return program.with_ops(with_ladders(program.ops))
+
+
+def simplify(program: Program, settings: Settings) -> Program | None:
     """Leaves one op for each run of gates on a pair."""
+    if program.slices is not None:
+        return None
     program = program.with_ops(fused(program.ops))
-    return rewritten(program, settings.entangler, _as_it_is) or program
+    return repeated(_merged, program, settings, _ROUNDS) or program
 
 
-def rewritten(program: Program, entangler: Entangler, search: Search) -> Program | None:
-    """The program rebuilt from the tables that `search` finds. None if none, or if longer."""
-    best = None
-    for _ in range(_ROUNDS):
-        if not program.slices:
-            program.slices.extend(_slices(unfused(program.ops)))
-        slices = [_searched(old, program.coupling, search) for old in program.slices]
-        if all(new is old for new, old in zip(slices, program.slices, strict=True)):
-            break
-        new = program.with_ops(fused([op for own in slices for op in own.ops]))
-        if new.counts(entangler).sum() > program.counts(entangler).sum():
-            break
-        best = program = new
-        # A fused pair that has become one rotation may merge further, which takes another round.
-        if not any(op.point[1] <= tolerances.NOISE for op in new.ops if is_pair(op) and op.parts):
-            program.slices.extend(slices)
-            break
-        search = _as_it_is
-    return best
+def rewritten(program: Program, settings: Settings, search: Search) -> Program | None:
+    """The program rebuilt from the tables that `search` finds, if it finds any that gain."""
+    new = accepted(_rebuilt(program, search), program)
+    return new and (repeated(_merged, new, settings, _ROUNDS) or new)
 
 
-def _as_it_is(table: Array, coupling: Coupling | None) -> Array:
-    return table
+def _merged(program: Program, settings: Settings) -> Program | None:
+    """To make the tables is what merges the rotations."""
+    return _rebuilt(program, lambda table, _: table) if program.slices is None else None
 
 
-def _searched(old: Slice, coupling: Coupling | None, search: Search) -> Slice:
-    if not old.form:
-        return old
-    table = search(old.table, coupling and coupling.restricted(old.form.wires))
-    return old if table is None else Slice(old.form.ops(table), old.form, table)
+def _rebuilt(program: Program, search: Search) -> Program | None:
+    slices, is_changed = [], False
+    for old in program.slices or _slices(unfused(program.ops)):
+        slices.append(old)
+        if form := old.form:
+            table = search(old.table, program.coupling and program.coupling.restricted(form.wires))
+            if table is not None:
+                slices[-1], is_changed = Slice(form.ops(table), form, table), True
+    if not is_changed:
+        return None
+    ops = fused([op for own in slices for op in own.ops])
+    # A fused pair that has become one rotation may merge further, which takes another round.
+    points = kak_points([op for op in ops if is_pair(op) and op.parts])
+    return program.with_ops(
+        ops, slices=None if (points[:, 1] <= tolerances.NOISE).any() else slices
+    )
 
 
 def unfused(ops: list[Op]) -> list[Op]:

@@ -12,33 +12,36 @@ import sympy
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, inverted
-from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.linalg.paulis import PAULIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, kron
 from cirq_zxz._core.pauli.pairs import PRODUCTS
+from cirq_zxz._core.program.cost import CostModel
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
-from cirq_zxz._core.two_qubit.native import native_count
 
 
 def symbolic_czs(program: Program, settings: Settings) -> Program | None:
     """Each run of ops on one pair of wires is rewritten where that takes fewer gates."""
-    if not settings.takes_symbolic_cz or PauliRotation not in map(type, program.ops):
+    if not program.cost_model.takes_symbolic_cz or PauliRotation not in map(type, program.ops):
         return None
     # With the one-qubit Cliffords moved out first, gates about one axis get the same basis.
-    runs = symbolic_runs(simplify(program, settings).ops)
-    ops = [op for run, tail in runs for op in (_shortest(run, tail) if len(run) > 1 else run)]
+    runs = symbolic_runs((simplify(program, settings) or program).ops)
+    ops = [
+        op
+        for run, tail in runs
+        for op in (_shortest(run, tail, program.cost_model) if len(run) > 1 else run)
+    ]
     if SymbolicCZ not in map(type, ops):
         return None
     return simplify(program.with_ops(ops), settings)
 
 
-def _shortest(run: list[Op], tail: list[Op]) -> list[Op]:
+def _shortest(run: list[Op], tail: list[Op], cost_model: CostModel) -> list[Op]:
     # The rotations after the last pair may merge with the new ones, but may also cost a gate.
     cuts = (run + tail, tail[:0]), (run, tail)
     options = [run + tail, *(new + rest for old, rest in cuts if (new := _rewritten(old)))]
-    return min(options, key=lambda ops: native_count(ops, ZZ) + [*map(type, ops)].count(SymbolicCZ))
+    return min(options, key=lambda ops: cost_model.counts(ops).sum())
 
 
 def _rewritten(run: list[Op]) -> list[Op] | None:

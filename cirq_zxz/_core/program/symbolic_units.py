@@ -4,29 +4,24 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
-from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, is_single
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, is_single
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.pairs import PRODUCTS
 from cirq_zxz._core.program.program import Program
-from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._core.two_qubit.native import group_counts
 
 # By the number of wires: for each wire, the three Paulis on it.
 _LOCALS = {1: PAULIS[None, 1:], 2: np.array([PRODUCTS[4::4], PRODUCTS[1:4]])}
 
 
-def scheduled_units(
-    program: Program, entangler: Entangler
-) -> tuple[list[Op], Array, list[list[Op]]]:
-    """The ops that are to be ordered, the layers of each, and the ops that each stands for."""
-    ops = program.ops
-    if {PauliRotation, SymbolicCZ}.isdisjoint(map(type, ops)):
-        return ops, program.counts(entangler), [[op] for op in ops]
-    groups = _groups(ops)
-    ops = [_stand_in(group) if len(group) > 1 else group[0] for group in groups]
-    lengths = np.add(group_counts(groups, entangler), [type(op) is SymbolicCZ for op in ops])
-    return ops, lengths, groups
+def scheduled_units(program: Program) -> tuple[list[Op], Array, list[list[Op]] | None]:
+    """The ops that are to be ordered, the layers of each, and any ops that each stands for."""
+    if PauliRotation not in map(type, program.ops):
+        return program.ops, program.counts, None
+    groups = _groups(program.ops)
+    counts = program.cost_model.counts([op for group in groups for op in group])
+    lengths = np.add.reduceat(counts, np.cumsum([0, *map(len, groups[:-1])]))
+    return [_stand_in(group) if len(group) > 1 else group[0] for group in groups], lengths, groups
 
 
 def _groups(ops: list[Op]) -> list[list[Op]]:

@@ -1,8 +1,8 @@
 """Resynthesises windows of three to six wires as matrices, the likeliest gains first."""
 
+import functools
 import math
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
@@ -13,15 +13,16 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, kron, polished
 from cirq_zxz._core.program.blocks import needed_attempt
 from cirq_zxz._core.program.cache import standard_frames
-from cirq_zxz._core.program.cliffords import are_cliffords
 from cirq_zxz._core.program.effort_levels import Attempt, Stage
 from cirq_zxz._core.program.gathering import Lanes, Window
+from cirq_zxz._core.program.passes import repeated
 from cirq_zxz._core.program.patience import Patience
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.progress import silent
 from cirq_zxz._core.strategies.problem import Candidate
+from cirq_zxz._core.structure.clifford import are_cliffords
 from cirq_zxz._core.two_qubit.native import gates_of
 
 _ROUNDS = 8
@@ -42,20 +43,20 @@ def matrix_windows(program: Program, settings: Settings) -> Program | None:
 
 
 def _shortened(program: Program, settings: Settings, stage: Stage) -> Program | None:
-    count, best = program.counts(settings.entangler).sum() / settings.entangler.cnot_cost, None
-    patience = Patience(stage.patience, stage.reward, count)
-    for _ in range(_ROUNDS if count >= min(stage.least.values()) else 0):
-        if not patience or not (shorter := _one_round(best or program, settings, stage, patience)):
-            break
-        best = simplify(shorter, settings)
-    return best
+    if (cnots := program.count / settings.entangler.cnot_cost) < min(stage.least.values()):
+        return None
+    patience = Patience(stage.patience, stage.reward, cnots)
+    one_round = functools.partial(_one_round, stage=stage, patience=patience)
+    return repeated(one_round, program, settings, _ROUNDS)
 
 
 def _one_round(
     program: Program, settings: Settings, stage: Stage, patience: Patience
 ) -> Program | None:
     """Before routing, a window stays on the pairs that it has."""
-    lanes, slack = Lanes.of_ops(program.ops, program.counts(settings.entangler)), program.slack
+    if not patience:
+        return None
+    lanes, slack = Lanes.of_ops(program.ops, program.counts), program.slack
     least = {n: count * settings.entangler.cnot_cost for n, count in stage.least.items()}
     replacements: dict[int, list[Op]] = {}
     # A window that is longer than any matrix needs is found from a few of its gates.
@@ -68,7 +69,7 @@ def _one_round(
             continue
         if (gates := _shorter(matrix, ops, window.cost, coupling, settings, stage.attempt)) is None:
             continue
-        if program.is_clifford and not are_cliffords(ops_of(gates)):
+        if program.contract.is_clifford and not are_cliffords(ops_of(gates)):
             continue
         error = np.linalg.norm(reached(gates, np.eye(len(matrix), dtype=complex)) - matrix, 2)
         if error <= slack:
@@ -78,7 +79,9 @@ def _one_round(
             lanes.close(window)
     if not replacements:
         return None
-    return attrs.evolve(program, ops=replaced(program.ops, lanes, replacements), slack=slack)
+    return simplify(
+        program.with_ops(replaced(program.ops, lanes, replacements), slack=slack), settings
+    )
 
 
 def _shorter(
@@ -90,7 +93,7 @@ def _shorter(
     attempt: Attempt,
 ) -> GateList | None:
     """Fewer than `count` gates for the product of ops."""
-    memory = settings.matrices.look_up(matrix)
+    memory = settings.cache.look_up(matrix)
     best, attempt = memory.shortest(coupling), needed_attempt(matrix, attempt, settings, count)
     if memory.is_first_try(attempt, coupling):
         if best is None or best.two_qubit_count > count:

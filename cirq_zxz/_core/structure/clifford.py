@@ -1,9 +1,14 @@
 """Clifford unitaries: their tableau, and from it the gates that leave only one-qubit gates."""
 
+import functools
+import math
+from collections.abc import Iterable
+
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, Preparation
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, qubit_count
@@ -31,7 +36,32 @@ def disentangler(matrix: Array, tolerance: float) -> GateList | None:
     return gates_of([rotation_op(a, b, p, q, 1) for a, b, p, q in rows], CZ)
 
 
-def is_clifford(matrix: Array) -> bool:
+def are_cliffords(ops: Iterable[Op]) -> bool:
+    """Whether all the gates among them are. Measurements and the like do not count."""
+    for op in ops:
+        if isinstance(op, MatrixOp):
+            is_small = len(op.wires) <= 2
+            if not (
+                _is_small_clifford(op.matrix.astype(complex, copy=False).tobytes())
+                if is_small
+                else _is_clifford(op.matrix)
+            ):
+                return False
+        elif isinstance(op, PauliRotation):
+            if op.is_symbolic or abs(math.remainder(op.exponent, 0.5)) > tolerances.NOISE:
+                return False
+        elif isinstance(op, Preparation):
+            return False
+    return True
+
+
+@functools.lru_cache(maxsize=2**10)
+def _is_small_clifford(entries: bytes) -> bool:
+    matrix = np.frombuffer(entries, complex)
+    return len(matrix) == 1 or _is_clifford(matrix.reshape(math.isqrt(len(matrix)), -1))
+
+
+def _is_clifford(matrix: Array) -> bool:
     """Whether it maps Pauli strings to Pauli strings, but for rounding."""
     n, identity = qubit_count(matrix), np.eye(len(matrix), dtype=complex)
     if (tableau := _tableau(matrix, 0)) is None:

@@ -1,0 +1,51 @@
+"""What a program costs on a target."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core.circuit.op import Op, Subcircuit, SymbolicCZ
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._core.two_qubit.native import native_counts
+
+
+@attrs.frozen
+class CostModel:
+    entangler: Entangler
+    takes_symbolic_cz: bool = False  # Whether any power of CZ with symbols is one gate.
+
+    def counts(self, ops: Sequence[Op]) -> Array:
+        """The two-qubit gates of each op. A block counts only once it has been synthesised."""
+        counts = native_counts(ops, self.entangler)
+        if not {Subcircuit, SymbolicCZ}.isdisjoint(map(type, ops)):
+            for row, op in enumerate(ops):
+                if isinstance(op, Subcircuit):
+                    counts[row] = op.gates.two_qubit_count
+                counts[row] += type(op) is SymbolicCZ
+        return counts
+
+
+def errors_and_depth(
+    ops: Sequence[Op], counts: Array, hardware: Hardware, places: Sequence[int] | None
+) -> tuple[float, int]:
+    """The errors that a calibration expects once wires have places, and the two-qubit depth."""
+    clocks: Counter[int] = Counter()
+    uses: Counter[tuple[int, ...]] = Counter()
+    for row in np.flatnonzero(counts).tolist():
+        op, count = ops[row], counts.item(row)
+        if isinstance(op, Subcircuit):
+            uses.update(map(tuple, np.take(op.wires, op.gates.pairs).tolist()))
+        else:
+            uses[op.wires] += count
+        time = max([clocks[wire] for wire in op.wires]) + count
+        for wire in op.wires:
+            clocks[wire] = time
+    depth = max(clocks.values(), default=0)
+    if not places or not uses:
+        return 0.0, depth
+    pairs, times = np.take(places, [*uses]), np.array([*uses.values()])
+    return hardware.expected_errors(np.unique(pairs), pairs, times, depth), depth
