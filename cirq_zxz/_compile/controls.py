@@ -108,21 +108,26 @@ def missing_phase(op: cirq.Operation, parts: Iterable[cirq.Operation]) -> list[c
     return [gate.on(own[0])] if abs(angle) > tolerances.NOISE else []
 
 
-def known_ops(matrix: Array | None) -> list[MatrixOp] | None:
-    """For a Toffoli, CCZ or Fredkin gate, in any order of its wires and with any control values."""
-    return None if matrix is None else _known().get((matrix + 0j).tobytes())
+def toffoli_ops(matrix: Array | None) -> list[MatrixOp] | None:
+    """A Toffoli, CCZ or Fredkin gate as one `Toffoli` op between Cliffords, or else None.
+
+    The matrix may have its wires in any order, and any control values.
+    """
+    if matrix is None or matrix.trace() != 6 or not np.array_equal(matrix, matrix.real.round()):
+        return None
+    return _toffoli_ops((matrix + 0j).tobytes())  # Adding 0 turns -0.0 into 0.0.
 
 
-@functools.cache
-def _known() -> dict[bytes, list[MatrixOp]]:
-    toffoli, known = Toffoli((0, 1, 2)), dict[bytes, list[MatrixOp]]()
+@functools.lru_cache(maxsize=2**8)
+def _toffoli_ops(entries: bytes) -> list[MatrixOp] | None:
     sides: list[list[MatrixOp]] = [[], [MatrixOp((2,), H)], [cnot(2, 1)]]
     orders = itertools.permutations(range(3))
     for wires, flips, side in itertools.product(orders, np.ndindex(2, 2, 2), sides):
         around = [*(MatrixOp((wire,), X) for wire in range(3) if flips[wire]), *side]
-        ops = [op.on(wires) for op in (*around, toffoli, *around[::-1])]
-        known.setdefault((applied(ops, np.eye(8, dtype=complex)).round() + 0j).tobytes(), ops)
-    return known
+        ops = [op.on(wires) for op in (*around, Toffoli((0, 1, 2)), *around[::-1])]
+        if (applied(ops, np.eye(8, dtype=complex)).round() + 0j).tobytes() == entries:
+            return ops
+    return None
 
 
 class ManyControls:

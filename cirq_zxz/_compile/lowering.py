@@ -1,9 +1,13 @@
-"""From Cirq operations to ops: unitaries to synthesise, and what the target takes as it is."""
+"""Lowering: from Cirq's operations, which may be anything, to the few kinds of op of the passes.
 
-import cmath
+A unitary on one or two qubits becomes its matrix. A larger one becomes a known circuit, its own
+decomposition or a block to synthesise, whichever is cheaper. Measurements and the like are kept if
+the target takes them. Anything else is decomposed and lowered again, or is refused with a remedy.
+"""
+
 import functools
 import itertools
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 
 import attrs
 import cirq
@@ -12,9 +16,9 @@ import sympy
 
 from cirq_zxz._compile.allocation import Allocator, ancillas_needed
 from cirq_zxz._compile.comparison import is_cheaper
-from cirq_zxz._compile.controls import Controlled, ManyControls, known_ops, parts_of
+from cirq_zxz._compile.controls import Controlled, ManyControls, parts_of, toffoli_ops
 from cirq_zxz._compile.kept import kept
-from cirq_zxz._compile.matrices import axes_of, is_plain_power, matrix_of, paulis_of, quick_matrix
+from cirq_zxz._compile.matrices import axes_of, common_op, matrix_of, paulis_of, signature_of
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
@@ -52,6 +56,8 @@ from cirq_zxz._targets.target import Target
 
 # Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
 _MAX_COMPARED_QUBITS = 8
+# Only a gate with four controls or more gains by borrowing a qubit.
+_MIN_BORROWING_QUBITS = 5
 
 
 class UnsupportedOperationError(ValueError):
@@ -60,9 +66,10 @@ class UnsupportedOperationError(ValueError):
 
 @attrs.define
 class Lowering:
-    """Each method gives ops on wires from 0, in the order of the operation's qubits.
+    """A method that lowers one operation gives ops whose wire i is the operation's qubit i.
 
-    An op on no wire is a global phase, and one on the wire after the last borrows another qubit.
+    With `may_borrow` they may also use the next wire, which stands for some other qubit of the
+    program. That is in any state, and must be left as it was. An op on no wire is a global phase.
     """
 
     target: Target
@@ -72,68 +79,73 @@ class Lowering:
     compile_body: Callable[[cirq.AbstractCircuit], cirq.Circuit]
     pinning: Pinning
     keeps_subcircuits: bool
-    is_careful: bool  # A decomposition is compared with the gate's matrix wherever that can be.
-    dropped: set[str] = attrs.Factory(set)  # The names of what the target lacks.
-    zeros: set[int] = attrs.Factory(set)  # The wires that a state takes to start in |0>.
+    is_careful: bool  # Whether to check decompositions against matrices up to the largest size.
+    dropped: set[str] = attrs.Factory(set)  # Kinds of operation that were left out.
+    zeros: set[int] = attrs.Factory(set)  # Wires that a preparation assumes to be in |0>.
     repair: float = 0.0  # The most by which a matrix was moved to make it unitary.
     _gates: dict[tuple[int, bool], tuple[cirq.Gate, list[Op]]] = attrs.Factory(dict)
+    _common_op: Callable[..., MatrixOp] = attrs.Factory(lambda: functools.cache(common_op))
     _many_controls: ManyControls = attrs.Factory(ManyControls)
 
     def program(self, operations: Iterable[cirq.Operation], *, is_fresh: bool) -> list[Op]:
-        """The ops of a whole program, whose qubits may all start fresh in |0>."""
-        qubits, ops = self.pinning.qubits, list[Op]()
-        used = set(range(0 if is_fresh else len(qubits)))
-        for places, parts in self._placed(operations, qubits, False):
-            # A qubit that is borrowed is left as it was, and so stays fresh.
-            ops += (
-                self._with_resets(parts, used, places) if Preparation in map(type, parts) else parts
-            )
-            used.update(places)
-            check_length(len(ops))
-        return ops
+        """The ops of a whole program. If it `is_fresh`, all its qubits start in |0>."""
+        qubits = self.pinning.qubits
+        return self._lower(operations, qubits, used=set(range(0 if is_fresh else len(qubits))))
 
     def _lower(
-        self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], outer: bool = False
+        self,
+        operations: Iterable[cirq.Operation],
+        qubits: Sequence[cirq.Qid],
+        may_borrow: bool = False,
+        used: set[int] | None = None,
     ) -> list[Op]:
-        """With `outer`, the program has a qubit beyond these that may be borrowed."""
+        """Ops whose wire i is `qubits[i]`. A whole program tracks the wires that it has `used`."""
+        wires = {qubit: wire for wire, qubit in enumerate(qubits)}
+        lendable = set(range(len(qubits) + may_borrow))
         ops: list[Op] = []
-        for _, parts in self._placed(operations, qubits, outer):
-            ops += parts
-            check_length(len(ops))
+        for operation in operations:
+            places = tuple(map(wires.__getitem__, operation.qubits))
+            if len(places) <= 2 and not operation.tags and (known := signature_of(operation.gate)):
+                ops.append(self._common_op(known).at(places))
+            else:
+                parts = self._placed(operation, places, self._spare(places, qubits, lendable))
+                # A measured qubit is not lent, since its measurement may have to be its last op.
+                lendable.difference_update(*(op.wires for op in parts if op.keys))
+                if used is not None and Preparation in map(type, parts):
+                    parts = self._with_resets(parts, used, places)
+                ops += parts
+                check_length(len(ops))
+            if used is not None:
+                used.update(places)
+        check_length(len(ops))
         return ops
 
+    def _spare(
+        self, places: tuple[int, ...], qubits: Sequence[cirq.Qid], lendable: set[int]
+    ) -> tuple[int, ...]:
+        """The wire, if any, that a gate on `places` may borrow: the nearest to its last."""
+        if len(places) < _MIN_BORROWING_QUBITS or self._stays_on_own_couplings:
+            return ()
+        last = places[-1]
+        for wire in (last + way * step for step in range(1, len(qubits) + 1) for way in (-1, 1)):
+            is_free = wire in lendable and wire not in places
+            if is_free and (
+                wire == len(qubits) or self.pinning.may_meet(qubits[last], qubits[wire])
+            ):
+                return (wire,)
+        return ()
+
     def _placed(
-        self, operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], outer: bool
-    ) -> Iterator[tuple[list[int], list[Op]]]:
-        """Each operation's wires, and its ops on those and on the one that it may borrow."""
-        wires = {qubit: wire for wire, qubit in enumerate(qubits)}
-        # A borrowed qubit would no longer be measured last.
-        idle, stays = set(range(size := len(qubits) + outer)), self._stays_on_own_couplings
-        for operation in operations:
-            places, spare = [wires[qubit] for qubit in operation.qubits], []
-            if len(places) > 2 and not stays:
-                outwards = (places[-1] + way * step for step in range(1, size) for way in (-1, 1))
-                others = (w for w in outwards if w in idle and w not in places)
-                last = operation.qubits[-1]
-                near = (
-                    w for w in others if w == len(qubits) or self.pinning.may_meet(last, qubits[w])
-                )
-                spare = [*itertools.islice(near, 1)]
-            parts = self._cached(operation, bool(spare))
-            if stays and len(places) > 2 and (spots := self.pinning.places):
-                hardware = self.pinning.chip.hardware.restricted(
-                    [spots[q] for q in operation.qubits]
-                )
-                parts = routed_in_place(with_ladders(parts), hardware, self.settings)
-            reach = places + spare
-            parts = [op.on(reach) for op in parts]
-            for op in parts:
-                if type(op) is not MatrixOp and op.keys:
-                    idle.difference_update(op.wires)
-            yield places, parts
+        self, op: cirq.Operation, places: tuple[int, ...], spare: tuple[int, ...]
+    ) -> list[Op]:
+        parts = self._cached(op, bool(spare))
+        if len(places) > 2 and self._stays_on_own_couplings and (spots := self.pinning.places):
+            hardware = self.pinning.chip.hardware.restricted([spots[q] for q in op.qubits])
+            parts = routed_in_place(with_ladders(parts), hardware, self.settings)
+        return [part.on(places + spare) for part in parts]
 
     def _with_resets(self, ops: list[Op], used: set[int], own: Collection[int]) -> list[Op]:
-        """A reset before each state, on the wires that may have left |0>."""
+        """Resets the `used` wires of each preparation first. Only the `own` wires become used."""
         result: list[Op] = []
         reset = cirq.reset(cirq.LineQubit(0))
         for op in ops:
@@ -150,17 +162,17 @@ class Lowering:
             result.append(op)
         return result
 
-    @property
+    @functools.cached_property
     def _stays_on_own_couplings(self) -> bool:
         """Whether a gate must be made on the couplings among its own qubits."""
         return self.pinning.in_place and self.pinning.is_on_graph
 
     def _cached(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
-        # What a gate with many controls becomes depends on the one before it.
+        # A gate with many controls is not cached, since it may mirror an earlier one.
         is_controlled = len(op.qubits) > 4 and isinstance(op.gate, cirq.ControlledGate)
         if not isinstance(op, cirq.GateOperation) or is_controlled:
             return self._operation(op, may_borrow)
-        # Gates can be equal without having equal matrices: IonQ's MS ignores its angle.
+        # Equal gates may have different matrices, so the key is the id. The entry keeps it valid.
         if (key := (id(op.gate), may_borrow)) not in self._gates:
             self._gates[key] = op.gate, self._operation(op, may_borrow)
         return self._gates[key][1]
@@ -179,7 +191,7 @@ class Lowering:
             return self._conditional(op)
         if isinstance(op, cirq.CircuitOperation):
             return self._subcircuit(op, may_borrow)
-        if not is_plain_power(op.gate):
+        if not signature_of(op.gate):
             op = with_constants_evaluated(op)
         gate = op.gate
         if isinstance(gate, Barrier) or (isinstance(gate, cirq.WaitGate) and self.target.takes(op)):
@@ -191,14 +203,12 @@ class Lowering:
         if not op.qubits and is_unknown(op) and not decomposed(op):
             return self._annotation(op)
         controlled = Controlled.of(gate) if gate else None
-        if controlled and paulis_of(controlled.gate) and self._takes_ladders(op):
+        if controlled and paulis_of(controlled.gate) and self._takes_as_rotation(op):
             return self._phasor(op, controlled, may_borrow)
-        if 0 < len(op.qubits) <= 2 and (quick_matrix(gate) is not None or has_unitary(op)):
-            return [self._whole(op)]
         if has_unitary(op):
             return self._unitary(op, controlled, may_borrow)
         if cirq.is_parameterized(op):
-            # None is kept as it is: it could resolve to an angle that the hardware lacks.
+            # Even a native gate is lowered: it could resolve to an angle that the hardware lacks.
             if parts := symbolic_parts(op, self.target) if op.qubits else ([], []):
                 return self._lower(parts[0], op.qubits) + parts[1]
         elif self.target.takes(op):
@@ -218,7 +228,7 @@ class Lowering:
         return []
 
     def _with_tags(self, op: Op, tags: Sequence[Hashable]) -> Op:
-        """A measurement gets them, if the target then still takes it."""
+        """Puts the tags back on a measurement, if the target then still takes it."""
         if (
             isinstance(op, Kept)
             and op.keys
@@ -229,10 +239,12 @@ class Lowering:
 
     @functools.cached_property
     def _native_x(self) -> cirq.Operation:
+        """A gate of the target, with which to ask whether it takes classical controls."""
         patch = Chip.of([cirq.LineQubit(0)], {})
         return self.target.operations(GateList.of_locals(X, 0), patch)[0][0]
 
-    def _takes_ladders(self, op: cirq.Operation) -> bool:
+    def _takes_as_rotation(self, op: cirq.Operation) -> bool:
+        """Whether a Pauli string phasor becomes a `PauliRotation`, rather than a matrix."""
         if cirq.is_parameterized(op.gate):
             return self.target.one_qubit_gates != "gpi"
         return not self._stays_on_own_couplings or len(op.qubits) > MAX_QUBITS
@@ -288,13 +300,13 @@ class Lowering:
         return [PauliRotation(wires, paulis, float(minus - plus)), phase]
 
     def _measurement(self, op: cirq.Operation) -> list[Op]:
-        """Turns the qubits so that a plain measurement does, and back unless that is the end."""
+        """A change of basis, a plain measurement, and the change back."""
         qubits, (turn, plain) = op.qubits, turned(op)
         if getattr(op.gate, "confusion_map", None) or not self.target.takes(plain):
             return self._decomposed(op, False)
         before, (readout,) = self._lower(turn, qubits), self._lower([plain], qubits)
         if self.target.measures_once:
-            # It spans all the qubits, so that nothing can follow on one that is left turned.
+            # No gate may follow, so the basis stays changed. The op spans all wires to enforce it.
             return [*before, readout.at(tuple(range(len(qubits))))]
         return [*before, readout, *inverted([op for op in before if isinstance(op, MatrixOp)])]
 
@@ -304,12 +316,12 @@ class Lowering:
         n = len(op.qubits)
         if n == 0:
             return [MatrixOp((), cirq.unitary(op))]
-        if self._stays_on_own_couplings and n <= MAX_QUBITS:
+        if n <= (MAX_QUBITS if self._stays_on_own_couplings else 2):
             return [self._whole(op)]
         if controlled and controlled.has_many(may_borrow and not self.pinning.is_on_graph):
             matrix = self._checked(op, controlled.gate).matrix
             return [*self._many_controls.ops(op.qubits, controlled.states, matrix, may_borrow)]
-        if n == 3 and (known := known_ops(matrix_of(op))):
+        if n == 3 and (known := toffoli_ops(matrix_of(op))):
             return [*known]
         if controlled and isinstance(controlled.gate, SynthesizedGate | cirq.MatrixGate):
             return [self._whole(op)]
@@ -344,10 +356,10 @@ class Lowering:
         return unitary
 
     def _whole(self, op: cirq.Operation) -> MatrixOp:
-        wires = tuple(range(len(op.qubits)))
-        if (matrix := quick_matrix(op.gate)) is not None and cmath.isfinite(matrix[0, 0]):
-            return MatrixOp(wires, matrix, axes_of(matrix))
-        unitary = self._checked(op, op)
+        """The operation as one matrix."""
+        if signature := signature_of(op.gate):
+            return self._common_op(signature)
+        wires, unitary = tuple(range(len(op.qubits))), self._checked(op, op)
         return MatrixOp(wires, unitary.matrix, axes_of(unitary.matrix), unitary.repair)
 
     def _decomposed(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
@@ -365,6 +377,7 @@ class Lowering:
             raise self._unsupported(op, self._ancilla_remedy(op) or remedy) from error
 
     def _ancilla_remedy(self, op: cirq.Operation) -> str | None:
+        """The advice for a gate whose decomposition asks for qubits."""
         parts = Allocator(self.target.takes).expanded(op)
         if not (needed := ancillas_needed(parts, op.qubits)):
             return None

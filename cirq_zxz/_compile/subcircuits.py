@@ -1,24 +1,30 @@
-"""Subcircuits: unrolled, or with a body that is compiled on its own."""
+"""What becomes of a `cirq.CircuitOperation`.
+
+One with a fixed number of repetitions is unrolled, so that the passes see across its ends. A loop,
+whose repetitions only a run can tell, stays a subcircuit, and its body is compiled on its own.
+"""
 
 import itertools
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from typing import Any
 
 import cirq
+import sympy
 
-from cirq_zxz._compile.matrices import is_exact, is_plain_power
-from cirq_zxz._input.circuits import is_ignored
+from cirq_zxz._compile.matrices import is_common, signature_of
+from cirq_zxz._input.circuits import PLAIN_OPERATIONS, is_ignored
 
 
 def is_loop(op: cirq.CircuitOperation) -> bool:
     """Whether only a run can tell how often it repeats."""
-    return op.repeat_until is not None or cirq.is_parameterized(op.repetitions)
+    return op.repeat_until is not None or isinstance(op.repetitions, sympy.Basic)
 
 
 def unrolled(
     operations: Iterable[cirq.Operation], tags_to_ignore: Collection[Hashable]
 ) -> Iterator[cirq.Operation]:
     for op in operations:
-        if inner := _to_unroll(op, tags_to_ignore):
+        if type(op) not in PLAIN_OPERATIONS and (inner := _to_unroll(op, tags_to_ignore)):
             yield from unrolled(body_of(inner), tags_to_ignore)
         else:
             yield op
@@ -27,7 +33,7 @@ def unrolled(
 def unrolled_moments(
     circuit: cirq.AbstractCircuit, tags_to_ignore: Collection[Hashable]
 ) -> Iterator[cirq.Moment]:
-    """The subcircuits of one moment run side by side."""
+    """The same, keeping the moments. The subcircuits of one moment run side by side."""
     for moment in circuit:
         inners = [_to_unroll(op, tags_to_ignore) for op in moment]
         plain = cirq.Moment.from_ops(*(op for op, i in zip(moment, inners, strict=True) if not i))
@@ -45,22 +51,36 @@ def _to_unroll(
 
 
 def body_of(op: cirq.CircuitOperation) -> Iterable[cirq.Operation]:
-    """With all its repetitions. Cirq's common gates need none of its slow ways with keys."""
+    """Its operations, with all repetitions, as `mapped_circuit` gives them.
+
+    That method spends its time on measurement keys and moments, which common gates do not need.
+    """
     body, names = [], op.qubit_map
+    resolver = op.param_resolver and _Resolver(op.param_resolver.param_dict)
     for own in op.circuit.all_operations():
-        if op.repetitions < 0 or not isinstance(own, cirq.GateOperation) or not is_exact(own.gate):
+        if op.repetitions < 0 or type(own) not in PLAIN_OPERATIONS or not is_common(own.gate):
             return op.mapped_circuit().all_operations()
-        gate = own.gate
-        if op.param_resolver and not is_plain_power(gate):
-            gate = cirq.resolve_parameters(gate, op.param_resolver, recursive=False)
+        gate: Any = own.gate
+        if resolver and not signature_of(gate):
+            gate = cirq.resolve_parameters(gate, resolver, recursive=False)
         body.append(cirq.GateOperation(gate, [names.get(qubit, qubit) for qubit in own.qubits]))
     return body * int(op.repetitions)
+
+
+class _Resolver(cirq.ParamResolver):
+    """OpenQASM's U gate takes its angles modulo 2, which Cirq leaves to SymPy's slow `subs`."""
+
+    def value_of(self, value: Any, recursive: bool = True) -> Any:
+        if isinstance(value, sympy.Mod):
+            dividend, divisor = (self.value_of(part, recursive) for part in value.args)
+            return dividend % divisor
+        return super().value_of(value, recursive)
 
 
 def with_body_compiled(
     op: cirq.CircuitOperation, compiled: Callable[[cirq.AbstractCircuit], cirq.Circuit]
 ) -> cirq.CircuitOperation:
-    """The body takes over the names of qubits, the symbols' values and an inversion."""
+    """The qubit map, the resolver and an inversion are applied to the body first."""
     body = op.circuit.unfreeze().transform_qubits(dict(op.qubit_map))
     body = cirq.resolve_parameters(body, op.param_resolver, recursive=False)
     until = cirq.resolve_parameters(op.repeat_until, op.param_resolver, recursive=False)

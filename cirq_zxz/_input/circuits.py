@@ -1,6 +1,10 @@
-"""Programs, and the limits on their size."""
+"""Checks that a program is a circuit on qubits, and is not too wide, too long or too deep.
+
+Nested subcircuits can stand for billions of operations, so those are counted without unrolling.
+"""
 
 from collections.abc import Collection, Hashable
+from typing import Any
 
 import cirq
 
@@ -9,10 +13,12 @@ from cirq_zxz._input.quoting import quoted
 MAX_PROGRAM_QUBITS = 10_000
 MAX_OPERATIONS = 10_000_000
 MAX_NESTING = 100
+# The classes of a gate on qubits and nothing more. `isinstance` is slow on Cirq's abstract classes.
+PLAIN_OPERATIONS = {cirq.GateOperation, cirq.SingleQubitPauliStringGateOperation}
 
 
 class Refusal(ValueError):
-    """Its cause and remedy are kept apart, so that a reader of files can put a line between."""
+    """An error whose cause and remedy are separate, so that a file's line can be shown between."""
 
     def __init__(self, cause: str, remedy: str = "") -> None:
         super().__init__(f"{cause}. {remedy}." if remedy else cause)
@@ -26,7 +32,7 @@ def check_circuit(circuit: object, caller: str, *, unrolls: bool = True) -> None
             f"{caller} takes a cirq.Circuit, not a {type(circuit).__name__}. Wrap operations in "
             "cirq.Circuit(...), or pass a matrix to synthesize."
         )
-    _Counter(unrolls).size(circuit, cirq.ParamResolver(), 0)
+    _Counter(unrolls).size(circuit, {}, 0)
     qubits = circuit.all_qubits()
     check_width(len(qubits))
     if qudits := [qubit for qubit in qubits if qubit.dimension != 2]:
@@ -54,38 +60,47 @@ def _beyond(excess: str, remedy: str) -> Refusal:
 
 
 class _Counter:
-    """Counts operations without unrolling anything: each subcircuit is looked at once."""
+    """Counts each subcircuit once. `values` are the symbols that may be numbers of repetitions."""
 
     def __init__(self, unrolls: bool) -> None:
         self._unrolls = unrolls
-        self._sizes: dict[tuple[int, cirq.ParamResolver, int], int] = {}
+        self._sizes: dict[Hashable, int] = {}
 
-    def size(self, circuit: cirq.AbstractCircuit, resolver: cirq.ParamResolver, depth: int) -> int:
+    def size(self, circuit: cirq.AbstractCircuit, values: dict[Any, Any], depth: int) -> int:
         check_nesting(depth)
-        if (key := (id(circuit), resolver, depth)) not in self._sizes:
-            sizes = (self._size_of(op, resolver, depth) for op in circuit.all_operations())
+        if (key := (id(circuit), frozenset(values.items()), depth)) not in self._sizes:
+            sizes = [
+                1 if type(op) in PLAIN_OPERATIONS else self._size_of(op, values, depth)
+                for moment in circuit.moments
+                for op in moment.operations
+            ]
             # An empty subcircuit takes time to repeat too.
             self._sizes[key] = max(sum(sizes), 1)
             check_length(self._sizes[key])
         return self._sizes[key]
 
-    def _size_of(self, op: cirq.Operation, resolver: cirq.ParamResolver, depth: int) -> int:
-        while isinstance(op, cirq.TaggedOperation | cirq.ClassicallyControlledOperation):
-            op = op.untagged.without_classical_controls()
+    def _size_of(self, op: cirq.Operation, values: dict[Any, Any], depth: int) -> int:
+        if isinstance(op, cirq.CircuitOperation):
+            return self._subcircuit_size(op, values, depth)
         if isinstance(op, cirq.ControlledOperation):
-            return self._size_of(op.sub_operation, resolver, depth)
-        if not isinstance(op, cirq.CircuitOperation):
-            return 1
-        times = resolver.value_of(op.repetitions, recursive=False)
-        if cirq.is_parameterized(times) or not self._unrolls:
-            times = 1
-        # A resolver may set the repetitions of the subcircuits inside.
-        inner = {
-            name: resolver.value_of(op.param_resolver.value_of(name, False), recursive=False)
-            for name in (*resolver.param_dict, *op.param_resolver.param_dict)
-        }
-        counts = {name: n for name, n in inner.items() if isinstance(n, int | float) and n % 1 == 0}
-        return int(abs(times)) * self.size(op.circuit, cirq.ParamResolver(counts), depth + 1)
+            return self._size_of(op.sub_operation, values, depth)
+        if isinstance(op, cirq.TaggedOperation | cirq.ClassicallyControlledOperation):
+            return self._size_of(op.untagged.without_classical_controls(), values, depth)
+        return 1
+
+    def _subcircuit_size(
+        self, op: cirq.CircuitOperation, values: dict[Any, Any], depth: int
+    ) -> int:
+        times, inner = op.repetitions, {}
+        if values or op.param_resolver or not isinstance(times, int):
+            outer = cirq.ParamResolver(values)
+            times = outer.value_of(times, recursive=False)
+            times = 1 if cirq.is_parameterized(times) else times
+            for name in (*values, *op.param_resolver.param_dict):
+                value = outer.value_of(op.param_resolver.value_of(name, False), recursive=False)
+                if isinstance(value, int | float) and value % 1 == 0:
+                    inner[name] = value
+        return (int(abs(times)) if self._unrolls else 1) * self.size(op.circuit, inner, depth + 1)
 
 
 def is_ignored(op: cirq.Operation, tags_to_ignore: Collection[Hashable]) -> bool:
