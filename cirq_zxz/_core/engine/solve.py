@@ -1,7 +1,9 @@
 """From a problem to its cheapest circuit: every strategy that applies, the quickest first."""
 
 import functools
+import logging
 import math
+import time
 from collections.abc import Callable
 
 import attrs
@@ -38,6 +40,8 @@ from cirq_zxz._core.structure.pricing import Pricing
 from cirq_zxz._core.two_qubit.entangler import Entangler
 
 Strategy = Callable[[Problem, Contest], None]
+
+_LOGGER = logging.getLogger("cirq_zxz")
 
 WITHOUT_BUDGET: list[Strategy] = [
     denoised,
@@ -124,12 +128,29 @@ class _Contest:
         return solve(part)
 
     def run(self, strategies: list[Strategy]) -> Candidate:
+        is_logged = _LOGGER.isEnabledFor(logging.DEBUG)
         for strategy in strategies:
-            if self.bound > 0:
+            if self.bound <= 0:
+                break
+            if is_logged:
+                self._run_logged(strategy)
+            else:
                 strategy(self.problem, self)
         require_accuracy(0 if self.best else math.inf, 0, "every method that applies")
         assert self.best
         return self.best
+
+    def _run_logged(self, strategy: Strategy) -> None:
+        before, start = self.best, time.perf_counter()
+        strategy(self.problem, self)
+        milliseconds = 1000 * (time.perf_counter() - start)
+        _LOGGER.debug(
+            "%s on %d qubits: %s -> %s two-qubit gates in %.1f ms",
+            strategy.__name__,
+            self.problem.size,
+            *(found.count if found else "none" for found in (before, self.best)),
+            milliseconds,
+        )
 
     def _wins(self, candidate: Candidate, price: float) -> bool:
         if not self.best or price != self.bound:
