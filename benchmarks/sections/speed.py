@@ -15,6 +15,7 @@ from cirq_zxz._emit.sequence import paused_collector
 SIZES = range(3, 11)
 # Beyond this, fits and Cirq's decomposition take minutes.
 MAX_SLOW_QUBITS = 7
+PAIRS = 100
 
 
 def closed_form(matrix):
@@ -38,6 +39,22 @@ def cirq_alone(operations):
             for kind, op in operations
         ]
     return cirq.decompose(built)
+
+
+def two_qubit_line():
+    """Many gates, since people have thousands of them and one is too quick to time."""
+    matrices = [cirq.testing.random_unitary(4, random_state=seed) for seed in range(PAIRS)]
+    qubits = cirq.LineQubit.range(2)
+
+    def milliseconds(gate):
+        seconds = timed(lambda: [cirq.decompose(gate(m).on(*qubits)) for m in matrices], 7)[1]
+        return 1000 * seconds / PAIRS
+
+    ours, theirs = milliseconds(ZXZGate), milliseconds(cirq.MatrixGate)
+    return (
+        f"At n = 2, a gate takes {figure(ours)} ms, which is {figure(ours / theirs)} times the "
+        f"{figure(theirs)} ms of `cirq.MatrixGate`."
+    )
 
 
 def run():
@@ -78,7 +95,8 @@ def run():
     header += ["Cirq's two-qubit gates", "Cirq's time / ours"]
     error = error_up_to_phase(circuit.get_unitary().numpy, haar(3))
     return (
-        f"{table(header, rows)}\n\nAt n = 3, `bqskit.compile` gives {counts['BQSKit'][3]} CNOTs "
+        f"{table(header, rows)}\n\n{two_qubit_line()}\n\n"
+        f"At n = 3, `bqskit.compile` gives {counts['BQSKit'][3]} CNOTs "
         f"with error {error:.0e}, in {figure(times['BQSKit'][3] / times[best][3])} times the time "
         f"that `synthesize` takes for {counts[best][3]}."
     )

@@ -1,6 +1,7 @@
 """What `cirq.decompose(ZXZGate(U))` gives."""
 
 import itertools
+from unittest import mock
 
 import cirq
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from benchmarks.matrices import haar, nudged, structured
 from benchmarks.measure import two_qubit_count
 from cirq_zxz import ZXZGate
+from cirq_zxz._core.two_qubit import native
 from tests.oracle import PROMISE, error_of, gate_count, interaction, seeds
 
 PAPER = {1: 0, 2: 3, 3: 19, 4: 95, 5: 423, 6: 1783}
@@ -143,3 +145,12 @@ def test_a_failure_of_lapack_raises(monkeypatch):
     monkeypatch.setattr(np.linalg, "svd", sloppy)
     with pytest.raises(ArithmeticError, match="Lost accuracy"):
         cirq.decompose(ZXZGate(matrix))
+
+
+@pytest.mark.parametrize("digits", [16, 7])
+def test_two_qubits_are_solved_once(digits):
+    matrix = cirq.testing.random_unitary(4, random_state=1).round(digits)
+    with mock.patch.object(native, "kak", wraps=native.kak) as kak:
+        circuit = cirq.Circuit(cirq.decompose(ZXZGate(matrix)))
+    assert kak.call_count == 1
+    assert np.abs(circuit.unitary() - matrix).max() < 1e-11 + 10.0**-digits

@@ -38,21 +38,20 @@ def recursed(problem: Problem, *, fits: bool, is_multiplexor: bool = False) -> C
     hardware = problem.hardware.restricted(wires)
     patch = best_patch(hardware.restricted(rest), len(rest), leaves.size)
     order = first + [rest[wire] for wire in patch.wires]
-    is_open = problem.freedom in (Freedom.DIAGONAL, Freedom.UNITARY)
     gates, diagonal = decompose(
         reorder_qubits(problem.columns, order, order),
         hardware.coupling.restricted(order),
         problem.entangler,
         leaves,
         is_multiplexor=is_multiplexor,
-        up_to_diagonal=is_open,
+        up_to_diagonal=problem.is_open,
         progress=problem.progress,
     )
     gates = gates.on(order)
     if problem.entangler is not CZ:
         gates = retarget(gates, n, problem.entangler)
     columns = problem.columns
-    if is_open:
+    if problem.is_open:
         spread = np.tile(diagonal, 2**n // len(diagonal)).reshape((2,) * n)
         columns = columns * spread.transpose(np.argsort(order)).ravel().conj()
     return Candidate(gates, wires, None if fits and problem.budget else columns)

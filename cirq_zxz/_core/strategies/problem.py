@@ -58,6 +58,11 @@ class Problem:
         return bool(self.columns.shape[1] == 1)
 
     @property
+    def is_open(self) -> bool:
+        """Whether a diagonal at the input may be left for the circuit before to absorb."""
+        return self.freedom in (Freedom.DIAGONAL, Freedom.UNITARY)
+
+    @property
     def may_fit(self) -> bool:
         is_small = self.columns.size <= _MAX_AUTO_ENTRIES
         return self.effort is Effort.BEST or (self.effort is Effort.AUTO and is_small)

@@ -17,7 +17,7 @@ from cirq_zxz._core.two_qubit.retarget import retarget
 
 
 def rules(problem: Problem, contest: Contest) -> None:
-    if problem.is_unitary and not problem.is_plain:
+    if problem.is_unitary and not problem.is_plain and not _closed_form_suffices(problem):
         ladder = tolerances.structure_tolerances(problem.size, problem.repair)
         _apply_rules(problem, contest, ladder, fits=False)
 
@@ -34,6 +34,12 @@ def loose_rules(problem: Problem, contest: Contest) -> None:
         for infidelity in problem.budget.allowances(contest.bound):
             reach = math.sqrt(infidelity * len(problem.columns))
             _apply_rules(problem, contest, [reach, reach / 2, reach / 6], fits=problem.may_fit)
+
+
+def _closed_form_suffices(problem: Problem) -> bool:
+    """It is optimal on two qubits, but neither sees through rounding nor compares places."""
+    has_places = problem.may_place and not problem.hardware.is_uniform
+    return problem.size == 2 and not (problem.repair or problem.is_open or has_places)
 
 
 def _apply_rules(problem: Problem, contest: Contest, ladder: list[float], *, fits: bool) -> None:
