@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 def require_accuracy(residuals: ArrayLike, limit: float, stage: str) -> None:
     """Raises ArithmeticError unless every residual is a number of at most `limit`."""
-    worst = float(np.max(np.abs(residuals), initial=0.0))
+    worst = float(np.abs(residuals).max(initial=0.0))
     if not worst <= limit:
         raise ArithmeticError(
             f"Lost accuracy in {stage}: the residual is {worst:.1e} and the limit {limit:.1e}, so "

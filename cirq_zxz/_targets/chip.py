@@ -14,6 +14,7 @@ from cirq_zxz._core.circuit.counts import layer_count
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._emit.moments import is_instance
 
 Pair = tuple[cirq.Qid, cirq.Qid]
 
@@ -97,7 +98,7 @@ class Chip:
         if self.noise is None:
             return None
         wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
-        gates = (op.qubits for op in circuit.all_operations() if not isinstance(op.gate, _FREE))
+        gates = (op.qubits for op in circuit.all_operations() if not is_instance(op.gate, _FREE))
         a, b = np.array([(wires[on[0]], wires[on[-1]]) for on in gates], int).reshape(-1, 2).T
         one, two = self.durations
         busy = np.bincount(a, np.where(a == b, one, two), len(wires))
@@ -115,7 +116,7 @@ class Chip:
 
     def _lengths(self, moment: cirq.Moment) -> Iterator[float]:
         for op in moment.operations:
-            if not isinstance(gate := op.gate, _FREE):
+            if not is_instance(gate := op.gate, _FREE):
                 yield self.durations[len(op.qubits) > 1]
             elif isinstance(gate, cirq.WaitGate) and not cirq.is_parameterized(gate):
                 yield float(gate.duration.total_nanos())
@@ -133,9 +134,12 @@ def two_qubit_depth(circuit: cirq.AbstractCircuit) -> int:
 def _gate_pairs(circuit: cirq.AbstractCircuit) -> Iterator[Sequence[cirq.Qid]]:
     """The qubits of each two-qubit gate. The body of a loop counts once."""
     for op in circuit.all_operations():
-        if len(op.qubits) == 2 or (len(op.qubits) > 2 and op.gate is None):
-            if isinstance(inner := op.without_classical_controls().untagged, cirq.CircuitOperation):
-                names = inner.qubit_map
-                yield from ([names.get(q, q) for q in pair] for pair in _gate_pairs(inner.circuit))
-            elif not isinstance(inner.gate, _FREE):
-                yield op.qubits
+        if len(qubits := op.qubits) < 2:
+            continue
+        # Only an operation without a gate of its own can be a loop or have classical controls.
+        inner = op.without_classical_controls().untagged if op.gate is None else op
+        if inner.gate is None and isinstance(inner, cirq.CircuitOperation):
+            names = inner.qubit_map
+            yield from ([names.get(q, q) for q in pair] for pair in _gate_pairs(inner.circuit))
+        elif len(qubits) == 2 and not is_instance(inner.gate, _FREE):
+            yield qubits

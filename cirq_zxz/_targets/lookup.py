@@ -49,6 +49,7 @@ def find_target(target: TargetLike, entangler: str | None) -> Target:
     )
 
 
+@functools.cache
 def named_files() -> dict[str, Path]:
     """The file of each named target."""
     package = Path(__file__).parents[1]

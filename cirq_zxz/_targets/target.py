@@ -112,13 +112,13 @@ class Target:
         They may be a part of a program with a `total` of gates.
         """
         # A wide program has many small parts, so the work must not grow with the idle qubits.
-        used, wires = np.unique(gates.wires, return_inverse=True)
+        used = np.bincount(gates.wires.ravel()).nonzero()[0]
         qubits = [patch.qubits[wire] for wire in used.tolist()]
-        gates = attrs.evolve(gates, wires=wires.reshape(-1, 2).astype(np.int16))
+        gates = gates.at(used.searchsorted(gates.wires).astype(np.int16))
         if self.reversed_pairs:
             is_wrong = np.array([[(a, b) in self.reversed_pairs for b in qubits] for a in qubits])
             turned = is_wrong[gates.wires[:, :1], gates.wires[:, 1:]]
-            gates = attrs.evolve(gates, wires=np.where(turned, gates.wires[:, ::-1], gates.wires))
+            gates = gates.at(np.where(turned, gates.wires[:, ::-1], gates.wires))
         layers = Layers.of(gates, len(qubits), total)
         sequence = native_sequence(layers, self.entangler, self.one_qubit_gates)
         return sequence.on(qubits), sequence.phase
@@ -151,10 +151,11 @@ class Target:
             )
         if self.is_custom and self.device and not all(map(self._takes_moment, circuit)):
             circuit = packed(body, record, has_keys=True, accepts=self._takes_moment)
-        # Packed from the end, so that each is as late as it can be.
-        last = (readout or [])[::-1]
-        backwards = packed(last, record_of(last) if keeps_record else {}, has_keys=True)
-        circuit += circuit_of(moment.operations[::-1] for moment in reversed(backwards))
+        if readout:
+            # Packed from the end, so that each is as late as it can be.
+            last = readout[::-1]
+            backwards = packed(last, record_of(last) if keeps_record else {}, has_keys=True)
+            circuit += circuit_of(moment.operations[::-1] for moment in reversed(backwards))
         if self.is_custom and self.device:
             # Its gates were inferred from samples, so it has the last word.
             self.device.validate_circuit(circuit)

@@ -34,7 +34,7 @@ def snapped_exponents(gates: Array, tolerance: float) -> tuple[Array, Array, Arr
     # Beside X^0 or X^1 only the sum or the difference of a and c has a meaning.
     is_z, is_flip = b <= tolerance, b >= 1 - tolerance
     folded = np.array([a * ~(is_z | is_flip), b, c + a * is_z - a * is_flip])
-    rounded = np.round(2 * folded) / 2
+    rounded = np.rint(2 * folded) / 2
     is_clifford = np.abs(rounded - folded).sum(axis=0) <= tolerance
     # Z^t and X^t have the phase t/2, which must stay.
     phase = phase + is_clifford * (a * is_flip + (folded - rounded).sum(axis=0) / 2)
@@ -45,7 +45,7 @@ def snapped_exponents(gates: Array, tolerance: float) -> tuple[Array, Array, Arr
 def phase_factor(half_turns: Array | list[float]) -> complex:
     """exp(iπ·sum), without the rounding that a large sum would bring."""
     values = np.asarray(half_turns, float)
-    coarse = np.round(values * 1024) / 1024
+    coarse = np.rint(values * 1024) / 1024
     total = math.fmod(coarse.sum(), 2) + (values - coarse).sum()
     return complex(np.exp(1j * np.pi * total))
 

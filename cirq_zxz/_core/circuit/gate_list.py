@@ -62,13 +62,17 @@ class GateList:
     def __getitem__(self, rows: Array | slice) -> GateList:
         fields = self.kinds, self.wires, self.matrices, self.angles
         if isinstance(rows, slice) or rows.dtype == bool:
-            return GateList(*(field[rows] for field in fields))
+            return GateList(*[field[rows] for field in fields])
         # Several times faster than indexing, which copies such short rows entry by entry.
-        return GateList(*(field.take(rows, axis=0) for field in fields))
+        return GateList(*[field.take(rows, axis=0) for field in fields])
 
     def on(self, wires: Sequence[int]) -> GateList:
         """The same gates with wire i renamed to `wires[i]`."""
-        return attrs.evolve(self, wires=np.asarray(wires, np.int16)[self.wires])
+        return self.at(np.asarray(wires, np.int16)[self.wires])
+
+    def at(self, wires: Array) -> GateList:
+        """The same gates, each on its row of the (N, 2) `wires`."""
+        return GateList(self.kinds, wires, self.matrices, self.angles)
 
     def times(self, phase: complex) -> GateList:
         return GateList.join([self, GateList.of_locals(phase * ID, 0)])
@@ -87,6 +91,8 @@ class Batch:
 
     @staticmethod
     def join(parts: Sequence[Batch]) -> Batch:
+        if len(parts) == 1:
+            return parts[0]
         gates = GateList.join(part.gates for part in parts)
         return Batch(gates, np.concatenate([part.owners for part in parts]))
 
@@ -96,18 +102,20 @@ class Batch:
     def chosen(self, numbers: Array) -> Batch:
         """A batch whose circuit i is this one's `numbers[i]`."""
         sizes = np.bincount(self.owners)
-        owners = np.arange(len(numbers)).repeat(sizes[numbers])
-        shifts = sizes.cumsum()[numbers] - sizes[numbers].cumsum()
-        return Batch(self.in_order()[np.arange(len(owners)) + shifts[owners]], owners)
+        lengths = sizes[numbers]
+        owners = np.arange(len(numbers)).repeat(lengths)
+        shifts = sizes.cumsum()[numbers] - lengths.cumsum()
+        rows = self.owners.argsort(kind="stable")[np.arange(len(owners)) + shifts[owners]]
+        return Batch(self.gates[rows], owners)
 
     def in_order(self) -> GateList:
         """The circuits one after the other, by rising number."""
-        return self.gates[np.argsort(self.owners, kind="stable")]
+        return self.gates[self.owners.argsort(kind="stable")]
 
 
 def repeated(template: GateList, count: int) -> Batch:
     """`count` copies of a circuit, in fresh arrays that the caller fills in."""
-    rows = np.tile(np.arange(len(template)), count)
+    rows = np.arange(len(template))[None].repeat(count, axis=0).ravel()
     return Batch(template[rows], np.arange(count).repeat(len(template)))
 
 
@@ -118,7 +126,7 @@ def cnots(pairs: Iterable[Sequence[int]]) -> GateList:
     batch = repeated(
         GateList.join([hadamard, GateList.of_entanglers(CZ_KIND, (0, 1)), hadamard]), len(wires)
     )
-    return attrs.evolve(batch.gates, wires=wires[batch.owners[:, None], batch.gates.wires])
+    return batch.gates.at(wires[batch.owners[:, None], batch.gates.wires])
 
 
 def swap(a: int, b: int) -> GateList:

@@ -33,24 +33,30 @@ class Layers:
         is_entangler = gates.kinds != LOCAL
         count = gates.two_qubit_count
         # An event is a gate on one wire, or a wire's end. Sorting by wire keeps the time order.
-        rows, sides = np.nonzero(np.stack([np.ones_like(is_entangler), is_entangler], axis=1))
-        wire = np.concatenate([gates.wires[rows, sides], np.arange(num_wires, dtype=np.int16)])
+        rows = np.arange(len(gates)).repeat(1 + is_entangler)
+        is_event = np.ones((len(gates), 2), bool)
+        is_event[:, 1] = is_entangler
+        wire = np.concatenate([gates.wires[is_event], np.arange(num_wires, dtype=np.int16)])
         closes_slot = np.concatenate([is_entangler[rows], np.ones(num_wires, bool)])
-        by_wire = np.argsort(wire, kind="stable")
-        ends = np.flatnonzero(closes_slot[by_wire])
-        slot = (np.cumsum(closes_slot) - 1)[by_wire[ends]]
+        by_wire = wire.argsort(kind="stable")
+        ends = closes_slot[by_wire].nonzero()[0]
+        slot = closes_slot.cumsum()[by_wire[ends]] - 1
         starts = np.concatenate([[0], ends[:-1] + 1])
 
-        slots = np.tile(ID, (len(slot), 1, 1))
-        runs, depth = np.flatnonzero(ends > starts), 0
-        while len(runs):
-            factor = gates.matrices[rows[by_wire[starts[runs] + depth]]]
-            slots[slot[runs]] = times_2x2(factor, slots[slot[runs]]) if depth else factor
-            depth += 1
-            runs = runs[ends[runs] > starts[runs] + depth]
+        # With the longest runs first, those that still go on at each depth are a prefix.
+        order = (starts - ends).argsort(kind="stable")
+        starts, products = starts[order], ID[None].repeat(len(slot), axis=0)
+        for depth, ended in enumerate(np.bincount(ends[order] - starts).cumsum()[:-1].tolist()):
+            factors = gates.matrices.take(
+                rows[by_wire[starts[: len(slot) - ended] + depth]], axis=0
+            )
+            going = products[: len(factors)]
+            going[:] = times_2x2(factors, going) if depth else factors
+        slots = np.empty_like(products)
+        slots[slot[order]] = products
 
         following = np.empty_like(slot)
-        following[slot] = np.roll(slot, -1)
+        following[slot] = np.concatenate([slot[1:], slot[:1]])
         return Layers(
             gates.kinds[is_entangler],
             gates.wires[is_entangler],
@@ -94,11 +100,13 @@ class Layers:
     def transposed(self) -> Layers:
         """The transposed unitary. Every entangler is a symmetric matrix, so the gates stay."""
         count, ends = len(self.kinds), np.arange(2 * len(self.kinds), len(self.slots))
-        starts = np.setdiff1d(np.arange(len(self.slots)), self.following, assume_unique=True)
+        is_start = np.ones(len(self.slots), bool)
+        is_start[self.following] = False
+        starts = is_start.nonzero()[0]
         # The old slot that each new one is.
         old = np.concatenate([self.following[::-1].ravel(), ends])
         old[2 * count + self.slot_wires[starts]] = starts
-        following = np.argsort(old)[: 2 * count].reshape(count, 2)[::-1]
+        following = old.argsort()[: 2 * count].reshape(count, 2)[::-1]
         gates = self.kinds[::-1], self.pairs[::-1], self.angles[::-1]
         return Layers(*gates, self.slots[old].swapaxes(1, 2), following, self.total)
 
@@ -107,4 +115,7 @@ class Layers:
         slots = self.slots.copy()
         slots[: 2 * len(self.kinds)] = times_2x2(before, self.before).reshape(-1, 2, 2)
         slots[self.following] = times_2x2(slots[self.following], after)
-        return attrs.evolve(self, slots=slots)
+        return self.with_slots(slots)
+
+    def with_slots(self, slots: Array) -> Layers:
+        return Layers(self.kinds, self.pairs, self.angles, slots, self.following, self.total)

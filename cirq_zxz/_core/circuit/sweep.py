@@ -2,8 +2,8 @@
 
 import functools
 import heapq
+import itertools
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -14,6 +14,14 @@ from cirq_zxz._core.linalg.paulis import ID, X
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron, local_factors, times_2x2
 
 Pair = tuple[Entries, Entries]
+
+# Given which of the two gates before an entangler may pass it: which to move, in the order tried.
+_CHOICES = {
+    (True, True): [(True, True), (True, False), (False, True)],
+    (True, False): [(True, False)],
+    (False, True): [(False, True)],
+    (False, False): [],
+}
 
 
 def swept(layers: Layers, frame: Array | None = None) -> Layers:
@@ -27,34 +35,44 @@ def swept(layers: Layers, frame: Array | None = None) -> Layers:
 def swept_forward(layers: Layers, frame: Array | None = None) -> Layers:
     count, tolerance = len(layers.kinds), layers.tolerance / 4
     before = layers.before if frame is None else times_2x2(frame, times_2x2(layers.before, frame))
-    may_pass = np.abs(before[..., 0, :]).min(axis=2) <= tolerance
-    waiting, changed = np.flatnonzero(may_pass.any(axis=1)).tolist(), dict[int, Entries]()
-    sides = [IDENTITY] * 2 if frame is None else [entries_of(gate) for gate in frame]
-
-    def slot(index: int) -> Entries:
-        return changed.get(index) or entries_of(layers.slots[index])
+    sizes = np.abs(before[..., 0, :])
+    is_turn = np.abs(before[..., 0, 0] - before[..., 1, 1]) > tolerance
+    may_pass = (sizes[..., 0] <= tolerance) | ((sizes[..., 1] <= tolerance) & is_turn)
+    waiting = may_pass.any(axis=1).nonzero()[0].tolist()
+    if not waiting:
+        return layers
+    flat, changed = layers.slots.reshape(-1, 4), dict[int, Entries]()
+    sides = [] if frame is None else [entries_of(gate) for gate in frame]
 
     def turned(gate: Entries, side: int) -> Entries:
-        return gate if frame is None else product(sides[side], product(gate, sides[side]))
+        return product(sides[side], product(gate, sides[side]))
 
     done = -1
     while waiting:
         if (k := heapq.heappop(waiting)) == done:
             continue
-        done, pair = k, (turned(slot(2 * k), 0), turned(slot(2 * k + 1), 1))
-        first, second = (_may_pass(gate, tolerance) for gate in pair)
-        for chosen in [(0, 1)] * (first and second) + [(0,)] * first + [(1,)] * second:
-            moved = [pair[side] if side in chosen else IDENTITY for side in (0, 1)]
+        done = k
+        first = changed.get(2 * k) or flat[2 * k].tolist()
+        second = changed.get(2 * k + 1) or flat[2 * k + 1].tolist()
+        if sides:
+            first, second = turned(first, 0), turned(second, 1)
+        for moves in _CHOICES[_may_pass(first, tolerance), _may_pass(second, tolerance)]:
+            moved = first if moves[0] else IDENTITY, second if moves[1] else IDENTITY
             if passed := _passed(layers.kinds.item(k), layers.angles.item(k), moved, tolerance):
-                changed |= {2 * k + side: IDENTITY for side in chosen}
-                for side, index in enumerate(layers.following[k].tolist()):
-                    changed[index] = product(slot(index), turned(passed[side], side))
-                    if index < 2 * count:
-                        heapq.heappush(waiting, index // 2)
+                for side, gate in enumerate(passed):
+                    if moves[side]:
+                        changed[2 * k + side] = IDENTITY
+                    if gate is not IDENTITY:
+                        index = layers.following.item(k, side)
+                        later = changed.get(index) or flat[index].tolist()
+                        changed[index] = product(later, turned(gate, side) if sides else gate)
+                        if index < 2 * count:
+                            heapq.heappush(waiting, index // 2)
                 break
     slots = layers.slots.copy()
-    slots[[*changed]] = np.array([*changed.values()]).reshape(-1, 2, 2)
-    return attrs.evolve(layers, slots=slots)
+    entries = itertools.chain.from_iterable(changed.values())
+    slots[[*changed]] = np.fromiter(entries, complex).reshape(-1, 2, 2)
+    return layers.with_slots(slots)
 
 
 def _may_pass(gate: Entries, tolerance: float) -> bool:
@@ -63,18 +81,23 @@ def _may_pass(gate: Entries, tolerance: float) -> bool:
     return abs(top) <= tolerance or (abs(corner) <= tolerance < abs(top - bottom))
 
 
-def _passed(kind: int, angle: float, pair: list[Entries], tolerance: float) -> Pair | None:
+def _passed(kind: int, angle: float, pair: Pair, tolerance: float) -> Pair | None:
     """The gates after the entangler that do what these do before it, if there are such."""
-    flips = abs(pair[0][0]) < 0.5, abs(pair[1][0]) < 0.5
+    a, b = pair
+    flips = abs(a[0]) < 0.5, abs(b[0]) < 0.5
     images, stays, swaps = _behaviour(kind, angle, flips)
-    # Each gate is a diagonal, and then maybe an X.
-    a, b = [
-        (g[2], 0, 0, g[1]) if flip else (g[0], 0, 0, g[3])
-        for g, flip in zip(pair, flips, strict=True)
-    ]
-    if not images or not (stays or swaps or abs(a[0] * b[3] - a[3] * b[0]) <= tolerance):
+    if not images:
         return None
-    return product(images[0], b if swaps else a), product(images[1], a if swaps else b)
+    # Each gate is a diagonal, and then maybe an X.
+    if a is not IDENTITY:
+        a = (a[2], 0, 0, a[1]) if flips[0] else (a[0], 0, 0, a[3])
+    if b is not IDENTITY:
+        b = (b[2], 0, 0, b[1]) if flips[1] else (b[0], 0, 0, b[3])
+    if not (stays or swaps or abs(a[0] * b[3] - a[3] * b[0]) <= tolerance):
+        return None
+    if swaps:
+        a, b = b, a
+    return (product(images[0], a), product(images[1], b)) if True in flips else (a, b)
 
 
 @functools.lru_cache(maxsize=2**10)

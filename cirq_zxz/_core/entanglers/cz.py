@@ -8,6 +8,11 @@ from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.sandwich import Sandwich, pair
 
+_QUARTER = H @ exp_i(np.pi / 4, Z)
+_AROUND_ONE = pair(H, H), pair(_QUARTER * np.exp(-1j * np.pi / 4), _QUARTER)
+# CZ turns X rotations into XZ and ZX, and this frame turns those into XX and YY.
+_FRAME = pair(exp_i(np.pi / 4, X), _QUARTER)
+
 
 def _counts(coordinates: Array, tolerance: float) -> Array:
     x, y, z = np.abs(coordinates).T
@@ -16,15 +21,12 @@ def _counts(coordinates: Array, tolerance: float) -> Array:
 
 
 def _circuits(coordinates: Array, count: int) -> Sandwich:
-    x, y, z = coordinates.T
     if count == 1:
-        quarter = H @ exp_i(np.pi / 4, Z)
-        layers = [pair(H, H), pair(quarter * np.exp(-1j * np.pi / 4), quarter)]
+        layers = [*_AROUND_ONE]
     elif count == 2:
-        # CZ turns X rotations into XZ and ZX, and this frame turns those into XX and YY.
-        frame = pair(exp_i(np.pi / 4, X), H @ exp_i(np.pi / 4, Z))
-        layers = [dagger(frame), pair(exp_i(x, X), exp_i(y, X)), frame]
+        layers = [dagger(_FRAME), exp_i(coordinates[:, :2], X), _FRAME]
     else:
+        x, y, z = coordinates.T
         # CNOT turns XX, YY and ZZ into XI, -XZ and IZ. One CZ around XZ merges with that CNOT.
         layers = [
             pair(ID, H @ dagger(S)),

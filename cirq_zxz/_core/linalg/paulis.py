@@ -25,7 +25,8 @@ ZZ_SIGNS = np.array([1, -1, -1, 1])
 def exp_i(angles: ArrayLike, pauli: Array) -> Array:
     """exp(i·angle·pauli) for each angle."""
     angle = np.asarray(angles)[..., None, None]
-    return np.cos(angle) * np.eye(pauli.shape[-1]) + 1j * np.sin(angle) * pauli
+    identity = ID if pauli.shape[-1] == 2 else np.eye(pauli.shape[-1])
+    return np.cos(angle) * identity + 1j * np.sin(angle) * pauli
 
 
 def basis_of(observable: Array) -> Array:

@@ -12,6 +12,9 @@ from cirq_zxz._core import tolerances
 
 Array = NDArray[Any]
 
+# With fewer entries than this, NumPy's cost per call outweighs that of its short inner loops.
+_FEW_ENTRIES = 512
+
 
 def dagger(matrices: Array) -> Array:
     return matrices.conj().swapaxes(-1, -2)
@@ -27,6 +30,9 @@ def frobenius(matrices: Array) -> Array:
 
 def times_2x2(left: Array, right: Array) -> Array:
     """`left @ right` for 2x2 matrices, without the BLAS call that `@` spends on each."""
+    if left.size <= _FEW_ENTRIES and right.size <= _FEW_ENTRIES:
+        terms = left[..., None] * right[..., None, :, :]
+        return np.add(terms[..., 0, :], terms[..., 1, :], dtype=complex)
     product = np.empty(np.broadcast_shapes(left.shape, right.shape), complex)
     for row in (0, 1):
         for column in (0, 1):
@@ -73,7 +79,7 @@ def unkron_pairs(products: Array) -> Array:
     rows = np.arange(len(outer)), weights.argmax(axis=1)
     second = outer[rows] * np.sqrt(2 / weights[rows])[:, None]
     first = np.einsum("nij,nj->ni", outer, second.conj()) / 2
-    return np.stack([first, second], axis=1).reshape(-1, 2, 2, 2)
+    return np.concatenate([first, second], axis=1).reshape(-1, 2, 2, 2)
 
 
 def distinct(matrices: Sequence[Array]) -> tuple[Array, list[int]]:
@@ -130,7 +136,7 @@ def apply_gate(gate: Array, wires: Sequence[int], columns: Array) -> Array:
     axes = [*wires, *(axis for axis in range(n + 1) if axis not in wires)]
     moved = columns.reshape((2,) * n + (-1,)).transpose(axes)
     result = (gate @ moved.reshape(len(gate), -1)).reshape(moved.shape)
-    return result.transpose(np.argsort(axes)).reshape(columns.shape)
+    return result.transpose([*map(axes.index, range(n + 1))]).reshape(columns.shape)
 
 
 @functools.cache

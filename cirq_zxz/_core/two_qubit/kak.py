@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 
 import attrs
 import numpy as np
@@ -18,6 +17,7 @@ _MAGIC = np.array([[0, 1, 1j, 0], [1j, 0, 0, 1], [1j, 0, 0, -1], [0, 1, -1j, 0]]
 _SIGNS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [-1, 1, 1, -1]])
 # The change of basis on flattened matrices: one large product serves the whole stack.
 _INTO_MAGIC = np.kron(_MAGIC.conj(), _MAGIC)
+_OUT_OF_MAGIC = dagger(_INTO_MAGIC)
 
 # Each of the six pairs of eigenvalues spoils one direction, so one of eight is always good.
 _MIXING_ANGLES = 0.3 + np.pi / 8 * np.array([0, 4, 2, 6, 1, 5, 3, 7])
@@ -45,13 +45,13 @@ def kak(unitaries: Array) -> Kak:
     values, vectors = _real_eig(squared)
     _prefer_clifford_frames(squared, values, vectors)
     phases = _eigenphases(values)
-    order = np.argsort(-phases, axis=1, kind="stable")
-    phases = np.take_along_axis(phases, order, axis=1)
-    vectors = np.take_along_axis(vectors, order[:, None, :], axis=2)
-    vectors[:, :, 0] *= np.sign(np.linalg.det(vectors))[:, None]
+    rows, order = np.arange(len(phases))[:, None], (-phases).argsort(axis=1, kind="stable")
+    phases, before = phases[rows, order], vectors.swapaxes(1, 2)[rows, order]
+    before[:, 0] *= np.sign(np.linalg.det(before))[:, None]
 
-    after = magic @ (vectors * np.exp(-1j * phases)[:, None, :])
-    return Kak(phases @ _SIGNS.T / 4, _local_pairs(vectors.swapaxes(1, 2)), _local_pairs(after))
+    after = magic @ (before.swapaxes(1, 2) * np.exp(-1j * phases)[:, None, :])
+    pairs = _local_pairs(np.concatenate([before, after]))
+    return Kak(phases @ _SIGNS.T / 4, pairs[: len(rows)], pairs[len(rows) :])
 
 
 def kak_coordinates(unitaries: Array) -> Array:
@@ -75,28 +75,28 @@ def _eigenphases(values: Array) -> Array:
 
 def fold(coordinates: Array) -> Array:
     """Each coordinate moved into [-π/4, π/4] by quarter turns."""
-    return coordinates - np.pi / 2 * np.round(coordinates / (np.pi / 2))
+    return coordinates - np.pi / 2 * np.rint(coordinates / (np.pi / 2))
 
 
 def _real_eig(symmetric: Array) -> tuple[Array, Array]:
     """Eigenvalues and real eigenvectors of symmetric unitaries."""
-    values = np.empty((len(symmetric), 4), complex)
-    vectors = np.empty((len(symmetric), 4, 4))
-    best = np.full(len(symmetric), np.inf)
-    todo = np.arange(len(symmetric))
-    for angle in _MIXING_ANGLES:
-        part = symmetric[todo]
-        trial = np.linalg.eigh((np.exp(1j * angle) * part).real)[1]
-        images = part @ trial
-        diagonal = np.einsum("nij,nij->nj", trial, images)
-        residual = np.abs(images - trial * diagonal[:, None, :]).max(axis=(1, 2))
-        better = residual < best[todo]
-        rows = todo[better]
-        values[rows], vectors[rows], best[rows] = diagonal[better], trial[better], residual[better]
-        todo = todo[best[todo] > tolerances.KAK_RESIDUAL]
-        if not len(todo):
+    values, vectors, residuals = _mixed_eig(symmetric, _MIXING_ANGLES[0])
+    for angle in _MIXING_ANGLES[1:]:
+        if not len(todo := (residuals > tolerances.KAK_RESIDUAL).nonzero()[0]):
             break
+        trial = _mixed_eig(symmetric[todo], angle)
+        better = trial[2] < residuals[todo]
+        for best, new in zip((values, vectors, residuals), trial, strict=True):
+            best[todo[better]] = new[better]
     return values, vectors
+
+
+def _mixed_eig(symmetric: Array, angle: float) -> tuple[Array, Array, Array]:
+    """Eigenvalues, eigenvectors and their residuals, from a mix of the real and imaginary parts."""
+    vectors = np.linalg.eigh((np.exp(1j * angle) * symmetric).real)[1]
+    images = symmetric @ vectors
+    values = np.einsum("nij,nij->nj", vectors, images)
+    return values, vectors, np.abs(images - vectors * values[:, None, :]).max(axis=(1, 2))
 
 
 def _prefer_clifford_frames(symmetric: Array, values: Array, vectors: Array) -> None:
@@ -104,27 +104,36 @@ def _prefer_clifford_frames(symmetric: Array, values: Array, vectors: Array) -> 
 
     Its eigenvalues are equal up to their signs, which leaves the eigenvectors free to turn.
     """
-    rows = np.flatnonzero(np.abs(values**2 - values[:, :1] ** 2).max(axis=1) < tolerances.PREFILTER)
-    for frame in _clifford_frames():
-        if not len(rows):
-            break
-        turned = frame.T @ symmetric[rows] @ frame
-        fits = np.abs(turned * (1 - np.eye(4))).max(axis=(1, 2)) <= tolerances.NOISE
-        values[rows[fits]], vectors[rows[fits]] = turned[fits].diagonal(axis1=1, axis2=2), frame
-        rows = rows[~fits]
+    squares = values**2
+    rows = (np.abs(squares - squares[:, :1]).max(axis=1) < tolerances.PREFILTER).nonzero()[0]
+    if not len(rows):
+        return
+    frames, off_diagonals = _clifford_frames()
+    residuals = np.abs(symmetric[rows].reshape(-1, 16) @ off_diagonals).reshape(len(rows), 6, -1)
+    fits = residuals.max(axis=2) <= tolerances.NOISE
+    is_clifford = fits.any(axis=1)
+    rows, chosen = rows[is_clifford], frames[fits[is_clifford].argmax(axis=1)]
+    values[rows] = (chosen.swapaxes(1, 2) @ symmetric[rows] @ chosen).diagonal(axis1=1, axis2=2)
+    vectors[rows] = chosen
 
 
 @functools.cache
-def _clifford_frames() -> Array:
-    """The 36 ways to permute the axes of two qubits, in the magic basis."""
+def _clifford_frames() -> tuple[Array, Array]:
+    """The six ways to match the axes of one qubit with the other's, in the magic basis.
+
+    With them comes the map from a flattened matrix to its entries above the diagonal in each.
+    """
     x, y, z = (exp_i(np.pi / 4, pauli) for pauli in XYZ)
-    pairs = np.array([*itertools.product([ID, x, y, z, x @ z, z @ x], repeat=2)])
-    return np.asarray(_in_magic_basis(kron_pairs(pairs))[0].real)
+    pairs = np.array([(ID, gate) for gate in (ID, x, y, z, x @ z, z @ x)])
+    frames = _in_magic_basis(kron_pairs(pairs))[0].real
+    rows, columns = np.triu_indices(4, 1)
+    entries = np.einsum("fak,fbk->abfk", frames[..., rows], frames[..., columns])
+    return frames, entries.reshape(16, -1).astype(complex)
 
 
 def _local_pairs(magic: Array) -> Array:
     """The two tensor factors of one-qubit gates that are given in the magic basis."""
-    product = (magic.reshape(-1, 16) @ dagger(_INTO_MAGIC)).reshape(-1, 4, 4)
+    product = (magic.reshape(-1, 16) @ _OUT_OF_MAGIC).reshape(-1, 4, 4)
     pairs = unkron_pairs(product)
     require_accuracy(kron_pairs(pairs) - product, tolerances.BREAKDOWN, "a two-qubit block")
     return pairs

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Sequence
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -21,8 +20,8 @@ def native_circuits(unitaries: Array, entangler: Entangler, tolerance: float) ->
     parts = kak(unitaries)
     counts = entangler.counts(parts.coordinates, tolerance)
     batches = []
-    for count in np.unique(counts).tolist():
-        rows = np.flatnonzero(counts == count)
+    for count in sorted(set(counts.tolist())):
+        rows = (counts == count).nonzero()[0]
         group = parts[rows]
         if count:
             core = entangler.circuits(group.coordinates, count)
@@ -78,7 +77,7 @@ def gates_of(
     ops: Sequence[MatrixOp | Subcircuit], entangler: Entangler, total: int = 0
 ) -> GateList:
     """Native gates for the ops. `total` two-qubit ops, if more, share the rounding tolerance."""
-    batches = [Batch(GateList.join([]), np.zeros(0, int))]
+    batches = []
     singles: dict[int, MatrixOp] = {}
     pairs: dict[int, MatrixOp] = {}
     for row, op in enumerate(ops):
@@ -86,13 +85,14 @@ def gates_of(
             (singles if len(op.wires) == 1 else pairs)[row] = op
         else:
             batches.append(Batch(op.gates.on(op.wires), np.full(len(op.gates), row)))
-    matrices, wires = [op.matrix for op in singles.values()], [op.wires for op in singles.values()]
+    matrices = [op.matrix for op in singles.values()]
+    wires = [op.wires[0] for op in singles.values()]
     batches.append(Batch(GateList.of_locals(matrices, wires), np.array([*singles], int)))
     if pairs:
         stack, rows = distinct([op.matrix for op in pairs.values()])
         tolerance = tolerances.negligible_angle(3 * max(len(pairs), total))
         new = native_circuits(stack, entangler, tolerance).chosen(np.array(rows))
         places = np.array([op.wires for op in pairs.values()], np.int16)
-        placed = attrs.evolve(new.gates, wires=places[new.owners[:, None], new.gates.wires])
+        placed = new.gates.at(places[new.owners[:, None], new.gates.wires])
         batches.append(Batch(placed, np.array([*pairs])[new.owners]))
     return Batch.join(batches).in_order()

@@ -33,6 +33,8 @@ def _one_pass(layers: Layers, entangler: Entangler) -> tuple[GateList, bool]:
     redo = np.bincount(runs.run_of, weights=~is_native) > 0
     counts = lengths.copy()
     unsure = np.flatnonzero(redo | (lengths > 1))
+    if not len(unsure):
+        return layers.gate_list(), False
     counts[unsure] = entangler.counts(kak(runs.products[unsure]).coordinates, runs.tolerance)
     redo |= counts < lengths
     if not redo.any():
@@ -56,7 +58,7 @@ class Runs:
         continues = (successor == layers.following[:, 1] // 2) & (layers.following < 2 * count).all(
             1
         )
-        heads = np.setdiff1d(np.arange(count), successor[continues])
+        heads = np.delete(np.arange(count), successor[continues])
         matrices = entangler_matrices(layers.kinds, layers.angles)
 
         run_of = np.empty(count, int)
@@ -83,6 +85,6 @@ class Runs:
         keep = ~np.append(chosen[self.run_of], False)[position]
         keep[3 * self.heads] = keep[3 * self.heads + 1] = True
         new = native_circuits(unitaries, entangler, self.tolerance).renumbered(self.heads[chosen])
-        placed = attrs.evolve(new.gates, wires=pairs[new.owners[:, None], new.gates.wires])
+        placed = new.gates.at(pairs[new.owners[:, None], new.gates.wires])
         merged = Batch.join([Batch(gates[keep], position[keep]), Batch(placed, new.owners)])
         return merged.in_order()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.gate_list import Batch, GateList, repeated
+from cirq_zxz._core.circuit.gate_list import Batch, GateList
 from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
 from cirq_zxz._core.linalg.paulis import ID, X, Y, Z
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, times_2x2
@@ -14,7 +14,9 @@ from cirq_zxz._core.two_qubit.kak import kak
 
 def pair(first: Array, second: Array) -> Array:
     """One-qubit gates for the two wires, as a (..., 2, 2, 2) array."""
-    return np.stack(np.broadcast_arrays(first, second), axis=-3)
+    both = np.empty((*np.broadcast(first, second).shape[:-2], 2, 2, 2), complex)
+    both[..., 0, :, :], both[..., 1, :, :] = first, second
+    return both
 
 
 NOTHING = pair(ID, ID)
@@ -30,21 +32,24 @@ class Sandwich:
 
     @staticmethod
     def of(kind: int, count: int, *layers: Array) -> Sandwich:
-        full = np.stack([np.broadcast_to(layer, (count, 2, 2, 2)) for layer in layers], axis=1)
+        full = np.empty((count, len(layers), 2, 2, 2), complex)
+        for k, layer in enumerate(layers):
+            full[:, k] = layer
         return Sandwich(kind, full, np.zeros((count, len(layers) - 1)))
 
     def unitaries(self) -> Array:
-        product = kron_pairs(self.layers[:, 0])
-        for k in range(self.angles.shape[1]):
-            entangler = entangler_matrices(self.kind, self.angles[:, k])
-            product = kron_pairs(self.layers[:, k + 1]) @ entangler @ product
+        layers = kron_pairs(self.layers)
+        steps = layers[:, 1:] @ entangler_matrices(self.kind, self.angles)
+        product = layers[:, 0]
+        for step in steps.swapaxes(0, 1):
+            product = step @ product
         return product
 
     def between(self, before: Array, after: Array) -> Sandwich:
         layers = self.layers.copy()
         layers[:, 0] = times_2x2(layers[:, 0], before)
         layers[:, -1] = times_2x2(after, layers[:, -1])
-        return attrs.evolve(self, layers=layers)
+        return Sandwich(self.kind, layers, self.angles)
 
     def then(self, later: Sandwich) -> Sandwich:
         seam = times_2x2(later.layers[:, :1], self.layers[:, -1:])
@@ -69,10 +74,14 @@ class Sandwich:
     def batch(self) -> Batch:
         """The gates on wires 0 and 1, owned by their row of the stack."""
         count, k = self.angles.shape
-        layer = GateList.of_locals(NOTHING, [0, 1])
-        template = GateList.join([layer, *[GateList.of_entanglers(self.kind, (0, 1)), layer] * k])
-        batch = repeated(template, count)
-        is_local = batch.gates.kinds == LOCAL
-        batch.gates.matrices[is_local] = self.layers.reshape(-1, 2, 2)
-        batch.gates.angles[~is_local] = self.angles.ravel()
-        return batch
+        # Each layer and the entangler after it take three rows. The last layer has no entangler.
+        size = 3 * k + 2
+        kinds, wires = np.full((count, size), LOCAL, np.int8), np.zeros((count, size, 2), np.int16)
+        matrices, angles = np.zeros((count, size, 2, 2), complex), np.zeros((count, size))
+        matrices[:, 0::3] = self.layers[:, :, 0]
+        matrices[:, 1::3], wires[:, 1::3] = self.layers[:, :, 1], 1
+        kinds[:, 2::3], wires[:, 2::3, 1], angles[:, 2::3] = self.kind, 1, self.angles
+        gates = GateList(
+            kinds.ravel(), wires.reshape(-1, 2), matrices.reshape(-1, 2, 2), angles.ravel()
+        )
+        return Batch(gates, np.arange(count).repeat(size))

@@ -1,6 +1,5 @@
 """The block-ZXZ recursion. It works a level at a time, on the stack of all its matrices."""
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import Batch, GateList
@@ -71,4 +70,4 @@ def decompose(
 
 
 def _shifted(batch: Batch, wires: int) -> Batch:
-    return Batch(attrs.evolve(batch.gates, wires=batch.gates.wires + wires), batch.owners)
+    return Batch(batch.gates.at(batch.gates.wires + wires), batch.owners)
