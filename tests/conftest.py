@@ -6,7 +6,11 @@ if "PYTEST_XDIST_WORKER" in os.environ:
 
 import hypothesis
 
-hypothesis.settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=25, database=None
-)
-hypothesis.settings.load_profile("seeded")
+
+def pytest_configure(config):
+    # A run that leaves out the slow tests also draws fewer random examples. CI draws them all.
+    examples = 5 if "not slow" in config.option.markexpr else 25
+    hypothesis.settings.register_profile(
+        "seeded", derandomize=True, deadline=None, max_examples=examples, database=None
+    )
+    hypothesis.settings.load_profile("seeded")

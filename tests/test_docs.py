@@ -11,9 +11,11 @@ from pathlib import Path
 import pytest
 
 import cirq_zxz
+from tests.slow import slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SLOW_PAGES = "README.md", "command-line.md", "openqasm.md", "programs.md"
 BLOCK = re.compile(r"([^\n]*)\n\n```(\w*)\n(.*?)```", re.DOTALL)
 
 
@@ -25,7 +27,11 @@ def run_shell(code):
     return (done.stdout + done.stderr).decode()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [slow(page) if page.name in SLOW_PAGES else page for page in PAGES],
+    ids=lambda page: page.name,
+)
 def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text, names, output = page.read_text("utf-8"), {}, ""

@@ -12,6 +12,7 @@ from benchmarks.programs import trotter
 from benchmarks.simulation import state_fidelity
 from cirq_zxz import compile_circuit, prepare_state, synthesize, synthesize_isometry
 from tests.oracle import columns_of, implemented, seeds
+from tests.slow import slow
 
 
 def count(columns, budget, *arguments, **options):
@@ -25,7 +26,7 @@ def count(columns, budget, *arguments, **options):
 
 @pytest.mark.parametrize(
     ("name", "n", "budget", "most"),
-    [("ising", 4, 1e-2, 11), ("heisenberg", 4, 1e-3, 32), ("disordered", 5, 1e-3, 28)],
+    [("ising", 4, 1e-2, 11), slow("heisenberg", 4, 1e-3, 32), slow("disordered", 5, 1e-3, 28)],
 )
 def test_evolutions(name, n, budget, most):
     assert count(evolutions(n)[name], budget, "willow_pink") <= most
@@ -53,11 +54,12 @@ def test_closed_form_drops_small_rotations():
     assert count(haar(6), 1e-2, effort="fast") < 1783
 
 
-@pytest.mark.parametrize(("name", "most"), [("qft", 26), ("diagonal", 30), ("ghz", 4)])
+@pytest.mark.parametrize(("name", "most"), [("qft", 26), ("diagonal", 30), slow("ghz", 4)])
 def test_rules_take_what_is_nearly_structured(name, most):
     assert count(nudged(structured(5)[name], 1e-4), 1e-6, effort="fast") <= most
 
 
+@pytest.mark.slow
 def test_smooth_state():
     state = states(10)["gaussian"]
     result = prepare_state(state, "willow_pink", max_infidelity=1e-3)
@@ -77,6 +79,7 @@ def test_device_picks_the_best_trade():
 DOMAIN = {cirq.H: 1, cirq.CNOT: 2, cirq.CZ**0.01: 2, cirq.ISWAP**0.03: 2, cirq.CCZ**0.02: 3}
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(seeds, st.floats(1e-5, 0.2), st.sampled_from(["cz", "willow_pink"]))
 def test_bound_of_a_program(seed, budget, target):

@@ -11,6 +11,7 @@ from benchmarks.matrices import ginibre, haar, nudged, rotated_ghz, sparse_state
 from benchmarks.measure import two_qubit_count
 from cirq_zxz import block_encode, compile_circuit, prepare_state, synthesize, synthesize_isometry
 from tests.oracle import PROMISE, columns_of, seeds
+from tests.slow import slow, slow_except
 
 
 def count(function, wanted, *arguments, **options):
@@ -36,7 +37,7 @@ MOST = {
 }
 
 
-@pytest.mark.parametrize("name", MOST)
+@pytest.mark.parametrize("name", slow_except(MOST, "real", "sparse"))
 def test_states_on_a_grid(name):
     for n, most in zip((4, 6, 8), MOST[name], strict=True):
         assert count(prepare_state, states(n)[name], "willow_pink") <= most
@@ -47,6 +48,7 @@ def test_closed_form_has_the_published_count(n, most):
     assert count(prepare_state, haar(n)[0], effort="fast") <= most
 
 
+@pytest.mark.slow
 def test_many_qubits():
     assert count(prepare_state, states(14)["w"], effort="fast") == 25
     assert count(prepare_state, rotated_ghz(12), "willow_pink", effort="fast") == 11
@@ -78,6 +80,7 @@ def test_sparse_vector_from_scipy():
     assert result.circuit == prepare_state(state).circuit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "columns", "most"), [(8, 2, 460), (8, 4, 980), (7, 8, 1030)])
 def test_few_columns_of_many_qubits(n, columns, most):
     assert count(synthesize_isometry, haar(n)[:, :columns], effort="fast") <= most
@@ -99,6 +102,7 @@ def test_tiny_amplitudes_stay_exact(n, name, size, seed):
     assert count(prepare_state, state / np.linalg.norm(state), effort="fast") <= 42
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from([1, 1, 1e-7, 1e-12, 1e-14, 0]), min_size=7, max_size=7), seeds)
 @settings(max_examples=10)
 def test_schmidt_weights_that_repeat_or_nearly_vanish(weights, seed):
@@ -106,6 +110,7 @@ def test_schmidt_weights_that_repeat_or_nearly_vanish(weights, seed):
     assert count(prepare_state, state / np.linalg.norm(state)) <= 42
 
 
+@pytest.mark.slow
 def test_given_qubits_keep_their_order():
     qubits = [cirq.GridQubit(4, column) for column in (3, 6, 4, 5, 2)]
     for columns in (*states(5).values(), haar(5)[:, :4]):
@@ -116,13 +121,22 @@ def test_given_qubits_keep_their_order():
 
 @pytest.mark.parametrize(
     ("m", "n", "most"),
-    [(1, 2, 2), (1, 3, 6), (2, 3, 11), (1, 4, 15), (2, 4, 28), (3, 4, 47), (2, 5, 60), (3, 5, 112)],
+    [
+        (1, 2, 2),
+        (1, 3, 6),
+        (2, 3, 11),
+        (1, 4, 15),
+        (2, 4, 28),
+        (3, 4, 47),
+        slow(2, 5, 60),
+        slow(3, 5, 112),
+    ],
 )
 def test_isometries_on_a_grid(m, n, most):
     assert count(synthesize_isometry, haar(n)[:, : 2**m], "willow_pink") <= most
 
 
-@pytest.mark.parametrize(("m", "n"), [(1, 8), (3, 7), (5, 6), (6, 6)])
+@pytest.mark.parametrize(("m", "n"), [slow(1, 8), slow(3, 7), (5, 6), (6, 6)])
 def test_large_isometry_costs_in_proportion_to_its_entries(m, n):
     whole = synthesize(haar(n), effort="fast").two_qubit_count
     assert count(synthesize_isometry, haar(n)[:, : 2**m], effort="fast") <= min(
@@ -136,7 +150,7 @@ def test_columns_of_structured_matrices(name, m, distance):
     assert count(synthesize_isometry, columns, effort="fast") <= 95
 
 
-@pytest.mark.parametrize(("n", "most"), [(1, 2), (2, 8), (3, 32), (4, 128)])
+@pytest.mark.parametrize(("n", "most"), [(1, 2), (2, 8), slow(3, 32), slow(4, 128)])
 def test_block_encodings_on_a_grid(n, most):
     assert count(block_encode, ginibre(n), "willow_pink") <= most
 

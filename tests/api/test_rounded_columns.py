@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from benchmarks.matrices import fading_w, haar, sparse_state, states
 from cirq_zxz import compile_circuit, prepare_state, synthesize_isometry
 from tests.oracle import PROMISE, columns_of, seeds
+from tests.slow import slow, slow_except
 
 LINE = cirq.LineQubit.range
 
@@ -61,7 +62,7 @@ def test_states_from_the_simulator(circuit, gates):
     assert count(state) == count(state, effort="fast") == gates
 
 
-@pytest.mark.parametrize("rounding", ROUNDINGS)
+@pytest.mark.parametrize("rounding", slow_except(ROUNDINGS, "single", "8 places"))
 def test_each_kind_of_rounding(rounding):
     rounded = ROUNDINGS[rounding]
     assert count(rounded(ghz(8).final_state_vector(dtype=complex))) == 7
@@ -75,6 +76,7 @@ def test_noise_in_place_of_zeros():
     assert count(noisy) == count(state)
 
 
+@pytest.mark.slow
 def test_amplitudes_below_the_rounding_cost_nothing():
     assert count(fading_w(15).astype(np.complex64), effort="fast") <= 19
 
@@ -103,7 +105,7 @@ def test_the_error_of_a_rounded_state_is_reported(name, rounding, seed):
     count(ROUNDINGS[rounding](states(5, seed)[name]), effort="fast")
 
 
-@pytest.mark.parametrize("budget", [0, 1e-20, 1e-3])
+@pytest.mark.parametrize("budget", [0, slow(1e-20), slow(1e-3)])
 def test_rounded_state_in_a_program(budget):
     state = cirq.Simulator().simulate(ghz(6)).final_state_vector
     program = cirq.Circuit(cirq.StatePreparationChannel(state).on(*LINE(6)))

@@ -21,6 +21,7 @@ from cirq_zxz import synthesize
 from cirq_zxz._cli.main import main
 from tests import DATA
 from tests.oracle import samples
+from tests.slow import slow
 
 EXPORTS = DATA / "exports"
 EXPORTED = np.fft.fft(np.eye(4)) / 2 * np.exp(0.3j)  # What Octave 7.3 and R 4.2 wrote there.
@@ -187,7 +188,7 @@ def test_bad_file_is_one_line_and_leaves_the_output_alone(folder, capsys, messag
     assert (folder / "out.json").read_text() == "old"
 
 
-@pytest.mark.parametrize(("size", "message"), [(2**27, "13 qubits"), (2**31, "too large")])
+@pytest.mark.parametrize(("size", "message"), [slow(2**27, "13 qubits"), (2**31, "too large")])
 @pytest.mark.parametrize("between", [" ", ",", ";"])
 def test_oversized_table_is_not_loaded(folder, capsys, size, message, between):
     with open("in", "wb") as file:
@@ -445,7 +446,7 @@ def test_list_targets(capsys):
     assert all(synthesize(cirq.X, name).target == name for name in names)
 
 
-@pytest.mark.parametrize("name", ["npy", "utf-16"])
+@pytest.mark.parametrize("name", ["npy", slow("utf-16")])
 def test_module_reads_standard_input(pytestconfig, name):
     command = [sys.executable, "-m", "cirq_zxz", "-", "--format", "json"]
     done = subprocess.run(

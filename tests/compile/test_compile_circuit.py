@@ -33,6 +33,7 @@ t = sympy.Symbol("t")
 WILLOW = cirq_google.engine.create_device_from_processor_id("willow_pink")
 
 
+@pytest.mark.slow
 def test_phase_estimation_on_the_virtual_willow():
     program = phase_estimation(haar(2), 3)
     result = compile_circuit(program, "willow_pink")
@@ -140,6 +141,7 @@ def test_ms_gates_that_cirq_takes_for_equal_stay_apart():
     compiled(cirq.Circuit(gates[0](a, b), gates[1](b, c)))
 
 
+@pytest.mark.slow
 def test_twenty_qubits_on_a_grid():
     rng, qubits = np.random.default_rng(0), cirq.LineQubit.range(20)
     shift = np.roll(np.eye(16), 1, axis=0)

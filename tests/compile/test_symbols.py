@@ -129,6 +129,7 @@ def test_symbol_merges_through_numbers(last, names):
     assert result.two_qubit_count == 3  # Two for the one rotation, and the CZ.
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, st.sampled_from(["cz", "willow_pink"]))
 def test_symbols_and_numbers_on_the_same_strings(seed, target):

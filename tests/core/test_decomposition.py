@@ -14,6 +14,7 @@ from benchmarks.measure import two_qubit_count
 from cirq_zxz import ZXZGate
 from cirq_zxz._core.two_qubit import native
 from tests.oracle import PROMISE, error_of, gate_count, interaction, seeds
+from tests.slow import slow
 
 PAPER = {1: 0, 2: 3, 3: 19, 4: 95, 5: 423, 6: 1783}
 PLAIN = {1: 0, 2: 6, 3: 36, 4: 168, 5: 720, 6: 2976}
@@ -25,6 +26,7 @@ def test_random_matrix_has_the_papers_counts(n):
     assert gate_count(haar(n), optimize=False) == PLAIN[n]
 
 
+@pytest.mark.slow
 def test_eight_qubits_follow_the_formula_and_act_right_on_a_state():
     matrix, qubits = haar(8), cirq.LineQubit.range(8)
     operations = cirq.decompose_once(ZXZGate(matrix).on(*qubits))
@@ -43,7 +45,7 @@ def test_any_qubits_in_any_order(qubits, seed):
     assert error_of(cirq.decompose(ZXZGate(matrix).on(*qubits)), matrix, qubits) <= PROMISE
 
 
-@pytest.mark.parametrize("n", [3, 4])
+@pytest.mark.parametrize("n", [3, slow(4)])
 @pytest.mark.parametrize("distance", [1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-13, 1e-14])
 def test_nearly_structured_matrices_stay_exact(n, distance):
     for name, matrix in structured(n).items():

@@ -15,6 +15,7 @@ from benchmarks.matrices import haar, nudged, structured
 from cirq_zxz import synthesize
 from cirq_zxz._core.fitting import kernels
 from tests.oracle import checked, line_file
+from tests.slow import slow
 
 TOFFOLI = cirq.unitary(cirq.TOFFOLI)
 
@@ -43,11 +44,13 @@ def test_counts_are_at_the_floor(target, entangler, most, seed):
     assert result.two_qubit_depth <= (result.two_qubit_count + 1) / gates_a_layer
 
 
+@pytest.mark.slow
 def test_five_qubits_on_a_fork():
     qubits = [cirq.GridQubit(*cell) for cell in ((4, 3), (4, 4), (4, 5), (3, 5), (5, 5))]
     assert checked(haar(5), "weber", qubits=qubits, entangler="sqrt_iswap").two_qubit_count <= 204
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The circuit is too long")
 def test_six_qubits_pass_diagonals_between_fitted_leaves():
     assert checked(haar(6), "willow_pink").two_qubit_count <= 1200
@@ -56,8 +59,9 @@ def test_six_qubits_pass_diagonals_between_fitted_leaves():
 @pytest.mark.parametrize(
     ("name", "distance", "target"),
     # Nearly structured matrices take seconds each, so every third stands for them.
-    [(name, 0, "rainbow") for name in structured(3)]
-    + [(name, 1e-8, "cz") for name in list(structured(3))[::3]],
+    [("qft", 0, "rainbow")]
+    + [slow(name, 0, "rainbow") for name in structured(3) if name != "qft"]
+    + [slow(name, 1e-8, "cz") for name in list(structured(3))[::3]],
 )
 def test_never_worse_than_the_closed_form(name, distance, target):
     matrix = nudged(structured(3)[name], distance) if distance else structured(3)[name]
@@ -65,11 +69,13 @@ def test_never_worse_than_the_closed_form(name, distance, target):
     assert checked(matrix, target, effort="best").two_qubit_count <= min(fast, 17)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["identity", "qft", "multi_controlled_x"])
 def test_nearly_structured_four_qubits(name):
     assert checked(nudged(structured(4)[name], 1e-6), "willow_pink").two_qubit_count <= 67
 
 
+@pytest.mark.slow
 def test_what_the_rules_leave_is_fitted():
     assert checked(structured(4)["controlled"]).two_qubit_count <= 13 + 8 + 14
     assert checked(np.kron(haar(3), haar(3, 1))).two_qubit_count == 28
@@ -81,17 +87,19 @@ def test_diagonal_passes_a_network_that_permutes_the_leaf(tmp_path):
     assert result.two_qubit_count <= 13 + 15 + 14
 
 
-@pytest.mark.parametrize("entangler", ["cz", "sycamore"])
+@pytest.mark.parametrize("entangler", ["cz", slow("sycamore")])
 def test_toffoli_on_a_line(tmp_path, entangler):
     assert checked(TOFFOLI, line_file(tmp_path, 3, entangler)).two_qubit_count <= 8
 
 
+@pytest.mark.slow
 def test_toffoli_all_to_all_and_as_a_factor():
     assert checked(TOFFOLI).two_qubit_count == 6
     assert checked(TOFFOLI, "sqrt_iswap").two_qubit_count == 8
     assert checked(np.kron(TOFFOLI, haar(1)), "sycamore").two_qubit_count <= 8
 
 
+@pytest.mark.slow
 def test_real_matrix_gets_below_the_floor():
     assert checked(1j * structured(3)["real_orthogonal"]).two_qubit_count <= 12
 
@@ -167,6 +175,7 @@ def test_threads_that_fit_at_once_leave_blas_as_it_was(pytestconfig):
     subprocess.run(command, check=True, cwd=pytestconfig.rootpath, env=environment)
 
 
+@pytest.mark.slow
 def test_each_kernel_is_compiled_once():
     frozen = np.asfortranarray(haar(4))
     frozen.flags.writeable = False
@@ -175,6 +184,7 @@ def test_each_kernel_is_compiled_once():
     assert [len(k._compiled.signatures) for k in (kernels.sweep, kernels.move)] == [1, 1]
 
 
+@pytest.mark.slow
 def test_default_decomposition_does_not_load_numba(pytestconfig):
     code = (
         "import sys, cirq, cirq_zxz\n"

@@ -33,6 +33,7 @@ def test_counts(controls, x, linear):
     assert count(cirq.X, [1] * controls, spare=True) <= linear + 12
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(0, 1), min_size=4, max_size=8), st.integers(1, 2), seeds, st.booleans())
 @settings(max_examples=12)
 def test_any_gate_under_any_values(controls, size, seed, spare):

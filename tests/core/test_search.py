@@ -8,17 +8,19 @@ from hypothesis import strategies as st
 
 from benchmarks.matrices import haar, nudged, relabelled, short
 from tests.oracle import checked, gate_count
+from tests.slow import slow
 
 
 @pytest.mark.parametrize("target", ["cz", "willow_pink"])
 @pytest.mark.parametrize(
-    ("name", "n", "most"), [("two_layers", 4, 9), ("two_layers", 5, 12), ("four_layers", 4, 18)]
+    ("name", "n", "most"), [("two_layers", 4, 9), ("two_layers", 5, 12), slow("four_layers", 4, 18)]
 )
 def test_layers_in_any_order_of_the_qubits(name, n, most, target):
     matrix = relabelled(short(n)[name], np.random.default_rng(n).permutation(n))
     assert checked(matrix, target).two_qubit_count <= most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [5, 6])
 def test_four_layers(n):
     assert checked(short(n, 1)["four_layers"], "willow_pink").two_qubit_count <= 6 * (n - 1)
@@ -29,6 +31,7 @@ def test_every_entangler(target):
     assert checked(short(4)["two_layers"], target).two_qubit_count <= 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_gates_on_any_pairs(seed):
     rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(5)
@@ -52,6 +55,7 @@ def test_gate_searches_if_asked():
     assert gate_count(short(4)["two_layers"], effort="best") == 9
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.sampled_from(["two_layers", "orbital_rotation", "householder"]), st.integers(7, 13))
 def test_nearly_short_matrix_stays_exact(name, digits):

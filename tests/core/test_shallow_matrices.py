@@ -8,6 +8,7 @@ import pytest
 from benchmarks.matrices import haar, states
 from cirq_zxz import prepare_state, synthesize_isometry
 from tests.oracle import PROMISE, columns_of, device_file, graph_file
+from tests.slow import slow
 
 
 def size(columns, *arguments, **options):
@@ -55,7 +56,7 @@ def test_two_basis_states_spread_as_a_tree(grid):
     assert size(state, grid) == (15, 4)
 
 
-@pytest.mark.parametrize(("name", "most"), [("ghz", (15, 6)), ("w", (29, 11))])
+@pytest.mark.parametrize(("name", "most"), [("ghz", (15, 6)), slow("w", (29, 11))])
 def test_trees_on_willow(name, most):
     assert np.less_equal(size(states(16)[name], "willow_pink", effort="fast"), most).all()
 

@@ -13,6 +13,7 @@ from benchmarks.matrices import haar, nudged, relabelled, structured
 from benchmarks.measure import two_qubit_count
 from cirq_zxz import ZXZGate
 from tests.oracle import checked, error_of, gate_count, line_file, seeds
+from tests.slow import slow
 
 MOST = {
     "identity": (0, 0, 0),
@@ -38,7 +39,7 @@ MOST = {
 }
 
 
-@pytest.mark.parametrize("n", [3, 4, 5])
+@pytest.mark.parametrize("n", [3, slow(4), slow(5)])
 @pytest.mark.parametrize("name", MOST)
 def test_counts_in_any_order_and_phase(name, n):
     assert gate_count(structured(n)[name]) <= MOST[name][n - 3]
@@ -103,6 +104,7 @@ def test_rounded_matrix_keeps_its_structure_within_the_repair(name, rounding):
     assert error_of(operations, nearest) <= np.linalg.norm(matrix - nearest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "most"), [("ghz", 7), ("qft", 68), ("diagonal", 254), ("clifford", 30)]
 )

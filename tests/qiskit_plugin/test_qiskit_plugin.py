@@ -82,6 +82,7 @@ def test_bad_config(config, message):
         transpiled(haar(3), config, **BASIS)
 
 
+@pytest.mark.slow
 def test_loading_the_plugin_imports_neither_cirq_nor_numba():
     code = (
         "import sys\n"

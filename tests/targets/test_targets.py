@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from benchmarks.matrices import haar, nudged, structured
 from cirq_zxz import synthesize
 from tests.oracle import checked, device_file, graph_file, interaction, seeds
+from tests.slow import slow_except
 
 GOOGLE = ["rainbow", "weber", "willow_pink"]
 GATE_SETS = {
@@ -55,12 +56,14 @@ def test_closed_form_counts(target, entangler, most):
         assert checked(haar(n), target, effort="fast", entangler=entangler).two_qubit_count <= limit
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The circuit is too long")
 def test_six_and_seven_qubits_on_a_grid():
     assert checked(haar(6), "willow_pink", effort="fast").two_qubit_count <= 2450
     assert synthesize(haar(7), "willow_pink").two_qubit_count <= 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["sycamore", "ionq_aria"])
 def test_rounding_of_equal_blocks_does_not_add_up(target):
     result = checked(haar(6), target, effort="fast")
@@ -68,7 +71,7 @@ def test_rounding_of_equal_blocks_does_not_add_up(target):
     assert np.linalg.norm(unitary - haar(6), 2) <= 2e-12
 
 
-@pytest.mark.parametrize("target", ALL)
+@pytest.mark.parametrize("target", slow_except(ALL, "cz"))
 def test_structured_and_nearly_structured_matrices(target):
     for matrix in [haar(1), np.eye(2), *structured(3).values()]:
         checked(matrix, target, effort="fast")

@@ -21,6 +21,7 @@ from tests.oracle import (
     seeds,
     state_error,
 )
+from tests.slow import slow
 
 LINE = cirq.LineQubit.range
 ANSATZ = coupled_cluster(6, 2)
@@ -44,6 +45,7 @@ def test_random_terms_keep_their_order_and_phase(seed, weight, target):
     compiled(trotter_step(terms), target, effort=["fast", "auto"][seed % 4 == 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("target", "most"), [("cz", 540), ("willow_pink", 800)])
 def test_molecule(target, most):
     program = trotter_step(molecule(8))
@@ -71,7 +73,7 @@ def test_exponential_of_a_sum():
     assert compiled(cirq.PauliSumExponential(total, 0.7)).two_qubit_count <= 16
 
 
-@pytest.mark.parametrize("target", ["cz", "willow_pink"])
+@pytest.mark.parametrize("target", ["cz", slow("willow_pink")])
 def test_symbols_cost_nothing(target):
     program = with_symbols(ANSATZ)
     result = compile_circuit(program, target, effort="fast")
@@ -98,8 +100,8 @@ def test_only_the_rotation_needs_the_control(target):
         (8, [cirq.CNOT], "willow_pink", 35),
         (12, [cirq.CNOT, cirq.H, cirq.S], "cz", 61),
         (12, [cirq.CNOT, cirq.H, cirq.S], "willow_pink", 98),
-        (20, [cirq.CNOT, cirq.H, cirq.S], "cz", 170),
-        (32, [cirq.CNOT, cirq.H, cirq.S], "cz", 500),
+        slow(20, [cirq.CNOT, cirq.H, cirq.S], "cz", 170),
+        slow(32, [cirq.CNOT, cirq.H, cirq.S], "cz", 500),
     ],
 )
 def test_clifford_circuits(size, gates, target, most):
@@ -110,6 +112,7 @@ def test_clifford_circuits(size, gates, target, most):
     assert result.two_qubit_count <= most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("terms", [hubbard(2, 25), random_terms(100, 12, 25)], ids=["near", "far"])
 def test_hundred_qubits(terms):
     """The symbols are set to quarter turns, so that Pauli strings stay strings."""
@@ -152,6 +155,7 @@ def test_regions_between_other_operations():
     assert result.two_qubit_count <= 2.4 * fast_count(step, "willow_pink")
 
 
+@pytest.mark.slow
 def test_repeats_of_a_step_share_their_cliffords():
     step = trotter_step(random_terms(8, 12, 6))
     program = cirq.Circuit(cirq.CircuitOperation(step.freeze(), repetitions=20))

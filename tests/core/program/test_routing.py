@@ -30,6 +30,7 @@ DOMAIN = {cirq.H: 1, cirq.T: 1, cirq.X: 1, cirq.CNOT: 2, cirq.CZ**0.3: 2, cirq.S
 DOMAIN |= {cirq.CSWAP: 3, cirq.CCZ: 3, ZXZGate(haar(3)): 3}
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(3, 7), seeds, st.sampled_from(["cz", "sqrt_iswap", "ms"]), st.booleans())
 def test_random_program_on_a_random_graph(tmp_path_factory, size, seed, entangler, is_pinned):
@@ -120,6 +121,7 @@ def test_qubit_that_meets_all_others_walks_past_them():
     assert result.two_qubit_count <= 110
 
 
+@pytest.mark.slow
 def test_long_program_on_many_qubits():
     rng, qubits = np.random.default_rng(0), LINE(100)
     pairs = (rng.choice(100, 2, replace=False) for _ in range(600))

@@ -11,6 +11,7 @@ from benchmarks.matrices import haar
 from benchmarks.programs import adder, grover, pauli_exponentials, qaoa, trotter
 from cirq_zxz import ZXZGate, compile_circuit
 from tests.oracle import PROMISE, compiled, engine_calls, line_file, seeds, state_error
+from tests.slow import slow
 
 a, b, c, d = Q = cirq.LineQubit.range(4)
 CCX, CNOT = cirq.CCX, cirq.CNOT
@@ -39,6 +40,7 @@ def test_circuit_and_its_inverse_vanish(seed, target):
     assert compiled([circuit, cirq.inverse(circuit)], target, effort="fast").two_qubit_count == 0
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     seeds,
@@ -101,7 +103,7 @@ def test_dense_layers(tmp_path):
 
 
 @pytest.mark.parametrize("target", ["cz", "willow_pink"])
-@pytest.mark.parametrize("steps", [3, 200])
+@pytest.mark.parametrize("steps", [3, slow(200)])
 def test_trotter_steps_on_three_qubits(steps, target):
     assert compiled(trotter(3, steps), target).two_qubit_count <= 14
 
