@@ -13,7 +13,9 @@ NON_GATES = cirq.MeasurementGate, cirq.ResetChannel, cirq.WaitGate
 # Only the last few moments are tried. A device that refuses those would likely refuse the rest.
 _LOOK_BACK = 4
 _KEYLESS = cirq.EigenGate, cirq.PhasedXZGate, cirq.PhasedXPowGate, cirq.MatrixGate
-_is_subclass = functools.lru_cache(maxsize=256)(issubclass)
+_is_subclass: Callable[[type, tuple[type, ...]], bool] = functools.lru_cache(maxsize=256)(
+    issubclass
+)
 
 
 def is_instance(gate: object, classes: tuple[type, ...]) -> bool:
