@@ -93,5 +93,6 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--progress", action=argparse.BooleanOptionalAction, help="force the progress bar on or off"
     )
+    add("--verbose", action="store_true", help="tell what each pass and strategy gained and took")
     add("--version", action="version", version=f"cirq-zxz {__version__}")
     return parser

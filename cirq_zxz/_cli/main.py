@@ -1,9 +1,11 @@
 """The `cirq-zxz` command."""
 
+import contextlib
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from cirq_zxz._cli.arguments import UsageError, parser
 
@@ -25,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise UsageError("--scale is for --block-encode. Pass both, or neither.")
         from cirq_zxz._cli.run import run  # Takes seconds, which help and usage errors are spared.
 
-        with warnings.catch_warnings():
+        log = _log_on_stderr() if options.verbose else contextlib.nullcontext()
+        with warnings.catch_warnings(), log:
             warnings.showwarning = lambda message, *_, **__: _say("warning", str(message))
             run(options)
     except UsageError as error:
@@ -43,6 +46,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("Interrupted.", _INTERRUPTED)
     return 0
+
+
+@contextlib.contextmanager
+def _log_on_stderr() -> Iterator[None]:
+    """Shows all that the library logs, and afterwards leaves the logger as it was."""
+    logger, handler = logging.getLogger("cirq_zxz"), logging.StreamHandler(sys.stderr)
+    level = logger.level
+    logger.setLevel(logging.DEBUG)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def _fail(message: str, status: int) -> int:

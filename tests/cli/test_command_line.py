@@ -411,6 +411,19 @@ def test_version(capsys):
     assert capsys.readouterr().out == f"cirq-zxz {cirq_zxz.__version__}\n"
 
 
+def test_verbose_shows_the_log_for_one_run(capsys):
+    message = re.compile(r"^.+: \w+ -> \d+ two-qubit gates in [\d.]+ ms$", re.MULTILINE)
+    np.save("three.npy", haar(3))
+    assert main(["three.npy", "--effort", "fast", "--verbose"]) == 0
+    verbose = capsys.readouterr()
+    assert message.search(verbose.err)
+
+    assert main(["three.npy", "--effort", "fast"]) == 0
+    plain = capsys.readouterr()
+    assert not message.search(plain.err)
+    assert plain.out == verbose.out
+
+
 def test_summary_and_diagram(capsys):
     assert main(["U.npy", "--target", "willow_pink", "--qubits", "4_5,4_4"]) == 0
     out, err = capsys.readouterr()
