@@ -19,7 +19,7 @@ from cirq_zxz._core.engine.solve import approximate
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
 from cirq_zxz._core.program.blocks import block_gates, is_block, opened, synthesise_blocks
-from cirq_zxz._core.program.gathering import Lanes
+from cirq_zxz._core.program.gathering import WindowFinder
 from cirq_zxz._core.program.passes import best_of, run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
@@ -45,12 +45,13 @@ class _Allowance(NamedTuple):
 
 
 def drop_weak_gates(program: Program, settings: Settings) -> Program | None:
+    """Spends the budget on two-qubit gates that are close to cheaper ones."""
     fewer = _best_allowance(program, settings, program, _with_cheaper_pairs)
     return fewer if fewer and fewer.angle > program.angle else None
 
 
 def spend_budget(program: Program, settings: Settings) -> Program | None:
-    """On the blocks and the fullest windows of a routed program, and the rest on its pairs."""
+    """Spends it on the blocks and the fullest windows, and then what is left on pairs."""
 
     def spent(program: Program, settings: Settings, allowance: _Allowance) -> Program:
         if program.angle < allowance.angle / 2:
@@ -69,7 +70,11 @@ def _best_allowance(
     exact: Program,
     spent: Callable[[Program, Settings, _Allowance], Program],
 ) -> Program | None:
-    """Where the device's errors set the budget, the count of `exact` tells what is worth trying."""
+    """The best result of `spent`, over the errors that are worth allowing.
+
+    There are several only where the device's errors set the budget. They depend on how many gates
+    the `exact` program has.
+    """
     if not (budget := program.contract.budget):
         return None
     infidelities = budget.allowances(exact.count)
@@ -97,7 +102,7 @@ def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowa
 def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowance) -> Program:
     ops, coupling, level = program.ops, program.coupling, settings.level
     assert coupling
-    lanes = Lanes.of_ops(ops, program.counts)
+    finder = WindowFinder.of_ops(ops, program.counts)
     left = allowance.angle - program.angle
     parts: dict[int, _Part] = {}
     for row, op in enumerate(ops):
@@ -105,23 +110,23 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
             columns = op.matrix if isinstance(op, MatrixOp) else op.column
             parts[row] = _Part(op.wires, columns, block_gates(op, program, settings))
     replacements: dict[int, list[Op]] = {}
-    windows = lanes.windows(level.approximated_wires)
+    windows = finder.windows(level.approximated_wires)
     for old in sorted(windows, key=lambda window: -window.cost / (len(window.wires) + 2)):
-        if len(replacements) < level.approximated_windows and lanes.is_open(old.anchor):
-            window = lanes.gathered(*old[:2])
+        if len(replacements) < level.approximated_windows and finder.is_open(old.anchor):
+            window = finder.gathered(*old[:2])
             if window.cost >= 2 * len(window.wires) and coupling.connects(window.wires):
-                before, middle, matrix, after = window_parts(ops, lanes, window)
+                before, middle, matrix, after = window_parts(ops, finder, window)
                 gates = gates_of(middle, settings.entangler)
                 parts[window.anchor] = _Part(window.wires, matrix, gates, True, before, after)
                 replacements[window.anchor] = [ops[row] for row in window.rows]
-                lanes.close(window)
+                finder.close(window)
 
     # Each part is tried with an equal share, and with all: one may save more than all together.
     count = max(len(parts), 1)
     shares = sorted({1 / count, 1 if count <= level.approximated_windows else 1 / count})
     # A window that is the whole program gets the search of a matrix. Others share a part of one.
     total = sum(part.gates.two_qubit_count for part in parts.values())
-    is_whole = len(parts) == 1 and total >= lanes.costs.sum()
+    is_whole = len(parts) == 1 and total >= finder.costs.sum()
     work = 1 if is_whole else level.approximation_work / (count * len(shares))
     options, savings = [], []
     for done, part in enumerate(parts.values()):
@@ -137,7 +142,7 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
         if choice >= 0:
             replacements[row] = [*part.before, *opened(tried[choice][0], part.wires), *part.after]
             angle += tried[choice][1]
-    return program.with_ops(replaced(ops, lanes, replacements), angle=angle)
+    return program.with_ops(replaced(ops, finder, replacements), angle=angle)
 
 
 @attrs.frozen(eq=False)

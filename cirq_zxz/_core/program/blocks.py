@@ -47,12 +47,12 @@ def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings
         # The body of a loop has no allowance for rounding.
         budget = Budget(rounding=min(op.rounding, program.contract.budget.rounding))
         return solve(settings.problem(op.column, coupling, budget=budget)).gates
-    memory = settings.cache.look_up(op.matrix)
+    circuits = settings.cache.look_up(op.matrix)
     attempt = needed_attempt(op.matrix, Attempt(settings.effort, 1), settings)
-    if memory.is_first_try(attempt) or memory.shortest(coupling) is None:
+    if circuits.is_first_try(attempt) or circuits.shortest(coupling) is None:
         problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt.options)
-        memory.add(solve(problem).gates)
-    gates = memory.shortest(coupling)
+        circuits.add(solve(problem).gates)
+    gates = circuits.shortest(coupling)
     assert gates is not None
     return gates
 
@@ -66,7 +66,10 @@ def opened(gates: GateList, wires: tuple[int, ...]) -> list[Op]:
 def needed_attempt(
     matrix: Array, attempt: Attempt, settings: Settings, count: float = math.inf
 ) -> Attempt:
-    """No search beats the known Toffoli and Fredkin circuits, if a CNOT is one gate."""
+    """The attempt, or the rules alone for a matrix like a Toffoli or a Fredkin gate.
+
+    If a CNOT is one gate, no search beats their known circuits. `count` is that of the one in hand.
+    """
     is_search = attempt.search_work and not attempt.only_prunes
     if not is_search or len(matrix) != 8 or settings.entangler.cnot_cost > 1:
         return attempt

@@ -1,4 +1,8 @@
-"""Remembers what is known of a matrix, whatever its global phase and the order of its qubits."""
+"""Remembers the circuits of a matrix, whatever its global phase and the order of its qubits.
+
+The key is the size of the matrix's entry between two fixed states. The qubits are put in the order
+that makes it largest, so every order of them leads to one key.
+"""
 
 import functools
 import itertools
@@ -24,9 +28,8 @@ from cirq_zxz._core.linalg.stacks import (
 from cirq_zxz._core.program.effort_levels import Attempt
 from cirq_zxz._core.structure.layout import distant
 
-# Numbers and gates, of all entries together: some tens of megabytes.
-_CAPACITY = 2**20
-_ENTRY_WEIGHT = 128
+# The numbers in all matrices together, with so many more for each: some tens of megabytes.
+_CAPACITY, _ENTRY_WEIGHT = 2**20, 128
 _MAX_REORDERED_QUBITS = 5
 
 
@@ -38,8 +41,8 @@ class _Entry:
 
 
 @attrs.frozen(eq=False)
-class Memory:
-    """What is known of a matrix, in its own order of the qubits and with its own phase."""
+class KnownCircuits:
+    """An entry as the caller sees it: in the order of its qubits, and with its phase."""
 
     _entry: _Entry
     _order: list[int]  # The entry's qubit i is the matrix's `order[i]`...
@@ -57,7 +60,7 @@ class Memory:
         )
 
     def is_first_try(self, attempt: Attempt, coupling: Coupling | None = None) -> bool:
-        """Notes the attempt, on those couplings or on whichever."""
+        """Notes that the attempt is being made, on those couplings if any are given."""
         key = attempt, coupling and coupling.restricted(self._order)
         is_new = key not in self._entry.tried
         self._entry.tried.add(key)
@@ -72,7 +75,7 @@ class Cache:
         self._weight = 0
         self.networks: dict[Hashable, Array | None] = {}  # None where no shorter one was found.
 
-    def look_up(self, matrix: Array) -> Memory:
+    def look_up(self, matrix: Array) -> KnownCircuits:
         orders, left, right = _probes(qubit_count(matrix))
         marks = np.abs(np.einsum("ij,ij->j", left, matrix @ right)).round(10)
         order = orders[int(marks.argmax())]
@@ -81,13 +84,13 @@ class Cache:
             self._entries.move_to_end(key)
             phase = np.exp(1j * np.angle(np.vdot(entry.matrix, matrix)))
             if frobenius(phase * entry.matrix - matrix) <= tolerances.NOISE * len(matrix) / 2:
-                return Memory(entry, order, complex(phase))
+                return KnownCircuits(entry, order, complex(phase))
             self._weight -= _weight(self._entries.pop(key).matrix)
         self._weight += _weight(matrix)
         while self._entries and self._weight > _CAPACITY:
             self._weight -= _weight(self._entries.popitem(last=False)[1].matrix)
         self._entries[key] = _Entry(matrix)
-        return Memory(self._entries[key], order, 1)
+        return KnownCircuits(self._entries[key], order, 1)
 
 
 def _weight(matrix: Array) -> int:
@@ -105,13 +108,13 @@ def _probes(n: int) -> tuple[list[list[int]], Array, Array]:
     return orders, left, right
 
 
-def standard_frames(matrix: Array) -> list[Array]:
+def canonical_cliffords(matrix: Array) -> list[Array]:
     """For each wire, Cliffords to put before and after the matrix so that it is found again.
 
     Passes move one-qubit Cliffords along, so the copies of a repeated window differ by them.
     Those are chosen that give the wire most overlap with one fixed gate.
     """
-    frames, marks = _frame_marks()
+    frames, marks = _clifford_pairs()
     chosen, n = [], qubit_count(matrix)
     for wire in range(n):
         own = np.moveaxis(matrix.reshape((2,) * 2 * n), (wire, n + wire), (0, 1)).reshape(4, -1)
@@ -121,7 +124,7 @@ def standard_frames(matrix: Array) -> list[Array]:
 
 
 @functools.cache
-def _frame_marks() -> tuple[Array, Array]:
+def _clifford_pairs() -> tuple[Array, Array]:
     """Each pair of Cliffords, and what measures the overlap with one fixed gate between them."""
     cliffords = [
         pauli @ turn @ flip

@@ -1,6 +1,8 @@
 """Cancels gates that undo each other, and merges diagonal ones across what commutes with them.
 
-It is one pass with a stack for each wire, so cancellations nest to any depth.
+This is for Toffolis and larger matrices, whose parts would not cancel once they are expanded. Each
+wire has a stack of runs. A new gate is multiplied with one on the same wires at the top of their
+stacks. If the product does not entangle, both go, which uncovers the gates below for the next.
 """
 
 import attrs

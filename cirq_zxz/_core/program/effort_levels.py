@@ -10,21 +10,21 @@ class Attempt(NamedTuple):
     """How hard the engine tries a matrix."""
 
     effort: Effort
-    search_work: float  # As `Problem` has it.
-    only_prunes: bool = False
+    search_work: float  # The share of its usual work that each search may do.
+    only_prunes: bool = False  # It only tries to take gates out of the circuit that there is.
 
     @property
     def options(self) -> dict[str, Any]:
         return {"effort": self.effort, "search_work": self.search_work}
 
 
-class Stage(NamedTuple):
+class MatrixWindows(NamedTuple):
     """A way to try windows as matrices."""
 
     attempt: Attempt
     least: dict[int, int]  # For each number of wires, the fewest CNOTs that are worth a try.
-    patience: float  # As `Patience` takes these two.
-    reward: float = 6
+    patience: float  # How many windows may fail to get shorter, in a program of 100 gates.
+    reward: float = 6  # How many more may fail after each success.
 
 
 class NetworkWindows(NamedTuple):
@@ -32,7 +32,7 @@ class NetworkWindows(NamedTuple):
 
     wires: int  # At most.
     width: int  # Of the beam.
-    patience: float
+    patience: float  # These two are as in `MatrixWindows`.
     reward: float = 6
 
 
@@ -41,10 +41,10 @@ class EffortLevel(NamedTuple):
     routing: RoutingEffort
     network_widths: tuple[int, ...]  # Of the beams that try a region as a Pauli network, in turn.
     network_windows: NetworkWindows | None
-    stages: tuple[Stage, ...]
-    approximated_wires: int  # The most of a window that takes a share of a budget.
-    approximated_windows: int
-    approximation_work: float  # Their share of the work of one search.
+    matrix_windows: tuple[MatrixWindows, ...]
+    approximated_wires: int  # The width of the windows on which a budget is spent...
+    approximated_windows: int  # ...how many of them are tried...
+    approximation_work: float  # ...and their work together, as a share of one matrix's search.
 
 
 RULES = Attempt(Effort.FAST, 0)
@@ -57,7 +57,7 @@ LEVELS = {
         routing=RoutingEffort(2, 3, 40),
         network_widths=(2,),
         network_windows=None,
-        stages=(Stage(RULES, {3: 12}, 1),),
+        matrix_windows=(MatrixWindows(RULES, {3: 12}, 1),),
         approximated_wires=4,
         approximated_windows=4,
         approximation_work=0,
@@ -67,9 +67,9 @@ LEVELS = {
         routing=RoutingEffort(5, 4, 144),
         network_widths=(2, 16),
         network_windows=NetworkWindows(wires=5, width=24, patience=60),
-        stages=(
-            Stage(RULES, {3: 10, 4: 22, 5: 50}, 1),
-            Stage(_PRUNING, {3: 6}, 2.5),
+        matrix_windows=(
+            MatrixWindows(RULES, {3: 10, 4: 22, 5: 50}, 1),
+            MatrixWindows(_PRUNING, {3: 6}, 2.5),
         ),
         approximated_wires=6,
         approximated_windows=6,
@@ -80,10 +80,10 @@ LEVELS = {
         routing=RoutingEffort(16, 6, 480),
         network_widths=(2, 16, 128),
         network_windows=NetworkWindows(wires=7, width=64, patience=200),
-        stages=(
-            Stage(RULES, {3: 4, 4: 10, 5: 22, 6: 60}, 5),
-            Stage(_PRUNING, {3: 4, 4: 9}, 12),
-            Stage(_SEARCH, {3: 5, 4: 9}, 1.5, reward=0.5),
+        matrix_windows=(
+            MatrixWindows(RULES, {3: 4, 4: 10, 5: 22, 6: 60}, 5),
+            MatrixWindows(_PRUNING, {3: 4, 4: 9}, 12),
+            MatrixWindows(_SEARCH, {3: 5, 4: 9}, 1.5, reward=0.5),
         ),
         approximated_wires=6,
         approximated_windows=24,

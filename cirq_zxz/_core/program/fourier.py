@@ -1,4 +1,10 @@
-"""Finds Fourier transforms and dense layers of rotations, for which a closed network is shorter."""
+"""Finds Fourier transforms and dense layers of ZZ rotations, which have shorter networks.
+
+Both have a two-qubit rotation on most pairs of their wires. The search starts from a star: a run of
+commuting rotations that joins one wire to many others. In a layer, those others meet one another in
+the same runs. In a transform, each meets the earlier wires in one run, takes a one-qubit gate (its
+mixer, such as H), and meets the later wires in its next run.
+"""
 
 import functools
 import itertools
@@ -53,7 +59,7 @@ def _with_networks(program: Program, entangler: Entangler, *, on_line: bool) -> 
     rows: list[Op | None] = list(ops)
     row_of = {op: row for row, op in enumerate(ops)} if stars else {}
     networks: dict[Op, list[MatrixOp]] = {}
-    # On a graph each gate also takes about one swap, most of which merges with it.
+    # What a rotation costs as it is. On a graph it also takes about one swap, which merges with it.
     price = entangler.count_at(0.1, 0, 0) + on_line * entangler.cnot_cost if stars else 0
 
     def gain(region: Region) -> int:
@@ -111,7 +117,8 @@ def _readings(
     readings = []
     for early, is_layer in [(near, True), (near, False)] + [(far, False)] * (len(far) > len(near)):
         late = {w: r if is_layer else r.following for w, r in early.items()} | {star.wire: star}
-        # Each gate with the wire that comes first, which meets the other's early run in its late.
+        # A gate belongs if it is in the late run of one wire and the early run of the other. It
+        # maps to the first. In a transform on wires 0, 1 and 2, the gate on (1, 2) maps to 1.
         gates = {
             gate: wire
             for wire, run in late.items()

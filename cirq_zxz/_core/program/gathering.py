@@ -1,4 +1,10 @@
-"""Windows: the gates within a few wires that can be moved together, also past commuting ones."""
+"""Finds windows: sets of gates on a few wires that can be moved together, to be replaced as one.
+
+A window grows from one gate, its anchor. A scan walks away from it along the window's wires, back
+in time and then forward. A gate joins if it is on those wires alone, and commutes with all the
+gates that the scan has passed on them. Gates that reach to other wires suggest which wire to add
+next.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,21 +22,24 @@ from cirq_zxz._core.pauli.tidying import gate_counts
 _MAX_PASSED = 16
 # While windows are only being ranked, a scan ends after so many rows.
 _RANKING_ROWS = 256
-_MAX_BORDER = 8
-_PRIME = 2**47 - 115
+_MAX_BORDER = 8  # The most wires that are tried as a window's next one.
+_PRIME = 2**47 - 115  # For hashes.
 _GONE = -1  # The kind of a row that has moved into a window.
 
 
 class Window(NamedTuple):
     anchor: int  # The row to which all others can move.
     wires: tuple[int, ...]
-    cost: int
+    cost: int  # Its two-qubit gates.
     shape: int = 0  # A hash that is the same for the same gates on other wires and axes.
     rows: Sequence[int] = ()
 
 
-class Lanes:
-    """The rows of a table on each wire. A window that is closed becomes a wall at its anchor."""
+class WindowFinder:
+    """Works on a table of Pauli rotations, or on ops that it describes in the same columns.
+
+    A caller that replaces a window closes it. It then stands at its anchor, and nothing passes it.
+    """
 
     def __init__(self, table: Array, costs: Array, graph: DependencyGraph) -> None:
         self._table, self._graph = table.copy(), graph
@@ -43,25 +52,28 @@ class Lanes:
         self._homes = np.arange(len(table))  # The row at whose place each will stand.
 
     @staticmethod
-    def of_table(table: Array) -> "Lanes":
+    def of_table(table: Array) -> "WindowFinder":
         is_entry = np.column_stack([table[:, WIRE] >= 0, table[:, WIRE] != table[:, OTHER_WIRE]])
         axes = table[:, PAULI:KIND] * (table[:, KIND, None] != WALL)
         graph = DependencyGraph(is_entry.sum(axis=1), table[:, :PAULI][is_entry], axes[is_entry])
-        return Lanes(table, gate_counts(table), graph)
+        return WindowFinder(table, gate_counts(table), graph)
 
     @staticmethod
-    def of_ops(ops: Sequence[Op], costs: Array) -> "Lanes":
+    def of_ops(ops: Sequence[Op], costs: Array) -> "WindowFinder":
         graph, table = DependencyGraph.of(ops), np.zeros((len(ops), 6), np.int32)
         ends = np.column_stack([graph.starts[:-1], graph.starts[1:] - 1])
         table[:, :PAULI], table[:, PAULI:KIND] = graph.lanes[ends], graph.axes[ends]
         table[:, KIND] = [NUMBER if is_single(op) or is_pair(op) else WALL for op in ops]
-        return Lanes(table, costs, graph)
+        return WindowFinder(table, costs, graph)
 
     def is_open(self, row: int) -> bool:
         return bool(_GONE < self._table[row, KIND] < WALL)
 
     def windows(self, most_wires: int, stride: int = 1) -> list[Window]:
-        """Around one gate in `stride`: windows on three wires, then wider ones from the fullest."""
+        """Candidates, without their rows. One two-qubit gate in `stride` serves as an anchor.
+
+        Each gives all its windows on three wires. The fullest of those is widened, and so on.
+        """
         anchors = np.flatnonzero(self.costs)[::stride].copy()
         found = np.empty((len(anchors) * _MAX_BORDER * most_wires, _FIRST_WIRE + most_wires), int)
         found = found[: self._scan(anchors, 0, _RANKING_ROWS, found)]
@@ -72,7 +84,7 @@ class Lanes:
         ]
 
     def gathered(self, anchor: int, wires: Sequence[int]) -> Window:
-        """With its rows, and without the wires on which it has none."""
+        """The window as it is now, with its rows, and without any wire on which it has none."""
         self._scratch[0][_WIRES, : len(wires)] = wires
         count = self._scan(np.array([anchor]), len(wires), len(self._table), np.empty((0, 5), int))
         rows = np.sort(self._scratch[1][:count])
@@ -109,8 +121,11 @@ class Lanes:
         return _find_windows(*arrays, anchors, given, most, found)
 
 
-# The rows of the kernels' scratch array, and the columns of the windows that they find.
+# The rows of the kernels' scratch array: the window's wires, each wire's index among them, and for
+# each of them where the scan stands, how many gates it has passed, and their common axis. Last come
+# the other wires that those gates are on.
 _WIRES, _INDEX, _CURSOR, _PASSED, _AXIS, _BORDER = range(6)
+# The columns of the windows that they find.
 _ANCHOR, _COST, _SIZE, _ROWS_HASH, _SHAPE, _FIRST_WIRE = range(6)
 
 
@@ -176,6 +191,7 @@ def _gather(
     for way in range(-1, 2, 2):
         for index in range(size):
             wire = scratch[_WIRES, index]
+            # A binary search for the anchor's place on this wire.
             low, high = starts[wire], starts[wire + 1]
             while low < high:
                 middle = (low + high) // 2
@@ -187,6 +203,7 @@ def _gather(
             scratch[_PASSED, index] = 0
         latest = anchor
         for _ in range(2 * most):
+            # The next row is the nearest on any wire that is not blocked.
             row, lane, still_open = -1, -1, 0
             for index in range(size):
                 cursor, own = scratch[_CURSOR, index], scratch[_WIRES, index]
@@ -213,6 +230,7 @@ def _gather(
                 belongs &= (at >= 0) & ((passed == 0) | commutes & (passed <= _MAX_PASSED))
             members[count] = row
             count += belongs
+            # A gate that stays outside blocks its wires, for all but the gates on its own axis.
             for side in range(0 if belongs else sides):
                 other, axis = table[row, WIRE + side], table[row, PAULI + side]
                 at = scratch[_INDEX, other]
@@ -242,7 +260,11 @@ def _describe(
     found: Array,
     new: int,
 ) -> None:
-    """For the shape, a wire's Paulis are told apart by whether they are its first or its latest."""
+    """Fills in a window's cost, a hash of its rows, and its shape.
+
+    The shape must not change when a wire's axes are renamed. So it hashes only whether each Pauli
+    equals the first one on its wire, and the one before it.
+    """
     found[new, _COST] = found[new, _ROWS_HASH] = found[new, _SHAPE] = 0
     for index in range(size):
         scratch[_AXIS, index] = scratch[_PASSED, index] = 0

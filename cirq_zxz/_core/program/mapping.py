@@ -1,4 +1,4 @@
-"""The ways to put a program on the hardware's couplings."""
+"""The passes that put a program on the hardware's couplings. `_core/routing` has the searches."""
 
 import itertools
 
@@ -19,6 +19,7 @@ from cirq_zxz._core.two_qubit.native import swap_surcharges
 
 
 def route(program: Program, settings: Settings) -> Program | None:
+    """Chooses the places unless they are given, and adds the swaps that they need."""
     if program.places is not None and program.coupling:
         return None
     settings.progress("routing", 0)

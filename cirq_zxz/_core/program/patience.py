@@ -4,16 +4,16 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from cirq_zxz._core.program.gathering import Lanes, Window
+from cirq_zxz._core.program.gathering import Window, WindowFinder
 
 
 class Patience:
     """A budget of failed tries. Each success adds to it, so a fruitless search ends soon."""
 
     def __init__(self, failures: float, reward: float, gates: float) -> None:
-        """Allows so many `failures` at 100 gates, growing with the square root of the gates.
+        """A program of 100 `gates` is allowed so many `failures`, and one of 400 twice as many.
 
-        A gain makes up for `reward` failures.
+        Each window that gets shorter allows `reward` more.
         """
         self._reward = reward
         self._tries = failures * math.sqrt(gates / 100)
@@ -22,12 +22,14 @@ class Patience:
     def __bool__(self) -> bool:
         return self._tries > 0
 
-    def windows(self, lanes: Lanes, least: Mapping[int, int], stride: int = 1) -> Iterator[Window]:
+    def windows(
+        self, finder: WindowFinder, least: Mapping[int, int], stride: int = 1
+    ) -> Iterator[Window]:
         """Windows with at least `least[size]` gates. The caller closes those that it shortens.
 
         The fullest come first, and shapes that recur, since a gain on one is likely on all.
         """
-        found = lanes.windows(max(least), stride)
+        found = finder.windows(max(least), stride)
         found = [
             window for window in found if window.cost >= least.get(len(window.wires), math.inf)
         ]
@@ -39,12 +41,12 @@ class Patience:
         for old in sorted(found, key=promise, reverse=True):
             if not self:
                 return
-            if old.shape in self._failed or not lanes.is_open(old.anchor):
+            if old.shape in self._failed or not finder.is_open(old.anchor):
                 continue
-            window = lanes.gathered(old.anchor, old.wires)
+            window = finder.gathered(old.anchor, old.wires)
             if window.cost >= least.get(len(window.wires), math.inf):
                 yield window
-                if not lanes.is_open(window.anchor):
+                if not finder.is_open(window.anchor):
                     self._tries += self._reward
                     continue
                 self._tries -= 1

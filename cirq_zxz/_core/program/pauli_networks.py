@@ -1,4 +1,9 @@
-"""Replaces regions and windows of a program by Pauli networks, where those are shorter."""
+"""Replaces regions and windows of a program by Pauli networks, where those are shorter.
+
+A Pauli network makes the same rotations with other Cliffords between them, which `_core/pauli`
+searches for. A region is as large as it can be, and so ends only at ops that are no rotations. A
+window is on a few wires, where a wider search is affordable.
+"""
 
 from collections.abc import Sequence
 
@@ -11,7 +16,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.network import network
 from cirq_zxz._core.pauli.table import CLIFFORD, KIND, PAULI, TAG, WIRE
 from cirq_zxz._core.pauli.tidying import gate_counts, tidied
-from cirq_zxz._core.program.gathering import Lanes, Window
+from cirq_zxz._core.program.gathering import Window, WindowFinder
 from cirq_zxz._core.program.patience import Patience
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
@@ -25,15 +30,13 @@ _MAX_JOINT_WIRES = 128
 
 
 def network_regions(program: Program, settings: Settings) -> Program | None:
-    """A region is all that can be gathered between ops that are no rotations."""
-
     def search(table: Array, coupling: Coupling | None) -> Array | None:
         size = int(table[:, :PAULI].max()) + 1
         parts = _independent_wires(table, size)
         rewrite = _Rewrite(table, coupling or Coupling.complete(size), settings)
-        for anchor in np.flatnonzero(rewrite.lanes.costs).tolist():
-            if rewrite.lanes.is_open(anchor):
-                region = rewrite.lanes.gathered(anchor, wires := parts[table[anchor, WIRE]])
+        for anchor in np.flatnonzero(rewrite.finder.costs).tolist():
+            if rewrite.finder.is_open(anchor):
+                region = rewrite.finder.gathered(anchor, wires := parts[table[anchor, WIRE]])
                 # An independent part is quick to search, so it gets a beam of twice the width.
                 factor = 2 if len(wires) < size else 1
                 if not rewrite.shorten(region, [factor * w for w in settings.level.network_widths]):
@@ -54,7 +57,7 @@ def _independent_wires(table: Array, size: int) -> dict[int, Sequence[int]]:
 
 
 def network_windows(program: Program, settings: Settings) -> Program | None:
-    """Before routing, a window stays on the pairs that it has."""
+    """Before routing, a window gets no gate on a pair that had none, which could cost swaps."""
     if not (trial := settings.level.network_windows):
         return None
 
@@ -64,7 +67,7 @@ def network_windows(program: Program, settings: Settings) -> Program | None:
             rewrite = _Rewrite(table, coupling, settings)
             # It takes n - 1 gates to connect n wires, so only a window with more can shrink.
             least = {size: size for size in range(3, trial.wires + 1)}
-            for window in patience.windows(rewrite.lanes, least):
+            for window in patience.windows(rewrite.finder, least):
                 rewrite.shorten(window, [trial.width], is_widening=False)
             if not rewrite.has_gained:
                 break
@@ -81,16 +84,19 @@ class _Rewrite:
     table: Array
     coupling: Coupling | None
     settings: Settings
-    lanes: Lanes = attrs.field(init=False)
+    finder: WindowFinder = attrs.field(init=False)
     has_gained: bool = False
     _replacements: dict[int, Array] = attrs.Factory(dict)
 
     def __attrs_post_init__(self) -> None:
-        self.lanes = Lanes.of_table(self.table)
+        self.finder = WindowFinder.of_table(self.table)
 
     def shorten(self, window: Window, widths: Sequence[int], is_widening: bool = True) -> bool:
-        """While widening, a network that is a little too long still lets the next width try."""
-        before, middle, after = self.lanes.split(window)
+        """Searches with a beam of each width in turn, until one finds no network.
+
+        With `is_widening`, one that is a little too long counts too, and lets the next width try.
+        """
+        before, middle, after = self.finder.split(window)
         own = self.table[middle]
         wires = list(dict.fromkeys(own[:, :PAULI].ravel().tolist()))
         if window.cost < len(wires):
@@ -122,11 +128,11 @@ class _Rewrite:
         return True
 
     def replace(self, window: Window, rows: Array) -> None:
-        self.lanes.close(window)
+        self.finder.close(window)
         self._replacements[window.anchor] = rows
 
     def result(self) -> Array:
-        rows = self.lanes.remaining()
+        rows = self.finder.remaining()
         cuts = np.searchsorted(rows, anchors := sorted(self._replacements))
         first, *others = np.split(self.table[rows], cuts)
         pairs = zip(anchors, others, strict=True)

@@ -20,7 +20,9 @@ from cirq_zxz._core.program.symbolic_units import scheduled_units
 _MAX_RUN = 128
 # Ties are broken at random: at most so many tries, and about so many ops over all tries.
 _TRIES, _WORK = 32, 20_000
-# The columns of the kernel's tables: of a run, and of a lane.
+# The columns for a run: its first member, its lane, its ops that are left, and three numbers of
+# layers that the kernel explains. Then those for a lane: its depth so far, the same in the old
+# order, and the op that it has picked.
 _FIRST, _LANE, _LEFT, _LOAD, _TAIL, _AHEAD = range(6)
 _CLOCK, _OLD_CLOCK, _CHOICE = range(3)
 

@@ -1,7 +1,8 @@
 """Rotations with symbols as single powers of CZ, on a target that takes any such power.
 
-Between its two fixed gates, a rotation merges and routes best. But the passes then count two gates
-for it, and may take it into a network that costs more than one. So the pipeline tries both orders.
+Lowering writes ZZ**t as a one-qubit rotation between two fixed gates, the form that merges and
+routes best. But the passes then count two gates for it, and may put it in a network that costs more
+than one. So the pipeline tries this pass both before and after them.
 """
 
 from typing import Any

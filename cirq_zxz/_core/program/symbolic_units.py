@@ -1,4 +1,7 @@
-"""A gate with symbols is several ops, which commute with its neighbours only all together."""
+"""Groups the ops of a gate with symbols, so that the scheduler can move them as one.
+
+ZZ**t is a rotation between two fixed gates. The whole commutes with a CZ, but its parts do not.
+"""
 
 import numpy as np
 

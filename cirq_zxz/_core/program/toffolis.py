@@ -1,7 +1,8 @@
 """Expands Toffolis: 6 CZ alone, and 4 or 3 each for two whose relative phases cancel.
 
-A phase that depends on some values may be taken back wherever wires hold those values again. That
-is so between a Toffoli that computes something and the one that uncomputes it.
+A Toffoli that may add a phase, which depends on the values of its wires, is cheaper than an exact
+one (Margolus's gate). The phase can be taken back wherever wires hold those values again. That is
+so between a Toffoli that computes something and the one that uncomputes it.
 """
 
 import itertools
@@ -83,7 +84,10 @@ def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
 
 
 def _merging(ops: list[Op], row: int) -> list[tuple[list[Op], list[Op]]]:
-    """Circuits with a gate that may merge with one next to the Toffoli, alone and among those."""
+    """Circuits for a lone Toffoli that begin or end on the same pair as a neighbouring gate.
+
+    Each comes alone, and again between its neighbours, where the gates that merge can be counted.
+    """
     wires = ops[row].wires
     earlier, later = (
         _neighbours(side, wires)
@@ -101,7 +105,7 @@ def _merging(ops: list[Op], row: int) -> list[tuple[list[Op], list[Op]]]:
 
 
 def _neighbours(ops: list[Op], wires: tuple[int, ...]) -> list[Op]:
-    """The ops on those wires up to the first gate on two of them, if nothing else comes first."""
+    """The ops on those wires up to the first pair, or none if a larger op is in the way."""
     found: list[Op] = []
     for op in ops:
         if (is_single(op) or is_pair(op)) and set(op.wires) <= set(wires):
@@ -114,6 +118,7 @@ def _neighbours(ops: list[Op], wires: tuple[int, ...]) -> list[Op]:
 
 
 def _whole(wires: tuple[int, ...], pair: tuple[int, ...], is_first: bool, sign: int) -> list[Op]:
+    """An exact Toffoli: a doubly controlled ±iZ, and a phase on `pair` that makes it a CCZ."""
     (third,) = set(wires) - set(pair)
     phase, hadamard = diagonal_op(pair, np.diag([1, 1, 1, sign * 1j])), MatrixOp(wires[2:], H)
     turn = _controlled_iz((*pair, third), -sign)

@@ -34,6 +34,7 @@ BLOCK = cirq.Circuit(cirq.MatrixGate(haar(3))(*Q[:3]))
 CLIFFORD = cirq.Circuit(
     cirq.H(Q[0]), map(cirq.CNOT, Q, Q[1:3]), cirq.S(Q[2]), cirq.CNOT(Q[2], Q[0])
 )
+TOFFOLIS = [cirq.CCZ(*Q[:3]) ** 0.3, cirq.H(Q[0]), cirq.CCZ(*Q[:3]) ** 0.2]
 # For each pass, a call in which it has something to do.
 CALLS = {
     "expand_rotations": (programs.long_strings(5), "cz", {}),
@@ -50,13 +51,7 @@ CALLS = {
     "network_regions": (STRINGS, "cz", {}),
     "network_windows": (programs.clifford_t(6, 100), "cz", {"effort": "auto"}),
     "long_windows": (programs.trotter(3, 6), "cz", {}),
-    "matrix_windows": (
-        cirq.Circuit(
-            [cirq.CCX(*Q[:3]) ** 0.3, cirq.CCX(*Q[:3]) ** 0.2] * 2, programs.clifford_t(3, 40)
-        ),
-        "cz",
-        {"effort": "auto"},
-    ),
+    "matrix_windows": (cirq.Circuit(cirq.decompose(TOFFOLIS)), "cz", {"effort": "auto"}),
     "fourier_lines": (FOURIER, "willow_pink", {}),
     "route": (programs.adder(2), "willow_pink", {}),
     "spend_budget": (BLOCK, "cz", {"max_infidelity": 1e-9}),
