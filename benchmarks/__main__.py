@@ -13,7 +13,7 @@ from benchmarks import DOCS
 
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "scaling"]
-SECTIONS += ["compilation", "overview"]
+SECTIONS += ["passes", "compilation", "overview"]
 
 
 def machine():
