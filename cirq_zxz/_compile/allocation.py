@@ -1,4 +1,9 @@
-"""Gates whose decomposition asks a qubit manager for qubits, as Qualtran's do."""
+"""Gates whose decomposition asks a qubit manager for clean ancillas, as Qualtran's do.
+
+Such a gate is decomposed with a new scratch qubit for every request, since it may free a qubit
+before the parts that use it have run. The scratch qubits are then mapped to ancillas as a compiler
+allocates registers: an ancilla is free again after the last part that uses it.
+"""
 
 import itertools
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -17,21 +22,17 @@ _SELF_CONTAINED = "cirq", "cirq_google", "cirq_ionq", "cirq_zxz"
 
 @attrs.frozen
 class Allocator:
-    """Decomposes gates that ask for qubits.
+    """Decomposes the gates that ask for qubits."""
 
-    Every request gets a new qubit, since a gate may free one before its parts have run.
-    `ancilla_numbers` then reuses them.
-    """
-
-    takes: Callable[[cirq.Operation], bool]  # Whether the target takes one that is not unitary.
-    keys: Collection[str] = ()  # Those that the program itself names, which stay as they are.
+    takes: Callable[[cirq.Operation], bool]  # Whether the target takes a measurement or the like.
+    keys: Collection[str] = ()  # The program's own measurement keys, which are never renamed.
     _scratch: Scratch = attrs.Factory(Scratch)
     _numbers: Iterator[int] = attrs.Factory(itertools.count)
 
     def expanded(self, op: cirq.Operation, is_controlled: bool = False) -> list[cirq.Operation]:
-        """On its own qubits and on those that it asks for. One that asks for none stays whole.
+        """Its parts, on its own and on scratch qubits. A gate that asks for none stays whole.
 
-        A part that `is_controlled` must not measure.
+        If it `is_controlled`, its parts must not measure.
         """
         if op.gate is None:
             return self._controlled_subcircuit(op)
@@ -40,14 +41,15 @@ class Allocator:
             return [op]
         inner = controlled.gate.on(*op.qubits[controlled.num_controls :])
         is_controlled |= controlled.num_controls > 0
-        if (parts := self._parts(inner)) is None:
+        if (parts := self._scratch.parts(inner)) is None:
             return [op]
         is_refused = any(
             is_controlled or not self.takes(part) for part in parts if _is_classical(part)
         )
         if is_refused:
-            # A gate that measures to uncompute has an inverse that does not. That is run backwards.
-            mirror = self._parts(cirq.inverse(inner, None))
+            # A gate that uncomputes by measuring has a unitary inverse, which is run backwards.
+            opposite = cirq.inverse(inner, None)
+            mirror = None if opposite is None else self._scratch.parts(opposite)
             if mirror is None or (inverse := cirq.inverse(mirror, None)) is None:
                 return [op]
             parts = [*cirq.flatten_to_ops(inverse)]
@@ -62,24 +64,21 @@ class Allocator:
         parts = [_with_keys(part, names) for part in parts] if names else parts
         result = [own for part in parts for own in self.expanded(part, is_controlled)]
         check_length(len(result))
-        is_changed = is_refused or names or result != list(parts)
-        if not is_changed and not asked_for(result, op.qubits):
+        needed = ancillas_needed(result, op.qubits)
+        if not (needed or is_refused or names) and result == parts:
             return [op]
-        ancillas = self._scratch.qubits(ancillas_needed(result, inner.qubits))
-        result += missing_phase(inner, on_ancillas(result, inner.qubits, ancillas))
+        placed = on_ancillas(result, inner.qubits, self._scratch.qubits(needed))
+        result += missing_phase(inner, (part for part, _ in placed))
         return [controlled.applying(part, op) for part in result]
 
     def _controlled_subcircuit(self, op: cirq.Operation) -> list[cirq.Operation]:
-        parts = [*(self._parts(op) or ())] if isinstance(op, cirq.ControlledOperation) else []
+        parts = (isinstance(op, cirq.ControlledOperation) and self._scratch.parts(op)) or []
         result = [own for part in parts for own in self.expanded(part, True)]
         return [op] if result == parts else result
 
     def _new_key(self) -> str:
         names = (f"ancilla_m{number}" for number in self._numbers)
         return next(name for name in names if name not in self.keys)
-
-    def _parts(self, op: cirq.Operation | None) -> Sequence[cirq.Operation] | None:
-        return None if op is None else self._scratch.parts(op)
 
 
 def _is_self_contained(gate: cirq.Gate) -> bool:
@@ -98,31 +97,28 @@ def _with_keys(op: cirq.Operation, names: dict[str, str]) -> cirq.Operation:
     return op if renamed is NotImplemented else renamed
 
 
-def asked_for(parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]) -> set[cirq.Qid]:
-    return {qubit for part in parts for qubit in part.qubits}.difference(own)
-
-
-def ancilla_numbers(
+def _ancilla_numbers(
     parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]
 ) -> Iterator[dict[cirq.Qid, int]]:
-    """For each part, the ancilla of every qubit that has been asked for and is still in use."""
-    asked = asked_for(parts, own)
+    """For each part, the number of the ancilla of each scratch qubit that is live there."""
     last = {qubit: row for row, part in enumerate(parts) for qubit in part.qubits}
     numbers: dict[cirq.Qid, int] = {}
     for row, part in enumerate(parts):
         numbers = {qubit: number for qubit, number in numbers.items() if last[qubit] >= row}
         for qubit in part.qubits:
-            if qubit in asked and qubit not in numbers:
+            if qubit not in own and qubit not in numbers:
                 numbers[qubit] = min(set(range(len(numbers) + 1)) - set(numbers.values()))
         yield numbers
 
 
 def on_ancillas(
     parts: Sequence[cirq.Operation], own: Collection[cirq.Qid], ancillas: Sequence[cirq.Qid]
-) -> Iterator[cirq.Operation]:
-    for part, numbers in zip(parts, ancilla_numbers(parts, own), strict=True):
-        yield part.transform_qubits({qubit: ancillas[number] for qubit, number in numbers.items()})
+) -> Iterator[tuple[cirq.Operation, list[cirq.Qid]]]:
+    """Each part with ancillas for the qubits beyond `own`, and the ancillas that are idle there."""
+    for part, numbers in zip(parts, _ancilla_numbers(parts, own), strict=True):
+        names = {qubit: ancillas[number] for qubit, number in numbers.items()}
+        yield part.transform_qubits(names), [q for q in ancillas if q not in names.values()]
 
 
 def ancillas_needed(parts: Sequence[cirq.Operation], own: Collection[cirq.Qid]) -> int:
-    return max(map(len, ancilla_numbers(parts, own)), default=0)
+    return max(map(len, _ancilla_numbers(parts, own)), default=0)

@@ -1,4 +1,9 @@
-"""Spends a program's allowance of clean ancillas, before the program is lowered."""
+"""Spends the clean ancillas that the caller allows, before the program is lowered.
+
+They go to gates whose decomposition asks for qubits, and to gates with many controls. For those,
+the AND of the controls is computed with the ancillas' help, controls the gate, and is uncomputed.
+A small gate is also compiled without ancillas, and the shorter way is taken.
+"""
 
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
@@ -6,7 +11,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 import attrs
 import cirq
 
-from cirq_zxz._compile.allocation import Allocator, ancilla_numbers, ancillas_needed, on_ancillas
+from cirq_zxz._compile.allocation import Allocator, ancillas_needed, on_ancillas
 from cirq_zxz._compile.controls import Controlled
 from cirq_zxz._compile.subcircuits import is_loop, unrolled, with_body_compiled
 from cirq_zxz._core.circuit.layers import Layers
@@ -22,11 +27,11 @@ _MAX_TRIED_BOTH_WAYS = 6
 class Ancillas:
     """Every ancilla is in |0> between the operations of the program."""
 
-    qubits: Sequence[cirq.Qid]  # Those that may be taken, the first ones first.
+    qubits: Sequence[cirq.Qid]  # Those that may be taken, in order of preference.
     allocator: Allocator
     count: Callable[[list[cirq.Operation]], float]  # Two-qubit gates; infinite if it is refused.
     tags_to_ignore: Collection[Hashable]
-    # By the id of a gate, which is kept alive, its controls and the length of its parts.
+    # The answers of `_is_better`. Each holds its gate, so that the id in its key stays valid.
     _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
 
     def spent(self, operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
@@ -43,10 +48,10 @@ class Ancillas:
         bare, conditions = op.without_classical_controls().untagged, op.classical_controls
         if isinstance(bare, cirq.CircuitOperation) and is_loop(bare):
             return [with_body_compiled(bare, self._body).with_classical_controls(*conditions)]
-        # Gathering the controls first leaves fewer for the gate's parts, but also fewer ancillas.
-        gathered = self._gathered(bare, self.qubits)
-        result = self._expanded(gathered, bare, bool(conditions))
-        if result is None and len(gathered) > 1:
+        # With the AND computed first, the parts have fewer controls, but also fewer ancillas.
+        parts = self._with_and(bare, self.qubits)
+        result = self._expanded(parts, bare, bool(conditions))
+        if result is None and len(parts) > 1:
             result = self._expanded([bare], bare, bool(conditions))
         if result is None or result == [bare] or not self._is_better(result, bare):
             return [op]
@@ -64,14 +69,10 @@ class Ancillas:
         free, known = self.qubits[len(taken) :], {*whole.qubits, *taken}
         if ancillas_needed(parts, known) > len(free):
             return None
-        result = []
         placed = on_ancillas(parts, known, free)
-        for part, numbers in zip(placed, ancilla_numbers(parts, known), strict=True):
-            idle = [qubit for number, qubit in enumerate(free) if number not in numbers.values()]
-            result += self._gathered(part, idle)
-        return result
+        return [own for part, idle in placed for own in self._with_and(part, idle)]
 
-    def _gathered(self, op: cirq.Operation, free: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+    def _with_and(self, op: cirq.Operation, free: Sequence[cirq.Qid]) -> list[cirq.Operation]:
         """With the AND of its controls computed onto one or two qubits, and uncomputed after."""
         if not free or op.gate is None or len(op.qubits) < 4:
             return [op]
@@ -89,6 +90,7 @@ class Ancillas:
         return parts if self._is_better(parts, op) else [op]
 
     def _is_better(self, parts: list[cirq.Operation], op: cirq.Operation) -> bool:
+        """Whether the parts take fewer gates than the operation does without ancillas."""
         if len(op.qubits) > _MAX_TRIED_BOTH_WAYS or op.gate is None:
             return True
         # A controlled operation makes its gate anew each time, so the one inside is the key.

@@ -1,4 +1,9 @@
-"""Gates under controls, without the matrix of the whole."""
+"""Controlled gates, lowered without forming the matrix of the whole.
+
+A gate under many controls is diagonalised, so that only its eigenphases need the controls. A large
+gate is decomposed, and each part gets the controls. The global phase that a decomposition may drop
+is then no longer global, so it is measured on a random state and put back.
+"""
 
 import functools
 import itertools
@@ -18,7 +23,9 @@ from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states, qubit_coun
 from cirq_zxz._core.structure.many_controls import controlled_gates
 from cirq_zxz._input.decomposition import decomposed, has_unitary
 
+# The most qubits, ancillas included, on which a decomposition is simulated to find its phase.
 _MAX_WITH_ANCILLAS = 14
+# Gates with controls of their own: how many, and the gate under them.
 _BUILT_IN: dict[type[cirq.EigenGate], tuple[int, type[cirq.EigenGate]]] = {
     cirq.CXPowGate: (1, cirq.XPowGate),
     cirq.CZPowGate: (1, cirq.ZPowGate),
@@ -46,7 +53,7 @@ class Controlled(NamedTuple):
         return len(self.states[0])
 
     def with_own_controls(self) -> "Controlled":
-        """With those that gates such as CNOT have built in."""
+        """The same, counting built-in controls too: a controlled CNOT is X under two controls."""
         gate: Any = self.gate
         for kind, (count, inner) in _BUILT_IN.items():
             if isinstance(gate, kind) and not gate.global_shift:
@@ -69,13 +76,13 @@ class Controlled(NamedTuple):
 
 
 def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
-    """Its decomposition. Under control, with the phase that the gate's own decomposition lacks."""
+    """Its decomposition, or None if it has none that can be trusted under its controls."""
     controlled = op.gate and Controlled.of(op.gate)
     own = op.qubits[controlled.num_controls :] if controlled and controlled.num_controls else ()
     if not controlled or not 0 < len(own) <= MAX_CHECKED_QUBITS:
         return decomposed(op)
     if cirq.is_parameterized(controlled.gate):
-        return None  # The rules for symbols have failed to make up for that phase.
+        return None  # Its phase cannot be measured, and the rules for symbols did not apply.
     parts = (len(own) > 3 and decomposed(controlled.gate.on(*own))) or []
     if not all(set(part.qubits) <= set(own) and has_unitary(part) for part in parts):
         return None
@@ -86,9 +93,9 @@ def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
 
 
 def missing_phase(op: cirq.Operation, parts: Iterable[cirq.Operation]) -> list[cirq.Operation]:
-    """A gate for the global phase that its parts lack, if there is one and that can be told.
+    """A gate for the global phase by which `parts` differ from `op`, if one can be found.
 
-    Their other qubits are clean ancillas.
+    Any qubit of theirs that `op` lacks is a clean ancilla.
     """
     if len(own := op.qubits) > MAX_CHECKED_QUBITS:
         return []
@@ -131,7 +138,10 @@ def _toffoli_ops(entries: bytes) -> list[MatrixOp] | None:
 
 
 class ManyControls:
-    """Gives an inverse the mirror image of the gate's own circuit, so that the two cancel."""
+    """Lowers gates under many controls.
+
+    One that undoes the latest on the same qubits gets that circuit reversed, so the two can cancel.
+    """
 
     def __init__(self) -> None:
         self._latest: dict[Hashable, tuple[Array, list[MatrixOp]]] = {}
@@ -159,6 +169,7 @@ def _controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) ->
     A `spare` wire may be borrowed in any state, and is left as it was.
     """
     wires = list(range(len(state) + qubit_count(matrix)))
+    # A matrix such as CNOT's, whose upper half is the identity, holds one more control.
     while len(matrix) > 2 and np.array_equal(
         matrix[: len(matrix) // 2], np.eye(len(matrix) // 2, len(matrix))
     ):

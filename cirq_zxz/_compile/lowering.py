@@ -14,20 +14,24 @@ import cirq
 import numpy as np
 import sympy
 
-from cirq_zxz._compile.allocation import Allocator, ancillas_needed
 from cirq_zxz._compile.comparison import is_cheaper
 from cirq_zxz._compile.controls import Controlled, ManyControls, parts_of, toffoli_ops
-from cirq_zxz._compile.kept import kept
+from cirq_zxz._compile.kept import kept, takes_ignored, with_tags
 from cirq_zxz._compile.matrices import axes_of, common_op, matrix_of, paulis_of, signature_of
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.pinning import Pinning
+from cirq_zxz._compile.refusals import (
+    UnsupportedOperationError,
+    name_of,
+    undecomposable,
+    unsupported,
+)
 from cirq_zxz._compile.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compile.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import (
     Conditional,
-    Kept,
     MatrixOp,
     Op,
     PauliRotation,
@@ -49,19 +53,16 @@ from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.constants import with_constants_evaluated
 from cirq_zxz._input.decomposition import decomposed, has_unitary
 from cirq_zxz._input.matrix import checked_unitary
-from cirq_zxz._input.quoting import described
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
+
+__all__ = ["Lowering", "UnsupportedOperationError"]
 
 # Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
 _MAX_COMPARED_QUBITS = 8
 # Only a gate with four controls or more gains by borrowing a qubit.
 _MIN_BORROWING_QUBITS = 5
-
-
-class UnsupportedOperationError(ValueError):
-    """An operation that the target cannot take."""
 
 
 @attrs.define
@@ -105,8 +106,9 @@ class Lowering:
         ops: list[Op] = []
         for operation in operations:
             places = tuple(map(wires.__getitem__, operation.qubits))
-            if len(places) <= 2 and not operation.tags and (known := signature_of(operation.gate)):
-                ops.append(self._common_op(known).at(places))
+            signature = signature_of(operation.gate) if len(places) <= 2 else None
+            if signature and not (operation.tags and is_ignored(operation, self.tags_to_ignore)):
+                ops.append(self._common_op(signature).at(places))
             else:
                 parts = self._placed(operation, places, self._spare(places, qubits, lendable))
                 # A measured qubit is not lent, since its measurement may have to be its last op.
@@ -128,10 +130,9 @@ class Lowering:
             return ()
         last = places[-1]
         for wire in (last + way * step for step in range(1, len(qubits) + 1) for way in (-1, 1)):
-            is_free = wire in lendable and wire not in places
-            if is_free and (
-                wire == len(qubits) or self.pinning.may_meet(qubits[last], qubits[wire])
-            ):
+            if wire not in lendable or wire in places:
+                continue
+            if wire == len(qubits) or self.pinning.may_meet(qubits[last], qubits[wire]):
                 return (wire,)
         return ()
 
@@ -179,13 +180,12 @@ class Lowering:
 
     def _operation(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
         if op.tags and is_ignored(op, self.tags_to_ignore):
-            if not self.pinning.in_place and not self._takes_ignored(op):
-                raise self._unsupported(op, "Remove its tag, so that it is compiled")
+            if not self.pinning.in_place and not takes_ignored(op, self.target):
+                raise unsupported(op, self.target, "Remove its tag, so that it is compiled")
             return [kept(op)]
         if op.tags and self.pinning.in_place and cirq.is_measurement(op.gate):
-            return [
-                self._with_tags(part, op.tags) for part in self._cached(op.untagged, may_borrow)
-            ]
+            own = self._cached(op.untagged, may_borrow)
+            return [with_tags(part, op.tags, self.target) for part in own]
         op = op.untagged
         if isinstance(op, cirq.ClassicallyControlledOperation):
             return self._conditional(op)
@@ -227,16 +227,6 @@ class Lowering:
         self.dropped.add(type(op.gate or op).__name__)
         return []
 
-    def _with_tags(self, op: Op, tags: Sequence[Hashable]) -> Op:
-        """Puts the tags back on a measurement, if the target then still takes it."""
-        if (
-            isinstance(op, Kept)
-            and op.keys
-            and self.target.takes(own := op.operation.with_tags(*tags))
-        ):
-            return attrs.evolve(op, operation=own)
-        return op
-
     @functools.cached_property
     def _native_x(self) -> cirq.Operation:
         """A gate of the target, with which to ask whether it takes classical controls."""
@@ -249,22 +239,16 @@ class Lowering:
             return self.target.one_qubit_gates != "gpi"
         return not self._stays_on_own_couplings or len(op.qubits) > MAX_QUBITS
 
-    def _takes_ignored(self, op: cirq.Operation) -> bool:
-        if self.target.chip is None:
-            return True
-        return (len(op.qubits) <= 2 or not kept(op).needs_coupling) and self.target.takes(op)
-
     def _conditional(self, op: cirq.ClassicallyControlledOperation) -> list[Op]:
+        """Each op of the inner operation gets its classical controls."""
         conditions = tuple(sorted(op.classical_controls, key=str))
         if op.qubits and not self.target.takes(self._native_x.with_classical_controls(*conditions)):
-            raise self._unsupported(
-                op, "It has no classical control; use a quantum control instead"
+            raise unsupported(
+                op, self.target, "It has no classical control; use a quantum control instead"
             )
         keys = frozenset(key for condition in conditions for key in condition.keys)
-        inner = [
-            part for part in self._cached(op.without_classical_controls(), False) if part.wires
-        ]
-        wires = range(len(op.qubits))
+        wires, bare = range(len(op.qubits)), op.without_classical_controls()
+        inner = [part for part in self._cached(bare, False) if part.wires]
         inner = self._with_resets(with_ladders(inner), set(wires), wires)
         if not self._stays_on_own_couplings:
             inner = with_toffolis_expanded(inner, len(wires))
@@ -277,12 +261,13 @@ class Lowering:
         if not is_loop(op) and not self.keeps_subcircuits:
             return self._lower(body_of(op), op.qubits, may_borrow)
         if self.target.chip is not None and not self.pinning.in_place:
-            raise self._unsupported(op, "Give the loop a fixed number of repetitions")
+            raise unsupported(op, self.target, "Give the loop a fixed number of repetitions")
         whole = with_body_compiled(op, self.compile_body)
         places = [*map(op.qubits.index, whole.qubits)]
         return [attrs.evolve(kept(whole), needs_coupling=False).on(places)]
 
     def _phasor(self, op: cirq.Operation, controlled: Controlled, may_borrow: bool) -> list[Op]:
+        """A rotation about a Pauli string, which may be under controls."""
         gate, wires = controlled.gate, tuple(range(len(op.qubits)))
         assert isinstance(gate, cirq.PauliStringPhasorGate)
         paulis, plus, minus = tuple(paulis_of(gate)), gate.exponent_pos, gate.exponent_neg
@@ -313,6 +298,7 @@ class Lowering:
     def _unitary(
         self, op: cirq.Operation, controlled: Controlled | None, may_borrow: bool
     ) -> list[Op]:
+        """A known circuit if there is one, or else the cheaper of its parts and its matrix."""
         n = len(op.qubits)
         if n == 0:
             return [MatrixOp((), cirq.unitary(op))]
@@ -328,15 +314,10 @@ class Lowering:
         is_compared = n <= (MAX_QUBITS if self.is_careful else _MAX_COMPARED_QUBITS)
         try:
             own = self._decomposed(op, may_borrow and not is_compared)
-        except UnsupportedOperationError as error:
-            if n <= MAX_QUBITS:
-                return [self._whole(op)]
-            if self._ancilla_remedy(op):
+        except UnsupportedOperationError:
+            if n > MAX_QUBITS:
                 raise
-            raise UnsupportedOperationError(
-                f"Cannot compile {_name(op)}: it has no decomposition, and is on {n} qubits, where "
-                f"the limit for a matrix is {MAX_QUBITS}. Split it into smaller gates."
-            ) from error
+            return [self._whole(op)]
         if not is_compared:
             return own
         own = with_ladders(own)
@@ -350,7 +331,7 @@ class Lowering:
         try:
             unitary = checked_unitary(part, self.atol)
         except ValueError as error:
-            raise ValueError(f"Cannot compile {_name(op)}. {error}") from error
+            raise ValueError(f"Cannot compile {name_of(op)}. {error}") from error
         if unitary.repair:
             self.repair = max(self.repair, float(frobenius(unitary.matrix - unitary.given)))
         return unitary
@@ -364,35 +345,14 @@ class Lowering:
 
     def _decomposed(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
         parts = parts_of(op)
-        is_symbolic = cirq.is_parameterized(op)
-        remedy = "Resolve its symbols first" if is_symbolic else "Take it out of the program"
         if parts is None or any(set(part.qubits) - set(op.qubits) for part in parts):
+            # In place, a channel is left for the user's simulator, even if the target lacks it.
             is_noise = isinstance(op.gate, cirq.RandomGateChannel)
-            if self.pinning.in_place and (is_noise or not (is_symbolic or has_unitary(op))):
+            is_channel = is_noise or not (cirq.is_parameterized(op) or has_unitary(op))
+            if self.pinning.in_place and is_channel:
                 return [kept(op)]
-            raise self._unsupported(op, self._ancilla_remedy(op) or remedy)
+            raise undecomposable(op, self.target)
         try:
             return self._lower(parts, op.qubits, may_borrow)
         except UnsupportedOperationError as error:
-            raise self._unsupported(op, self._ancilla_remedy(op) or remedy) from error
-
-    def _ancilla_remedy(self, op: cirq.Operation) -> str | None:
-        """The advice for a gate whose decomposition asks for qubits."""
-        parts = Allocator(self.target.takes).expanded(op)
-        if not (needed := ancillas_needed(parts, op.qubits)):
-            return None
-        caveat = ". Under a control it also needs an inverse that does not measure"
-        return (
-            f"It needs {needed} clean ancilla{'s' * (needed > 1)}: pass ancillas={needed} to "
-            "compile_circuit, on a target with room for them"
-        ) + caveat * any(map(cirq.is_measurement, parts))
-
-    def _unsupported(self, op: cirq.Operation, remedy: str) -> UnsupportedOperationError:
-        return UnsupportedOperationError(
-            f"{self.target.name} cannot take the operation {_name(op)}. {remedy}, or choose "
-            "another target."
-        )
-
-
-def _name(op: cirq.Operation) -> str:
-    return described(op, f"{type(op.gate or op).__name__} on {list(op.qubits)}")
+            raise undecomposable(op, self.target) from error

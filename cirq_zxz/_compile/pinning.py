@@ -1,4 +1,8 @@
-"""Where on a target a program's qubits must start, if anywhere."""
+"""Which of the target's qubits a program must start on, if it is not free to be placed.
+
+A program is pinned if it is written on the device's own qubits, or if the caller lists qubits.
+Ancillas then get the nearest free ones.
+"""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,9 +23,9 @@ class Pinning:
     target: Target
     qubits: list[cirq.Qid]  # The program's, in the order of its wires.
     chip: Chip
-    places: dict[cirq.Qid, int] | None  # The chip's wire for each.
-    in_place: bool
-    needs_places: bool = True
+    places: dict[cirq.Qid, int] | None  # The chip's wire for each qubit, if they are pinned.
+    in_place: bool  # Nothing may be routed.
+    needs_places: bool = True  # If not, the places are given up where they would need routing.
 
     @staticmethod
     def of(
@@ -43,7 +47,7 @@ class Pinning:
         return Pinning(target, own, target.chip, places, in_place, needs_places)
 
     def free_ancillas(self, count: int) -> list[cirq.Qid]:
-        """Names for up to so many more qubits: the chip's nearest free ones, if places are set."""
+        """Unused names for `count` ancillas, or for as many as the target has room for."""
         if self.target.chip is None:
             taken = {*self.qubits, *self.chip.qubits}
             is_line = all(isinstance(qubit, cirq.LineQubit) for qubit in taken)
@@ -63,7 +67,7 @@ class Pinning:
         return attrs.evolve(self, qubits=qubits, places=places)
 
     def _free_wires(self) -> list[int]:
-        """The unused wires that are connected to most qubits of the program, the nearest first."""
+        """The unused wires in the component that has most of the program, the nearest first."""
         used = [*(self.places or {}).values()]
         distances = self.chip.hardware.coupling.distances[used]
         reached = np.isfinite(distances).sum(axis=0)
@@ -76,12 +80,13 @@ class Pinning:
         return not self.chip.hardware.coupling.is_complete
 
     def may_meet(self, a: cirq.Qid, b: cirq.Qid) -> bool:
+        """Whether routing can bring the two together."""
         if not self.places or not self.is_on_graph:
             return True
         return bool(self.chip.hardware.coupling.distances[self.places[a], self.places[b]] < np.inf)
 
     def settled(self, ops: Sequence[Op]) -> tuple[Chip, tuple[int, ...] | None]:
-        """The chip to work on, and the wires on which the program must start."""
+        """The chip to work on, and where the program starts on it, or None to place it freely."""
         if self.places is None:
             return self.chip, None
         places, coupling = tuple(self.places.values()), self.chip.hardware.coupling

@@ -1,4 +1,7 @@
-"""Decomposes gates so that the qubits that they ask for share no name with any others."""
+"""Temporary names for the qubits that a gate's decomposition asks for.
+
+They must clash neither with the program's qubits nor with those that another gate asked for.
+"""
 
 import cirq
 

@@ -1,4 +1,8 @@
-"""From a Cirq operation with symbols to simpler ones, and from a rotation to a target's gate."""
+"""The two ends of the way that a gate with symbols takes.
+
+Before the passes it becomes rotations between fixed gates. After them, each rotation becomes the
+target's own one-qubit gate.
+"""
 
 from typing import Any
 
@@ -10,12 +14,11 @@ from cirq_zxz._compile.controls import Controlled
 from cirq_zxz._compile.kept import kept
 from cirq_zxz._compile.matrices import MAX_CHECKED_QUBITS
 from cirq_zxz._compile.symbols.diagonal import eigenbasis_ops
-from cirq_zxz._compile.symbols.generators import Linear, linear_form
-from cirq_zxz._compile.symbols.pairs import two_wire_ops
-from cirq_zxz._compile.symbols.turns import one_wire_ops, pauli_parts
+from cirq_zxz._compile.symbols.generators import LinearForm, linear_form
+from cirq_zxz._compile.symbols.pairs import one_wire_ops, pauli_parts, two_wire_ops
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, inverted
-from cirq_zxz._core.linalg.paulis import XYZ, basis_of
+from cirq_zxz._core.linalg.paulis import X_AXIS, XYZ, Y_AXIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import qubit_count
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._emit.native_gates import PARTIAL_CZ
@@ -40,7 +43,7 @@ def symbolic_parts(
     line = cirq.LineQubit.range(len(own))
     parts: list[cirq.Operation] = []
     if not (form := linear_form(gate)):
-        # Its parts may lack a phase, which matters under control.
+        # Its decomposition may lack a global phase with symbols, which matters under control.
         parts = decomposed(gate.on(*line)) or []
         if not controls or not parts or not (form := linear_form(gate, parts)):
             return None
@@ -51,8 +54,8 @@ def symbolic_parts(
     return parts, _ops(form, states, target.entangler.core)
 
 
-def _ops(form: Linear, states: list[tuple[int, ...]], entangler: Entangler) -> list[Op]:
-    size = qubit_count(form.generators) * (states == [()])
+def _ops(form: LinearForm, states: list[tuple[int, ...]], entangler: Entangler) -> list[Op]:
+    size = qubit_count(form.generators) if states == [()] else None
     if size == 1:
         return one_wire_ops(form, 0, pauli_parts(form.generators, XYZ))
     return (size == 2 and two_wire_ops(form, entangler)) or eigenbasis_ops(form, states, entangler)
@@ -66,7 +69,7 @@ def with_native_symbols(ops: list[Op], target: Target) -> list[Op]:
 
 
 def takes_symbolic_cz(target: Target) -> bool:
-    # A gate that is kept as it is cannot be turned round for a one-way coupling.
+    """Whether CZ**t is native. On one-way couplings it is not, since no pass can reverse it."""
     is_partial = target.entangler is PARTIAL_CZ and not target.reversed_pairs
     return is_partial and target.takes(_cz(sympy.Symbol("t")))
 
@@ -83,17 +86,18 @@ def _native(op: Op, target: Target) -> list[Op]:
 
 def _native_rotation(op: PauliRotation, target: Target) -> list[Op]:
     """In the target's own one-qubit gate."""
-    family, axis, exponent = target.one_qubit_gates, (0, 0, 2, 1)[op.paulis[0]], op.exponent
+    family, exponent = target.one_qubit_gates, op.exponent
+    axis = (X_AXIS, Y_AXIS, Z_AXIS).index(op.paulis[0])
     gate: cirq.Gate = POWER_GATES[axis](exponent=exponent)
     frame = []
     if family == "phased_xz":
         x, z = (0, exponent) if axis == 2 else (exponent, 0)
         gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis % 2 / 2)
     elif axis < 2 and target.vendor == "aqt":
-        # Its pulses have a range, and its Z has none.
+        # AQT limits the angle of a pulse, which a symbol might exceed, but not that of a Z gate.
         gate, frame = cirq.Z**exponent, [MatrixOp(op.wires, basis_of(XYZ[axis]))]
     elif axis == 2 and family == "prx":
-        # There is no Z gate, so the qubit is turned until a pulse about X does its work.
+        # There is no Z gate, so it is a pulse about X in another basis.
         gate = cirq.PhasedXPowGate(phase_exponent=0, exponent=exponent)
         frame = [MatrixOp(op.wires, basis_of(XYZ[0]).conj().T)]
     elif axis < 2 and family in ("phased_x", "prx"):
