@@ -26,7 +26,12 @@ def count(columns, budget, *arguments, **options):
 
 @pytest.mark.parametrize(
     ("name", "n", "budget", "most"),
-    [("ising", 4, 1e-2, 11), slow("heisenberg", 4, 1e-3, 32), slow("disordered", 5, 1e-3, 28)],
+    [
+        ("ising", 4, 1e-2, 11),
+        slow("heisenberg", 4, 1e-3, 32),
+        slow("heisenberg", 5, 1e-3, 50),
+        slow("disordered", 5, 1e-3, 28),
+    ],
 )
 def test_evolutions(name, n, budget, most):
     assert count(evolutions(n)[name], budget, "willow_pink") <= most

@@ -11,6 +11,8 @@ from cirq_zxz._core.linalg.stacks import Array, dagger
 
 # Standard deviations from a random matrix's purity, which about one in a hundred exceeds.
 _UNUSUAL = 3.5
+# Purities that differ by less than this share do not tell which of two wires ends a line.
+_NEAR_TIE = 0.01
 
 
 def entangles_little(columns: Array) -> bool:
@@ -60,6 +62,21 @@ def likeliest_line(columns: Array) -> list[int]:
         return total - np.log(purity(columns, wires)), order
 
     return best(tuple(range(n)))[1]
+
+
+def likely_lines(columns: Array) -> list[list[int]]:
+    """The likeliest line on four or more wires, and those whose ends are about as likely.
+
+    The outer wire is usually the less entangled, but a gate close to a swap evens the last two out.
+    Exactly equal purities are taken for a symmetry, under which the other order gains nothing.
+    """
+
+    def orders(end: list[int]) -> list[list[int]]:
+        gap = abs(purity(columns, (end[0],)) / purity(columns, (end[1],)) - 1)
+        return [end, end[::-1]] if tolerances.PREFILTER < gap < _NEAR_TIE else [end]
+
+    line = likeliest_line(columns)
+    return [head + line[2:-2] + tail for head in orders(line[:2]) for tail in orders(line[-2:])]
 
 
 def purity(columns: Array, wires: tuple[int, ...]) -> float:

@@ -92,9 +92,26 @@ def budget_search(problem: Problem, contest: Contest) -> None:
             most = int(min(contest.bound / 2 + 1, 8 * problem.size))
             if not (found := grown(search, most, beam, tries).found):
                 break
+            if attempts and (beam, tries) == attempts[0]:
+                search, found = _on_best_line(problem, search, found)
+                coupling = search.coupling
             _offer(problem, contest, pruned(search, found))
         if found:
             break
+
+
+def _on_best_line(problem: Problem, search: Search, found: Found) -> tuple[Search, Found]:
+    """If a circuit grew on the likeliest line, grows one on each that is about as likely."""
+    n, columns = problem.size, problem.columns
+    if n < 4 or search.coupling == problem.hardware.coupling or not signs.entangles_little(columns):
+        return search, found
+    lines = [Coupling.of(n, itertools.pairwise(order)) for order in signs.likely_lines(columns)]
+    for line in lines[1:] if search.coupling == lines[0] else ():
+        rival, blocks = _search(problem, line), sum(len(op.wires) == 2 for op in found.ops)
+        other = grown(rival, blocks - 1, *_ATTEMPTS[0]).found
+        if other and rival.price(other) < search.price(found):
+            search, found = rival, other
+    return search, found
 
 
 def shortening(problem: Problem, contest: Contest) -> None:
