@@ -107,7 +107,8 @@ def _simulated(
     wanted = Simulator(state, [*qubits, *spares], samples, leader=made)
     try:
         for simulator, own in (made, assembly.operations + assembly.readout), (wanted, given):
-            simulator.run(op for op in own if getattr(op.gate, "mkey", None) not in skipped)
+            rest = (op for op in own if getattr(op.gate, "mkey", None) not in skipped)
+            simulator.run(rest if skipped else own)
     except (TypeError, ValueError) as error:
         if not samples.has_symbols:
             raise

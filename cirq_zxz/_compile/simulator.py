@@ -97,24 +97,23 @@ class Simulator:
         self._state = state
 
     def run(self, operations: Iterable[cirq.Operation]) -> None:
+        matrices, axes = self._matrices, self._axes
         for op in operations:
-            if (matrix := self._small_matrix(op)) is None:
+            if id(gate := op.gate) not in matrices:
+                matrices[id(gate)] = gate, self._small_matrix(op)
+            if (matrix := matrices[id(gate)][1]) is None:
                 self._apply(op.untagged)
-            elif len(op.qubits) <= 2:
-                self._waiting.append((matrix, [self._axes[qubit] for qubit in op.qubits]))
+            elif len(matrix) <= 4:
+                self._waiting.append((matrix, [axes[qubit] for qubit in op.qubits]))
             else:
                 self.state = self._times(matrix, op.qubits)
 
     def _small_matrix(self, op: cirq.Operation) -> Array | None:
-        if (gate := op.gate) is None:
+        if op.gate is None or not 0 < len(op.qubits) <= 3:
             return None
-        if id(gate) not in self._matrices:
-            matrix = None
-            if 0 < len(op.qubits) <= 3 and type(gate) is not cirq.PauliStringPhasorGate:
-                matrix = _own_matrix(op)
-                matrix = _own_matrix(self.samples.resolved(op)) if matrix is None else matrix
-            self._matrices[id(gate)] = gate, matrix
-        return self._matrices[id(gate)][1]
+        if (matrix := _own_matrix(op)) is None and type(op.gate) is not cirq.PauliStringPhasorGate:
+            return _own_matrix(self.samples.resolved(op))
+        return matrix
 
     def _times(self, matrix: Array, qubits: Iterable[cirq.Qid]) -> Array:
         axes = [self._axes[qubit] for qubit in qubits]
@@ -237,7 +236,7 @@ class Simulator:
         if np.linalg.norm(self.state.take(1, axis)) > tolerances.PREFILTER:
             raise NotSimulableError  # The gate is meant for other inputs than a random one.
         self.state = self.state.take(0, axis)
-        self._axes = {qubit: own - (own > axis) for qubit, own in self._axes.items()}
+        self._axes.update({qubit: own - 1 for qubit, own in self._axes.items() if own > axis})
 
 
 def final_state(

@@ -102,7 +102,7 @@ def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowa
 def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowance) -> Program:
     ops, coupling, level = program.ops, program.coupling, settings.level
     assert coupling
-    finder = WindowFinder.of_ops(ops, program.counts)
+    finder = WindowFinder.of_program(program)
     left = allowance.angle - program.angle
     parts: dict[int, _Part] = {}
     for row, op in enumerate(ops):

@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core.circuit.dependencies import DependencyGraph
-from cirq_zxz._core.circuit.op import Op, is_pair, is_single
+from cirq_zxz._core.circuit.op import is_pair, is_single
 from cirq_zxz._core.kernel import helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.table import KIND, NUMBER, OTHER_WIRE, PAULI, WALL, WIRE
 from cirq_zxz._core.pauli.tidying import gate_counts
+from cirq_zxz._core.program.program import Program
 
 # A scan along a wire ends after passing so many gates that commute but do not belong.
 _MAX_PASSED = 16
@@ -59,12 +60,13 @@ class WindowFinder:
         return WindowFinder(table, gate_counts(table), graph)
 
     @staticmethod
-    def of_ops(ops: Sequence[Op], costs: Array) -> "WindowFinder":
-        graph, table = DependencyGraph.of(ops), np.zeros((len(ops), 6), np.int32)
+    def of_program(program: Program) -> "WindowFinder":
+        ops, graph = program.ops, program.graph
+        table = np.zeros((len(ops), 6), np.int32)
         ends = np.column_stack([graph.starts[:-1], graph.starts[1:] - 1])
         table[:, :PAULI], table[:, PAULI:KIND] = graph.lanes[ends], graph.axes[ends]
         table[:, KIND] = [NUMBER if is_single(op) or is_pair(op) else WALL for op in ops]
-        return WindowFinder(table, costs, graph)
+        return WindowFinder(table, program.counts, graph)
 
     def is_open(self, row: int) -> bool:
         return bool(_GONE < self._table[row, KIND] < WALL)

@@ -8,6 +8,7 @@ import attrs
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
@@ -71,7 +72,11 @@ class Program:
         """The two-qubit gates of each op."""
         return self.cost_model.counts(self.ops)
 
-    @property
+    @functools.cached_property
+    def graph(self) -> DependencyGraph:
+        return DependencyGraph.of(self.ops)
+
+    @functools.cached_property
     def count(self) -> int:
         return int(self.counts.sum())
 

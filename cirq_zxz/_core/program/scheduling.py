@@ -29,7 +29,7 @@ _CLOCK, _OLD_CLOCK, _CHOICE = range(3)
 
 def schedule(program: Program, settings: Settings) -> Program | None:
     ops, lengths, groups = scheduled_units(program)
-    graph = DependencyGraph.of(ops)
+    graph = DependencyGraph.of(ops) if groups else program.graph
     starts, lanes, run_of = graph.runs(_MAX_RUN)
     if len(lanes) == len(run_of):
         return None  # No two ops commute.

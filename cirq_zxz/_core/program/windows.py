@@ -63,7 +63,7 @@ def _one_round(
     """Before routing, a window gets no gate on a pair that had none, which could cost swaps."""
     if not patience:
         return None
-    finder, slack = WindowFinder.of_ops(program.ops, program.counts), program.slack
+    finder, slack = WindowFinder.of_program(program), program.slack
     least = {n: count * settings.entangler.cnot_cost for n, count in trial.least.items()}
     replacements: dict[int, list[Op]] = {}
     # A window with many gates is found from any of them, so not all need to be anchors.
