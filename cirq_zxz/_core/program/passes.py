@@ -63,7 +63,8 @@ def identity(program: Program, settings: Settings) -> Program:
 def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
     """Runs each list of passes whose first has something to do, and keeps the best result.
 
-    Once a list leaves no more than the share `enough` of the gates, the others are not tried.
+    If a first pass alone leaves no more than the share `enough` of the gates, the lists after its
+    own are not tried.
     """
 
     def best(program: Program, settings: Settings) -> Program | None:
@@ -71,7 +72,7 @@ def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
         for first, *rest in alternatives:
             if started := apply(first, program, settings):
                 results.append(run(rest, started, settings))
-                if enough and results[-1].price <= enough * program.price:
+                if enough and started.price <= enough * program.price:
                     break
         return best_of(results) if results else None
 

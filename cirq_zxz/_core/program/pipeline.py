@@ -34,7 +34,7 @@ MAP = cheapest(
     [network_regions, *ROUTE],  # Wins for Pauli rotations and Cliffords.
     [identity, *WINDOWS, *ROUTE],  # Wins where the gates are already on few pairs.
     [fourier_lines, drop_swaps, simplify, network_windows, *ROUTE],
-    enough=0.55,
+    enough=0.4,
 )
 # 3. Searches on the couplings. Windows gain little inside a network, so they are tried alone too.
 REFINE: list[Pass] = [simplify, with_and_without(network_regions, then=WINDOWS, enough=0.5)]
