@@ -1,5 +1,7 @@
 """Joins the gates of a run on one pair of wires into one op."""
 
+import functools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -15,40 +17,47 @@ _EXCHANGED = [0, 2, 1, 3]
 
 def fused(ops: Sequence[_Op]) -> list[_Op | MatrixOp]:
     """Multiplies gates on one pair that have only one-qubit gates between them."""
-    rows: list[_Op | MatrixOp | None] = []
+    rows: list[Any] = list(ops)  # None where an op has joined an earlier one.
     last: dict[int, int] = {}  # The row of each wire's last op that is no one-qubit gate.
-    since: dict[int, list[tuple[int, MatrixOp]]] = {}  # The one-qubit gates after it.
+    since: defaultdict[int, list[int]] = defaultdict(list)  # The one-qubit gates after it.
     runs: dict[int, list[MatrixOp]] = {}
-    for op in ops:
-        if is_single(op):
-            since.setdefault(op.wires[0], []).append((len(rows), op))
+    for row, op in enumerate(ops):
+        wires = op.wires
+        if len(wires) == 1 and isinstance(op, MatrixOp):
+            since[wires[0]].append(row)
         elif (
-            is_pair(op)
-            and (row := last.get(op.wires[0], -1)) == last.get(op.wires[1])
-            and (first := rows[row])
-            and is_pair(first)
+            len(wires) == 2
+            and (first := last.get(wires[0], -1)) == last.get(wires[1])
+            and is_pair(op)
+            and (first in runs or is_pair(ops[first]))
         ):
-            run = runs.setdefault(row, [first])
-            for wire in op.wires:
-                for at, single in since.pop(wire, ()):
-                    run.append(single)
-                    rows[at] = None
-            run.append(op)
-            continue
+            run = runs.setdefault(first, [rows[first]])
+            for joining in (*since.pop(wires[0], ()), *since.pop(wires[1], ()), row):
+                run.append(rows[joining])
+                rows[joining] = None
         else:
-            for wire in op.wires:
-                last[wire], since[wire] = len(rows), []
-        rows.append(op)
-    products = polished(np.array([_product(run) for run in runs.values()]).reshape(-1, 4, 4))
-    for (row, run), product in zip(runs.items(), products, strict=True):
-        rows[row] = _joined(run, product)
-    return [op for op in rows if op]
+            for wire in wires:
+                last[wire] = row
+                since.pop(wire, None)
+    if not runs:
+        return rows
+    # Programs repeat themselves, so runs of the same matrices in the same places share the work.
+    keys = [_key(run) for run in runs.values()]
+    samples = dict(zip(keys, runs.values(), strict=True))
+    products = polished(np.array([_product(run) for run in samples.values()]))
+    shared = dict(
+        zip(samples, zip(products, map(_axes, samples.values()), strict=True), strict=True)
+    )
+    for (row, run), key in zip(runs.items(), keys, strict=True):
+        rows[row] = MatrixOp(run[0].wires, *shared[key], parts=_Parts(run))
+    return [op for op in rows if op is not None]
 
 
 def symbolic_runs(ops: Sequence[Op]) -> Iterator[tuple[list[Op], list[Op]]]:
-    """The ops in groups, each with the one-qubit ops that follow it.
+    """Splits the ops into groups, and yields each with the one-qubit ops that follow it.
 
-    A group is one op, or a run on one pair of wires whose pairs have symbols between them.
+    A group is a run on one pair of wires with symbolic rotations between its two-qubit gates, such
+    as CNOT·Rz(t)·CNOT. Any other op is a group of its own.
     """
     runs: dict[int, list[Op]] = {}
 
@@ -79,9 +88,10 @@ def symbolic_runs(ops: Sequence[Op]) -> Iterator[tuple[list[Op], list[Op]]]:
 
 
 def factored(run: Sequence[Op]) -> tuple[list[tuple[Array, Any]], Array]:
-    """A run as rotations, each a generator and an exponent, and then its fixed gates' product.
+    """Moves a run's fixed gates behind its symbolic rotations.
 
-    The matrices are on the wires of its first op.
+    Returns the generator and the exponent of each rotation, and the product of the fixed gates.
+    The matrices are on the wires of the run's first op.
     """
     wires = run[0].wires
     rotations, fixed = [], np.eye(2 ** len(wires), dtype=complex)
@@ -110,14 +120,44 @@ def _product(run: list[MatrixOp]) -> Array:
     return product
 
 
-def _joined(run: list[MatrixOp], product: Array) -> MatrixOp:
-    a, b = run[0].wires
-    names, parts = {a: 0, b: 1}, []
-    axes: tuple[set[int], set[int]] = set(), set()
+def _key(run: list[MatrixOp]) -> tuple[object, ...]:
+    """For each op: its matrix, whether it starts on the pair's second wire, and its axes."""
+    second = run[0].wires[1]
+    return tuple([(id(op.matrix), op.wires[0] == second, op.known_axes) for op in run])
+
+
+def _axes(run: list[MatrixOp]) -> tuple[int, ...]:
+    """A wire keeps an axis if all ops of the run have it there."""
+    axes: dict[int, int] = {}
     for op in run:
-        wires = tuple([names[wire] for wire in op.wires])
-        parts += [part.on(wires) for part in op.parts] or [op.at(wires)]
-        for wire, axis in zip(wires, op.axes or (0, 0), strict=False):
-            axes[wire].add(axis)
-    shared = tuple([own.pop() if len(own) == 1 else 0 for own in axes])
-    return MatrixOp((a, b), product, shared, parts=parts)
+        for wire, axis in zip(op.wires, op.known_axes or (0, 0), strict=False):
+            axes[wire] = axis if axes.get(wire, axis) == axis else 0
+    return tuple(axes.values())
+
+
+class _Parts(Sequence[MatrixOp]):
+    """The gates of a run on the wires 0 and 1. Few are ever read, so they are made on first use."""
+
+    def __init__(self, run: list[MatrixOp]) -> None:
+        self._run = run
+
+    @functools.cached_property
+    def _gates(self) -> list[MatrixOp]:
+        a, b = self._run[0].wires
+        names, gates = {a: 0, b: 1}, []
+        for op in self._run:
+            wires = tuple([names[wire] for wire in op.wires])
+            gates += [part.on(wires) for part in op.parts] or [op.at(wires)]
+        return gates
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __len__(self) -> int:
+        return len(self._gates)
+
+    def __iter__(self) -> Iterator[MatrixOp]:
+        return iter(self._gates)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._gates[index]

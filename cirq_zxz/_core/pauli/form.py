@@ -1,4 +1,9 @@
-"""From ops to a table of rotations, and from any table with the same strings back to ops."""
+"""Turns ops into a table of Pauli rotations, and any equivalent table back into ops.
+
+Two tables are equivalent if their rotations have the same strings, those that anticommute come in
+the same order, and their Cliffords have the same product. The walls at the end show that product.
+A search may ignore signs and the global phase, since the way back works both out again.
+"""
 
 import functools
 import itertools
@@ -11,103 +16,129 @@ import numpy as np
 import sympy
 
 from cirq_zxz._core.accuracy import require_accuracy
-from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, is_pair, is_single
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, inverted, is_pair
 from cirq_zxz._core.linalg.entries import IDENTITY, Entries, entries_of, product
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._core.pauli.pairs import PRODUCTS, PairForm, pair_forms
 from cirq_zxz._core.pauli.singles import euler_rotations
-from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, OTHER_PAULI, SYMBOL, TAG, WALL
+from cirq_zxz._core.pauli.table import (
+    CLIFFORD,
+    KIND,
+    NUMBER,
+    OTHER_PAULI,
+    OTHER_WIRE,
+    PAULI,
+    SYMBOL,
+    TAG,
+    WALL,
+    WIRE,
+)
 from cirq_zxz._core.pauli.tableau import phase_of, strings_of
 from cirq_zxz._core.pauli.tidying import tidied
 
-# How many rotations one looks back for its equal, so that the time stays linear.
+# How far back a rotation looks for one to merge with, so that the time stays linear.
 _REACH = 512
+# A wall's rows keep these columns. Only their Paulis may change.
+_WALL_COLUMNS = [WIRE, OTHER_WIRE, OTHER_PAULI, TAG]
 
 
 class PauliForm:
-    """Ops as rotations, in which those about one string have merged wherever they can meet.
-
-    `table` is for searches, which ignore signs and phases. `ops` works those out again.
-    """
+    """Ops as a `table`, in which rotations have merged and Cliffords cancelled where they can."""
 
     def __init__(self, ops: Sequence[Op]) -> None:
-        self.wires = sorted({wire for op in ops for wire in op.wires})  # For those of the table.
+        # Wire i of the table is `wires[i]` of the ops.
+        self.wires = sorted({wire for op in ops for wire in op.wires})
         writer, size = _Writer(self.wires), len(self.wires)
-        forms = iter(pair_forms([op.matrix for op in ops if is_pair(op)]))
-        for op in ops:
-            if is_single(op):
-                writer.add_gate(op.wires[0], entries_of(op.matrix))
-            elif is_pair(op):
-                writer.add_pair(op.wires, next(forms))
-            else:
-                writer.add_other(op)
-        writer.add_other(Op(tuple(self.wires)))
-        self._size, self._phase, self._others = size, writer.phase, writer.others
-        self._table = np.array(writer.rows, np.int32).reshape(-1, 6)
-        self._turns = np.array(writer.turns, float)
-
-        merges = strings_of(self._table, self._turns, size, _REACH).merges
+        table, turns = writer.written([*ops, Op(tuple(self.wires))])
+        merges = strings_of(table, turns, size, _REACH).merges
         self._exponents = _summed(writer.exponents, merges)
         for row, exponent in self._exponents.items():
             if exponent.is_number:  # Its symbols have cancelled.
-                self._turns[row] += 2 * float(exponent)
+                turns[row] += 2 * float(exponent)
                 self._exponents[row] = 0
-        self._is_clifford = self._table[:, KIND] == CLIFFORD
-        self.table = tidied(self._table[~self._is_clifford | (self._turns % 2 == 1)])
+        self._table, self._turns, self._phase, self._walls = (
+            table,
+            turns,
+            writer.phase,
+            writer.walls,
+        )
+        self._strings = strings_of(table, turns, size)
+        # An even number of quarter turns is a Pauli gate, which only changes signs.
+        self.table = tidied(table[(table[:, KIND] != CLIFFORD) | (turns % 2 == 1)])
 
     def ops(self, table: Array) -> list[Op]:
-        """From a table that has no one-qubit Cliffords. It is checked to do what the ops did."""
+        """Ops that do what the first did. Raises ArithmeticError if the table is not equivalent."""
         directions = _directions(table) if self._exponents else np.ones(len(table))
-        signs = self._signs(table, directions)
-        rows, ops, closing = table.tolist(), list[Op](), []
-        angles = np.where(
-            table[:, KIND] == CLIFFORD, directions, signs * self._turns[table[:, TAG]]
-        )
-        end, wires = len(rows) - 2 * self._size, self.wires
-        for index, turns in enumerate(angles.tolist()):
-            a, b, p, q, kind, tag = rows[index]
+        self._check_walls(table)
+        signs, is_clifford = self._checked_signs(table, directions), table[:, KIND] == CLIFFORD
+        angles = np.where(is_clifford, directions, signs * self._turns[table[:, TAG]]).tolist()
+        rows, sign_of, wires = table.tolist(), signs.tolist(), self.wires
+        ops, last_turns = list[Op](), list[int]()
+        for index, (a, b, p, q, kind, tag) in enumerate(rows):
             if kind != WALL:
-                ops += [rotation_op(wires[a], wires[b], p, q, turns)] if turns else []
+                if turns := angles[index]:
+                    ops.append(rotation_op(wires[a], wires[b], p, q, turns))
                 if kind == SYMBOL and (exponent := self._exponents[tag]) != 0:
-                    ops.append(PauliRotation((wires[a],), (p,), exponent * int(signs[index])))
-            elif op := self._others.get(tag):
-                # The wall's rows tell which one-qubit Cliffords give it the frame that it had.
-                own = range(index, index + 2 * len(op.wires), 2)
-                keys = [(rows[i][2], signs[i], rows[i + 1][2], signs[i + 1]) for i in own]
-                frames = [(w, *_frames()[key]) for w, key in zip(op.wires, keys, strict=True)]
-                ops += [MatrixOp((w,), gate) for w, turn, gate in frames if turn]
-                if index < end:
-                    ops += op, *[MatrixOp((w,), dagger(gate)) for w, turn, gate in frames if turn]
-                else:
-                    closing = [(w, w, p, 0, 0, 0) for w, own in enumerate(frames) for p in own[1]]
-        is_clifford = table[:, KIND] == CLIFFORD
-        cliffords = np.vstack([table[is_clifford], np.array(closing, np.int32).reshape(-1, 6)])
-        phase = self._lost_phase(cliffords, np.append(directions[is_clifford], [1] * len(closing)))
+                    ops.append(PauliRotation((wires[a],), (p,), exponent * sign_of[index]))
+            elif op := self._walls.get(tag):
+                # On each wire, the op needs a Clifford that turns the wall's rows back to X and Z.
+                changes, is_last = [], index + 2 * len(op.wires) == len(rows)
+                for x, wire in zip(itertools.count(index, 2), op.wires):
+                    key = rows[x][PAULI], sign_of[x], rows[x + 1][PAULI], sign_of[x + 1]
+                    axes, gate = _basis_changes()[key]
+                    changes += [MatrixOp((wire,), gate)] if axes else []
+                    for axis in axes if is_last else ():
+                        last_turns += rows[x][WIRE], rows[x][WIRE], axis, 0, CLIFFORD, 0
+                ops += changes if is_last else [*changes, op, *inverted(changes)[::-1]]
+        last = np.array(last_turns, np.int32).reshape(-1, 6)
+        phase = self._lost_phase(
+            np.concatenate([table[is_clifford], last]),
+            np.concatenate([directions[is_clifford], np.ones(len(last))]),
+        )
         return [*ops, MatrixOp((wires[0],), phase * ID, (Z_AXIS,))]
 
-    def _signs(self, table: Array, directions: Array) -> Array:
-        """Whether each row's rotation is the one that it stands for, or its inverse."""
-        old = strings_of(self._table, self._turns, self._size)
-        new = strings_of(table, directions, self._size)
-        order = np.argsort(table[new.rows, TAG])
-        is_same = np.array_equal(table[new.rows[order], TAG], old.rows)
-        is_same = is_same and np.array_equal(new.paulis[order], old.paulis)
-        is_same = is_same and not table[table[:, KIND] == SYMBOL, OTHER_PAULI].any()
-        require_accuracy(not is_same, 0, "a network of Pauli rotations")
+    def _check_walls(self, table: Array) -> None:
+        """Each wall must be in one piece, and the last at the end.
+
+        Even walls on different wires keep their order, because they may share a measurement key.
+        """
+        rows = (table[:, KIND] == WALL).nonzero()[0]
+        old, new = self._table[self._table[:, KIND] == WALL], table[rows]
+        is_same = np.array_equal(old[:, _WALL_COLUMNS], new[:, _WALL_COLUMNS])
+        if is_same := is_same and rows[-1] == len(table) - 1:
+            after_gaps = new[1:, TAG][rows[1:] > rows[:-1] + 1]
+            is_same = self._walls.keys() >= set(after_gaps.tolist())
+        if not is_same:
+            require_accuracy(1, 0, "the walls of a network of Pauli rotations")
+
+    def _checked_signs(self, table: Array, directions: Array) -> Array:
+        """Checks the strings and their order, and gives -1 for rows that have changed sign."""
+        old, new = self._strings, strings_of(table, directions, len(self.wires))
+        order = table[new.rows, TAG].argsort()
+        rows = new.rows[order]
+        own = table[rows]
+        if not (
+            np.array_equal(own[:, KIND:], self._table[old.rows, KIND:])
+            and np.array_equal(new.paulis[order], old.paulis)
+            and np.array_equal(new.order_hashes[order], old.order_hashes)
+            and not (self._exponents and own[own[:, KIND] == SYMBOL, OTHER_PAULI].any())
+        ):
+            require_accuracy(1, 0, "a network of Pauli rotations")
         signs = np.ones(len(table), int)
-        signs[new.rows[order]] = 1 - (new.powers[order] - old.powers & 2)
+        signs[rows] = 1 - (new.powers[order] - old.powers & 2)
         return signs
 
     def _lost_phase(self, cliffords: Array, directions: Array) -> complex:
-        own = self._is_clifford & (self._turns != 0)
-        table = np.vstack([cliffords, self._table[own][::-1]])
-        turns = np.concatenate([directions, -self._turns[own][::-1]])
-        return self._phase / abs(self._phase) / phase_of(table, turns, self._size)
+        """The phase that the new ops lack. Their Cliffords equal the old ones but for a phase."""
+        old = ((self._table[:, KIND] == CLIFFORD) & (self._turns != 0)).nonzero()[0][::-1]
+        table = np.concatenate([cliffords, self._table[old]])
+        turns = np.concatenate([directions, -self._turns[old]])
+        return self._phase / abs(self._phase) / phase_of(table, turns, len(self.wires))
 
 
 def _summed(exponents: dict[int, Any], merges: Array) -> dict[int, Any]:
-    """The exponent of each row that has taken in others. SymPy is slow to add terms one by one."""
+    """The symbolic exponent of each row after the merges. SymPy is slow to add terms one by one."""
     if not exponents:
         return {}
     ends: dict[int, tuple[int, int]] = {}  # The row in which each ends up, and its sign there.
@@ -123,9 +154,10 @@ def _summed(exponents: dict[int, Any], merges: Array) -> dict[int, Any]:
 
 
 def _directions(table: Array) -> Array:
-    """The quarter turns of each Clifford: -1 where it repeats the last pair gate on its wires.
+    """The quarter turns of each Clifford: 1, or -1 where it repeats the last gate on its pair.
 
-    Around a rotation with symbols the two then undo each other, so that the whole can commute.
+    Two such gates around a symbolic rotation are then inverses, as in CNOT·Rz·CNOT. Later passes
+    see the three as one rotation, which commutes with its neighbours.
     """
     directions, latest = np.ones(len(table)), dict[int, list[int]]()
     for index, row in enumerate(table[:, : KIND + 1].tolist()):
@@ -138,88 +170,107 @@ def _directions(table: Array) -> Array:
 
 
 def rotation_op(a: int, b: int, p: int, q: int, turns: float) -> MatrixOp:
-    """About the Pauli p on wire a and, unless it is 0, q on wire b."""
+    """A rotation about the Pauli p on wire a, times q on wire b unless q is 0."""
     matrix, point = _rotation(p, q, turns)
     return MatrixOp((a, b), matrix, (p, q), 0.0, (), point) if q else MatrixOp((a,), matrix, (p,))
 
 
 @functools.lru_cache(maxsize=2**12)
 def _rotation(p: int, q: int, turns: float) -> tuple[Array, tuple[float, float, float]]:
-    one, pauli = (PRODUCTS[0], PRODUCTS[4 * p + q]) if q else (ID, PAULIS[p])
+    """Its matrix, and its KAK coordinates if it is on two wires."""
     half = turns * math.pi / 4
     point = abs(math.remainder(turns, 2)) * math.pi / 4, 0.0, 0.0
-    return math.cos(half) * one - 1j * math.sin(half) * pauli, point
+    return _terms(p, q).dot((math.cos(half), math.sin(half))), point
 
 
 @functools.cache
-def _frames() -> dict[tuple[int, ...], tuple[tuple[int, ...], Array]]:
-    """By the signed Paulis that it takes to X and Z: a Clifford's quarter turns, and its matrix."""
-    frames: dict[tuple[int, ...], tuple[tuple[int, ...], Array]] = {}
-    for turn in itertools.chain(*(itertools.product((2, 1, 3), repeat=n) for n in range(5))):
-        gate = functools.reduce(lambda done, p: _rotation(p, 0, 1)[0] @ done, turn, ID)
+def _terms(p: int, q: int) -> Array:
+    one, pauli = (PRODUCTS[0], PRODUCTS[4 * p + q]) if q else (ID, PAULIS[p])
+    return np.stack([one, -1j * pauli], axis=-1)
+
+
+@functools.cache
+def _basis_changes() -> dict[tuple[int, ...], tuple[tuple[int, ...], Array]]:
+    """The 24 one-qubit Cliffords, each as the axes of its quarter turns and as a matrix.
+
+    The key (p, s, q, t) finds the one that takes the signed Paulis s·p to X and t·q to Z.
+    """
+    changes: dict[tuple[int, ...], tuple[tuple[int, ...], Array]] = {}
+    for axes in itertools.chain(*(itertools.product((2, 1, 3), repeat=n) for n in range(5))):
+        gate = functools.reduce(lambda done, p: _rotation(p, 0, 1)[0] @ done, axes, ID)
         shares = np.einsum("kij,pji->kp", dagger(gate) @ PAULIS[1:3] @ gate, PAULIS).real / 2
         key = [value for own in shares.round() for p in own.nonzero()[0] for value in (p, own[p])]
-        frames.setdefault(tuple(map(int, key)), (turn, gate))
-    return frames
+        changes.setdefault(tuple(map(int, key)), (axes, gate))
+    return changes
 
 
 class _Writer:
-    """Multiplies a wire's one-qubit gates, and writes their rows once its next op is known."""
+    """Writes ops as rows. A wire's one-qubit gates are multiplied until its next other op comes."""
 
     def __init__(self, wires: list[int]) -> None:
-        self.rows: list[int] = []
-        self.turns: list[float] = []
         self.phase: complex = 1
-        self.others: dict[int, Op] = {}  # By their first row.
-        self.exponents: dict[int, Any] = {}
-        self._gates = dict.fromkeys(wires, IDENTITY)
-        self._axes = dict.fromkeys(wires, Z_AXIS)
+        self.walls: dict[int, Op] = {}  # By their first row.
+        self.exponents: dict[int, Any] = {}  # By their row.
+        self._rows: list[int] = []  # All columns but the tag, row after row.
+        self._turns: list[float] = []
         self._names = {wire: name for name, wire in enumerate(wires)}
+        self._pending = [IDENTITY] * len(wires)
+        self._axes = [Z_AXIS] * len(wires)  # The Pauli of the last row before the pending gate.
 
-    def add_gate(self, wire: int, gate: Entries) -> None:
-        if gate is not IDENTITY:
-            self._gates[wire] = product(gate, self._gates[wire])
-
-    def add_pair(self, wires: tuple[int, ...], form: PairForm) -> None:
-        a, b = wires
-        self.phase *= form.phase
-        self.add_gate(a, form.before[0])
-        self.add_gate(b, form.before[1])
-        for p, q, turns in form.rotations:
-            if p and q:
-                self._flush(a, p)
-                self._flush(b, q)
-                self._write(a, b, p, q, turns)
+    def written(self, ops: Sequence[Op]) -> tuple[Array, Array]:
+        """The table, and the quarter turns of each row."""
+        pending, names = self._pending, self._names
+        forms = iter(pair_forms([op.matrix for op in ops if len(op.wires) == 2 and is_pair(op)]))
+        for op in ops:
+            if len(op.wires) == 1 and isinstance(op, MatrixOp):
+                wire = names[op.wires[0]]
+                pending[wire] = _times(entries_of(op.matrix), pending[wire])
+            elif is_pair(op):
+                self._write_pair(names[op.wires[0]], names[op.wires[1]], next(forms))
             else:
-                self.add_gate(a if p else b, _entries(p or q, turns))
-        self.add_gate(a, form.after[0])
-        self.add_gate(b, form.after[1])
+                self._write_other(op)
+        table, turns = np.empty((len(self._turns), 6), np.int32), np.array(self._turns, float)
+        table[:, :TAG] = np.fromiter(self._rows, np.int32).reshape(-1, TAG)
+        table[:, TAG] = np.arange(len(table))
+        table[turns % 1 != 0, KIND] = NUMBER
+        return table, turns
 
-    def add_other(self, op: Op) -> None:
-        for wire in op.wires:
+    def _write_pair(self, a: int, b: int, form: PairForm) -> None:
+        pending, (before, rotations, after, phase) = self._pending, form
+        self.phase *= phase
+        pending[a], pending[b] = _times(before[0], pending[a]), _times(before[1], pending[b])
+        for p, q, turns in rotations:
+            self._flush(a, p)
+            self._flush(b, q)
+            self._rows += a, b, p, q, CLIFFORD
+            self._turns.append(turns)
+        pending[a], pending[b] = _times(after[0], pending[a]), _times(after[1], pending[b])
+
+    def _write_other(self, op: Op) -> None:
+        wires = [self._names[wire] for wire in op.wires]
+        for wire in wires:
             self._flush(wire, op.paulis[0] if isinstance(op, PauliRotation) else Z_AXIS)
         if isinstance(op, PauliRotation):
-            self.exponents[len(self.turns)] = op.exponent
-            self._write(op.wires[0], op.wires[0], op.paulis[0], 0, 0, SYMBOL)
+            self.exponents[len(self._turns)] = op.exponent
+            self._rows += wires[0], wires[0], op.paulis[0], 0, SYMBOL
+            self._turns.append(0)
             return
-        self.others[len(self.turns)] = op
-        for wire, pauli in itertools.product(op.wires, (X_AXIS, Z_AXIS)):
-            self._write(wire, wire, pauli, 0, 0, WALL)
+        self.walls[len(self._turns)] = op
+        for wire in wires:
+            self._rows += wire, wire, X_AXIS, 0, WALL, wire, wire, Z_AXIS, 0, WALL
+            self._turns += 0, 0
 
     def _flush(self, wire: int, axis: int) -> None:
-        if self._gates[wire] is not IDENTITY:
-            rotations, phase = euler_rotations(self._gates[wire], self._axes[wire], axis)
+        """Writes the wire's pending gate, before a row that has `axis` on that wire."""
+        if (gate := self._pending[wire]) is not IDENTITY:
+            rotations, phase = euler_rotations(gate, self._axes[wire], axis)
             self.phase *= phase
+            self._pending[wire] = IDENTITY
             for pauli, turns in rotations:
-                self._write(wire, wire, pauli, 0, turns)
-        self._gates[wire], self._axes[wire] = IDENTITY, axis
-
-    def _write(self, a: int, b: int, p: int, q: int, turns: float, kind: int = CLIFFORD) -> None:
-        kind = kind or NUMBER * (turns % 1 != 0)
-        self.rows += self._names[a], self._names[b], p, q, kind, len(self.turns)
-        self.turns.append(turns)
+                self._rows += wire, wire, pauli, 0, CLIFFORD
+                self._turns.append(turns)
+        self._axes[wire] = axis
 
 
-@functools.lru_cache(maxsize=2**10)
-def _entries(pauli: int, turns: float) -> Entries:
-    return entries_of(_rotation(pauli, 0, turns)[0])
+def _times(left: Entries, right: Entries) -> Entries:
+    return right if left is IDENTITY else left if right is IDENTITY else product(left, right)

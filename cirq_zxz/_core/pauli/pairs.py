@@ -1,6 +1,14 @@
-"""Two-qubit unitaries as rotations about Paulis."""
+"""Writes two-qubit unitaries as Pauli rotations.
 
+Most gates, such as CNOT, CZ and exp(it·ZZ), are sums of Pauli products that commute. The angles of
+their eigenvalues give rotations about those same products. Any other gate takes the KAK
+decomposition, whose one-qubit gates would hide those axes.
+"""
+
+import cmath
+import functools
 import itertools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,58 +23,81 @@ from cirq_zxz._core.two_qubit.kak import kak
 
 # The product of the Paulis p and q is number 4·p + q.
 PRODUCTS = np.array([kron([p, q]) for p in PAULIS for q in PAULIS])
-# The sets of three products that commute, those with two on single wires first.
-_SETS = np.array(
-    [(0, 4 * p, q, 4 * p + q) for p in (2, 1, 3) for q in (2, 1, 3)]
-    + [(0, 4 + p, 8 + q, 12 + r) for p, q, r in itertools.permutations((1, 2, 3))]
-)
-_XX_YY_ZZ = [5, 15, 10]
-_IS_OUTSIDE = (np.arange(16)[:, None, None] != _SETS).all(axis=2)
-
-
-def _eigenvalues(members: Array) -> Array:
-    """[member, eigenvector]. The last member is the product of the two before, up to a sign."""
-    sign = np.trace(np.linalg.multi_dot(PRODUCTS[members[1:]])).real / 4
-    first, second = np.array([[1, 1, -1, -1], [1, -1, 1, -1]])
-    return np.array([np.ones(4), first, second, sign * first * second])
-
-
-_SIGNS = np.array([_eigenvalues(members) for members in _SETS])
+# The largest groups of products that commute. The nine of the kind I, PI, IQ, PQ come first.
+_GROUPS = [(0, 4 * p, q, 4 * p + q) for p in (2, 1, 3) for q in (2, 1, 3)]
+_GROUPS += [(0, 4 + p, 8 + q, 12 + r) for p, q, r in itertools.permutations((1, 2, 3))]
+_XX_YY_ZZ = 5, 15, 10
+# Takes a flattened matrix to its coefficient of each product.
+_TO_COEFFICIENTS = PRODUCTS.reshape(16, 16).conj().T / 4
+_BITS = 1 << np.arange(16)
 
 
 class PairForm(NamedTuple):
-    before: Sequence[Entries]  # On each wire.
-    rotations: list[tuple[int, int, float]]  # Two Paulis, of which one may be 0, and the turns.
+    """A gate on each wire, rotations on both, a gate on each wire again, and a global phase."""
+
+    before: Sequence[Entries]
+    rotations: list[tuple[int, int, float]]  # The Pauli on each wire, and the quarter turns.
     after: Sequence[Entries]
     phase: complex
 
 
 def pair_forms(matrices: Sequence[Array]) -> list[PairForm]:
-    """Most gates are rotations that commute. Those keep their axes, which KAK would not."""
     if not matrices:
         return []
     stack, rows = distinct(matrices)
-    shares = stack.reshape(-1, 16) @ PRODUCTS.reshape(16, 16).conj().T / 4
-    fits = ~((np.abs(shares) > tolerances.NOISE / 2) @ _IS_OUTSIDE)
-    sets = fits.argmax(axis=1)
-    own, signs = np.take_along_axis(shares, _SETS[sets], axis=1), _SIGNS[sets]
-    angles = (signs @ np.angle(own[:, None] @ signs).swapaxes(1, 2))[..., 0] / 4
-    plain = [IDENTITY] * 2
-    forms = [
-        PairForm(plain, _rotations(members[1:], halves[1:]), plain, np.exp(1j * halves[0]).item())
-        for members, halves in zip(_SETS[sets].tolist(), angles.tolist(), strict=True)
-    ]
-    if len(others := np.flatnonzero(~fits.any(axis=1))):
+    coefficients = stack.reshape(-1, 16).dot(_TO_COEFFICIENTS)
+    supports = (abs(coefficients) > tolerances.NOISE / 2).dot(_BITS).tolist()
+    forms = {
+        index: _commuting_form(own, *group)
+        for index, own in enumerate(coefficients.tolist())
+        if (group := _group_with(supports[index]))
+    }
+    if others := [index for index in range(len(stack)) if index not in forms]:
         parts = kak(stack[others])
-        for index, point in enumerate(parts.coordinates.tolist()):
-            before, after = (
-                [*map(entries_of, side[index])] for side in (parts.before, parts.after)
-            )
-            forms[others[index]] = PairForm(before, _rotations(_XX_YY_ZZ, point), after, 1)
+        befores, afters = (side.reshape(-1, 2, 4).tolist() for side in (parts.before, parts.after))
+        for row, point in enumerate(parts.coordinates.tolist()):
+            before, after = [*map(tuple, befores[row])], [*map(tuple, afters[row])]
+            forms[others[row]] = PairForm(before, _rotations(_XX_YY_ZZ, point), after, 1)
     return [forms[row] for row in rows]
 
 
-def _rotations(products: list[int], angles: list[float]) -> list[tuple[int, int, float]]:
-    """From exp(i·angle·product)."""
-    pairs = zip(products, [snapped(-4 / np.pi * angle) for angle in angles], strict=True)
-    return [(product // 4, product % 4, turns) for product, turns in pairs if turns]
+@functools.lru_cache(maxsize=2**10)
+def _group_with(support: int) -> tuple[tuple[int, ...], int] | None:
+    """The first group that has all products whose bits are set in `support`, and a sign.
+
+    The group's last member is that sign times the product of the two before it.
+    """
+    for group in _GROUPS:
+        if not support & ~sum(1 << member for member in group):
+            return group, round(np.trace(np.linalg.multi_dot(PRODUCTS[[*group[1:]]])).real / 4)
+    return None
+
+
+def _commuting_form(coefficients: list[complex], group: tuple[int, ...], sign: int) -> PairForm:
+    i, p, q, r = [coefficients[member] for member in group]
+    r *= sign
+    # A Walsh transform gives the eigenvalues, and another takes their angles to the rotations'.
+    a, b, c, d = map(cmath.phase, (i + p + q + r, i + p - q - r, i - p + q - r, i - p - q + r))
+    angles = (a + b - c - d) / 4, (a - b + c - d) / 4, sign * (a - b - c + d) / 4
+    before, rotations = [IDENTITY, IDENTITY], []
+    for first, second, turns in _rotations(group[1:], angles):
+        if first and second:
+            rotations.append((first, second, turns))
+        else:
+            before[not first] = _single_rotation(first or second, turns)
+    return PairForm(before, rotations, (IDENTITY, IDENTITY), cmath.exp(0.25j * (a + b + c + d)))
+
+
+def _rotations(products: Sequence[int], angles: Sequence[float]) -> list[tuple[int, int, float]]:
+    """Each exp(i·angle·product) as two Paulis and its quarter turns, unless those are 0."""
+    return [
+        (product // 4, product % 4, turns)
+        for product, angle in zip(products, angles, strict=True)
+        if (turns := snapped(-4 / math.pi * angle))
+    ]
+
+
+@functools.lru_cache(maxsize=2**10)
+def _single_rotation(pauli: int, turns: float) -> Entries:
+    half = turns * math.pi / 4
+    return entries_of(math.cos(half) * PAULIS[0] - 1j * math.sin(half) * PAULIS[pauli])

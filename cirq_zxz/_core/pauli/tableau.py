@@ -1,9 +1,13 @@
 """Moves the Cliffords of a table to its end, which turns its other rotations into Pauli strings.
 
-A string is a Pauli for each wire, and a power k of i: it stands for i^k·X^x·Z^z, where x and z are
-the two bits of those Paulis.
+A tableau holds the product of the Cliffords so far, and gives each rotation's string on the input.
+Two rotations about one string merge if all between commute with it (Zhang and Chen,
+arXiv:1903.12456). A string is stored as a Pauli for each wire and a power k of i. It stands for
+i^k·X^x·Z^z, where x and z are the two bits of those Paulis.
 """
 
+import cmath
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +22,7 @@ from cirq_zxz._core.pauli.table import (
     OTHER_PAULI,
     PAULI,
     SYMBOL,
+    TAG,
     WALL,
     WIRE,
 )
@@ -26,45 +31,65 @@ _NOISE = tolerances.NOISE
 
 
 class Strings(NamedTuple):
-    """The rotations that are no Cliffords, as they act on the circuit's input."""
+    """The rows that are no Cliffords, as they act on the circuit's input."""
 
     rows: Array
     paulis: Array  # [string, wire]
     powers: Array
-    tableau: Array  # [2·wire, and the next]: what X and Z at the output are at the input.
-    merges: Array  # [row]: the later row that took its angle, and that angle's sign there, or 0.
+    # For each, a hash of the tags of all earlier strings that anticommute with it. Equal hashes in
+    # two tables show that such strings have kept their order. They hold only if nothing merged.
+    order_hashes: Array
+    tableau: Array  # Rows 2w and 2w + 1 are the strings that become X and Z on wire w.
+    merges: Array  # [row]: the later row that it merged into and its sign there, or two zeros.
 
 
 def strings_of(table: Array, turns: Array, size: int, reach: int = 0) -> Strings:
-    """With a `reach`, a rotation takes in an equal one among so many before it, if it can pass
-    those between. That changes `table` and `turns`, and leaves their product as it is.
+    """`turns` are the rows' angles, and `size` is the number of wires.
+
+    With a `reach`, each rotation looks back over that many for one to merge with. Merging edits
+    `table` and `turns` in place, and leaves their product as it is.
     """
-    count = len(table) + 1 - np.count_nonzero(table[:, KIND] == CLIFFORD)
-    paulis, powers = np.zeros((2 * size + count, size), np.uint8), np.zeros(2 * size + count, int)
-    rows, merges = np.empty(len(powers), int), np.zeros((len(table), 2), int)
-    end = _pull_back(table, turns, paulis, powers, rows, merges, reach)
+    count = 2 * size + np.count_nonzero(table[:, KIND]) + 1
+    paulis, merges = np.zeros((count, size), np.uint8), np.zeros((len(table), 2), int)
+    powers, hashes, rows = np.zeros((3, count), int)
+    labels = _random_labels(int(table[:, TAG].max(initial=0)).bit_length()).take(table[:, TAG])
+    end = _pull_back(table, turns, labels, paulis, powers, hashes, rows, merges, reach)
     own = slice(2 * size, end)
-    return Strings(rows[own], paulis[own], powers[own], paulis[: 2 * size], merges)
+    return Strings(rows[own], paulis[own], powers[own], hashes[own], paulis[: 2 * size], merges)
+
+
+@functools.cache
+def _random_labels(bits: int) -> Array:
+    """A word for each tag below 2**bits. A tag has the same one whatever `bits` is."""
+    return np.random.PCG64(0).random_raw(2**bits).view(np.int64)
 
 
 @kernel
 def _pull_back(
-    table: Array, turns: Array, paulis: Array, powers: Array, rows: Array, merges: Array, reach: int
-) -> int:
-    """The tableau comes first in `paulis`, and the strings follow. Gives their end."""
+    table: Array, turns: Array, labels: Array, paulis: Array, powers: Array, hashes: Array,
+    rows: Array, merges: Array, reach: int,
+) -> int:  # fmt: skip
+    """Fills `paulis` with the tableau and then the strings, and returns where those end.
+
+    A string's hash is the XOR of the labels of the rotations so far that anticommute with it. So
+    the hash of a product is the XOR of its factors' hashes, and the tableau can carry them along.
+    """
     size = paulis.shape[1]
     for generator in range(2 * size):
         paulis[generator, generator // 2] = 1 + generator % 2
     end = 2 * size
     for row in range(len(table)):
+        # The row's string is a product of up to four generators: X and Z on each of its wires.
         for wire in range(size):
             paulis[end, wire] = 0
-        powers[end] = (table[row, PAULI] == 3) + (table[row, OTHER_PAULI] == 3)
+        powers[end], hashes[end] = (table[row, PAULI] == 3) + (table[row, OTHER_PAULI] == 3), 0
         for part in range(4):
             if table[row, PAULI + part // 2] >> part % 2 & 1:
-                _multiply(paulis, powers, end, 2 * table[row, WIRE + part // 2] + part % 2)
+                generator = 2 * table[row, WIRE + part // 2] + part % 2
+                _multiply(paulis, powers, end, generator)
+                hashes[end] ^= hashes[generator]
         if CLIFFORD < table[row, KIND] < WALL:
-            # On many wires most strings are short, so they are compared where this one acts.
+            # Most strings on many wires are short, so compare only the span of this one at first.
             low, high = size, 0
             for wire in range(size if reach else 0):
                 if paulis[end, wire]:
@@ -80,7 +105,7 @@ def _pull_back(
                 for wire in range(0 if differs else size):
                     differs |= np.uint8(paulis[end, wire] ^ paulis[earlier, wire])
                 source = rows[earlier]
-                # A symbol can only be made on one wire.
+                # A row on two wires cannot take an angle with symbols.
                 most = NUMBER if table[row, OTHER_PAULI] else SYMBOL
                 if odd or (not differs and table[source, KIND] > most):
                     break
@@ -94,18 +119,19 @@ def _pull_back(
             whole = np.floor(turns[row] + 0.5)
             if reach and table[row, KIND] == NUMBER and abs(turns[row] - whole) <= _NOISE:
                 turns[row], table[row, KIND] = whole, CLIFFORD
-        if table[row, KIND] != CLIFFORD:
-            rows[end] = row
-            end += 1
-            continue
-        quarters = int(turns[row]) & 3
+        is_clifford = table[row, KIND] == CLIFFORD
+        quarters = int(turns[row]) & 3 if is_clifford else 0
+        change = hashes[end] * (quarters & 1) if is_clifford else labels[row]
         for part in range(4):
             # X anticommutes with a Pauli that has a Z part, and Z with one that has an X part.
             if table[row, PAULI + part // 2] >> 1 - part % 2 & 1:
                 generator = 2 * table[row, WIRE + part // 2] + part % 2
                 powers[generator] -= quarters
+                hashes[generator] ^= change
                 if quarters & 1:
                     _multiply(paulis, powers, generator, end)
+        rows[end] = row
+        end += not is_clifford
     return end
 
 
@@ -121,10 +147,10 @@ def _multiply(paulis: Array, powers: Array, left: int, right: int) -> None:
 
 def phase_of(table: Array, turns: Array, size: int) -> complex:
     """The global phase of Cliffords that map |0...0> to itself. A tableau does not hold it."""
-    paulis = np.vstack([2 * np.eye(size, dtype=np.uint8), np.zeros((1, size), np.uint8)])
+    paulis = 2 * np.eye(size + 1, size, dtype=np.uint8)  # Z on each wire, and a row for scratch.
     powers, bits = np.zeros(size + 1, int), np.zeros(size, int)
     eighths = _follow_amplitude(table, turns, paulis, powers, bits, *np.full((2, size), -1))
-    return complex(np.exp(0.25j * np.pi * (eighths % 8)))
+    return cmath.exp(0.25j * cmath.pi * (eighths % 8))
 
 
 @kernel
@@ -137,10 +163,12 @@ def _follow_amplitude(
     pivots: Array,
     holders: Array,
 ) -> int:
-    """Simulates a stabiliser state, and tracks the phase of one nonzero amplitude, at `bits`.
+    """Simulates a stabiliser state, and returns the phase of one amplitude in eighths of a circle.
 
-    The stabilisers' X parts are kept in reduced echelon form, which tells how that amplitude
-    is related to the one that a gate mixes it with. `holders` is the inverse of `pivots`.
+    That is the amplitude of the basis state `bits`, which is chosen to be nonzero. A gate mixes it
+    with one other, and the stabiliser that maps one basis state to the other gives their ratio.
+    To find it quickly, the stabilisers' X parts are kept in reduced echelon form: stabiliser s has
+    its pivot on wire `pivots[s]`, and `holders` is the inverse of that map.
     """
     size, eighths = len(bits), 0
     spare = size
@@ -172,7 +200,7 @@ def _follow_amplitude(
             elif not misfits and added:
                 eighths += 2 - added
 
-            # One stabiliser is left to anticommute with P, if possible one without an X part.
+            # Make all stabilisers but one commute with P. Prefer that one to have no X part.
             chosen = -1
             for sweep in range(2):
                 for other in range(size):
@@ -187,6 +215,7 @@ def _follow_amplitude(
             powers[chosen] += power + (p & 2 * paulis[chosen, a]) + (q & 2 * paulis[chosen, b])
             paulis[chosen, a] ^= p
             paulis[chosen, b] ^= q
+            # The gate has changed that stabiliser, so restore the echelon form.
             if pivots[chosen] >= 0:
                 holders[pivots[chosen]] = pivots[chosen] = -1
             for wire in range(size):
