@@ -1,35 +1,39 @@
 """The router's inner loop: a beam of layouts, each of which gets one more move at every step.
 
-A move swaps the wires of two places. On n places, wire n stands for none and place n for nowhere,
-so a wire is placed by a swap between nowhere and an empty place.
+A move swaps the wires of two places. With n places, the number n also stands for "no wire" and for
+"not placed yet". So a wire's first placement is a move too: a swap of place n with an empty place.
+A node is a gate of the DAG. An event is a move or a node that was run, with a link to the event
+before it, so that the events of all layouts form one tree. `router` describes the other arrays.
 """
 
 from cirq_zxz._core.kernel import helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
 
-# The columns of `nodes`. The last three say where its rows of the tables of those names begin.
+# The columns of `nodes`: two of its wires, its time, the first node too late to look ahead to, what
+# a swap saves beside it, and where its entries begin in the arrays `parents`, `links` and `groups`.
 A, B, TICK, HORIZON, SAVING, PARENTS, LINKS, GROUPS = range(8)
-# A layout is a row: its oldest open node, how many are done, its last event and its hash. Then
-# come the place of each wire, the wire at each place, what each move saves by merging with a gate,
-# and a ring of flags for the nodes from the oldest open one on. `offsets` says where those begin.
-FIRST, COUNT, EVENT, HASH, SPOTS = range(5)
-# The reward for each node that has been run, in native gates. A node is an op to be routed.
+# A layout is one row. It starts with its first node that is not done, how many are done, its last
+# event and its hash. Four arrays follow, of which the last three begin at `offsets`: the place of
+# each wire, the wire at each place, what each move saves, and a ring buffer of done flags.
+FIRST, COUNT, EVENT, HASH, PLACES = range(5)
+# The reward for each node that has been run, in native gates.
 _DONE = 0.75
 
 
 @kernel
 def search(
-    nodes: Array, parents: Array, links: Array, groups: Array, pulls: Array, decays: Array,
-    moves: Array, tolls: Array, move_of: Array, exits: Array, gaps: Array, hashes: Array,
+    nodes: Array, parents: Array, links: Array, groups: Array, weights: Array, decays: Array,
+    moves: Array, move_prices: Array, move_of: Array, exits: Array, gaps: Array, hashes: Array,
     layouts: Array, prices: Array, offsets: tuple[int, int, int], events: Array,
     scores: Array, items: Array, ranks: Array, rows: Array, changes: Array, queue: Array,
     seen: Array, width: int, patience: int, goal: int,
 ) -> int:  # fmt: skip
-    """Goes on from layout 0, and leaves there the one that got furthest.
+    """Searches from layout 0, and overwrites it with the layout that got furthest.
 
-    That has all nodes done and, unless `goal` is negative, that hash, or else the beam got stuck or
-    filled `events`. Returns the row of `events` from which its moves and nodes stand, in order.
-    The other layouts are two banks, which hold parents and children in turn.
+    That has all nodes done, and the hash `goal` unless that is negative. It falls short if the beam
+    ran no node for `patience` steps, or filled `events`. Its moves and nodes are left in order at
+    the end of `events`, from the row that is returned. The other layouts are two banks, which hold
+    parents and children in turn.
     """
     n, last, stay = len(move_of) - 1, len(nodes) - 2, len(moves) - 1
     wires, savings, _ = offsets
@@ -43,7 +47,7 @@ def search(
             size -= 1
             old, new, move = item // len(moves), base + kept, item % len(moves)
             source, row, u, v = layouts[old], layouts[new], moves[move, 0], moves[move, 1]
-            price = prices[old] + tolls[move] - source[savings + move]
+            price = prices[old] + move_prices[move] - source[savings + move]
             a, b = source[wires + u], source[wires + v]
             key = source[HASH] ^ hashes[a, u] ^ hashes[a, v] ^ hashes[b, u] ^ hashes[b, v]
             if price > bound - 0.5 or not _is_new(seen, key + source[COUNT], price):
@@ -51,7 +55,7 @@ def search(
             for i in range(len(row)):
                 row[i] = source[i]
             row[HASH], prices[new] = key, price
-            row[SPOTS + a], row[SPOTS + b], row[wires + u], row[wires + v] = v, u, b, a
+            row[PLACES + a], row[PLACES + b], row[wires + u], row[wires + v] = v, u, b, a
             if v < n:
                 for side in range(2):
                     for i in range(exits[moves[move, side], 0], exits[moves[move, side] + 1, 0]):
@@ -75,18 +79,19 @@ def search(
                 layouts[0, i] = row[i]
             prices[0] = price
 
+        # Each of the best layouts offers its moves, scored by the look-ahead.
         size, oldest = 0, layouts[rows[0], FIRST]
         for rank in range(width if width < kept else kept):
             old = _pop(ranks, rows, kept - rank)
             row = layouts[old]
             score = prices[old] + _look_ahead(
-                nodes, links, pulls, decays, exits, gaps, row, offsets, oldest, changes, n
+                nodes, links, weights, decays, exits, gaps, row, offsets, oldest, changes, n
             )
             is_placing = row[wires + n] < n
             for move in range(stay - n if is_placing else 0, stay if is_placing else stay - n):
                 is_wanted = changes[move] < 0 or size < bank
                 if row[wires + moves[move, 0]] == n if is_placing else is_wanted:
-                    rise = tolls[move] - row[savings + move] + changes[move]
+                    rise = move_prices[move] - row[savings + move] + changes[move]
                     _push(scores, items, size, score + rise, old * len(moves) + move)
                     size += 1
 
@@ -99,8 +104,8 @@ def search(
 
 @helper
 def _look_ahead(
-    nodes: Array, links: Array, pulls: Array, decays: Array, exits: Array, gaps: Array, row: Array,
-    offsets: tuple[int, int, int], oldest: int, changes: Array, n: int,
+    nodes: Array, links: Array, weights: Array, decays: Array, exits: Array, gaps: Array,
+    row: Array, offsets: tuple[int, int, int], oldest: int, changes: Array, n: int,
 ) -> float:  # fmt: skip
     """The distance that a layout has to cover, and in `changes` what each move adds to it."""
     wires, _, ring = offsets
@@ -110,18 +115,18 @@ def _look_ahead(
     # A wire is placed only when the oldest node needs it.
     for link in range(nodes[first, LINKS], nodes[first + 1, LINKS]):
         for side in range(2):
-            if row[SPOTS + links[link, side]] == n:
+            if row[PLACES + links[link, side]] == n:
                 row[wires + n] = links[link, side]
     for node in range(first, nodes[oldest, HORIZON]):
         if node <= first + mask and row[ring + (node & mask)]:
             continue
         decay = decays[nodes[node, TICK] - now] if node > oldest else 1.0
         for link in range(nodes[node, LINKS], nodes[node + 1, LINKS]):
-            weight, a, b = decay * pulls[link], links[link, 0], links[link, 1]
-            gap = gaps[row[SPOTS + b], row[SPOTS + a]]
+            weight, a, b = decay * weights[link], links[link, 0], links[link, 1]
+            gap = gaps[row[PLACES + b], row[PLACES + a]]
             total += weight * gap
             for _ in range(2):
-                here, there = row[SPOTS + a], row[SPOTS + b]
+                here, there = row[PLACES + a], row[PLACES + b]
                 if here < n or a == row[wires + n]:
                     for i in range(exits[here, 0], exits[here + 1, 0]):
                         changes[exits[i, 1]] += weight * (gaps[there, exits[i, 0]] - gap)
@@ -134,7 +139,7 @@ def _advance(
     nodes: Array, parents: Array, groups: Array, move_of: Array, row: Array,
     offsets: tuple[int, int, int], events: Array, top: int, queue: Array, stay: int,
 ) -> int:  # fmt: skip
-    """Runs the nodes that it can. Returns the number of events, to which it adds them."""
+    """Runs all nodes that the layout allows, and returns the new number of events."""
     _, savings, ring = offsets
     mask = len(row) - ring - 1
     for node in range(row[FIRST], len(nodes) - 2):
@@ -142,7 +147,7 @@ def _advance(
             break
         if node < row[FIRST] or row[ring + (node & mask)]:
             continue
-        move = move_of[row[SPOTS + nodes[node, A]], row[SPOTS + nodes[node, B]]]
+        move = move_of[row[PLACES + nodes[node, A]], row[PLACES + nodes[node, B]]]
         group, end = nodes[node, GROUPS], nodes[node + 1, GROUPS]
         is_ready = move != stay or group < end
         i, stop = nodes[node, PARENTS], nodes[node + 1, PARENTS]
@@ -150,10 +155,10 @@ def _advance(
             is_ready = parents[i] < row[FIRST] or row[ring + (parents[i] & mask)] != 0
             i += 1
         while is_ready and group < end:
-            # A breadth-first search, which moves the places that it reaches to the queue's head.
+            # Are the group's places connected? Those reached so far move to the queue's head.
             size, reached = groups[group], 1
             for i in range(size):
-                queue[i] = row[SPOTS + groups[group + 1 + i]]
+                queue[i] = row[PLACES + groups[group + 1 + i]]
             for i in range(size):
                 for j in range(reached, size if i < reached else 0):
                     if move_of[queue[i], queue[j]] != stay:
@@ -162,7 +167,7 @@ def _advance(
             is_ready, group = reached == size, group + size + 1
         if is_ready:
             for i in range(nodes[node, PARENTS], stop):
-                a, b = row[SPOTS + nodes[parents[i], A]], row[SPOTS + nodes[parents[i], B]]
+                a, b = row[PLACES + nodes[parents[i], A]], row[PLACES + nodes[parents[i], B]]
                 row[savings + move_of[a, b]] = 0
             row[savings + move], row[ring + (node & mask)] = nodes[node, SAVING], 1
             events[top, 0], events[top, 1], row[EVENT] = row[EVENT], stay + node, top
@@ -176,7 +181,7 @@ def _advance(
 
 @helper
 def _is_new(seen: Array, key: int, price: float) -> bool:
-    """Notes a layout, unless it was reached as cheaply before."""
+    """Records a layout, and returns False if it was reached as cheaply before."""
     slot = key & (len(seen) - 1)
     if seen[slot, 0] == key and seen[slot, 1] < price + 0.5:
         return False

@@ -1,4 +1,8 @@
-"""Chooses the wires for a generic unitary, and the order in which the recursion peels them."""
+"""Chooses the wires for a generic unitary, and the order in which the recursion removes them.
+
+Each level of the recursion removes one wire with multiplexed rotations, until a leaf of a few wires
+is left. A beam search grows patches from the leaf outwards, as the inner wires carry most gates.
+"""
 
 import functools
 import itertools
@@ -11,7 +15,7 @@ from cirq_zxz._core.parity.gray import gray_tour
 from cirq_zxz._core.parity.moves import price
 
 _BEAM = 150
-# Up to this size, laying out the rotations of every patch takes little beside the fits.
+# Up to this size, there is time to lay out the rotations of every patch and count their gates.
 _MAX_PRICED_SIZE = 8
 
 
@@ -20,12 +24,12 @@ class Patch(NamedTuple):
 
     network_cnots: int  # Of all multiplexed rotations, as the Gray code lays them out.
     error: float
-    wires: tuple[int, ...]  # In peeling order: every tail of them is connected.
+    wires: tuple[int, ...]  # In the order of removal. Those that remain are always connected.
 
 
 @functools.lru_cache(maxsize=256)
 def best_patch(hardware: Hardware, size: int, leaf_size: int) -> Patch:
-    """Grows patches from the leaf outwards, so the wires that carry most gates are chosen first."""
+    """The `size` wires whose rotations take fewest gates, and of those the best calibrated."""
     coupling = hardware.coupling
     leaf_size = min(leaf_size, size)
     uniform = hardware.is_uniform
@@ -46,7 +50,7 @@ def best_patch(hardware: Hardware, size: int, leaf_size: int) -> Patch:
 
 
 def _laid_out_cnots(coupling: Coupling, patch: Patch, leaf_size: int) -> int:
-    """A rotation's target may move to a better wire, which tells apart patches that tie."""
+    """The true count. It can beat the estimate, as a rotation's target may change its wire."""
     levels = range(len(patch.wires) - leaf_size)
     return sum(
         4**level * _rotation_cnots(coupling.restricted(patch.wires[level:])) for level in levels
@@ -71,7 +75,8 @@ def _grown(hardware: Hardware, patch: Patch, wire: int, size: int, leaf_size: in
     cnots = patch.network_cnots
     paths = list(hardware.coupling.tree(wire, wires).values())
     for rank, path in enumerate(reversed(paths)):
-        # Three rotations a node; the central one goes back along the rarest path.
+        # Each step of the recursion has three rotations. A Gray code uses the control of rank r
+        # 2**r times in each, and the middle rotation needs one more gate to close its cycle.
         uses = 4 ** (size - len(wires)) * (3 * 2**rank + (rank == 0))
         hops = [errors[a, b] for a, b in itertools.pairwise(path)]
         cnots += uses * (2 * len(hops) - 1)

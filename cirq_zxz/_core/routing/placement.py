@@ -1,4 +1,9 @@
-"""Lays ops out on hardware: chooses the wires' places, and routes between them."""
+"""Lays ops out on hardware: chooses a place for each wire, and routes between those places.
+
+If the graph of the gates fits the chip, no swap is needed. Otherwise the program is routed on a few
+patches, forward and backward in turn. Each pass starts from the layout in which the last one ended,
+which improves it as in SABRE (arXiv:1809.02573). The cheapest route is checked and returned.
+"""
 
 import itertools
 from collections import Counter
@@ -13,22 +18,24 @@ from cirq_zxz._core.circuit.op import Op, is_pair
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.routing.dependencies import Schedule
+from cirq_zxz._core.routing.check import check_route
+from cirq_zxz._core.routing.dag import GateDag
 from cirq_zxz._core.routing.embedding import embeddings
 from cirq_zxz._core.routing.positions import Positions
-from cirq_zxz._core.routing.router import Route, Router, ScheduleTables
+from cirq_zxz._core.routing.router import DagTables, Route, Router
 from cirq_zxz._core.routing.subgraph import could_fit, fits
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import swap_surcharges
 
-# The start matters only for the first gates, so those of a long program choose it.
+# The first layout matters only for the first gates. So for a long program it is chosen by routing
+# this many gates, and this many more for each wire.
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
 
 
 class RoutingEffort(NamedTuple):
-    patches: int
+    patches: int  # How many are tried.
     passes: int  # Forward and backward in turn, each starting where the one before ended.
-    width: int  # Of the beam, on up to 16 wires. A step costs more on more, so there it is less.
+    width: int  # Of the beam. Beyond 16 wires it narrows, because each step costs more.
 
 
 class Routed(NamedTuple):
@@ -43,7 +50,7 @@ class Routed(NamedTuple):
 class _Trial(NamedTuple):
     patch: tuple[int, ...]
     router: Router
-    way: int  # 1 for the reversed program. Its route, read backwards, also routes the program.
+    is_reversed: bool  # A route of the reversed program, read backwards, also routes the program.
     start: list[int] | None
 
 
@@ -67,21 +74,22 @@ class Placer:
         is_met = is_routed(ops, hardware.coupling)
         if is_met and homes in ([], start):
             return Routed(ops, patch, start, start)
-        schedule = Schedule(ops)
+        dag = GateDag(ops)
         if is_met:
             (positions := Positions(hardware.coupling, start)).restore(homes)
-            steps = [~node for node in range(len(schedule))] + positions.swaps
-            route = Route(0, homes, steps)
+            route = Route(0, homes, [~node for node in range(len(dag))] + positions.swaps)
         else:
             router = Router(hardware, self._swap_price, self.rng, homes)
-            (tables,) = self._tables([schedule], len(homes))
+            (tables,) = self._tables([dag], len(homes))
             route = router.route(tables, start, 2 * self._width(len(patch)))
-        return _replayed(schedule, route, patch, hardware.coupling)
+        routed, end = dag.replay(hardware.coupling, start, route.steps), homes or route.end
+        check_route(ops, dag.graph, routed, hardware.coupling, start, end)
+        return Routed([op for _, op in routed], patch, start, end)
 
     def without_swaps(
         self, ops: list[Op], size: int, places: Sequence[int] | None
     ) -> Routed | None:
-        """On those places or on any, if that takes no swap."""
+        """The ops on `places`, or anywhere if that is None. None if they would need a swap."""
         weights, coupling = interaction_weights(ops, size), self.hardware.coupling
         if places is None:
             if not could_fit(Coupling.of(size, np.argwhere(weights).tolist()), coupling):
@@ -95,11 +103,21 @@ class Placer:
         patches = self.patches(weights)
         if is_routed(ops, self.hardware.coupling.restricted(patches[0])):
             return self.pinned(ops, patches[0])
-        heavy = [index for index, op in enumerate(ops) if op.meetings]
-        if len(heavy) > 3 * (count := _OPENING_NODES + _OPENING_NODES_A_WIRE * size):
-            opening = self._searched(ops[: heavy[count]], patches)
-            return self.pinned(ops, [opening.patch[place] for place in opening.start])
-        return self._searched(ops, patches)
+        gates = [row for row, op in enumerate(ops) if len(op.wires) > 1 and op.meetings]
+        count = _OPENING_NODES + _OPENING_NODES_A_WIRE * size
+        opening = ops[: gates[count]] if len(gates) > 3 * count else ops
+        dags = GateDag(opening), GateDag(opening[::-1])
+        route, (patch, router, is_reversed, _) = self._best_route(dags, patches)
+        coupling = router.coupling
+        first, last = route.start(coupling), route.end
+        start, end = (last, first) if is_reversed else (first, last)
+        if opening is not ops:
+            return self.pinned(ops, [patch[place] for place in start])
+        routed = dags[is_reversed].replay(coupling, first, route.steps)
+        if is_reversed:
+            routed = [(None if row is None else len(ops) - 1 - row, op) for row, op in routed[::-1]]
+        check_route(ops, dags[0].graph, routed, coupling, start, end)
+        return Routed([op for _, op in routed], patch, start, end)
 
     def patches(self, weights: Array, *, connected: bool = False) -> list[tuple[int, ...]]:
         """Promising placements of different shape, or just the best one that fits exactly."""
@@ -112,7 +130,7 @@ class Placer:
             p for p in patches if (coupling.distances[np.take(p, a), np.take(p, b)] == 1).all()
         ]
         pattern = Coupling.of(len(weights), np.argwhere(weights).tolist())
-        # The beam behind `embeddings` has seen enough of the ways to place a few wires.
+        # On a few wires, `embeddings` has already compared enough exact fits by their errors.
         if (not exact or len(weights) > 8) and len(a) and could_fit(pattern, coupling):
             found = fits(pattern, hardware, self.rng)
             exact += [patch for patch in found if not connected or coupling.connects(patch)]
@@ -123,28 +141,27 @@ class Placer:
 
         return [min(exact, key=error)] if exact else patches
 
-    def _searched(self, ops: list[Op], patches: list[tuple[int, ...]]) -> Routed:
-        """Narrow beams try several beginnings, and a wide one goes on from the best."""
-        both_ways, size = self._tables([Schedule(ops), Schedule(ops[::-1])], 0), len(patches[0])
-        width, count = self._width(size), self.routing_effort.passes
+    def _best_route(
+        self, dags: Sequence[GateDag], patches: list[tuple[int, ...]]
+    ) -> tuple[Route, _Trial]:
+        """Narrow beams try three beginnings on each patch, and a wide one goes on from the best."""
+        both_ways, size = self._tables(dags, 0), len(patches[0])
+        width, passes = self._width(size), self.routing_effort.passes
         found: list[tuple[Route, _Trial]] = []
 
-        def run(trial: _Trial, width: int, count: int) -> None:
-            for _ in range(count):
-                route = trial.router.route(both_ways[trial.way], trial.start, width)
+        def run(trial: _Trial, width: int, passes: int) -> None:
+            for _ in range(passes):
+                route = trial.router.route(both_ways[trial.is_reversed], trial.start, width)
                 found.append((route, trial))
-                trial = trial._replace(way=1 - trial.way, start=route.end)
+                trial = _Trial(trial.patch, trial.router, not trial.is_reversed, route.end)
 
         for patch in itertools.islice(itertools.cycle(patches), self.routing_effort.patches):
             router = Router(self.hardware.restricted(patch), self._swap_price, self.rng, ())
-            for way, start in (0, list(range(size))), (0, None), (1, None):
-                run(_Trial(patch, router, way, start), max(width // 6, 2), count - (start is None))
-        run(min(found, key=lambda pair: pair[0].price)[1], width, count)
-        route, (patch, router, way, _) = min(found, key=lambda pair: pair[0].price)
-        routed = _replayed(both_ways[way].schedule, route, patch, router.coupling)
-        if way:
-            return Routed(routed.ops[::-1], patch, routed.end, routed.start)
-        return routed
+            for is_reversed, start in (False, list(range(size))), (False, None), (True, None):
+                trial = _Trial(patch, router, is_reversed, start)
+                run(trial, max(width // 6, 2), passes - (start is None))
+        run(min(found, key=lambda pair: pair[0].price)[1], width, passes)
+        return min(found, key=lambda pair: pair[0].price)
 
     def _width(self, size: int) -> int:
         return max(round(self.routing_effort.width * min(1, 16 / size)), 2)
@@ -153,24 +170,16 @@ class Placer:
     def _swap_price(self) -> int:
         return self.entangler.count_at(np.pi / 4, np.pi / 4, np.pi / 4)
 
-    def _tables(self, schedules: Sequence[Schedule], homed_wires: int) -> list[ScheduleTables]:
-        """Of schedules of the same ops, with what a swap saves by merging with each."""
-        pairs = [op for op in schedules[0].ops if is_pair(op)]
+    def _tables(self, dags: Sequence[GateDag], homed_wires: int) -> list[DagTables]:
+        """For DAGs of the same ops. A swap is cheaper where it fuses with a gate on its pair."""
+        pairs = [op for op in dags[0].ops if is_pair(op)]
         added = swap_surcharges(pairs, self.entangler)
         savings = self._swap_price - np.clip(added, 0, self._swap_price)
         saving: dict[Op, int] = dict(zip(pairs, savings.tolist(), strict=True))
         return [
-            ScheduleTables(s, [saving.get(s.ops[i], 0) for i in s.indices], homed_wires)
-            for s in schedules
+            DagTables(dag, [saving.get(dag.ops[row], 0) for row in dag.rows], homed_wires)
+            for dag in dags
         ]
-
-
-def _replayed(
-    schedule: Schedule, route: Route, patch: tuple[int, ...], coupling: Coupling
-) -> Routed:
-    ops, start = schedule.replay(coupling, route.end, route.steps)
-    assert is_routed(ops, coupling), "the swaps leave the wires of an op apart"
-    return Routed(ops, patch, start, route.end)
 
 
 def is_routed(ops: list[Op], coupling: Coupling) -> bool:
@@ -178,7 +187,7 @@ def is_routed(ops: list[Op], coupling: Coupling) -> bool:
 
 
 def interaction_weights(ops: list[Op], size: int) -> Array:
-    """[i, j]: about how many gates two wires share. A block spreads its pull over its pairs."""
+    """[i, j]: about how many gates two wires share. A block is spread over all its pairs."""
     weights = np.zeros((size, size))
     for wires, count in _meetings(ops).items():
         for pair in itertools.combinations(wires, 2):
@@ -191,7 +200,7 @@ def _meetings(ops: list[Op]) -> Counter[tuple[int, ...]]:
 
 
 def _bridges(ops: list[Op], places: Sequence[int], hardware: Hardware) -> list[int]:
-    """The spare wires that join the places of every two wires that meet."""
+    """The further places that are needed to connect all wires that share a gate."""
     coupling, used = hardware.coupling, dict.fromkeys(places)
     if not places or coupling.connects(places):
         return []

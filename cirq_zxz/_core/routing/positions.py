@@ -1,4 +1,4 @@
-"""Where each wire stands while SWAPs move it about a coupling graph."""
+"""Moves wires along shortest paths. It takes more swaps than the beam search, but never fails."""
 
 import itertools
 from collections.abc import Sequence
@@ -9,12 +9,12 @@ from cirq_zxz._core.graph.coupling import Coupling
 
 
 class Positions:
-    """`spot[w]` is the place of wire w, and `swaps` lists the swapped edges by their numbers."""
+    """`place_of[w]` is the place of wire w, and `swaps` has the numbers of the swapped edges."""
 
     def __init__(self, coupling: Coupling, start: Sequence[int]) -> None:
         self.coupling = coupling
-        self.spot = list(start)
-        self.wire_at = sorted(range(len(start)), key=self.spot.__getitem__)
+        self.place_of = list(start)
+        self.wire_at = sorted(range(len(start)), key=self.place_of.__getitem__)
         self.swaps: list[int] = []
 
     def walk(self, path: Sequence[int]) -> None:
@@ -22,11 +22,11 @@ class Positions:
         for a, b in itertools.pairwise(path):
             self.swaps.append(self.coupling.edges.index((min(a, b), max(a, b))))
             self.wire_at[a], self.wire_at[b] = self.wire_at[b], self.wire_at[a]
-            self.spot[self.wire_at[a]], self.spot[self.wire_at[b]] = a, b
+            self.place_of[self.wire_at[a]], self.place_of[self.wire_at[b]] = a, b
 
     def gather(self, wires: Sequence[int]) -> None:
-        """Makes the places of `wires` connected, by moving strays to their largest group."""
-        while not self.coupling.connects(places := {self.spot[wire] for wire in wires}):
+        """Makes the places of `wires` connected, by moving the others to their largest group."""
+        while not self.coupling.connects(places := {self.place_of[wire] for wire in wires}):
             groups = nx.connected_components(self.coupling.graph.subgraph(places))
             group = max(groups, key=lambda found: (len(found), -min(found)))
             pairs = itertools.product(sorted(places - group), sorted(group))
@@ -37,10 +37,10 @@ class Positions:
         """Brings every wire w to place `homes[w]`."""
         graph = self.coupling.graph.copy()
         owner = {home: wire for wire, home in enumerate(homes)}
-        while self.spot != list(homes):
+        while self.place_of != list(homes):
             # A place that is settled leaves the graph, so it must not hold the rest together.
             free = sorted(set(graph) - set(nx.articulation_points(graph)))
-            paths = (nx.shortest_path(graph, self.spot[owner[home]], home) for home in free)
+            paths = (nx.shortest_path(graph, self.place_of[owner[home]], home) for home in free)
             path = min(paths, key=len)
             self.walk(path)
             graph.remove_node(path[-1])

@@ -1,8 +1,8 @@
 """Places a graph on a chip so that every edge lies on a coupling, if bounded work finds a way.
 
-NetworkX's matcher gets lost on a ring of 24. That of rustworkx is quick but blind to error rates,
-and the best of its first thousand fits of a long chain errs a seventh more. This one follows the
-error rates, tries cramped places first, so that it leaves no holes, and starts again when stuck.
+This is subgraph isomorphism, by short depth-first searches from random starts. They prefer low
+error rates, and places with few free neighbours, so as to leave no holes. NetworkX's matcher gets
+lost on a ring of 24 wires, and that of rustworkx ignores error rates.
 """
 
 import networkx as nx
@@ -11,7 +11,7 @@ import numpy as np
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 
-# Wires placed in all attempts together, and for each wire in one attempt.
+# A step places one wire. The limits are for all attempts together, and per wire for one attempt.
 _STEPS, _STEPS_A_WIRE = 40_000, 6
 _ENOUGH_FITS = 24
 
@@ -51,7 +51,7 @@ class _Search:
         self, rng: np.random.Generator, tightness: float
     ) -> tuple[tuple[int, ...] | None, int]:
         """A depth-first search from a random start, and the steps that it took."""
-        order, rims = self._order(rng)
+        order, frontiers = self._order(rng)
         noise = rng.random(self._chip.size).tolist()
         place_of: dict[int, int] = {}
         room = [*map(len, self._chip.neighbours)]  # Free neighbours, or below 0 if it is taken.
@@ -74,17 +74,18 @@ class _Search:
             steps += 1
             if len(stack) == len(order):
                 return tuple(place_of[wire] for wire in range(len(order))), steps
-            rim = {other: place_of[other] for other in rims[len(stack)]}
-            stack.append(self._options(order[len(stack)], rim, room, noise, tightness))
+            frontier = {other: place_of[other] for other in frontiers[len(stack)]}
+            stack.append(self._options(order[len(stack)], frontier, room, noise, tightness))
         return None, steps
 
     def _order(self, rng: np.random.Generator) -> tuple[list[int], list[list[int]]]:
-        """Next comes the wire with most neighbours placed, and of those the one seen last.
+        """The order in which to place the wires, and the frontier before each.
 
-        The rim before each is the placed wires with a neighbour to come. Only they confine it.
+        The next wire is the one with most neighbours placed. The frontier is the placed wires that
+        still have an unplaced neighbour. Only they restrict where the next can go.
         """
         order: dict[int, None] = {}
-        rims: list[list[int]] = [[]]
+        frontiers: list[list[int]] = [[]]
         missing = [*map(len, self._pattern.neighbours)]
         neighbours = self._pattern.neighbours
         for part in self._parts:
@@ -99,20 +100,25 @@ class _Search:
                     missing[other] -= 1
                     if other not in order:
                         seen[other] = seen.get(other, (0, 0))[0] + 1, sign * len(order)
-                rims.append([other for other in (*rims[-1], wire) if missing[other]])
-        return list(order), rims
+                frontiers.append([other for other in (*frontiers[-1], wire) if missing[other]])
+        return list(order), frontiers
 
     def _options(
-        self, wire: int, rim: dict[int, int], room: list[int], noise: list[float], tightness: float
+        self,
+        wire: int,
+        frontier: dict[int, int],
+        room: list[int],
+        noise: list[float],
+        tightness: float,
     ) -> list[int]:
         """The places that are left for a wire, the most promising last."""
         partners, near, scores = self._pattern.neighbours[wire], self._near[wire], {}
-        anchors = [rim[other] for other in partners if other in rim]
+        anchors = [frontier[other] for other in partners if other in frontier]
         for place in self._chip.neighbours[anchors[0]] if anchors else range(self._chip.size):
             if room[place] < len(partners) - len(anchors):
                 continue
             far, error = self._far[place], self._readout[place]
-            for other, at in rim.items():
+            for other, at in frontier.items():
                 if far[at] > near[other]:
                     break
                 error += self._errors[place][at] * (near[other] == 1)
