@@ -1,8 +1,11 @@
 """A beam search for two-qubit Cliffords that bring Pauli strings onto single wires.
 
 A move is a quarter turn about one of the nine products of two Paulis on a pair. It changes every
-string that anticommutes with it. A rotation is done once it is on one wire and waits for no other.
-States are compared by a potential: a concave function of each string's cost, times its weight.
+string that anticommutes with it. A rotation is done once its string is on one wire and all that it
+waits for are done. A string of the tableau is done once it is on its own wire, called its home.
+
+A string's cost is the number of moves that it would take alone. A state's potential is the weighted
+sum of a concave function of those costs, and the beam keeps the states with the least potential.
 """
 
 import functools
@@ -24,45 +27,47 @@ def _move_table() -> Array:
 
 
 MOVES = _move_table()
-# Whether a string is on either wire of the pair, and both as two bits after each move.
+# For the Paulis a + 4·b: whether they act on the first wire, and on the second. `_SUPPORTS` holds
+# those two bits after each move.
 _FIRST, _SECOND = np.sign(np.arange(16) % 4), np.sign(np.arange(16) // 4)
 _SUPPORTS = _FIRST[MOVES] + 2 * _SECOND[MOVES]
 # Potentials that are closer than this belong to one state, up to one-qubit gates.
 _SAME = 1e-11
-_REMEMBERED = 1024
-# A guided search tries only moves that help a few strings: this many plus the beam's width.
+_REMEMBERED = (
+    1024  # The slots for potentials already seen, which keep a search from going in circles.
+)
+# A guided search tries only moves that lower the cost of a few strings: this many plus its width.
 _GUIDES = 10
-# Of a longer string it tries only the first so many wires, as their pairs grow quadratically.
+# It tries at most this many wires of one string, because the pairs grow with their square.
 _GUIDED_WIRES = 64
 # Unequal weights let the potential tell states apart.
 _JITTER = 1 + 1e-4 * np.random.default_rng(0).random(4096)
+# Special values for how many strings one waits for. Those of the tableau wait for ever.
 _DONE, _NEVER = -1, 1 << 20
 
 
 class Task(NamedTuple):
-    """The strings to reduce: first the rotations, then X, Z and Y of each wire in the tableau.
-
-    A string of the tableau must end on its own wire, which is called its home.
-    """
+    """The strings to reduce: first the rotations, then X, Z and Y of each wire in the tableau."""
 
     paulis: Array  # [wire, string]
     weights: Array
     precedes: Array  # [i, j]: whether the rotation j waits for i.
-    closed: int  # How many of the tableau's strings, from the first, must reach their homes.
+    homed: int  # How many of the tableau's strings, from the first, must reach their homes.
 
 
 class BeamOptions(NamedTuple):
     width: int
     power: float  # A cost counts as this power of it, so that cheap strings get most care.
-    bonus: float  # What it is worth beyond its cost that a rotation is done.
-    is_guided: bool  # Whether only those moves are tried that help the strings that are next.
+    bonus: float  # The potential falls by this much more when a rotation is done.
+    is_guided: bool  # Whether to try only moves that lower the cost of the strings that come next.
     patience: int  # It gives up after so many moves without a lower potential.
 
 
 def searched(task: Task, costs: Costs, beam_options: BeamOptions, limit: int) -> tuple[Array, bool]:
-    """At most `limit` moves, each two wires and a number, and whether they complete the task."""
+    """At most `limit` moves, as rows (wire, wire, move), and whether they complete the task."""
     (size, count), rotations, width = task.paulis.shape, len(task.precedes), beam_options.width
-    # After the wires, a state has a row for the strings' keys and one for what each waits for.
+    # A state has a column for each string. Its rows are the Pauli on each wire, the key of the
+    # string's cost, and how many strings it waits for. Two banks hold parents and children in turn.
     states = np.empty((2 * width, size + 2, count), np.int32)
     root, units = states[width], np.repeat(costs.units[:, None], count, axis=1)
     homes = np.arange(count - rotations) // 3
@@ -74,7 +79,7 @@ def searched(task: Task, costs: Costs, beam_options: BeamOptions, limit: int) ->
     trail[0, 0] = 0, 0, 1, 9
     steps, is_complete = _search(
         states, units, task.weights * _JITTER[:count], task.precedes, costs.by_key, costs.adjacent,
-        _values(beam_options.power), rotations + task.closed, beam_options.bonus,
+        _values(beam_options.power), rotations + task.homed, beam_options.bonus,
         beam_options.is_guided, beam_options.patience, trail, np.empty(width),
         np.full(_REMEMBERED, -1.0), np.empty((16, 4)), np.zeros((size, size), np.int32),
     )  # fmt: skip
@@ -105,7 +110,11 @@ def _search(
     bins: Array,
     allowed: Array,
 ) -> tuple[int, bool]:
-    """`trail[step]` holds the beam's moves, each after its parent. The best path ends up first."""
+    """Returns the length of the best path, and whether it completes the task.
+
+    `trail[step, index]` is a state of the beam: its parent's index, two wires and the move on them.
+    The best path is left in `trail[:, 0]`. The first `goal` strings must be done.
+    """
     (size, count), rotations, width = units.shape, len(precedes), trail.shape[1]
     limit, record, is_complete = len(trail) - 2, np.inf, False
     kept: Any = np.int64(1)  # Numba would compile a helper once more for a literal.
@@ -113,6 +122,7 @@ def _search(
     for step in range(limit + 1):
         beam, kept = kept, np.int64(0)
         for index in range(beam):
+            # Make the state from its parent, and work out its potential.
             slot = step % 2 * width + index
             parent = (1 - step % 2) * width + trail[step, index, 0]
             u, v, last = trail[step, index, 1], trail[step, index, 2], trail[step, index, 3]
@@ -149,7 +159,7 @@ def _search(
             if not pending:
                 seen[int(potential * 1e6) % _REMEMBERED] = potential
 
-            # Some move lowers a cheapest string that is next, so a guided search makes progress.
+            # Choose the moves to try. A cheapest string that waits for none can always be lowered.
             room = _GUIDES + width
             for string in range((rotations if pending else goal) * is_guided):
                 own, state = costs[states[slot, size, string]], states[slot, size + 1, string]
@@ -160,6 +170,7 @@ def _search(
                     room -= 1
                     if not room:
                         break
+            # Score each of them, and keep the best for the next beam.
             for a in range(size):
                 # The diagonal says whether the row has any moves, so that empty ones are skipped.
                 has_moves = allowed[a, a] or not is_guided
@@ -199,7 +210,10 @@ def _tally(
     a: int,
     b: int,
 ) -> None:
-    """Fills `bins[paulis, k]`: the change in potential if they end on a, b or both (k = 1-3)."""
+    """Groups the strings by their Paulis on a and b, so that one pass scores all nine moves.
+
+    `bins[paulis, k]` is the change in potential if that group ends on a (k = 1), b (2) or both (3).
+    """
     size, count = units.shape
     for index in range(16):
         bins[index, 1] = bins[index, 2] = bins[index, 3] = 0.0

@@ -1,4 +1,8 @@
-"""The two-qubit gates that a Pauli string needs on its own, to end up on one wire."""
+"""The two-qubit gates that a Pauli string needs on its own, to end up on one wire.
+
+On all pairs that is its weight less one. On a graph it follows from the smallest Steiner tree: the
+smallest connected set of wires that has all of the string's.
+"""
 
 import functools
 from typing import NamedTuple
@@ -11,14 +15,15 @@ from cirq_zxz._core.linalg.stacks import Array
 
 # On a graph the costs are a table with an entry for every set of wires.
 MAX_GRAPH_WIRES = 20
-# What it costs more that a string is not yet on the wire where it has to end.
+# The extra cost of a string that must end on a given wire, and does not act on it yet.
 _ABSENCE = 2
 
 
 class Costs(NamedTuple):
     """A string's key is the sum of the `units` of its wires, and its cost is `by_key[key]`.
 
-    A string with a home counts that wire always, and `absence` while it is not there.
+    If a string must end on a given wire, its key always includes that wire's unit. It also
+    includes `absence` while the string does not act there.
     """
 
     units: Array
@@ -43,8 +48,8 @@ def _costs(coupling: Coupling) -> Costs:
     for a, b in coupling.edges:
         adjacent[a, b] = adjacent[b, a] = True
     trees = np.full(2**size, 99, np.int16)
-    _span(trees, adjacent @ units)
-    # On the Steiner tree, each wire but one takes a gate to clear, and an empty one another first.
+    _fill_tree_sizes(trees, adjacent @ units)
+    # It takes a gate to clear each wire of the tree but one, and another to fill each empty wire.
     costs = np.maximum(2 * trees - np.bitwise_count(np.arange(2**size, dtype=np.int32)) - 1, 0)
     return Costs(units, 2**size, np.concatenate([costs, costs + _ABSENCE]), adjacent)
 
@@ -54,8 +59,11 @@ def costs_on(coupling: Coupling) -> Costs:
 
 
 @kernel
-def _span(trees: Array, neighbours: Array) -> None:
-    """For each set of wires, the number of wires in its smallest Steiner tree."""
+def _fill_tree_sizes(trees: Array, neighbours: Array) -> None:
+    """For each set of wires as a bit mask, the number of wires in its smallest Steiner tree.
+
+    Connected sets are grown first. Every other set then takes the least of its supersets.
+    """
     size = len(neighbours)
     trees[0] = 0
     for wires in range(len(trees)):

@@ -11,9 +11,10 @@ from cirq_zxz._core.pauli.form import rotation_op
 def ladder(
     string: Mapping[int, int], rungs: Iterable[tuple[int, int]]
 ) -> tuple[list[MatrixOp], dict[int, int]]:
-    """Gates L, and the string L·P·L† with its sign. A string is a Pauli for each of its wires.
+    """Clifford gates L for the string P, and the string L·P·L†, whose sign is always +.
 
-    Each rung moves what is on its first wire to its second.
+    A string maps wires to Paulis. A rung (a, b) clears wire a. That takes one gate if the string is
+    on b, and otherwise two, of which the first spreads it there.
     """
     ops, paulis = [], dict(string)
 

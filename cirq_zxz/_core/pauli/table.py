@@ -8,9 +8,10 @@ quarter turns: t stands for exp(-iπ·t·P/4), which is a Clifford gate if t is 
 WIRE, OTHER_WIRE, PAULI, OTHER_PAULI, KIND, TAG = range(6)
 
 # The kinds of row. The tag tells which rotation a row is, wherever a search has moved it.
-CLIFFORD = 0  # It has no tag, and a search may replace it.
-NUMBER = 1  # A rotation by a numeric angle that is no Clifford.
+CLIFFORD = 0  # A whole number of quarter turns. A search may replace it, so its tag means nothing.
+NUMBER = 1  # A rotation by any other numeric angle.
 SYMBOL = 2  # A rotation whose angle has symbols.
-# A wall stands for an op that is no rotation, or for a wire's end. It is an X and a Z row on each
-# wire, of which one anticommutes with any rotation that would pass it.
+# A wall stands for an op that is no rotation, such as a measurement, or for the circuit's end. It
+# has an X row and a Z row on each of its wires. Any rotation that acts on such a wire anticommutes
+# with one of the two, so it cannot pass.
 WALL = 3
