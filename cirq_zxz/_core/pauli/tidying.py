@@ -1,4 +1,8 @@
-"""Cancels two-qubit Cliffords across what commutes with them, to any depth. Signs are ignored."""
+"""Cancels pairs of equal two-qubit Cliffords in a table, and counts its gates.
+
+Each Clifford looks back along both of its wires, past rows that have the same Pauli there and so
+commute with it. If both walks reach the same equal gate, the two cancel. Signs are ignored.
+"""
 
 import numpy as np
 
@@ -20,21 +24,23 @@ _REACH = 256
 
 
 def tidied(table: Array) -> Array:
-    """A table without one-qubit Cliffords, in which a rotation between two equal gates is one row.
+    """The table without its one-qubit Cliffords, and without the gates that cancel.
 
-    Every Clifford of the table is one quarter turn. Its last rows must be walls on all wires.
+    A second pass joins a rotation with two equal gates around it, as CNOT·Rz·CNOT becomes one ZZ
+    rotation. Every Clifford must be one quarter turn, and the last rows a wall on all wires.
     """
     size = table[:, :PAULI].max(initial=0) + 1
+    unchanged = np.arange(4 * size).reshape(size, 4) % 4
     for joins in (False, True):
         table, kept = table.copy(), np.ones(len(table), np.bool_)
-        links, names = np.empty((2 * len(table), 2), np.int32), np.tile(np.arange(4), (size, 1))
+        links, names = np.empty((2 * len(table), 2), np.int32), unchanged.copy()
         _tidy(table, kept, links, names, np.full(size, -1), joins)
         table = table[kept]
     return table
 
 
 def gate_counts(table: Array) -> Array:
-    """About the CZs that each row adds. A run of rows on one pair takes three at most."""
+    """An estimate of the CZs that each row adds. A run of rows on one pair takes three at most."""
     counts = np.zeros(len(table), int)
     _count(table, counts, np.full((table[:, :PAULI].max(initial=0) + 1, 3), -1))
     return counts
@@ -42,13 +48,13 @@ def gate_counts(table: Array) -> Array:
 
 @kernel
 def _count(table: Array, counts: Array, runs: Array) -> None:
-    """`runs[wire]` is its last row on a pair, the gates of that run, and its last row of all."""
+    """`runs[wire]` holds its last two-wire row, the gates of that row's run, and its last row."""
     for row in range(len(table)):
         a, b = table[row, WIRE], table[row, OTHER_WIRE]
         if a != b:
             last, own = runs[a, 0], 1 + (table[row, KIND] != CLIFFORD)
             before = runs[a, 1] * ((last >= 0) & (last == runs[b, 0]))
-            # Two rotations that commute, such as XX and YY, take no more than one.
+            # Two rotations that commute, such as XX and YY, take no more gates than one does.
             side = np.int64(table[last, WIRE] != a)
             differs = table[last, PAULI + side] != table[row, PAULI]
             differs &= table[last, OTHER_PAULI - side] != table[row, OTHER_PAULI]
@@ -62,9 +68,10 @@ def _count(table: Array, counts: Array, runs: Array) -> None:
 
 @kernel
 def _tidy(table: Array, kept: Array, links: Array, names: Array, last: Array, joins: bool) -> None:
-    """`links[2·row + side]` is the entry before it on that wire, and its Pauli until it is gone.
+    """An entry, 2·row + side, is a row on one of its wires.
 
-    `names[wire]` renames the Paulis by the one-qubit Cliffords that were taken out.
+    `links[entry]` holds the entry before it on that wire, and its Pauli, or 0 once it is gone. A
+    one-qubit Clifford is moved to the end by renaming the later Paulis on its wire, in `names`.
     """
     for row in range(len(table)):
         a, b, p, q = table[row, 0], table[row, 1], table[row, PAULI], table[row, OTHER_PAULI]
@@ -112,7 +119,7 @@ def _tidy(table: Array, kept: Array, links: Array, names: Array, last: Array, jo
         for side in range(2):
             wire, pauli = table[twin, WIRE + side], table[twin, PAULI + side]
             if between >= 0 and table[between // 2, WIRE] != wire:
-                # The rotation spreads to this wire, where the twin's entry stays in its stead.
+                # The rotation spreads to this wire, and takes over the twin's entry there.
                 table[between // 2, OTHER_WIRE], table[between // 2, OTHER_PAULI] = wire, pauli
                 continue
             if between >= 0:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.kernel import kernel
@@ -12,28 +13,28 @@ from cirq_zxz._core.pauli.costs import costs_on
 from cirq_zxz._core.pauli.table import CLIFFORD, KIND, NUMBER, TAG
 from cirq_zxz._core.pauli.tableau import Strings
 
-# A rotation behind so many others in a row counts too little to be worth its time.
+# A rotation that waits for a chain of this many others is left out of a long look-ahead.
 _MAX_LAYERS = 32
 # The quarter turns that take the Paulis (p, q) to X and Z.
 _TO_XZ = {(1, 2): (), (1, 3): (1,), (3, 2): (2,), (2, 1): (3,), (2, 3): (3, 1), (3, 1): (2, 1)}
 
 
-class Front(NamedTuple):
-    """The next rotations."""
+class Lookahead(NamedTuple):
+    """The next rotations, which a search takes into account."""
 
     strings: Array
     precedes: Array  # [i, j]: whether j waits for i.
-    layers: Array  # How many come before each in a row.
+    layers: Array  # The length of the longest chain that each waits for.
 
 
-class Remainder:
-    """Its strings are the rotations', and then X, Z and Y of each wire as the tableau has them."""
+class PartialNetwork:
+    """It holds the rotations' strings, and then the tableau's for X, Z and Y on each wire."""
 
     def __init__(self, table: Array, strings: Strings, coupling: Coupling) -> None:
         self.coupling, self.rows, size = coupling, strings.rows, coupling.size
         self.count = 0  # Of moves.
-        self.wires = list(range(size))  # Those that are not yet free.
-        self.left = np.arange(rotations := len(strings.rows))
+        self.wires = list(range(size))  # Those that moves may still act on.
+        self.left = np.arange(rotations := len(strings.rows))  # The rotations not yet made.
         self._paulis = np.empty((size, rotations + 3 * size), np.int32)
         self._paulis[:, :rotations] = strings.paulis.T
         x, z = strings.tableau[::2].T, strings.tableau[1::2].T
@@ -41,13 +42,13 @@ class Remainder:
             self._paulis[:, rotations + offset :: 3] = paulis
         self._old, self._pieces = table, list[Array]()
 
-    def front(self, most: int) -> Front:
+    def lookahead(self, most: int) -> Lookahead:
         own = self.left[:most]
         precedes, layers = np.zeros((len(own),) * 2, np.int32), np.zeros(len(own), int)
         _order(self._paulis.take(own, axis=1), precedes, layers)
         if len(own) > 2 * _MAX_LAYERS and not (is_near := layers < _MAX_LAYERS).all():
-            return Front(own[is_near], precedes[is_near].compress(is_near, 1), layers[is_near])
-        return Front(own, precedes, layers)
+            return Lookahead(own[is_near], precedes[is_near].compress(is_near, 1), layers[is_near])
+        return Lookahead(own, precedes, layers)
 
     def free_coupling(self) -> Coupling:
         is_whole = self.wires == list(range(self.coupling.size))
@@ -63,28 +64,36 @@ class Remainder:
         )
         return np.asarray(costs.by_key[keys].reshape(-1, 3))
 
-    def search(
-        self, front: Front, weights: Array, beam_options: BeamOptions, limit: int, closed: int
-    ) -> tuple[Array, bool]:
-        """Moves for the front and for so many `closed` strings of the tableau, as `searched`.
+    def may_finish_in(self, gates: int) -> bool:
+        """False if the Clifford surely takes more, as it takes n - 1 gates to connect n wires."""
+        if gates >= (size := len(self.wires)) - 1:
+            return True
+        spreads_to = self._strings(self.left[:0]).reshape(size, size, 3).any(axis=2)
+        return bool(size - connected_components(spreads_to, directed=False)[0] <= gates)
 
-        The tableau plays a part only if it has `weights` too.
+    def search(
+        self, ahead: Lookahead, weights: Array, beam_options: BeamOptions, limit: int, homed: int
+    ) -> tuple[Array, bool]:
+        """Moves that make those rotations and bring the tableau's first `homed` strings home.
+
+        Also returns whether they get that far. The tableau counts only if `weights` covers it too.
         """
         task = Task(
-            self._strings(front.strings, len(weights) > len(front.strings)),
+            self._strings(ahead.strings, len(weights) > len(ahead.strings)),
             weights,
-            front.precedes,
-            closed,
+            ahead.precedes,
+            homed,
         )
         moves, is_complete = searched(task, costs_on(self.free_coupling()), beam_options, limit)
         moves[:, :2] = np.take(self.wires, moves[:, :2])
         return moves, is_complete
 
-    def make(self, moves: Array, front: Front) -> None:
-        own, waits = front.strings, front.precedes.sum(axis=0)
+    def make(self, moves: Array, ahead: Lookahead) -> None:
+        """Appends the moves, and the rotations that they allow."""
+        own, waits = ahead.strings, ahead.precedes.sum(axis=0)
         rows = np.empty((len(moves) + len(own), 6), np.int32)
         first = int(self.left[0]) if len(self.left) else len(self.rows)
-        rows = rows[: _make(self._paulis, first, moves, own, front.precedes, waits, rows)]
+        rows = rows[: _make(self._paulis, first, moves, own, ahead.precedes, waits, rows)]
         made = np.flatnonzero(rows[:, KIND])
         rows[made, KIND:] = self._old[self.rows[rows[made, TAG]], KIND:]
         self._pieces.append(rows)
@@ -92,7 +101,7 @@ class Remainder:
         self.count += len(moves)
 
     def table(self) -> Array:
-        """Once nothing but one-qubit Cliffords is left."""
+        """The finished network. Only one-qubit Cliffords may be left to make."""
         wires = np.arange(self.coupling.size)
         x, z = (self._paulis[wires, len(self.rows) + 3 * wires + offset] for offset in (0, 1))
         pairs = enumerate(zip(x.tolist(), z.tolist(), strict=True))
@@ -121,7 +130,7 @@ def _order(paulis: Array, precedes: Array, layers: Array) -> None:
 def _make(
     paulis: Array, first: int, moves: Array, own: Array, precedes: Array, waits: Array, rows: Array
 ) -> int:
-    """Writes the moves to `rows`, and each rotation as soon as it can be made. Gives their end."""
+    """Fills `rows` with the moves and the rotations that they allow, and returns how many."""
     end = 0
     for step in range(len(moves) + 1):
         for index in range(len(own)):
