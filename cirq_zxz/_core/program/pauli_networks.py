@@ -68,7 +68,7 @@ def network_windows(program: Program, settings: Settings) -> Program | None:
             # It takes n - 1 gates to connect n wires, so only a window with more can shrink.
             least = {size: size for size in range(3, trial.wires + 1)}
             for window in patience.windows(rewrite.finder, least):
-                rewrite.shorten(window, [trial.width], is_widening=False)
+                rewrite.shorten(window, [trial.width])
             if not rewrite.has_gained:
                 break
             best = table = rewrite.result()
@@ -91,10 +91,10 @@ class _Rewrite:
     def __attrs_post_init__(self) -> None:
         self.finder = WindowFinder.of_table(self.table)
 
-    def shorten(self, window: Window, widths: Sequence[int], is_widening: bool = True) -> bool:
+    def shorten(self, window: Window, widths: Sequence[int]) -> bool:
         """Searches with a beam of each width in turn, until one finds no network.
 
-        With `is_widening`, one that is a little too long counts too, and lets the next width try.
+        One that is a little too long still lets the next width try.
         """
         before, middle, after = self.finder.split(window)
         own = self.table[middle]
@@ -111,8 +111,8 @@ class _Rewrite:
         if not coupling.connects(range(len(wires))):
             return False
         for width in widths:
-            if (key := (own.tobytes(), coupling, width)) not in self.settings.cache.networks:
-                most = int(_WIDEN_WITHIN * limit) + 1 if is_widening else limit
+            most = limit if width == widths[-1] else int(_WIDEN_WITHIN * limit) + 1
+            if (key := (own.tobytes(), coupling, width, most)) not in self.settings.cache.networks:
                 self.settings.cache.networks[key] = network(own, coupling, width, most)
             if (new := self.settings.cache.networks[key]) is None:
                 break
