@@ -35,6 +35,7 @@ class Ancillas:
     _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
 
     def spent(self, operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
+        """The operations, each replaced by parts that use the ancillas where that is better."""
         result: list[cirq.Operation] = []
         for op in operations:
             if is_ignored(op, self.tags_to_ignore):

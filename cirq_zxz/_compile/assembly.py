@@ -84,7 +84,10 @@ class _Assembler:
 
 
 def _epochs(ops: list[Op]) -> list[_Epoch]:
-    """Rounds of unitary ops followed by others. A one-qubit gate waits for its wire's next op."""
+    """Sorts the ops into rounds: unitaries, which are converted in one batch, and then the others.
+
+    A one-qubit gate waits for its wire's next op, so that it can merge with its neighbours.
+    """
     if len(unitaries := [op for op in ops if isinstance(op, MatrixOp | Subcircuit)]) == len(ops):
         return [(unitaries, [])]
     epochs: dict[int, _Epoch] = defaultdict(lambda: ([], []))

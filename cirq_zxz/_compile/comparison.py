@@ -24,6 +24,7 @@ from cirq_zxz._core.two_qubit.native import native_count
 
 
 def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_routed: bool) -> bool:
+    """Whether the decomposition `own` equals the matrix `whole`, and should take fewer gates."""
     n, states = len(whole.wires), probe_states(len(whole.matrix), 4)
     # Under control, Cirq's decompositions drop phases of up to 1e-5.
     error = np.linalg.norm(applied(own, states) - whole.matrix @ states) * 2 ** (n / 2 - 1)

@@ -68,7 +68,7 @@ class Controlled(NamedTuple):
         return cirq.ControlledOperation(controls, part, values) if controls else part
 
     def has_many(self, may_borrow: bool) -> bool:
-        """Whether its eigenbasis under the controls beats a synthesis of the whole matrix."""
+        """Whether it has so many controls that `ManyControls` beats a synthesis of its matrix."""
         size = self.gate.num_qubits()
         if size == 1 and len(self.states) == 1:
             return self.num_controls >= 5 - may_borrow

@@ -34,7 +34,10 @@ def turned(op: cirq.Operation) -> tuple[list[cirq.Operation], cirq.Operation]:
 def with_measurements_sorted(
     ops: list[Op], size: int, target: Target, spacing: Spacing | None
 ) -> tuple[list[Op], list[Op]]:
-    """The ops of a program on so many qubits, each on some wire, and its final measurements."""
+    """Splits a program on `size` qubits into its body and its final measurements.
+
+    Ops without qubits are given a wire, since the passes order ops by their wires.
+    """
     if any(isinstance(op, Kept | Conditional) for op in ops):
         # What comes before or after the body of a loop may read its measurements too.
         if target.is_loop_body or any(map(_has_unknown, ops)):
@@ -67,6 +70,7 @@ def _with_record(ops: list[Op]) -> list[Op]:
 
 
 def _marked(op: Op) -> Op | None:
+    """The op with the key `RECORD`, or None if it needs none."""
     if isinstance(op, Conditional) and (inner := _marked(op.op)):
         return attrs.evolve(op, op=inner)
     if isinstance(op, Kept) and (cirq.is_measurement(op.operation) or is_unknown(op.operation)):

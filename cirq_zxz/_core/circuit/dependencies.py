@@ -2,7 +2,7 @@
 
 A lane is a wire or a measurement key, and an entry is one op on one lane. Neighbouring entries of a
 lane that have the same axis commute there, and form a run. An op waits for the whole run before its
-own, on each of its lanes. Any order of the ops that respects this does the same.
+own, on each of its lanes. All orders of the ops that respect this are equivalent.
 """
 
 from collections.abc import Hashable, Sequence
@@ -17,11 +17,11 @@ from cirq_zxz._core.linalg.stacks import Array
 
 
 class Runs(NamedTuple):
-    """They are numbered lane by lane, and in time order on each."""
+    """The runs of a graph, numbered lane by lane, and in time order on each."""
 
     starts: Array  # Where each begins in the graph's `members`, and last where they all end.
-    lanes: Array
-    of_entry: Array
+    lanes: Array  # The lane of each run.
+    of_entry: Array  # The run of each entry.
 
 
 class DependencyGraph:

@@ -53,6 +53,7 @@ class Op:
         return self.at(tuple([wires[wire] for wire in self.wires]))
 
     def at(self, wires: tuple[int, ...]) -> Self:
+        """The same op on exactly these wires."""
         op = object.__new__(type(self))
         op.__dict__ = {**self.__dict__, "wires": wires}
         return op
@@ -167,7 +168,7 @@ class Kept(Op):
 
 @attrs.define(eq=False, slots=False)
 class Measure(Kept):
-    """Reads its wires in the Z basis. On an ion trap it may span more, which nothing may follow."""
+    """Reads in the Z basis. On an ion trap it may hold extra wires, to keep later gates off."""
 
     known_unital: bool = True
 
@@ -218,10 +219,10 @@ def diagonal_op(wires: tuple[int, ...], matrix: Array, repair: float = 0.0) -> M
 def ops_of(gates: GateList) -> list[MatrixOp]:
     is_local = gates.kinds == LOCAL
     matrices = entangler_matrices(gates.kinds[~is_local], gates.angles[~is_local])
-    axes = [(Z_AXIS,) * 2 * is_flat for is_flat in (matrices[:, 1, 2] == 0).tolist()]
-    pairs, flat = zip(matrices, axes, strict=True), (gates.matrices[:, 0, 1] == 0).tolist()
+    axes = [(Z_AXIS,) * 2 * is_diagonal for is_diagonal in (matrices[:, 1, 2] == 0).tolist()]
+    pairs, diagonal = zip(matrices, axes, strict=True), (gates.matrices[:, 0, 1] == 0).tolist()
     return [
-        MatrixOp((a,), gates.matrices[row], (Z_AXIS,) * flat[row])
+        MatrixOp((a,), gates.matrices[row], (Z_AXIS,) * diagonal[row])
         if a == b
         else MatrixOp((a, b), *next(pairs))
         for row, (a, b) in enumerate(gates.wires.tolist())

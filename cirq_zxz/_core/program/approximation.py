@@ -31,11 +31,11 @@ from cirq_zxz._core.two_qubit.truncation import cheaper
 
 
 class _Allowance(NamedTuple):
-    angle: float  # For the whole program.
-    is_worst_case: bool
+    angle: float  # The error that the whole program may have.
+    is_worst_case: bool  # Whether a part counts with its worst input, rather than the mean.
 
     def angles(self, exact: Array, near: Array) -> Array:
-        """Between each of a stack of unitaries, or a state, and its stand-in."""
+        """The distance of each unitary or state in `exact` from its approximation in `near`."""
         overlaps = dagger(exact) @ near
         phases = np.exp(-1j * np.angle(np.trace(overlaps, axis1=-2, axis2=-1)))[..., None, None]
         if self.is_worst_case and overlaps.shape[-1] > 1:
@@ -100,6 +100,7 @@ def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowa
 
 
 def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowance) -> Program:
+    """Approximates each block and the fullest windows, and keeps those that save most."""
     ops, coupling, level = program.ops, program.coupling, settings.level
     assert coupling
     finder = WindowFinder.of_program(program)
@@ -121,10 +122,10 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
                 replacements[window.anchor] = [ops[row] for row in window.rows]
                 finder.close(window)
 
-    # Each part is tried with an equal share, and with all: one may save more than all together.
+    # Each part is tried with an equal share of the budget, and with all of it, which may save more.
     count = max(len(parts), 1)
     shares = sorted({1 / count, 1 if count <= level.approximated_windows else 1 / count})
-    # A window that is the whole program gets the search of a matrix. Others share a part of one.
+    # A part that is the whole program gets a full search. Otherwise the parts share the work.
     total = sum(part.gates.two_qubit_count for part in parts.values())
     is_whole = len(parts) == 1 and total >= finder.costs.sum()
     work = 1 if is_whole else level.approximation_work / (count * len(shares))
@@ -157,6 +158,7 @@ class _Part:
     def near(
         self, coupling: Coupling, settings: Settings, allowance: _Allowance, work: float
     ) -> tuple[GateList, float]:
+        """A circuit within the allowance, and its distance from the exact one."""
         # The worst input fares about twice as badly as the mean.
         is_strict = allowance.is_worst_case and self.columns.shape[1] > 1
         budget = Budget(math.sin(0.9999 * allowance.angle / (1 + is_strict)) ** 2)

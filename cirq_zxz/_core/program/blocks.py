@@ -58,6 +58,7 @@ def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings
 
 
 def opened(gates: GateList, wires: tuple[int, ...]) -> list[Op]:
+    """An op for each gate, or one `Subcircuit` if there are very many."""
     if gates.two_qubit_count > _MAX_OPENED_GATES:
         return [Subcircuit(wires, gates)]
     return [op.on(wires) for op in ops_of(gates)]
@@ -68,7 +69,8 @@ def needed_attempt(
 ) -> Attempt:
     """The attempt, or the rules alone for a matrix like a Toffoli or a Fredkin gate.
 
-    If a CNOT is one gate, no search beats their known circuits. `count` is that of the one in hand.
+    If a CNOT is one gate, no search beats their known circuits. A Fredkin gate is spared the search
+    only if the `count` of its present circuit is already as low as the known one.
     """
     is_search = attempt.search_work and not attempt.only_prunes
     if not is_search or len(matrix) != 8 or settings.entangler.cnot_cost > 1:

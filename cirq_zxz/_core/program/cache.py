@@ -1,6 +1,6 @@
 """Remembers the circuits of a matrix, whatever its global phase and the order of its qubits.
 
-The key is the size of the matrix's entry between two fixed states. The qubits are put in the order
+The key of a matrix U is |<a|U|b>|, for two fixed states a and b. The qubits are put in the order
 that makes it largest, so every order of them leads to one key.
 """
 
@@ -28,7 +28,7 @@ from cirq_zxz._core.linalg.stacks import (
 from cirq_zxz._core.program.effort_levels import Attempt
 from cirq_zxz._core.structure.layout import distant
 
-# The numbers in all matrices together, with so many more for each: some tens of megabytes.
+# The cache holds so many numbers, some tens of megabytes. Each matrix counts for so many extra.
 _CAPACITY, _ENTRY_WEIGHT = 2**20, 128
 _MAX_REORDERED_QUBITS = 5
 
@@ -112,7 +112,7 @@ def canonical_cliffords(matrix: Array) -> list[Array]:
     """For each wire, Cliffords to put before and after the matrix so that it is found again.
 
     Passes move one-qubit Cliffords along, so the copies of a repeated window differ by them.
-    Those are chosen that give the wire most overlap with one fixed gate.
+    To undo that, each wire gets the pair that brings it closest to one fixed, arbitrary gate.
     """
     frames, marks = _clifford_pairs()
     chosen, n = [], qubit_count(matrix)

@@ -48,7 +48,7 @@ class _Stacks:
             self._pending[op.wires[0]] = op.matrix @ self._pending[op.wires[0]]
         elif isinstance(op, MatrixOp) and op.is_diagonal:
             self._add_diagonal(op)
-        elif not self._undoes_last(op):
+        elif not self._cancel_with_last(op):
             for wire in op.wires:
                 self._open(wire, is_diagonal=False)
             self._append(op)
@@ -81,7 +81,8 @@ class _Stacks:
         self._rows[row] = diagonal_op(earlier.wires, product, op.repair + earlier.repair)
         self._drop_if_local(row, product, [self._pending[wire] for wire in earlier.wires])
 
-    def _undoes_last(self, op: Op) -> bool:
+    def _cancel_with_last(self, op: Op) -> bool:
+        """Cancels it with the last op on its wires, if their product does not entangle."""
         if not isinstance(op, MatrixOp) or (row := self._shared_row(op)) is None:
             return False
         if not isinstance(earlier := self._rows[row], MatrixOp):

@@ -1,4 +1,4 @@
-"""Keeps a Clifford program one, so that a stabiliser simulator can run the result.
+"""Keeps all gates of a Clifford program Clifford, so that a stabiliser simulator can run it.
 
 The passes on Pauli rotations do so by themselves. The engine does not, since its fits end at any
 angles. So it gets no block of such a program, and its circuits for windows are checked.

@@ -24,9 +24,10 @@ from cirq_zxz._core.program.simplify import unfused
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import native_counts
 
-# On fewer wires, Pauli networks and swaps that merge with the gates cost as little.
+# The fewest wires of a region, all-to-all and on a line. On fewer, other passes do as well.
 _MIN_WIRES, _MIN_LINE = 4, 5
-# A transform whose gates reach no further than this is cheaper to route than to make whole.
+# An approximate transform lacks its distant gates. A region grows beyond the wires of its star only
+# if the star has more gates than this, since a network pays for the missing ones too.
 _MIN_REACH = 10
 
 
@@ -42,13 +43,13 @@ class _Run:
 
 
 def fourier_networks(program: Program, settings: Settings) -> Program | None:
-    """Where all pairs are coupled."""
+    """Replaces each region by a network that needs all pairs to be coupled."""
     is_complete = program.coupling and program.coupling.is_complete
     return _with_networks(program, settings.entangler, on_line=False) if is_complete else None
 
 
 def fourier_lines(program: Program, settings: Settings) -> Program | None:
-    """Before routing. These networks fit a line, and end in swaps that are best dropped."""
+    """The same before routing, by networks that fit a line. `drop_swaps` should follow."""
     return _with_networks(program, settings.entangler, on_line=True)
 
 
@@ -68,8 +69,8 @@ def _with_networks(program: Program, entangler: Entangler, *, on_line: bool) -> 
 
     for star in sorted(stars, key=lambda run: -len(run.gates)):
         if sum(gate in row_of for gate in star.gates.values()) >= least:
-            region, members = max(_readings(star, run_of, row_of), key=lambda own: gain(own[0]))
-            if gain(region) > 0 and _joined(rows, row_of, members, whole := Op((*region.wires,))):
+            region, members = max(_regions_of(star, run_of, row_of), key=lambda own: gain(own[0]))
+            if gain(region) > 0 and _gather(rows, row_of, members, whole := Op((*region.wires,))):
                 networks[whole] = network(region, on_line=on_line)
     if not networks:
         return None
@@ -98,7 +99,7 @@ def _runs(ops: list[Op]) -> dict[tuple[Op, int], _Run]:
     return run_of
 
 
-def _readings(
+def _regions_of(
     star: _Run, run_of: dict[tuple[Op, int], _Run], row_of: dict[Op, int]
 ) -> list[tuple[Region, list[MatrixOp]]]:
     """Candidate regions whose first wire has the run `star`, each with the ops that it replaces.
@@ -114,7 +115,7 @@ def _readings(
             if wire not in far:
                 queue.append(far.setdefault(wire, run_of[gate, wire]))
     del far[star.wire]
-    readings = []
+    regions = []
     for early, is_layer in [(near, True), (near, False)] + [(far, False)] * (len(far) > len(near)):
         late = {w: r if is_layer else r.following for w, r in early.items()} | {star.wire: star}
         # A gate belongs if it is in the late run of one wire and the early run of the other. It
@@ -139,11 +140,11 @@ def _readings(
         }
         members = [*kept, *itertools.chain(*mixers.values())]
         if all(op in row_of for op in members):
-            readings.append((Region(order, kept, products, axes), members))
-    return readings
+            regions.append((Region(order, kept, products, axes), members))
+    return regions
 
 
-def _joined(
+def _gather(
     rows: list[Op | None], row_of: dict[Op, int], members: list[MatrixOp], whole: Op
 ) -> bool:
     """Puts `whole` in place of the members, unless something else has to come between them."""
@@ -155,10 +156,8 @@ def _joined(
     run_of, has_earlier = runs.of_entry.tolist(), (np.diff(runs.lanes, prepend=-1) == 0).tolist()
     # The other ops go before the region, unless they wait for it. Then no member may wait for them.
     before, after = [], []
-    inside, behind = (
-        set[int](),
-        set[int](),
-    )  # The runs that hold a member, or an op that goes after.
+    inside: set[int] = set()  # The runs that hold a member.
+    behind: set[int] = set()  # Those that hold an op that goes after.
     for index, (row, op) in enumerate(zip(present, ops, strict=True)):
         own = run_of[starts[index] : starts[index + 1]]
         earlier = [run - 1 for run in own if has_earlier[run]]

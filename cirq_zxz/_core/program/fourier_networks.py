@@ -33,8 +33,10 @@ def network_count(size: int, *, on_line: bool) -> int:
 
 
 def network(region: Region, *, on_line: bool) -> list[MatrixOp]:
-    """On a line, it ends with swaps that undo the reversal of the wires."""
+    """The circuit for a region. On a line it reverses the wires, and swaps then undo that."""
     n, index = len(region.wires), {wire: i for i, wire in enumerate(region.wires)}
+    # Each gate is a ZZ rotation and Z rotations, and each mixer an X rotation between Z rotations.
+    # The Z rotations move to the `first` and `last` gate of their wire.
     angles = np.zeros((n, n))
     (first, last), total = np.zeros((2, n)), 0.0
     early, late = _BASES[[region.axes[wire] for wire in region.wires]].swapaxes(0, 1)
@@ -49,42 +51,42 @@ def network(region: Region, *, on_line: bool) -> list[MatrixOp]:
         first[j] += on_j
         last[i] += on_i
         total += phase
-    tilts = {}
+    x_rotations = {}
     for wire, mixer in region.mixers.items():
         i = index[wire]
         exponents = zxz_exponents(dagger(late[i]) @ mixer @ early[i])
         a, b, c, phase = (np.pi * float(exponent) for exponent in exponents)
         first[i] -= a / 2
         last[i] -= c / 2
-        tilts[i], total = exp_i(-b / 2, X), total + phase + (a + b + c) / 2
+        x_rotations[i], total = exp_i(-b / 2, X), total + phase + (a + b + c) / 2
     enter, leave = exp_i(first, Z) @ dagger(early), late @ exp_i(last, Z)
     leave[0] *= np.exp(1j * total)
     ops = [
         *(MatrixOp((i,), gate) for i, gate in enumerate(enter)),
-        *(_on_line if on_line else _all_to_all)(exp_i(angles, Z), tilts),
+        *(_on_line if on_line else _all_to_all)(exp_i(angles, Z), x_rotations),
         *(MatrixOp((i,), gate) for i, gate in enumerate(leave)),
     ]
     return [op.on(region.wires) for op in ops]
 
 
-def _all_to_all(turns: Array, tilts: dict[int, Array]) -> list[MatrixOp]:
+def _all_to_all(z_rotations: Array, x_rotations: dict[int, Array]) -> list[MatrixOp]:
     """Each wire in turn adds itself to the later ones, which then hold their parity with it."""
     ops = []
-    for i in range(n := len(turns)):
-        ops += [MatrixOp((i,), tilts[i])] if i in tilts else []
+    for i in range(n := len(z_rotations)):
+        ops += [MatrixOp((i,), x_rotations[i])] if i in x_rotations else []
         for j in range(i + 1, n):
-            ops += MatrixOp((i, j), CNOT), diagonal_op((j,), turns[i, j])
+            ops += MatrixOp((i, j), CNOT), diagonal_op((j,), z_rotations[i, j])
     return ops + [MatrixOp(pair, CNOT) for pair in itertools.pairwise(range(n))]
 
 
-def _on_line(turns: Array, tilts: dict[int, Array]) -> list[MatrixOp]:
+def _on_line(z_rotations: Array, x_rotations: dict[int, Array]) -> list[MatrixOp]:
     """Wires hold the parities of neighbours. Each qubit in turn passes all the later ones."""
-    n = len(turns)
+    n = len(z_rotations)
     ladder = [MatrixOp((k + 1, k), CNOT) for k in range(n - 1)]
     ops = list(ladder)
     for i in range(n):
-        ops += [MatrixOp((0,), tilts[i])] if i in tilts else []
+        ops += [MatrixOp((0,), x_rotations[i])] if i in x_rotations else []
         for k in range(n - 1 - i):
-            ops.append(diagonal_op((k,), turns[i, i + 1 + k]))
+            ops.append(diagonal_op((k,), z_rotations[i, i + 1 + k]))
             ops += [MatrixOp((k, other), CNOT) for other in (k - 1, k + 1) if other >= 0]
     return ops + ladder[::-1] + [MatrixOp((k, n - 1 - k), SWAP) for k in range(n // 2)]

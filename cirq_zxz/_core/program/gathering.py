@@ -50,7 +50,7 @@ class WindowFinder:
             np.full((6, len(self._starts) + _MAX_BORDER), -1),
             np.empty(len(table) + 1, int),
         )
-        self._homes = np.arange(len(table))  # The row at whose place each will stand.
+        self._homes = np.arange(len(table))  # For each row, its anchor once it is in a window.
 
     @staticmethod
     def of_table(table: Array) -> "WindowFinder":
@@ -146,7 +146,8 @@ def _find_windows(
 ) -> int:
     """Fills `found` with a row for each window around the anchors.
 
-    Gives their number or, with `given` wires in `scratch`, that of this one window's `members`.
+    Returns their number. If `given` is not 0, it only gathers the window on the first `given` wires
+    of `scratch`, and returns how many `members` that has. `most` bounds the length of a scan.
     """
     end = 0
     for anchor in anchors:

@@ -23,9 +23,9 @@ from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import rewritten
 
 _ROUNDS = 6
-# A wider beam is worth its time if a narrow one takes no more than this times the gates to beat.
+# A wider beam is tried only if the narrow one came within this factor of the count to beat.
 _WIDEN_WITHIN = 1.15
-# A move costs the square of the wires. So on more, sets that no gate joins are searched apart.
+# A search step is quadratic in the wires. On more than this, unconnected parts are searched apart.
 _MAX_JOINT_WIRES = 128
 
 

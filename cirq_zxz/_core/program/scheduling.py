@@ -20,10 +20,10 @@ from cirq_zxz._core.program.symbolic_units import scheduled_units
 _MAX_RUN = 128
 # Ties are broken at random: at most so many tries, and about so many ops over all tries.
 _TRIES, _WORK = 32, 20_000
-# The columns for a run: its first member, its lane, its ops that are left, and three numbers of
-# layers that the kernel explains. Then those for a lane: its depth so far, the same in the old
-# order, and the op that it has picked.
+# The columns of `runs`: a run's first member, its lane, how many of its ops are left, and three
+# numbers of layers that the kernel explains.
 _FIRST, _LANE, _LEFT, _LOAD, _TAIL, _AHEAD = range(6)
+# Those of `clocks`: the depth of a lane so far, the same in the old order, and the op it picked.
 _CLOCK, _OLD_CLOCK, _CHOICE = range(3)
 
 

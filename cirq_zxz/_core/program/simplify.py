@@ -51,11 +51,12 @@ def rewritten(program: Program, settings: Settings, search: Search) -> Program |
 
 
 def _merged(program: Program, settings: Settings) -> Program | None:
-    """To make the tables is what merges the rotations."""
+    """To the tables and back, with no search: `PauliForm` merges rotations as it builds one."""
     return _rebuilt(program, lambda table, _: table) if program.slices is None else None
 
 
 def _rebuilt(program: Program, search: Search) -> Program | None:
+    """With each slice remade from the table that `search` gives, or None if it gives none."""
     slices, is_changed = [], False
     for old in program.slices or _slices(unfused(program.ops)):
         slices.append(old)

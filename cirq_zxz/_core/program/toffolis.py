@@ -1,4 +1,4 @@
-"""Expands Toffolis: 6 CZ alone, and 4 or 3 each for two whose relative phases cancel.
+"""Expands Toffolis. One takes 6 CZ, but two whose relative phases cancel take 3 or 4 each.
 
 A Toffoli that may add a phase, which depends on the values of its wires, is cheaper than an exact
 one (Margolus's gate). The phase can be taken back wherever wires hold those values again. That is
@@ -39,7 +39,7 @@ def with_toffolis_expanded(ops: list[Op], size: int) -> list[Op]:
     if not any(isinstance(op, Toffoli) for op in ops):
         return ops
     circuits, alone = _paired(ops, size)
-    options = {row: _merging(ops, row) for row in alone}
+    options = {row: _merge_options(ops, row) for row in alone}
     merged = [fused(around) for own in options.values() for _, around in own]
     totals = iter(group_counts(merged, CZ))
     for row, own in options.items():
@@ -60,6 +60,7 @@ def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
             continue
         a, b, target = op.wires
         controls, wires = tuple(sorted(before[:2])), op.wires
+        # A partner had the same control values, and the target value from after or before this op.
         matches = ((*controls, value) for value in (values.on_wire[target], before[2]))
         if key := next((key for key in matches if key in waiting), None):
             first = waiting.pop(key)
@@ -83,7 +84,7 @@ def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
     return circuits, set(alone)
 
 
-def _merging(ops: list[Op], row: int) -> list[tuple[list[Op], list[Op]]]:
+def _merge_options(ops: list[Op], row: int) -> list[tuple[list[Op], list[Op]]]:
     """Circuits for a lone Toffoli that begin or end on the same pair as a neighbouring gate.
 
     Each comes alone, and again between its neighbours, where the gates that merge can be counted.
@@ -94,13 +95,13 @@ def _merging(ops: list[Op], row: int) -> list[tuple[list[Op], list[Op]]]:
         for side in (ops[max(row - _REACH, 0) : row][::-1], ops[row + 1 : row + _REACH])
     )
     options = [
-        _whole(wires, side[-1].wires, side is earlier, sign)
+        _exact(wires, side[-1].wires, side is earlier, sign)
         for side in (earlier, later)
         if side
         for sign in (1, -1)
     ]
     if not options:
-        return [(_whole(wires, wires[:2], False, 1), [])]
+        return [(_exact(wires, wires[:2], False, 1), [])]
     return [(option, [*earlier[::-1], *option, *later]) for option in options]
 
 
@@ -117,7 +118,7 @@ def _neighbours(ops: list[Op], wires: tuple[int, ...]) -> list[Op]:
     return []
 
 
-def _whole(wires: tuple[int, ...], pair: tuple[int, ...], is_first: bool, sign: int) -> list[Op]:
+def _exact(wires: tuple[int, ...], pair: tuple[int, ...], is_first: bool, sign: int) -> list[Op]:
     """An exact Toffoli: a doubly controlled ±iZ, and a phase on `pair` that makes it a CCZ."""
     (third,) = set(wires) - set(pair)
     phase, hadamard = diagonal_op(pair, np.diag([1, 1, 1, sign * 1j])), MatrixOp(wires[2:], H)

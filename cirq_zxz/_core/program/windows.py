@@ -60,7 +60,6 @@ def _shortened(program: Program, settings: Settings, trial: MatrixWindows) -> Pr
 def _one_round(
     program: Program, settings: Settings, trial: MatrixWindows, patience: Patience
 ) -> Program | None:
-    """Before routing, a window gets no gate on a pair that had none, which could cost swaps."""
     if not patience:
         return None
     finder, slack = WindowFinder.of_program(program), program.slack
@@ -70,6 +69,7 @@ def _one_round(
     for window in patience.windows(finder, least, stride=min(least[3] // 5 + 1, 4)):
         settings.progress("shortening windows", 0)
         before, ops, matrix, after = window_parts(program.ops, finder, window)
+        # Before routing, a window gets no gate on a pair that had none, which could cost swaps.
         used = Coupling.of(len(window.wires), [op.wires for op in ops if is_pair(op)])
         coupling = program.coupling.restricted(window.wires) if program.coupling else used
         if not used.connects(range(used.size)):
@@ -129,5 +129,5 @@ def window_parts(
 
 
 def replaced(ops: list[Op], finder: WindowFinder, replacements: dict[int, list[Op]]) -> list[Op]:
-    """With the given ops in place of rows, and of the closed windows that those anchor."""
+    """The ops with some rows replaced. The anchor of a closed window stands for all its rows."""
     return [op for row in finder.remaining() for op in replacements.get(row, [ops[row]])]
