@@ -57,10 +57,12 @@ def check_action(
     target: Target,
     limit: float,
 ) -> None:
-    """Raises ArithmeticError unless a small circuit keeps the program's contract, within the limit.
+    """Raises ArithmeticError unless the circuit keeps the program's contract, within the limit.
 
-    It is compared with the first of the `versions` of the user's program that can be simulated.
+    A small one is compared with the first of the `versions` of the user's program that can be
+    simulated.
     """
+    require_accuracy(program.price == math.inf, 0, "the spending of the budget")
     if len(assembly.patch.qubits) > MAX_SIMULATED_QUBITS:
         return
     for version in versions:

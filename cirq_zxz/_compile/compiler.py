@@ -11,9 +11,10 @@ from cirq_zxz._compile.allocation import Allocator
 from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._compile.assembly import Assembly, assemble
 from cirq_zxz._compile.check import check_action, check_native
-from cirq_zxz._compile.lowering import Lowering, UnsupportedOperationError
+from cirq_zxz._compile.lowering import Lowering
 from cirq_zxz._compile.measurements import RECORD, with_measurements_sorted
 from cirq_zxz._compile.pinning import Pinning
+from cirq_zxz._compile.refusals import UnsupportedOperationError
 from cirq_zxz._compile.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._compile.symbols.gates import takes_symbolic_cz
 from cirq_zxz._core import tolerances

@@ -17,7 +17,14 @@ import sympy
 from cirq_zxz._compile.comparison import is_cheaper
 from cirq_zxz._compile.controls import Controlled, ManyControls, parts_of, toffoli_ops
 from cirq_zxz._compile.kept import kept, takes_ignored, with_tags
-from cirq_zxz._compile.matrices import axes_of, common_op, matrix_of, paulis_of, signature_of
+from cirq_zxz._compile.matrices import (
+    MAX_CHECKED_QUBITS,
+    axes_of,
+    common_op,
+    matrix_of,
+    paulis_of,
+    signature_of,
+)
 from cirq_zxz._compile.measurements import turned
 from cirq_zxz._compile.pinning import Pinning
 from cirq_zxz._compile.refusals import (
@@ -56,13 +63,6 @@ from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
-
-__all__ = ["Lowering", "UnsupportedOperationError"]
-
-# Up to this size, a gate's own decomposition is compared with a synthesis of its matrix.
-_MAX_COMPARED_QUBITS = 8
-# Only a gate with four controls or more gains by borrowing a qubit.
-_MIN_BORROWING_QUBITS = 5
 
 
 @attrs.define
@@ -311,7 +311,7 @@ class Lowering:
             return [*known]
         if controlled and isinstance(controlled.gate, SynthesizedGate | cirq.MatrixGate):
             return [self._whole(op)]
-        is_compared = n <= (MAX_QUBITS if self.is_careful else _MAX_COMPARED_QUBITS)
+        is_compared = n <= (MAX_QUBITS if self.is_careful else MAX_CHECKED_QUBITS)
         try:
             own = self._decomposed(op, may_borrow and not is_compared)
         except UnsupportedOperationError:

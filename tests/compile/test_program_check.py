@@ -89,3 +89,9 @@ def test_reset_of_any_state_passes_the_check(angle):
     program = [cirq.reset(a), cirq.X(a), cirq.H(a), cirq.rz(angle)(a), cirq.reset(a)]
     circuit = compile_circuit(cirq.Circuit(program, cirq.measure(a, key="m"))).circuit
     assert samples(circuit) == {"m": [[[0]]] * 3}
+
+
+def test_error_beyond_the_budget_is_caught_at_any_width(monkeypatch):
+    with_fault(monkeypatch, "PIPELINE", lambda program, _: program.with_ops([], angle=0.6))
+    with pytest.warns(UserWarning, match="failed its check"):
+        assert compile_circuit(clifford_t(14, 30), max_infidelity=0.1).infidelity == 0

@@ -29,6 +29,8 @@ from cirq_zxz._core.strategies.problem import Candidate
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.truncation import cheaper
 
+_MARGIN = 0.9999  # So that rounding never takes a sum of angles over the budget.
+
 
 class _Allowance(NamedTuple):
     angle: float  # The error that the whole program may have.
@@ -78,7 +80,7 @@ def _best_allowance(
     if not (budget := program.contract.budget):
         return None
     infidelities = budget.allowances(exact.count)
-    angles = (0.9999 * math.asin(infidelity**0.5) for infidelity in infidelities)
+    angles = (_MARGIN * math.asin(infidelity**0.5) for infidelity in infidelities)
     is_unital = not program.contract.zeros and all(op.is_unital for op in program.ops)
     return best_of([spent(program, settings, _Allowance(a, not is_unital)) for a in angles])
 
@@ -161,7 +163,7 @@ class _Part:
         """A circuit within the allowance, and its distance from the exact one."""
         # The worst input fares about twice as badly as the mean.
         is_strict = allowance.is_worst_case and self.columns.shape[1] > 1
-        budget = Budget(math.sin(0.9999 * allowance.angle / (1 + is_strict)) ** 2)
+        budget = Budget(math.sin(_MARGIN * allowance.angle / (1 + is_strict)) ** 2)
         problem = settings.problem(self.columns, coupling.restricted(self.wires), budget=budget)
         if self.is_window:
             problem = attrs.evolve(problem, is_plain=True, search_work=work)

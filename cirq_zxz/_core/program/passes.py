@@ -1,4 +1,7 @@
-"""What a pass is, the ways to combine passes, and the one place where a rewrite is accepted."""
+"""What a pass is, the ways to combine passes, and the one place where a program is accepted.
+
+A pass may rank its own ideas by local counts, but only `best_of` chooses between programs.
+"""
 
 import time
 from collections.abc import Callable, Sequence
@@ -77,6 +80,11 @@ def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
         return best_of(results) if results else None
 
     return best
+
+
+def if_it_applies(first: Pass, *rest: Pass) -> Pass:
+    """Runs the rest only if the first has something to do."""
+    return cheapest([first, *rest])
 
 
 def with_and_without(*options: Pass, then: Sequence[Pass], enough: float = 0.0) -> Pass:

@@ -12,6 +12,7 @@ from cirq_zxz._core.program.passes import (
     before_routing,
     cheapest,
     identity,
+    if_it_applies,
     with_and_without,
 )
 from cirq_zxz._core.program.pauli_networks import network_regions, network_windows
@@ -38,20 +39,29 @@ MAP = cheapest(
 )
 # 3. Searches on the couplings. Windows gain little inside a network, so they are tried alone too.
 REFINE: list[Pass] = [simplify, with_and_without(network_regions, then=WINDOWS, enough=0.5)]
-# 4. Blocks become gates, within the budget or exactly. If all pairs are coupled, nothing has been
-# routed, and `route` picks the best qubits.
+# 4. Blocks become gates, within the budget or exactly, and those gates are then refined too. If all
+# pairs are coupled, nothing has been routed, and `route` picks the best qubits.
 FINISH: list[Pass] = [
     route,
-    cheapest([spend_budget], [identity, cheapest([synthesise_blocks, *REFINE])]),
+    cheapest([spend_budget], [identity, if_it_applies(synthesise_blocks, *REFINE)]),
 ]
 
-# Dropping weak gates first saves their swaps, and lets other gates cancel.
+# The stages that search depend on the effort. Dropping weak gates before them saves their swaps.
 _SEARCH = with_and_without(drop_weak_gates, then=[simplify, before_routing(MAP), *REFINE, *FINISH])
-_STAGES: list[Pass] = [*SHORTEN, at_each_effort(_SEARCH), symbolic_czs]
 PIPELINE: list[Pass] = [
     *EXPAND,
-    with_and_without(symbolic_czs, place_with_its_swaps, then=_STAGES),
+    with_and_without(
+        symbolic_czs,
+        place_with_its_swaps,  # Wins for a swap network.
+        then=[*SHORTEN, at_each_effort(_SEARCH), symbolic_czs],
+    ),
     schedule,
 ]
 # For a program whose check has failed.
-CAREFUL: list[Pass] = [expand_rotations, expand_toffolis, route, synthesise_blocks]
+CAREFUL: list[Pass] = [
+    expand_rotations,
+    expand_cliffords,
+    expand_toffolis,
+    route,
+    synthesise_blocks,
+]

@@ -83,6 +83,7 @@ def unfused(ops: list[Op]) -> list[Op]:
         return ops
     counts = group_counts([*([op] for op in pairs), *(op.parts for op in pairs)], CZ)
     wholes, totals = counts[: len(pairs)], counts[len(pairs) :]
+    # A pair of three gates is still taken apart into up to six, such as XX, YY and ZZ rotations.
     parts: dict[Op, list[Op]] = {
         op: [part.on(op.wires) for part in op.parts]
         for op, whole, total in zip(pairs, wholes, totals, strict=True)
