@@ -64,6 +64,9 @@ from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
+# Only a gate with four controls or more gains by borrowing a qubit.
+_MIN_BORROWING_QUBITS = 5
+
 
 @attrs.define
 class Lowering:
