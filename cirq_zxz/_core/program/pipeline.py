@@ -25,7 +25,13 @@ from cirq_zxz._core.program.windows import long_windows, matrix_windows
 # Larger gates cancel while they are whole. Of those that are left, only blocks stay so.
 EXPAND: list[Pass] = [expand_rotations, expand_cliffords, cancel, expand_toffolis]
 WINDOWS: list[Pass] = [long_windows, network_windows, matrix_windows]
-ROUTE: list[Pass] = [drop_swaps, route, simplify]
+# Swaps merge with their neighbours, so routes are compared after `simplify`. The first step is for
+# a program with swaps of its own, which may be what makes it fit.
+ROUTE: list[Pass] = [
+    cheapest([drop_swaps, route, simplify], [place_with_its_swaps]),
+    route,
+    simplify,
+]
 
 # 1. What needs no search.
 SHORTEN: list[Pass] = [drop_swaps, simplify, cheapest([identity], [fourier_networks, simplify])]
@@ -34,7 +40,7 @@ MAP = cheapest(
     [place_as_matrix],  # Wins for some programs on three qubits.
     [network_regions, *ROUTE],  # Wins for Pauli rotations and Cliffords.
     [identity, *WINDOWS, *ROUTE],  # Wins where the gates are already on few pairs.
-    [fourier_lines, drop_swaps, simplify, network_windows, *ROUTE],
+    [fourier_lines, drop_swaps, simplify, network_windows, route, simplify],
     enough=0.4,
 )
 # 3. Searches on the couplings. Windows gain little inside a network, so they are tried alone too.
