@@ -6,6 +6,8 @@ This is the method of Rustiq (arXiv:2404.03280), here with a beam search and on 
 For the Clifford, compare arXiv:2503.14660. The numbers were tuned on Hamiltonians and Cliffords.
 """
 
+import math
+
 import networkx as nx
 import numpy as np
 
@@ -43,7 +45,7 @@ def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array |
     if limit < _SHORT_GATES and coupling.size <= _SHORT_WIRES and width >= _WIDE:
         return partial.table() if _make_all(partial, width, limit) else None
     spent = np.cumsum(gate_counts(table))[partial.rows]
-    width = max(min(width, width * _FULL_WIDTH_WIRES // coupling.size), 1)
+    width = min(width, math.ceil(width * _FULL_WIDTH_WIRES / coupling.size))
     if _make_rotations(partial, width, limit, spent) and _make_clifford(partial, 2 * width, limit):
         return partial.table()
     return None

@@ -55,7 +55,7 @@ LEVELS = {
     Effort.FAST: EffortLevel(
         lower=None,
         routing=RoutingEffort(2, 3, 40),
-        network_widths=(2,),
+        network_widths=(3,),
         network_windows=None,
         matrix_windows=(MatrixWindows(RULES, {3: 12}, 1),),
         approximated_wires=4,
@@ -65,7 +65,7 @@ LEVELS = {
     Effort.AUTO: EffortLevel(
         lower=Effort.FAST,
         routing=RoutingEffort(5, 4, 144),
-        network_widths=(2, 16),
+        network_widths=(3, 16),
         network_windows=NetworkWindows(wires=5, width=24, patience=60),
         matrix_windows=(
             MatrixWindows(RULES, {3: 10, 4: 22, 5: 50}, 1),
@@ -78,7 +78,7 @@ LEVELS = {
     Effort.BEST: EffortLevel(
         lower=Effort.AUTO,
         routing=RoutingEffort(16, 6, 480),
-        network_widths=(2, 16, 128),
+        network_widths=(3, 16, 128),
         network_windows=NetworkWindows(wires=7, width=64, patience=200),
         matrix_windows=(
             MatrixWindows(RULES, {3: 4, 4: 10, 5: 22, 6: 60}, 5),
