@@ -9,9 +9,10 @@ from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import CompiledCircuit
 from cirq_zxz._compile.compiler import Compiler
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._input.circuits import check_circuit
-from cirq_zxz._input.options import check_atol, checked_count, checked_tags
+from cirq_zxz._input.options import check_atol, checked_choice, checked_count, checked_tags
 from cirq_zxz._targets.chip import two_qubit_count
 from cirq_zxz._targets.lookup import TargetLike
 
@@ -29,6 +30,7 @@ def compile_circuit(
     tags_to_ignore: Collection[Hashable] | Hashable = (),
     max_infidelity: float | str = 0.0,
     ancillas: int = 0,
+    preserve: str = "unitary",
 ) -> CompiledCircuit:
     """A whole program in a target's native gates and on its couplings.
 
@@ -59,6 +61,9 @@ def compile_circuit(
         max_infidelity: As for `synthesize`, and a proven bound on the whole program.
         ancillas: How many more qubits may be taken, which start in |0> and are returned to it. X
             with k controls then takes 6k - 6 CZ, and gates that ask a qubit manager get them.
+        preserve: What stays the same. With "unitary", all. With "state", the final state from
+            |0...0>, its phase and all measurement results. With "outcomes", only the joint
+            distribution of the measurement results from |0...0>.
 
     Raises:
         ValueError: The target cannot take an operation, which the message names, an option is
@@ -70,9 +75,11 @@ def compile_circuit(
     request = Request.of(target, entangler, effort, seed, max_infidelity)
     chosen = request.target
     tags = checked_tags(tags_to_ignore)
+    allowance = checked_count(ancillas, "ancillas")
+    kept = checked_choice(preserve, Preserve, "preserve")
     with progress_bar(progress) as report:
         settings = Settings(chosen.entangler.core, request.effort, request.seed, report)
-        compiler = Compiler(chosen, settings, atol, tags, checked_count(ancillas, "ancillas"))
+        compiler = Compiler(chosen, settings, atol, tags, allowance, kept)
         outcome = compiler.compiled(circuit, qubits, request.budget)
     return CompiledCircuit(
         circuit=outcome.circuit,

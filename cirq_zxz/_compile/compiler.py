@@ -22,6 +22,7 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, Preparation
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program import pipeline
 from cirq_zxz._core.program.cost import CostModel
 from cirq_zxz._core.program.passes import run
@@ -68,6 +69,7 @@ class Compiler:
     atol: float
     tags_to_ignore: Collection[Hashable]
     ancillas: int = 0  # So many more qubits may be taken.
+    preserve: Preserve = Preserve.UNITARY
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
     keeps_subcircuits: bool = False
     is_careful: bool = False  # Nothing is shortened, and more decompositions are checked.
@@ -135,8 +137,15 @@ class Compiler:
 
         chip, places = pinning.settled(ops)
         angle = 0.0 if target.is_loop_body else _rounding_angle(ops)
+        if self.preserve is Preserve.OUTCOMES and not any(op.keys for op in ops + readout):
+            raise ValueError(
+                'The program measures nothing, so preserve="outcomes" would leave no gate. Add its '
+                'measurements, or pass preserve="state".'
+            )
+        inputs = job.num_qubits if self.preserve is Preserve.UNITARY else 0
         contract = Contract(
-            zeros=frozenset([*lowering.zeros, *range(job.num_qubits, size)]),
+            preserve=self.preserve,
+            zeros=frozenset([*lowering.zeros, *range(inputs, size)]),
             budget=attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2),
             is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
         )
@@ -202,7 +211,8 @@ class Compiler:
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         """The inside of a loop is exact, since it may run any number of times."""
         target = attrs.evolve(self.target, is_loop_body=True)
-        return attrs.evolve(self, target=target, ancillas=0).compiled(circuit).circuit
+        compiler = attrs.evolve(self, target=target, ancillas=0, preserve=Preserve.UNITARY)
+        return compiler.compiled(circuit).circuit
 
 
 def _rounding_angle(ops: list[Op]) -> float:

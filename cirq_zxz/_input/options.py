@@ -1,18 +1,26 @@
 """The options that the entry points share."""
 
+import enum
 import numbers
 from collections.abc import Hashable, Iterable
+from typing import TypeVar
 
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._input.quoting import quoted
 
+_Choice = TypeVar("_Choice", bound=enum.Enum)
 EFFORTS = [effort.value for effort in Effort]
 
 
 def checked_effort(effort: object) -> Effort:
-    if not isinstance(effort, str) or effort not in EFFORTS:
-        raise ValueError(f"Unknown effort {quoted(effort)}. Choose from: {', '.join(EFFORTS)}.")
-    return Effort(effort)
+    return checked_choice(effort, Effort, "effort")
+
+
+def checked_choice(value: object, choices: type[_Choice], name: str) -> _Choice:
+    names = [choice.value for choice in choices]
+    if not isinstance(value, str) or value not in names:
+        raise ValueError(f"Unknown {name} {quoted(value)}. Choose from: {', '.join(names)}.")
+    return choices(value)
 
 
 def checked_count(value: object, name: str) -> int:

@@ -14,6 +14,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.form import PauliForm
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.cost import CostModel
 
 
@@ -21,6 +22,7 @@ from cirq_zxz._core.program.cost import CostModel
 class Contract:
     """What the circuit must share with the user's program. The passes and the check read it."""
 
+    preserve: Preserve = Preserve.UNITARY
     zeros: frozenset[int] = frozenset()  # The qubits that start in |0>. Others may be in any state.
     budget: Budget = attrs.Factory(Budget)
     is_clifford: bool = False  # All its gates are Clifford gates, and must stay so.
