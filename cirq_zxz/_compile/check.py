@@ -13,7 +13,8 @@ from cirq_zxz._compile.simulator import NotSimulableError, SampleValues, Simulat
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import Measure
-from cirq_zxz._core.linalg.stacks import probe_states
+from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._input.quoting import shortened
@@ -69,7 +70,7 @@ def check_action(
         with contextlib.suppress(NotSimulableError):
             skipped = _unchanged_readout(version, program, target)
             made, wanted = _simulated(version, qubits, program, assembly, skipped)
-            return _compare(made, wanted, version, program, assembly, limit)
+            return _compare(made, wanted, version, program, assembly, skipped, limit)
 
 
 def _unchanged_readout(
@@ -124,6 +125,7 @@ def _compare(
     given: list[cirq.Operation],
     program: Program,
     assembly: Assembly,
+    skipped: set[cirq.MeasurementKey],
     limit: float,
 ) -> None:
     is_branch, samples = bool(made.log_norms or wanted.log_norms), made.samples
@@ -131,19 +133,41 @@ def _compare(
         return  # An unlikely branch may hold much more than its share of the error.
     keys = _shared_keys(made, wanted, given)
     ratio = math.exp(sum(made.log_norms[key] - wanted.log_norms[key] for key in keys))
-    final = ratio * made.state.transpose([program.start.index(wire) for wire in program.end])
-    phase = assembly.phase
-    has_subcircuits = any(isinstance(op.untagged, cirq.CircuitOperation) for op in assembly.kept)
-    if is_branch or program.angle or samples.has_symbols or has_subcircuits:
-        phase = np.exp(1j * np.angle(np.vdot(final, wanted.state)))  # None was promised.
+    ends = [program.start.index(wire) for wire in program.end]
+    ours: Array = ratio * np.moveaxis(made.state, ends, range(len(ends)))
+    theirs = wanted.state
+    if program.contract.preserve is Preserve.OUTCOMES:
+        read = {wire for op in program.readout if op.keys & skipped for wire in op.wires}
+        ours, theirs = _amplitudes(ours, read), _amplitudes(theirs, read)
+    elif made.has_reset or wanted.has_reset:
+        ours, theirs = _density_probes(ours, program.size), _density_probes(theirs, program.size)
+    elif is_branch or program.angle or samples.has_symbols or _has_subcircuits(assembly):
+        ours = ours * np.exp(1j * np.angle(np.vdot(ours, theirs)))  # No phase was promised.
+    else:
+        ours = ours * assembly.phase
     limit += 4 * program.angle + tolerances.ROUNDING * samples.total
     limit *= _BRANCH_MARGIN if is_branch else 1
-    require_accuracy(np.linalg.norm(phase * final - wanted.state), limit, "the compiled program")
+    require_accuracy(np.linalg.norm(ours - theirs), limit, "the compiled program")
+
+
+def _amplitudes(state: Array, read: set[int]) -> Array:
+    """The square root of the probability of each outcome of those qubits."""
+    return np.sqrt((np.abs(state) ** 2).sum(axis=tuple(set(range(state.ndim)) - read)))
+
+
+def _density_probes(state: Array, size: int) -> Array:
+    """The density matrix of the first qubits, times a few fixed states, at about its own norm."""
+    columns = state.reshape(2**size, -1)
+    return np.asarray(columns @ (dagger(columns) @ probe_states(2**size, 4)) * 2 ** (size / 2 - 2))
+
+
+def _has_subcircuits(assembly: Assembly) -> bool:
+    return any(isinstance(op.untagged, cirq.CircuitOperation) for op in assembly.kept)
 
 
 def _shared_keys(
     made: Simulator, wanted: Simulator, program: Sequence[cirq.Operation]
-) -> set[cirq.MeasurementKey | None]:
+) -> set[cirq.MeasurementKey]:
     """Those of both runs, which must have had the same results.
 
     A key of one run alone is one with which a gate uncomputes, and the other run may do without.
@@ -151,7 +175,7 @@ def _shared_keys(
     keys = {*made.log_norms} & {*wanted.log_norms}
     ours, theirs = made.results.records, wanted.results.records
     lost = {*theirs} - keys
-    is_wrong = any(ours[key] != theirs[key] for key in keys if key)
+    is_wrong = any(ours[key] != theirs[key] for key in keys)
     is_wrong |= bool(lost) and any(lost & keys_touched(op) for op in program)
     require_accuracy(is_wrong, 0, "the measurements of the compiled program")
     if not all(is_scratch(wanted.results.measured_qubits[key][0][0]) for key in lost):

@@ -22,12 +22,9 @@ from cirq_zxz._core.linalg.stacks import Array, apply_gate
 from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._input.constants import NO_VALUES
 
-# With the ancillas that gates ask for.
+# With the ancillas that gates ask for, and the qubits that resets have set aside.
 _MAX_QUBITS = 16
 _IDLE = Barrier, cirq.WaitGate, cirq.IdentityGate
-# A reset has no outcome to share, so it adds its two branches, with a phase that no program is
-# likely to have. Where they still leave less than the least norm, rounding would swamp the state.
-_RESET, _LEAST_NORM = np.array([[1, np.exp(0.9473218j)], [0, 0]]), 0.02
 _IMPOSSIBLE = 1e-12  # An outcome that is less likely is rounding noise.
 
 
@@ -64,7 +61,7 @@ class SampleValues(cirq.ParamResolver):
 
 
 class Simulator:
-    """The state has an axis for each qubit, and is kept at norm 1."""
+    """The state has an axis for each qubit, and then for any that were reset. Its norm stays 1."""
 
     def __init__(
         self,
@@ -81,8 +78,9 @@ class Simulator:
         self._waiting: list[tuple[Array, list[int]]] = []  # Small gates are applied in one go.
         self._matrices: dict[int, tuple[object, Array | None]] = {}  # By the id of a living gate.
         self.results = cirq.ClassicalDataDictionaryStore()
-        # The logarithms of the norms that the measurements of each key took, and resets under None.
-        self.log_norms: dict[cirq.MeasurementKey | None, float] = defaultdict(float)
+        # The logarithms of the norms that the measurements of each key took.
+        self.log_norms: dict[cirq.MeasurementKey, float] = defaultdict(float)
+        self.has_reset = False
 
     @property
     def state(self) -> Array:
@@ -160,24 +158,32 @@ class Simulator:
                 bit = chance_of_one > 0.75  # That of an ancilla, which either outcome must undo.
             else:
                 bit = self._rng.uniform(_IMPOSSIBLE, 1 - _IMPOSSIBLE) < chance_of_one
-            self._collapse(np.diag([1.0 - bit, bit]), qubit, key)
+            self._collapse(int(bit), qubit, key)
             bits.append(int(bit ^ flips[index]))
         self.results.record_measurement(key, bits, qubits)
 
     def _prepare(self, column: Array, qubits: Sequence[cirq.Qid]) -> None:
         for qubit in qubits:
-            self._collapse(_RESET, qubit, None)
+            self._reset(qubit)
         axes = [self._axes[qubit] for qubit in qubits]
         rest = np.moveaxis(self.state, axes, range(len(axes)))[(0,) * len(axes)]
         column = column.astype(complex).reshape((2,) * len(axes))
         state = np.multiply.outer(column / np.linalg.norm(column), rest)
         self.state = np.moveaxis(state, range(len(axes)), axes)
 
-    def _collapse(self, matrix: Array, qubit: cirq.Qid, key: cirq.MeasurementKey | None) -> None:
-        state = self._times(matrix, [qubit])
+    def _reset(self, qubit: cirq.Qid) -> None:
+        """Unless it is in a basis state, the qubit is swapped for a new one, and kept unseen."""
+        axis, self.has_reset = self._axes[qubit], True
+        zero, one = (np.linalg.norm(self.state.take(bit, axis)) for bit in (0, 1))
+        if min(zero, one) > tolerances.NOISE:
+            self._add(object())
+            self.state = self.state.swapaxes(axis, -1)
+        elif one > zero:
+            self.state = np.flip(self.state, axis)
+
+    def _collapse(self, bit: int, qubit: cirq.Qid, key: cirq.MeasurementKey) -> None:
+        state = self._times(np.diag([1.0 - bit, bit]), [qubit])
         norm = max(float(np.linalg.norm(state)), _IMPOSSIBLE)
-        if key is None and norm < _LEAST_NORM:
-            raise NotSimulableError
         self.state = state / norm
         self.log_norms[key] += math.log(norm)
 
@@ -197,6 +203,8 @@ class Simulator:
         for value in values:
             view[tuple(value)] = True
         self.run([op])
+        if self.state.shape != before.shape:
+            raise NotSimulableError  # A reset under a control has no meaning.
         self.state = np.where(is_active, self.state, before)
 
     def _multiply(self, op: cirq.Operation) -> bool:
@@ -225,7 +233,7 @@ class Simulator:
                     self._remove(qubit)
         return True
 
-    def _add(self, ancilla: cirq.Qid) -> None:
+    def _add(self, ancilla: Hashable) -> None:
         if len(self._axes) >= _MAX_QUBITS:
             raise NotSimulableError
         self.state = np.multiply.outer(self.state, [1, 0])
