@@ -7,7 +7,6 @@ from typing import NamedTuple
 import attrs
 import cirq
 
-from cirq_zxz._compile.kept import is_barrier
 from cirq_zxz._compile.symbols.gates import with_native_symbols
 from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Op, Subcircuit, is_single
 from cirq_zxz._core.program.blocks import block_ops
@@ -76,7 +75,7 @@ class _Assembler:
             self.kept.extend(parts if isinstance(op.op, Kept | Conditional) else ())
             return parts
         assert isinstance(op, Kept)
-        if is_barrier(op):
+        if op.is_barrier:
             return []
         places = zip(op.operation.qubits, (self.patch.qubits[w] for w in op.wires), strict=False)
         self.kept.append(op.operation.transform_qubits(dict(places)))

@@ -23,13 +23,8 @@ def kept(op: cirq.Operation) -> Kept:
         return Reset(wires, op)
     is_idle = isinstance(gate, cirq.WaitGate | cirq.IdentityGate | Barrier)
     is_symbolic_gate = cirq.is_parameterized(gate) and not isinstance(gate, cirq.RandomGateChannel)
-    return Kept(
-        wires, op, keys, needs_coupling=not is_idle, known_unital=is_idle or is_symbolic_gate
-    )
-
-
-def is_barrier(op: Op) -> bool:
-    return isinstance(op, Kept) and isinstance(op.operation.gate, Barrier)
+    is_unital, is_barrier = is_idle or is_symbolic_gate, isinstance(gate, Barrier)
+    return Kept(wires, op, keys, not is_idle, is_unital, is_barrier)
 
 
 def takes_ignored(op: cirq.Operation, target: Target) -> bool:

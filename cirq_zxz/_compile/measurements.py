@@ -6,7 +6,6 @@ from collections.abc import Collection, Hashable
 import attrs
 import cirq
 
-from cirq_zxz._compile.kept import is_barrier
 from cirq_zxz._core.circuit.op import Conditional, Kept, Measure, Op
 from cirq_zxz._emit.record import is_unknown
 from cirq_zxz._emit.spacing import Spacing
@@ -99,7 +98,7 @@ def _split_off_readout(
             final.append(op)
         else:
             body.append(op)
-            busy.update(() if is_barrier(op) else needs)
+            busy.update(() if isinstance(op, Kept) and op.is_barrier else needs)
     return body[::-1], final[::-1]
 
 

@@ -83,6 +83,8 @@ class Toffoli(MatrixOp):
     """X on the last wire where the two others are 1."""
 
     matrix: Array = np.eye(8, dtype=complex)[[0, 1, 2, 3, 4, 5, 7, 6]]
+    # Whether signs on states with the target in |1> do no harm. It then takes half of the gates.
+    may_add_signs: bool = False
 
 
 @attrs.define(eq=False, slots=False)
@@ -122,9 +124,9 @@ class SymbolicCZ(Op):
 
 @attrs.define(eq=False, slots=False)
 class Preparation(Op):
-    """Takes its wires from |0...0> to the column."""
+    """A state, or an isometry: 2^m columns for the last m wires. The others start in |0>."""
 
-    column: Array
+    columns: Array
     rounding: float = 0.0  # The infidelity that the rounding of its numbers hides.
 
     @property
@@ -152,6 +154,7 @@ class Kept(Op):
     touched_keys: frozenset[Hashable] = frozenset()
     needs_coupling: bool = False
     known_unital: bool = False
+    is_barrier: bool = False
 
     @property
     def keys(self) -> frozenset[Hashable]:

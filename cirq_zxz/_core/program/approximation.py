@@ -40,6 +40,9 @@ class _Allowance(NamedTuple):
         """The distance of each unitary or state in `exact` from its approximation in `near`."""
         overlaps = dagger(exact) @ near
         phases = np.exp(-1j * np.angle(np.trace(overlaps, axis1=-2, axis2=-1)))[..., None, None]
+        if self.is_worst_case and 1 < exact.shape[-1] < exact.shape[-2]:
+            # The stand-in of an isometry may also leave its range, which no eigenphase shows.
+            return np.asarray(2 * np.arcsin(np.linalg.norm(phases * near - exact, 2) / 2))
         if self.is_worst_case and overlaps.shape[-1] > 1:
             return np.asarray(np.ptp(np.angle(np.linalg.eigvals(phases * overlaps)), axis=-1) / 2)
         chords = frobenius(phases * near - exact) / math.sqrt(exact.shape[-1])
@@ -110,7 +113,7 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
     parts: dict[int, _Part] = {}
     for row, op in enumerate(ops):
         if is_block(op):
-            columns = op.matrix if isinstance(op, MatrixOp) else op.column
+            columns = op.matrix if isinstance(op, MatrixOp) else op.columns
             parts[row] = _Part(op.wires, columns, block_gates(op, program, settings))
     replacements: dict[int, list[Op]] = {}
     windows = finder.windows(level.approximated_wires)

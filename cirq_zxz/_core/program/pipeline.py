@@ -5,6 +5,7 @@ from cirq_zxz._core.program.blocks import synthesise_blocks
 from cirq_zxz._core.program.cancel import cancel
 from cirq_zxz._core.program.cliffords import expand_cliffords
 from cirq_zxz._core.program.fourier import fourier_lines, fourier_networks
+from cirq_zxz._core.program.known_states import follow_known_states
 from cirq_zxz._core.program.mapping import drop_swaps, place_as_matrix, place_with_its_swaps, route
 from cirq_zxz._core.program.passes import (
     Pass,
@@ -20,6 +21,7 @@ from cirq_zxz._core.program.scheduling import schedule
 from cirq_zxz._core.program.simplify import expand_rotations, simplify
 from cirq_zxz._core.program.symbolic_cz import symbolic_czs
 from cirq_zxz._core.program.toffolis import expand_toffolis
+from cirq_zxz._core.program.unobserved import drop_unobserved
 from cirq_zxz._core.program.windows import long_windows, matrix_windows
 
 # Larger gates cancel while they are whole. Of those that are left, only blocks stay so.
@@ -54,15 +56,26 @@ FINISH: list[Pass] = [
 
 # The stages that search depend on the effort. Dropping weak gates before them saves their swaps.
 _SEARCH = with_and_without(drop_weak_gates, then=[simplify, before_routing(MAP), *REFINE, *FINISH])
-PIPELINE: list[Pass] = [
+_FOR_ANY_INPUT: list[Pass] = [
     *EXPAND,
     with_and_without(
         symbolic_czs,
         place_with_its_swaps,  # Wins for a swap network.
         then=[*SHORTEN, at_each_effort(_SEARCH), symbolic_czs],
     ),
-    schedule,
 ]
+# Where less than the unitary is to be preserved, the program is first cut down to what is run.
+_FOR_THE_RUN = if_it_applies(
+    drop_unobserved,
+    expand_rotations,
+    expand_cliffords,
+    cancel,
+    drop_swaps,
+    follow_known_states,
+    drop_unobserved,
+    *_FOR_ANY_INPUT,
+)
+PIPELINE: list[Pass] = [cheapest([identity, *_FOR_ANY_INPUT], [_FOR_THE_RUN]), schedule]
 # For a program whose check has failed.
 CAREFUL: list[Pass] = [
     expand_rotations,

@@ -71,6 +71,9 @@ def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
             )
         else:
             waiting[*controls, before[2]], alone[row] = row, tuple(before[:2])
+    for row in [row for row in alone if getattr(ops[row], "may_add_signs", False)]:
+        del alone[row]
+        circuits[row] = [part.on(ops[row].wires) for part in _MARGOLUS]
     # With other targets, two can still share the phase on their controls.
     waiting.clear()
     for row, controls in list(alone.items()):
