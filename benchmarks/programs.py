@@ -167,3 +167,46 @@ def symbolic_qaoa(n, layers):
         [[cirq.ZZ(*edge) ** gamma for edge in edges], cirq.rx(beta).on_each(qubits)]
         for gamma, beta in angles
     )
+
+
+def measured(circuit):
+    """With a last moment that measures all qubits, under the key "m"."""
+    return circuit + cirq.Circuit(cirq.measure(*sorted(circuit.all_qubits()), key="m"))
+
+
+def ring_ansatz(n, layers, seed=0):
+    """In each layer, a random rotation of every qubit and then a ring of CZs."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    return cirq.Circuit(
+        [
+            [turn(rng.uniform(0.2, 3)).on(q) for q in qubits for turn in (cirq.ry, cirq.rz)],
+            map(cirq.CZ, qubits, qubits[1:] + qubits[:1]),
+        ]
+        for _ in range(layers)
+    )
+
+
+def ising(n, steps, is_ring):
+    """Trotter steps in a transverse field: ZZ rotations on the bonds, and then X rotations."""
+    qubits = cirq.LineQubit.range(n)
+    bonds = itertools.pairwise(qubits + qubits[:1] if is_ring else qubits)
+    step = [[cirq.ZZ(*bond) ** 0.2 for bond in bonds], cirq.rx(0.5).on_each(qubits)]
+    return cirq.Circuit([step] * steps)
+
+
+def fourier_of_basis_state(n):
+    """The Fourier transform of |1010...>."""
+    qubits = cirq.LineQubit.range(n)
+    return cirq.Circuit(cirq.X.on_each(qubits[::2]), cirq.qft(*qubits))
+
+
+def random_clifford(n, seed=0):
+    """2n layers, each of random one-qubit Cliffords and then CNOTs between random pairs."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    words = [], [cirq.H], [cirq.S], [cirq.H, cirq.S], [cirq.S, cirq.H], [cirq.H, cirq.S, cirq.H]
+    circuit = cirq.Circuit()
+    for _ in range(2 * n):
+        shuffled = [qubits[i] for i in rng.permutation(n)]
+        circuit.append(gate(q) for q in qubits for gate in words[rng.integers(len(words))])
+        circuit.append(map(cirq.CNOT, shuffled[::2], shuffled[1::2]))
+    return circuit
