@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, inverted, is_pair
 from cirq_zxz._core.linalg.entries import IDENTITY, Entries, entries_of, product
@@ -135,6 +136,33 @@ class PauliForm:
         table = np.concatenate([cliffords, self._table[old]])
         turns = np.concatenate([directions, -self._turns[old]])
         return self._phase / abs(self._phase) / phase_of(table, turns, len(self.wires))
+
+
+def clifford_table(ops: Sequence[MatrixOp], wires: list[int]) -> tuple[Array, Array, complex]:
+    """Clifford gates as a table without walls, its quarter turns, and the phase that it lacks.
+
+    Wire i of the table is `wires[i]`. Raises ArithmeticError if a rotation is no Clifford.
+    """
+    writer = _Writer(wires)
+    exact = [MatrixOp(op.wires, _exact_clifford(op.matrix.astype(complex).tobytes())) for op in ops]
+    table, turns = writer.written([*exact, Op(tuple(wires))])
+    require_accuracy(turns % 1, 0, "the angles of a Clifford circuit")
+    is_gate = table[:, KIND] != WALL
+    return table[is_gate], turns[is_gate], writer.phase / abs(writer.phase)
+
+
+@functools.lru_cache(maxsize=2**10)
+def _exact_clifford(entries: bytes) -> Array:
+    """The matrix without its rounding errors, which would add up to rotations in a long circuit.
+
+    The nonzero entries of a Clifford gate differ only by powers of i.
+    """
+    flat = np.frombuffer(entries, complex)
+    largest = flat[np.abs(flat).argmax()]
+    ratios = np.round(flat / largest).reshape(math.isqrt(len(flat)), -1)
+    matrix = ratios * (largest / abs(largest) / np.linalg.norm(ratios[0]))
+    require_accuracy(matrix.ravel() - flat, 8 * tolerances.NOISE, "the entries of a Clifford gate")
+    return np.asarray(matrix)
 
 
 def _summed(exponents: dict[int, Any], merges: Array) -> dict[int, Any]:

@@ -40,6 +40,7 @@ class Strings(NamedTuple):
     # two tables show that such strings have kept their order. They hold only if nothing merged.
     order_hashes: Array
     tableau: Array  # Rows 2w and 2w + 1 are the strings that become X and Z on wire w.
+    tableau_powers: Array
     merges: Array  # [row]: the later row that it merged into and its sign there, or two zeros.
 
 
@@ -54,8 +55,10 @@ def strings_of(table: Array, turns: Array, size: int, reach: int = 0) -> Strings
     powers, hashes, rows = np.zeros((3, count), int)
     labels = _random_labels(int(table[:, TAG].max(initial=0)).bit_length()).take(table[:, TAG])
     end = _pull_back(table, turns, labels, paulis, powers, hashes, rows, merges, reach)
-    own = slice(2 * size, end)
-    return Strings(rows[own], paulis[own], powers[own], hashes[own], paulis[: 2 * size], merges)
+    own, tableau = slice(2 * size, end), slice(2 * size)
+    return Strings(
+        rows[own], paulis[own], powers[own], hashes[own], paulis[tableau], powers[tableau], merges
+    )
 
 
 @functools.cache
