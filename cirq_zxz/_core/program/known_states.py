@@ -145,7 +145,8 @@ class _Follower:
                 wires.remove(wire)
                 new.append(_Group((wire,), factors[0]))
                 state = factors[1].reshape((2,) * len(wires))
-        if len(wires) > most:
+        coupling = self.program.coupling
+        if len(wires) > most or (coupling and not coupling.connects(wires)):
             return False
         whole = _Group(tuple(wires), state.ravel() / np.linalg.norm(state))
         parts = [_history(group) for group in groups]

@@ -19,6 +19,7 @@ from cirq_zxz._core.program.passes import (
 from cirq_zxz._core.program.pauli_networks import network_regions, network_windows
 from cirq_zxz._core.program.scheduling import schedule
 from cirq_zxz._core.program.simplify import expand_rotations, simplify
+from cirq_zxz._core.program.stabilisers import prepare_stabiliser_state
 from cirq_zxz._core.program.symbolic_cz import symbolic_czs
 from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.program.unobserved import drop_unobserved
@@ -64,18 +65,23 @@ _FOR_ANY_INPUT: list[Pass] = [
         then=[*SHORTEN, at_each_effort(_SEARCH), symbolic_czs],
     ),
 ]
-# Where less than the unitary is to be preserved, the program is first cut down to what is run.
-_FOR_THE_RUN = if_it_applies(
+# Where less than the unitary is to be preserved, a program is cut down to what its run needs.
+_CUT_DOWN: list[Pass] = [drop_unobserved, follow_known_states, drop_unobserved]
+_FOR_THE_RUN: list[Pass] = [
     drop_unobserved,
     expand_rotations,
     expand_cliffords,
     cancel,
     drop_swaps,
-    follow_known_states,
-    drop_unobserved,
+    with_and_without(prepare_stabiliser_state, then=_CUT_DOWN),
     *_FOR_ANY_INPUT,
-)
-PIPELINE: list[Pass] = [cheapest([identity, *_FOR_ANY_INPUT], [_FOR_THE_RUN]), schedule]
+]
+PIPELINE: list[Pass] = [
+    cheapest([identity, *_FOR_ANY_INPUT], _FOR_THE_RUN),
+    # The shorter circuit has other gates at its two ends, which may go in their turn.
+    cheapest([identity], [*_CUT_DOWN, synthesise_blocks, *REFINE]),
+    schedule,
+]
 # For a program whose check has failed.
 CAREFUL: list[Pass] = [
     expand_rotations,

@@ -56,6 +56,9 @@ CALLS = {
     "route": (programs.adder(2), "willow_pink", {}),
     "spend_budget": (BLOCK, "cz", {"max_infidelity": 1e-9}),
     "synthesise_blocks": (BLOCK, "cz", {}),
+    "drop_unobserved": (programs.measured(STRINGS), "cz", {"preserve": "outcomes"}),
+    "follow_known_states": (programs.ring_ansatz(6, 2), "cz", {"preserve": "state"}),
+    "prepare_stabiliser_state": (programs.random_clifford(6), "cz", {"preserve": "state"}),
     "schedule": (cirq.Circuit(map(cirq.CZ, Q, Q[1:])), "cz", {}),
 }
 CALLS["drop_weak_gates"][0].append(cirq.ZZ(Q[0], Q[2]) ** 1e-6)
