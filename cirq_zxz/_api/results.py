@@ -126,10 +126,11 @@ class CompiledCircuit(_Result):
         final_map: The device qubit on which each program qubit ends.
         spare_qubits: Other device qubits that routing passes through. They may start in any state,
             and those states end up on the qubits that `final_map` leaves free.
-        ancillas: The qubits on which the ancillas that were taken must start, in |0>. They end in
-            |0> too, on qubits that `final_map` leaves free.
+        ancillas: The qubits on which the ancillas that were taken must start, in |0>. Unless only
+            outcomes are preserved, they end in |0> too, on qubits that `final_map` leaves free.
         infidelity: A proven bound on the whole program's infidelity. It is 0.0 if it is exact.
-        global_phase: For a unitary program without symbols, the factor that the circuit lacks.
+        global_phase: For a unitary program without symbols, the factor that the circuit lacks. It
+            means nothing where only outcomes are preserved.
         target, entangler, two_qubit_count, two_qubit_depth, depth, estimated_fidelity: As in
             `SynthesisResult`.
 
