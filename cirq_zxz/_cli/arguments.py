@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from cirq_zxz import __version__
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._files.formats import FORMATS
 from cirq_zxz._input.options import EFFORTS
 from cirq_zxz._input.quoting import shortened
@@ -81,6 +82,12 @@ def parser() -> argparse.ArgumentParser:
         type=int,
         default=0,
         help="how many more qubits, in |0>, a program may take (0)",
+    )
+    add(
+        "--preserve",
+        choices=[choice.value for choice in Preserve],
+        help="what of a program stays the same: all, its final state from |0...0>, or only the "
+        "outcomes of its measurements from there (unitary)",
     )
     add("--entangler", help="the two-qubit gate, where the device offers several")
     add("--seed", type=int, default=0, help="the same seed gives the same circuit (0)")

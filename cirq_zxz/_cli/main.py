@@ -16,6 +16,8 @@ _FLAGS = {
     "goes to block_encode": "needs --block-encode",
     "max_infidelity": "--max-infidelity",
     "qubits=": "--qubits",
+    'preserve="outcomes"': "--preserve outcomes",
+    'preserve="state"': "--preserve state",
 }
 
 

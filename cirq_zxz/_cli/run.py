@@ -15,6 +15,7 @@ from cirq_zxz._api.resynthesize import resynthesize
 from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._cli.summary import matrix_summary, program_summary
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.expectation import Expected
 from cirq_zxz._files.reading import read_input
@@ -50,17 +51,22 @@ def run(options: argparse.Namespace) -> None:
                 "The input is a program. Leave out --isometry, --block-encode and --qiskit-order, "
                 "which are for matrices."
             )
-        keywords["ancillas"] = options.ancillas
+        preserve = Preserve(options.preserve or Preserve.UNITARY)
+        keywords.update(ancillas=options.ancillas, preserve=preserve.value)
         result = compile_circuit(source.circuit, **keywords)
         if form == "json" and formula_beyond_json(result.circuit) is not None:
             result = _with_linear_angles(source.circuit, result, keywords)
         is_device = find_target(options.target, options.entangler).chip is not None
         result = _in_declared_order(result, source.qubits, keeps_idle=not is_device)
-        report = program_summary(source.circuit, result)
+        report = program_summary(source.circuit, result, preserve)
         output = file_of(result, always_notes_maps=is_device)._replace(registers=source.registers)
     else:
-        if options.ancillas:
-            raise ValueError("The input is a matrix. Leave out --ancillas, which is for programs.")
+        for name in ("ancillas", "preserve"):
+            if getattr(options, name):
+                kind = "state" if is_vector(source.shape) else "matrix"
+                raise ValueError(
+                    f"The input is a {kind}. Leave out --{name}, which is for programs."
+                )
         expected.check(source.shape)
         array = padded_block(source) if expected is Expected.BLOCK else source
         array = _reversed_qubits(array) if options.qiskit_order else array

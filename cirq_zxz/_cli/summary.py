@@ -9,11 +9,16 @@ from cirq_zxz._api.results import CompiledCircuit, SynthesisResult, remedies_of
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.engine.guard import MAX_EXACT_QUBITS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._emit.moments import NON_GATES
 from cirq_zxz._emit.native_gates import NATIVE_GATES
 
 # Operations times amplitudes: about a minute.
 _MAX_MEASURED_WORK = 2**33
+_PRESERVED = {
+    Preserve.STATE: "the final state and the measurement results, from |0...0> only",
+    Preserve.OUTCOMES: "the measurement results, from |0...0> only",
+}
 
 
 def matrix_summary(result: SynthesisResult, wanted: Array, defect: float = 0.0) -> str:
@@ -29,7 +34,9 @@ def matrix_summary(result: SynthesisResult, wanted: Array, defect: float = 0.0) 
     return _table(result, rows, "infidelity")
 
 
-def program_summary(program: cirq.AbstractCircuit, result: CompiledCircuit) -> str:
+def program_summary(
+    program: cirq.AbstractCircuit, result: CompiledCircuit, preserve: Preserve
+) -> str:
     flat = (
         cirq.unroll_circuit_op(program, deep=True, tags_to_check=None)
         if cirq.has_unitary(program)
@@ -39,6 +46,10 @@ def program_summary(program: cirq.AbstractCircuit, result: CompiledCircuit) -> s
     sizes = Counter(min(len(op.qubits), 3) for op in gates if not isinstance(op.gate, NON_GATES))
     larger = f", and {sizes[3]} gates on more qubits" * bool(sizes[3])
     rows = _sizes(result, f"{result.two_qubit_count} (before: {sizes[2]}{larger})")
+    if preserve is Preserve.OUTCOMES:
+        del rows["global phase"]
+    if preserve in _PRESERVED:
+        rows["preserves"] = _PRESERVED[preserve]
     for label, places in (("initial map", result.initial_map), ("final map", result.final_map)):
         rows[label] = ", ".join(f"{qubit} -> {place}" for qubit, place in places.items())
     if result.ancillas:

@@ -211,6 +211,8 @@ def test_oversized_table_is_not_loaded(folder, capsys, size, message, between):
         ("U.npy --max-infidelity some", "write a number"),
         ("U.npy --max-infidelity 2", "--max-infidelity must be"),
         ("U.npy --scale 2", "--block-encode"),
+        ("U.npy --preserve all", "invalid choice"),
+        ("U.npy --preserve state", "is a matrix. Leave out --preserve"),
         ("", "required"),
     ],
 )
@@ -368,6 +370,56 @@ def test_ancillas(folder, capsys):
     assert re.search(r"gates: +18 .*ancillas: +ancilla_0", capsys.readouterr().err, re.DOTALL)
     bits = samples(circuit_from_qasm((folder / "out.qasm").read_text()))
     assert [bits[f"m_c_{i}"][0] for i in range(5)] == [[[1]]] * 4 + [[[0]]]
+
+
+JOB = """qubit[3] q; bit[3] c;
+h q[0]; cx q[0], q[1]; cx q[2], q[1]; ry(0.7) q[2]; cp(0.4) q[1], q[2];
+"""
+
+
+def state_before_measuring(circuit):
+    gates = cirq.Circuit(op for op in circuit.all_operations() if not cirq.is_measurement(op))
+    return gates.final_state_vector(qubit_order=sorted(circuit.all_qubits()), dtype=complex)
+
+
+@pytest.mark.parametrize("barrier", ["", "barrier q;"])
+def test_preserve_outcomes(folder, capsys, barrier):
+    write(folder, f"{JOB} {barrier} c = measure q;")
+    assert main(["in", "--preserve", "outcomes", "-o", "out.json"]) == 0
+    report = capsys.readouterr().err
+    assert "two-qubit gates:    1 (before: 3)" in report
+    assert "preserves:          the measurement results" in report
+    assert "global phase" not in report
+    made, wanted = map(
+        state_before_measuring, (cirq.read_json("out.json"), cirq_zxz.from_qasm(JOB))
+    )
+    assert np.allclose(abs(made), abs(wanted))
+
+
+def test_preserve_state_with_its_phase(folder, capsys):
+    write(folder, JOB)
+    assert main(["in", "--preserve", "state", "-o", "out.json"]) == 0
+    report = capsys.readouterr().err
+    assert "preserves:          the final state" in report
+    phase = np.exp(1j * float(re.search(r"global phase: +(\S+)", report)[1]))
+    made, wanted = map(
+        state_before_measuring, (cirq.read_json("out.json"), cirq_zxz.from_qasm(JOB))
+    )
+    assert np.allclose(phase * made, wanted)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (JOB, "measurements, or pass --preserve state."),
+        ("0.6 0.8", "is a state. Leave out --preserve"),
+    ],
+    ids=["no measurement", "state"],
+)
+def test_preserve_is_refused(folder, capsys, content, message):
+    write(folder, content)
+    assert main(["in", "--preserve", "outcomes"]) == 1
+    assert message in capsys.readouterr().err
 
 
 def test_block_of_any_shape(folder, capsys):
