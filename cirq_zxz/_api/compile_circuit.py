@@ -62,8 +62,8 @@ def compile_circuit(
         ancillas: How many more qubits may be taken, which start in |0> and are returned to it. X
             with k controls then takes 6k - 6 CZ, and gates that ask a qubit manager get them.
         preserve: What stays the same. With "unitary", all. With "state", the final state from
-            |0...0>, its phase and all measurement results. With "outcomes", only the joint
-            distribution of the measurement results from |0...0>.
+            |0...0>, all measurement results, and the phase of a unitary program. With "outcomes",
+            only the joint distribution of the measurement results from |0...0>.
 
     Raises:
         ValueError: The target cannot take an operation, which the message names, an option is
@@ -76,10 +76,10 @@ def compile_circuit(
     chosen = request.target
     tags = checked_tags(tags_to_ignore)
     allowance = checked_count(ancillas, "ancillas")
-    kept = checked_choice(preserve, Preserve, "preserve")
+    preserved = checked_choice(preserve, Preserve, "preserve")
     with progress_bar(progress) as report:
         settings = Settings(chosen.entangler.core, request.effort, request.seed, report)
-        compiler = Compiler(chosen, settings, atol, tags, allowance, kept)
+        compiler = Compiler(chosen, settings, atol, tags, allowance, preserved)
         outcome = compiler.compiled(circuit, qubits, request.budget)
     return CompiledCircuit(
         circuit=outcome.circuit,

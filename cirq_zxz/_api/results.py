@@ -125,7 +125,8 @@ class CompiledCircuit(_Result):
         initial_map: The device qubit on which each program qubit starts.
         final_map: The device qubit on which each program qubit ends.
         spare_qubits: Other device qubits that routing passes through. They may start in any state,
-            and those states end up on the qubits that `final_map` leaves free.
+            and unless only outcomes are preserved, those states end up on the qubits that
+            `final_map` leaves free.
         ancillas: The qubits on which the ancillas that were taken must start, in |0>. Unless only
             outcomes are preserved, they end in |0> too, on qubits that `final_map` leaves free.
         infidelity: A proven bound on the whole program's infidelity. It is 0.0 if it is exact.

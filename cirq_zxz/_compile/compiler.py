@@ -137,7 +137,9 @@ class Compiler:
 
         chip, places = pinning.settled(ops)
         angle = 0.0 if target.is_loop_body else _rounding_angle(ops)
-        if self.preserve is Preserve.OUTCOMES and not any(op.keys for op in ops + readout):
+        if self.preserve is Preserve.OUTCOMES and not any(
+            op.keys - {RECORD} for op in ops + readout
+        ):
             raise ValueError(
                 'The program measures nothing, so preserve="outcomes" would leave no gate. Add its '
                 'measurements, or pass preserve="state".'

@@ -23,8 +23,14 @@ def kept(op: cirq.Operation) -> Kept:
         return Reset(wires, op)
     is_idle = isinstance(gate, cirq.WaitGate | cirq.IdentityGate | Barrier)
     is_symbolic_gate = cirq.is_parameterized(gate) and not isinstance(gate, cirq.RandomGateChannel)
-    is_unital, is_barrier = is_idle or is_symbolic_gate, isinstance(gate, Barrier)
-    return Kept(wires, op, keys, not is_idle, is_unital, is_barrier)
+    return Kept(
+        wires,
+        op,
+        keys,
+        needs_coupling=not is_idle,
+        known_unital=is_idle or is_symbolic_gate,
+        is_barrier=isinstance(gate, Barrier),
+    )
 
 
 def takes_ignored(op: cirq.Operation, target: Target) -> bool:

@@ -124,7 +124,7 @@ class SymbolicCZ(Op):
 
 @attrs.define(eq=False, slots=False)
 class Preparation(Op):
-    """A state, or an isometry: 2^m columns for the last m wires. The others start in |0>."""
+    """A state or an isometry. With 2^m columns, all but the last m wires start in |0>."""
 
     columns: Array
     rounding: float = 0.0  # The infidelity that the rounding of its numbers hides.

@@ -2,8 +2,8 @@
 
 Going forward, the state of each small group of qubits is followed for as long as it is entangled
 with no others, and none of its gates is written. A gate that leaves a known qubit unentangled
-becomes a smaller gate on its other qubits. When a group can be followed no further, its state is
-prepared in the fewest gates. A gate with only some of its qubits known is an isometry, which is
+becomes a smaller gate on its other qubits. When a group can be followed no further, the engine
+prepares its state. A gate with only some of its qubits known is an isometry, which is
 cheaper than a unitary.
 """
 
@@ -15,7 +15,6 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import (
-    Kept,
     MatrixOp,
     Measure,
     Op,
@@ -73,11 +72,12 @@ class _Follower:
             if not self._absorbs(op := self._reduced(op)):
                 self._write_gate(op)
             return
-        if isinstance(op, Kept) and op.is_barrier and self._single(op.wires[0]) is _ZERO:
-            self.ops.append(op)  # It has no gate before it to keep apart.
-            return
         bits = {wire: bit for wire in op.wires if (bit := self._bit(wire)) is not None}
         self.release(op.wires)
+        is_state = isinstance(op, Preparation) and op.columns.shape[1] == 1 and not op.rounding
+        if isinstance(op, Preparation) and is_state and len(op.wires) <= _MAX_GROUP:
+            self.know(_Group(op.wires, op.columns[:, 0]))
+            return
         self.ops.append(op)
         if isinstance(op, Reset):
             self.know(_Group(op.wires, _ZERO))
@@ -191,7 +191,7 @@ class _Follower:
     def _synthesised(
         self, wires: tuple[int, ...], columns: Array, history: list[MatrixOp] | None
     ) -> list[Op]:
-        """The history, unless the engine does better on the same pairs, which adds no routing.
+        """Ops for the columns: the history, or a shorter circuit on the same pairs.
 
         Without a history it is a block, which is synthesised once it has its places.
         """

@@ -25,8 +25,8 @@ from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.program.unobserved import drop_unobserved
 from cirq_zxz._core.program.windows import long_windows, matrix_windows
 
-# Larger gates cancel while they are whole. Of those that are left, only blocks stay so.
-EXPAND: list[Pass] = [expand_rotations, expand_cliffords, cancel, expand_toffolis]
+# Toffolis and larger matrices cancel here, while they are still whole.
+EXPAND: list[Pass] = [expand_rotations, expand_cliffords, cancel]
 WINDOWS: list[Pass] = [long_windows, network_windows, matrix_windows]
 # Swaps merge with their neighbours, so routes are compared after `simplify`. The first step is for
 # a program with swaps of its own, which may be what makes it fit.
@@ -59,6 +59,7 @@ FINISH: list[Pass] = [
 _SEARCH = with_and_without(drop_weak_gates, then=[simplify, before_routing(MAP), *REFINE, *FINISH])
 _FOR_ANY_INPUT: list[Pass] = [
     *EXPAND,
+    expand_toffolis,
     with_and_without(
         symbolic_czs,
         place_with_its_swaps,  # Wins for a swap network.
@@ -69,9 +70,7 @@ _FOR_ANY_INPUT: list[Pass] = [
 _CUT_DOWN: list[Pass] = [drop_unobserved, follow_known_states, drop_unobserved]
 _FOR_THE_RUN: list[Pass] = [
     drop_unobserved,
-    expand_rotations,
-    expand_cliffords,
-    cancel,
+    *EXPAND,
     drop_swaps,
     with_and_without(prepare_stabiliser_state, then=_CUT_DOWN),
     *_FOR_ANY_INPUT,

@@ -20,7 +20,7 @@ _MAX_WIRES = 512
 
 
 def prepare_stabiliser_state(program: Program, settings: Settings) -> Program | None:
-    """Its gates may be on any pair, so it leaves a program alone that is on its couplings."""
+    """The new gates may be on any pair, so a program that has been routed is left alone."""
     is_routed = program.coupling is not None and not program.coupling.is_complete
     if program.contract.preserve is Preserve.UNITARY or is_routed:
         return None

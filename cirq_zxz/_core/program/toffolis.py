@@ -71,7 +71,7 @@ def _paired(ops: list[Op], size: int) -> tuple[dict[int, list[Op]], set[int]]:
             )
         else:
             waiting[*controls, before[2]], alone[row] = row, tuple(before[:2])
-    for row in [row for row in alone if getattr(ops[row], "may_add_signs", False)]:
+    for row in [row for row in alone if isinstance(op := ops[row], Toffoli) and op.may_add_signs]:
         del alone[row]
         circuits[row] = [part.on(ops[row].wires) for part in _MARGOLUS]
     # With other targets, two can still share the phase on their controls.

@@ -32,7 +32,7 @@ from cirq_zxz._core.program.settings import Settings
 
 
 def drop_unobserved(program: Program, settings: Settings) -> Program | None:
-    """Gives a program whenever less than the unitary is to be preserved."""
+    """It gives None only if the unitary is to be preserved, so it can start an alternative."""
     if program.contract.preserve is Preserve.UNITARY:
         return None
     wires = _Wires()
@@ -90,14 +90,15 @@ class _Wires:
         if is_single(op):
             self.bases[op.wires[0]] = bases[0] @ op.matrix
             return op
-        # A permutation of values keeps all its wires classical, and signs before it do no harm.
-        if permutes and not any(is_live):
-            self._set(op.wires, [True] * len(bases), bases)
-            in_z_basis = all(np.abs(basis[0]).min() <= tolerances.NOISE for basis in bases)
-            return (
-                attrs.evolve(op, may_add_signs=True) if type(op) is Toffoli and in_z_basis else op
-            )
-        self._set(op.wires, [s and not live for s, live in zip(stays, is_live, strict=True)], bases)
+        # A permutation of values keeps all its wires classical.
+        is_classical = permutes and not any(is_live)
+        stays = [is_classical or (s and not live) for s, live in zip(stays, is_live, strict=True)]
+        if type(op) is Toffoli:
+            if is_classical and all(np.abs(basis[0]).min() <= tolerances.NOISE for basis in bases):
+                op = attrs.evolve(op, may_add_signs=True)
+            elif op.may_add_signs:
+                stays[2] = False  # It counts on a target in |0>, so the gates that make that stay.
+        self._set(op.wires, stays, bases)
         return op
 
     def _set(self, wires: tuple[int, ...], are_classical: list[bool], bases: list[Array]) -> None:

@@ -97,8 +97,26 @@ def test_gates_pass_a_measurement_that_they_commute_with(preserve, gates):
 
 @pytest.mark.parametrize(
     ("gates", "most"),
-    [("h q; cz q[0], q[1]; barrier q;", 0), ("x q[0]; barrier q; cx q[0], q[1]; barrier q;", 1)],
+    [("h q; cz q[0], q[1]; barrier q;", 0), ("x q[1]; barrier q; cx q[0], q[1]; barrier q;", 1)],
 )
 def test_barrier_stops_all_but_the_look_at_a_measurement(gates, most):
     program = from_qasm(f"qreg q[2]; creg c[2]; {gates} measure q -> c;")
     assert compile_circuit(program, preserve="outcomes").two_qubit_count == most
+
+
+def test_toffoli_keeps_the_gates_that_take_its_target_to_zero():
+    program = cirq.Circuit(cirq.X(c), cirq.X(d), cirq.H.on_each(a, b), cirq.wait(a), cirq.wait(b))
+    program += [cirq.measure(c), cirq.CNOT(d, c), cirq.CCX(a, b, c), cirq.H.on_each(a, b, c)]
+    result = compile_circuit(program + cirq.measure(a, b, c), preserve="outcomes", effort="fast")
+    gates = cirq.Circuit(
+        op for op in result.circuit.all_operations() if not cirq.is_measurement(op)
+    )
+    wanted = cirq.Circuit(cirq.H.on_each(a, b), cirq.CCX(a, b, c), cirq.H.on_each(a, b, c))
+    made = (abs(final_state(gates, Q)) ** 2).reshape(8, 2).sum(axis=1)
+    assert np.allclose(made, abs(final_state(wanted, Q[:3])) ** 2)
+
+
+def test_prepared_state_is_known():
+    bell = cirq.StatePreparationChannel(np.array([0.6, 0, 0, 0.8]))(a, b)
+    program = cirq.Circuit(bell, cirq.CNOT(a, b), cirq.CZ(b, c))
+    assert compile_circuit(program, preserve="state").two_qubit_count == 0
