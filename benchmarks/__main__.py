@@ -12,8 +12,8 @@ from pathlib import Path
 from benchmarks import DOCS
 
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
-SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "scaling"]
-SECTIONS += ["passes", "compilation", "overview"]
+SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "preserve"]
+SECTIONS += ["scaling", "passes", "compilation", "overview"]
 
 
 def machine():

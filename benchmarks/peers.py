@@ -22,6 +22,7 @@ GATE_NAMES = {
     cirq.CZ: "cz",
     cirq.CCX: "ccx",
 }
+ROTATION_NAMES = {cirq.Rx: "rx", cirq.Ry: "ry", cirq.Rz: "rz", cirq.ZZPowGate: "rzz"}
 
 
 def cirq_shannon(matrix):
@@ -139,7 +140,28 @@ def qiskit_program(program):
     return circuit
 
 
-def level_3(circuit, graph=None, seed=0):
+def qiskit_job(program):
+    """With its measurements. Rotations go by name, which is how peers know a diagonal gate."""
+    import qiskit
+
+    qubits = sorted(program.all_qubits())
+    circuit = qiskit.QuantumCircuit(len(qubits), len(qubits))
+    for op in program.all_operations():
+        wires = [qubits.index(qubit) for qubit in op.qubits]
+        if cirq.is_measurement(op):
+            circuit.measure(wires, wires)
+        elif type(op.gate) in ROTATION_NAMES:
+            getattr(circuit, ROTATION_NAMES[type(op.gate)])(np.pi * op.gate.exponent, *wires)
+        elif op.gate == cirq.S:
+            circuit.s(*wires)
+        elif op == cirq.qft(*op.qubits, inverse=True):
+            circuit.append(qiskit.circuit.library.QFTGate(len(wires)).inverse(), wires[::-1])
+        else:
+            circuit.compose(qiskit_program(cirq.Circuit(op)), sorted(wires), inplace=True)
+    return circuit
+
+
+def level_3(circuit, graph=None, seed=0, *, starts_in_zero=False):
     """Qiskit's transpiler at optimisation level 3, to CZ and one-qubit gates."""
     import qiskit
 
@@ -153,7 +175,7 @@ def level_3(circuit, graph=None, seed=0):
         coupling_map=couplings,
         optimization_level=3,
         seed_transpiler=seed,
-        qubits_initially_zero=False,
+        qubits_initially_zero=starts_in_zero,
     )
 
 
@@ -204,6 +226,33 @@ def tket_program(program):
             kind = getattr(pytket.OpType, GATE_NAMES[op.gate].upper())
             circuit.add_gate(kind, [qubits.index(qubit) for qubit in op.qubits])
     return circuit
+
+
+def tket_job(program):
+    """With its measurements, and with matrices and Fourier transforms as Qiskit expands them."""
+    import qiskit
+    from pytket.qasm import circuit_from_qasm_str
+
+    names = [*GATE_NAMES.values(), *ROTATION_NAMES.values(), "s", "u3", "cu1", "swap"]
+    circuit = qiskit.transpile(
+        qiskit_job(program), basis_gates=names, optimization_level=0, qubits_initially_zero=False
+    )
+    return circuit_from_qasm_str(qiskit.qasm2.dumps(circuit), maxwidth=circuit.num_clbits)
+
+
+def tket_contextual_count(circuit):
+    """With ContextSimp before and after FullPeepholeOptimise, on qubits that are created in |0>.
+
+    Gates that only permute the values that are then measured become classical, and do not count.
+    """
+    from pytket import passes
+
+    circuit.qubit_create_all()
+    circuit.qubit_discard_all()
+    contextual = passes.ContextSimp(allow_classical=False)
+    for step in (contextual, passes.FullPeepholeOptimise(), contextual):
+        step.apply(circuit)
+    return circuit.n_2qb_gates()
 
 
 def tket_columns(columns):

@@ -3,6 +3,7 @@
 import itertools
 
 import cirq
+import networkx as nx
 import numpy as np
 import sympy
 
@@ -192,6 +193,17 @@ def ising(n, steps, is_ring):
     bonds = itertools.pairwise(qubits + qubits[:1] if is_ring else qubits)
     step = [[cirq.ZZ(*bond) ** 0.2 for bond in bonds], cirq.rx(0.5).on_each(qubits)]
     return cirq.Circuit([step] * steps)
+
+
+def sparse_qaoa(n, layers, seed=0):
+    """From |+...+>, on a random graph of degree 3."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
+    edges = [(qubits[a], qubits[b]) for a, b in nx.random_regular_graph(3, n, seed).edges]
+    steps = (
+        [(cirq.ZZ**gamma).on_each(edges), cirq.rx(beta).on_each(qubits)]
+        for gamma, beta in rng.uniform(0.1, 0.4, (layers, 2))
+    )
+    return cirq.Circuit(cirq.H.on_each(qubits), steps)
 
 
 def fourier_of_basis_state(n):
