@@ -21,6 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error:The shortest circuit failed its c
 
 EXACT = 1e-9
 MODES = ["state", "outcomes"]
+TARGETS = slow_except(["cz", "willow_pink", "ionq_aria"], "cz")
 EFFORTS = st.sampled_from(["fast", "fast", "auto"])
 VALUES = {"s": 0.37, "t": -1.21}
 s, t = sympy.symbols("s t")
@@ -147,13 +148,13 @@ def test_oracle_agrees_with_cirq():
         assert seen.count(record) / 200 == pytest.approx(np.vdot(tensor, tensor).real, abs=0.1)
 
 
-@pytest.mark.parametrize("target", slow_except(["cz", "willow_pink", "ionq_aria"], "willow_pink"))
+@pytest.mark.parametrize("target", TARGETS)
 @given(seed=seeds, effort=EFFORTS)
 def test_state_with_its_phase(target, seed, effort):
     checked(without_measurements(random_program(seed)), target, preserve="state", effort=effort)
 
 
-@pytest.mark.parametrize("target", slow_except(["cz", "willow_pink", "ionq_aria"], "ionq_aria"))
+@pytest.mark.parametrize("target", TARGETS)
 @given(seed=seeds, effort=EFFORTS)
 def test_final_measurements(target, seed, effort):
     program = random_program(seed)
@@ -196,7 +197,8 @@ def test_symbols(target, seed, preserve):
     checked(program, target, preserve=preserve, effort="fast")
 
 
-@pytest.mark.parametrize("target", slow_except(["cz", "willow_pink"], "cz"))
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["cz", "willow_pink"])
 @given(seed=seeds, preserve=st.sampled_from(MODES))
 def test_ancillas(target, seed, preserve):
     rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(7)
@@ -213,7 +215,7 @@ def test_ancillas(target, seed, preserve):
             assert np.linalg.norm(tensor.reshape(2**7, 2, -1)[:, 1]) <= EXACT
 
 
-@pytest.mark.parametrize("target", slow_except(["cz", "willow_pink", "ionq_aria"], "cz"))
+@pytest.mark.parametrize("target", TARGETS)
 @given(seed=seeds, preserve=st.sampled_from(MODES), budget=st.sampled_from([1e-6, 1e-3, 0.05]))
 def test_budget(target, seed, preserve, budget):
     program = random_program(seed, ["measure", "reset"] * (target == "cz" and seed % 2))
