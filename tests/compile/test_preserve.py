@@ -190,6 +190,23 @@ def test_events_in_the_course(target, events, seed, effort):
         assert checked(program, target, preserve=preserve, effort=effort).two_qubit_count <= most
 
 
+@given(seed=seeds, preserve=st.sampled_from(MODES))
+def test_toffolis_between_hadamards(seed, preserve):
+    """A Toffoli may be made with wrong signs, which the last Hadamards would bring out."""
+    rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(6)
+    gates = [cirq.TOFFOLI] * 4 + [cirq.CNOT, cirq.CNOT, cirq.X, cirq.H, cirq.ResetChannel()]
+    chosen = [pick(rng, gates) for _ in range(rng.integers(2, 8))]
+    ops = [gate.on(*some(rng, qubits, gate.num_qubits())) for gate in chosen]
+    program = cirq.Circuit(
+        (pick(rng, [cirq.H, cirq.H, cirq.X, cirq.I]).on(qubit) for qubit in qubits),
+        ops,
+        (op for op in ops[-2::-1] if rng.random() < 0.5),
+        cirq.H.on_each(some(rng, qubits, rng.integers(7))),
+        cirq.measure(*some(rng, qubits, rng.integers(1, 7)), key="m"),
+    )
+    checked(program, preserve=preserve, effort="fast")
+
+
 @pytest.mark.parametrize("target", slow_except(["cz", "willow_pink"], "cz"))
 @given(seed=seeds, preserve=st.sampled_from(MODES))
 def test_symbols(target, seed, preserve):
