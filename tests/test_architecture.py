@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 CORE = ["linalg", "circuit", "two_qubit", "entanglers", "graph", "parity", "pauli", "routing"]
-CORE += ["zxz", "fitting", "search", "structure", "strategies", "engine", "program"]
+CORE += ["zxz", "fitting", "search", "structure", "strategies", "engine", "evolution", "program"]
 LAYERS = [*(f"_core.{name}" for name in CORE), "_input", "_qiskit", "_emit", "_gates", "_targets"]
 LAYERS += ["_compile", "_files", "_api", "_cli"]
 

@@ -1,0 +1,57 @@
+"""What a method for product formulas is asked, and what it answers."""
+
+import enum
+from typing import NamedTuple
+
+import attrs
+
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.evolution.terms import Terms
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.progress import Progress, silent
+
+MAX_MEASURED_WIRES = 20
+# A formula with more rotations would come near the limit on a program's operations.
+MAX_ROTATIONS = 1_000_000
+
+
+class ErrorKind(enum.Enum):
+    """How an error is known. A sum of errors is of the last kind among them."""
+
+    BOUND = "bound"
+    MEASURED = "measured"
+    ESTIMATE = "estimate"
+
+
+@attrs.frozen(eq=False)
+class Task:
+    """A formula V is wanted for U = exp(-i·hamiltonian), with 1 - |tr U†V|²/d² in `infidelity`."""
+
+    hamiltonian: Terms
+    infidelity: float
+    effort: Effort = Effort.AUTO
+    seed: int = 0
+    progress: Progress = silent
+    # If the input is known, the error is that of its final state. It has a column for each basis
+    # state of any other qubits that it is entangled with, and all columns together have norm 1.
+    inputs: Array | None = None
+    max_measured_wires: int = MAX_MEASURED_WIRES  # On more, the error is estimated or bounded.
+
+
+class Approximation(NamedTuple):
+    formula: Terms
+    infidelity: float
+    kind: ErrorKind
+
+
+def estimated_gates(formula: Terms) -> int:
+    """Its CZs, if neighbouring rotations on one pair merge and each longer string is a ladder."""
+    total, runs = 0, dict[int, list[tuple[int, ...]]]()  # The rotations of each wire's last pair.
+    for wires, _ in formula.strings:
+        if len(wires) == 2 and (run := runs.get(wires[0])) and run is runs.get(wires[1]):
+            run.append(wires)
+            total += len(run) == 3
+        elif len(wires) > 1:
+            total += 2 * (len(wires) - 1)
+            runs.update(dict.fromkeys(wires, [wires] if len(wires) == 2 else []))
+    return total
