@@ -10,7 +10,7 @@ import cirq
 from cirq_zxz._compile.allocation import Allocator
 from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._compile.assembly import Assembly, assemble
-from cirq_zxz._compile.check import check_action, check_native
+from cirq_zxz._compile.check import MAX_SIMULATED_QUBITS, check_action, check_native
 from cirq_zxz._compile.lowering import Lowering
 from cirq_zxz._compile.measurements import RECORD, with_measurements_sorted
 from cirq_zxz._compile.pinning import Pinning
@@ -225,5 +225,7 @@ def _rounding_angle(ops: list[Op]) -> float:
 
 def _widths(ops: list[Op]) -> list[int]:
     """Of the gates that they will be. A rotation about a long string is a ladder of pairs."""
-    widths = [len(op.wires) for op in ops if type(op) is not PauliRotation]
+    widths = [
+        min(len(op.wires), MAX_SIMULATED_QUBITS) for op in ops if type(op) is not PauliRotation
+    ]
     return widths + [2] * sum(2 * len(op.wires) for op in ops if type(op) is PauliRotation)

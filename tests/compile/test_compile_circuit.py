@@ -360,3 +360,9 @@ def test_classical_control_on_a_gate_set_object():
         cirq.X(a), cirq.measure(a), cirq.X(b).with_classical_controls("q0"), cirq.measure(b)
     )
     assert samples(compile_circuit(program, cirq.CZTargetGateset()).circuit) == samples(program)
+
+
+def test_one_measurement_of_very_many_qubits():
+    q = cirq.LineQubit.range(1000)
+    circuit = compile_circuit(cirq.Circuit(cirq.X(q[1]), cirq.measure(*q, key="m"))).circuit
+    assert [op.qubits for op in circuit[-1]] == [tuple(q)]
