@@ -1,0 +1,69 @@
+"""Lays out a formula for a lattice: a Hamiltonian whose strings have at most two wires.
+
+The pairs of wires are coloured so that no two of one colour share a wire. A layer has the terms of
+one colour. The layers run through the colours forth and back, as in a second-order formula, and
+every one-qubit rotation stands between them, since those cost no two-qubit gate.
+"""
+
+from collections import Counter
+
+import networkx as nx
+
+from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
+
+Colours = dict[tuple[int, ...], int]  # For each pair of rising wires, a colour from 0 on.
+
+
+def is_lattice(hamiltonian: Terms) -> bool:
+    """Whether its longest string has two wires."""
+    return max((len(string.wires) for string in hamiltonian.strings), default=0) == 2
+
+
+def colours(hamiltonian: Terms) -> Colours:
+    """The best of some greedy colourings."""
+    graph = nx.Graph(sorted(wires for wires, _ in hamiltonian.strings if len(wires) == 2))
+    conflicts = nx.line_graph(graph)
+    strategies = "largest_first", "connected_sequential_bfs", "DSATUR", "independent_set"
+    found = (nx.greedy_color(conflicts, strategy) for strategy in strategies)
+    best = min(found, key=lambda colouring: max(colouring.values()))
+    return {tuple(sorted(pair)): colour for pair, colour in best.items()}
+
+
+def layer_colours(depth: int, colours: Colours) -> list[int]:
+    """The colour of each layer, such as 0 1 2 1 0 1 for three colours."""
+    last = max(colours.values())
+    cycle = [*range(last + 1), *range(last - 1, 0, -1)]
+    return [cycle[layer % len(cycle)] for layer in range(depth)]
+
+
+def layered(hamiltonian: Terms, depth: int, colours: Colours) -> Terms:
+    """`depth` layers, which must reach every colour. Angles of 0 are kept, for a fit to move.
+
+    X, Y and Z on each wire come before every layer and after the last. The formula is of second
+    order if it ends on colour 0.
+    """
+    order, last = layer_colours(depth, colours), max(colours.values())
+    if depth <= last:
+        raise ValueError(f"{depth} layers cannot hold {last + 1} colours.")
+    # Where the order turns round, one layer serves the way there and the way back.
+    shares = [1 + (own in (0, last) and 0 < at < depth - 1) for at, own in enumerate(order)]
+    totals = Counter[int]()
+    for colour, share in zip(order, shares, strict=True):
+        totals[colour] += share
+
+    axes = X_AXIS, Y_AXIS, Z_AXIS
+    fields = {String((wire,), (axis,)): 0.0 for wire in range(hamiltonian.size) for axis in axes}
+    couplings: dict[int, list[tuple[String, float]]] = {colour: [] for colour in order}
+    for string, angle in sorted(hamiltonian.pairs()):
+        if len(string.wires) == 1:
+            fields[string] += angle
+        else:
+            couplings[colours[string.wires]].append((string, angle))
+
+    rotations = [(string, angle / depth / 2) for string, angle in fields.items()]
+    for layer, (colour, share) in enumerate(zip(order, shares, strict=True), 1):
+        rotations += [(s, angle * share / totals[colour]) for s, angle in couplings[colour]]
+        parts = 2 * depth if layer == depth else depth
+        rotations += [(string, angle / parts) for string, angle in fields.items()]
+    return Terms.of(hamiltonian.size, rotations)
