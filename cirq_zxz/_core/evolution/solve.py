@@ -3,10 +3,13 @@
 from collections.abc import Callable
 
 from cirq_zxz._core.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
+from cirq_zxz._core.evolution.trotter import plain_formula
 
 # It is told the best formula so far, and gives None if it does not apply or finds none in budget.
 Method = Callable[[Task, Approximation | None], Approximation | None]
-METHODS: list[Method] = []
+METHODS: list[Method] = [
+    plain_formula,
+]
 
 
 def solve(task: Task) -> Approximation:
