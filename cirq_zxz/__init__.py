@@ -10,12 +10,14 @@ __version__ = "0.2.0"
 
 __all__ = [  # noqa: F405
     "CompiledCircuit",
+    "EvolutionGate",
     "MultiplexorGate",
     "SynthesisResult",
     "ZXZGate",
     "block_encode",
     "block_zxz_step",
     "compile_circuit",
+    "evolution",
     "from_qasm",
     "json_resolver",
     "merge_into_central_multiplexor",

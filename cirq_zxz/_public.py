@@ -7,6 +7,7 @@ from cirq_zxz._api.from_qasm import from_qasm
 from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
 from cirq_zxz._api.resynthesize import resynthesize
 from cirq_zxz._api.synthesize import synthesize
+from cirq_zxz._gates.evolution_gate import EvolutionGate, evolution
 from cirq_zxz._gates.json_resolver import json_resolver
 from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
 from cirq_zxz._gates.optimizer import merge_into_central_multiplexor

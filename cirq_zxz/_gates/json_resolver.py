@@ -3,12 +3,14 @@
 import cirq
 
 from cirq_zxz._gates.barrier import Barrier
+from cirq_zxz._gates.evolution_gate import EvolutionGate
 from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
 from cirq_zxz._gates.synthesized_gate import JSON_NAMESPACE
 from cirq_zxz._gates.zxz_gate import ZXZGate
 
 _GATES: dict[str, type[cirq.Gate]] = {
-    f"{JSON_NAMESPACE}.{gate.__name__}": gate for gate in (ZXZGate, MultiplexorGate, Barrier)
+    f"{JSON_NAMESPACE}.{gate.__name__}": gate
+    for gate in (ZXZGate, MultiplexorGate, EvolutionGate, Barrier)
 }
 
 
