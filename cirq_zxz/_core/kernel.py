@@ -51,8 +51,14 @@ def helper(function: _Function) -> _Function:
     return cast(_Function, _Helper(function))
 
 
+def vectorized(function: _Function) -> _Function:
+    """Marks a helper whose sums may be reordered for vector units, which changes their rounding."""
+    return cast(_Function, _Helper(function, fastmath={"reassoc", "contract", "nsz", "nnan"}))
+
+
 class _Helper:
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self._options = _OPTIONS | options
         self.py_func = function  # Numba's name for it, by which a fingerprint knows a helper.
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
@@ -62,7 +68,7 @@ class _Helper:
     def _compiled(self) -> Any:
         import numba
 
-        return numba.njit(self.py_func, no_cpython_wrapper=True, **_OPTIONS)
+        return numba.njit(self.py_func, no_cpython_wrapper=True, **self._options)
 
     @property
     def _numba_type_(self) -> Any:

@@ -41,7 +41,7 @@ def layered(hamiltonian: Terms, depth: int, colours: Colours) -> Terms:
     """`depth` layers, which must reach every colour. Angles of 0 are kept, for a fit to move.
 
     X, Y and Z on each wire come before every layer and after the last. The formula is of second
-    order if it ends on colour 0.
+    order if it ends on colour 0, and terms on the same wires commute.
     """
     order, last = layer_colours(depth, colours), max(colours.values())
     if depth <= last:

@@ -3,19 +3,21 @@
 States are the columns of an array, and wire 0 is the most significant bit of its rows.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from cirq_zxz._core.evolution import kernels
 from cirq_zxz._core.evolution.task import Task
-from cirq_zxz._core.evolution.terms import Terms
-from cirq_zxz._core.kernel import helper, kernel
+from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.linalg.stacks import Array
 
 # An infidelity is measured on about so many amplitudes, and on at most so many states.
 _AMPLITUDES, _MAX_STATES = 2**14, 64
+_Run = tuple[tuple[int, ...], list[int]]  # Some wires, and the indices of rotations on them.
 
 
 class Sample(NamedTuple):
@@ -29,9 +31,10 @@ def random_sample(hamiltonian: Terms, seed: int | list[int], count: int = 0) -> 
     """Without a `count`, enough states to measure on. A whole basis, if that is no more."""
     rows = 2**hamiltonian.size
     count = count or min(max(_AMPLITUDES // rows, 1), _MAX_STATES)
-    start = np.eye(rows, dtype=complex)
     if count < rows:
         start = np.random.default_rng(seed).normal(size=(rows, count, 2)).view(complex)[..., 0]
+    else:
+        start = np.eye(rows, dtype=complex)
     start = np.ascontiguousarray(start / np.linalg.norm(start))
     return Sample(start, evolved(hamiltonian, start))
 
@@ -59,21 +62,31 @@ def with_margin(measured: float, task: Task, sample: Sample) -> float:
 
 
 def applied(formula: Terms, states: Array) -> Array:
-    states = np.array(states, complex, order="C")
-    _apply(states, masks_of(formula), formula.angles)
+    states, plan = np.array(states, complex, order="C"), _plan(formula.size, (*formula.strings,))
+    angles, room = formula.angles[plan.order], np.empty(16, complex)
+    kernels.apply(states.ravel(), states.shape[1], plan.blocks, plan.masks, angles, room)
     return states
 
 
 def evolved(hamiltonian: Terms, states: Array) -> Array:
     """exp(-i·hamiltonian) times the states, by the Chebyshev expansion."""
-    norm, masks = float(np.abs(hamiltonian.angles).sum()), masks_of(hamiltonian)
+    masks = masks_of(hamiltonian)
+    by_flips = np.argsort(masks[:, 0], kind="stable")
+    masks, angles = masks[by_flips], hamiltonian.angles[by_flips]
+    split = np.count_nonzero(masks[:, 0] == 0)
+    diagonal = np.zeros(len(states), complex)
+    kernels.add_image(diagonal, np.ones_like(diagonal), 1, masks[:split], angles[:split])
+    masks, angles = masks[split:], angles[split:]
+
+    norm = float(np.abs(diagonal).max() + np.abs(angles).sum())
     orders = np.arange(int(norm + 12 * norm ** (1 / 3)) + 20)
     weights = 2 * (-1j) ** (orders % 4) * special.jv(orders, norm)
     previous, current = np.zeros(states.shape, complex), np.array(states, complex, order="C")
     total = weights[0] / 2 * current
     for order in range(1, np.flatnonzero(np.abs(weights) > 1e-17)[-1] + 1):
-        previous *= -1
-        _add_image(previous, current, masks, min(order, 2) / norm * hamiltonian.angles)
+        scale = min(order, 2) / norm
+        np.subtract(scale * diagonal[:, None] * current, previous, out=previous)
+        kernels.add_image(previous.ravel(), current.ravel(), states.shape[1], masks, scale * angles)
         previous, current = current, previous
         total += weights[order] * current
     return np.asarray(total)
@@ -81,68 +94,69 @@ def evolved(hamiltonian: Terms, states: Array) -> Array:
 
 def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]:
     """The slopes are by each angle, and come from one sweep back through the formula."""
-    made, slopes = applied(formula, sample.start), np.zeros(len(formula), complex)
-    value, overlap = infidelity_of(made, sample.wanted), np.vdot(sample.wanted, made)
-    _sweep_back(made, sample.wanted.copy(), masks_of(formula), formula.angles, slopes)
-    return value, -2 * (overlap.conjugate() * slopes).imag
+    made, plan = applied(formula, sample.start), _plan(formula.size, (*formula.strings,))
+    value, slopes = infidelity_of(made, sample.wanted), np.empty(len(formula))
+    wanted = -2 * np.vdot(sample.wanted, made) * sample.wanted
+    angles, room = formula.angles[plan.order], np.empty((2, 16), complex)
+    kernels.sweep_back(
+        made.ravel(), wanted.ravel(), made.shape[1], plan.blocks, plan.masks, angles, room, slopes
+    )
+    slopes[plan.order] = slopes.copy()
+    return value, slopes
 
 
 def masks_of(terms: Terms) -> Array:
     """For each string: the bits that it flips, the bits that give a sign, and its number of Ys."""
-    rows = []
-    for string in terms.strings:
-        bits = [(1 << terms.size - 1 - wire, pauli) for wire, pauli in zip(*string, strict=True)]
-        flips, signs = (sum(bit for bit, pauli in bits if pauli & part) for part in (1, 2))
-        rows.append((flips, signs, (flips & signs).bit_count() % 4))
+    rows = [_mask(string, terms.size) for string in terms.strings]
     return np.array(rows, np.int64).reshape(-1, 3)
 
 
-@helper
-def _sign(bits: int) -> int:
-    bits ^= bits >> 16
-    bits ^= bits >> 8
-    bits ^= bits >> 4
-    return 1 - 2 * (0x6996 >> (bits & 15) & 1)
+@functools.lru_cache(maxsize=2**14)
+def _mask(string: String, size: int, pair: tuple[int, ...] = ()) -> tuple[int, int, int]:
+    """Among `size` wires, or among those of `pair` if that is given."""
+    shifts = [1 - pair.index(wire) if pair else size - 1 - wire for wire in string.wires]
+    bits = [*zip(shifts, string.paulis, strict=True)]
+    flips, signs = (sum(1 << shift for shift, pauli in bits if pauli & part) for part in (1, 2))
+    return flips, signs, (flips & signs).bit_count() % 4
 
 
-@helper
-def _rotate(states: Array, flips: int, signs: int, ys: int, angle: float) -> None:
-    cos, sin = math.cos(angle), -1j * math.sin(angle) * 1j**ys
-    for i in range(len(states)):
-        j = i ^ flips
-        if j >= i:
-            from_j, from_i = sin * _sign(j & signs), sin * _sign(i & signs)
-            for k in range(states.shape[1]):
-                a, b = states[i, k], states[j, k]
-                states[i, k], states[j, k] = cos * a + from_j * b, cos * b + from_i * a
+class _Plan(NamedTuple):
+    """A formula as the kernels take it."""
+
+    order: Array  # The rotations, in an equivalent order in which each block's are neighbours.
+    blocks: Array
+    masks: Array
 
 
-@kernel
-def _apply(states: Array, masks: Array, angles: Array) -> None:
-    for row in range(len(angles)):
-        _rotate(states, masks[row, 0], masks[row, 1], masks[row, 2], angles[row])
+@functools.lru_cache(maxsize=8)  # A fit asks for the same strings at each step.
+def _plan(size: int, strings: tuple[String, ...]) -> _Plan:
+    order, blocks, masks = list[int](), [], []
+    for wires, rows in _runs(strings):
+        pair = wires if len(wires) == 2 and len(rows) > 1 else ()
+        bits = [1 << size - 1 - wire for wire in pair] or [0, 0]
+        blocks.append((len(order), len(order) + len(rows), *bits))
+        order += rows
+        masks += [_mask(strings[row], size, pair) for row in rows]
+    return _Plan(
+        np.array(order, np.int64),
+        np.array(blocks, np.int64).reshape(-1, 4),
+        np.array(masks, np.int64).reshape(-1, 3),
+    )
 
 
-@kernel
-def _add_image(total: Array, states: Array, masks: Array, weights: Array) -> None:
-    for row in range(len(weights)):
-        factor = weights[row] * 1j ** masks[row, 2]
-        for i in range(len(states)):
-            j = i ^ masks[row, 0]
-            own = factor * _sign(j & masks[row, 1])
-            for k in range(states.shape[1]):
-                total[i, k] += own * states[j, k]
-
-
-@kernel
-def _sweep_back(made: Array, wanted: Array, masks: Array, angles: Array, slopes: Array) -> None:
-    """Undoes the rotations on both, and notes <wanted|string|made> at each."""
-    for row in range(len(angles) - 1, -1, -1):
-        flips, signs, ys, total = masks[row, 0], masks[row, 1], masks[row, 2], 0j
-        for i in range(len(made)):
-            sign = _sign((i ^ flips) & signs)
-            for k in range(made.shape[1]):
-                total += sign * wanted[i, k].conjugate() * made[i ^ flips, k]
-        slopes[row] = total * 1j**ys
-        _rotate(made, flips, signs, ys, -angles[row])
-        _rotate(wanted, flips, signs, ys, -angles[row])
+def _runs(strings: tuple[String, ...]) -> list[_Run]:
+    """Rotations that follow each other on the same wires, with the one-qubit rotations around."""
+    runs: list[_Run] = []
+    last: dict[int, _Run] = {}
+    waiting: dict[int, list[int]] = {}  # One-qubit rotations on wires that are in no run yet.
+    for row, (wires, _) in enumerate(strings):
+        run = last.get(wires[0])
+        if run and all(last.get(wire) is run for wire in wires):
+            run[1].append(row)
+        elif len(wires) == 1:
+            waiting.setdefault(wires[0], []).append(row)
+        else:
+            runs.append((wires, [early for wire in wires for early in waiting.pop(wire, [])]))
+            runs[-1][1].append(row)
+            last.update(dict.fromkeys(wires, runs[-1]))
+    return runs + [((wire,), rows) for wire, rows in waiting.items()]

@@ -10,9 +10,9 @@ from cirq_zxz._core.evolution.terms import String, Terms
 from tests.core.evolution.test_simulation import matrices
 
 
-def random_lattice(graph, time, couplings=((3, 3), (1, 3))):
+def random_lattice(graph, time, couplings=((2, 2), (1, 3))):
     strings = [String(tuple(sorted(edge)), paulis) for edge in graph.edges for paulis in couplings]
-    strings += [String((wire,), (pauli,)) for wire in graph for pauli in (1, 3)]
+    strings += [String((wire,), (1 + wire % 3,)) for wire in graph]
     return Terms(len(graph), strings, time * np.random.default_rng(0).uniform(-1, 1, len(strings)))
 
 

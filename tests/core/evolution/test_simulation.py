@@ -41,3 +41,22 @@ def test_slopes(seed):
     assert np.allclose(
         [(simulation.infidelity(m, sample) - value) / 1e-7 for m in moved], slopes, atol=1e-5
     )
+
+
+@given(seeds)
+def test_rotations_on_one_pair_are_joined_in_order(seed):
+    rng = np.random.default_rng(seed)
+    choices = [(0,), (1,), (2,), (3,), (4,), (0, 1), (0, 1), (1, 3), (2, 3), (0, 2, 3)]
+    wires = [choices[index] for index in rng.integers(len(choices), size=20)]
+    strings = [String(own, tuple(rng.integers(1, 4, len(own)).tolist())) for own in wires]
+    terms = Terms(5, strings, rng.normal(size=20))
+    sample = simulation.random_sample(terms, 0, 5)
+    made = sample.start
+    for term in matrices(terms):
+        made = expm(-1j * term) @ made
+    assert abs(simulation.applied(terms, sample.start) - made).max() < 1e-12
+    value, slopes = simulation.infidelity_and_slopes(terms, sample)
+    moved = [terms.with_angles(terms.angles + step) for step in 1e-7 * np.eye(20)]
+    assert np.allclose(
+        [(simulation.infidelity(m, sample) - value) / 1e-7 for m in moved], slopes, atol=1e-5
+    )
