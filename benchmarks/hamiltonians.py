@@ -90,3 +90,32 @@ def trotter_step(terms, time=0.1):
         )
         for word, weight in terms
     )
+
+
+def lattice(model, shape, seed=0):
+    """An open chain or grid with unit couplings. Heisenberg and XY models get random Z fields."""
+    rng, sites = (
+        np.random.default_rng(seed),
+        np.arange(np.prod(shape)).reshape(np.atleast_1d(shape)[0], -1),
+    )
+    bonds = sorted(
+        bond for line in (*sites, *sites.T) for bond in itertools.pairwise(line.tolist())
+    )
+
+    def word(pauli, *on):
+        return "".join(pauli if site in on else "I" for site in range(sites.size))
+
+    couplings = {"heisenberg": "XYZ", "xy": "XY", "ising": "Z", "tilted": "Z"}[model]
+    terms = [(word(pauli, *bond), 1.0) for bond in bonds for pauli in couplings]
+    for site in range(sites.size):
+        fields = {"ising": {"X": 2.0}, "tilted": {"X": 0.9, "Z": 0.8}}.get(model)
+        terms += [(word(p, site), w) for p, w in (fields or {"Z": rng.uniform(-1, 1)}).items()]
+    return terms
+
+
+def pauli_sum(terms):
+    qubits = cirq.LineQubit.range(len(terms[0][0]))
+    strings = (
+        cirq.DensePauliString(word, coefficient=weight).on(*qubits) for word, weight in terms
+    )
+    return cirq.PauliSum.from_pauli_strings([*strings])

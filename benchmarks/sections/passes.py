@@ -8,10 +8,11 @@ from benchmarks.counts import measure
 from benchmarks.measure import slashed, table, timed
 
 TARGETS = "cz", "willow_pink"
-# These do nothing to the programs, which have no budget, no Clifford block and no partial CZ, and
-# whose whole unitary is kept.
+# These do nothing to the programs, which have no budget, no evolution, no Clifford block and no
+# partial CZ, and whose whole unitary is kept.
 IDLE = "drop_weak_gates", "spend_budget", "expand_cliffords", "symbolic_czs"
 IDLE += "drop_unobserved", "follow_known_states", "prepare_stabiliser_state"
+IDLE += "expand_evolutions", "small_evolutions_as_matrices"
 
 
 def runs():

@@ -58,7 +58,8 @@ def compile_circuit(
         atol: As for `synthesize`, for each gate's matrix.
         progress: As for `synthesize`.
         tags_to_ignore: A tag or several. Their operations are routed, but not compiled or merged.
-        max_infidelity: As for `synthesize`, and a proven bound on the whole program.
+        max_infidelity: As for `synthesize`, for the whole program. `infidelity_kind` says how
+            the result's error is known.
         ancillas: How many more qubits may be taken, which start in |0> and are returned to it. X
             with k controls then takes 6k - 6 CZ, and gates that ask a qubit manager get them.
         preserve: What stays the same. With "unitary", all. With "state", the final state from
@@ -94,4 +95,5 @@ def compile_circuit(
         two_qubit_count=two_qubit_count(outcome.circuit),
         estimated_fidelity=outcome.patch.fidelity(outcome.circuit),
         infidelity=outcome.infidelity,
+        infidelity_kind=outcome.infidelity_kind,
     )

@@ -21,6 +21,7 @@ class _Result:
     two_qubit_count: int
     estimated_fidelity: float | None
     infidelity: float = 0.0
+    infidelity_kind: str = "measured"
     _vendor: str = attrs.field(default="none", eq=False)
 
     @property
@@ -59,7 +60,9 @@ class _Result:
     def _summary(self, qubits: Iterable[cirq.Qid], others: Mapping[str, Sequence[cirq.Qid]]) -> str:
         fidelity = self.estimated_fidelity
         estimate = "" if fidelity is None else f", estimated fidelity {fidelity:.3g}"
-        estimate += f", infidelity {self.infidelity:.3g}" * bool(self.infidelity)
+        estimate += f", infidelity {self.infidelity:.3g} ({self.infidelity_kind})" * bool(
+            self.infidelity
+        )
         lines = [
             f"{self.target}: {self.two_qubit_count} two-qubit gates ({self.entangler}), "
             f"depth {self.depth}{estimate}, two-qubit depth {self.two_qubit_depth}",
@@ -98,6 +101,7 @@ class SynthesisResult(_Result):
             without readout; None if there is no calibration.
         infidelity: 1 - |tr A†B|²/k² between the k columns A that were asked for and the circuit's
             columns B, as measured. It is 0.0 for an exact circuit.
+        infidelity_kind: Always "measured".
         scale: For a block encoding, what the matrix was divided by. Otherwise 1.
 
     >>> import cirq, cirq_zxz
@@ -129,7 +133,9 @@ class CompiledCircuit(_Result):
             `final_map` leaves free.
         ancillas: The qubits on which the ancillas that were taken must start, in |0>. Unless only
             outcomes are preserved, they end in |0> too, on qubits that `final_map` leaves free.
-        infidelity: A proven bound on the whole program's infidelity. It is 0.0 if it is exact.
+        infidelity: That of the whole program. It is 0.0 if it is exact.
+        infidelity_kind: "bound" if that is proven. With a time evolution it may be "measured" on
+            states, or an "estimate".
         global_phase: For a unitary program without symbols, the factor that the circuit lacks. It
             means nothing where only outcomes are preserved.
         target, entangler, two_qubit_count, two_qubit_depth, depth, estimated_fidelity: As in

@@ -56,7 +56,7 @@ def program_summary(
         rows["ancillas"] = ", ".join(map(str, result.ancillas))
     if result.spare_qubits:
         rows["routed through"] = ", ".join(map(str, result.spare_qubits))
-    return _table(result, rows, "infidelity bound")
+    return _table(result, rows, f"infidelity {result.infidelity_kind}")
 
 
 def _sizes(result: SynthesisResult | CompiledCircuit, count: str) -> dict[str, str]:

@@ -49,6 +49,7 @@ class Outcome(NamedTuple):
     ancillas: tuple[cirq.Qid, ...]
     phase: complex
     infidelity: float
+    infidelity_kind: str
 
 
 class _Job(NamedTuple):
@@ -176,7 +177,16 @@ class Compiler:
         )
         initial_map, final_map = (dict(zip(qubits, own, strict=False)) for own in (starts, ends))
         ancillas, infidelity = tuple(starts[job.num_qubits : size]), math.sin(program.angle) ** 2
-        return Outcome(circuit, patch, initial_map, final_map, ancillas, assembly.phase, infidelity)
+        return Outcome(
+            circuit,
+            patch,
+            initial_map,
+            final_map,
+            ancillas,
+            assembly.phase,
+            infidelity,
+            program.error_kind.value,
+        )
 
     def _with_ancillas(
         self, operations: list[cirq.Operation], pinning: Pinning

@@ -48,12 +48,14 @@ from cirq_zxz._core.circuit.op import (
 from cirq_zxz._core.linalg.paulis import PAULIS, X, basis_of
 from cirq_zxz._core.linalg.stacks import Array, frobenius
 from cirq_zxz._core.pauli.ladder import ladder, with_ladders
+from cirq_zxz._core.program.evolutions import Evolution, exactly
 from cirq_zxz._core.program.mapping import routed_in_place
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.record import is_unknown
 from cirq_zxz._gates.barrier import Barrier
+from cirq_zxz._gates.evolution_gate import EvolutionGate
 from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._input.columns import checked_state
@@ -143,7 +145,8 @@ class Lowering:
         self, op: cirq.Operation, places: tuple[int, ...], spare: tuple[int, ...]
     ) -> list[Op]:
         parts = self._cached(op, bool(spare))
-        if len(places) > 2 and self._stays_on_own_couplings and (spots := self.pinning.places):
+        is_wide = len(places) > 2 and Evolution not in map(type, parts)
+        if is_wide and self._stays_on_own_couplings and (spots := self.pinning.places):
             hardware = self.pinning.chip.hardware.restricted([spots[q] for q in op.qubits])
             parts = routed_in_place(with_ladders(parts), hardware, self.settings)
         return [part.on(places + spare) for part in parts]
@@ -208,6 +211,12 @@ class Lowering:
         controlled = Controlled.of(gate) if gate else None
         if controlled and paulis_of(controlled.gate) and self._takes_as_rotation(op):
             return self._phasor(op, controlled, may_borrow)
+        if (
+            controlled
+            and isinstance(controlled.gate, EvolutionGate)
+            and (evolved := self._evolution(op, controlled))
+        ):
+            return evolved
         if has_unitary(op):
             return self._unitary(op, controlled, may_borrow)
         if cirq.is_parameterized(op):
@@ -222,6 +231,20 @@ class Lowering:
             state = checked_state(gate.state, self.atol)
             return [Preparation(tuple(range(len(op.qubits))), state.matrix, state.rounding)]
         return self._decomposed(op, may_borrow)
+
+    def _evolution(self, op: cirq.Operation, controlled: Controlled) -> list[Op] | None:
+        """None where it is lowered like any other gate, by its exact parts or its matrix."""
+        gate = controlled.gate
+        if controlled.num_controls:
+            gate = gate.controlled(control_values=cirq.SumOfProducts(controlled.states))
+        if not isinstance(gate, EvolutionGate) or (terms := gate._terms) is None:
+            return None
+        if cirq.is_parameterized(gate):
+            return self._decomposed(gate.on(*op.qubits), False) if gate._commutes else None
+        if gate._commutes or len(op.qubits) <= 2:
+            return None
+        evolution = Evolution(tuple(range(terms.size)), terms.with_angles(terms.angles * gate.time))
+        return [evolution, MatrixOp((), np.exp([[-1j * gate._offset * gate.time]]))]
 
     def _annotation(self, op: cirq.Operation) -> list[Op]:
         """An operation without qubits, such as one of Stim's detectors."""
@@ -251,7 +274,7 @@ class Lowering:
             )
         keys = frozenset(key for condition in conditions for key in condition.keys)
         wires, bare = range(len(op.qubits)), op.without_classical_controls()
-        inner = [part for part in self._cached(bare, False) if part.wires]
+        inner = [exactly(part) for part in self._cached(bare, False) if part.wires]
         inner = self._with_resets(with_ladders(inner), set(wires), wires)
         if not self._stays_on_own_couplings:
             inner = with_toffolis_expanded(inner, len(wires))

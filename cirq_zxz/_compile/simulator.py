@@ -139,9 +139,9 @@ class Simulator:
         elif isinstance(op, cirq.ControlledOperation):
             self._control(op.sub_operation, op.controls, op.control_values.expand())
         elif not isinstance(gate, _IDLE):
-            # The matrix is the better judge, but a large gate's decomposition is quicker.
+            # The matrix is the better judge, but a large one takes long to build.
             first, second = self._multiply, self._decompose
-            if len(op.qubits) > MAX_CHECKED_QUBITS:
+            if len(op.qubits) > MAX_CHECKED_QUBITS and not hasattr(gate, "_apply_unitary_"):
                 first, second = second, first
             if not first(op) and not second(op):
                 raise NotSimulableError

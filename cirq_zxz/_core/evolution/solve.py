@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cirq_zxz._core.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
+from cirq_zxz._core.evolution.task import Approximation, Task, estimated_gates
 from cirq_zxz._core.evolution.trotter import plain_formula
 
 # It is told the best formula so far, and gives None if it does not apply or finds none in budget.
@@ -12,15 +12,11 @@ METHODS: list[Method] = [
 ]
 
 
-def solve(task: Task) -> Approximation:
+def solve(task: Task) -> Approximation | None:
+    """None if every formula within the error would be too long."""
     best = None
     for method in METHODS:
         found = method(task, best)
         if found and (not best or estimated_gates(found.formula) < estimated_gates(best.formula)):
             best = found
-    if best is None:
-        raise ValueError(
-            f"An evolution within an infidelity of {task.infidelity:.2g} needs more than "
-            f"{MAX_ROTATIONS:,} rotations. Allow a larger max_infidelity, or take a shorter time."
-        )
     return best

@@ -29,7 +29,7 @@ from cirq_zxz._core.strategies.problem import Candidate
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.truncation import cheaper
 
-_MARGIN = 0.9999  # So that rounding never takes a sum of angles over the budget.
+MARGIN = 0.9999  # So that rounding never takes a sum of angles over the budget.
 
 
 class _Allowance(NamedTuple):
@@ -83,9 +83,8 @@ def _best_allowance(
     if not (budget := program.contract.budget):
         return None
     infidelities = budget.allowances(exact.count)
-    angles = (_MARGIN * math.asin(infidelity**0.5) for infidelity in infidelities)
-    is_unital = not program.contract.zeros and all(op.is_unital for op in program.ops)
-    return best_of([spent(program, settings, _Allowance(a, not is_unital)) for a in angles])
+    angles = (MARGIN * math.asin(infidelity**0.5) for infidelity in infidelities)
+    return best_of([spent(program, settings, _Allowance(a, not program.is_unital)) for a in angles])
 
 
 def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowance) -> Program:
@@ -166,7 +165,7 @@ class _Part:
         """A circuit within the allowance, and its distance from the exact one."""
         # The worst input fares about twice as badly as the mean.
         is_strict = allowance.is_worst_case and self.columns.shape[1] > 1
-        budget = Budget(math.sin(_MARGIN * allowance.angle / (1 + is_strict)) ** 2)
+        budget = Budget(math.sin(MARGIN * allowance.angle / (1 + is_strict)) ** 2)
         problem = settings.problem(self.columns, coupling.restricted(self.wires), budget=budget)
         if self.is_window:
             problem = attrs.evolve(problem, is_plain=True, search_work=work)

@@ -15,6 +15,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.evolution.task import Approximation
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, H, S
 from cirq_zxz._core.linalg.stacks import (
@@ -73,6 +74,7 @@ class Cache:
     def __init__(self) -> None:
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0
+        self.formulas: dict[Hashable, Approximation | None] = {}
         self.networks: dict[Hashable, Array | None] = {}  # None where no shorter one was found.
 
     def look_up(self, matrix: Array) -> KnownCircuits:

@@ -4,6 +4,7 @@ from cirq_zxz._core.program.approximation import drop_weak_gates, spend_budget
 from cirq_zxz._core.program.blocks import synthesise_blocks
 from cirq_zxz._core.program.cancel import cancel
 from cirq_zxz._core.program.cliffords import expand_cliffords
+from cirq_zxz._core.program.evolutions import expand_evolutions, small_evolutions_as_matrices
 from cirq_zxz._core.program.fourier import fourier_lines, fourier_networks
 from cirq_zxz._core.program.known_states import follow_known_states
 from cirq_zxz._core.program.mapping import drop_swaps, place_as_matrix, place_with_its_swaps, route
@@ -75,14 +76,18 @@ _FOR_THE_RUN: list[Pass] = [
     with_and_without(prepare_stabiliser_state, then=_CUT_DOWN),
     *_FOR_ANY_INPUT,
 ]
-PIPELINE: list[Pass] = [
+_WITHOUT_EVOLUTIONS: list[Pass] = [
     cheapest([identity, *_FOR_ANY_INPUT], _FOR_THE_RUN),
     # The shorter circuit has other gates at its two ends, which may go in their turn.
     cheapest([identity], [*_CUT_DOWN, synthesise_blocks, *REFINE]),
+]
+PIPELINE: list[Pass] = [
+    with_and_without(small_evolutions_as_matrices, then=[expand_evolutions, *_WITHOUT_EVOLUTIONS]),
     schedule,
 ]
 # For a program whose check has failed.
 CAREFUL: list[Pass] = [
+    expand_evolutions,
     expand_rotations,
     expand_cliffords,
     expand_toffolis,

@@ -10,6 +10,7 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.evolution.task import ErrorKind
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
@@ -50,6 +51,7 @@ class Program:
     readout: list[Op] = attrs.Factory(list)  # The final measurements, on qubits and not on wires.
     phase: complex = 1  # The global phase that the ops lack.
     angle: float = 0.0  # Bounds the error of approximation: the infidelity is at most sin²(angle).
+    error_kind: ErrorKind = ErrorKind.BOUND  # How that angle is known.
     slices: list[Slice] | None = None  # The ops as tables, if `simplify` has no more to do to them.
 
     @staticmethod
@@ -81,6 +83,11 @@ class Program:
     @functools.cached_property
     def count(self) -> int:
         return int(self.counts.sum())
+
+    @property
+    def is_unital(self) -> bool:
+        """Whether all inputs of each op are equally likely, so that mean errors add up."""
+        return not self.contract.zeros and all(op.is_unital for op in self.ops)
 
     @property
     def price(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, Preparation
+from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Op, PauliRotation
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, qubit_count
@@ -50,7 +50,7 @@ def are_cliffords(ops: Iterable[Op]) -> bool:
         elif isinstance(op, PauliRotation):
             if op.is_symbolic or abs(math.remainder(op.exponent, 0.5)) > tolerances.NOISE:
                 return False
-        elif isinstance(op, Preparation):
+        elif not isinstance(op, Kept | Conditional):
             return False
     return True
 

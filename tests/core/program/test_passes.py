@@ -11,8 +11,9 @@ from hypothesis import given
 
 from benchmarks import programs
 from benchmarks.ablation import PASSES
+from benchmarks.hamiltonians import lattice, pauli_sum
 from benchmarks.matrices import haar
-from cirq_zxz import compile_circuit, resynthesize
+from cirq_zxz import compile_circuit, evolution, resynthesize
 from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, PauliRotation, Toffoli, cnot, diagonal_op
 from cirq_zxz._core.effort import Effort
@@ -35,6 +36,12 @@ CLIFFORD = cirq.Circuit(
     cirq.H(Q[0]), map(cirq.CNOT, Q, Q[1:3]), cirq.S(Q[2]), cirq.CNOT(Q[2], Q[0])
 )
 TOFFOLIS = [cirq.CCZ(*Q[:3]) ** 0.3, cirq.H(Q[0]), cirq.CCZ(*Q[:3]) ** 0.2]
+
+
+def evolving(size):
+    return cirq.Circuit(evolution(pauli_sum(lattice("heisenberg", size)), 0.5))
+
+
 # For each pass, a call in which it has something to do.
 CALLS = {
     "expand_rotations": (programs.long_strings(5), "cz", {}),
@@ -59,6 +66,8 @@ CALLS = {
     "drop_unobserved": (programs.measured(STRINGS), "cz", {"preserve": "outcomes"}),
     "follow_known_states": (programs.ring_ansatz(6, 2), "cz", {"preserve": "state"}),
     "prepare_stabiliser_state": (programs.random_clifford(6), "cz", {"preserve": "state"}),
+    "expand_evolutions": (evolving(6), "cz", {"max_infidelity": 1e-3}),
+    "small_evolutions_as_matrices": (evolving(3), "cz", {"max_infidelity": 1e-3}),
     "schedule": (cirq.Circuit(map(cirq.CZ, Q, Q[1:])), "cz", {}),
 }
 CALLS["drop_weak_gates"][0].append(cirq.ZZ(Q[0], Q[2]) ** 1e-6)
