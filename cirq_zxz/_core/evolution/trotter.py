@@ -21,6 +21,7 @@ from cirq_zxz._core.evolution.task import (
     estimated_gates,
 )
 from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.linalg.stacks import Array
 
 # The fractions of a step that Suzuki's fourth order gives to its five second-order formulas.
 _OUTER = 1 / (4 - 4 ** (1 / 3))
@@ -32,26 +33,25 @@ _MAX_RUNS = 12  # Of one ordering at one order.
 
 def product_formula(hamiltonian: Terms, order: int, steps: int) -> Terms:
     """Of order 1, 2 or 4. Commuting neighbours form a group, and equal groups in a row merge."""
-    groups = _commuting_groups(hamiltonian)
-    step = groups
+    groups = commuting_groups(hamiltonian)
+    step = [(index, 1.0) for index in range(len(groups))]
     if order > 1:
-        step = [
-            group.with_angles(group.angles * share / 2)
-            for share in (_SUZUKI if order == 4 else (1,))
-            for group in groups + groups[::-1]
-        ]
-    merged: list[Terms] = []
-    for group in step * steps:
-        if merged and merged[-1].strings == group.strings:
-            merged[-1] = group.with_angles(merged[-1].angles + group.angles)
-        else:
-            merged.append(group)
-    strings = [string for group in merged for string in group.strings]
-    angles = np.concatenate([np.zeros(0), *(group.angles for group in merged)])
-    return Terms(hamiltonian.size, strings, angles / steps)
+        shares = _SUZUKI if order == 4 else (1.0,)
+        step = [(index, share / 2) for share in shares for index, _ in step + step[::-1]]
+    strings, angles = list[String](), list[Array]()
+    directions = [1] * len(groups)
+    for own, run in itertools.groupby(step * steps, key=lambda visit: groups[visit[0]].strings):
+        visits = [*run]
+        first = visits[0][0]
+        strings += own[:: directions[first]]
+        total = np.sum([groups[index].angles * share for index, share in visits], axis=0)
+        angles.append(total[:: directions[first]])
+        # A group starts with the pairs that it last ended with, since those may share their gates.
+        directions[first] *= -1
+    return Terms(hamiltonian.size, strings, np.concatenate(angles) / steps)
 
 
-def _commuting_groups(hamiltonian: Terms) -> list[Terms]:
+def commuting_groups(hamiltonian: Terms) -> list[Terms]:
     """Cuts the terms before each one that does not commute with all since the last cut."""
     groups: list[list[tuple[String, float]]] = [[]]
     # For a Pauli on a wire, a bit for each term of the last group that has another one there.
@@ -75,10 +75,12 @@ def orderings(hamiltonian: Terms) -> list[Terms]:
     pairs = hamiltonian.pairs()
     found = [sorted(pairs, key=lambda pair: _flips(pair[0])), pairs]
     fields = [pair for pair in pairs if len(pair[0].wires) == 1]
-    fields.sort(key=lambda pair: pair[0].paulis)
+    # The diagonal ones come next to the colours, with which they often commute.
+    fields.sort(key=lambda pair: (not _flips(pair[0]), pair[0].paulis))
     colours = _colours(hamiltonian)
     for layers, place in itertools.product((colours, colours[::-1]), (0, 1, len(colours))):
-        found.append([*itertools.chain(*layers[:place], fields, *layers[place:])])
+        between = fields[::-1] if place else fields
+        found.append([*itertools.chain(*layers[:place], between, *layers[place:])])
     return [Terms.of(hamiltonian.size, own) for own in dict.fromkeys(map(tuple, found))]
 
 
@@ -150,7 +152,7 @@ def plain_formula(task: Task, best: Approximation | None) -> Approximation | Non
     hamiltonian = task.hamiltonian
     if hamiltonian.size > task.max_measured_wires:
         return None
-    if len(_commuting_groups(hamiltonian)) == 1:
+    if len(commuting_groups(hamiltonian)) == 1:
         return Approximation(hamiltonian, 0.0, ErrorKind.MEASURED)
     # The exact evolution takes a pass through the terms for each unit of this sum.
     if np.abs(hamiltonian.angles).sum() > MAX_ROTATIONS or task.infidelity <= 0:

@@ -48,7 +48,7 @@ def test_error_falls_with_the_order(order):
 def test_commuting_groups_merge():
     x, y = ([String((i,), (pauli,)) for i in range(2)] for pauli in (1, 3))
     formula = product_formula(Terms(2, x + y, np.full(4, 4.0)), 2, 2)
-    assert formula.strings == x + y + x + y + x
+    assert formula.strings == x + y + x[::-1] + y[::-1] + x
     assert formula.angles.tolist() == [1, 1, 2, 2, 2, 2, 2, 2, 1, 1]
 
 
@@ -69,7 +69,7 @@ def test_reports_its_error(seed, budget):
 
 
 def test_is_no_longer_than_qiskit():
-    assert estimated_gates(plain_formula(Task(tilted_chain(10), 1e-2), None).formula) <= 80
+    assert estimated_gates(plain_formula(Task(tilted_chain(10), 1e-3), None).formula) <= 116
 
 
 @pytest.mark.parametrize(("time", "budget"), [(1e5, 1e-3), (1e300, 1e-3), (1, 1e-300), (1, 0)])
