@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from cirq_zxz._core.evolution.bounds import bounded_formula
 from cirq_zxz._core.evolution.task import Approximation, Task, estimated_gates
 from cirq_zxz._core.evolution.trotter import plain_formula
 
@@ -9,6 +10,7 @@ from cirq_zxz._core.evolution.trotter import plain_formula
 Method = Callable[[Task, Approximation | None], Approximation | None]
 METHODS: list[Method] = [
     plain_formula,
+    bounded_formula,
 ]
 
 
