@@ -5,11 +5,13 @@ from collections.abc import Callable
 from cirq_zxz._core.evolution.bounds import bounded_formula
 from cirq_zxz._core.evolution.task import Approximation, Task, estimated_gates
 from cirq_zxz._core.evolution.trotter import plain_formula
+from cirq_zxz._core.evolution.wide import patch_formula
 
 # It is told the best formula so far, and gives None if it does not apply or finds none in budget.
 Method = Callable[[Task, Approximation | None], Approximation | None]
 METHODS: list[Method] = [
     plain_formula,
+    patch_formula,
     bounded_formula,
 ]
 
