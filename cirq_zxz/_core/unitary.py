@@ -65,8 +65,16 @@ def _refusal(given: Array, defect: str) -> str:
             f"The columns are not orthonormal: the largest entry of V†V - I is {defect}. Supply "
             "more digits, or orthonormalise them with scipy.linalg.polar(V)[0]."
         )
-    return (
+    refusal = (
         f"The matrix is not unitary: the largest entry of U†U - I is {defect}. Check its "
         "normalisation and supply more digits, or raise atol to have it replaced by the nearest "
         "unitary. A matrix that is not meant to be unitary goes to block_encode."
     )
+    with np.errstate(all="ignore"):
+        asymmetry = np.abs(given - dagger(given)).max() / np.abs(given).max()
+    if asymmetry <= tolerances.DEFAULT_ATOL:
+        refusal += (
+            " This one is Hermitian: for exp(-iHt), compile evolution(H, t) of a cirq.PauliSum, "
+            "or EvolutionGate(H, t) of a matrix."
+        )
+    return refusal

@@ -5,7 +5,7 @@ from typing import Any
 import cirq
 
 from cirq_zxz._input.constants import with_constants_evaluated
-from cirq_zxz._input.size import check_size
+from cirq_zxz._input.size import MAX_QUBITS, check_size
 
 SYMBOLS = "The matrix has symbols. Give them values first, for example by cirq.resolve_parameters."
 KRAUS_ADVICE = (
@@ -50,6 +50,11 @@ def cirq_matrix(value: Any) -> Any:
         raise ValueError(
             f"Qudits are not supported, and this value has dimensions {tuple(shape)}. Embed each "
             "qudit in qubits and pass that matrix."
+        )
+    if is_sum and len(shape) > MAX_QUBITS:
+        raise ValueError(
+            f"The PauliSum is on {len(shape)} qubits, and the limit for a matrix is {MAX_QUBITS}. "
+            "For exp(-iHt), give evolution(H, t) in a circuit to compile_circuit."
         )
     check_size(2 ** len(shape))
     if isinstance(value, _OPERATORS):
