@@ -11,10 +11,13 @@ from cirq_zxz._core.evolution.hamiltonian_forms import (
     PauliHamiltonian,
 )
 from cirq_zxz._core.evolution.terms import String
-from cirq_zxz._input.hamiltonian import PAULIS, checked_hamiltonian
+from cirq_zxz._input.hamiltonian import MAX_SPARSE_QUBITS, PAULIS, checked_hamiltonian
+from cirq_zxz._input.quoting import quoted
 
 # A matrix up to this width is written in full, so that its repr needs no SciPy.
 _DENSE_QUBITS = 6
+# A few damaged digits must not fill the memory with idle qubits.
+_MAX_READ_QUBITS = 1_000_000
 
 
 def source_code(hamiltonian: Hamiltonian) -> tuple[str, str]:
@@ -59,7 +62,9 @@ def json_fields(hamiltonian: Hamiltonian) -> dict[str, Any]:
 
 def from_json_fields(fields: dict[str, Any]) -> Hamiltonian:
     """The fields pass the same checks as any other input."""
-    size = fields["num_qubits"]
+    size, limit = fields["num_qubits"], _MAX_READ_QUBITS if "terms" in fields else MAX_SPARSE_QUBITS
+    if not 1 <= size <= limit:
+        raise ValueError(f"num_qubits must be from 1 to {limit:,}, not {quoted(size)}.")
     if "terms" not in fields:
         places = fields["rows"], fields["columns"]
         return checked_hamiltonian(sparse.coo_array((fields["values"], places), (2**size,) * 2))

@@ -18,6 +18,7 @@ from cirq_zxz._core.evolution.hamiltonian_forms import (
 )
 from cirq_zxz._core.evolution.terms import String
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
+from cirq_zxz._input.cirq_values import is_cirq_value
 from cirq_zxz._input.matrix import checked_array
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted, shortened
@@ -64,10 +65,10 @@ def _as_complex(number: Any) -> complex:
 def _pauli_hamiltonian(
     value: cirq.PauliSum | cirq.PauliString[Any], qubits: Iterable[cirq.Qid] | None
 ) -> PauliHamiltonian:
-    order = sorted(value.qubits) if qubits is None else qubits
-    order = [*order] if isinstance(order, Iterable) else order
-    order = checked_qubits(order, len(order) if isinstance(order, list) else len(value.qubits))
-    if not order:
+    if qubits is not None and not isinstance(qubits, Iterable):
+        raise ValueError(f"qubits must be a list of Cirq qubits, not {quoted(qubits)}.")
+    listed = sorted(value.qubits) if qubits is None else [*qubits]
+    if not (order := checked_qubits(listed, len(listed))):
         raise ValueError(
             "The Hamiltonian acts on no qubits. Give it a term with a Pauli operator, or use "
             "cirq.global_phase_operation for a phase alone."
@@ -109,7 +110,9 @@ def _matrix_hamiltonian(value: Any) -> MatrixHamiltonian:
     if sparse.issparse(value):
         _check_shape(value.shape, MAX_SPARSE_QUBITS)
         matrix = sparse.csr_array(value, dtype=complex, copy=True)
-    elif np.iterable(value) or hasattr(value, "shape") or cirq.has_unitary(value):
+    elif isinstance(value, list | tuple) and any(isinstance(v, cirq.PauliString) for v in value):
+        raise ValueError("The Hamiltonian is a list of Pauli strings. Pass their sum.")
+    elif isinstance(value, list | tuple) or hasattr(value, "shape") or is_cirq_value(value):
         matrix = sparse.csr_array(checked_array(value, _check_shape, 2**MAX_QUBITS))
     else:
         raise ValueError(

@@ -182,10 +182,10 @@ def _pauli_expansion(matrix: sparse.csr_array) -> dict[String, float] | None:
     for flips in np.flatnonzero(np.diff(by_flips.indptr)).tolist():
         values = by_flips[flips : flips + 1].toarray()[0] / dimension
         spectrum = walsh_transform(values)
-        found = np.flatnonzero(np.abs(spectrum) > rounding).tolist()
+        found = np.flatnonzero(np.abs(spectrum) > rounding)
         if len(weights) + len(found) > _MAX_TERMS:
             return None
-        for signs in found:
+        for signs in found.tolist():
             ys = (flips & signs).bit_count()
             weights[_string_of(flips, signs, size)] = float((spectrum[signs] / 1j**ys).real)
     return weights
