@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from cirq_zxz._core.evolution.bounds import bounded_formula
+from cirq_zxz._core.evolution.lattices import fitted_layers
 from cirq_zxz._core.evolution.task import Approximation, Task, estimated_gates
 from cirq_zxz._core.evolution.trotter import plain_formula
 from cirq_zxz._core.evolution.wide import patch_formula
@@ -11,6 +12,7 @@ from cirq_zxz._core.evolution.wide import patch_formula
 Method = Callable[[Task, Approximation | None], Approximation | None]
 METHODS: list[Method] = [
     plain_formula,
+    fitted_layers,
     patch_formula,
     bounded_formula,
 ]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import attrs
@@ -47,11 +48,17 @@ def fitted(
     report: Callable[[float], None] = lambda _: None,
 ) -> Fit:
     """Moves every circuit towards the goal, until the first is within `enough` of it."""
+    with one_blas_thread():
+        return _fitted(goal, model, patience, enough, report)
+
+
+@contextlib.contextmanager
+def one_blas_thread() -> Iterator[None]:
     # NumPy and SciPy each have a pool of threads, and the two slow each other down when they take
     # turns. One thread also makes the result the same on any number of cores. The limit holds for
     # the process, and only the thread that set it can lift it, so fits wait for one another.
     with PROCESS_LOCK, _thread_pools().limit(limits=1):
-        return _fitted(goal, model, patience, enough, report)
+        yield
 
 
 @functools.cache
