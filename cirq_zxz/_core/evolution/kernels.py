@@ -15,11 +15,22 @@ from cirq_zxz._core.kernel import helper, kernel, vectorized
 from cirq_zxz._core.linalg.stacks import Array
 
 _POWERS_OF_I = (1 + 0j, 1j, -1 + 0j, -1j)
+Views = tuple[Array, Array, Array, Array]
+
+
+def views(states: Array) -> Views:
+    """The flat states four times over, one for each run that a loop changes.
+
+    LLVM takes the scalar version of a loop that writes to several places of what it knows is one
+    array. That is half as fast.
+    """
+    flat = states.reshape(-1)
+    return flat, flat, flat, flat
 
 
 @kernel
 def apply(
-    states: Array, count: int, blocks: Array, masks: Array, angles: Array, matrix: Array
+    states: Views, count: int, blocks: Array, masks: Array, angles: Array, matrix: Array
 ) -> None:
     """`matrix` is room for 16 numbers."""
     for block in blocks:
@@ -27,17 +38,17 @@ def apply(
         if high:
             _set_diagonal(matrix, 1.0)
             for row in range(first, end):
-                _rotate(matrix, 4, masks[row], angles[row])
+                _rotate(matrix, matrix, 4, masks[row], angles[row])
             _multiply(states, high * count, low * count, matrix)
         else:
             for row in range(first, end):
-                _rotate(states, count, masks[row], angles[row])
+                _rotate(states[0], states[1], count, masks[row], angles[row])
 
 
 @kernel
 def sweep_back(
-    made: Array,
-    wanted: Array,
+    made: Views,
+    wanted: Views,
     count: int,
     blocks: Array,
     masks: Array,
@@ -55,15 +66,19 @@ def sweep_back(
         block = blocks[index]
         first, end, high, low = block[0], block[1], block[2] * count, block[3] * count
         if high:
-            _set_environment(environment, made, wanted, high, low)
+            _set_environment(environment, made[0], wanted[0], high, low)
             _set_diagonal(inverse, 1.0)
             for row in range(end - 1, first - 1, -1):
-                slopes[row] = _undo(environment, inverse, 4, masks[row], angles[row])
+                slopes[row] = _overlap(inverse, environment, 4, masks[row]).imag
+                _rotate(environment, environment, 4, masks[row], -angles[row])
+                _rotate(inverse, inverse, 4, masks[row], -angles[row])
             _multiply(made, high, low, inverse)
             _multiply(wanted, high, low, inverse)
         else:
             for row in range(end - 1, first - 1, -1):
-                slopes[row] = _undo(made, wanted, count, masks[row], angles[row])
+                slopes[row] = _overlap(wanted[0], made[0], count, masks[row]).imag
+                _rotate(made[0], made[1], count, masks[row], -angles[row])
+                _rotate(wanted[0], wanted[1], count, masks[row], -angles[row])
 
 
 @kernel
@@ -115,14 +130,15 @@ def _dot(left: Array, right: Array) -> complex:
 
 
 @vectorized
-def _rotate(states: Array, count: int, mask: Array, angle: float) -> None:
+def _rotate(states: Array, same: Array, count: int, mask: Array, angle: float) -> None:
+    """`same` is another view of the states."""
     flips, signs = mask[0], mask[1]
     cos, sin = math.cos(angle), -1j * math.sin(angle) * _POWERS_OF_I[mask[2]]
     step = (flips | signs) & -(flips | signs)
     for i in range(0, len(states) // count, step):
         j = i ^ flips
         from_j, from_i = sin * _sign(j & signs), sin * _sign(i & signs)
-        run, other = states[i * count : (i + step) * count], states[j * count :]
+        run, other = states[i * count : (i + step) * count], same[j * count :]
         if j == i:
             for k in range(len(run)):
                 run[k] *= cos + from_i
@@ -133,27 +149,26 @@ def _rotate(states: Array, count: int, mask: Array, angle: float) -> None:
 
 
 @vectorized
-def _undo(made: Array, wanted: Array, count: int, mask: Array, angle: float) -> float:
+def _overlap(wanted: Array, made: Array, count: int, mask: Array) -> complex:
+    """<wanted|string|made>."""
     flips, signs, total = mask[0], mask[1], 0j
     step = (flips | signs) & -(flips | signs)
     for i in range(0, len(made) // count, step):
         j = i ^ flips
         total += _sign(j & signs) * _dot(wanted[i * count : (i + step) * count], made[j * count :])
-    _rotate(made, count, mask, -angle)
-    _rotate(wanted, count, mask, -angle)
-    return (total * _POWERS_OF_I[mask[2]]).imag
+    return complex(total * _POWERS_OF_I[mask[2]])
 
 
 @vectorized
-def _multiply(states: Array, high: int, low: int, matrix: Array) -> None:
+def _multiply(states: Views, high: int, low: int, matrix: Array) -> None:
     m00, m01, m02, m03 = matrix[0], matrix[1], matrix[2], matrix[3]
     m10, m11, m12, m13 = matrix[4], matrix[5], matrix[6], matrix[7]
     m20, m21, m22, m23 = matrix[8], matrix[9], matrix[10], matrix[11]
     m30, m31, m32, m33 = matrix[12], matrix[13], matrix[14], matrix[15]
-    for outer in range(0, len(states), 2 * high):
+    for outer in range(0, len(states[0]), 2 * high):
         for at in range(outer, outer + high, 2 * low):
-            s0, s1 = states[at:], states[at + low :]
-            s2, s3 = states[at + high :], states[at + high + low :]
+            s0, s1 = states[0][at:], states[1][at + low :]
+            s2, s3 = states[2][at + high :], states[3][at + high + low :]
             for k in range(low):
                 a, b, c, d = s0[k], s1[k], s2[k], s3[k]
                 s0[k] = m00 * a + m01 * b + m02 * c + m03 * d

@@ -64,7 +64,7 @@ def with_margin(measured: float, task: Task, sample: Sample) -> float:
 def applied(formula: Terms, states: Array) -> Array:
     states, plan = np.array(states, complex, order="C"), _plan(formula.size, (*formula.strings,))
     angles, room = formula.angles[plan.order], np.empty(16, complex)
-    kernels.apply(states.ravel(), states.shape[1], plan.blocks, plan.masks, angles, room)
+    kernels.apply(kernels.views(states), states.shape[1], plan.blocks, plan.masks, angles, room)
     return states
 
 
@@ -96,11 +96,11 @@ def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]
     """The slopes are by each angle, and come from one sweep back through the formula."""
     made, plan = applied(formula, sample.start), _plan(formula.size, (*formula.strings,))
     value, slopes = infidelity_of(made, sample.wanted), np.empty(len(formula))
-    wanted = -2 * np.vdot(sample.wanted, made) * sample.wanted
+    # This factor turns the overlaps that the sweep notes into the slopes of the infidelity.
+    wanted = np.ascontiguousarray(-2 * np.vdot(sample.wanted, made) * sample.wanted)
+    both = kernels.views(made), kernels.views(wanted)
     angles, room = formula.angles[plan.order], np.empty((2, 16), complex)
-    kernels.sweep_back(
-        made.ravel(), wanted.ravel(), made.shape[1], plan.blocks, plan.masks, angles, room, slopes
-    )
+    kernels.sweep_back(*both, made.shape[1], plan.blocks, plan.masks, angles, room, slopes)
     slopes[plan.order] = slopes.copy()
     return value, slopes
 
