@@ -24,8 +24,8 @@ MODELS = {
 }
 # Each lattice with its pairs of a time and a budget.
 LATTICES = {
-    "Chain of 14": ((1, 14), [(0.5, 1e-4), (1, 1e-2), (3, 1e-3), (8, 1e-1)]),
-    "Ladder of 2x7": ((2, 7), [(0.5, 1e-3), (3, 1e-2)]),
+    "Chain of 16": ((1, 16), [(0.5, 1e-4), (1, 1e-2), (3, 1e-3), (8, 1e-1)]),
+    "Ladder of 2x8": ((2, 8), [(0.5, 1e-3), (3, 1e-2)]),
     "Grid of 4x4": ((4, 4), [(0.5, 1e-2)]),
 }
 
