@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from cirq_zxz._core.evolution.bounds import bounded_formula
 from cirq_zxz._core.evolution.lattices import fitted_layers
+from cirq_zxz._core.evolution.molecules import pruned_formula
 from cirq_zxz._core.evolution.task import Approximation, Task, estimated_gates
 from cirq_zxz._core.evolution.trotter import plain_formula
 from cirq_zxz._core.evolution.wide import patch_formula
@@ -13,6 +14,7 @@ Method = Callable[[Task, Approximation | None], Approximation | None]
 METHODS: list[Method] = [
     plain_formula,
     fitted_layers,
+    pruned_formula,
     patch_formula,
     bounded_formula,
 ]
