@@ -107,7 +107,15 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
             yield _fitted_ladder(task, slices, gates)
         task.progress("Choosing a product formula", 0)
         ordering = _best_ordering(task.hamiltonian, slices, repeats, forecast)
-        for order in 2, 4, 1:
+
+        def expected_gates(order: int) -> float:
+            ladder = _plain_ladder(ordering, order, slices, repeats, gates)
+            head = ladder.head(ladder.first)
+            excess = forecast(head) / task.infidelity
+            return float(estimated_gates(head) * excess ** (1 / ladder.power))
+
+        # With the likely winner first, the other orders seldom need a check on all patches.
+        for order in *sorted((2, 4), key=expected_gates), 1:
             yield _plain_ladder(ordering, order, slices, repeats, gates)
 
     best = None
