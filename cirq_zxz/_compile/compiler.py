@@ -235,6 +235,7 @@ def _rounding_angle(ops: list[Op]) -> float:
 
 def _widths(ops: list[Op]) -> list[int]:
     """Of the gates that they will be. A rotation about a long string is a ladder of pairs."""
+    # The limit serves only programs that are simulated, and would overflow for a very wide op.
     widths = [
         min(len(op.wires), MAX_SIMULATED_QUBITS) for op in ops if type(op) is not PauliRotation
     ]

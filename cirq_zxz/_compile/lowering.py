@@ -52,6 +52,7 @@ from cirq_zxz._core.program.evolutions import Evolution, exactly
 from cirq_zxz._core.program.mapping import routed_in_place
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.toffolis import with_toffolis_expanded
+from cirq_zxz._core.routing.placement import is_routed
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.record import is_unknown
 from cirq_zxz._gates.barrier import Barrier
@@ -145,10 +146,15 @@ class Lowering:
         self, op: cirq.Operation, places: tuple[int, ...], spare: tuple[int, ...]
     ) -> list[Op]:
         parts = self._cached(op, bool(spare))
-        is_wide = len(places) > 2 and Evolution not in map(type, parts)
-        if is_wide and self._stays_on_own_couplings and (spots := self.pinning.places):
+        if len(places) > 2 and self._stays_on_own_couplings and (spots := self.pinning.places):
             hardware = self.pinning.chip.hardware.restricted([spots[q] for q in op.qubits])
-            parts = routed_in_place(with_ladders(parts), hardware, self.settings)
+            is_connected = hardware.coupling.connects(range(len(places)))
+            if len(places) <= MAX_QUBITS and not (
+                is_connected and is_routed(parts, hardware.coupling)
+            ):
+                parts = [*map(exactly, parts)]  # A formula would need other couplings.
+            if Evolution not in map(type, parts):
+                parts = routed_in_place(with_ladders(parts), hardware, self.settings)
         return [part.on(places + spare) for part in parts]
 
     def _with_resets(self, ops: list[Op], used: set[int], own: Collection[int]) -> list[Op]:
@@ -241,6 +247,8 @@ class Lowering:
             return None
         if cirq.is_parameterized(gate):
             return self._decomposed(gate.on(*op.qubits), False) if gate._commutes else None
+        if gate.time == 0:
+            return [MatrixOp((), np.eye(1, dtype=complex))]
         if gate._commutes or len(op.qubits) <= 2:
             return None
         evolution = Evolution(tuple(range(terms.size)), terms.with_angles(terms.angles * gate.time))

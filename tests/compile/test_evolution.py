@@ -57,7 +57,8 @@ def test_under_a_control(is_wrapped):
 def test_known_input_is_measured_alone():
     flips = cirq.Circuit(cirq.X.on_each(Q[::2]), cirq.I.on_each(Q))
     wanted = exact(H, 0.5) @ flips.unitary()[:, :1]
-    result = checked([flips, evolution(H, 0.5)], wanted, 1e-3, preserve="state")
+    result = checked([flips, evolution(H, 0.5)], wanted, 1e-3, preserve="state", effort="auto")
+    assert np.vdot(implemented(result)[:, 0], wanted[:, 0]).real > 0.999
     assert result.infidelity_kind == "measured"
 
 
@@ -125,3 +126,30 @@ def test_device_sets_the_depth():
         >= 0.99 * other.estimated_fidelity * (1 - other.infidelity)
         for other in others
     )
+
+
+def test_fit_saves_gates():
+    counts = [
+        checked(evolution(H, 0.5), exact(H, 0.5), 1e-3, effort=effort).two_qubit_count
+        for effort in ("fast", "auto")
+    ]
+    assert counts[1] < counts[0]
+
+
+def test_same_terms_on_more_qubits():
+    wider = EvolutionGate(H, 0.3, qubits=[*Q, cirq.q(6)])(*Q, cirq.q(6))
+    checked([wider, evolution(H, 0.3)], np.kron(exact(H, 0.6), np.eye(2)), 1e-3, effort="auto")
+
+
+def test_in_place_off_the_couplings():
+    a, b, c = cirq.GridQubit.rect(1, 3, top=4, left=4)
+    program = cirq.Circuit(evolution(cirq.Z(a) * cirq.Z(c) + cirq.X(a) + cirq.X(b), 0.5))
+    circuit = resynthesize(program, target="willow_pink", effort="fast")
+    assert error_up_to_phase(circuit.unitary([a, b, c]), program.unitary()) <= PROMISE
+    with pytest.raises(ValueError, match="on no coupling"):
+        resynthesize(program.transform_qubits({b: cirq.GridQubit(7, 7)}), target="willow_pink")
+
+
+def test_no_time_is_no_gate():
+    program = cirq.Circuit(evolution(pauli_sum(lattice("tilted", 13)), 0))
+    assert not compile_circuit(program).circuit

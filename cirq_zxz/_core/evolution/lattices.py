@@ -62,7 +62,7 @@ def fitted_layers(task: Task, best: Approximation | None) -> Approximation | Non
         task.progress("Fitting layers", done / _MAX_FITS)
         depth = min((own for own in shapes if own >= guess), default=max(shapes))
         formula, error = _trial(task, colours, shapes[depth], sample)
-        excess = simulation.with_margin(error, task, sample) / task.infidelity
+        excess = error / task.infidelity
         if excess <= 1:
             found = Approximation(formula, error, ErrorKind.MEASURED)
             shapes = {own: shape for own, shape in shapes.items() if own < 0.97 * depth}
@@ -115,7 +115,7 @@ def _trial(
     for _ in range(slices):
         made = simulation.applied(formula, made)
     whole = Terms(formula.size, formula.strings * slices, np.tile(formula.angles, slices))
-    return whole, simulation.infidelity_of(made, sample.wanted)
+    return whole, simulation.with_margin(made, task, sample)
 
 
 def _fits_input(task: Task) -> bool:

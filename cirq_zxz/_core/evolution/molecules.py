@@ -15,9 +15,8 @@ from cirq_zxz._core.evolution.fitting import fitted
 from cirq_zxz._core.evolution.simulation import (
     Sample,
     applied,
-    infidelity,
+    measured,
     task_sample,
-    with_margin,
 )
 from cirq_zxz._core.evolution.task import Approximation, ErrorKind, Task, estimated_gates
 from cirq_zxz._core.evolution.terms import Terms
@@ -63,7 +62,7 @@ def pruned_formula(task: Task, best: Approximation | None) -> Approximation | No
     if not found:
         return None
     formula = min(found, key=estimated_gates)
-    return Approximation(formula, infidelity(formula, test), ErrorKind.MEASURED)
+    return Approximation(formula, measured(formula, task, test), ErrorKind.MEASURED)
 
 
 def _halved_starts(task: Task, best: Terms) -> Iterator[Terms]:
@@ -92,7 +91,7 @@ def _refitted(formula: Terms, training: Sample, steps: int) -> Terms:
 
 
 def _slack(task: Task, formula: Terms, test: Sample) -> float:
-    return task.infidelity - with_margin(infidelity(formula, test), task, test)
+    return task.infidelity - measured(formula, task, test)
 
 
 def _pruned(task: Task, formula: Terms, training: Sample, test: Sample) -> Terms:

@@ -55,10 +55,20 @@ def infidelity_of(made: Array, wanted: Array) -> float:
     return float(np.linalg.norm(made - np.vdot(wanted, made) * wanted) ** 2)
 
 
-def with_margin(measured: float, task: Task, sample: Sample) -> float:
-    """What the true infidelity may be, by the scatter of random states. It must fit the budget."""
-    is_exact = task.inputs is not None or sample.start.shape[1] == len(sample.start)
-    return measured if is_exact else measured * (1 + 6 / math.sqrt(sample.start.size))
+def with_margin(made: Array, task: Task, sample: Sample) -> float:
+    """The infidelity of those states, raised by six times the scatter of random ones.
+
+    An error that sits in few amplitudes, as under controls, scatters more.
+    """
+    weights = np.abs(made - np.vdot(sample.wanted, made) * sample.wanted) ** 2
+    if task.inputs is not None or sample.start.shape[1] == len(sample.start):
+        return float(weights.sum())
+    return float(weights.sum() + 6 * np.linalg.norm(weights) / math.sqrt(2))
+
+
+def measured(formula: Terms, task: Task, sample: Sample) -> float:
+    """The infidelity that is reported, and that must fit the budget."""
+    return with_margin(applied(formula, sample.start), task, sample)
 
 
 def applied(formula: Terms, states: Array) -> Array:

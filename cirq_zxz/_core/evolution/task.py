@@ -16,7 +16,7 @@ MAX_ROTATIONS = 1_000_000
 
 
 class ErrorKind(enum.Enum):
-    """How an error is known. A sum of errors is of the last kind among them."""
+    """How an error is known. A sum of errors is as uncertain as its least certain part."""
 
     BOUND = "bound"
     MEASURED = "measured"

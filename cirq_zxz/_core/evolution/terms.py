@@ -45,8 +45,3 @@ class Terms:
         return [
             PauliRotation(*string, 2 * angle / np.pi) for string, angle in self.pairs() if angle
         ]
-
-
-def anticommute(a: String, b: String) -> bool:
-    other = dict(zip(*b, strict=True))
-    return sum(other.get(wire, pauli) != pauli for wire, pauli in zip(*a, strict=True)) % 2 == 1

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from cirq_zxz._core.evolution.simulation import Sample, infidelity, task_sample, with_margin
+from cirq_zxz._core.evolution.simulation import Sample, infidelity, measured, task_sample
 from cirq_zxz._core.evolution.task import (
     MAX_ROTATIONS,
     Approximation,
@@ -208,8 +208,8 @@ def _fewest_steps(
             break
         steps = min(max(steps, least), most)
         formula = product_formula(family.terms, family.order, steps)
-        error = infidelity(formula, sample)
-        excess = with_margin(error, task, sample) / task.infidelity
+        error = measured(formula, task, sample)
+        excess = error / task.infidelity
         needed = steps * excess ** (0.5 / family.order)
         if excess > 1:
             # An error near 1 no longer tells how far off the formula is.

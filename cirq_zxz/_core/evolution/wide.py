@@ -27,6 +27,7 @@ from cirq_zxz._core.evolution.task import (
     estimated_gates,
 )
 from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.fitting.solver import one_blas_thread
 from cirq_zxz._core.linalg.paulis import X_AXIS
 from cirq_zxz._core.linalg.stacks import Array
 
@@ -79,8 +80,8 @@ def _measured(task: Task, slices: int, gates: float) -> Approximation | None:
     if ladder.least > ladder.most:
         return None
     sample = simulation.task_sample(task, 0)
-    error = functools.cache(lambda count: simulation.infidelity(ladder.formula(count), sample))
-    count = _search(ladder, error, task.infidelity / simulation.with_margin(1, task, sample))
+    error = functools.cache(lambda count: simulation.measured(ladder.formula(count), task, sample))
+    count = _search(ladder, error, task.infidelity)
     if count is None:
         return None
     return Approximation(ladder.formula(count), error(count), ErrorKind.MEASURED)
@@ -245,9 +246,10 @@ def _fitted(formula: Terms, samples: dict[patches.Patch, simulation.Sample], tas
     nudges = 1e-3 * np.random.default_rng(task.seed).normal(size=kinds.max() + 1)
     start = np.where(cost(nudges)[1] == 0, 0, nudges)
     options = {"maxiter": _FIT_STEPS, "maxcor": 30}
-    found = optimize.minimize(
-        cost, start, jac=True, method="L-BFGS-B", callback=report, options=options
-    )
+    with one_blas_thread():
+        found = optimize.minimize(
+            cost, start, jac=True, method="L-BFGS-B", callback=report, options=options
+        )
     return formula.with_angles(formula.angles + weights * found.x[kinds])
 
 

@@ -14,7 +14,8 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.op import Kept, MatrixOp, Op, Preparation
-from cirq_zxz._core.evolution.simulation import masks_of
+from cirq_zxz._core.evolution import patches
+from cirq_zxz._core.evolution.simulation import applied, evolved, masks_of
 from cirq_zxz._core.evolution.solve import solve
 from cirq_zxz._core.evolution.task import (
     MAX_MEASURED_WIRES,
@@ -64,18 +65,15 @@ def small_evolutions_as_matrices(program: Program, settings: Settings) -> Progra
 
 
 def expand_evolutions(program: Program, settings: Settings) -> Program | None:
-    budget, left = program.contract.budget, [*map(type, program.ops)].count(Evolution)
-    if not left:
+    budget, count = program.contract.budget, [*map(type, program.ops)].count(Evolution)
+    if not count:
         return None
     if not budget:
         return program.with_ops([*map(exactly, program.ops)])
-    share = MARGIN * (math.asin(budget.infidelity**0.5) - program.angle) / left
-    ops, angle, kinds, known = (
-        list[Op](),
-        program.angle,
-        [program.error_kind],
-        _KnownState.of(program),
-    )
+    share = MARGIN * (math.asin(budget.infidelity**0.5) - program.angle) / count
+    ops: list[Op] = []
+    angle, kinds, phase = program.angle, [program.error_kind], program.phase
+    known = _KnownState.of(program)
     for op in program.ops:
         if not isinstance(op, Evolution):
             ops.append(op)
@@ -89,14 +87,20 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
             settings.progress,
             inputs,
         )
-        if (found := _formula(task, budget, settings)) is None:
+        if (found := _formula(task, budget, count, settings)) is None:
             ops.append(exactly(op))
             continue
         ops += (rotation.on(op.wires) for rotation in found.formula.rotations())
+        if inputs is not None:
+            # A fit to one input leaves the phase free.
+            overlap = np.vdot(applied(found.formula, inputs), evolved(op.hamiltonian, inputs))
+            phase *= np.exp(1j * np.angle(overlap))
         angle += math.asin(min(found.infidelity, 1) ** 0.5)
         # A mean over all inputs says only roughly what happens to the inputs that really come.
         kinds.append(found.kind if program.is_unital or inputs is not None else ErrorKind.ESTIMATE)
-    return program.with_ops(ops, angle=angle, error_kind=max(kinds, key=[*ErrorKind].index))
+    return program.with_ops(
+        ops, angle=angle, phase=phase, error_kind=max(kinds, key=[*ErrorKind].index)
+    )
 
 
 def exactly(op: Op) -> Op:
@@ -119,23 +123,19 @@ def exactly(op: Op) -> Op:
     return MatrixOp(op.wires, (basis * np.exp(-1j * values)) @ dagger(basis))
 
 
-def _formula(task: Task, budget: Budget, settings: Settings) -> Approximation | None:
-    """None where the exact matrix takes fewer gates. A repeated evolution is solved once."""
-    terms, size = task.hamiltonian, task.hamiltonian.size
-    key = (
-        *terms.strings,
-        terms.angles.tobytes(),
-        task.infidelity,
-        None if task.inputs is None else task.inputs.tobytes(),
-    )
-    if key not in settings.cache.formulas:
-        settings.cache.formulas[key] = (
-            _best_on_device(task, budget) if budget.gate_error else solve(task)
-        )
-    found = settings.cache.formulas[key]
-    if size <= MAX_MATRIX_WIRES and (
-        not found or estimated_gates(found.formula) > paper_count(size)
+def _formula(task: Task, budget: Budget, count: int, settings: Settings) -> Approximation | None:
+    """For one of `count` evolutions. None where its exact matrix takes fewer gates."""
+    formulas, size = settings.cache.formulas, task.hamiltonian.size
+    if size <= _MAX_SEARCHED_WIRES and np.abs(task.hamiltonian.angles).sum() > 4 * paper_count(
+        size
     ):
+        return None  # A formula for so long a time would only take long to lose.
+    inputs = None if task.inputs is None else task.inputs.tobytes()
+    if (key := (patches.key(task.hamiltonian), task.infidelity, inputs)) not in formulas:
+        formulas[key] = _best_on_device(task, budget, count) if budget.gate_error else solve(task)
+    found = formulas[key]
+    gates = estimated_gates(found.formula) if found else MAX_ROTATIONS
+    if size <= MAX_MATRIX_WIRES and paper_count(size) < gates:
         return None
     if not found:
         raise ValueError(
@@ -145,13 +145,15 @@ def _formula(task: Task, budget: Budget, settings: Settings) -> Approximation | 
     return found
 
 
-def _best_on_device(task: Task, budget: Budget) -> Approximation | None:
-    """The formula with the least sum of its own error and that of its gates."""
+def _best_on_device(task: Task, budget: Budget, count: int) -> Approximation | None:
+    """The formula with which `count` such evolutions lose least to their own and gates' errors."""
     best, least = None, math.inf
-    for step in _DEVICE_STEPS:
-        if not (found := solve(attrs.evolve(task, infidelity=min(step, task.infidelity)))):
+    for whole in _DEVICE_STEPS:
+        share = math.sin(math.asin(whole**0.5) / count) ** 2
+        if not (found := solve(attrs.evolve(task, infidelity=min(share, task.infidelity)))):
             break
-        if (price := budget.price(estimated_gates(found.formula), found.infidelity)) > least:
+        infidelity = math.sin(count * math.asin(found.infidelity**0.5)) ** 2
+        if (price := budget.price(count * estimated_gates(found.formula), infidelity)) > least:
             break
         best, least = found, price
     return best
