@@ -13,7 +13,7 @@ from benchmarks import DOCS
 
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "preserve"]
-SECTIONS += ["estimates", "scaling", "passes", "compilation", "overview"]
+SECTIONS += ["estimates", "scaling", "passes", "evolution", "compilation", "overview"]
 
 
 def machine():

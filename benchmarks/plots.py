@@ -45,3 +45,15 @@ def plot_trade(points, chosen):
     for axes in (own, noisy):
         axes.grid(alpha=0.3)
     figure.savefig(DOCS / "trade.png", dpi=100)
+
+
+def plot_evolution(curves):
+    """Each curve is a list of gate counts with their true infidelities."""
+    figure = Figure(figsize=(7.5, 4), layout="constrained")
+    axes = figure.subplots()
+    for name, points in curves.items():
+        axes.semilogy(*zip(*points, strict=True), "x--" if "Qiskit" in name else "o-", label=name)
+    axes.set(xlabel="CZ gates", ylabel="Infidelity", title="A tilted Ising chain of 8 spins, t = 1")
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside right upper")
+    figure.savefig(DOCS / "evolution.png", dpi=100)
