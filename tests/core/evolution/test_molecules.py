@@ -44,7 +44,7 @@ def test_holds_on_states_that_it_has_not_seen():
     found = pruned(task)
     true = true_infidelity(found.formula, task.hamiltonian)
     assert true <= 1e-3
-    assert found.infidelity == pytest.approx(true, rel=0.05)
+    assert true <= found.infidelity <= 1.1 * true  # It includes a margin.
 
 
 def test_fits_a_known_input_alone():
