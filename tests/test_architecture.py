@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-CORE = ["linalg", "circuit", "two_qubit", "entanglers", "graph", "parity", "pauli", "routing"]
-CORE += ["zxz", "fitting", "search", "structure", "strategies", "engine", "evolution", "program"]
+CORE = ["linalg", "clifford_t", "circuit", "two_qubit", "entanglers", "graph", "parity", "pauli"]
+CORE += ["routing", "zxz", "fitting", "search", "structure", "strategies", "engine"]
+CORE += ["evolution", "program"]
 LAYERS = [*(f"_core.{name}" for name in CORE), "_input", "_qiskit", "_emit", "_gates", "_targets"]
 LAYERS += ["_compile", "_files", "_api", "_cli"]
 
