@@ -12,7 +12,7 @@ import numpy as np
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
 from cirq_zxz._core.linalg.paulis import X_AXIS, Z_AXIS
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, direct_sum
 
 CNOT = np.eye(4, dtype=complex)[[0, 1, 3, 2]]
 SWAP = np.eye(4, dtype=complex)[[0, 2, 1, 3]]
@@ -85,6 +85,22 @@ class Toffoli(MatrixOp):
     matrix: Array = np.eye(8, dtype=complex)[[0, 1, 2, 3, 4, 5, 7, 6]]
     # Whether signs on states with the target in |1> do no harm. It then takes half of the gates.
     may_add_signs: bool = False
+
+
+@attrs.define(eq=False, slots=False)
+class Multiplexor(MatrixOp):
+    """A gate of determinant 1 on the last wire, or two of them that a first wire chooses between.
+
+    On a Clifford+T target, each becomes one sequence of T gates.
+    """
+
+    @staticmethod
+    def of(wires: tuple[int, ...], branches: Array) -> Multiplexor:
+        return Multiplexor(wires, direct_sum(branches))
+
+    @property
+    def branches(self) -> Array:
+        return np.array([self.matrix[k : k + 2, k : k + 2] for k in range(0, len(self.matrix), 2)])
 
 
 @attrs.define(eq=False, slots=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -14,7 +14,6 @@ from threadpoolctl import ThreadpoolController
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.fitting.goal import Goal
-from cirq_zxz._core.fitting.model import Model
 from cirq_zxz._core.forking import PROCESS_LOCK
 from cirq_zxz._core.linalg.stacks import Array
 
@@ -31,10 +30,25 @@ class StoppingRule(NamedTuple):
     share: float
 
 
-class Fit(NamedTuple):
+class Circuits(Protocol):
+    """A batch of circuits as a function of their parameters. `Model` explains the methods."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, rows: Array) -> Self: ...
+    def put(self, rows: Array, other: Self, source: Array | slice) -> None: ...
+    def offsets(self) -> Array: ...
+    def unitaries(self, goal: Goal) -> Array: ...
+    def write_generators(self, goal: Goal, offsets: Array, rows: Array) -> None: ...
+    def stepped(self, steps: Array, offsets: Array) -> Self: ...
+
+
+_Circuits = TypeVar("_Circuits", bound=Circuits)
+
+
+class Fit(NamedTuple, Generic[_Circuits]):
     """Where each circuit stood when the first reached the goal or the last was given up."""
 
-    model: Model
+    model: _Circuits
     errors: Array  # Frobenius distances.
     rounds: int
     iterations: int  # Of all circuits together.
@@ -42,11 +56,11 @@ class Fit(NamedTuple):
 
 def fitted(
     goal: Goal,
-    model: Model,
+    model: _Circuits,
     patience: StoppingRule,
     enough: float = tolerances.FIT_RESIDUAL,
     report: Callable[[float], None] = lambda _: None,
-) -> Fit:
+) -> Fit[_Circuits]:
     """Moves every circuit towards the goal, until the first is within `enough` of it."""
     with one_blas_thread():
         return _fitted(goal, model, patience, enough, report)
@@ -67,8 +81,12 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def _fitted(
-    goal: Goal, model: Model, patience: StoppingRule, enough: float, report: Callable[[float], None]
-) -> Fit:
+    goal: Goal,
+    model: _Circuits,
+    patience: StoppingRule,
+    enough: float,
+    report: Callable[[float], None],
+) -> Fit[_Circuits]:
     rows, offsets = np.arange(len(model)), model.offsets()
     point, final = _Point.at(model[rows], goal), model[rows]
     factors = np.full(len(model), _FIRST_DAMPING_FACTOR)
@@ -112,13 +130,13 @@ def _fitted(
 class _Point:
     """A model, and how it misses the goal."""
 
-    model: Model
+    model: Any
     whole: Array
     residual: Array
     loss: Array  # The squared error.
 
     @staticmethod
-    def at(model: Model, goal: Goal) -> _Point:
+    def at(model: Circuits, goal: Goal) -> _Point:
         whole = model.unitaries(goal)
         gap = goal.gap(whole[..., : goal.width])
         flat = gap.reshape(len(gap), -1)
