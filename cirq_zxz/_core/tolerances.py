@@ -9,6 +9,9 @@ DEFAULT_ATOL = 1e-5
 # A Frobenius defect below this, times the dimension, is rounding: a repair would only add its own.
 ROUNDING = 2e-15
 
+# The rounding error that a Clifford+T budget sets aside for each op of a program.
+ROUNDING_PER_OP = 2e-16
+
 # Structure is looked for within the size of a repair, but no further than this (Frobenius).
 # Beyond it, a loose atol would let a circuit stray visibly from the repaired matrix.
 MAX_REPAIR_SLACK = 1e-4

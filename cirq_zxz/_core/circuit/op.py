@@ -11,6 +11,7 @@ import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
+from cirq_zxz._core.clifford_t.pairing import Step
 from cirq_zxz._core.linalg.paulis import X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, direct_sum
 
@@ -88,19 +89,25 @@ class Toffoli(MatrixOp):
 
 
 @attrs.define(eq=False, slots=False)
-class Multiplexor(MatrixOp):
+class Multiplexor(Op):
     """A gate of determinant 1 on the last wire, or two of them that a first wire chooses between.
 
     On a Clifford+T target, each becomes one sequence of T gates.
     """
 
-    @staticmethod
-    def of(wires: tuple[int, ...], branches: Array) -> Multiplexor:
-        return Multiplexor(wires, direct_sum(branches))
+    branches: Array
+    steps: list[Step] | None = None  # The sequence, once the branches are what it makes.
 
     @property
-    def branches(self) -> Array:
-        return np.array([self.matrix[k : k + 2, k : k + 2] for k in range(0, len(self.matrix), 2)])
+    def matrix(self) -> Array:
+        return direct_sum(self.branches)
+
+
+@attrs.define(eq=False, slots=False)
+class Unstructured(Op):
+    """A unitary or isometry for a Clifford+T target, whose cost follows from its shape alone."""
+
+    columns: Array  # As in `Preparation`.
 
 
 @attrs.define(eq=False, slots=False)
@@ -252,7 +259,7 @@ def inverted(ops: Sequence[MatrixOp]) -> list[MatrixOp]:
     return [MatrixOp(op.wires, dagger(op.matrix), op.axes, op.repair) for op in reversed(ops)]
 
 
-def applied(ops: Sequence[MatrixOp], columns: Array) -> Array:
+def applied(ops: Sequence[MatrixOp | Multiplexor], columns: Array) -> Array:
     """The product of the ops, times `columns`."""
     for op in ops:
         columns = apply_gate(op.matrix, op.wires, columns)

@@ -6,6 +6,7 @@ rotation's axis to Z, or to X for the target of a CNOT.
 
 import cmath
 import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -35,9 +36,9 @@ _TO_AXIS = {
 
 
 class GateWriter:
-    def __init__(self, size: int) -> None:
+    def __init__(self) -> None:
         self._gates: list[Gate] = []
-        self._held = [0] * size
+        self._held: dict[int, int] = defaultdict(int)
         self._last_t: dict[int, int] = {}  # The row of a wire's last gate, if that is a T.
         self._eighths = 0  # The phase that the gates lack, in units of π/8.
 

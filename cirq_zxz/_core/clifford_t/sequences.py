@@ -17,7 +17,9 @@ from cirq_zxz._core.linalg.paulis import ID, X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array
 
 # Below this the search for a general gate takes seconds, so three rotations make it instead.
-LEAST_GENERAL_DISTANCE = 5e-13
+_LEAST_GENERAL_DISTANCE = 5e-13
+# Above this it is as quick as that for rotations.
+_QUICK_DISTANCE = 1e-7
 # Below this, double precision cannot tell whether a sequence is near enough.
 LEAST_DISTANCE = 1e-14
 # A matrix this near to a word is taken for it. By chance, that happens once in a billion.
@@ -43,16 +45,29 @@ def typical_t_count(distance: float) -> float:
     return max(-3 * math.log2(distance), 1)
 
 
+def is_searchable(count: int, distance: float, work: float) -> bool:
+    """Whether so many general gates can be searched for. Each takes 1/√distance of the work."""
+    is_affordable = distance >= _QUICK_DISTANCE or count <= work * math.sqrt(distance)
+    return distance >= _LEAST_GENERAL_DISTANCE and is_affordable
+
+
+def is_diagonal(branches: Array) -> bool:
+    return not branches[:, 0, 1].any()
+
+
 def distance_between(first: Array, second: Array) -> float:
     """The spectral distance between two multiplexors, from their branches."""
     return float(np.linalg.norm(quaternion_of(first - second), axis=-1).max())
 
 
-def sequence(branches: Array, distance: float) -> Sequence:
-    """For one or two matrices of determinant 1, each to within that spectral distance."""
+def sequence(branches: Array, distance: float, may_search: bool = True) -> Sequence:
+    """For one or two matrices of determinant 1, each to within that spectral distance.
+
+    Unless it `may_search`, a general gate is made of three rotations.
+    """
     # Rounding must not carry a word that is just inside over the limit.
     inside = distance - LEAST_DISTANCE / 2
-    steps = _searched(branches, inside)
+    steps = _searched(branches, inside) if may_search or is_diagonal(branches) else None
     found = _multiplied(_by_euler_angles(branches, inside) if steps is None else steps, branches)
     error = distance_between(found.branches, branches)
     require_accuracy(error, distance, "a Clifford+T sequence")
@@ -67,12 +82,8 @@ def exact_sequence(gate: Array) -> Sequence | None:
 
 
 def _searched(branches: Array, distance: float) -> list[Step] | None:
-    targets = quaternion_of(branches)
-    is_diagonal = not targets[:, [1, 3]].any()
-    if not is_diagonal and distance < LEAST_GENERAL_DISTANCE:
-        return None
-    search = rotation_words if is_diagonal else general_words
-    pair = _best_pair([search(target, distance) for target in targets])
+    search = rotation_words if is_diagonal(branches) else general_words
+    pair = _best_pair([search(target, distance) for target in quaternion_of(branches)])
     return pair and paired(*pair)
 
 

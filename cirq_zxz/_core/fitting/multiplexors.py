@@ -35,7 +35,9 @@ def fewest_multiplexors(rows: int, columns: int) -> int:
     return math.ceil((2 * rows * columns - columns**2 - 1) / 6)
 
 
-def multiplexor_fit(columns: Array, rng: np.random.Generator) -> list[MatrixOp] | None:
+def multiplexor_fit(
+    columns: Array, rng: np.random.Generator
+) -> list[MatrixOp | Multiplexor] | None:
     """Ops that have those first columns up to a phase, on at least two wires."""
     goal, least = Goal(columns), fewest_multiplexors(*columns.shape)
     for attempt in range(_STARTS * _MAX_EXTRA):
@@ -62,8 +64,8 @@ class _Link(NamedTuple):
         return _Link(gates, (control, target), haar_gates(rng, 2))
 
     @property
-    def ops(self) -> list[MatrixOp]:
-        return [*self.cliffords, Multiplexor.of(self.wires, self.branches)]
+    def ops(self) -> list[MatrixOp | Multiplexor]:
+        return [*self.cliffords, Multiplexor(self.wires, self.branches)]
 
     def order(self, size: int) -> Array:
         """The order of the basis states in which the multiplexor is on the first two wires."""

@@ -17,16 +17,13 @@ import sympy
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
-from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, inverted, is_pair
-from cirq_zxz._core.linalg.entries import IDENTITY, Entries, entries_of, product
-from cirq_zxz._core.linalg.paulis import ID, PAULIS, X_AXIS, Z_AXIS
+from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, inverted
+from cirq_zxz._core.linalg.paulis import ID, PAULIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger
-from cirq_zxz._core.pauli.pairs import PRODUCTS, PairForm, pair_forms
-from cirq_zxz._core.pauli.singles import euler_rotations
+from cirq_zxz._core.pauli.pairs import PRODUCTS
 from cirq_zxz._core.pauli.table import (
     CLIFFORD,
     KIND,
-    NUMBER,
     OTHER_PAULI,
     OTHER_WIRE,
     PAULI,
@@ -37,6 +34,7 @@ from cirq_zxz._core.pauli.table import (
 )
 from cirq_zxz._core.pauli.tableau import phase_of, strings_of
 from cirq_zxz._core.pauli.tidying import tidied
+from cirq_zxz._core.pauli.writer import Writer
 
 # How far back a rotation looks for one to merge with, so that the time stays linear.
 _REACH = 512
@@ -47,10 +45,10 @@ _WALL_COLUMNS = [WIRE, OTHER_WIRE, OTHER_PAULI, TAG]
 class PauliForm:
     """Ops as a `table`, in which rotations have merged and Cliffords cancelled where they can."""
 
-    def __init__(self, ops: Sequence[Op]) -> None:
+    def __init__(self, ops: Sequence[Op], keeps_t: bool = False) -> None:
         # Wire i of the table is `wires[i]` of the ops.
         self.wires = sorted({wire for op in ops for wire in op.wires})
-        writer, size = _Writer(self.wires), len(self.wires)
+        writer, size = Writer(self.wires, keeps_t), len(self.wires)
         table, turns = writer.written([*ops, Op(tuple(self.wires))])
         merges = strings_of(table, turns, size, _REACH).merges
         self._exponents = _summed(writer.exponents, merges)
@@ -143,7 +141,7 @@ def clifford_table(ops: Sequence[MatrixOp], wires: list[int]) -> tuple[Array, Ar
 
     Wire i of the table is `wires[i]`. Raises ArithmeticError if a rotation is no Clifford.
     """
-    writer = _Writer(wires)
+    writer = Writer(wires)
     exact = [MatrixOp(op.wires, _exact_clifford(op.matrix.astype(complex).tobytes())) for op in ops]
     table, turns = writer.written([*exact, Op(tuple(wires))])
     require_accuracy(turns % 1, 0, "the angles of a Clifford circuit")
@@ -230,75 +228,3 @@ def _basis_changes() -> dict[tuple[int, ...], tuple[tuple[int, ...], Array]]:
         key = [value for own in shares.round() for p in own.nonzero()[0] for value in (p, own[p])]
         changes.setdefault(tuple(map(int, key)), (axes, gate))
     return changes
-
-
-class _Writer:
-    """Writes ops as rows. A wire's one-qubit gates are multiplied until its next other op comes."""
-
-    def __init__(self, wires: list[int]) -> None:
-        self.phase: complex = 1
-        self.walls: dict[int, Op] = {}  # By their first row.
-        self.exponents: dict[int, Any] = {}  # By their row.
-        self._rows: list[int] = []  # All columns but the tag, row after row.
-        self._turns: list[float] = []
-        self._names = {wire: name for name, wire in enumerate(wires)}
-        self._pending = [IDENTITY] * len(wires)
-        self._axes = [Z_AXIS] * len(wires)  # The Pauli of the last row before the pending gate.
-
-    def written(self, ops: Sequence[Op]) -> tuple[Array, Array]:
-        """The table, and the quarter turns of each row."""
-        pending, names = self._pending, self._names
-        forms = iter(pair_forms([op.matrix for op in ops if len(op.wires) == 2 and is_pair(op)]))
-        for op in ops:
-            if len(op.wires) == 1 and isinstance(op, MatrixOp):
-                wire = names[op.wires[0]]
-                pending[wire] = _times(entries_of(op.matrix), pending[wire])
-            elif is_pair(op):
-                self._write_pair(names[op.wires[0]], names[op.wires[1]], next(forms))
-            else:
-                self._write_other(op)
-        table, turns = np.empty((len(self._turns), 6), np.int32), np.array(self._turns, float)
-        table[:, :TAG] = np.fromiter(self._rows, np.int32).reshape(-1, TAG)
-        table[:, TAG] = np.arange(len(table))
-        table[turns % 1 != 0, KIND] = NUMBER
-        return table, turns
-
-    def _write_pair(self, a: int, b: int, form: PairForm) -> None:
-        pending, (before, rotations, after, phase) = self._pending, form
-        self.phase *= phase
-        pending[a], pending[b] = _times(before[0], pending[a]), _times(before[1], pending[b])
-        for p, q, turns in rotations:
-            self._flush(a, p)
-            self._flush(b, q)
-            self._rows += a, b, p, q, CLIFFORD
-            self._turns.append(turns)
-        pending[a], pending[b] = _times(after[0], pending[a]), _times(after[1], pending[b])
-
-    def _write_other(self, op: Op) -> None:
-        wires = [self._names[wire] for wire in op.wires]
-        for wire in wires:
-            self._flush(wire, op.paulis[0] if isinstance(op, PauliRotation) else Z_AXIS)
-        if isinstance(op, PauliRotation):
-            self.exponents[len(self._turns)] = op.exponent
-            self._rows += wires[0], wires[0], op.paulis[0], 0, SYMBOL
-            self._turns.append(0)
-            return
-        self.walls[len(self._turns)] = op
-        for wire in wires:
-            self._rows += wire, wire, X_AXIS, 0, WALL, wire, wire, Z_AXIS, 0, WALL
-            self._turns += 0, 0
-
-    def _flush(self, wire: int, axis: int) -> None:
-        """Writes the wire's pending gate, before a row that has `axis` on that wire."""
-        if (gate := self._pending[wire]) is not IDENTITY:
-            rotations, phase = euler_rotations(gate, self._axes[wire], axis)
-            self.phase *= phase
-            self._pending[wire] = IDENTITY
-            for pauli, turns in rotations:
-                self._rows += wire, wire, pauli, 0, CLIFFORD
-                self._turns.append(turns)
-        self._axes[wire] = axis
-
-
-def _times(left: Entries, right: Entries) -> Entries:
-    return right if left is IDENTITY else left if right is IDENTITY else product(left, right)

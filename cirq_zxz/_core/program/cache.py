@@ -15,6 +15,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._core.evolution.task import Approximation
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, H, S
@@ -72,6 +73,7 @@ class Cache:
     """What one call has found so far. When it is full, the matrices used longest ago go first."""
 
     def __init__(self) -> None:
+        self.blocks: dict[Hashable, tuple[list[Op], float]] = {}  # For Clifford+T, with errors.
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0
         self.formulas: dict[Hashable, Approximation | None] = {}

@@ -17,6 +17,7 @@ from cirq_zxz._core.two_qubit.native import native_counts
 class CostModel:
     entangler: Entangler
     takes_symbolic_cz: bool = False  # Whether any power of CZ with symbols is one gate.
+    counts_t: bool = False  # Whether T gates count before two-qubit gates do.
 
     def counts(self, ops: Sequence[Op]) -> Array:
         """The two-qubit gates of each op. A block counts only once it has been synthesised."""

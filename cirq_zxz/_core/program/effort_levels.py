@@ -45,6 +45,10 @@ class EffortLevel(NamedTuple):
     approximated_wires: int  # The width of the windows on which a budget is spent...
     approximated_windows: int  # ...how many of them are tried...
     approximation_work: float  # ...and their work together, as a share of one matrix's search.
+    # For Clifford+T: how much searching for general gates there may be, as their number over the
+    # square root of the distance, and how often the budget may be shared out anew.
+    lattice_work: float
+    sharing_rounds: int
 
 
 RULES = Attempt(Effort.FAST, 0)
@@ -61,6 +65,8 @@ LEVELS = {
         approximated_wires=4,
         approximated_windows=4,
         approximation_work=0,
+        lattice_work=1e7,
+        sharing_rounds=1,
     ),
     Effort.AUTO: EffortLevel(
         lower=Effort.FAST,
@@ -74,6 +80,8 @@ LEVELS = {
         approximated_wires=6,
         approximated_windows=6,
         approximation_work=0.1,
+        lattice_work=1e8,
+        sharing_rounds=6,
     ),
     Effort.BEST: EffortLevel(
         lower=Effort.AUTO,
@@ -88,5 +96,7 @@ LEVELS = {
         approximated_wires=6,
         approximated_windows=24,
         approximation_work=0.9,
+        lattice_work=1e9,
+        sharing_rounds=16,
     ),
 }

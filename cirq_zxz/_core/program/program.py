@@ -17,6 +17,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.pauli.form import PauliForm
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.cost import CostModel
+from cirq_zxz._core.program.t_cost import TCost
 
 
 @attrs.frozen
@@ -84,6 +85,20 @@ class Program:
     def count(self) -> int:
         return int(self.counts.sum())
 
+    @functools.cached_property
+    def t_cost(self) -> TCost:
+        return TCost.of(self.ops)
+
+    @property
+    def distance_left(self) -> float:
+        """On a Clifford+T target: the spectral distance that approximations may still add."""
+        return max(math.sqrt(self.contract.budget.infidelity) - self.angle, 0)
+
+    @property
+    def infidelity(self) -> float:
+        """On a Clifford+T target the angle bounds the spectral distance, and this is its square."""
+        return (self.angle if self.cost_model.counts_t else math.sin(self.angle)) ** 2
+
     @property
     def is_unital(self) -> bool:
         """Whether all inputs of each op are equally likely, so that mean errors add up."""
@@ -92,4 +107,10 @@ class Program:
     @property
     def price(self) -> float:
         """Its gates. With a budget that the device's errors set, its error counts as gates too."""
-        return self.contract.budget.price(self.count, math.sin(self.angle) ** 2)
+        return self.contract.budget.price(self.count, self.infidelity)
+
+    @property
+    def rank(self) -> tuple[float, float, float]:
+        """Of two programs, the better has the lower."""
+        t_gates = self.t_cost.total(self.distance_left) if self.cost_model.counts_t else 0
+        return t_gates, self.price, self.angle

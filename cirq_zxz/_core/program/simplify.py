@@ -37,10 +37,10 @@ def expand_rotations(program: Program, settings: Settings) -> Program:
 
 
 def simplify(program: Program, settings: Settings) -> Program | None:
-    """Leaves one op for each run of gates on a pair."""
+    """Leaves one op for each run of gates on a pair, unless that would hide T gates."""
     if program.slices is not None:
         return None
-    program = program.with_ops(fused(program.ops))
+    program = program.with_ops(_fused(program.ops, program))
     return repeated(_merged, program, settings, _ROUNDS) or program
 
 
@@ -58,7 +58,7 @@ def _merged(program: Program, settings: Settings) -> Program | None:
 def _rebuilt(program: Program, search: Search) -> Program | None:
     """With each slice remade from the table that `search` gives, or None if it gives none."""
     slices, is_changed = [], False
-    for old in program.slices or _slices(unfused(program.ops)):
+    for old in program.slices or _slices(unfused(program.ops), program.cost_model.counts_t):
         slices.append(old)
         if form := old.form:
             table = search(old.table, program.coupling and program.coupling.restricted(form.wires))
@@ -66,12 +66,16 @@ def _rebuilt(program: Program, search: Search) -> Program | None:
                 slices[-1], is_changed = Slice(form.ops(table), form, table), True
     if not is_changed:
         return None
-    ops = fused([op for own in slices for op in own.ops])
+    ops = _fused([op for own in slices for op in own.ops], program)
     # A fused pair that has become one rotation may merge further, which takes another round.
     points = kak_points([op for op in ops if is_pair(op) and op.parts])
     return program.with_ops(
         ops, slices=None if (points[:, 1] <= tolerances.NOISE).any() else slices
     )
+
+
+def _fused(ops: list[Op], program: Program) -> list[Op]:
+    return ops if program.cost_model.counts_t else fused(ops)
 
 
 def unfused(ops: list[Op]) -> list[Op]:
@@ -92,13 +96,18 @@ def unfused(ops: list[Op]) -> list[Op]:
     return [part for op in ops for part in parts.get(op, (op,))]
 
 
-def _slices(ops: list[Op]) -> Iterator[Slice]:
+def _slices(ops: list[Op], keeps_t: bool) -> Iterator[Slice]:
+    for own in stretches(ops):
+        form = PauliForm(own, keeps_t) if keeps_t or any(map(is_pair, own)) else None
+        yield Slice(own, form, form.table if form else np.empty(0))
+
+
+def stretches(ops: list[Op]) -> list[list[Op]]:
+    """The ops in parts that are each small enough for a table."""
     cuts, wires = [0], set[int]()
     for row, op in enumerate(ops):
         wires.update(op.wires)
         if row - cuts[-1] >= _MAX_OPS or len(wires) > _MAX_WIRES:
             cuts.append(row)
             wires = set(op.wires)
-    for start, end in itertools.pairwise([*cuts, len(ops)]):
-        form = PauliForm(ops[start:end]) if any(map(is_pair, ops[start:end])) else None
-        yield Slice(ops[start:end], form, form.table if form else np.empty(0))
+    return [ops[start:end] for start, end in itertools.pairwise([*cuts, len(ops)]) if end > start]

@@ -35,6 +35,17 @@ def expand_toffolis(program: Program, settings: Settings) -> Program:
     return program.with_ops(with_toffolis_expanded(program.ops, program.size))
 
 
+def expand_toffolis_alone(program: Program, settings: Settings) -> Program | None:
+    """Each as an exact one, with seven T gates."""
+    if not any(isinstance(op, Toffoli) for op in program.ops):
+        return None
+    parts = (
+        _exact(op.wires, op.wires[:2], False, 1) if isinstance(op, Toffoli) else [op]
+        for op in program.ops
+    )
+    return program.with_ops([op for own in parts for op in own])
+
+
 def with_toffolis_expanded(ops: list[Op], size: int) -> list[Op]:
     if not any(isinstance(op, Toffoli) for op in ops):
         return ops

@@ -28,14 +28,14 @@ def written(writer):
 
 
 def spelled(steps):
-    writer = GateWriter(2)
+    writer = GateWriter()
     writer.multiplex(0, 1, steps)
     unitary, names = written(writer)
     return unitary, names.count("t") + names.count("tdg"), names.count("cx")
 
 
-def checked(branches, distance):
-    found = sequence(np.array(branches), distance)
+def checked(branches, distance, **options):
+    found = sequence(np.array(branches), distance, **options)
     unitary, t_count, cnots = spelled(found.steps)
     assert np.linalg.norm(unitary - block_diag(branches[0], branches[-1]), 2) <= distance + 1e-13
     assert t_count == found.t_count
@@ -87,8 +87,8 @@ def test_a_gate_near_a_short_word(word, size):
     assert checked([PAULIS[0], near], 1e-6)[0] <= 94
 
 
-def test_three_rotations_stand_in_at_the_least_distances():
-    assert checked([general(1), general(2)], 1e-13)[0] <= 9 * 46
+def test_three_rotations_stand_in_for_the_search():
+    assert checked([general(1), general(2)], 1e-13, may_search=False)[0] <= 9 * 46
 
 
 @st.composite
@@ -120,7 +120,7 @@ def test_a_word_is_recognised_from_its_matrix(word):
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(1, 3), st.integers(-17, 17)), max_size=12))
 def test_rotations_are_spelled_with_their_phase(rotations):
-    writer, wanted = GateWriter(2), np.eye(4)
+    writer, wanted = GateWriter(), np.eye(4)
     for p, q, halves in rotations:
         if p:
             writer.rotate_pair(0, 1, p, q, halves / 2)
