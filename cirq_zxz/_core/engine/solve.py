@@ -82,6 +82,12 @@ def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
     return approximate(problem, best) if problem.budget else best
 
 
+def short_circuit(problem: Problem) -> Candidate:
+    """As `solve` at the least effort, but with the searches, which find structure."""
+    quick = solve(attrs.evolve(problem, effort=Effort.FAST))
+    return _Contest(problem, quick).run([peeling_search, exact_search])
+
+
 def approximate(problem: Problem, exact: Candidate) -> Candidate:
     """The cheapest circuit found within the budget, given an exact one."""
     return _Contest(problem, exact).run(WITH_BUDGET)

@@ -62,6 +62,12 @@ class Planner:
             return (native_circuits(matrix[None], CZ, self.tolerance / 4).gates,)
         return min(self._candidates(matrix), key=self.pricing.cost, default=None)
 
+    def plans(self, matrix: Array) -> Iterator[Plan]:
+        """All plans that the rules give on two or more qubits, for a caller with another cost."""
+        if len(matrix) == 4:
+            yield self.plan(matrix)
+        yield from self._candidates(matrix)
+
     def plan(self, matrix: Array) -> Plan:
         """The cheaper of that plan and leaving the matrix whole."""
         key = hashlib.blake2b(np.ascontiguousarray(matrix, complex).data).digest()

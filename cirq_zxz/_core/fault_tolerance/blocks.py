@@ -1,0 +1,173 @@
+"""Turns a program into rotations: expands its matrices, states and Toffolis, and merges.
+
+A block is any op whose rotations are not plain to see. It gets the circuit with the fewest T gates,
+which shows only once that circuit has been through these passes itself.
+"""
+
+import functools
+import itertools
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.op import (
+    MatrixOp,
+    Multiplexor,
+    Op,
+    Preparation,
+    Toffoli,
+    Unstructured,
+)
+from cirq_zxz._core.fault_tolerance.circuits import by_rules, by_search
+from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
+from cirq_zxz._core.fault_tolerance.fusing import fuse_pairs
+from cirq_zxz._core.fault_tolerance.grouping import group_rotations
+from cirq_zxz._core.fault_tolerance.rotations import drop_phases_of_zeros, phase_op, round_angles
+from cirq_zxz._core.linalg.stacks import Array, probe_states
+from cirq_zxz._core.program.passes import Pass, cheapest, run
+from cirq_zxz._core.program.program import Contract, Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._core.program.simplify import simplify
+from cirq_zxz._core.program.t_cost import TCost
+from cirq_zxz._core.program.toffolis import expand_toffolis, expand_toffolis_alone
+
+# A block with more entries is taken for a structured one only within rounding, which probes check.
+_MAX_MEASURED_ENTRIES = 4**8
+# The share of the budget that blocks may spend on being taken for structured ones.
+_SHARE = 0.5
+
+MERGE: list[Pass] = [simplify, drop_phases_of_zeros, round_angles, simplify]
+# Toffolis that are expanded in pairs take fewer T gates, but theirs may merge less.
+EXPAND_AND_MERGE = cheapest([expand_toffolis, *MERGE], [expand_toffolis_alone, *MERGE])
+
+
+def expand_blocks(program: Program, settings: Settings) -> Program | None:
+    blocks = {row: op for row, op in enumerate(program.ops) if _is_block(op)}
+    if not blocks:
+        return None
+    share = _SHARE * program.distance_left / len(blocks)
+    ops, angle, known = list[Op](), program.angle, settings.cache.blocks
+    for row, op in enumerate(program.ops):
+        if row not in blocks:
+            ops.append(op)
+            continue
+        block = _Block.of(op, program, settings, share)
+        if (key := block.key) not in known:
+            known[key] = block.best()
+        parts, error = known[key]
+        ops += (part.on(op.wires) for part in parts)
+        angle += error
+    return program.with_ops(ops, angle=angle)
+
+
+def _is_block(op: Op) -> bool:
+    if not isinstance(op, MatrixOp) or isinstance(op, Toffoli):
+        return isinstance(op, Preparation)
+    return (
+        len(op.wires) > 2 or bool(op.repair) or not _is_plain(op.matrix.astype(complex).tobytes())
+    )
+
+
+@functools.lru_cache(maxsize=2**12)
+def _is_plain(entries: bytes) -> bool:
+    """Whether a small gate is a Clifford gate, one rotation, or on two wires a diagonal."""
+    flat = np.frombuffer(entries, complex)
+    matrix = flat.reshape(size := round(len(flat) ** 0.5), size)
+    is_diagonal = np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal())
+    return is_diagonal or sum(TCost.of([MatrixOp((0, 1)[: size // 2], matrix)])) <= 1
+
+
+@attrs.frozen(eq=False)
+class _Block:
+    columns: Array
+    parts: list[Op]  # The gates that it was fused from, if any.
+    rounding: float  # A circuit within this distance counts as equal...
+    share: float  # ...and one within this may be taken.
+    program: Program
+    settings: Settings
+
+    @staticmethod
+    def of(op: Op, program: Program, settings: Settings, share: float) -> "_Block":
+        if isinstance(op, MatrixOp):
+            columns, parts, repair = op.matrix, list[Op](op.parts), op.repair
+        else:
+            assert isinstance(op, Preparation)
+            columns, parts, repair = op.columns, [], 0.0
+        rounding = tolerances.structure_error_limit(len(op.wires), repair)
+        share *= columns.size <= _MAX_MEASURED_ENTRIES
+        return _Block(columns.astype(complex), parts, rounding, share, program, settings)
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return self.columns.tobytes(), len(self.columns), len(self.parts), self.rounding, self.share
+
+    def best(self) -> tuple[list[Op], float]:
+        """Ops on wires from 0, and the error that they count for."""
+        size = len(self.columns).bit_length() - 1
+        exact = tolerances.structure_tolerances(size, 0)[0]
+        distances = sorted({exact, max(self.rounding, self.share)})
+        plans = (by_rules(self.columns, distance) for distance in distances)
+        circuits = [*itertools.chain([self.parts] if self.parts else [], *plans)]
+        options = [self._merged(ops) for ops in circuits]
+        if all(option.t_cost.sequences for option in options):
+            found = by_search(self.columns, self.settings)
+            options += [] if found is None else [self._merged(found)]
+        generic = self._alone([Unstructured(tuple(range(size)), self.columns)])
+        for option in sorted([*options, generic], key=self._cost):
+            if option is not generic and (result := self._checked(option)):
+                return result
+            if option is generic:
+                break
+        return generic.ops, 0.0
+
+    def _alone(self, ops: list[Op]) -> Program:
+        size, inputs = (length.bit_length() - 1 for length in self.columns.shape)
+        budget = Budget(max(self.rounding, self.share) ** 2)
+        contract = Contract(zeros=frozenset(range(size - inputs)), budget=budget)
+        return Program.of(
+            ops, size, self.program.cost_model, self.program.hardware, contract=contract
+        )
+
+    def _merged(self, ops: list[Op]) -> Program:
+        """A circuit of the block as merged rotations, with any smaller blocks expanded."""
+        alone, settings = self._alone(ops), attrs.evolve(self.settings, log=None)
+        if any(len(op.wires) > 2 and isinstance(op, MatrixOp) for op in ops):
+            alone = expand_blocks(alone, settings) or alone
+        options = [run(MERGE, alone, settings)]
+        if (
+            alone.size > 2
+            and options[0].t_cost.sequences
+            and (pairs := fuse_pairs(alone, settings))
+        ):
+            options.append(run([expand_blocks, *MERGE], pairs, settings))
+        return min(options, key=self._cost)
+
+    def _cost(self, option: Program) -> tuple[float, int]:
+        # It is grouped with the budget of the whole program, which decides how large groups may be.
+        whole = attrs.evolve(option, contract=self.program.contract, angle=self.program.angle)
+        grouped = group_rotations(whole, self.settings) or option
+        return grouped.t_cost.total(self.program.distance_left), option.count
+
+    def _checked(self, option: Program) -> tuple[list[Op], float] | None:
+        """The circuit with its phase put right, if it is near enough."""
+        rows, width = self.columns.shape
+        is_whole = self.columns.size <= _MAX_MEASURED_ENTRIES or width <= 4
+        inputs = np.eye(width, dtype=complex) if is_whole else probe_states(width, 4)
+        made = product([*map(_as_gate, option.ops)], np.pad(inputs, ((0, rows - width), (0, 0))))
+        error, phase = distance_and_phase(self.columns @ inputs, made)
+        error *= 1 if is_whole else width**0.5  # Probes see the mean over all inputs.
+        is_equal = error <= self.rounding and not option.t_cost.sequences
+        if is_equal or (error <= self.rounding and not self.program.contract.budget):
+            error = 0.0
+        elif error > max(self.share, min(self.rounding, _SHARE * self.program.distance_left)):
+            return None
+        return [*option.ops, phase_op(0, phase)], error
+
+
+def _as_gate(op: Op) -> MatrixOp | Multiplexor:
+    if isinstance(op, Unstructured):
+        return MatrixOp(op.wires, op.columns)
+    assert isinstance(op, MatrixOp | Multiplexor)
+    return op
