@@ -30,7 +30,7 @@ def bounded_formula(task: Task, best: Approximation | None) -> Approximation | N
         key=lambda terms: (len(commuting_groups(terms)), Family.of(terms, 2).cost(10)),
     )
     # The Frobenius norm is a mean over all inputs, and says little about a given one.
-    distances = step_distances(terms, is_spectral=task.inputs is not None)
+    distances = step_distances(terms, is_spectral=task.is_worst_case or task.inputs is not None)
     choices = []
     for order, distance in enumerate(distances, 1):
         family, needed = Family.of(terms, order), distance / math.sqrt(task.infidelity)

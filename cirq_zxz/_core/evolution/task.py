@@ -35,6 +35,8 @@ class Task:
     # If the input is known, the error is that of its final state. It has a column for each basis
     # state of any other qubits that it is entangled with, and all columns together have norm 1.
     inputs: Array | None = None
+    # Whether `infidelity` is the squared spectral distance, which holds for the worst input.
+    is_worst_case: bool = False
     max_measured_wires: int = MAX_MEASURED_WIRES  # On more, the error is estimated or bounded.
 
 

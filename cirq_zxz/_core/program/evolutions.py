@@ -35,6 +35,8 @@ from cirq_zxz._core.program.settings import Settings
 MAX_MATRIX_WIRES = 12
 # Up to this size, a search within the budget may do better on the matrix than any formula.
 _MAX_SEARCHED_WIRES = 5
+# T gates grow only with the logarithm of their error, so they get the smaller part of a budget.
+_SHARE_BEFORE_T = 0.8
 # Where the device's errors set the budget, these infidelities are tried until one does worse.
 _DEVICE_STEPS = 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4
 
@@ -71,6 +73,8 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
     if not budget:
         return program.with_ops([*map(exactly, program.ops)])
     share = MARGIN * (math.asin(budget.infidelity**0.5) - program.angle) / count
+    if counts_t := program.cost_model.counts_t:
+        share = _SHARE_BEFORE_T * program.distance_left / count
     ops: list[Op] = []
     angle, kinds, phase = program.angle, [program.error_kind], program.phase
     known = _KnownState.of(program)
@@ -86,6 +90,7 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
             settings.seed,
             settings.progress,
             inputs,
+            is_worst_case=counts_t and inputs is None,
         )
         if (found := _formula(task, budget, count, settings)) is None:
             ops.append(exactly(op))
@@ -97,7 +102,8 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
             phase *= np.exp(1j * np.angle(overlap))
         angle += math.asin(min(found.infidelity, 1) ** 0.5)
         # A mean over all inputs says only roughly what happens to the inputs that really come.
-        kinds.append(found.kind if program.is_unital or inputs is not None else ErrorKind.ESTIMATE)
+        is_known = program.is_unital or inputs is not None or task.is_worst_case
+        kinds.append(found.kind if is_known else ErrorKind.ESTIMATE)
     return program.with_ops(
         ops, angle=angle, phase=phase, error_kind=max(kinds, key=[*ErrorKind].index)
     )
