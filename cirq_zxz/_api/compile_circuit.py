@@ -13,7 +13,7 @@ from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import check_atol, checked_choice, checked_count, checked_tags
-from cirq_zxz._targets.chip import two_qubit_count
+from cirq_zxz._targets.chip import t_count, two_qubit_count
 from cirq_zxz._targets.lookup import TargetLike
 
 
@@ -93,6 +93,7 @@ def compile_circuit(
         vendor=chosen.vendor,
         entangler=chosen.entangler.name,
         two_qubit_count=two_qubit_count(outcome.circuit),
+        t_count=t_count(outcome.circuit) if chosen.counts_t else None,
         estimated_fidelity=outcome.patch.fidelity(outcome.circuit),
         infidelity=outcome.infidelity,
         infidelity_kind=outcome.infidelity_kind,

@@ -9,6 +9,7 @@ import cirq
 
 from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.results import SynthesisResult
+from cirq_zxz._compile.columns import in_clifford_t
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.engine.solve import solve
@@ -16,7 +17,7 @@ from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
-from cirq_zxz._targets.chip import Chip
+from cirq_zxz._targets.chip import Chip, t_count, two_qubit_count
 from cirq_zxz._targets.lookup import TargetLike, find_target
 from cirq_zxz._targets.target import Target
 
@@ -77,10 +78,14 @@ class Request:
                 may_place=qubits is None,
                 progress=report,
             )
-            found = solve(problem)
-            patch = chip.restricted(found.wires)
-            report("building the circuit", 0)
-            operations, phase = target.operations(found.gates, patch)
+            if target.counts_t:
+                program, (patch, operations, _, phase, _) = in_clifford_t(problem, chip, target)
+                infidelity, kind = program.infidelity, program.error_kind.value
+            else:
+                found = solve(problem)
+                patch, infidelity, kind = chip.restricted(found.wires), found.infidelity, "measured"
+                report("building the circuit", 0)
+                operations, phase = target.operations(found.gates, patch)
             report("building the circuit", 0.6)
             circuit = target.finished(operations, None, patch)
         return SynthesisResult(
@@ -90,8 +95,10 @@ class Request:
             target=target.name,
             vendor=target.vendor,
             entangler=target.entangler.name,
-            two_qubit_count=found.count,
+            two_qubit_count=two_qubit_count(circuit) if target.counts_t else found.count,
+            t_count=t_count(circuit) if target.counts_t else None,
             estimated_fidelity=patch.fidelity(circuit),
-            infidelity=found.infidelity,
+            infidelity=infidelity,
+            infidelity_kind=kind,
             scale=1.0 if scale is None else scale,
         )

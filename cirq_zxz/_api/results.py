@@ -20,6 +20,7 @@ class _Result:
     entangler: str
     two_qubit_count: int
     estimated_fidelity: float | None
+    t_count: int | None = None
     infidelity: float = 0.0
     infidelity_kind: str = "measured"
     _vendor: str = attrs.field(default="none", eq=False)
@@ -63,8 +64,9 @@ class _Result:
         estimate += f", infidelity {self.infidelity:.3g} ({self.infidelity_kind})" * bool(
             self.infidelity
         )
+        t_gates = "" if self.t_count is None else f"{self.t_count} T gates, "
         lines = [
-            f"{self.target}: {self.two_qubit_count} two-qubit gates ({self.entangler}), "
+            f"{self.target}: {t_gates}{self.two_qubit_count} two-qubit gates ({self.entangler}), "
             f"depth {self.depth}{estimate}, two-qubit depth {self.two_qubit_depth}",
             f"qubits: {', '.join(map(str, qubits))}",
             *(f"{label}: {', '.join(map(str, own))}" for label, own in others.items() if own),

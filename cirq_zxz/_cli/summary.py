@@ -24,7 +24,7 @@ _PRESERVED = {
 def matrix_summary(result: SynthesisResult, wanted: Array, defect: float = 0.0) -> str:
     """`wanted` is the corner of the circuit's unitary that was asked for."""
     n, count = len(result.qubits), str(result.two_qubit_count)
-    if wanted.shape[1] == 2**n:
+    if wanted.shape[1] == 2**n and result.t_count is None:
         floor = NATIVE_GATES[result.entangler].core.floor(n)
         count += f" (for a generic matrix: paper {paper_count(n)}, floor {floor})"
     rows = {"qubits": ", ".join(map(str, result.qubits)), **_sizes(result, count)}
@@ -63,6 +63,7 @@ def _sizes(result: SynthesisResult | CompiledCircuit, count: str) -> dict[str, s
     operations = result.circuit.all_operations()
     singles = sum(len(op.qubits) == 1 and not isinstance(op.gate, NON_GATES) for op in operations)
     return {
+        **({} if result.t_count is None else {"T gates": str(result.t_count)}),
         "two-qubit gates": count,
         "one-qubit gates": str(singles),
         "two-qubit depth": str(result.two_qubit_depth),

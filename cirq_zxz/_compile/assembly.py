@@ -14,6 +14,7 @@ from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
+from cirq_zxz._emit.clifford_t import clifford_t_operations
 from cirq_zxz._input.circuits import MAX_OPERATIONS
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
@@ -54,6 +55,8 @@ class _Assembler:
 
     def operations(self, ops: list[Op]) -> tuple[list[cirq.Operation], complex]:
         """In time order, with the global phase that they lack."""
+        if self.target.counts_t:
+            return clifford_t_operations(ops, self.patch.qubits, self._placed)
         operations: list[cirq.Operation] = []
         phase: complex = 1
         for unitaries, others in _epochs(with_native_symbols(ops, self.target)):

@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, is_pair
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Toffoli, applied, is_pair
 from cirq_zxz._core.engine.solve import estimated_count
+from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import probe_states
@@ -19,6 +20,7 @@ from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
+from cirq_zxz._core.program.t_cost import TCost
 from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.two_qubit.native import native_count
 
@@ -41,6 +43,18 @@ def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_rout
         return True
     # Routing adds swaps, which a block is spared, so blocks win ties.
     return _estimate(parts.ops, settings) < _estimate([whole], settings)
+
+
+def exact_parts(own: Sequence[Op], whole: MatrixOp) -> list[Op] | None:
+    """The decomposition with the matrix's global phase, if it is exact in Clifford+T gates."""
+    gates = [op for op in own if isinstance(op, MatrixOp)]
+    is_small = all(len(op.wires) <= 2 or isinstance(op, Toffoli) for op in gates)
+    gates = [op for op in gates if op.wires]
+    if not is_small or not all(isinstance(op, MatrixOp) for op in own) or TCost.of(gates).sequences:
+        return None
+    error, phase = distance_and_phase(whole.matrix, product(gates, np.eye(len(whole.matrix))))
+    is_equal = error <= tolerances.structure_error_limit(len(whole.wires), whole.repair)
+    return [*gates, MatrixOp((), np.array([[phase]]))] if is_equal else None
 
 
 def _estimate(ops: Sequence[Op], settings: Settings) -> int:

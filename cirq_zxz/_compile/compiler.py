@@ -22,6 +22,7 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, Preparation
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.fault_tolerance import pipeline as t_pipeline
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program import pipeline
 from cirq_zxz._core.program.cost import CostModel
@@ -33,7 +34,7 @@ from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
-from cirq_zxz._targets.chip import Chip, two_qubit_count
+from cirq_zxz._targets.chip import Chip, t_count, two_qubit_count
 from cirq_zxz._targets.lookup import find_target
 from cirq_zxz._targets.target import Target
 from cirq_zxz._targets.warning import warn
@@ -99,8 +100,9 @@ class Compiler:
 
     def _attempt(self, job: _Job) -> Outcome:
         program, chip, limit = self._lowered(job)
+        passes = t_pipeline if self.target.counts_t else pipeline
         program = run(
-            pipeline.CAREFUL if self.is_careful else pipeline.PIPELINE, program, self.settings
+            passes.CAREFUL if self.is_careful else passes.PIPELINE, program, self.settings
         )
         assembly = assemble(program, chip, self.target, self.settings)
         check_native(assembly, self.target)
@@ -137,7 +139,7 @@ class Compiler:
         ops, readout = with_measurements_sorted(ops, size, target, job.spacing)
 
         chip, places = pinning.settled(ops)
-        angle = 0.0 if target.is_loop_body else _rounding_angle(ops)
+        angle = 0.0 if target.is_loop_body or target.counts_t else _rounding_angle(ops)
         if self.preserve is Preserve.OUTCOMES and not any(
             op.keys - {RECORD} for op in ops + readout
         ):
@@ -153,7 +155,7 @@ class Compiler:
             is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
         )
         program = Program.of(
-            ops, size, CostModel(target.entangler.core, takes_symbolic_cz(target)), chip.hardware,
+            ops, size, cost_model(target), chip.hardware,
             places=places, contract=contract, readout=readout, phase=phase, angle=angle,
         )  # fmt: skip
         if self.in_place and places:
@@ -176,7 +178,7 @@ class Compiler:
             [patch.qubits[wire] for wire in wires] for wires in (program.start, program.end)
         )
         initial_map, final_map = (dict(zip(qubits, own, strict=False)) for own in (starts, ends))
-        ancillas, infidelity = tuple(starts[job.num_qubits : size]), math.sin(program.angle) ** 2
+        ancillas = tuple(starts[job.num_qubits : size])
         return Outcome(
             circuit,
             patch,
@@ -184,7 +186,7 @@ class Compiler:
             final_map,
             ancillas,
             assembly.phase,
-            infidelity,
+            program.infidelity,
             program.error_kind.value,
         )
 
@@ -201,17 +203,18 @@ class Compiler:
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
 
     def _quick_count(self, operations: list[cirq.Operation]) -> float:
-        """All-to-all, at the least effort."""
+        """Of the target's costly gates, all-to-all and at the least effort."""
+        name, budget = ("clifford_t", Budget(1e-12)) if self.target.counts_t else ("cz", Budget())
         target = attrs.evolve(
-            find_target("cz", None), entangler=self.target.entangler, is_loop_body=True
+            find_target(name, None), entangler=self.target.entangler, is_loop_body=True
         )
         settings = attrs.evolve(self.settings, effort=Effort.FAST, log=None)
         compiler = Compiler(target, settings, self.atol, ())
         try:
-            outcome = compiler.compiled(cirq.Circuit(operations))
+            outcome = compiler.compiled(cirq.Circuit(operations), None, lambda *_: budget)
         except UnsupportedOperationError:
             return math.inf
-        return two_qubit_count(outcome.circuit)
+        return (t_count if target.counts_t else two_qubit_count)(outcome.circuit)
 
     def _spacing(self, circuit: cirq.AbstractCircuit) -> Spacing | None:
         if not self.in_place or not (tags := self.tags_to_ignore):
@@ -225,6 +228,10 @@ class Compiler:
         target = attrs.evolve(self.target, is_loop_body=True)
         compiler = attrs.evolve(self, target=target, ancillas=0, preserve=Preserve.UNITARY)
         return compiler.compiled(circuit).circuit
+
+
+def cost_model(target: Target) -> CostModel:
+    return CostModel(target.entangler.core, takes_symbolic_cz(target), target.counts_t)
 
 
 def _rounding_angle(ops: list[Op]) -> float:

@@ -5,6 +5,7 @@ decomposition or a block to synthesise, whichever is cheaper. Measurements and t
 the target takes them. Anything else is decomposed and lowered again, or is refused with a remedy.
 """
 
+import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
@@ -14,13 +15,14 @@ import cirq
 import numpy as np
 import sympy
 
-from cirq_zxz._compile.comparison import is_cheaper
+from cirq_zxz._compile.comparison import exact_parts, is_cheaper
 from cirq_zxz._compile.controls import Controlled, ManyControls, parts_of, toffoli_ops
 from cirq_zxz._compile.kept import kept, takes_ignored, with_tags
 from cirq_zxz._compile.matrices import (
     MAX_CHECKED_QUBITS,
     axes_of,
     common_op,
+    is_common,
     matrix_of,
     paulis_of,
     signature_of,
@@ -69,6 +71,7 @@ from cirq_zxz._targets.target import Target
 
 # Only a gate with four controls or more gains by borrowing a qubit.
 _MIN_BORROWING_QUBITS = 5
+_MATRIX_GATES = SynthesizedGate, cirq.MatrixGate
 
 
 @attrs.define
@@ -212,6 +215,11 @@ class Lowering:
             if isinstance(gate, cirq.WaitGate):
                 self.dropped.add("wait")
             return []
+        if self.target.counts_t and cirq.is_parameterized(op):
+            raise ValueError(
+                f"{name_of(op)} has symbols, and the T gates of {self.target.name} depend on each "
+                "angle. Give the symbols values first, with cirq.resolve_parameters."
+            )
         if not op.qubits and is_unknown(op) and not decomposed(op):
             return self._annotation(op)
         controlled = Controlled.of(gate) if gate else None
@@ -264,6 +272,8 @@ class Lowering:
     @functools.cached_property
     def _native_x(self) -> cirq.Operation:
         """A gate of the target, with which to ask whether it takes classical controls."""
+        if self.target.counts_t:
+            return cirq.X(cirq.LineQubit(0))
         patch = Chip.of([cirq.LineQubit(0)], {})
         return self.target.operations(GateList.of_locals(X, 0), patch)[0][0]
 
@@ -288,7 +298,7 @@ class Lowering:
             inner = with_toffolis_expanded(inner, len(wires))
         return [
             Conditional(part.wires, part.at(tuple(range(len(part.wires)))), conditions, keys)
-            for part in fused(inner)
+            for part in (inner if self.target.counts_t else fused(inner))
         ]
 
     def _subcircuit(self, op: cirq.CircuitOperation, may_borrow: bool) -> list[Op]:
@@ -337,13 +347,13 @@ class Lowering:
         if n == 0:
             return [MatrixOp((), cirq.unitary(op))]
         if n <= (MAX_QUBITS if self._stays_on_own_couplings else 2):
-            return [self._whole(op)]
+            return self._small(op)
         if controlled and controlled.has_many(may_borrow and not self.pinning.is_on_graph):
             matrix = self._checked(op, controlled.gate).matrix
             return [*self._many_controls.ops(op.qubits, controlled.states, matrix, may_borrow)]
         if n == 3 and (known := toffoli_ops(matrix_of(op))):
             return [*known]
-        if controlled and isinstance(controlled.gate, SynthesizedGate | cirq.MatrixGate):
+        if controlled and isinstance(controlled.gate, _MATRIX_GATES):
             return [self._whole(op)]
         is_compared = n <= (MAX_QUBITS if self.is_careful else MAX_CHECKED_QUBITS)
         try:
@@ -359,7 +369,21 @@ class Lowering:
         if len(gates) < len(own):
             return own
         whole = self._whole(op)
+        if self.target.counts_t and (exact := exact_parts(gates, whole)):
+            return exact
         return own if is_cheaper(gates, whole, self.settings, self.pinning.is_on_graph) else [whole]
+
+    def _small(self, op: cirq.Operation) -> list[Op]:
+        """Its matrix, unless that would hide T gates which its decomposition shows."""
+        whole = self._whole(op)
+        if (
+            self.target.counts_t
+            and not is_common(op.gate)
+            and not isinstance(op.gate, _MATRIX_GATES)
+        ):
+            with contextlib.suppress(UnsupportedOperationError):
+                return exact_parts(with_ladders(self._decomposed(op, False)), whole) or [whole]
+        return [whole]
 
     def _checked(self, op: cirq.Operation, part: cirq.Operation | cirq.Gate | Array) -> Unitary:
         try:

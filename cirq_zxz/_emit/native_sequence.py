@@ -24,6 +24,7 @@ ONE_QUBIT_GATES: dict[str, tuple[type[cirq.Gate], ...]] = {
     "prx": (cirq.PhasedXPowGate,),
     "rotations": POWER_GATES,
     "gpi": (),
+    "clifford_t": (),
 }
 
 

@@ -126,6 +126,18 @@ def two_qubit_count(circuit: cirq.AbstractCircuit) -> int:
     return sum(1 for _ in _gate_pairs(circuit))
 
 
+def t_count(circuit: cirq.AbstractCircuit) -> int:
+    """Of T gates and their inverses. The body of a loop counts once."""
+    total = 0
+    for op in circuit.all_operations():
+        inner = op.without_classical_controls().untagged if op.gate is None else op
+        if isinstance(inner, cirq.CircuitOperation):
+            total += t_count(inner.circuit)
+        elif type(inner.gate) is cirq.ZPowGate:
+            total += inner.gate.exponent in (0.25, -0.25)
+    return total
+
+
 def two_qubit_depth(circuit: cirq.AbstractCircuit) -> int:
     """The longest chain of two-qubit gates."""
     return layer_count(_gate_pairs(circuit))

@@ -79,6 +79,9 @@ class DeviceFile:
             "one_qubit_gates", family, [default] if vendor == "aqt" else ONE_QUBIT_GATES
         )
         chip = self._chip()
+        if family == "clifford_t" and (chip or entanglers != ["cnot"]):
+            problem = 'may be "clifford_t" only with the entangler "cnot", and without \'qubits\''
+            raise self._mistake("one_qubit_gates", problem)
         device = None
         if vendor == "aqt" or family == "gpi":
             if not {*entanglers} <= ({"ms"} if vendor == "aqt" else {"ms", "zz"}):

@@ -14,6 +14,7 @@ from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._emit.alternation import alternating
+from cirq_zxz._emit.clifford_t import CLIFFORD_T_GATES
 from cirq_zxz._emit.ionq import ionq_gates
 from cirq_zxz._emit.moments import NON_GATES, circuit_of, packed
 from cirq_zxz._emit.native_gates import NativeGate
@@ -46,6 +47,11 @@ class Target:
     def measures_once(self) -> bool:
         """Whether it is read out only at the end, as AQT's and IonQ's ion traps are."""
         return self.measures_last or self.vendor == "aqt" or self.one_qubit_gates == "gpi"
+
+    @property
+    def counts_t(self) -> bool:
+        """Whether its gates are Clifford gates and T, of which T is the costly one."""
+        return self.one_qubit_gates == "clifford_t"
 
     def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
         """The given, connected qubits in their order; without any, all to choose `count` from."""
@@ -91,6 +97,8 @@ class Target:
         families = ONE_QUBIT_GATES[self.one_qubit_gates]
         if isinstance(gate, (*NON_GATES, *families)):
             return True
+        if self.counts_t:
+            return gate in CLIFFORD_T_GATES.values()
         tunable = self.entangler.family
         return isinstance(gate, tunable) if tunable else bool(gate == self.entangler.gate(0))
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.euler import zxz_exponents
+from cirq_zxz._emit.clifford_t import CLIFFORD_T_GATES
 
 
 def _exchange(angle: str) -> str:
@@ -29,6 +30,13 @@ _OF_QELIB1 = {
     "rx": "(t) a { U(t,-pi/2,pi/2) a; }",
     "rz": "(t) a { U(0,0,t) a; }",
     "x": "a { U(pi,0,pi) a; }",
+    "y": "a { U(pi,pi/2,pi/2) a; }",
+    "z": "a { U(0,0,pi) a; }",
+    "h": "a { U(pi/2,0,pi) a; }",
+    "s": "a { U(0,0,pi/2) a; }",
+    "sdg": "a { U(0,0,-pi/2) a; }",
+    "t": "a { U(0,0,pi/4) a; }",
+    "tdg": "a { U(0,0,-pi/4) a; }",
     "id": "a { U(0,0,0) a; }",
     "cu1": "(t) a,b { ctrl @ U(0,0,t) a,b; }",
     "cz": "a,b { cu1(pi) a,b; }",
@@ -48,6 +56,8 @@ _NATIVE = {
     "gpi2": "(p) a { rz(-p) a; rx(pi/2) a; rz(p) a; }",
     "wait": "(nanoseconds) a { id a; }",
 }
+# By identity, so that an equal gate of another target takes no name from a symbol such as t.
+_CLIFFORD_T_NAMES = {id(gate): name for name, gate in CLIFFORD_T_GATES.items()}
 _FIXED_PAIRS = {
     "cz": cirq.unitary(cirq.CZ),
     "cx": cirq.unitary(cirq.CNOT),
@@ -69,6 +79,8 @@ def definitions(used: Collection[str], version: int) -> dict[str, str]:
 
 def call_of(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
     """The gate's name and its angles, which may have symbols. None if it has no name."""
+    if name := _CLIFFORD_T_NAMES.get(id(gate)):
+        return name, []
     pi = math.pi
     if type(gate).__module__.startswith("cirq_ionq") and not cirq.is_parameterized(gate):
         fields = vars(gate)

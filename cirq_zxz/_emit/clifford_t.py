@@ -1,0 +1,53 @@
+"""Exact rotations and sequences of T gates as Cirq's H, S, T, Pauli and CNOT gates."""
+
+from collections.abc import Callable, Sequence
+
+import cirq
+
+from cirq_zxz._core.accuracy import require_accuracy
+from cirq_zxz._core.circuit.op import Multiplexor, Op
+from cirq_zxz._core.clifford_t.gates import Gate, GateWriter
+from cirq_zxz._core.fault_tolerance.rotations import Rotation, Rotations
+
+# By their names in OpenQASM.
+CLIFFORD_T_GATES: dict[str, cirq.Gate] = {
+    "h": cirq.H,
+    "s": cirq.S,
+    "sdg": cirq.S**-1,
+    "t": cirq.T,
+    "tdg": cirq.T**-1,
+    "x": cirq.X,
+    "y": cirq.Y,
+    "z": cirq.Z,
+    "cx": cirq.CNOT,
+}
+
+
+def clifford_t_operations(
+    ops: list[Op], qubits: Sequence[cirq.Qid], others: Callable[[Op], list[cirq.Operation]]
+) -> tuple[list[cirq.Operation], complex]:
+    """The operations, and the global phase that they lack. `others` makes what is no gate."""
+    rotations, writer = Rotations.of(ops), GateWriter()
+    require_accuracy(rotations.is_inexact, 0, "the angles of a Clifford+T circuit")
+    operations: list[cirq.Operation] = []
+    made: dict[Gate, cirq.Operation] = {}
+
+    def write(wires: Sequence[int]) -> None:
+        for gate in writer.taken(wires):
+            if gate not in made:
+                made[gate] = CLIFFORD_T_GATES[gate[0]].on(*(qubits[wire] for wire in gate[1]))
+            operations.append(made[gate])
+
+    for _, item in rotations.items():
+        if isinstance(item, Rotation) and item.q:
+            writer.rotate_pair(*item)
+        elif isinstance(item, Rotation):
+            writer.rotate(item.a, item.p, item.turns)
+        elif isinstance(item, Multiplexor):
+            assert item.steps is not None
+            writer.multiplex(item.wires[0], item.wires[-1], item.steps)
+        else:
+            write(item.wires)
+            operations += others(item)
+    write(rotations.wires)
+    return operations, rotations.phase * writer.phase
