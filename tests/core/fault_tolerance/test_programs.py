@@ -120,7 +120,7 @@ def test_measurements_and_classical_controls_are_kept():
     )
     result = cirq_zxz.compile_circuit(circuit, "clifford_t", max_infidelity=1e-8)
     made, wanted = (
-        cirq.final_density_matrix(own, qubit_order=Q[:2], dtype=np.complex128)
+        cirq.final_density_matrix(own, dtype=np.complex128)
         for own in (result.circuit, circuit)
     )
     assert is_native(result)
