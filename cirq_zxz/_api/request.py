@@ -9,15 +9,14 @@ import cirq
 
 from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.results import SynthesisResult
-from cirq_zxz._compile.columns import in_clifford_t
+from cirq_zxz._compile.columns import synthesis
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
-from cirq_zxz._targets.chip import Chip, t_count, two_qubit_count
+from cirq_zxz._targets.chip import Chip, t_count
 from cirq_zxz._targets.lookup import TargetLike, find_target
 from cirq_zxz._targets.target import Target
 
@@ -78,27 +77,20 @@ class Request:
                 may_place=qubits is None,
                 progress=report,
             )
-            if target.counts_t:
-                program, (patch, operations, _, phase, _) = in_clifford_t(problem, chip, target)
-                infidelity, kind = program.infidelity, program.error_kind.value
-            else:
-                found = solve(problem)
-                patch, infidelity, kind = chip.restricted(found.wires), found.infidelity, "measured"
-                report("building the circuit", 0)
-                operations, phase = target.operations(found.gates, patch)
+            found = synthesis(problem, chip, target)
             report("building the circuit", 0.6)
-            circuit = target.finished(operations, None, patch)
+            circuit = target.finished(found.operations, None, found.patch)
         return SynthesisResult(
             circuit=circuit,
-            qubits=patch.qubits,
-            global_phase=phase,
+            qubits=found.patch.qubits,
+            global_phase=found.phase,
             target=target.name,
             vendor=target.vendor,
             entangler=target.entangler.name,
-            two_qubit_count=two_qubit_count(circuit) if target.counts_t else found.count,
+            two_qubit_count=found.two_qubit_count,
             t_count=t_count(circuit) if target.counts_t else None,
-            estimated_fidelity=patch.fidelity(circuit),
-            infidelity=infidelity,
-            infidelity_kind=kind,
+            estimated_fidelity=found.patch.fidelity(circuit),
+            infidelity=found.infidelity,
+            infidelity_kind=found.infidelity_kind.value,
             scale=1.0 if scale is None else scale,
         )

@@ -98,12 +98,14 @@ class SynthesisResult(_Result):
         entangler: The name of the two-qubit gate.
         two_qubit_count: How many of those the circuit has.
         two_qubit_depth: How many layers they take: the longest chain of them.
+        t_count: On a Clifford+T target, the number of T gates and their inverses. Otherwise None.
         depth: The number of moments.
         estimated_fidelity: The process fidelity that the device's gate errors and idling leave,
             without readout; None if there is no calibration.
         infidelity: 1 - |tr A†B|²/k² between the k columns A that were asked for and the circuit's
-            columns B, as measured. It is 0.0 for an exact circuit.
-        infidelity_kind: Always "measured".
+            columns B, as measured. It is 0.0 for an exact circuit. On a Clifford+T target it is the
+            square of their spectral distance.
+        infidelity_kind: "measured", or on a Clifford+T target "bound" if errors were added up.
         scale: For a block encoding, what the matrix was divided by. Otherwise 1.
 
     >>> import cirq, cirq_zxz
@@ -119,7 +121,11 @@ class SynthesisResult(_Result):
         return self._summary(self.qubits, {})
 
     def _file(self) -> CircuitFile:
-        return CircuitFile(self.circuit, self.qubits)
+        return file_of_synthesis(self)
+
+
+def file_of_synthesis(result: SynthesisResult) -> CircuitFile:
+    return CircuitFile(result.circuit, result.qubits, is_clifford_t=result.t_count is not None)
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -136,12 +142,12 @@ class CompiledCircuit(_Result):
         ancillas: The qubits on which the ancillas that were taken must start, in |0>. Unless only
             outcomes are preserved, they end in |0> too, on qubits that `final_map` leaves free.
         infidelity: That of the whole program. It is 0.0 if it is exact.
-        infidelity_kind: "bound" if that is proven. With a time evolution it may be "measured" on
-            states, or an "estimate".
+        infidelity_kind: "bound" if that is proven. It may be "measured" on a Clifford+T target,
+            and with a time evolution also an "estimate".
         global_phase: For a unitary program without symbols, the factor that the circuit lacks. It
             means nothing where only outcomes are preserved.
-        target, entangler, two_qubit_count, two_qubit_depth, depth, estimated_fidelity: As in
-            `SynthesisResult`.
+        target, entangler, two_qubit_count, two_qubit_depth, t_count, depth, estimated_fidelity: As
+            in `SynthesisResult`.
 
     >>> import cirq, cirq_zxz
     >>> a, b = cirq.LineQubit.range(2)
@@ -173,4 +179,7 @@ def file_of(result: CompiledCircuit, *, always_notes_maps: bool = False) -> Circ
         for label, places in maps.items()
     )
     has_moved = any(own != at for places in maps.values() for own, at in places.items())
-    return CircuitFile(result.circuit, qubits, notes=notes * (has_moved or always_notes_maps))
+    notes *= has_moved or always_notes_maps
+    return CircuitFile(
+        result.circuit, qubits, notes=notes, is_clifford_t=result.t_count is not None
+    )

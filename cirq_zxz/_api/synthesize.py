@@ -42,7 +42,8 @@ def synthesize(
 
     Args:
         matrix: A unitary on 1 to 12 qubits, in any form that `ZXZGate` takes.
-        target: A gate set ("cz", "cnot", "iswap", "sqrt_iswap", "sycamore", "ms"), a device
+        target: A gate set ("cz", "cnot", "iswap", "sqrt_iswap", "sycamore", "ms", or "clifford_t"
+            for the fewest T gates), a device
             ("rainbow", "weber", "willow_pink", "ionq_aria", "ionq_forte", "aqt"), a `cirq.Device`,
             a `cirq.Gateset`, a cirq-google processor or `ProcessorConfig`, or the path of a device
             file or of a DeviceSpecification text proto.
@@ -55,7 +56,8 @@ def synthesize(
         progress: Forces the progress bar on or off. By default it appears after two seconds, in
             a terminal or a notebook.
         max_infidelity: How much accuracy may be traded for gates: `result.infidelity` is never
-            above it. With "device", whatever gives the best fidelity on a calibrated target.
+            above it. With "device", whatever gives the best fidelity on a calibrated target. On
+            "clifford_t" it is the square of the spectral distance, so it holds for any input.
 
     Raises:
         ValueError: The matrix, the target or an option is wrong, or they do not fit together.

@@ -10,7 +10,7 @@ import numpy as np
 
 from cirq_zxz._api.columns import block_encode, prepare_state, synthesize_isometry
 from cirq_zxz._api.compile_circuit import compile_circuit
-from cirq_zxz._api.results import CompiledCircuit, SynthesisResult, file_of
+from cirq_zxz._api.results import CompiledCircuit, SynthesisResult, file_of, file_of_synthesis
 from cirq_zxz._api.resynthesize import resynthesize
 from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._cli.summary import matrix_summary, program_summary
@@ -71,7 +71,7 @@ def run(options: argparse.Namespace) -> None:
         array = padded_block(source) if expected is Expected.BLOCK else source
         array = _reversed_qubits(array) if options.qiskit_order else array
         result, report = _synthesized(array, expected, options.scale, keywords)
-        output = CircuitFile(result.circuit, result.qubits)
+        output = file_of_synthesis(result)
     print(report, file=sys.stderr, flush=True)
 
     size = sum(map(len, result.circuit))

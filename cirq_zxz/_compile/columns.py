@@ -1,8 +1,11 @@
-"""A matrix, a state or an isometry for a Clifford+T target, as a program of one op."""
+"""From a matrix, a state or an isometry to a target's operations."""
 
+from typing import NamedTuple
+
+import cirq
 import numpy as np
 
-from cirq_zxz._compile.assembly import Assembly, assemble
+from cirq_zxz._compile.assembly import assemble
 from cirq_zxz._compile.check import MAX_SIMULATED_QUBITS, check_native
 from cirq_zxz._compile.compiler import cost_model
 from cirq_zxz._compile.simulator import final_state
@@ -10,6 +13,8 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Preparation
+from cirq_zxz._core.engine.solve import solve
+from cirq_zxz._core.evolution.task import ErrorKind
 from cirq_zxz._core.fault_tolerance.pipeline import PIPELINE
 from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._core.program.passes import run
@@ -20,8 +25,26 @@ from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 
 
-def in_clifford_t(problem: Problem, chip: Chip, target: Target) -> tuple[Program, Assembly]:
-    """The finished program and its operations, which a small one has been checked by."""
+class Synthesis(NamedTuple):
+    patch: Chip
+    operations: list[cirq.Operation]
+    phase: complex  # The global phase that they lack.
+    two_qubit_count: int
+    infidelity: float
+    infidelity_kind: ErrorKind = ErrorKind.MEASURED
+
+
+def synthesis(problem: Problem, chip: Chip, target: Target) -> Synthesis:
+    if target.counts_t:
+        return _in_clifford_t(problem, chip, target)
+    found = solve(problem)
+    problem.progress("building the circuit", 0)
+    operations, phase = target.operations(found.gates, patch := chip.restricted(found.wires))
+    return Synthesis(patch, operations, phase, found.count, found.infidelity)
+
+
+def _in_clifford_t(problem: Problem, chip: Chip, target: Target) -> Synthesis:
+    """As a program of one op. A small circuit is checked by simulation."""
     columns, wires = problem.columns, tuple(range(problem.size))
     whole = MatrixOp(wires, columns, repair=problem.repair)
     op = whole if problem.is_unitary else Preparation(wires, columns)
@@ -41,4 +64,8 @@ def in_clifford_t(problem: Problem, chip: Chip, target: Target) -> tuple[Program
         slack = problem.repair + program.angle
         limit = tolerances.program_error_limit([problem.size, *[1] * len(program.ops)], 0) + slack
         require_accuracy(np.linalg.norm(made - columns @ probe), limit, "the Clifford+T circuit")
-    return program, assembly
+    count = sum(len(op.qubits) == 2 for op in assembly.operations)
+    kind = program.error_kind if program.angle else ErrorKind.MEASURED
+    return Synthesis(
+        assembly.patch, assembly.operations, assembly.phase, count, program.infidelity, kind
+    )

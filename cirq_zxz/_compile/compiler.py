@@ -40,6 +40,8 @@ from cirq_zxz._targets.target import Target
 from cirq_zxz._targets.warning import warn
 
 BudgetFor = Callable[[Chip, int], Budget]  # From the chip, and the number of qubits on it.
+# With this budget, ways to use ancillas are compared on a Clifford+T target.
+_TYPICAL_T_BUDGET = Budget(1e-12)
 
 
 class Outcome(NamedTuple):
@@ -204,7 +206,9 @@ class Compiler:
 
     def _quick_count(self, operations: list[cirq.Operation]) -> float:
         """Of the target's costly gates, all-to-all and at the least effort."""
-        name, budget = ("clifford_t", Budget(1e-12)) if self.target.counts_t else ("cz", Budget())
+        name, budget = (
+            ("clifford_t", _TYPICAL_T_BUDGET) if self.target.counts_t else ("cz", Budget())
+        )
         target = attrs.evolve(
             find_target(name, None), entangler=self.target.entangler, is_loop_body=True
         )

@@ -507,7 +507,7 @@ def test_qiskit_order():
 def test_list_targets(capsys):
     assert main(["--list-targets"]) == 0
     names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
-    assert len(names) == 12
+    assert len(names) == 13
     assert all(synthesize(cirq.X, name).target == name for name in names)
 
 
@@ -520,3 +520,11 @@ def test_module_reads_standard_input(pytestconfig, name):
     assert cirq.allclose_up_to_global_phase(
         cirq.read_json(json_text=done.stdout.decode()).unitary(), U
     )
+
+
+def test_clifford_t(tmp_path, capsys):
+    np.save(path := tmp_path / "toffoli.npy", cirq.unitary(cirq.TOFFOLI))
+    assert main([str(path), "--target", "clifford_t", "--format", "qasm"]) == 0
+    text, summary = capsys.readouterr()
+    assert re.search(r"T gates: +7\n", summary)
+    assert len(re.findall(r"^t(dg)? q", text, re.M)) == 7

@@ -4,6 +4,8 @@ A gate and its negative have different numbers, since under a control the sign m
 the identity. Axes are numbered as in `linalg.paulis`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, exp_i
@@ -22,6 +24,16 @@ def quaternion_of(matrices: Array) -> Array:
 def rotation(axis: int, turns: float) -> Array:
     """By so many quarter turns: S is one about Z, and T is half of one."""
     return exp_i(-turns * np.pi / 4, PAULIS[axis])
+
+
+def is_t(turns: Any) -> Any:
+    """Whether a rotation by so many quarter turns takes a T gate. For a number or an array."""
+    return turns % 1 == 0.5
+
+
+def is_inexact(turns: Any) -> Any:
+    """Whether no Clifford and T gates make it."""
+    return turns % 0.5 != 0
 
 
 def _group() -> Array:

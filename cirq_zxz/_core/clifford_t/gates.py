@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cirq_zxz._core.clifford_t import cliffords
-from cirq_zxz._core.clifford_t.cliffords import AXES, IMAGE, INVERSE, PRODUCT, TURN
+from cirq_zxz._core.clifford_t.cliffords import AXES, IMAGE, INVERSE, PRODUCT, TURN, is_t
 from cirq_zxz._core.clifford_t.pairing import Step
 from cirq_zxz._core.linalg.paulis import NEXT_AXIS, X_AXIS, Y_AXIS, Z_AXIS, H
 
@@ -59,7 +59,7 @@ class GateWriter:
 
     def rotate(self, wire: int, axis: int, turns: float) -> None:
         """By a multiple of half a quarter turn."""
-        if turns % 1:
+        if is_t(turns):
             half = 0.5 if turns > 0 else -0.5
             sign = self._align(wire, axis, Z_AXIS) * round(2 * half)
             self._last_t[wire] = len(self._gates)
@@ -70,7 +70,7 @@ class GateWriter:
 
     def rotate_pair(self, a: int, b: int, p: int, q: int, turns: float) -> None:
         """The same about the Pauli p on wire a times q on wire b."""
-        if turns % 1:
+        if is_t(turns):
             before = NEXT_AXIS[NEXT_AXIS[q]]
             self._quarter_turn(a, b, p, before, 1)
             self.rotate(b, NEXT_AXIS[q], turns)
@@ -84,27 +84,27 @@ class GateWriter:
         self._eighths += 4 * halves
 
     def multiplex(self, control: int, target: int, steps: list[Step]) -> None:
-        """About one CNOT for every three steps. If none is split, the control is not touched.
+        """About one CNOT for every three steps. If none is controlled, the control is not touched.
 
-        Where the control is 1, the target is kept ahead by some Pauli gate. A rotation then turns
-        the other way just if it anticommutes with that gate, and a CNOT changes the gate.
+        The branch in which the control is 1 carries an extra Pauli gate, its frame. A rotation that
+        anticommutes with the frame is reversed in that branch, and a CNOT changes the frame.
         """
-        ahead = 0
+        frame = 0
 
         def change(new: int) -> int:
-            if difference := PRODUCT[new][INVERSE[ahead]]:
+            if difference := PRODUCT[new][INVERSE[frame]]:
                 axis, turns = cliffords.PAULI_TURNS[difference]
                 self.rotate(target, axis, turns / 2)
                 self.rotate_pair(control, target, Z_AXIS, axis, -turns / 2)
             return new
 
-        for row, (axis, turns, is_split) in enumerate(steps):
-            if not turns % 1:
-                back = TURN[axis][int(turns if is_split else -turns)]
-                ahead = PRODUCT[PRODUCT[TURN[axis][int(turns)]][ahead]][back]
-            elif not _suits(ahead, steps[row]):
+        for row, (axis, turns, is_controlled) in enumerate(steps):
+            if not is_t(turns):
+                back = TURN[axis][int(turns if is_controlled else -turns)]
+                frame = PRODUCT[PRODUCT[TURN[axis][int(turns)]][frame]][back]
+            elif not _suits(frame, steps[row]):
                 paulis = 0, *(TURN[own][2] for own in AXES)
-                ahead = change(max(paulis, key=lambda pauli: _suited_run(pauli, steps, row)))
+                frame = change(max(paulis, key=lambda pauli: _suited_run(pauli, steps, row)))
             self.rotate(target, axis, turns)
         change(0)
 
@@ -125,13 +125,13 @@ class GateWriter:
         self._eighths += 2 * turns
 
     def _align(self, wire: int, axis: int, wanted: int) -> int:
-        """Writes gates until the axis is the wanted one behind what is held, and gives its sign."""
+        """Writes H or S until the held Clifford maps `wanted` to ±`axis`, and returns that sign."""
         for name in _TO_AXIS[wanted][IMAGE[INVERSE[self._held[wire]]][axis][0]]:
             if name == "s" and wire in self._last_t:
-                # Its inverse does as well, so it is the one that only inverts the T before it.
-                is_t = self._gates[self._last_t[wire]][0] == "t"
-                self._gates[self._last_t[wire]] = "tdg" if is_t else "t", (wire,)
-                self._account("sdg" if is_t else "s", wire)
+                # S or S† will do. T·S† = T† and T†·S = T, so flipping the last T saves a gate.
+                was_t = self._gates[self._last_t[wire]][0] == "t"
+                self._gates[self._last_t[wire]] = "tdg" if was_t else "t", (wire,)
+                self._account("sdg" if was_t else "s", wire)
             else:
                 self._write(name, wire)
         return IMAGE[INVERSE[self._held[wire]]][axis][1]
@@ -148,14 +148,14 @@ class GateWriter:
 
 
 def _suits(pauli: int, step: Step) -> bool:
-    return (IMAGE[pauli][step.axis][1] < 0) == step.is_split
+    return (IMAGE[pauli][step.axis][1] < 0) == step.is_controlled
 
 
 def _suited_run(pauli: int, steps: list[Step], start: int) -> int:
     """The first row from `start` that is a Clifford gate, or that the Pauli does not suit."""
     rows = range(start, len(steps))
     return next(
-        (r for r in rows if not (steps[r].turns % 1 and _suits(pauli, steps[r]))), len(steps)
+        (r for r in rows if not (is_t(steps[r].turns) and _suits(pauli, steps[r]))), len(steps)
     )
 
 

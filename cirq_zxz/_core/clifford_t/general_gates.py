@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cirq_zxz._core.clifford_t.cliffords import UNITS, quaternion_of
-from cirq_zxz._core.clifford_t.lattice import BALL, FLOOR, Cap, reduce_basis
+from cirq_zxz._core.clifford_t.lattice import BALL, CAP_BASE, Cap, reduce_basis
 from cirq_zxz._core.clifford_t.words import BASIS, Word, divisors, word_at
 from cirq_zxz._core.kernel import helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
@@ -38,8 +38,8 @@ def general_words(target: Array, distance: float) -> Iterator[tuple[int, list[Wo
     work = int(2 ** max(bits / 2 + 6.5, 16))  # Enough for a few words of a gate without structure.
     for level in (*usual, *range(usual.stop, int(4 * bits) + 24, 3)):
         ball, depth = cap.ball(level), max(level - int(2.5 * bits + 2.5), 0)
-        # For each length of prefix: a basis and a point. Their integers stand twice, the second
-        # time with the prefix taken off.
+        # For each length of prefix: a basis and a point. Columns 0 to 7 of `points` hold their
+        # coordinates, and columns 8 to 15 the same with the prefix divided out.
         vectors, points = np.empty((depth + 1, 9, 8)), np.empty((depth + 1, 9, 16), int)
         vectors[0], points[0] = ball.vectors, np.tile(ball.points, 2)
         found, scratch = np.empty((_MAX_FOUND, 8), int), np.empty((3, 9, 9))
@@ -60,7 +60,9 @@ def _search(
         reduce_basis(vectors[depth], points[depth], scratch[0], scratch[1])
         work -= _REDUCTION_WORK
         if depth == len(vectors) - 1:
-            count, work = _list(vectors[depth], points[depth], scratch, found, count, work)
+            count, work = _enumerate_ball(
+                vectors[depth], points[depth], scratch, found, count, work
+            )
         else:
             depth += 1
             axes[depth] = 0
@@ -103,7 +105,7 @@ def _narrow(vectors: Array, points: Array, depth: int, divisor: Array) -> None:
 
 
 @helper
-def _list(
+def _enumerate_ball(
     vectors: Array, points: Array, scratch: Array, found: Array, count: int, work: int
 ) -> tuple[int, int]:
     """Fincke and Pohst's enumeration. It keeps the points that are within the cap and may be words.
@@ -111,7 +113,7 @@ def _list(
     Each row has a range of steps, given the steps of the later rows. Returns the count and the
     work that is left.
     """
-    shares, steps, centres, ends, used = (
+    overlaps, steps, centres, ends, used = (
         scratch[0],
         scratch[2, 0],
         scratch[2, 1],
@@ -124,13 +126,13 @@ def _list(
         if is_new:
             centres[row] = 0
             for later in range(row + 1, 9):
-                centres[row] -= steps[later] * shares[later, row]
-            reach = math.sqrt(max(BALL - used[row + 1], 0) / shares[row, row])
+                centres[row] -= steps[later] * overlaps[later, row]
+            reach = math.sqrt(max(BALL - used[row + 1], 0) / overlaps[row, row])
             steps[row], ends[row] = np.ceil(centres[row] - reach) - 1, centres[row] + reach
         steps[row] += 1
         is_new = row > 0 and steps[row] <= ends[row]
         if is_new:
-            used[row] = used[row + 1] + (steps[row] - centres[row]) ** 2 * shares[row, row]
+            used[row] = used[row + 1] + (steps[row] - centres[row]) ** 2 * overlaps[row, row]
             row -= 1
         elif steps[row] > ends[row]:
             row += 1
@@ -148,5 +150,5 @@ def _list(
                     found[count, k] = 0
                     for i in range(9):
                         found[count, k] += np.int64(steps[i]) * points[i, k]
-                count += depth <= FLOOR
+                count += depth <= CAP_BASE
     return count, work

@@ -20,7 +20,7 @@ BALL = 2.001
 # With s the depth as a share of the cap's, ((s - 0.8)/0.8)² + 0.9375·s is at most 1.
 _CENTRE, _SIDEWAYS = 0.8, 0.9375**0.5
 # How far the cap's flat side is from the centre, against the first stretched coordinate.
-FLOOR = (1 - _CENTRE) / _CENTRE
+CAP_BASE = (1 - _CENTRE) / _CENTRE
 # A cap may be only 1e-30 deep, so depths are integers with this many bits after the point.
 _BITS = 192
 _ROOT = math.isqrt(2 << 2 * _BITS)
@@ -63,13 +63,12 @@ class Cap:
         scales = self._scales(level, self._distance)
         vectors = self._stretched(self._basis, 0, scales)
         inverse, point = np.linalg.inv(vectors), np.zeros(len(vectors), object)
+        offset = self._stretched(point, centre, scales)
         # Each round of Babai's rounding gains the digits of a float.
         for _ in range(8):
-            offset = self._stretched(point, centre, scales)
             if np.abs(steps := offset @ inverse).max() < 1:
                 break
             point = point - np.array([*map(round, steps.tolist())], object) @ self._basis
-        else:
             offset = self._stretched(point, centre, scales)
         return Ball(np.vstack([self._basis, point]), np.vstack([vectors, offset]))
 
@@ -91,11 +90,11 @@ def _reduce(vectors: Array, points: Array, work: Array) -> None:
 
 
 @helper
-def reduce_basis(vectors: Array, points: Array, shares: Array, normals: Array) -> None:
+def reduce_basis(vectors: Array, points: Array, overlaps: Array, normals: Array) -> None:
     """The LLL algorithm, in place. The integer `points` undergo what the `vectors` do.
 
-    It leaves the Gram-Schmidt vectors in `normals`. `shares[i, j]` is how much of normal j is in
-    vector i, and `shares[i, i]` the squared length of normal i. If there is one more row than the
+    It leaves the Gram-Schmidt vectors in `normals`. `overlaps[i, j]` is how much of normal j is in
+    vector i, and `overlaps[i, i]` the squared length of normal i. If there is one more row than the
     lattice has dimensions, that is a point, which is moved as near to the origin as it can be.
     """
     size, row = vectors.shape[1], 0
@@ -105,28 +104,32 @@ def reduce_basis(vectors: Array, points: Array, shares: Array, normals: Array) -
         for k in range(size):
             normals[row, k] = vectors[row, k]
         for j in range(row):
-            share = 0.0
+            overlap = 0.0
             for k in range(size):
-                share += normals[row, k] * normals[j, k]
-            shares[row, j] = share = share / shares[j, j]
+                overlap += normals[row, k] * normals[j, k]
+            overlaps[row, j] = overlap = overlap / overlaps[j, j]
             for k in range(size):
-                normals[row, k] -= share * normals[j, k]
+                normals[row, k] -= overlap * normals[j, k]
         for j in range(row - 1, -1, -1):
-            if abs(shares[row, j]) > 0.51:
-                step = np.floor(shares[row, j] + 0.5)
+            if abs(overlaps[row, j]) > 0.51:
+                step = np.floor(overlaps[row, j] + 0.5)
                 for k in range(size):
                     vectors[row, k] -= step * vectors[j, k]
                 for k in range(points.shape[1]):
                     points[row, k] -= np.int64(step) * points[j, k]
                 for k in range(j):
-                    shares[row, k] -= step * shares[j, k]
-                shares[row, j] -= step
+                    overlaps[row, k] -= step * overlaps[j, k]
+                overlaps[row, j] -= step
         if row == size:
             break
-        shares[row, row] = 0
+        overlaps[row, row] = 0
         for k in range(size):
-            shares[row, row] += normals[row, k] ** 2
-        if row and shares[row, row] < (0.75 - shares[row, row - 1] ** 2) * shares[row - 1, row - 1]:
+            overlaps[row, row] += normals[row, k] ** 2
+        if (
+            row
+            and overlaps[row, row]
+            < (0.75 - overlaps[row, row - 1] ** 2) * overlaps[row - 1, row - 1]
+        ):
             for k in range(size):
                 vectors[row, k], vectors[row - 1, k] = vectors[row - 1, k], vectors[row, k]
             for k in range(points.shape[1]):

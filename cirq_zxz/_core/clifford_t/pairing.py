@@ -17,7 +17,7 @@ class Step(NamedTuple):
 
     axis: int
     turns: float  # Quarter turns.
-    is_split: bool = False  # Whether it turns the other way where the control is 1.
+    is_controlled: bool = False  # Whether it turns the other way where the control is 1.
 
 
 def paired_cost(first: Word, second: Word) -> float:
@@ -28,7 +28,7 @@ def paired_cost(first: Word, second: Word) -> float:
     lengths = len(first.axes), len(second.axes)
     if sum(lengths) % 2:
         return float("inf")
-    # A turn of one branch alone takes two. It mends one end, and makes up for unequal lengths.
+    # To rotate one branch alone takes two. That aligns the axes at one end and evens the lengths.
     misfits = sum(a != b for a, b in zip(first.ends, second.ends, strict=True))
     return max(lengths) + 2 * max(misfits - (not all(lengths)), lengths[0] != lengths[1])
 
@@ -37,7 +37,7 @@ def paired(first: Word, second: Word) -> list[Step]:
     """Steps in time order that make the first word where the control is 0, and else the second."""
     if first.ends[0] != second.ends[0] or first.ends[1] == second.ends[1]:
         return _walked(first, second)[::-1]
-    # The walk evens out the lengths at its start, so it starts from the end that needs mending.
+    # The walk evens out the lengths at its start, so it starts from the end whose axes differ.
     steps = _walked(first.inverse(), second.inverse())
     return [step._replace(turns=-step.turns) for step in steps]
 
@@ -96,9 +96,9 @@ def _walked(first: Word, second: Word) -> list[Step]:
         one.take(axis)
         # Branches of one length must go on along one axis. Otherwise the shorter must grow.
         is_uneven = len(zero.letters) != len(one.letters)
-        if is_split := zero.axis == one.axis if is_uneven else misfit(axis) == axis:
+        if is_controlled := zero.axis == one.axis if is_uneven else misfit(axis) == axis:
             one.turn(axis, -1)
-        steps.append(Step(axis, 0.5, is_split))
+        steps.append(Step(axis, 0.5, is_controlled))
     while axis := misfit():
         turn_one(axis, 1)
     # They now differ by a Pauli gate or a sign, which a Clifford gate makes under a control.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core.accuracy import require_accuracy
-from cirq_zxz._core.clifford_t.cliffords import quaternion_of, rotation
+from cirq_zxz._core.clifford_t.cliffords import is_t, quaternion_of, rotation
 from cirq_zxz._core.clifford_t.general_gates import general_words
 from cirq_zxz._core.clifford_t.pairing import Step, paired, paired_cost
 from cirq_zxz._core.clifford_t.words import Word
@@ -31,13 +31,13 @@ _ROTATIONS = np.array(
 )
 
 
-class Sequence(NamedTuple):
+class TSequence(NamedTuple):
     steps: list[Step]  # In time order.
     branches: Array  # What they make of each branch.
 
     @property
     def t_count(self) -> int:
-        return sum(step.turns % 1 != 0 for step in self.steps)
+        return sum(is_t(step.turns) for step in self.steps)
 
 
 def typical_t_count(distance: float) -> float:
@@ -60,7 +60,7 @@ def distance_between(first: Array, second: Array) -> float:
     return float(np.linalg.norm(quaternion_of(first - second), axis=-1).max())
 
 
-def sequence(branches: Array, distance: float, may_search: bool = True) -> Sequence:
+def sequence(branches: Array, distance: float, may_search: bool = True) -> TSequence:
     """For one or two matrices of determinant 1, each to within that spectral distance.
 
     Unless it `may_search`, a general gate is made of three rotations.
@@ -74,7 +74,7 @@ def sequence(branches: Array, distance: float, may_search: bool = True) -> Seque
     return found
 
 
-def exact_sequence(gate: Array) -> Sequence | None:
+def exact_sequence(gate: Array) -> TSequence | None:
     """If a matrix of determinant 1 is a word of up to about 85 T gates."""
     levels = itertools.islice(general_words(quaternion_of(gate), _EXACT_DISTANCE), 2)
     word = next((word for _, words in levels for word in words), None)
@@ -92,7 +92,8 @@ def _best_pair(searches: list[Iterator[tuple[int, list[Word]]]]) -> tuple[Word, 
     best, least, level = None, math.inf, 0
     # Only its length and its ends matter for what a word costs in a pair.
     known: list[dict[tuple[int, ...], Word]] = [{} for _ in searches]
-    # Each level takes twice as long as the last, and the next could save one gate at most.
+    # Each level takes twice as long as the last, so the search stops once the next level could
+    # save only one T gate.
     while least > level + 2:
         shortest = [min(own, default=(math.inf,))[0] for own in known]
         for search, own, length in zip(searches, known, shortest, strict=True):
@@ -128,10 +129,10 @@ def _conjugated_by_h(step: Step) -> Step:
     return step._replace(turns=-step.turns)
 
 
-def _multiplied(steps: list[Step], like: Array) -> Sequence:
+def _multiplied(steps: list[Step], like: Array) -> TSequence:
     """The steps with their product in as many branches as `like` has."""
-    axes, turns, is_split = np.array([Step(1, 0), *steps]).T
-    signs = 1 - 2 * np.arange(len(like))[:, None] * is_split
+    axes, turns, is_controlled = np.array([Step(1, 0), *steps]).T
+    signs = 1 - 2 * np.arange(len(like))[:, None] * is_controlled
     factors = _ROTATIONS[(2 * turns * signs).astype(int), axes.astype(int)]
     while factors.shape[1] > 1:
         if factors.shape[1] % 2:
@@ -139,4 +140,4 @@ def _multiplied(steps: list[Step], like: Array) -> Sequence:
         factors = factors[:, 1::2] @ factors[:, ::2]
     # The rounding of cos(π/8) and sin(π/8) would add up in the length.
     lengths = np.linalg.norm(factors[:, 0, 0], axis=1)
-    return Sequence(steps, factors[:, 0] / lengths[:, None, None])
+    return TSequence(steps, factors[:, 0] / lengths[:, None, None])

@@ -15,7 +15,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Multiplexor, Op
 from cirq_zxz._core.clifford_t import sequences
-from cirq_zxz._core.clifford_t.sequences import LEAST_DISTANCE, Sequence
+from cirq_zxz._core.clifford_t.sequences import LEAST_DISTANCE, TSequence, typical_t_count
 from cirq_zxz._core.evolution.task import ErrorKind
 from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
 from cirq_zxz._core.linalg.stacks import Array
@@ -83,8 +83,8 @@ def approximate(program: Program, settings: Settings) -> Program | None:
         # The error scatters from one round to the next, and more so with few multiplexors.
         factor = min((0.99 if best else 0.95) * spare / max(attempt.error, LEAST_DISTANCE), 2)
         last, distance, rounds = distance, min(max(factor * distance, safe), spare), rounds - 1
-        saving = 3 * count * math.log2(distance / last) / max(attempt.t_count, 1)
-        is_slow = count > _MANY or solver.general > _MUCH_WORK * math.sqrt(distance)
+        saving = count * (typical_t_count(last) - typical_t_count(distance)) / (attempt.t_count + 1)
+        is_slow = count > _MANY or solver.general_count > _MUCH_WORK * math.sqrt(distance)
         is_worthwhile = saving > (_WORTHWHILE_IF_SLOW if is_slow else _WORTHWHILE)
         if best and (rounds <= 0 or (attempt.error <= spare and not is_worthwhile)):
             break
@@ -133,14 +133,16 @@ class _Solver:
         plain = enumerate(map(unconditional, ops))
         self._branches = {row: op.branches for row, op in plain if isinstance(op, Multiplexor)}
         self._distinct = {_key(branches): branches for branches in self._branches.values()}
-        self.general = sum(not sequences.is_diagonal(own) for own in self._distinct.values())
+        self.general_count = sum(not sequences.is_diagonal(own) for own in self._distinct.values())
         # For each, the sequences so far, with the distances that were asked of them.
-        self._known: dict[bytes, list[tuple[float, Sequence]]] = {key: [] for key in self._distinct}
+        self._known: dict[bytes, list[tuple[float, TSequence]]] = {
+            key: [] for key in self._distinct
+        }
 
     def attempt(self, distance: float) -> _Attempt:
         """Its error is the sum of the multiplexors'."""
         may_search = sequences.is_searchable(
-            self.general, distance, self._settings.level.lattice_work
+            self.general_count, distance, self._settings.level.lattice_work
         )
         found = {}
         for done, key in enumerate(self._distinct):
@@ -153,7 +155,7 @@ class _Solver:
             error += sequences.distance_between(own.branches, branches)
         return _Attempt(t_count, error, 1, ops)
 
-    def _sequence(self, key: bytes, distance: float, may_search: bool) -> Sequence:
+    def _sequence(self, key: bytes, distance: float, may_search: bool) -> TSequence:
         branches = self._distinct[key]
         for asked, known in self._known[key]:
             if sequences.distance_between(known.branches, branches) <= distance <= asked:
@@ -170,7 +172,7 @@ def _key(branches: Array) -> bytes:
     return np.rint(branches[:, 0].view(float) / (_KEY_STEP / 2)).astype(int).tobytes()
 
 
-def _with_sequence(op: Op, sequence: Sequence) -> Op:
+def _with_sequence(op: Op, sequence: TSequence) -> Op:
     if isinstance(op, Conditional):
         return attrs.evolve(op, op=_with_sequence(op.op, sequence))
     return Multiplexor(op.wires, sequence.branches, sequence.steps)

@@ -6,6 +6,7 @@ which shows only once that circuit has been through these passes itself.
 
 import functools
 import itertools
+from collections.abc import Hashable, Sequence
 
 import attrs
 import numpy as np
@@ -22,10 +23,11 @@ from cirq_zxz._core.circuit.op import (
 )
 from cirq_zxz._core.fault_tolerance.circuits import by_rules, by_search
 from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
+from cirq_zxz._core.fault_tolerance.exact_angles import drop_phases_of_zeros, round_angles
 from cirq_zxz._core.fault_tolerance.fusing import fuse_pairs
 from cirq_zxz._core.fault_tolerance.grouping import group_rotations
-from cirq_zxz._core.fault_tolerance.rotations import drop_phases_of_zeros, phase_op, round_angles
 from cirq_zxz._core.linalg.stacks import Array, probe_states
+from cirq_zxz._core.pauli.rotations import phase_op
 from cirq_zxz._core.program.passes import Pass, cheapest, run
 from cirq_zxz._core.program.program import Contract, Program
 from cirq_zxz._core.program.settings import Settings
@@ -33,13 +35,13 @@ from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.program.t_cost import TCost
 from cirq_zxz._core.program.toffolis import expand_toffolis, expand_toffolis_alone
 
-# A block with more entries is taken for a structured one only within rounding, which probes check.
-_MAX_MEASURED_ENTRIES = 4**8
-# The share of the budget that blocks may spend on being taken for structured ones.
+# A block with more entries must match its circuit to within rounding, which probe states check.
+_MAX_LOOSE_ENTRIES = 4**8
+# The share of the budget for replacing blocks by nearby structured circuits.
 _SHARE = 0.5
 
 MERGE: list[Pass] = [simplify, drop_phases_of_zeros, round_angles, simplify]
-# Toffolis that are expanded in pairs take fewer T gates, but theirs may merge less.
+# Toffolis that are expanded in pairs take fewer T gates, but those may merge less well with others.
 EXPAND_AND_MERGE = cheapest([expand_toffolis, *MERGE], [expand_toffolis_alone, *MERGE])
 
 
@@ -82,65 +84,63 @@ def _is_plain(entries: bytes) -> bool:
 @attrs.frozen(eq=False)
 class _Block:
     columns: Array
-    parts: list[Op]  # The gates that it was fused from, if any.
-    rounding: float  # A circuit within this distance counts as equal...
-    share: float  # ...and one within this may be taken.
+    parts: list[MatrixOp]  # The gates that it was fused from, if any.
+    repair: float
+    share: float  # The distance that a circuit for it may be off by.
     program: Program
     settings: Settings
 
     @staticmethod
     def of(op: Op, program: Program, settings: Settings, share: float) -> "_Block":
         if isinstance(op, MatrixOp):
-            columns, parts, repair = op.matrix, list[Op](op.parts), op.repair
-        else:
-            assert isinstance(op, Preparation)
-            columns, parts, repair = op.columns, [], 0.0
-        rounding = tolerances.structure_error_limit(len(op.wires), repair)
-        share *= columns.size <= _MAX_MEASURED_ENTRIES
-        return _Block(columns.astype(complex), parts, rounding, share, program, settings)
+            return _Block(
+                op.matrix.astype(complex), [*op.parts], op.repair, share, program, settings
+            )
+        assert isinstance(op, Preparation)
+        return _Block(op.columns.astype(complex), [], 0.0, share, program, settings)
 
     @property
-    def key(self) -> tuple[object, ...]:
-        return self.columns.tobytes(), len(self.columns), len(self.parts), self.rounding, self.share
+    def size(self) -> int:
+        return len(self.columns).bit_length() - 1
+
+    @property
+    def key(self) -> Hashable:
+        parts = tuple((part.wires, part.matrix.tobytes()) for part in self.parts)
+        return self.columns.tobytes(), self.size, parts, self.repair, self.share
 
     def best(self) -> tuple[list[Op], float]:
         """Ops on wires from 0, and the error that they count for."""
-        size = len(self.columns).bit_length() - 1
-        exact = tolerances.structure_tolerances(size, 0)[0]
-        distances = sorted({exact, max(self.rounding, self.share)})
-        plans = (by_rules(self.columns, distance) for distance in distances)
-        circuits = [*itertools.chain([self.parts] if self.parts else [], *plans)]
-        options = [self._merged(ops) for ops in circuits]
+        exact = tolerances.structure_tolerances(self.size, 0)[0]
+        loose = self.share if self.columns.size <= _MAX_LOOSE_ENTRIES else 0
+        options = [
+            self._merged(ops, distance)
+            for distance in sorted({exact, max(self.repair, exact), max(loose, exact)})
+            for ops in ([[*self.parts]] if self.parts else []) + [*by_rules(self.columns, distance)]
+        ]
         if all(option.t_cost.sequences for option in options):
             found = by_search(self.columns, self.settings)
-            options += [] if found is None else [self._merged(found)]
-        generic = self._alone([Unstructured(tuple(range(size)), self.columns)])
-        for option in sorted([*options, generic], key=self._cost):
-            if option is not generic and (result := self._checked(option)):
-                return result
-            if option is generic:
-                break
-        return generic.ops, 0.0
-
-    def _alone(self, ops: list[Op]) -> Program:
-        size, inputs = (length.bit_length() - 1 for length in self.columns.shape)
-        budget = Budget(max(self.rounding, self.share) ** 2)
-        contract = Contract(zeros=frozenset(range(size - inputs)), budget=budget)
-        return Program.of(
-            ops, size, self.program.cost_model, self.program.hardware, contract=contract
+            options += [] if found is None else [self._merged(found, loose)]
+        generic = self._alone([Unstructured(tuple(range(self.size)), self.columns)], 0)
+        better = itertools.takewhile(
+            lambda option: option is not generic, sorted([*options, generic], key=self._cost)
         )
+        return next(filter(None, map(self._checked, better)), (generic.ops, 0.0))
 
-    def _merged(self, ops: list[Op]) -> Program:
+    def _alone(self, ops: Sequence[Op], distance: float) -> Program:
+        """The ops as a program that may move by the distance, or else by rounding."""
+        inputs = self.columns.shape[1].bit_length() - 1
+        budget = Budget(max(distance, tolerances.structure_error_limit(self.size, 0)) ** 2)
+        contract = Contract(zeros=frozenset(range(self.size - inputs)), budget=budget)
+        model, hardware = self.program.cost_model, self.program.hardware
+        return Program.of([*ops], self.size, model, hardware, contract=contract)
+
+    def _merged(self, ops: Sequence[Op], distance: float) -> Program:
         """A circuit of the block as merged rotations, with any smaller blocks expanded."""
-        alone, settings = self._alone(ops), attrs.evolve(self.settings, log=None)
+        alone, settings = self._alone(ops, distance), attrs.evolve(self.settings, log=None)
         if any(len(op.wires) > 2 and isinstance(op, MatrixOp) for op in ops):
             alone = expand_blocks(alone, settings) or alone
         options = [run(MERGE, alone, settings)]
-        if (
-            alone.size > 2
-            and options[0].t_cost.sequences
-            and (pairs := fuse_pairs(alone, settings))
-        ):
+        if self.size > 2 and options[0].t_cost.sequences and (pairs := fuse_pairs(alone, settings)):
             options.append(run([expand_blocks, *MERGE], pairs, settings))
         return min(options, key=self._cost)
 
@@ -148,22 +148,21 @@ class _Block:
         # It is grouped with the budget of the whole program, which decides how large groups may be.
         whole = attrs.evolve(option, contract=self.program.contract, angle=self.program.angle)
         grouped = group_rotations(whole, self.settings) or option
-        return grouped.t_cost.total(self.program.distance_left), option.count
+        return grouped.t_cost.price(self.program.distance_left), option.count
 
     def _checked(self, option: Program) -> tuple[list[Op], float] | None:
-        """The circuit with its phase put right, if it is near enough."""
+        """The circuit with its phase put right and its error, if it is near enough."""
         rows, width = self.columns.shape
-        is_whole = self.columns.size <= _MAX_MEASURED_ENTRIES or width <= 4
+        is_whole = self.columns.size <= _MAX_LOOSE_ENTRIES or width <= 4
         inputs = np.eye(width, dtype=complex) if is_whole else probe_states(width, 4)
         made = product([*map(_as_gate, option.ops)], np.pad(inputs, ((0, rows - width), (0, 0))))
         error, phase = distance_and_phase(self.columns @ inputs, made)
         error *= 1 if is_whole else width**0.5  # Probes see the mean over all inputs.
-        is_equal = error <= self.rounding and not option.t_cost.sequences
-        if is_equal or (error <= self.rounding and not self.program.contract.budget):
+        # As on other targets, an exact circuit within the matrix's rounding counts as equal to it.
+        is_exact = not option.t_cost.sequences or not self.program.contract.budget
+        if is_exact and error <= tolerances.structure_error_limit(self.size, self.repair):
             error = 0.0
-        elif error > max(self.share, min(self.rounding, _SHARE * self.program.distance_left)):
-            return None
-        return [*option.ops, phase_op(0, phase)], error
+        return ([*option.ops, phase_op(0, phase)], error) if error <= self.share else None
 
 
 def _as_gate(op: Op) -> MatrixOp | Multiplexor:

@@ -7,13 +7,13 @@ import numpy as np
 from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, applied
 from cirq_zxz._core.linalg.stacks import Array, dagger
 
-Gates = Sequence[MatrixOp | Multiplexor]
+Gate = MatrixOp | Multiplexor
 
 # Runs of ops on so few wires are multiplied first, if the columns have more entries than this.
 _CHUNK_WIRES, _CHUNKED_ABOVE = 4, 2**12
 
 
-def product(gates: Gates, columns: Array) -> Array:
+def product(gates: Sequence[Gate], columns: Array) -> Array:
     """As `applied`, for many small gates."""
     return applied([*_chunks(gates)] if columns.size > _CHUNKED_ABOVE else gates, columns)
 
@@ -29,8 +29,8 @@ def distance_and_phase(wanted: Array, made: Array) -> tuple[float, complex]:
     return min(distances), complex(phases[int(np.argmin(distances))])
 
 
-def _chunks(gates: Gates) -> Iterator[MatrixOp | Multiplexor]:
-    run, names = list[MatrixOp | Multiplexor](), dict[int, int]()
+def _chunks(gates: Sequence[Gate]) -> Iterator[Gate]:
+    run, names = list[Gate](), dict[int, int]()
     for gate in (*gates, None):
         if run and (gate is None or len({*names, *gate.wires}) > _CHUNK_WIRES):
             yield MatrixOp(tuple(names), applied(run, np.eye(2 ** len(names), dtype=complex)))

@@ -12,10 +12,11 @@ from collections.abc import Hashable
 import numpy as np
 
 from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.clifford_t.cliffords import is_inexact
 from cirq_zxz._core.clifford_t.sequences import is_searchable
-from cirq_zxz._core.fault_tolerance.rotations import Rotation, Rotations, phase_op
 from cirq_zxz._core.fault_tolerance.strings import String, multiplexed
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.pauli.rotations import Rotation, Rotations, op_of
 from cirq_zxz._core.pauli.table import KIND, WALL
 from cirq_zxz._core.pauli.tableau import strings_of
 from cirq_zxz._core.program.program import Program
@@ -48,15 +49,14 @@ def _in_layers(rotations: Rotations) -> list[Op]:
     clocks: dict[Hashable, int] = defaultdict(int)
     layers: dict[int, list[Op]] = defaultdict(list)
     for _, item in rotations.items():
-        op = item.op if isinstance(item, Rotation) else item
+        op = op_of(item)
         time = max(clocks[need] for need in (*op.wires, *op.keys))
         # Inexact rotations take the odd layers, and all else the even ones.
-        is_inexact = isinstance(item, Rotation) and item.turns % 0.5 != 0
-        time += (time % 2) != is_inexact
+        time += (time % 2) != (isinstance(item, Rotation) and is_inexact(item.turns))
         layers[time].append(op)
         clocks.update(dict.fromkeys((*op.wires, *op.keys), time))
     ops = [op for time in sorted(layers) for op in layers[time]]
-    return [*ops, phase_op(rotations.wires[0], rotations.phase)]
+    return rotations.with_phase(ops)
 
 
 class _Grouper:
@@ -78,8 +78,8 @@ class _Grouper:
     def groups(self) -> list[list[int]]:
         """The rows of each."""
         groups = []
-        for first, is_inexact in enumerate(self._is_inexact):
-            if is_inexact and not self._is_taken[first]:
+        for first in range(len(self._rows)):
+            if self._is_inexact[first] and not self._is_taken[first]:
                 # Of two that are equally large, the one that commutes is quicker to approximate.
                 ways = (True, False) if self._is_general else (True,)
                 group = max((self._grown(first, commutes) for commutes in ways), key=len)
@@ -99,7 +99,7 @@ class _Grouper:
                 continue
             clashes = [self._anticommute(later, member) for member in group]
             if string in span:
-                # Of two strings that commute, the product is the fourth, which is no member.
+                # One that commutes with all members and equals none acts only on the control.
                 joins = any(clashes) or string in (self._strings[member] for member in group)
             elif not self._is_inexact[later]:
                 joins = False
@@ -143,5 +143,5 @@ def _with_multiplexors(rotations: Rotations, groups: list[list[int]]) -> list[Op
         made[group[0]] = multiplexed(strings, [turning[row].turns for row in group])
     ops: list[Op] = []
     for row, item in items.items():
-        ops += made[row] if row in made else [item.op if isinstance(item, Rotation) else item]
-    return [*ops, phase_op(rotations.wires[0], rotations.phase)]
+        ops += made[row] if row in made else [op_of(item)]
+    return rotations.with_phase(ops)

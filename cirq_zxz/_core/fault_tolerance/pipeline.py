@@ -35,7 +35,9 @@ def compile_conditionals(program: Program, settings: Settings) -> Program | None
         inner = [op.op.at(op.wires) for op in own if isinstance(op, Conditional)]
         budget = attrs.evolve(program.contract.budget, infidelity=share**2)
         part = program.with_ops(inner, contract=Contract(budget=budget), angle=0.0)
-        part = run([*TO_MULTIPLEXORS, *[expand_unstructured] * bool(budget)], part, settings)
+        part = run(TO_MULTIPLEXORS, part, settings)
+        if budget:  # Without one, the whole program is about to be refused.
+            part = expand_unstructured(part, settings) or part
         angle += part.angle
         ops += (
             attrs.evolve(first, wires=op.wires, op=op.at(tuple(range(len(op.wires)))))

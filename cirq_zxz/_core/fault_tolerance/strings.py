@@ -7,8 +7,8 @@ import numpy as np
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import Multiplexor, Op
 from cirq_zxz._core.clifford_t.cliffords import rotation
-from cirq_zxz._core.fault_tolerance.rotations import Rotation
 from cirq_zxz._core.linalg.paulis import ID, NEXT_AXIS, Z_AXIS
+from cirq_zxz._core.pauli.rotations import Rotation
 
 
 class String(NamedTuple):
@@ -68,10 +68,10 @@ def multiplexed(strings: list[String], turns: list[float]) -> list[Op]:
     branches = np.array([ID] * len(wires))
     for (paulis, sign), own in zip(frame.strings, turns, strict=True):
         axis = paulis.get(target, 0)
-        is_split = paulis != {target: axis}
+        is_controlled = paulis != {target: axis}
         is_sound = axis and paulis in ({target: axis}, {wires[0]: Z_AXIS, target: axis})
         require_accuracy(not is_sound, 0, "the strings of a multiplexor")
-        senses = [1, 1 - 2 * is_split][: len(wires)]
+        senses = [1, 1 - 2 * is_controlled][: len(wires)]
         branches = np.array([rotation(axis, sense * sign * own) for sense in senses]) @ branches
     leave = [gate._replace(turns=-gate.turns) for gate in reversed(frame.gates)]
     return [*(g.op for g in frame.gates), Multiplexor(wires, branches), *(g.op for g in leave)]

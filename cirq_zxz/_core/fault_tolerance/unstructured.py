@@ -9,17 +9,15 @@ from scipy.linalg import null_space
 
 from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Unstructured, cnot
 from cirq_zxz._core.clifford_t.cliffords import rotation
-from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
-from cirq_zxz._core.fault_tolerance.rotations import phase_op
+from cirq_zxz._core.fault_tolerance.distances import Gate, distance_and_phase, product
 from cirq_zxz._core.fitting.multiplexors import fewest_multiplexors, multiplexor_fit
 from cirq_zxz._core.linalg.paulis import Z_AXIS, H
 from cirq_zxz._core.linalg.stacks import Array, dagger, svd
 from cirq_zxz._core.linalg.walsh import walsh_transform
+from cirq_zxz._core.pauli.rotations import phase_op
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.zxz.factor import block_zxz, checked_demultiplex
-
-Gates = list[MatrixOp | Multiplexor]
 
 # Beyond these sizes, a fit takes many seconds.
 _MAX_FITTED_ROWS, _MAX_FITTED_MULTIPLEXORS = 64, 128
@@ -36,7 +34,7 @@ def expand_unstructured(program: Program, settings: Settings) -> Program | None:
     return program.with_ops(ops, angle=angle)
 
 
-def multiplexed_rz(phases: Array) -> Gates:
+def multiplexed_rz(phases: Array) -> list[Gate]:
     """exp(i·phase·Z) on wire 0, with a phase for each state of the other wires.
 
     Its rotations commute, so they go in pairs. The last wire is the control of each pair, and CNOTs
@@ -44,7 +42,7 @@ def multiplexed_rz(phases: Array) -> Gates:
     """
     last, count = len(phases).bit_length() - 1, len(phases) // 2
     turns = -4 / np.pi * walsh_transform(phases.reshape(count, 2).T) / count
-    gates: Gates = []
+    gates: list[Gate] = []
     for step in range(count):
         branches = [rotation(Z_AXIS, own) for own in turns[:, step ^ step >> 1]]
         gates.append(Multiplexor((last, 0), np.array(branches)))
@@ -57,9 +55,9 @@ def multiplexed_rz(phases: Array) -> Gates:
 class _Expander:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._rng = settings, np.random.default_rng(settings.seed)
-        self._known: dict[tuple[int, bytes], tuple[Gates, float]] = {}
+        self._known: dict[tuple[int, bytes], tuple[list[Gate], float]] = {}
 
-    def checked(self, columns: Array) -> tuple[Gates, float]:
+    def checked(self, columns: Array) -> tuple[list[Gate], float]:
         """Gates on wires from 0 with those first columns, and their error."""
         if (key := (len(columns), columns.tobytes())) not in self._known:
             gates = self._gates(columns)
@@ -68,7 +66,7 @@ class _Expander:
             self._known[key] = [*gates, phase_op(0, phase)], error
         return self._known[key]
 
-    def _gates(self, columns: Array) -> Gates:
+    def _gates(self, columns: Array) -> list[Gate]:
         """The same up to a global phase."""
         rows, width = columns.shape
         count = fewest_multiplexors(rows, width)
@@ -83,10 +81,10 @@ class _Expander:
             return [Multiplexor((0,), unitary[None] / np.sqrt(np.linalg.det(unitary)))]
         return self._unitary(unitary)
 
-    def _on(self, columns: Array, wires: range) -> Gates:
+    def _on(self, columns: Array, wires: range) -> list[Gate]:
         return [gate.on(wires) for gate in self._gates(columns)]
 
-    def _unitary(self, unitary: Array) -> Gates:
+    def _unitary(self, unitary: Array) -> list[Gate]:
         a1, a2, b, c = block_zxz(unitary[None])
         stage, lower = "a block-ZXZ level", range(1, len(unitary).bit_length() - 1)
         v_c, first, w_c = checked_demultiplex(np.eye(len(unitary) // 2)[None], c, stage)
@@ -102,7 +100,7 @@ class _Expander:
             hadamard, *multiplexed_rz(last[0]), *leaves[3],
         ]  # fmt: skip
 
-    def _state(self, state: Array) -> Gates:
+    def _state(self, state: Array) -> list[Gate]:
         """The weights on the last wires, a copy of them on the first, and a basis for each side."""
         size = len(state).bit_length() - 1
         half = size // 2

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Callable, Iterator
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar, cast
 
 import attrs
 import numpy as np
@@ -88,7 +88,8 @@ def _fitted(
     report: Callable[[float], None],
 ) -> Fit[_Circuits]:
     rows, offsets = np.arange(len(model)), model.offsets()
-    point, final = _Point.at(model[rows], goal), model[rows]
+    point = _Point.at(model[rows], goal)
+    final: Circuits = model[rows]
     factors = np.full(len(model), _FIRST_DAMPING_FACTOR)
     system = _NormalEquations(goal, offsets, len(model))
     errors, spent = np.sqrt(point.loss), 0
@@ -123,14 +124,14 @@ def _fitted(
                 final.put(rows, point.model, slice(None))
                 point, factors, rows = point[alive], factors[alive], rows[alive]
     final.put(rows, point.model, slice(None))
-    return Fit(final, errors, len(history), spent)
+    return Fit(cast(_Circuits, final), errors, len(history), spent)
 
 
 @attrs.frozen(eq=False)
 class _Point:
     """A model, and how it misses the goal."""
 
-    model: Any
+    model: Circuits
     whole: Array
     residual: Array
     loss: Array  # The squared error.

@@ -45,8 +45,8 @@ class EffortLevel(NamedTuple):
     approximated_wires: int  # The width of the windows on which a budget is spent...
     approximated_windows: int  # ...how many of them are tried...
     approximation_work: float  # ...and their work together, as a share of one matrix's search.
-    # For Clifford+T: how much searching for general gates there may be, as their number over the
-    # square root of the distance, and how often the budget may be shared out anew.
+    # For Clifford+T. The limit on count/√distance, to which the time for general gates is
+    # proportional, and how often the budget may be shared out anew.
     lattice_work: float
     sharing_rounds: int
 

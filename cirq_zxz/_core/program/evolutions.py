@@ -72,9 +72,10 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
         return None
     if not budget:
         return program.with_ops([*map(exactly, program.ops)])
-    share = MARGIN * (math.asin(budget.infidelity**0.5) - program.angle) / count
     if counts_t := program.cost_model.counts_t:
         share = _SHARE_BEFORE_T * program.distance_left / count
+    else:
+        share = MARGIN * (math.asin(budget.infidelity**0.5) - program.angle) / count
     ops: list[Op] = []
     angle, kinds, phase = program.angle, [program.error_kind], program.phase
     known = _KnownState.of(program)

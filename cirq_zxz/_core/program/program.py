@@ -51,7 +51,9 @@ class Program:
     contract: Contract = Contract()
     readout: list[Op] = attrs.Factory(list)  # The final measurements, on qubits and not on wires.
     phase: complex = 1  # The global phase that the ops lack.
-    angle: float = 0.0  # Bounds the error of approximation: the infidelity is at most sin²(angle).
+    # Bounds the error of approximation. The infidelity is at most sin²(angle), and on a Clifford+T
+    # target the spectral distance is at most the angle.
+    angle: float = 0.0
     error_kind: ErrorKind = ErrorKind.BOUND  # How that angle is known.
     slices: list[Slice] | None = None  # The ops as tables, if `simplify` has no more to do to them.
 
@@ -96,7 +98,7 @@ class Program:
 
     @property
     def infidelity(self) -> float:
-        """On a Clifford+T target the angle bounds the spectral distance, and this is its square."""
+        """As the budget counts it, which on a Clifford+T target is the squared distance."""
         return (self.angle if self.cost_model.counts_t else math.sin(self.angle)) ** 2
 
     @property
@@ -112,5 +114,5 @@ class Program:
     @property
     def rank(self) -> tuple[float, float, float]:
         """Of two programs, the better has the lower."""
-        t_gates = self.t_cost.total(self.distance_left) if self.cost_model.counts_t else 0
+        t_gates = self.t_cost.price(self.distance_left) if self.cost_model.counts_t else 0
         return t_gates, self.price, self.angle

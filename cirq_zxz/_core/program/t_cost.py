@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core.circuit.op import Conditional, Multiplexor, Op, Unstructured
+from cirq_zxz._core.clifford_t.cliffords import is_t
 from cirq_zxz._core.clifford_t.sequences import typical_t_count
 from cirq_zxz._core.fitting.multiplexors import fewest_multiplexors
-from cirq_zxz._core.pauli.writer import Writer
+from cirq_zxz._core.pauli.rotations import Rotations
 
 # Without a budget, no number of exact T gates is as bad as one sequence.
 _FORBIDDEN = 1e9
+# A sequence takes up to four gates more than is typical, and near a short word a third more.
+_MARGIN = 4 / 3
 
 
 class TCost(NamedTuple):
@@ -21,17 +24,20 @@ class TCost(NamedTuple):
     @staticmethod
     def of(ops: Sequence[Op]) -> "TCost":
         plain = [*map(unconditional, ops)]
-        wires = sorted({wire for op in plain for wire in op.wires})
-        turns = Writer(wires, keeps_t=True).written([*plain, Op(tuple(wires))])[1]
+        rotations = Rotations.of(plain)
         shapes = (op.columns.shape for op in plain if isinstance(op, Unstructured))
-        sequences = sum(type(op) is Multiplexor for op in plain) + np.count_nonzero(turns % 0.5)
+        sequences = sum(type(op) is Multiplexor for op in plain) + rotations.is_inexact.sum()
         sequences += sum(fewest_multiplexors(*shape) for shape in shapes)
-        return TCost(int(np.count_nonzero(turns % 1 == 0.5)), int(sequences))
+        return TCost(int(np.count_nonzero(is_t(rotations.turns))), int(sequences))
 
     def total(self, distance: float) -> float:
         """About how many T gates it takes within that distance."""
         each = typical_t_count(distance / max(self.sequences, 1) ** 0.5) if distance else _FORBIDDEN
         return self.exact + self.sequences * each
+
+    def price(self, distance: float) -> float:
+        """The same with a margin on the sequences, so that no exact circuit loses to a longer."""
+        return self.exact + _MARGIN * (self.total(distance) - self.exact + 4 * self.sequences)
 
 
 def unconditional(op: Op) -> Op:

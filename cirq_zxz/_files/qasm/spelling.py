@@ -56,8 +56,7 @@ _NATIVE = {
     "gpi2": "(p) a { rz(-p) a; rx(pi/2) a; rz(p) a; }",
     "wait": "(nanoseconds) a { id a; }",
 }
-# By identity, so that an equal gate of another target takes no name from a symbol such as t.
-_CLIFFORD_T_NAMES = {id(gate): name for name, gate in CLIFFORD_T_GATES.items()}
+_CLIFFORD_T_NAMES = {gate: name for name, gate in CLIFFORD_T_GATES.items()}
 _FIXED_PAIRS = {
     "cz": cirq.unitary(cirq.CZ),
     "cx": cirq.unitary(cirq.CNOT),
@@ -79,8 +78,6 @@ def definitions(used: Collection[str], version: int) -> dict[str, str]:
 
 def call_of(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
     """The gate's name and its angles, which may have symbols. None if it has no name."""
-    if name := _CLIFFORD_T_NAMES.get(id(gate)):
-        return name, []
     pi = math.pi
     if type(gate).__module__.startswith("cirq_ionq") and not cirq.is_parameterized(gate):
         fields = vars(gate)
@@ -106,6 +103,12 @@ def call_of(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
         if np.abs(matrix - fixed).max() <= tolerances.NOISE:
             return name, []
     return None
+
+
+def clifford_t_call_of(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
+    """The same, but T is `t` and not a rotation by π/4, and likewise for the Clifford gates."""
+    name = _CLIFFORD_T_NAMES.get(gate) if isinstance(gate, cirq.EigenGate) else None
+    return (name, []) if name else call_of(gate)
 
 
 def _symbolic_call(gate: cirq.Gate) -> tuple[str, list[Any]] | None:

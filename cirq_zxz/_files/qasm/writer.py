@@ -1,7 +1,7 @@
 """OpenQASM that needs no file of ours. Native gates are defined in it."""
 
 import itertools
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import attrs
@@ -12,7 +12,7 @@ from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.qasm.formulas import identifiers, spelled
 from cirq_zxz._files.qasm.registers import Registers
-from cirq_zxz._files.qasm.spelling import call_of, definitions
+from cirq_zxz._files.qasm.spelling import call_of, clifford_t_call_of, definitions
 from cirq_zxz._input.decomposition import decomposed
 from cirq_zxz._input.quoting import described
 from cirq_zxz._targets.warning import warn
@@ -32,7 +32,8 @@ class _NeedsVersion3(Exception):
 
 def qasm_text(program: CircuitFile) -> str:
     """In version 2.0, which more tools read, unless only version 3 can express the circuit."""
-    operations = [*_with_names(program.circuit.all_operations())]
+    namer = clifford_t_call_of if program.is_clifford_t else call_of
+    operations = [*_with_names(program.circuit.all_operations(), namer)]
     try:
         return _text(program, operations, 2)
     except _NeedsVersion3:
@@ -40,7 +41,7 @@ def qasm_text(program: CircuitFile) -> str:
 
 
 def _text(program: CircuitFile, operations: list[_Named], version: int) -> str:
-    _, qubits, declared, notes = program
+    qubits, declared, notes = program.qubits, program.registers, program.notes
     places = {qubit: f"q[{i}]" for i, qubit in enumerate(qubits)}
     registers = Registers((named.gate for named in operations), declared)
     calls = [named.call for named in operations if named.call]
@@ -112,7 +113,9 @@ class _Writer:
         ]
 
 
-def _with_names(operations: Iterable[cirq.Operation]) -> Iterator[_Named]:
+def _with_names(
+    operations: Iterable[cirq.Operation], namer: Callable[[cirq.Gate], _Call | None]
+) -> Iterator[_Named]:
     """An operation with an ignored tag may be any gate, so one without a name is decomposed."""
     for op in operations:
         bare = op.without_classical_controls().untagged if op.classical_controls else op.untagged
@@ -122,7 +125,7 @@ def _with_names(operations: Iterable[cirq.Operation]) -> Iterator[_Named]:
             yield _Named(op, gate, None)
         elif isinstance(gate, cirq.WaitGate):
             yield _Named(op, gate, ("wait", [gate.duration.total_nanos()]))
-        elif gate and (call := call_of(gate)):
+        elif gate and (call := namer(gate)):
             yield _Named(op, gate, call)
         elif not isinstance(gate, cirq.GlobalPhaseGate):
             is_fixed = op.qubits and not getattr(bare, "repeat_until", None)
@@ -130,7 +133,8 @@ def _with_names(operations: Iterable[cirq.Operation]) -> Iterator[_Named]:
                 set(part.qubits) - set(op.qubits) for part in parts
             ):
                 raise _inexpressible(op)
-            yield from _with_names(p.with_classical_controls(*op.classical_controls) for p in parts)
+            controlled = (part.with_classical_controls(*op.classical_controls) for part in parts)
+            yield from _with_names(controlled, namer)
 
 
 def _measuring_late(operations: Iterable[_Named]) -> Iterator[_Named]:

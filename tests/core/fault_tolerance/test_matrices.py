@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag, expm
 
 import cirq_zxz
-from benchmarks.matrices import haar
+from benchmarks.matrices import haar, nudged, structured
 from tests.core.fault_tolerance.judge import is_native, synthesized
 from tests.slow import slow
 
@@ -32,12 +32,6 @@ EXACT = {
 def clifford(n, seed):
     gates = {cirq.H: 1, cirq.S: 1, cirq.CNOT: 2}
     return cirq.testing.random_circuit(Q[:n], 20, 0.9, gates, random_state=seed).unitary(Q[:n])
-
-
-def nudged(matrix, size, seed=0):
-    hermitian = haar(len(matrix).bit_length() - 1, seed)
-    hermitian = hermitian + hermitian.conj().T
-    return matrix @ expm(1j * size * hermitian / np.linalg.norm(hermitian, 2))
 
 
 @pytest.mark.parametrize("name", EXACT)
@@ -175,3 +169,11 @@ def test_other_targets_have_no_t_count():
     assert str(cirq_zxz.synthesize(cirq.CCX, "clifford_t")).startswith(
         "clifford_t: 7 T gates, 6 two"
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", structured(3))
+def test_every_structure_and_its_neighbours(name):
+    for size in (0, 1e-12, 1e-8, 3e-6, 1e-3):
+        matrix = nudged(structured(3)[name], size)
+        assert synthesized(matrix, 1e-6, effort="fast").t_count <= 13 * 66

@@ -1,5 +1,7 @@
 """Whole programs on the target clifford_t."""
 
+import pickle
+
 import cirq
 import numpy as np
 import pytest
@@ -71,6 +73,27 @@ def test_rotations_about_strings_are_grouped(seed):
     assert compiled(rotations, 1e-3).t_count <= 6 * 37
 
 
+def test_a_budget_adds_no_t_to_an_exact_program():
+    a, b, c = Q[:3]
+    gates = [cirq.CSWAP(b, a, c), cirq.T(a), cirq.T(c), cirq.CNOT(c, a), cirq.CNOT(a, c), cirq.T(a)]
+    gates += [cirq.CCX(c, a, b), cirq.T(c), cirq.CCX(b, a, c), cirq.T(b), cirq.CCX(c, b, a)]
+    gates += [cirq.CNOT(c, b), cirq.CSWAP(b, a, c)]
+    assert compiled(gates, 0.1).t_count <= compiled(gates).t_count
+
+
+@pytest.mark.parametrize("budget", [3e-12, 1e-12])
+def test_rounded_gates_share_the_budget(budget):
+    def rounded(angle, a, b):
+        gates = cirq.H(a), cirq.T(a), cirq.H(b), cirq.CNOT(a, b), cirq.rz(angle)(b), cirq.H(a)
+        return cirq.MatrixGate(cirq.Circuit(gates).unitary().round(6), unitary_check=False).on(a, b)
+
+    circuit = cirq.Circuit(rounded(0.3 + k, Q[k % 3], Q[k % 3 + 1]) for k in range(12))
+    result = cirq_zxz.compile_circuit(circuit, "clifford_t", max_infidelity=budget, effort="fast")
+    assert (
+        np.linalg.norm(result.global_phase * result.circuit.unitary() - circuit.unitary(), 2) < 2e-5
+    )
+
+
 def test_toffolis_merge():
     ands = [cirq.CCX(Q[0], Q[1], Q[2]), cirq.CCX(Q[2], Q[3], Q[4]), cirq.CCX(Q[0], Q[1], Q[2])]
     assert compiled(ands).t_count <= 15
@@ -120,8 +143,7 @@ def test_measurements_and_classical_controls_are_kept():
     )
     result = cirq_zxz.compile_circuit(circuit, "clifford_t", max_infidelity=1e-8)
     made, wanted = (
-        cirq.final_density_matrix(own, dtype=np.complex128)
-        for own in (result.circuit, circuit)
+        cirq.final_density_matrix(own, dtype=np.complex128) for own in (result.circuit, circuit)
     )
     assert is_native(result)
     assert result.infidelity_kind == "bound"
@@ -196,7 +218,7 @@ def test_programs_without_gates(operations):
 
 def test_openqasm_has_the_gates_by_name_and_loads_in_qiskit():
     result = cirq_zxz.synthesize(haar(2), "clifford_t", max_infidelity=1e-6)
-    loaded = qiskit.qasm2.loads(result.to_qasm())
+    loaded = qiskit.qasm2.loads(pickle.loads(pickle.dumps(result)).to_qasm())
     counts = loaded.count_ops()
     assert set(counts) <= {"h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"}
     assert counts["t"] + counts["tdg"] == result.t_count
