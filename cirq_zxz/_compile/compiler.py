@@ -23,6 +23,7 @@ from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, 
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.fault_tolerance import pipeline as t_pipeline
+from cirq_zxz._core.fault_tolerance.approximation import NeedsBudgetError
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program import pipeline
 from cirq_zxz._core.program.cost import CostModel
@@ -231,7 +232,14 @@ class Compiler:
         """The inside of a loop is exact, since it may run any number of times."""
         target = attrs.evolve(self.target, is_loop_body=True)
         compiler = attrs.evolve(self, target=target, ancillas=0, preserve=Preserve.UNITARY)
-        return compiler.compiled(circuit).circuit
+        try:
+            return compiler.compiled(circuit).circuit
+        except NeedsBudgetError:
+            raise ValueError(
+                "The inside of a loop or of a kept subcircuit gets none of the budget, and no exact "
+                "Clifford+T circuit was found for it. Give the loop a fixed number of repetitions "
+                "and leave out deep=True, or compile the inside by itself first."
+            ) from None
 
 
 def cost_model(target: Target) -> CostModel:

@@ -35,15 +35,19 @@ _MANY, _MUCH_WORK = 256, 3e5
 _MAX_T_GATES = 3_000_000
 
 
+class NeedsBudgetError(ValueError):
+    """The program is not exact in Clifford+T gates."""
+
+
 def check_affordable(program: Program, settings: Settings) -> None:
     """Refuses a program that needs a budget and has none, or one that is too tight for it."""
     cost, budget = program.t_cost, program.contract.budget.infidelity
     if cost.sequences and not budget:
-        raise ValueError(
+        raise NeedsBudgetError(
             "No exact Clifford+T circuit was found, so an error must be allowed. Pass one such as "
             "max_infidelity=1e-12, a distance of 1e-6, which takes about "
             f"{cost.total(1e-6):,.0f} T gates. A gate with many controls may become exact with "
-            "ancillas, and the body of a loop must be exact."
+            "ancillas."
         )
     if cost.sequences and _spare(program) < 2 * LEAST_DISTANCE * cost.sequences:
         raise ValueError(

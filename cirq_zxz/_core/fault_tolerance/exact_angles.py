@@ -1,6 +1,5 @@
 """The passes that make angles exact, that is, multiples of a T gate's."""
 
-
 import attrs
 import numpy as np
 

@@ -99,7 +99,7 @@ class Program:
     @property
     def infidelity(self) -> float:
         """As the budget counts it, which on a Clifford+T target is the squared distance."""
-        return (self.angle if self.cost_model.counts_t else math.sin(self.angle)) ** 2
+        return float(self.angle if self.cost_model.counts_t else math.sin(self.angle)) ** 2
 
     @property
     def is_unital(self) -> bool:

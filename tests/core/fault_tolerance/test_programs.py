@@ -204,6 +204,13 @@ def test_resynthesize():
     assert t_count(result) == 6
 
 
+def test_a_kept_subcircuit_must_be_exact():
+    circuit = cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(cirq.rx(0.3)(Q[0]))))
+    context = cirq.TransformerContext(deep=True)
+    with pytest.raises(ValueError, match="leave out deep=True"):
+        cirq_zxz.resynthesize(circuit, context=context, target="clifford_t", max_infidelity=1e-6)
+
+
 def test_symbols_are_refused():
     with pytest.raises(ValueError, match=r"has symbols.*resolve_parameters"):
         cirq_zxz.compile_circuit(cirq.Circuit(cirq.rz(sympy.Symbol("t"))(Q[0])), "clifford_t")
