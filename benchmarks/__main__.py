@@ -13,11 +13,12 @@ from benchmarks import DOCS
 
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "preserve"]
-SECTIONS += ["estimates", "scaling", "passes", "evolution", "compilation", "overview"]
+SECTIONS += ["estimates", "scaling", "passes", "evolution", "t_gates", "compilation", "overview"]
 
 
 def machine():
-    packages = "cirq-core", "qiskit", "pytket", "bqskit", "numba", "numpy", "scipy"
+    packages = "cirq-core", "qiskit", "pytket", "bqskit", "pygridsynth", "pyzx"
+    packages += "numba", "numpy", "scipy"
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
