@@ -236,9 +236,9 @@ class Compiler:
             return compiler.compiled(circuit).circuit
         except NeedsBudgetError:
             raise ValueError(
-                "The inside of a loop or of a kept subcircuit gets none of the budget, and no exact "
-                "Clifford+T circuit was found for it. Give the loop a fixed number of repetitions "
-                "and leave out deep=True, or compile the inside by itself first."
+                "The inside of a loop or of a kept subcircuit gets none of the budget, and no "
+                "exact Clifford+T circuit was found for it. Give the loop a fixed number of "
+                "repetitions and leave out deep=True, or compile the inside by itself first."
             ) from None
 
 

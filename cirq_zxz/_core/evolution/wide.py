@@ -14,10 +14,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution import patches, simulation, trotter
+from cirq_zxz._core.evolution.fitting import minimised
 from cirq_zxz._core.evolution.layers import colours, is_lattice, layered
 from cirq_zxz._core.evolution.task import (
     MAX_ROTATIONS,
@@ -27,7 +27,6 @@ from cirq_zxz._core.evolution.task import (
     estimated_gates,
 )
 from cirq_zxz._core.evolution.terms import String, Terms
-from cirq_zxz._core.fitting.solver import one_blas_thread
 from cirq_zxz._core.linalg.paulis import X_AXIS
 from cirq_zxz._core.linalg.stacks import Array
 
@@ -224,33 +223,29 @@ def _fitted_ladder(task: Task, slices: int, gates: float) -> _Ladder:
 
 
 def _fitted(formula: Terms, samples: dict[patches.Patch, simulation.Sample], task: Task) -> Terms:
-    """Fits the shared corrections to the sum of the patches' infidelities, by L-BFGS."""
+    """Fits the shared corrections to the sum of the patches' infidelities."""
     kinds, weights = _kinds(formula)
     cutter, steps = patches.Cutter(formula), iter(range(1, _FIT_STEPS + 1))
     parts = [(cutter.cut(own), np.array(cutter.rows(own)), samples[own]) for own in samples]
 
-    def cost(corrections: Array) -> tuple[float, Array]:
-        total, slopes = 1e-30, np.zeros(len(corrections))  # An exact formula has no logarithm.
+    def infidelity(corrections: Array) -> tuple[float, Array]:
+        total, slopes = 0.0, np.zeros(len(corrections))
         for part, rows, sample in parts:
             moved = part.with_angles(part.angles + weights[rows] * corrections[kinds[rows]])
             value, own = simulation.infidelity_and_slopes(moved, sample)
             total += value
             slopes += np.bincount(kinds[rows], weights[rows] * own, len(corrections))
-        return math.log(total), slopes / total
+        return total, slopes
 
-    def report(_: Array) -> None:
+    def report() -> None:
         task.progress("Fitting a formula on patches", next(steps, _FIT_STEPS) / _FIT_STEPS)
 
     # Without a nudge, a symmetry of the Hamiltonian keeps the absent fields at 0. A kind that is
     # in no patch is never moved back, so it gets none.
     nudges = 1e-3 * np.random.default_rng(task.seed).normal(size=kinds.max() + 1)
-    start = np.where(cost(nudges)[1] == 0, 0, nudges)
-    options = {"maxiter": _FIT_STEPS, "maxcor": 30}
-    with one_blas_thread():
-        found = optimize.minimize(
-            cost, start, jac=True, method="L-BFGS-B", callback=report, options=options
-        )
-    return formula.with_angles(formula.angles + weights * found.x[kinds])
+    start = np.where(infidelity(nudges)[1] == 0, 0, nudges)
+    found = minimised(infidelity, start, _FIT_STEPS, after_step=report)
+    return formula.with_angles(formula.angles + weights * found[kinds])
 
 
 def _kinds(formula: Terms) -> tuple[Array, Array]:

@@ -15,7 +15,8 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.op import Kept, MatrixOp, Op, Preparation
 from cirq_zxz._core.evolution import patches
-from cirq_zxz._core.evolution.simulation import applied, evolved, masks_of
+from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
+from cirq_zxz._core.evolution.simulation import applied, evolved
 from cirq_zxz._core.evolution.solve import solve
 from cirq_zxz._core.evolution.task import (
     MAX_MEASURED_WIRES,
@@ -26,7 +27,7 @@ from cirq_zxz._core.evolution.task import (
     estimated_gates,
 )
 from cirq_zxz._core.evolution.terms import Terms
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger
+from cirq_zxz._core.linalg.stacks import Array, apply_gate
 from cirq_zxz._core.pauli.ladder import with_ladders
 from cirq_zxz._core.program.approximation import MARGIN
 from cirq_zxz._core.program.program import Program
@@ -120,14 +121,8 @@ def exactly(op: Op) -> Op:
             f"for an exact circuit is {MAX_MATRIX_WIRES}. Allow an error, such as "
             "max_infidelity=1e-3, and keep it outside loops and classical controls."
         )
-    rows = np.arange(2 ** len(op.wires))
-    matrix = np.zeros((len(rows), len(rows)), complex)
-    for (flips, signs, ys), angle in zip(
-        masks_of(op.hamiltonian).tolist(), op.hamiltonian.angles, strict=True
-    ):
-        matrix[rows ^ flips, rows] += angle * 1j**ys * (-1.0) ** np.bitwise_count(rows & signs)
-    values, basis = np.linalg.eigh(matrix)
-    return MatrixOp(op.wires, (basis * np.exp(-1j * values)) @ dagger(basis))
+    hamiltonian = PauliHamiltonian(len(op.wires), dict(op.hamiltonian.pairs()))
+    return MatrixOp(op.wires, hamiltonian.exponential(1))
 
 
 def _formula(task: Task, budget: Budget, count: int, settings: Settings) -> Approximation | None:
