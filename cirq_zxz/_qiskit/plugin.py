@@ -15,7 +15,7 @@ class ZXZSynthesis(UnitarySynthesisPlugin):
     max_qubits = 12
     supported_bases = None
     supports_coupling_map = True
-    supports_basis_gates = False
+    supports_basis_gates = True
     supports_natural_direction = False
     supports_pulse_optimize = False
     supports_gate_lengths = False
@@ -24,8 +24,7 @@ class ZXZSynthesis(UnitarySynthesisPlugin):
     def run(self, unitary: Any, **options: Any) -> "DAGCircuit":
         from cirq_zxz._qiskit.synthesis import synthesized
 
-        # The qubits are not placed yet. Most devices hold a line, on which routing adds nothing.
-        couplings, _ = options.get("coupling_map") or (None, [])
-        size = couplings.size() if couplings else 0
-        is_complete = couplings is None or couplings.graph.num_edges() == size * (size - 1)
-        return synthesized(unitary, options.get("config") or {}, on_line=not is_complete)
+        couplings, qubits = options.get("coupling_map") or (None, [])
+        edges = None if couplings is None else couplings.get_edges()
+        has_rzz = "rzz" in (options.get("basis_gates") or ())
+        return synthesized(unitary, options.get("config") or {}, edges, qubits, has_rzz)

@@ -1,7 +1,7 @@
-"""A matrix as a Qiskit circuit of CZ and U gates."""
+"""A matrix as a Qiskit circuit of U gates, and of CZ or RZZ gates."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
 from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.strategies.problem import Problem
@@ -26,7 +27,13 @@ from cirq_zxz._input.quoting import quoted
 _DEFAULTS = {"effort": "auto", "seed": 0, "max_infidelity": 0.0}
 
 
-def synthesized(matrix: Any, config: Mapping[str, Any], *, on_line: bool) -> DAGCircuit:
+def synthesized(
+    matrix: Any,
+    config: Mapping[str, Any],
+    edges: Iterable[tuple[int, int]] | None,
+    qubits: Sequence[int],
+    has_rzz: bool,
+) -> DAGCircuit:
     """In Qiskit's order, where the first qubit is the least significant, and with the phase."""
     if unknown := [key for key in config if key not in _DEFAULTS]:
         raise ValueError(
@@ -39,12 +46,31 @@ def synthesized(matrix: Any, config: Mapping[str, Any], *, on_line: bool) -> DAG
         raise ValueError("The zxz plugin reads no calibration. Give max_infidelity as a number.")
     unitary = Unitary.of(np.array(matrix, complex), tolerances.DEFAULT_ATOL)
     n = unitary.num_qubits
-    hardware = Hardware.ideal(Coupling.line(n) if on_line else Coupling.complete(n))
+    hardware = Hardware.ideal(Coupling.complete(n) if edges is None else _among(qubits, edges))
     problem = Problem(
-        unitary.matrix, hardware, CZ, effort, seed, Budget(infidelity), repair=unitary.repair
+        unitary.matrix,
+        hardware,
+        ZZ if has_rzz else CZ,
+        effort,
+        seed,
+        Budget(infidelity),
+        repair=unitary.repair,
     )
     gates = solve(problem).gates.on(range(n)[::-1])
     return circuit_to_dag(_circuit(swept(Layers.of(gates, n))))
+
+
+def _among(qubits: Sequence[int], edges: Iterable[tuple[int, int]]) -> Coupling:
+    """The couplings among the gate's qubits, with its last as wire 0.
+
+    If they are not connected, they have not been placed yet. Most devices hold a line, on which
+    routing then adds nothing.
+    """
+    wires = {qubit: wire for wire, qubit in enumerate(reversed(qubits))}
+    own = Coupling.of(
+        len(wires), [(wires[a], wires[b]) for a, b in edges if a in wires and b in wires]
+    )
+    return own if own.connects(range(len(wires))) else Coupling.line(len(wires))
 
 
 def _circuit(layers: Layers) -> QuantumCircuit:
@@ -58,5 +84,8 @@ def _circuit(layers: Layers) -> QuantumCircuit:
         if max(theta, abs(math.remainder(phi + lam, 2 * math.pi))) > layers.tolerance:
             circuit.u(theta, phi, lam, wires[slot])
         if slot < 2 * len(layers.kinds) and slot & 1:
-            circuit.cz(wires[slot - 1], wires[slot])
+            if layers.kinds[slot // 2] == CZ.kind:
+                circuit.cz(wires[slot - 1], wires[slot])
+            else:
+                circuit.rzz(2 * float(layers.angles[slot // 2]), wires[slot - 1], wires[slot])
     return circuit

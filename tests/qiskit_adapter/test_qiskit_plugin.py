@@ -9,9 +9,11 @@ import qiskit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
+from qiskit.transpiler.passes import UnitarySynthesis
 
 from benchmarks.matrices import haar, structured
 from benchmarks.peers import qiskit_count
+from tests.slow import slow
 
 BASIS = {"basis_gates": ["cz", "u"]}
 
@@ -60,6 +62,24 @@ def test_structure_needs_no_line_without_a_coupling_map():
     count, error = transpiled(dict(structured(4))["qft"], {"effort": "fast"}, **BASIS)
     assert count <= 18
     assert error < 1e-10
+
+
+@pytest.mark.parametrize(("n", "gates"), [(3, 11), slow(4, 49)])
+def test_rzz_is_used_where_the_backend_has_it(n, gates):
+    count, error = transpiled(haar(n), basis_gates=["cz", "rzz", "u"])
+    assert count <= gates
+    assert error < 1e-9
+
+
+@pytest.mark.parametrize("wires", [[1, 0, 2], [2, 1, 0], [1, 3, 2]])
+def test_as_a_pass_on_physical_qubits_it_keeps_to_their_couplings(wires):
+    circuit, line = qiskit.QuantumCircuit(4), CouplingMap.from_line(4)
+    circuit.unitary(haar(3), wires)
+    result = UnitarySynthesis(**BASIS, coupling_map=line, method="zxz")(circuit)
+    pairs = [[result.find_bit(q).index for q in op.qubits] for op in result if op.name == "cz"]
+    assert len(pairs) == 14
+    assert all(line.distance(*pair) == 1 for pair in pairs)
+    assert Operator(result) == Operator(circuit)
 
 
 def test_config():
