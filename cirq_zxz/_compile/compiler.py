@@ -50,6 +50,7 @@ class Outcome(NamedTuple):
     patch: Chip
     starts: dict[cirq.Qid, cirq.Qid]
     ends: dict[cirq.Qid, cirq.Qid]
+    moves: dict[cirq.Qid, cirq.Qid]  # Where the state of each qubit of the patch ends up.
     ancillas: tuple[cirq.Qid, ...]
     phase: complex
     infidelity: float
@@ -77,6 +78,7 @@ class Compiler:
     preserve: Preserve = Preserve.UNITARY
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
     keeps_subcircuits: bool = False
+    may_add_spares: bool = False  # As in `Contract`.
     is_careful: bool = False  # Nothing is shortened, and more decompositions are checked.
 
     def compiled(
@@ -156,6 +158,7 @@ class Compiler:
             zeros=frozenset([*lowering.zeros, *range(inputs, size)]),
             budget=attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2),
             is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
+            may_add_spares=self.may_add_spares,
         )
         program = Program.of(
             ops, size, cost_model(target), chip.hardware,
@@ -187,6 +190,7 @@ class Compiler:
             patch,
             initial_map,
             final_map,
+            dict(zip(starts, ends, strict=True)),
             ancillas,
             assembly.phase,
             program.infidelity,

@@ -25,7 +25,9 @@ def route(program: Program, settings: Settings) -> Program | None:
     settings.progress("routing", 0)
     placer = _placer(program.hardware, settings)
     if program.places is None:
-        return _mapped(program, placer.placed(program.ops, program.size))
+        return _mapped(
+            program, placer.placed(program.ops, program.size, program.contract.may_add_spares)
+        )
     return _mapped(program, placer.pinned(program.ops, program.places))
 
 

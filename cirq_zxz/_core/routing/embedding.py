@@ -6,6 +6,7 @@ shares most gates with those placed. A placement costs the sum of each gate's di
 
 import functools
 
+import networkx as nx
 import numpy as np
 
 from cirq_zxz._core.graph.hardware import Hardware
@@ -64,6 +65,17 @@ def embeddings(weights: Array, hardware: Hardware, count: int) -> list[tuple[int
         if len(shapes) == count:
             break
     return [tuple(wires.tolist()) for wires in shapes.values()]
+
+
+@functools.lru_cache(maxsize=8)
+def rings(hardware: Hardware) -> list[tuple[int, ...]]:
+    """The shortest cycle through each coupling, and of each length only that with least error."""
+    graph, found = hardware.coupling.graph, dict[int, tuple[float, tuple[int, ...]]]()
+    for a, b in set(map(frozenset, graph.edges)) - set(map(frozenset, nx.bridges(graph))):
+        ring = tuple(nx.shortest_path(nx.restricted_view(graph, [], [(a, b)]), a, b))
+        own = float(hardware.pair_errors[ring, np.roll(ring, 1)].sum()), ring
+        found[len(ring)] = min(found.get(len(ring), own), own)
+    return [ring for _, (_, ring) in sorted(found.items())]
 
 
 @functools.lru_cache(maxsize=8)

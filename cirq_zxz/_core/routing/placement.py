@@ -20,7 +20,7 @@ from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.routing.check import check_route
 from cirq_zxz._core.routing.dag import GateDag
-from cirq_zxz._core.routing.embedding import embeddings
+from cirq_zxz._core.routing.embedding import embeddings, rings
 from cirq_zxz._core.routing.positions import Positions
 from cirq_zxz._core.routing.router import DagTables, Route, Router
 from cirq_zxz._core.routing.subgraph import could_fit, fits
@@ -30,6 +30,8 @@ from cirq_zxz._core.two_qubit.native import swap_surcharges
 # The first layout matters only for the first gates. So for a long program it is chosen by routing
 # this many gates, and this many more for each wire.
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
+# A ring with spare places is tried if it is at most so many times as large as the program.
+_RING_FACTOR = 1.5
 
 
 class RoutingEffort(NamedTuple):
@@ -97,8 +99,8 @@ class Placer:
             places = self.patches(weights)[0]
         return self.pinned(ops, places) if is_routed(ops, coupling.restricted(places)) else None
 
-    def placed(self, ops: list[Op], size: int) -> Routed:
-        """On any `size` wires of the hardware."""
+    def placed(self, ops: list[Op], size: int, may_add_spares: bool = False) -> Routed:
+        """On any `size` wires of the hardware, or if it may, on a ring of a few more."""
         weights = interaction_weights(ops, size)
         patches = self.patches(weights)
         if is_routed(ops, self.hardware.coupling.restricted(patches[0])):
@@ -107,7 +109,11 @@ class Placer:
         count = _OPENING_NODES + _OPENING_NODES_A_WIRE * size
         opening = ops[: gates[count]] if len(gates) > 3 * count else ops
         dags = GateDag(opening), GateDag(opening[::-1])
-        route, (patch, router, is_reversed, _) = self._best_route(dags, patches)
+        # A ring lets the two ends of a line meet, which can be worth the way through idle places.
+        cycles = rings(self.hardware) if may_add_spares else []
+        options = [patches, *([ring] for ring in cycles if size < len(ring) <= _RING_FACTOR * size)]
+        routes = (self._best_route(dags, own) for own in options)
+        route, (patch, router, is_reversed, _) = min(routes, key=lambda pair: pair[0].price)
         coupling = router.coupling
         first, last = route.start(coupling), route.end
         start, end = (last, first) if is_reversed else (first, last)
