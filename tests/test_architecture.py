@@ -11,7 +11,7 @@ CORE = ["linalg", "clifford_t", "circuit", "two_qubit", "entanglers", "graph", "
 CORE += ["routing", "zxz", "fitting", "search", "structure", "strategies", "engine"]
 CORE += ["evolution", "program", "fault_tolerance"]
 LAYERS = [*(f"_core.{name}" for name in CORE), "_input", "_qiskit", "_emit", "_gates", "_targets"]
-LAYERS += ["_compile", "_files", "_api", "_cli"]
+LAYERS += ["_compile", "_files", "_api", "_transpiler", "_cli"]
 
 
 def imports(folder):

@@ -17,7 +17,7 @@ from cirq_zxz._targets.target import Target
 Key = frozenset[cirq.Qid]
 
 # A qubit or pair that errs this often is out of order.
-_DEAD = 0.25
+DEAD = 0.25
 # Only the whole gate is measured, and a part of it is taken to be no worse.
 _BENCHMARKED = {"partial_cz": "cz"}
 # What the Z phase data calls each entangler.
@@ -53,7 +53,7 @@ class Calibration:
         own, zeros, ones = (self._metric(*_QUBIT_METRICS[n]) for n in ("gate", "zero", "one"))
         readout = (_filled(zeros, singles) + _filled(ones, singles)) / 2
         gates, idle = _filled(own, singles), self._idle_rates(singles, chip.durations.one_qubit)
-        is_dead = (np.maximum(readout, gates) >= _DEAD) | [_lacks(own, key) for key in singles]
+        is_dead = (np.maximum(readout, gates) >= DEAD) | [_lacks(own, key) for key in singles]
         dead = set(itertools.compress(chip.qubits, is_dead))
 
         # The benchmark takes the angle errors out where it can, and a circuit does not.
@@ -67,7 +67,7 @@ class Calibration:
         alive = {
             pair: error
             for pair, error in errors.items()
-            if error < _DEAD
+            if error < DEAD
             and dead.isdisjoint(pair)
             and not _lacks(measured_pairs, frozenset(pair))
         }
@@ -125,5 +125,5 @@ def _lacks(values: dict[Key, float], key: Key) -> bool:
 
 def _filled(values: dict[Key, float], keys: list[Key]) -> Array:
     """What is missing counts as the worst that works."""
-    worst = max((value for value in values.values() if value < _DEAD), default=0.0)
+    worst = max((value for value in values.values() if value < DEAD), default=0.0)
     return np.clip([values.get(key, worst) for key in keys], 0, 1)

@@ -3,9 +3,11 @@
 import inspect
 import warnings
 
+_LIBRARIES = "cirq_zxz.", "cirq.", "qiskit."
+
 
 def warn(message: str) -> None:
     level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(("cirq_zxz.", "cirq.")):
+    while frame and frame.f_globals.get("__name__", "").startswith(_LIBRARIES):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, stacklevel=level)
