@@ -22,6 +22,7 @@ __all__ = [  # noqa: F405
     "json_resolver",
     "merge_into_central_multiplexor",
     "prepare_state",
+    "qiskit_pass_manager",
     "resynthesize",
     "synthesize",
     "synthesize_isometry",

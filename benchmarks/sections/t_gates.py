@@ -42,8 +42,7 @@ def distance_of(gates, wanted):
 
 
 def ours(source, distance, effort="auto"):
-    make = compile_circuit if isinstance(source, cirq.Circuit) else synthesize
-    make = prepare_state if np.ndim(source) == 1 else make
+    make = {1: prepare_state, 2: synthesize, None: compile_circuit}[getattr(source, "ndim", None)]
     result = make(source, "clifford_t", max_infidelity=distance**2, effort=effort, progress=False)
     return [(NAMES[op.gate], [q.x for q in op.qubits]) for op in result.circuit.all_operations()]
 
@@ -104,7 +103,7 @@ def approximate_rows():
                 qiskit.append(
                     tuned(functools.partial(t_peers.qiskit_gates, theirs), wanted, distance)
                 )
-                if np.ndim(source) == 2 and not isinstance(source, cirq.Circuit):
+                if getattr(source, "ndim", None) == 2:
                     work = functools.partial(t_peers.pygridsynth_gates, source)
                     grid.append(tuned(work, wanted, distance))
             cells = [cell(runs, distance) if runs else "" for runs in (own, fast, qiskit, grid)]
