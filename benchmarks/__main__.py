@@ -13,7 +13,8 @@ from benchmarks import DOCS
 
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "preserve"]
-SECTIONS += ["estimates", "scaling", "passes", "evolution", "t_gates", "compilation", "overview"]
+SECTIONS += ["estimates", "scaling", "passes", "evolution", "t_gates", "heavy_hex"]
+SECTIONS += ["compilation", "overview"]
 
 
 def machine():
@@ -47,8 +48,11 @@ def main():
     publish("machine", machine())
     for name in sections:
         text = importlib.import_module(f"benchmarks.sections.{name}").run()
+        # A section may also give a line for the README.
+        text, headline = text if isinstance(text, tuple) else (text, "")
         print(f"## {name}\n\n{text}\n", flush=True)
         publish(name, text)
+        publish(f"{name} headline", headline)
 
 
 if __name__ == "__main__":

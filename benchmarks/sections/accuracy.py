@@ -50,8 +50,15 @@ def run():
         rows.append([name, (errors > 1e-10).sum(), np.isnan(errors).sum(), worst])
     header = [f"Of {len(matrices)} matrices", "Off by more than 1e-10", "Raises", "Worst error"]
     near = error_on_states(nudged(structured(10)["qft"], 1e-8))
-    return (
+    ours, qiskit, in_cirq = (row[1:3] for row in rows)
+    headline = (
+        f"Of {len(matrices)} nearly structured matrices, {ours[0]} of our circuits are off by more "
+        f"than 1e-10. Of Qiskit's, {qiskit[0]} are. Of Cirq's, {in_cirq[0]} are, and it raises an "
+        f"error on {in_cirq[1]} more."
+    )
+    text = (
         f"{table(header, rows)}\n\nA random matrix has error {our_error(haar(6)):.0e} at n = 6. At "
         f"n = 10, on four orthogonal random states, it has {error_on_states(haar(10)):.0e}, and a "
         f"matrix 1e-8 from the Fourier transform has {near:.0e}."
     )
+    return text, headline

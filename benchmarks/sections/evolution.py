@@ -77,12 +77,13 @@ def qiskit_gates(circuit):
 
 
 def qiskit_best(terms, time):
+    """The circuit of its shortest formula within the budget."""
     ways = itertools.product((1, 2, 4), (True, False))
     found = (
         next((c for error, c in qiskit_formulas(terms, time, *way) if error <= BUDGET), None)
         for way in ways
     )
-    return min(qiskit_gates(circuit) for circuit in found if circuit)
+    return min(filter(None, found), key=qiskit_gates)
 
 
 def row(name, terms, time):
@@ -90,7 +91,8 @@ def row(name, terms, time):
         *(ours(terms, time, BUDGET, e) for e in ("fast", "auto")), strict=True
     )
     shares = slashed(f"{error / BUDGET:.2f}" for error in errors)
-    return [name, slashed(counts), qiskit_best(terms, time), shares, slashed(map(figure, seconds))]
+    theirs = qiskit_gates(qiskit_best(terms, time))
+    return [name, slashed(counts), theirs, shares, slashed(map(figure, seconds))]
 
 
 def plot(terms, time):

@@ -94,9 +94,18 @@ def run():
     header += ["Cirq's part / Qiskit's", "`decompose_once` / Qiskit's"]
     header += ["Cirq's two-qubit gates", "Cirq's time / ours"]
     error = error_up_to_phase(circuit.get_unitary().numpy, haar(3))
-    return (
+    slower = {n: figure(times[ours][n] / times["Qiskit"][n]) for n in SIZES}
+    faster = [seconds / times[ours][n] for n, seconds in times["Cirq"].items()]
+    headline = (
+        f"`cirq.decompose(ZXZGate(U))` is {figure(min(faster))} to {figure(max(faster))} times as "
+        f"fast as Cirq's own decomposition on {SIZES[0]} to {MAX_SLOW_QUBITS} qubits. It takes "
+        f"{slower[SIZES[0]]} times as long as Qiskit's on {SIZES[0]} qubits, falling to "
+        f"{slower[SIZES[-1]]} on {SIZES[-1]}."
+    )
+    text = (
         f"{table(header, rows)}\n\n{two_qubit_line()}\n\n"
         f"At n = 3, `bqskit.compile` gives {counts['BQSKit'][3]} CNOTs "
         f"with error {error:.0e}, in {figure(times['BQSKit'][3] / times[best][3])} times the time "
         f"that `synthesize` takes for {counts[best][3]}."
     )
+    return text, headline

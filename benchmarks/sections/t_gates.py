@@ -47,21 +47,27 @@ def ours(source, distance, effort="auto"):
     return [(NAMES[op.gate], [q.x for q in op.qubits]) for op in result.circuit.all_operations()]
 
 
+def t_count(gates):
+    return sum(name in ("t", "tdg") for name, _ in gates)
+
+
 def measured(work, wanted, setting):
     """T gates, CNOTs, the distance and the seconds."""
     gates, seconds = timed(functools.partial(work, setting))
-    names = [name for name, _ in gates]
-    counts = names.count("t") + names.count("tdg"), names.count("cx")
-    return *counts, distance_of(gates, wanted), seconds
+    cnots = sum(name == "cx" for name, _ in gates)
+    return t_count(gates), cnots, distance_of(gates, wanted), seconds
 
 
 def tuned(work, wanted, distance):
-    """A peer gets help: its own setting is moved until it comes just within the distance."""
-    runs, setting = [], distance
-    while len(runs) < 6 and not any(0.6 * distance <= run[2] <= distance for run in runs):
-        runs.append(measured(work, wanted, setting))
-        setting *= min(0.85 * distance / runs[-1][2], 100)
-    return min(runs, key=lambda run: (run[2] > distance, run[0]))
+    """A peer gets help: its own setting is moved until it comes just within the distance.
+
+    Returns that setting, and what was measured with it.
+    """
+    runs, setting = {}, distance / (len(wanted) // 2)
+    while len(runs) < 5 and not any(0.6 * distance <= run[2] <= distance for run in runs.values()):
+        runs[setting] = measured(work, wanted, setting)
+        setting *= min(0.85 * distance / runs[setting][2], 100)
+    return min(runs.items(), key=lambda item: (item[1][2] > distance, item[1][0]))
 
 
 def tasks():
@@ -101,11 +107,11 @@ def approximate_rows():
                     measured(functools.partial(ours, source, effort="fast"), wanted, distance)
                 )
                 qiskit.append(
-                    tuned(functools.partial(t_peers.qiskit_gates, theirs), wanted, distance)
+                    tuned(functools.partial(t_peers.qiskit_gates, theirs), wanted, distance)[1]
                 )
                 if getattr(source, "ndim", None) == 2:
                     work = functools.partial(t_peers.pygridsynth_gates, source)
-                    grid.append(tuned(work, wanted, distance))
+                    grid.append(tuned(work, wanted, distance)[1])
             cells = [cell(runs, distance) if runs else "" for runs in (own, fast, qiskit, grid)]
             yield [name, f"{distance:.0e}", f"{own[0][1]}", *cells]
     for n in (5, 6):
@@ -122,7 +128,7 @@ def exact_rows():
     for name, program in exact.items():
         result, seconds = timed(lambda p=program: compile_circuit(p, "clifford_t", progress=False))
         gates, theirs = timed(lambda p=program: t_peers.qiskit_gates(peers.qiskit_program(p), 1e-9))
-        runs = [(result.t_count, seconds), (sum(name in ("t", "tdg") for name, _ in gates), theirs)]
+        runs = [(result.t_count, seconds), (t_count(gates), theirs)]
         runs.append(timed(functools.partial(t_peers.pyzx_t_count, program)))
         yield [name, result.two_qubit_count, *(f"{n} in {figure(s)} s" for n, s in runs)]
 

@@ -227,7 +227,7 @@ def _matrix_gate(op: Any) -> cirq.Gate:
 
 def _base_of(op: Any) -> cirq.Gate | None:
     """The gate under the controls, if that is small and tells all that the whole does."""
-    if not isinstance(op, ControlledGate) or op.is_parameterized():
+    if not isinstance(op, ControlledGate) or op.base_gate.is_parameterized():
         return None
     base = op.base_gate
     # Some have ancillas or several targets, and a controlled U may have a phase that U lacks.
