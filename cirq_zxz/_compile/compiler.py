@@ -78,7 +78,6 @@ class Compiler:
     preserve: Preserve = Preserve.UNITARY
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
     keeps_subcircuits: bool = False
-    may_add_spares: bool = False  # As in `Contract`.
     is_careful: bool = False  # Nothing is shortened, and more decompositions are checked.
 
     def compiled(
@@ -158,7 +157,6 @@ class Compiler:
             zeros=frozenset([*lowering.zeros, *range(inputs, size)]),
             budget=attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2),
             is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
-            may_add_spares=self.may_add_spares,
         )
         program = Program.of(
             ops, size, cost_model(target), chip.hardware,

@@ -46,7 +46,9 @@ def synthesized(
         raise ValueError("The zxz plugin reads no calibration. Give max_infidelity as a number.")
     unitary = Unitary.of(np.array(matrix, complex), tolerances.DEFAULT_ATOL)
     n = unitary.num_qubits
-    hardware = Hardware.ideal(Coupling.complete(n) if edges is None else _among(qubits, edges))
+    hardware = Hardware.ideal(
+        Coupling.complete(n) if edges is None else _coupling_among(qubits, edges)
+    )
     problem = Problem(
         unitary.matrix,
         hardware,
@@ -60,7 +62,7 @@ def synthesized(
     return circuit_to_dag(_circuit(swept(Layers.of(gates, n))))
 
 
-def _among(qubits: Sequence[int], edges: Iterable[tuple[int, int]]) -> Coupling:
+def _coupling_among(qubits: Sequence[int], edges: Iterable[tuple[int, int]]) -> Coupling:
     """The couplings among the gate's qubits, with its last as wire 0.
 
     If they are not connected, they have not been placed yet. Most devices hold a line, on which

@@ -3,7 +3,7 @@
 import itertools
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -51,15 +51,15 @@ class Calibration:
         pairs = [(chip.qubits[a], chip.qubits[b]) for a, b in chip.hardware.coupling.edges]
         measured_pairs = self.pair_errors(target.entangler.name)
         own, zeros, ones = (self._metric(*_QUBIT_METRICS[n]) for n in ("gate", "zero", "one"))
-        readout = (_filled(zeros, singles) + _filled(ones, singles)) / 2
-        gates, idle = _filled(own, singles), self._idle_rates(singles, chip.durations.one_qubit)
+        readout = (filled(zeros, singles) + filled(ones, singles)) / 2
+        gates, idle = filled(own, singles), self._idle_rates(singles, chip.durations.one_qubit)
         is_dead = (np.maximum(readout, gates) >= DEAD) | [_lacks(own, key) for key in singles]
         dead = set(itertools.compress(chip.qubits, is_dead))
 
         # The benchmark takes the angle errors out where it can, and a circuit does not.
         decay = dict(zip(chip.qubits, idle * chip.durations.two_qubit, strict=True))
         coherent = self._coherent_errors(target.entangler.name, pairs)
-        measured = _filled(measured_pairs, [*map(frozenset, pairs)])
+        measured = filled(measured_pairs, [*map(frozenset, pairs)])
         errors = {
             (a, b): min(max(error, angles + decay[a] + decay[b]), 1) * bool(measured_pairs)
             for (a, b), error, angles in zip(pairs, measured, coherent, strict=True)
@@ -100,8 +100,8 @@ class Calibration:
     def _idle_rates(self, keys: list[Key], gate_time: float) -> Array:
         """Decay alone errs at 1/(2·T1). The incoherent error of a gate also has the dephasing."""
         lifetimes = self._metric(*_QUBIT_METRICS["t1"])
-        rates = _filled({key: 1 / (2000 * t1) for key, t1 in lifetimes.items() if t1 > 0}, keys)
-        incoherent = _filled(self._metric(*_QUBIT_METRICS["incoherent"]), keys)
+        rates = filled({key: 1 / (2000 * t1) for key, t1 in lifetimes.items() if t1 > 0}, keys)
+        incoherent = filled(self._metric(*_QUBIT_METRICS["incoherent"]), keys)
         return np.maximum(rates, 1.5 * incoherent / (gate_time or math.inf))
 
     def _coherent_errors(self, entangler: str, pairs: list[Pair]) -> list[float]:
@@ -123,7 +123,7 @@ def _lacks(values: dict[Key, float], key: Key) -> bool:
     return bool(values) and key not in values
 
 
-def _filled(values: dict[Key, float], keys: list[Key]) -> Array:
+def filled(values: Mapping[Any, float], keys: Iterable[Any]) -> Array:
     """What is missing counts as the worst that works."""
     worst = max((value for value in values.values() if value < DEAD), default=0.0)
     return np.clip([values.get(key, worst) for key in keys], 0, 1)

@@ -1,12 +1,13 @@
 """From Qiskit's `Target` to ours."""
 
 import itertools
+from collections.abc import Sequence
 
 import cirq
 import qiskit.transpiler
 
 from cirq_zxz._emit.native_gates import NATIVE_GATES, PARTIAL_CZ
-from cirq_zxz._targets.calibration import DEAD
+from cirq_zxz._targets.calibration import DEAD, filled
 from cirq_zxz._targets.chip import Chip, Pair
 from cirq_zxz._targets.target import Target
 
@@ -30,19 +31,25 @@ def target_of(backend: qiskit.transpiler.Target, size: int) -> Target:
         for pair in pairs
     )
 
-    def error(names: list[str] | tuple[str, ...], *places: tuple[int, ...]) -> float:
-        """The least that any of those instructions has. An unknown one counts as zero."""
-        found = (backend[name].get(at) for name in names if name in backend for at in places)
-        return min((own.error for own in found if own and own.error is not None), default=0.0)
+    def errors_of(
+        names: Sequence[str], places: Sequence[Sequence[tuple[int, ...]]], factor: float
+    ) -> list[float]:
+        """For each list of places, the lowest error that those instructions have on one of them."""
+        known = {}
+        for index, own in enumerate(places):
+            found = (backend[name].get(at) for name in names if name in backend for at in own)
+            if rates := [each.error for each in found if each and each.error is not None]:
+                known[index] = factor * min(rates)
+        return [*filled(known, range(len(places))).tolist()]
 
     # Qiskit gives average infidelities, which are d/(d + 1) of our process infidelities.
-    qubits = cirq.LineQubit.range(size)
+    qubits, alone = cirq.LineQubit.range(size), [[(wire,)] for wire in range(size)]
+    rates = errors_of(two_qubit, [[pair, pair[::-1]] for pair in pairs], 5 / 4)
     errors: dict[Pair, float] = {
-        (qubits[a], qubits[b]): min(5 / 4 * error(two_qubit, (a, b), (b, a)), 1) for a, b in pairs
+        (qubits[a], qubits[b]): rate for (a, b), rate in zip(pairs, rates, strict=True)
     }
-    pulses = [min(3 / 2 * error(_ONE_QUBIT_PULSES, (wire,)), 1) for wire in range(size)]
-    readout = [error(["measure"], (wire,)) for wire in range(size)]
-    rest = pulses if any(errors.values()) else None, readout
+    pulses, readout = errors_of(_ONE_QUBIT_PULSES, alone, 3 / 2), errors_of(["measure"], alone, 1)
+    rest = pulses if any(rates) else None, readout
     dead = {qubit for qubit, own in zip(qubits, pulses, strict=True) if own >= DEAD}
     alive = {(a, b): own for (a, b), own in errors.items() if own < DEAD and not dead & {a, b}}
     return Target(

@@ -25,8 +25,9 @@ from cirq_zxz._emit.moments import circuit_of
 from cirq_zxz._emit.native_gates import PARTIAL_CZ
 from cirq_zxz._targets.warning import warn
 from cirq_zxz._transpiler.backends import target_of
-from cirq_zxz._transpiler.reader import Reader, UnsupportedError
-from cirq_zxz._transpiler.writer import written
+from cirq_zxz._transpiler.gates import UnsupportedError
+from cirq_zxz._transpiler.reader import Reader
+from cirq_zxz._transpiler.writer import to_qiskit
 
 
 class CompileProgram(TransformationPass):
@@ -63,25 +64,20 @@ class CompileProgram(TransformationPass):
         target = target_of(self._target, size)
         request = Request(target, self._effort, self.seed, self._infidelity)
         with progress_bar(None) as report:
-            settings = Settings(target.entangler.core, self._effort, self.seed, report)
             # Qiskit's layout covers all of the backend's qubits, so spare ones cost nothing.
-            compiler = Compiler(
-                target,
-                settings,
-                tolerances.DEFAULT_ATOL,
-                (),
-                preserve=self._preserve,
-                may_add_spares=True,
+            settings = Settings(
+                target.entangler.core, self._effort, self.seed, report, may_add_spares=True
             )
+            compiler = Compiler(target, settings, tolerances.DEFAULT_ATOL, (), 0, self._preserve)
             program = circuit_of([op] for op in reader.operations)
             outcome = compiler.compiled(program, None, request.budget)
         self.property_set["infidelity"] = outcome.infidelity
         self.property_set["infidelity_kind"] = outcome.infidelity_kind
         has_cz = target.entangler is not PARTIAL_CZ or "cz" in self._target
-        return written(source, reader, outcome, size, has_cz)
+        return to_qiskit(source, reader, outcome, size, has_cz)
 
 
-def staged(backend: Any, own: CompileProgram) -> StagedPassManager:
+def with_qiskit_stages(backend: Any, own: CompileProgram) -> StagedPassManager:
     """Our pass, and then those of Qiskit's level 1, which translate and merge one-qubit gates."""
     manager = _preset(1, backend, own.seed)
     manager.pre_init = manager.init = manager.routing = None

@@ -28,7 +28,8 @@ def qiskit_pass_manager(
     Its result is native on the backend and has `layout` set. Qubit order and angles are Qiskit's,
     and the global phase is kept. On a heavy-hex backend it takes a little over half of the
     two-qubit gates of Qiskit's level 3. A circuit with loops, or other control flow than a plain
-    `if` over gates, goes to that level 3 instead, with a warning.
+    `if` over gates, goes to that level 3 instead, with a warning. A `StatePreparation` on unused
+    qubits takes them to be in |0>, and a `PauliEvolutionGate` means the exact evolution.
 
     >>> import cirq_zxz, qiskit
     >>> from qiskit.providers.fake_provider import GenericBackendV2
@@ -51,7 +52,7 @@ def qiskit_pass_manager(
         from qiskit.transpiler import Target
     except ImportError as error:
         raise ImportError("qiskit_pass_manager needs Qiskit. Run: pip install qiskit") from error
-    from cirq_zxz._transpiler.compile_pass import CompileProgram, staged
+    from cirq_zxz._transpiler.compile_pass import CompileProgram, with_qiskit_stages
 
     if not isinstance(backend, BackendV2 | Target):
         raise ValueError(
@@ -64,4 +65,4 @@ def qiskit_pass_manager(
         checked_infidelity(max_infidelity),
         checked_choice(preserve, Preserve, "preserve"),
     )
-    return staged(backend, CompileProgram(backend, *options))
+    return with_qiskit_stages(backend, CompileProgram(backend, *options))

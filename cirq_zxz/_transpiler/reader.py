@@ -1,31 +1,36 @@
-"""From Qiskit's instructions to Cirq's operations, each as what it is."""
+"""From Qiskit's instructions to Cirq's operations. Controls, states and evolutions stay whole."""
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 import cirq
-import qiskit
 from qiskit.circuit import (
     Barrier,
     CircuitInstruction,
     Clbit,
-    ControlledGate,
     Delay,
     Gate,
     IfElseOp,
     Measure,
     QuantumCircuit,
     Reset,
+    Store,
     library,
 )
 from qiskit.circuit.controlflow import condition_resources
-from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
-from qiskit.synthesis import LieTrotter, MatrixExponential
+from qiskit.quantum_info import SparsePauliOp, Statevector
 
-from cirq_zxz._gates.evolution_gate import EvolutionGate
-from cirq_zxz._targets.warning import warn
-from cirq_zxz._transpiler.carriers import Branch, Pause, Symbols
+from cirq_zxz._transpiler.gates import (
+    UnsupportedError,
+    base_of,
+    definition_of,
+    evolution_gate,
+    hamiltonian_of,
+    matrix_gate,
+    without_annotations,
+)
+from cirq_zxz._transpiler.placeholders import Branch, Pause, Symbols
 
 Qubits = Sequence[cirq.Qid]
 
@@ -39,13 +44,6 @@ _COMMON: dict[str, Callable[..., cirq.Gate]] = {
     "h": lambda: cirq.H,
 }
 _ROTATIONS = "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"
-_SYNTHESIS_BASIS = ["u", "cx", "ccx", "swap"]
-# A larger gate under controls is taken apart, and a larger exact evolution gets a warning.
-_MAX_SMALL_QUBITS = 4
-
-
-class UnsupportedError(Exception):
-    """The circuit has something that only Qiskit's own passes can take."""
 
 
 class Reader:
@@ -78,21 +76,20 @@ class Reader:
         if item.is_standard_gate() and not item.is_parameterized() and len(qubits) <= 3:
             operations = [self._standard(item).on(*qubits[:: 1 if item.name in _COMMON else -1])]
         else:
-            operations = [*self._other(item, qubits, clbits)]
-        if not item.is_directive():
-            self._used.update(qubits)
+            operations = [*self._general_instruction(item, qubits, clbits)]
+        self._used.update(qubits)
         return operations
 
     def _standard(self, item: CircuitInstruction) -> cirq.Gate:
         if (key := (item.name, *map(float, item.params))) not in self._gates:
             make = _COMMON.get(item.name)
-            self._gates[key] = make(*key[1:]) if make else _matrix_gate(item.operation)
+            self._gates[key] = make(*key[1:]) if make else matrix_gate(item.operation)
         return self._gates[key]
 
-    def _other(
+    def _general_instruction(
         self, item: CircuitInstruction, qubits: Qubits, clbits: Sequence[Clbit]
     ) -> Iterator[cirq.Operation]:
-        op = item.operation
+        op = without_annotations(item.operation)
         if isinstance(op, Measure):
             yield cirq.measure(*qubits, key=self.keys[clbits[0]])
         elif isinstance(op, Reset):
@@ -101,24 +98,24 @@ class Reader:
             yield from [Pause(op).on(*qubits)] if qubits else []
         elif isinstance(op, IfElseOp):
             yield from self._branches(op, qubits)
-        elif item.is_control_flow():
+        elif item.is_control_flow() or isinstance(op, Store):
             raise UnsupportedError(f"a {op.name}")
         elif item.is_standard_gate() and op.name in (*_ROTATIONS, "u", "global_phase"):
             yield from self._with_parameters(op, qubits)
         elif isinstance(op, library.UnitaryGate):
-            yield _matrix_gate(op).on(*qubits[::-1])
+            yield matrix_gate(op).on(*qubits[::-1])
         elif self._is_preparation(op, qubits):
             yield cirq.StatePreparationChannel(Statevector(op).data).on(*qubits[::-1])
-        elif isinstance(op, library.PauliEvolutionGate) and (gate := self._evolution(op)):
-            yield gate.on(*qubits[::-1])
-        elif (base := _base_of(op)) is not None:
+        elif (hamiltonian := hamiltonian_of(op)) is not None:
+            yield from self._evolution(hamiltonian, op.time, qubits)
+        elif (base := base_of(op)) is not None:
             count = op.num_ctrl_qubits
             values = [op.ctrl_state >> bit & 1 for bit in range(count)]
             yield cirq.ControlledGate(base, count, values).on(
                 *qubits[:count], *qubits[count:][::-1]
             )
         else:
-            yield from self._definition(_definition_of(op), qubits, clbits)
+            yield from self._definition(definition_of(op), qubits, clbits)
 
     def _definition(
         self, body: QuantumCircuit, qubits: Qubits, clbits: Sequence[Clbit]
@@ -146,7 +143,7 @@ class Reader:
             )
             for operation in self._definition(body, qubits, ()):
                 yield operation.with_classical_controls(branch)
-        self.phase = phase  # That of one branch cannot be observed.
+        self.phase = phase  # A branch's global phase cannot be observed, so it is dropped.
 
     def _with_parameters(self, op: Gate, qubits: Qubits) -> Iterator[cirq.Operation]:
         """As rotations of determinant 1, whose phase stays right whatever their angles become."""
@@ -160,53 +157,35 @@ class Reader:
                 [("Z", lam), ("Y", theta), ("Z", phi)],
                 self.phase + (phi + lam) / 2,
             )
-        for paulis, angle in rotations:
-            half = (
-                self.symbols.formula(angle) if getattr(angle, "parameters", ()) else float(angle)
-            ) / math.tau
-            string = cirq.DensePauliString(paulis)
-            yield cirq.PauliStringPhasorGate(string, exponent_neg=half, exponent_pos=-half).on(
-                *qubits
-            )
+        yield from (self._rotation(*own).on(*qubits) for own in rotations)
+
+    def _rotation(self, paulis: str, angle: Any) -> cirq.Gate:
+        angle = self.symbols.formula(angle) if getattr(angle, "parameters", ()) else float(angle)
+        string, half = cirq.DensePauliString(paulis), angle / math.tau
+        return cirq.PauliStringPhasorGate(string, exponent_neg=half, exponent_pos=-half)
 
     def _is_preparation(self, op: Any, qubits: Qubits) -> bool:
         """Whether its qubits are in |0>: `Initialize` resets them, or they are unused so far."""
         is_first = isinstance(op, library.StatePreparation) and self._used.isdisjoint(qubits)
         return isinstance(op, library.Initialize) or (is_first and op.name == "state_preparation")
 
-    def _evolution(self, op: library.PauliEvolutionGate) -> cirq.Gate | None:
-        """None where its definition is exact, or is a product formula that the user chose."""
-        formula = op.synthesis
-        is_default = type(formula) is LieTrotter and formula.reps == 1
-        if not is_default and not isinstance(formula, MatrixExponential):
-            return None
-        qubits, parts = cirq.LineQubit.range(op.num_qubits), op.operator
-        terms = (
-            cirq.DensePauliString(word, coefficient=weight).on(*qubits)
-            for part in (parts if isinstance(parts, list) else [parts])
-            for word, weight in _as_paulis(part).to_list()
-        )
-        has_symbols = op.is_parameterized()
-        time = 1.0 if has_symbols else float(op.time)
-        gate = EvolutionGate(cirq.PauliSum.from_pauli_strings([*terms]), time, qubits=qubits)
-        remedy = "call circuit.decompose() first to take Qiskit's own product formula."
-        if has_symbols and not gate._commutes:
-            raise ValueError(
-                "A PauliEvolutionGate whose terms do not commute has no exact circuit for a "
-                f"symbolic time. Bind the time, or {remedy}"
-            )
-        if not (gate._commutes or self._has_budget or op.num_qubits <= _MAX_SMALL_QUBITS):
-            warn(
-                "A PauliEvolutionGate is compiled exactly, which takes very many gates. Pass "
-                f"max_infidelity, or {remedy}"
-            )
-        return None if gate._commutes else gate
+    def _evolution(
+        self, hamiltonian: SparsePauliOp, time: Any, qubits: Qubits
+    ) -> Iterator[cirq.Operation]:
+        if gate := evolution_gate(hamiltonian, time, self._has_budget):
+            yield gate.on(*qubits[::-1])
+            return
+        for paulis, wires, weight in hamiltonian.to_sparse_list():
+            if paulis:
+                yield self._rotation(paulis, 2 * weight.real * time).on(*(qubits[w] for w in wires))
+            else:
+                self.phase -= weight.real * time
 
 
 def _split_off_readout(
     circuit: QuantumCircuit,
 ) -> tuple[list[CircuitInstruction], list[CircuitInstruction]]:
-    """The final measurements and the barriers among them, which must not keep any gate."""
+    """Splits off the final measurements and barriers, so that they do not block optimisation."""
     body, readout, busy = [], [], set[Hashable]()
     for item in reversed(circuit.data):
         bits = *item.qubits, *item.clbits
@@ -215,47 +194,6 @@ def _split_off_readout(
         else:
             body.append(item)
             busy.update(bits)
+            if item.name == "if_else":
+                busy.update(condition_resources(item.operation.condition).clbits)
     return body[::-1], readout[::-1]
-
-
-def _matrix_gate(op: Any) -> cirq.Gate:
-    """For its qubits in reverse, since Qiskit's first is the least significant."""
-    if not op.num_qubits:
-        return cirq.GlobalPhaseGate(Operator(op).data.item())
-    return cirq.MatrixGate(Operator(op).data, unitary_check=False)
-
-
-def _base_of(op: Any) -> cirq.Gate | None:
-    """The gate under the controls, if that is small and tells all that the whole does."""
-    if not isinstance(op, ControlledGate) or op.base_gate.is_parameterized():
-        return None
-    base = op.base_gate
-    # Some have ancillas or several targets, and a controlled U may have a phase that U lacks.
-    is_whole = op.num_qubits == op.num_ctrl_qubits + base.num_qubits and (
-        base.name,
-        len(op.params),
-    ) != ("u", 4)
-    is_small = base.num_qubits <= _MAX_SMALL_QUBITS or isinstance(base, library.UnitaryGate)
-    return _matrix_gate(base) if is_whole and is_small and base.num_qubits else None
-
-
-def _definition_of(op: Any) -> QuantumCircuit:
-    """Qiskit synthesises an operation without one, such as a Clifford or an annotated gate."""
-    if (definition := getattr(op, "definition", None)) is not None:
-        return definition
-    alone = QuantumCircuit(op.num_qubits, op.num_clbits)
-    alone.append(op, alone.qubits, alone.clbits)
-    try:
-        return qiskit.transpile(
-            alone, basis_gates=_SYNTHESIS_BASIS, optimization_level=0, qubits_initially_zero=False
-        )
-    except qiskit.transpiler.TranspilerError as error:
-        raise UnsupportedError(f"the opaque instruction {op.name}") from error
-
-
-def _as_paulis(operator: Any) -> SparsePauliOp:
-    return (
-        operator
-        if isinstance(operator, SparsePauliOp)
-        else SparsePauliOp.from_sparse_observable(operator)
-    )

@@ -9,11 +9,11 @@ from qiskit.circuit import IfElseOp, QuantumCircuit, QuantumRegister
 from qiskit.transpiler import Layout, TranspileLayout
 
 from cirq_zxz._compile.compiler import Outcome
-from cirq_zxz._transpiler.carriers import Branch, Pause
+from cirq_zxz._transpiler.placeholders import Branch, Pause
 from cirq_zxz._transpiler.reader import Reader
 
 
-def written(
+def to_qiskit(
     source: QuantumCircuit, reader: Reader, outcome: Outcome, size: int, has_cz: bool
 ) -> tuple[QuantumCircuit, TranspileLayout]:
     """On `size` qubits. With `has_cz`, a whole CZ is not written as an RZZ."""
@@ -104,7 +104,7 @@ class _Writer:
             circuit.reset(wires)
         else:
             assert isinstance(gate, cirq.MeasurementGate)
-            if gate.mkey in self._clbits:  # The others stand for the readout.
+            if gate.mkey in self._clbits:  # Final measurements are added later, from the source.
                 circuit.measure(wires, [self._clbits[gate.mkey]])
 
     def _append_single(self, circuit: QuantumCircuit, gate: cirq.PhasedXZGate, wire: int) -> None:

@@ -9,7 +9,15 @@ import qiskit
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import Parameter, ParameterVector, library
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlModifier,
+    InverseModifier,
+    Parameter,
+    ParameterVector,
+    PowerModifier,
+    library,
+)
 from qiskit.circuit.classical import expr
 from qiskit.circuit.random import random_circuit
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
@@ -90,12 +98,12 @@ def test_random_circuits(name, size, seed):
 @given(SEEDS)
 def test_parameters_are_kept_with_the_global_phase(name, seed):
     rng, a, b = np.random.default_rng(seed), Parameter("a"), ParameterVector("b", 2)
-    angles = [a, -a, 2 * a + 1, b[0], b[0] - b[1], a * b[1], a.sin(), 0.3]
+    angles = [a, -a, 2 * a + 1, b[0], b[0] - b[1], a * b[1], a.sin(), (a - 1).sign(), 0.3]
     gates = [gate for gate in library.get_standard_gate_name_mapping().values() if gate.params]
     gates = [gate for gate in gates if gate.name != "delay"] + [library.CXGate(), library.HGate()]
     circuit = QuantumCircuit(4, global_phase=a / 3)
     for gate in (gates[index] for index in rng.integers(len(gates), size=8)):
-        own = gate.base_class(*(angles[k] for k in rng.integers(8, size=len(gate.params))))
+        own = gate.base_class(*(angles[k] for k in rng.integers(9, size=len(gate.params))))
         circuit.append(own, rng.permutation(4)[: gate.num_qubits].tolist())
     checked(circuit, BACKENDS[name])
 
@@ -162,6 +170,25 @@ def test_an_evolution_is_exact_or_within_the_budget():
     assert pair_count(result) <= 32
     assert 0 < manager.property_set["infidelity"] <= 1e-3
     assert error_of(result, evolution(CHAIN)) < 0.1
+
+
+@pytest.mark.parametrize("time", [0.4, Parameter("t")])
+def test_terms_that_cancel_are_not_trotterised(time):
+    circuit = alone(library.PauliEvolutionGate(SparsePauliOp(["X", "Z", "X"], [1, 1, -1]), time))
+    assert error_of(native(circuit), alone(library.RZGate(2 * time))) < 1e-9
+
+
+@pytest.mark.parametrize("modifier", [InverseModifier(), ControlModifier(1, 0), PowerModifier(2)])
+def test_an_annotated_evolution_is_exact(modifier):
+    gate = library.PauliEvolutionGate(SparsePauliOp(["XY", "ZI"], [1, 0.3]), 0.4)
+    checked(alone(AnnotatedOperation(gate, modifier)))
+
+
+def test_a_controlled_gate_that_was_bound_later():
+    inner = QuantumCircuit(2)
+    inner.ry(Parameter("t"), 0)
+    inner.cx(0, 1)
+    checked(alone(inner.to_gate().control(1, annotated=False)).assign_parameters([0.3]))
 
 
 def test_an_evolution_keeps_a_formula_that_was_chosen():
@@ -270,6 +297,13 @@ def test_other_control_flow_goes_to_qiskit_with_a_warning():
     assert result.count_ops()["while_loop"] == 1
 
 
+def test_a_store_goes_to_qiskit_too():
+    circuit = QuantumCircuit(1, 1)
+    circuit.store(circuit.clbits[0], False)
+    with pytest.warns(UserWarning, match="a store"):
+        assert qiskit_pass_manager(CZ).run(circuit).count_ops()["store"] == 1
+
+
 def test_error_rates_choose_the_qubits():
     target = Target.from_configuration(["u", "cz"], 6, CouplingMap.from_line(6))
     for a, b in [*target["cz"]]:
@@ -338,3 +372,20 @@ def test_a_ring_of_gates_may_go_round_a_larger_ring_of_qubits():
         circuit.rx(1, step % 5)
     line = GenericBackendV2(6, ["rz", "sx", "x", "cz"], coupling_map=RING[:-1], seed=1)
     assert pair_count(checked(circuit)) < pair_count(checked(circuit, line))
+
+
+def test_a_measurement_stays_before_an_if_that_does_not_list_its_bit():
+    circuit, body = QuantumCircuit(2, 2), QuantumCircuit(1)
+    body.x(0)
+    circuit.x(0)
+    circuit.measure(0, 0)
+    circuit.if_test((circuit.clbits[0], 1), body, [1], [])
+    circuit.measure(1, 1)
+    assert bits_after(native(circuit)) == [1, 1]
+
+
+def test_a_barrier_before_a_state_adds_no_reset():
+    circuit = QuantumCircuit(2)
+    circuit.barrier()
+    circuit.prepare_state(haar(2)[0])
+    assert error_of(native(circuit), circuit, columns=1) < 1e-9

@@ -25,9 +25,7 @@ def route(program: Program, settings: Settings) -> Program | None:
     settings.progress("routing", 0)
     placer = _placer(program.hardware, settings)
     if program.places is None:
-        return _mapped(
-            program, placer.placed(program.ops, program.size, program.contract.may_add_spares)
-        )
+        return _mapped(program, placer.placed(program.ops, program.size, settings.may_add_spares))
     return _mapped(program, placer.pinned(program.ops, program.places))
 
 

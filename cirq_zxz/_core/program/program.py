@@ -28,7 +28,6 @@ class Contract:
     zeros: frozenset[int] = frozenset()  # The qubits that start in |0>. Others may be in any state.
     budget: Budget = attrs.Factory(Budget)
     is_clifford: bool = False  # All its gates are Clifford gates, and must stay so.
-    may_add_spares: bool = False  # Placement may take more qubits than it has, to route through.
 
 
 class Slice(NamedTuple):

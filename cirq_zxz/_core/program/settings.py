@@ -33,6 +33,7 @@ class Settings:
     progress: Progress
     log: Log | None = attrs.Factory(debug_log)
     cache: Cache = attrs.Factory(Cache)
+    may_add_spares: bool = False  # Routing may pass through unused qubits of the device.
 
     @property
     def level(self) -> EffortLevel:

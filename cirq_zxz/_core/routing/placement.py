@@ -109,7 +109,7 @@ class Placer:
         count = _OPENING_NODES + _OPENING_NODES_A_WIRE * size
         opening = ops[: gates[count]] if len(gates) > 3 * count else ops
         dags = GateDag(opening), GateDag(opening[::-1])
-        # A ring lets the two ends of a line meet, which can be worth the way through idle places.
+        # To close a line into a ring can save more swaps than its idle places add.
         cycles = rings(self.hardware) if may_add_spares else []
         options = [patches, *([ring] for ring in cycles if size < len(ring) <= _RING_FACTOR * size)]
         routes = (self._best_route(dags, own) for own in options)

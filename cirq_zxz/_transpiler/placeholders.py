@@ -17,7 +17,10 @@ class Symbols:
 
     def formula(self, angle: ParameterExpression) -> Any:
         """A linear angle stays linear, so that it can cancel. Any other is a symbol of its own."""
-        slopes = {own: angle.gradient(own) for own in sorted(angle.parameters, key=str)}
+        try:
+            slopes = {own: angle.gradient(own) for own in sorted(angle.parameters, key=str)}
+        except RuntimeError:  # Qiskit has no derivative of `sign`.
+            return self._symbol(angle)
         if any(
             isinstance(slope, ParameterExpression) and slope.parameters for slope in slopes.values()
         ):
@@ -48,6 +51,9 @@ class Pause(cirq.WaitGate):
         super().__init__(cirq.Duration(), num_qubits=instruction.num_qubits)
         self.instruction = instruction
 
+    def _value_equality_values_(self) -> Any:
+        return id(self.instruction)
+
 
 @attrs.frozen(eq=False)
 class Branch(cirq.Condition):
@@ -68,7 +74,7 @@ class Branch(cirq.Condition):
         return attrs.evolve(self, keys=tuple(replacement if k == current else k for k in self.keys))
 
     def resolve(self, classical_data: cirq.ClassicalDataStoreReader) -> bool:
-        """For the compiler's check, which any function of the bits serves equally well."""
+        """A stand-in: the compiler's check needs only that both circuits branch alike."""
         known = set(classical_data.keys()).intersection(self.keys)
         return any(map(classical_data.get_int, known)) != self.is_else
 
