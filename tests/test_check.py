@@ -1,6 +1,7 @@
 """`./check` picks the tests of what changed, here in a small repository of its own."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -77,3 +78,10 @@ def test_commits_that_are_not_on_main():
 def test_deleted_file_still_has_its_folder_tested():
     Path(GATE).unlink()
     assert chosen() == ["tests/gates", ARCHITECTURE]
+
+
+def test_every_listed_path_exists(pytestconfig):
+    # A missing one would be passed over in silence.
+    listed = runpy.run_path("check")["TESTS_OF"]
+    names = {*listed, *(name for tests in listed.values() for name in tests)}
+    assert [name for name in names if not (pytestconfig.rootpath / name).exists()] == []
