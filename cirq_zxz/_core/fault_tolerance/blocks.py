@@ -26,8 +26,8 @@ from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
 from cirq_zxz._core.fault_tolerance.exact_angles import drop_phases_of_zeros, round_angles
 from cirq_zxz._core.fault_tolerance.fusing import fuse_pairs
 from cirq_zxz._core.fault_tolerance.grouping import group_rotations
-from cirq_zxz._core.linalg.stacks import Array, probe_states
-from cirq_zxz._core.pauli.rotations import phase_op
+from cirq_zxz._core.linalg.stacks import Array, probe_states, qubit_count
+from cirq_zxz._core.pauli.form import phase_op
 from cirq_zxz._core.program.passes import Pass, cheapest, run
 from cirq_zxz._core.program.program import Contract, Program
 from cirq_zxz._core.program.settings import Settings
@@ -101,7 +101,7 @@ class _Block:
 
     @property
     def size(self) -> int:
-        return len(self.columns).bit_length() - 1
+        return qubit_count(self.columns.T)
 
     @property
     def key(self) -> Hashable:
@@ -128,7 +128,7 @@ class _Block:
 
     def _alone(self, ops: Sequence[Op], distance: float) -> Program:
         """The ops as a program that may move by the distance, or else by rounding."""
-        inputs = self.columns.shape[1].bit_length() - 1
+        inputs = qubit_count(self.columns)
         budget = Budget(max(distance, tolerances.structure_error_limit(self.size, 0)) ** 2)
         contract = Contract(zeros=frozenset(range(self.size - inputs)), budget=budget)
         model, hardware = self.program.cost_model, self.program.hardware

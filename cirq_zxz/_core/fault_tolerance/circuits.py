@@ -16,7 +16,7 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.fault_tolerance.unstructured import multiplexed_rz
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import H, X
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._core.parity.diagonal import diagonal_gates
 from cirq_zxz._core.pauli.form import rotation_op
@@ -51,7 +51,7 @@ def by_search(columns: Array, settings: Settings) -> list[Op] | None:
     """The circuit with the fewest two-qubit gates, unless the columns seem to have no structure."""
     if columns.shape[1] > 1 and columns.size > _MAX_SEARCHED_ENTRIES:
         return None
-    coupling = Coupling.complete(len(columns).bit_length() - 1)
+    coupling = Coupling.complete(qubit_count(columns.T))
     gates = short_circuit(settings.problem(columns, coupling)).gates
     # A circuit takes a sequence for every gate or so, and a fit one for every three entries.
     return [*ops_of(gates)] if gates.two_qubit_count <= max(columns.size / 4, 3) else None
@@ -76,7 +76,7 @@ def _ops(step: Step) -> list[Op]:
 
 def _flat_state(state: Array, tolerance: float) -> list[Op] | None:
     """For equal magnitudes on an affine subspace, such as any stabiliser state has."""
-    size, magnitudes = len(state).bit_length() - 1, np.abs(state)
+    size, magnitudes = qubit_count(state), np.abs(state)
     support = np.flatnonzero(magnitudes > magnitudes.max() / 2)
     rank = len(support).bit_length() - 1
     # In a sorted subspace, the members at the powers of two are a basis in reduced echelon form.

@@ -51,11 +51,6 @@ def _conditions(op: Op) -> object:
     return (op if op.op.keys else op.conditions) if isinstance(op, Conditional) else None
 
 
-def place(program: Program, settings: Settings) -> Program:
-    """All qubits are coupled, so each stays where it is."""
-    return attrs.evolve(program, places=program.places or tuple(range(program.size)))
-
-
 TO_MULTIPLEXORS: list[Pass] = [
     compile_conditionals,
     expand_blocks,
@@ -70,7 +65,6 @@ _WITHOUT_EVOLUTIONS = cheapest(
     [drop_unobserved, expand_rotations, follow_known_states, drop_unobserved, _FOR_ANY_INPUT],
 )
 PIPELINE: list[Pass] = [
-    place,
     with_and_without(small_evolutions_as_matrices, then=[expand_evolutions, _WITHOUT_EVOLUTIONS]),
     check_affordable,
     expand_unstructured,
@@ -83,7 +77,6 @@ PIPELINE: list[Pass] = [
 ]
 # For a program whose check has failed.
 CAREFUL: list[Pass] = [
-    place,
     expand_evolutions,
     expand_rotations,
     *TO_MULTIPLEXORS,

@@ -12,9 +12,9 @@ from cirq_zxz._core.clifford_t.cliffords import rotation
 from cirq_zxz._core.fault_tolerance.distances import Gate, distance_and_phase, product
 from cirq_zxz._core.fitting.multiplexors import fewest_multiplexors, multiplexor_fit
 from cirq_zxz._core.linalg.paulis import Z_AXIS, H
-from cirq_zxz._core.linalg.stacks import Array, dagger, svd
+from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count, svd
 from cirq_zxz._core.linalg.walsh import walsh_transform
-from cirq_zxz._core.pauli.rotations import phase_op
+from cirq_zxz._core.pauli.form import phase_op
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.zxz.factor import block_zxz, checked_demultiplex
@@ -40,7 +40,7 @@ def multiplexed_rz(phases: Array) -> list[Gate]:
     Its rotations commute, so they go in pairs. The last wire is the control of each pair, and CNOTs
     from the others, in the order of a Gray code, choose the parity.
     """
-    last, count = len(phases).bit_length() - 1, len(phases) // 2
+    last, count = qubit_count(phases), len(phases) // 2
     turns = -4 / np.pi * walsh_transform(phases.reshape(count, 2).T) / count
     gates: list[Gate] = []
     for step in range(count):
@@ -86,7 +86,7 @@ class _Expander:
 
     def _unitary(self, unitary: Array) -> list[Gate]:
         a1, a2, b, c = block_zxz(unitary[None])
-        stage, lower = "a block-ZXZ level", range(1, len(unitary).bit_length() - 1)
+        stage, lower = "a block-ZXZ level", range(1, qubit_count(unitary))
         v_c, first, w_c = checked_demultiplex(np.eye(len(unitary) // 2)[None], c, stage)
         v_a, last, w_a = checked_demultiplex(a1, a2, stage)
         v_b, middle, w_b = checked_demultiplex(w_a @ v_c, w_a @ b @ v_c, stage)
@@ -102,7 +102,7 @@ class _Expander:
 
     def _state(self, state: Array) -> list[Gate]:
         """The weights on the last wires, a copy of them on the first, and a basis for each side."""
-        size = len(state).bit_length() - 1
+        size = qubit_count(state)
         half = size // 2
         left, weights, right = svd(state.reshape(-1, 2**half))
         first, second = range(size - half), range(size - half, size)

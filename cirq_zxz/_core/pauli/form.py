@@ -95,7 +95,7 @@ class PauliForm:
             np.concatenate([table[is_clifford], last]),
             np.concatenate([directions[is_clifford], np.ones(len(last))]),
         )
-        return [*ops, MatrixOp((wires[0],), phase * ID, (Z_AXIS,))]
+        return [*ops, phase_op(wires[0], phase)]
 
     def _check_walls(self, table: Array) -> None:
         """Each wall must be in one piece, and the last at the end.
@@ -193,6 +193,10 @@ def _directions(table: Array) -> Array:
             directions[index] -= 2 * is_repeat
             latest[a] = latest[b] = [] if is_repeat else row
     return directions
+
+
+def phase_op(wire: int, phase: complex) -> MatrixOp:
+    return MatrixOp((wire,), phase * ID, (Z_AXIS,))
 
 
 def rotation_op(a: int, b: int, p: int, q: int, turns: float) -> MatrixOp:

@@ -7,9 +7,8 @@ import attrs
 
 from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.clifford_t.cliffords import is_inexact
-from cirq_zxz._core.linalg.paulis import ID, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.form import rotation_op
+from cirq_zxz._core.pauli.form import phase_op, rotation_op
 from cirq_zxz._core.pauli.table import WALL
 from cirq_zxz._core.pauli.writer import Writer
 
@@ -70,7 +69,3 @@ class Rotations:
 
 def op_of(item: Rotation | Op) -> Op:
     return item.op if isinstance(item, Rotation) else item
-
-
-def phase_op(wire: int, phase: complex) -> MatrixOp:
-    return MatrixOp((wire,), phase * ID, (Z_AXIS,))
