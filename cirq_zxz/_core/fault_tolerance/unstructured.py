@@ -75,7 +75,7 @@ class _Expander:
             if gates := multiplexor_fit(columns, self._rng):
                 return gates
         if width == 1 and rows > 2:
-            return self._state(columns)
+            return self._state(columns[:, 0])
         unitary = np.hstack([columns, null_space(dagger(columns))]) if width < rows else columns
         if rows == 2:
             return [Multiplexor((0,), unitary[None] / np.sqrt(np.linalg.det(unitary)))]

@@ -21,6 +21,7 @@ def dagger(matrices: Array) -> Array:
 
 
 def qubit_count(matrices: Array) -> int:
+    """By the last axis, so for an isometry these are its inputs, and for one column 0."""
     return int(matrices.shape[-1]).bit_length() - 1
 
 

@@ -82,6 +82,10 @@ def test_t_count_of_a_random_state(n, bound):
     assert synthesized(haar(n)[:, 0], 1e-3).t_count <= bound
 
 
+def test_a_state_too_large_for_one_fit():
+    synthesized(haar(7)[:, 0], 0.1, effort="fast")
+
+
 @pytest.mark.slow
 def test_the_recursion_on_five_qubits():
     assert synthesized(haar(5), 1e-2, effort="fast").t_count <= 196 * 33
