@@ -16,7 +16,7 @@ from cirq.circuits.qasm_output import QasmUGate
 
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
-from cirq_zxz._core.linalg.stacks import Array, direct_sum, qubit_count
+from cirq_zxz._core.linalg.stacks import Array, direct_sum, is_exactly_diagonal, qubit_count
 from cirq_zxz._core.pauli.pairs import PRODUCTS
 
 # Up to this size, a gate's matrix is cheap enough to check its decomposition against.
@@ -83,8 +83,7 @@ def axes_of(matrix: Array) -> tuple[int, ...]:
     """Its `Op.axes`. A pair is tested against X, Y and Z, and other sizes only against Z."""
     if len(matrix) == 4:
         return _pair_axes(matrix.tobytes())
-    is_diagonal = np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal())
-    return (Z_AXIS,) * qubit_count(matrix) if is_diagonal else ()
+    return (Z_AXIS,) * qubit_count(matrix) if is_exactly_diagonal(matrix) else ()
 
 
 def paulis_of(gate: cirq.Gate | None) -> list[int]:

@@ -8,7 +8,7 @@ import math
 
 import cirq
 
-from cirq_zxz._core.circuit.euler import zxz_exponents
+from cirq_zxz._core.linalg.euler import zxz_exponents
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._emit.pulses import Pulse, equatorial
 from cirq_zxz._emit.rotations import phased_x_gates

@@ -10,7 +10,7 @@ import attrs
 import cirq
 import numpy as np
 
-from cirq_zxz._core.circuit.euler import zxz_exponents
+from cirq_zxz._core.linalg.euler import zxz_exponents
 from cirq_zxz._core.linalg.paulis import ID
 from cirq_zxz._core.linalg.stacks import Array, frobenius
 from cirq_zxz._emit.native_gates import NativeGate

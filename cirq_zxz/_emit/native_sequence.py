@@ -5,9 +5,9 @@ import math
 import cirq
 import numpy as np
 
-from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, snapped_exponents
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
+from cirq_zxz._core.linalg.euler import fewest_rotations, phase_factor, snapped_exponents
 from cirq_zxz._emit.aqt import Aqt
 from cirq_zxz._emit.ionq import IonQ
 from cirq_zxz._emit.native_gates import PARTIAL_CZ, NativeGate

@@ -11,8 +11,8 @@ from typing import NamedTuple, Protocol
 import cirq
 import numpy as np
 
-from cirq_zxz._core.circuit.euler import phase_factor, special
 from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.linalg.euler import phase_factor, special
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._emit.sequence import GateSequence, pair_places
 

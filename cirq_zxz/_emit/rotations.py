@@ -9,9 +9,9 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.euler import fewest_rotations, phase_factor, zxz_exponents
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept_forward
+from cirq_zxz._core.linalg.euler import fewest_rotations, phase_factor, zxz_exponents
 from cirq_zxz._emit.sequence import GateSequence, pair_places, paused_collector
 
 POWER_GATES = cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate

@@ -11,7 +11,6 @@ from qiskit.dagcircuit import DAGCircuit
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.circuit.euler import phase_factor, zxz_exponents
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
 from cirq_zxz._core.engine.solve import solve
@@ -19,6 +18,7 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.linalg.euler import phase_factor, u_angles, zxz_exponents
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
@@ -77,12 +77,10 @@ def _coupling_among(qubits: Sequence[int], edges: Iterable[tuple[int, int]]) -> 
 
 def _circuit(layers: Layers) -> QuantumCircuit:
     a, b, c, phases = zxz_exponents(layers.slots)
-    # Z^c·X^b·Z^a is U(πb, πc - π/2, πa + π/2), and a phase of b/2 half turns.
-    angles = np.pi * np.column_stack([b, c - 0.5, a + 0.5])
     phase = np.angle(phase_factor(np.concatenate([phases, b / 2])))
     circuit = QuantumCircuit(layers.num_wires, global_phase=float(phase))
     wires = layers.slot_wires.tolist()
-    for slot, (theta, phi, lam) in enumerate(angles.tolist()):
+    for slot, (theta, phi, lam) in enumerate(u_angles(a, b, c).tolist()):
         if max(theta, abs(math.remainder(phi + lam, 2 * math.pi))) > layers.tolerance:
             circuit.u(theta, phi, lam, wires[slot])
         if slot < 2 * len(layers.kinds) and slot & 1:

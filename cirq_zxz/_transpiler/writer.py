@@ -9,6 +9,7 @@ from qiskit.circuit import IfElseOp, QuantumCircuit, QuantumRegister
 from qiskit.transpiler import Layout, TranspileLayout
 
 from cirq_zxz._compile.compiler import Outcome
+from cirq_zxz._core.linalg.euler import u_angles
 from cirq_zxz._transpiler.placeholders import Branch, Pause
 from cirq_zxz._transpiler.reader import Reader
 
@@ -115,8 +116,9 @@ class _Writer:
         elif cirq.is_parameterized(x):
             (circuit.ry if axis else circuit.rx)(self._angle(x), wire)
         else:
-            circuit.u(math.pi * x, math.pi * (z + axis - 0.5), math.pi * (0.5 - axis), wire)
-            circuit.global_phase += math.pi * x / 2
+            theta, phi, lam = u_angles(-axis, x, z + axis).tolist()
+            circuit.u(theta, phi, lam, wire)
+            circuit.global_phase += theta / 2
 
     def _append_pair(self, circuit: QuantumCircuit, exponent: Any, wires: list[int]) -> None:
         if exponent == 1 and self._has_cz:

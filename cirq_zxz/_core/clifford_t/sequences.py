@@ -13,6 +13,7 @@ from cirq_zxz._core.clifford_t.general_gates import general_words
 from cirq_zxz._core.clifford_t.pairing import Step, paired, paired_cost
 from cirq_zxz._core.clifford_t.words import Word
 from cirq_zxz._core.clifford_t.z_rotations import rotation_words
+from cirq_zxz._core.linalg.euler import zxz_exponents
 from cirq_zxz._core.linalg.paulis import ID, X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array
 
@@ -111,12 +112,10 @@ def _best_pair(searches: list[Iterator[tuple[int, list[Word]]]]) -> tuple[Word, 
 
 def _by_euler_angles(branches: Array, distance: float) -> list[Step]:
     """Three multiplexed rotations, about Z, X and Z."""
-    top, bottom = branches[:, 0, 0], 1j * branches[:, 1, 0]
-    mean, gap = -np.angle(top), np.angle(bottom)
-    angles = mean - gap, 2 * np.arctan2(abs(bottom), abs(top)), mean + gap
+    *exponents, _ = zxz_exponents(branches)
     steps: list[Step] = []
-    for index, own in enumerate(angles):
-        rotations = np.array([rotation(Z_AXIS, 2 / np.pi * angle) for angle in own])
+    for index, own in enumerate(exponents):
+        rotations = np.array([rotation(Z_AXIS, 2 * exponent) for exponent in own])
         found = _searched(rotations, distance / 3)
         require_accuracy(found is None, 0, "the search for a Clifford+T word")
         steps += map(_conjugated_by_h, found or []) if index == 1 else found or []

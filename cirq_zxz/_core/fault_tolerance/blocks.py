@@ -26,7 +26,7 @@ from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
 from cirq_zxz._core.fault_tolerance.exact_angles import drop_phases_of_zeros, round_angles
 from cirq_zxz._core.fault_tolerance.fusing import fuse_pairs
 from cirq_zxz._core.fault_tolerance.grouping import group_rotations
-from cirq_zxz._core.linalg.stacks import Array, probe_states, qubit_count
+from cirq_zxz._core.linalg.stacks import Array, is_exactly_diagonal, probe_states, qubit_count
 from cirq_zxz._core.pauli.form import phase_op
 from cirq_zxz._core.program.passes import Pass, cheapest, run
 from cirq_zxz._core.program.program import Contract, Program
@@ -77,8 +77,8 @@ def _is_plain(entries: bytes) -> bool:
     """Whether a small gate is a Clifford gate, one rotation, or on two wires a diagonal."""
     flat = np.frombuffer(entries, complex)
     matrix = flat.reshape(size := round(len(flat) ** 0.5), size)
-    is_diagonal = np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal())
-    return is_diagonal or sum(TCost.of([MatrixOp((0, 1)[: size // 2], matrix)])) <= 1
+    wires = tuple(range(qubit_count(matrix)))
+    return is_exactly_diagonal(matrix) or sum(TCost.of([MatrixOp(wires, matrix)])) <= 1
 
 
 @attrs.frozen(eq=False)

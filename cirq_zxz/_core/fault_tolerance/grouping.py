@@ -115,8 +115,8 @@ class _Grouper:
     def _blocking(self, later: int) -> list[int]:
         """The earlier rows within reach that anticommute with it, the nearest first."""
         if later not in self._blockers:
-            own, rows = self._swapped[later], range(later - 1, max(later - _REACH, -1), -1)
-            self._blockers[later] = [r for r in rows if (own & self._strings[r]).bit_count() & 1]
+            rows = range(later - 1, max(later - _REACH, -1), -1)
+            self._blockers[later] = [row for row in rows if self._anticommute(row, later)]
         return self._blockers[later]
 
     def _anticommute(self, first: int, second: int) -> bool:

@@ -25,6 +25,10 @@ def qubit_count(matrices: Array) -> int:
     return int(matrices.shape[-1]).bit_length() - 1
 
 
+def is_exactly_diagonal(matrix: Array) -> bool:
+    return bool(np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()))
+
+
 def frobenius(matrices: Array) -> Array:
     return np.sqrt((matrices.real**2 + matrices.imag**2).sum(axis=(-1, -2)))
 

@@ -11,8 +11,8 @@ import itertools
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.euler import zxz_exponents
 from cirq_zxz._core.circuit.op import CNOT, SWAP, MatrixOp, diagonal_op
+from cirq_zxz._core.linalg.euler import zxz_exponents
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, X, Z, basis_of, exp_i
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs
 from cirq_zxz._core.linalg.walsh import walsh_transform

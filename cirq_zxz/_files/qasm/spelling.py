@@ -12,7 +12,7 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.euler import zxz_exponents
+from cirq_zxz._core.linalg.euler import zxz_exponents
 from cirq_zxz._emit.clifford_t import CLIFFORD_T_GATES
 
 

@@ -25,6 +25,11 @@ def zxz_exponents(gates: Array) -> tuple[Array, Array, Array, Array]:
     return mean - half_gap, b, mean + half_gap, phase - mean - b / 2
 
 
+def u_angles(a: Array | float, b: Array | float, c: Array | float) -> Array:
+    """θ, φ and λ in radians with Z^c·X^b·Z^a = exp(iθ/2)·U(θ, φ, λ), for Qiskit's gate U."""
+    return np.pi * np.array([b, c - 0.5, a + 0.5]).T
+
+
 def snapped_exponents(gates: Array, tolerance: float) -> tuple[Array, Array, Array, Array]:
     """As `zxz_exponents`, with multiples of 1/2 for a gate within `tolerance` of a Clifford.
 
