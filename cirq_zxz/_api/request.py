@@ -13,7 +13,7 @@ from cirq_zxz._compile.columns import synthesis
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.fitting.goal import Freedom
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
 from cirq_zxz._targets.chip import Chip, t_count
@@ -62,7 +62,7 @@ class Request:
         scale: float | None = None,
     ) -> SynthesisResult:
         """With a `scale`, only the upper half of the columns is to be matched."""
-        target, n = self.target, len(columns).bit_length() - 1
+        target, n = self.target, qubit_count(columns)
         chip = target.chip_for(n, qubits)
         with progress_bar(progress) as report:
             problem = Problem(

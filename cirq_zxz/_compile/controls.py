@@ -19,7 +19,13 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot, inverted, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.paulis import H, X
-from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states, qubit_count
+from cirq_zxz._core.linalg.stacks import (
+    Array,
+    dagger,
+    is_exactly_diagonal,
+    probe_states,
+    qubit_count,
+)
 from cirq_zxz._core.structure.many_controls import controlled_gates
 from cirq_zxz._input.decomposition import decomposed, has_unitary
 
@@ -175,7 +181,7 @@ def _controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) ->
     ):
         state, matrix = (*state, 1), matrix[len(matrix) // 2 :, len(matrix) // 2 :]
     (phases,), (basis,) = unitary_eig(matrix[None])
-    if np.array_equal(matrix, np.diag(matrix.diagonal())):
+    if is_exactly_diagonal(matrix):
         phases, basis = np.angle(matrix.diagonal()), np.eye(len(matrix), dtype=complex)
     gates = controlled_gates(state, phases, may_borrow=spare is not None)
     inner = tuple(wires[len(state) :])

@@ -77,6 +77,7 @@ def _coupling_among(qubits: Sequence[int], edges: Iterable[tuple[int, int]]) -> 
 
 def _circuit(layers: Layers) -> QuantumCircuit:
     a, b, c, phases = zxz_exponents(layers.slots)
+    # Each gate is its U times a phase of b/2 half turns.
     phase = np.angle(phase_factor(np.concatenate([phases, b / 2])))
     circuit = QuantumCircuit(layers.num_wires, global_phase=float(phase))
     wires = layers.slot_wires.tolist()

@@ -116,6 +116,7 @@ class _Writer:
         elif cirq.is_parameterized(x):
             (circuit.ry if axis else circuit.rx)(self._angle(x), wire)
         else:
+            # The gate is Z^(z + axis)·X^x·Z^-axis.
             theta, phi, lam = u_angles(-axis, x, z + axis).tolist()
             circuit.u(theta, phi, lam, wire)
             circuit.global_phase += theta / 2

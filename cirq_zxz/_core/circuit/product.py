@@ -5,7 +5,7 @@ import numpy as np
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import entangler_matrices
 from cirq_zxz._core.circuit.layers import Layers
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, kron_pairs
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, kron_pairs, qubit_count
 
 # With fewer entries than this, a gate costs no more than the call that applies it.
 _SMALL = 2**10
@@ -13,7 +13,7 @@ _SMALL = 2**10
 
 def reached(gates: GateList, columns: Array) -> Array:
     """The circuit's unitary times `columns`."""
-    n = len(columns).bit_length() - 1
+    n = qubit_count(columns)
     layers = Layers.of(gates, n)
     blocks = entangler_matrices(layers.kinds, layers.angles) @ kron_pairs(layers.before)
     columns = _applied(blocks, layers.pairs, columns)

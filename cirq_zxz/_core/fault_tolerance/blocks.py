@@ -101,7 +101,7 @@ class _Block:
 
     @property
     def size(self) -> int:
-        return qubit_count(self.columns.T)
+        return qubit_count(self.columns)
 
     @property
     def key(self) -> Hashable:
@@ -128,7 +128,7 @@ class _Block:
 
     def _alone(self, ops: Sequence[Op], distance: float) -> Program:
         """The ops as a program that may move by the distance, or else by rounding."""
-        inputs = qubit_count(self.columns)
+        inputs = self.columns.shape[1].bit_length() - 1
         budget = Budget(max(distance, tolerances.structure_error_limit(self.size, 0)) ** 2)
         contract = Contract(zeros=frozenset(range(self.size - inputs)), budget=budget)
         model, hardware = self.program.cost_model, self.program.hardware

@@ -51,7 +51,7 @@ def by_search(columns: Array, settings: Settings) -> list[Op] | None:
     """The circuit with the fewest two-qubit gates, unless the columns seem to have no structure."""
     if columns.shape[1] > 1 and columns.size > _MAX_SEARCHED_ENTRIES:
         return None
-    coupling = Coupling.complete(qubit_count(columns.T))
+    coupling = Coupling.complete(qubit_count(columns))
     gates = short_circuit(settings.problem(columns, coupling)).gates
     # A circuit takes a sequence for every gate or so, and a fit one for every three entries.
     return [*ops_of(gates)] if gates.two_qubit_count <= max(columns.size / 4, 3) else None

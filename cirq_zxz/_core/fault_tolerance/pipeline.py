@@ -64,6 +64,7 @@ _WITHOUT_EVOLUTIONS = cheapest(
     [drop_unobserved, expand_rotations, _FOR_ANY_INPUT],
     [drop_unobserved, expand_rotations, follow_known_states, drop_unobserved, _FOR_ANY_INPUT],
 )
+# No pass places or routes, since a Clifford+T target couples all qubits.
 PIPELINE: list[Pass] = [
     with_and_without(small_evolutions_as_matrices, then=[expand_evolutions, _WITHOUT_EVOLUTIONS]),
     check_affordable,

@@ -10,7 +10,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.fitting.wiring import wire_paulis
-from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary
+from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary, qubit_count
 
 
 class Freedom(enum.Enum):
@@ -32,7 +32,7 @@ class Goal:
 
     @property
     def num_wires(self) -> int:
-        return len(self.columns).bit_length() - 1
+        return qubit_count(self.columns)
 
     @functools.cached_property
     def width(self) -> int:

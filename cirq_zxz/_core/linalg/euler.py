@@ -26,7 +26,7 @@ def zxz_exponents(gates: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def u_angles(a: Array | float, b: Array | float, c: Array | float) -> Array:
-    """θ, φ and λ in radians with Z^c·X^b·Z^a = exp(iθ/2)·U(θ, φ, λ), for Qiskit's gate U."""
+    """θ, φ and λ in radians with Z^c·X^b·Z^a = exp(iθ/2)·U(θ, φ, λ), for the U or u3 of Qiskit."""
     return np.pi * np.array([b, c - 0.5, a + 0.5]).T
 
 

@@ -20,9 +20,9 @@ def dagger(matrices: Array) -> Array:
     return matrices.conj().swapaxes(-1, -2)
 
 
-def qubit_count(matrices: Array) -> int:
-    """By the last axis, so for an isometry these are its inputs, and for one column 0."""
-    return int(matrices.shape[-1]).bit_length() - 1
+def qubit_count(array: Array) -> int:
+    """Of a state, or by its rows of a matrix or a stack of matrices."""
+    return int(array.shape[-2] if array.ndim > 1 else len(array)).bit_length() - 1
 
 
 def is_exactly_diagonal(matrix: Array) -> bool:
@@ -137,7 +137,7 @@ def reorder_qubits(matrix: Array, outputs: Sequence[int], inputs: Sequence[int])
 
 def apply_gate(gate: Array, wires: Sequence[int], columns: Array) -> Array:
     """Multiplies `columns` from the left by `gate` acting on `wires`."""
-    n = len(columns).bit_length() - 1
+    n = qubit_count(columns)
     axes = [*wires, *(axis for axis in range(n + 1) if axis not in wires)]
     moved = columns.reshape((2,) * n + (-1,)).transpose(axes)
     result = (gate @ moved.reshape(len(gate), -1)).reshape(moved.shape)

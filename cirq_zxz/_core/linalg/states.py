@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states, svd
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states, qubit_count, svd
 
 # No staircase of higher rank is of use, so the search for an order stops there.
 _MAX_ORDERED_RANK = 16
@@ -14,7 +14,7 @@ _MAX_ORDERED_RANK = 16
 
 def as_matrix(state: Array, rows: Sequence[int], columns: Sequence[int] = ()) -> Array:
     """The amplitudes with those wires as the row index. By default the rest keep their order."""
-    n = len(state).bit_length() - 1
+    n = qubit_count(state)
     order = [*rows, *(columns or (wire for wire in range(n) if wire not in rows))]
     return state.reshape((2,) * n).transpose(order).reshape(2 ** len(rows), -1)
 
@@ -44,7 +44,7 @@ def tensor_factors(state: Array) -> list[list[int]]:
 
     As for a matrix, f·f_xy = f_x·f_y at one point in general position tells unrelated wires.
     """
-    n = len(state).bit_length() - 1
+    n = qubit_count(state)
     turned = state[:, None]
     for wire, (a, b) in enumerate(probe_states(2, n).T):
         turned = apply_gate(np.array([[a, b], [-b.conj(), a.conj()]]), [wire], turned)
@@ -71,7 +71,7 @@ def with_lower_ranks(state: Array, dropped: float) -> tuple[Array, list[int]]:
 
 def mps_order(state: Array, dropped: float = tolerances.RANK_RESIDUAL) -> list[int]:
     """An order of the wires, chosen greedily, that keeps the Schmidt rank of each cut low."""
-    left = list(range(len(state).bit_length() - 1))
+    left = list(range(qubit_count(state)))
     order: list[int] = []
     rest = state[None]
     while len(left) > 1 and len(rest) <= _MAX_ORDERED_RANK:

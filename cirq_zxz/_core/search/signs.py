@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.fitting.wiring import wire_paulis
-from cirq_zxz._core.linalg.stacks import Array, dagger
+from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count
 
 # Standard deviations from a random matrix's purity, which about one in a hundred exceeds.
 _UNUSUAL = 3.5
@@ -51,7 +51,7 @@ def has_coincidences(matrix: Array) -> bool:
 
 def likeliest_line(columns: Array) -> list[int]:
     """The order of the wires with the least entanglement across the cuts between neighbours."""
-    n = len(columns).bit_length() - 1
+    n = qubit_count(columns)
 
     @functools.cache
     def best(wires: tuple[int, ...]) -> tuple[float, list[int]]:
@@ -81,7 +81,7 @@ def likely_lines(columns: Array) -> list[list[int]]:
 
 def purity(columns: Array, wires: tuple[int, ...]) -> float:
     """Of the inputs and outputs of those wires, with the columns read as one state."""
-    n, m = len(columns).bit_length() - 1, (columns.shape[1] - 1).bit_length()
+    n, m = qubit_count(columns), (columns.shape[1] - 1).bit_length()
     if columns.shape[1] != 2**m:
         columns = np.pad(columns, ((0, 0), (0, 2**m - columns.shape[1])))
     legs = [*wires, *(wire + m for wire in wires if wire >= n - m)]

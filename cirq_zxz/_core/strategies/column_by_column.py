@@ -12,7 +12,7 @@ from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.product import reached
 from cirq_zxz._core.fitting.goal import Freedom
 from cirq_zxz._core.linalg.paulis import ID
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.states import gathering_gates
 from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._core.strategies.parts import assembled, inverse, pinned, solved_part
@@ -58,7 +58,7 @@ def _pairs(state: Array, column: int, wire: int) -> tuple[Array, int, int]:
 def _own_pair(state: Array, column: int, wire: int) -> GateList | None:
     """Gathers the column's own pair, controlled on its ones. No earlier column has them all."""
     pairs, row, bit = _pairs(state, column, wire)
-    controls = wires_in(column, len(state).bit_length() - 1)
+    controls = wires_in(column, qubit_count(state))
     if bit or controls[-1] < wire:
         return None
     gate = gathering_gates(pairs[[row]], 0)[0]

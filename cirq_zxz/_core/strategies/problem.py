@@ -14,7 +14,7 @@ from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.fitting.goal import Freedom, Goal
 from cirq_zxz._core.graph.hardware import Hardware
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.progress import Progress, silent
 from cirq_zxz._core.routing.patch import best_patch
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -42,7 +42,7 @@ class Problem:
 
     @property
     def size(self) -> int:
-        return len(self.columns).bit_length() - 1
+        return qubit_count(self.columns)
 
     @property
     def inputs(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
-from cirq_zxz._core.linalg.stacks import Array, nearest_unitary
+from cirq_zxz._core.linalg.stacks import Array, nearest_unitary, qubit_count
 from cirq_zxz._core.linalg.states import as_matrix, mps_order, with_lower_ranks
 from cirq_zxz._core.strategies.circuit_search import pruning
 from cirq_zxz._core.strategies.problem import Candidate, Contest, Problem
@@ -45,7 +45,7 @@ def _cleaned(columns: Array, dropped: float) -> Iterator[Array]:
     if 2 * tail.sum() >= len(state):
         yield (state := np.where(np.abs(state) < sizes[tail.sum()], 0, state))
     # These are the orders that a staircase can take.
-    plain = list(range(len(state).bit_length() - 1))
+    plain = list(range(qubit_count(state)))
     order = mps_order(state, dropped) if columns.shape[1] == 1 else plain
     near, ranks = with_lower_ranks(as_matrix(state, order).ravel(), dropped)
     if any(2 * rank <= 2 ** min(cut, len(order) - cut) for cut, rank in enumerate(ranks, 1)):

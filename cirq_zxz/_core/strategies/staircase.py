@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.fitting.goal import Freedom
-from cirq_zxz._core.linalg.stacks import Array, nearest_unitary
+from cirq_zxz._core.linalg.stacks import Array, nearest_unitary, qubit_count
 from cirq_zxz._core.linalg.states import (
     as_matrix,
     low_rank_svd,
@@ -117,7 +117,7 @@ def _estimate(columns: Array, order: Sequence[int]) -> float:
 
 def _nearby(state: Array, infidelity: float) -> Iterator[Array]:
     """States within that infidelity: of least rank at the middle cut, and at all cuts."""
-    n = len(state).bit_length() - 1
+    n = qubit_count(state)
     left, weights, right = low_rank_svd(as_matrix(state, range(n // 2)), 0.999 * infidelity**0.5)
     yield ((left * weights) @ right).ravel() / np.linalg.norm(weights)
     if len(weights) ** 2 * 4 > len(state) > 2**8:

@@ -49,7 +49,7 @@ def find_observables(matrix: Array, tolerance: float) -> list[Observable]:
 
 def _paulis_on(state: Array) -> Array:
     """X, Y and Z on each wire in turn, applied to the state."""
-    bits = 1 << np.arange(len(state).bit_length() - 1)[::-1]
+    bits = 1 << np.arange(qubit_count(state))[::-1]
     signs = parity_signs(bits, len(state))
     flipped = state[np.arange(len(state)) ^ bits[:, None]]
     return np.stack([flipped, -1j * signs * flipped, signs * state], axis=1).reshape(-1, len(state))

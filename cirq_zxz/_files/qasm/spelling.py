@@ -12,7 +12,7 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.linalg.euler import zxz_exponents
+from cirq_zxz._core.linalg.euler import u_angles, zxz_exponents
 from cirq_zxz._emit.clifford_t import CLIFFORD_T_GATES
 
 
@@ -97,8 +97,8 @@ def call_of(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
     if not 0 < gate.num_qubits() <= 2 or (matrix := cirq.unitary(gate, None)) is None:
         return None
     if gate.num_qubits() == 1:
-        a, b, c, _ = (pi * float(exponent) for exponent in zxz_exponents(matrix))
-        return "u3", [b, c - pi / 2, a + pi / 2]
+        a, b, c, _ = zxz_exponents(matrix)
+        return "u3", u_angles(a, b, c).tolist()
     for name, fixed in _FIXED_PAIRS.items():
         if np.abs(matrix - fixed).max() <= tolerances.NOISE:
             return name, []
