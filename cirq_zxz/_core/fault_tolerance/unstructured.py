@@ -1,7 +1,7 @@
 """Turns matrices and states without structure into multiplexors.
 
 A small one is fitted, with six of its parameters in each multiplexor. A larger unitary is split by
-the block-ZXZ recursion, and a larger state by its Schmidt decomposition.
+the block-ZXZ recursion, a larger state by its Schmidt decomposition, and a thin isometry by QR.
 """
 
 import numpy as np
@@ -76,6 +76,8 @@ class _Expander:
                 return gates
         if width == 1 and rows > 2:
             return self._state(columns[:, 0])
+        if rows > 4 * width:
+            return self._isometry(columns)
         unitary = np.hstack([columns, null_space(dagger(columns))]) if width < rows else columns
         if rows == 2:
             return [Multiplexor((0,), unitary[None] / np.sqrt(np.linalg.det(unitary)))]
@@ -111,4 +113,17 @@ class _Expander:
             *(cnot(wire, wire - half) for wire in second),
             *self._on(left[:, : 2**half], first),
             *self._on(right.T, second),
+        ]
+
+    def _isometry(self, columns: Array) -> list[Gate]:
+        """A small isometry that settles the last wire, and one with twice the columns on the rest.
+
+        For few columns, this takes far fewer parameters than a unitary that completes them.
+        """
+        size, width = qubit_count(columns), columns.shape[1]
+        rest, small = np.linalg.qr(columns.reshape(-1, 2 * width))
+        small = small.reshape(-1, width)
+        return [
+            *self._on(small, range(size - qubit_count(small), size)),
+            *self._on(rest, range(size - 1)),
         ]

@@ -86,6 +86,11 @@ def test_a_state_too_large_for_one_fit():
     synthesized(haar(7)[:, 0], 0.1, effort="fast")
 
 
+@pytest.mark.parametrize(("n", "width", "bound"), [(7, 2, 1600), slow(6, 8, 4300)])
+def test_a_thin_isometry_does_not_pay_for_a_whole_unitary(n, width, bound):
+    assert synthesized(haar(n)[:, :width], 0.1, effort="fast").t_count <= bound
+
+
 @pytest.mark.slow
 def test_the_recursion_on_five_qubits():
     assert synthesized(haar(5), 1e-2, effort="fast").t_count <= 196 * 33
