@@ -44,6 +44,15 @@ _COMMON: dict[str, Callable[..., cirq.Gate]] = {
     "h": lambda: cirq.H,
 }
 _ROTATIONS = "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"
+# Cirq's phasors simplify an angle with symbols, which takes far longer than compiling it.
+_POWERS: dict[str, Callable[..., cirq.Gate]] = {
+    "X": cirq.XPowGate,
+    "Y": cirq.YPowGate,
+    "Z": cirq.ZPowGate,
+    "XX": cirq.XXPowGate,
+    "YY": cirq.YYPowGate,
+    "ZZ": cirq.ZZPowGate,
+}
 
 
 class Reader:
@@ -161,6 +170,8 @@ class Reader:
 
     def _rotation(self, paulis: str, angle: Any) -> cirq.Gate:
         angle = self.symbols.formula(angle) if getattr(angle, "parameters", ()) else float(angle)
+        if paulis in _POWERS and cirq.is_parameterized(angle):
+            return _POWERS[paulis](exponent=angle / math.pi, global_shift=-0.5)
         string, half = cirq.DensePauliString(paulis), angle / math.tau
         return cirq.PauliStringPhasorGate(string, exponent_neg=half, exponent_pos=-half)
 
