@@ -71,7 +71,7 @@ def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
     """Runs each list of passes whose first has something to do, and keeps the best result.
 
     If a first pass alone leaves no more than the share `enough` of the gates, the lists after its
-    own are not tried.
+    own are not tried, unless routing then made its result longer than the program was.
     """
 
     def best(program: Program, settings: Settings) -> Program | None:
@@ -79,7 +79,8 @@ def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
         for first, *rest in alternatives:
             if started := apply(first, program, settings):
                 results.append(run(rest, started, settings))
-                if enough and started.price <= enough * program.price:
+                has_gained = results[-1].price <= program.price
+                if enough and has_gained and started.price <= enough * program.price:
                     break
         return best_of(results) if results else None
 

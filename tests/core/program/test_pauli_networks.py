@@ -54,6 +54,13 @@ def test_molecule(target, most):
     assert result.two_qubit_count <= most
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The circuit is too long")
+def test_a_short_network_that_routes_badly_does_not_end_the_search():
+    """All-to-all, the network leaves a third of the gates. Routed, it would take over 1,900."""
+    assert compile_circuit(trotter_step(hubbard(4, 8)), "willow_pink").two_qubit_count <= 1650
+
+
 def test_fourteen_qubits():
     program = trotter_step(random_terms(14, 40, 7))
     result = compile_circuit(program, "willow_pink", effort="fast")
