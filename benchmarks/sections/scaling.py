@@ -37,9 +37,9 @@ def long_programs():
             functools.partial(compile_circuit, p, target, effort=effort, progress=False)
             for p in circuits
         ]
-        runs = [timed(work) for work in works]
+        runs = [timed(work, repeats=2) for work in works]
         theirs = [
-            timed(functools.partial(peers.level_3, peers.qiskit_program(p), graph))
+            timed(functools.partial(peers.level_3, peers.qiskit_program(p), graph), repeats=2)
             for p in circuits
         ]
         rows.append(
