@@ -78,6 +78,7 @@ _ON_NUMBERS: dict[tuple[str, int], Callable[..., Any]] = {
     **_ARITHMETIC,
     **{(name, 1): getattr(math, own) for name, own in _FUNCTIONS.items()},
     **{(name, 2): compare for name, compare in COMPARISONS.items()},
+    ("//", 2): lambda a, b: (a - _remainder(a, b)) // b,
     ("%", 2): _remainder,
     ("mod", 2): _remainder,
     ("&", 2): _on_integers(operator.and_),

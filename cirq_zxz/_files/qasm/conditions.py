@@ -1,6 +1,7 @@
 """Logic on classical bits, of which some are known and others are results of measurements."""
 
 import functools
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import sympy
 
 from cirq_zxz._files.qasm.arithmetic import COMPARISONS, checked_width
 from cirq_zxz._files.qasm.errors import not_taken
-from cirq_zxz._files.qasm.sized import DEFAULT_WIDTH, Integer
+from cirq_zxz._files.qasm.sized import DEFAULT_WIDTH, Integer, common_type
 
 _BITWISE = {"&": sympy.And, "|": sympy.Or, "^": sympy.Xor}
 _LOGIC = {("&&", 2): sympy.And, ("||", 2): sympy.Or, ("!", 1): sympy.Not, ("bool", 1): sympy.Or}
@@ -55,8 +56,12 @@ def truth(value: Any) -> Any:
 
 def applied(name: str, arguments: tuple[Any, ...]) -> Word | Integer:
     """An operator or a cast, of which at least one argument is a `Word`."""
-    # Integers of different widths may be equal, and the cache must tell them apart.
-    return _applied(name, tuple(map(word_of, arguments)) if name in _BITWISE else arguments)
+    if name in _BITWISE or name in COMPARISONS:
+        words = [*map(word_of, arguments)]
+        typed = [Integer(0, a.kind, len(a.bits)) if isinstance(a, Word) else a for a in arguments]
+        width, kind = common_type(name, typed)
+        arguments = tuple(Word(word.resized(width), kind) for word in words)
+    return _applied(name, arguments)
 
 
 # SymPy takes a millisecond over a condition, and programs repeat theirs.
@@ -68,7 +73,7 @@ def _applied(name: str, arguments: tuple[Any, ...]) -> Word | Integer:
     if name == "~" and not rest:
         return Word(tuple(map(sympy.Not, first.bits)), first.kind)
     if name in ("bit", "int", "uint") and [*map(type, rest)] in ([], [int], [Integer]):
-        default = 1 if name == "bit" else max(len(first.bits) + 1, DEFAULT_WIDTH)
+        default = 1 if name == "bit" else max(len(first.bits), DEFAULT_WIDTH)
         return simplest(Word(first.resized(checked_width(*rest or [default])), name))
     if name in ("<<", ">>") and isinstance(rest[0], int) and rest[0] >= 0:
         width, by = len(first.bits), min(rest[0], len(first.bits))
@@ -76,20 +81,17 @@ def _applied(name: str, arguments: tuple[Any, ...]) -> Word | Integer:
         return simplest(Word(bits[:width], first.kind))
     if name not in _BITWISE and name not in COMPARISONS:
         raise not_taken(f"{name} on measured bits", "Compare a register or its bits with numbers")
-    return simplest(_combined(name, word_of(first), word_of(rest[0])))
+    return simplest(_combined(name, first, rest[0]))
 
 
 def _combined(name: str, a: Word, b: Word) -> Word:
-    # With one more bit, every value of either type has its sign in the last.
-    is_signed = "int" in (a.kind, b.kind)
-    width = max(len(a.bits), len(b.bits)) + is_signed
-    pairs = list(zip(a.resized(width), b.resized(width), strict=True))
+    pairs = list(zip(a.bits, b.bits, strict=True))
     if name in _BITWISE:
-        return Word(tuple(_BITWISE[name](*pair) for pair in pairs), "int" if is_signed else "uint")
+        return Word(tuple(_BITWISE[name](*pair) for pair in pairs), a.kind)
     if name in ("==", "!="):
-        is_equal = sympy.And(*(_same(*pair) for pair in pairs))
+        is_equal = sympy.And(*(~sympy.Xor(*pair) for pair in pairs))
         return Word((is_equal if name == "==" else ~is_equal,))
-    if is_signed:
+    if a.kind == "int":
         pairs[-1] = pairs[-1][::-1]  # A sign of 1 makes a number the smaller.
     is_less = _less(pairs if name in ("<", ">=") else [pair[::-1] for pair in pairs])
     return Word((is_less if name in ("<", ">") else ~is_less,))
@@ -101,14 +103,10 @@ def branch_test(outer: Any, test: Any, is_met: bool) -> Any:
     return sympy.And(outer, test if is_met else ~test)
 
 
-def _same(a: Any, b: Any) -> Any:
-    return ~sympy.Xor(a, b)
-
-
 def _less(pairs: Iterable[tuple[Any, Any]]) -> Any:
     is_less = sympy.false
-    for a, b in pairs:
-        is_less = (~a & b) | (_same(a, b) & is_less)
+    for (a, b), _ in itertools.groupby(pairs):  # Copies of a sign would only lengthen the formula.
+        is_less = (~a & b) | (~(a ^ b) & is_less)
     return is_less
 
 

@@ -55,7 +55,7 @@ reference: INDEXED | PHYSICAL | NAME | NAME "[" (expression | range | set) "]"
 // In a gate's angles ^ is a power, as in version 2. Elsewhere it is an exclusive or.
 ?angle: either{bit_and{angle_factor}}
 ?angle_factor: atom{angle} | (SIGN | NOT) angle_factor                 -> unary
-    | atom{angle} ("**" | "^") angle_factor                            -> power
+    | atom{angle} ("**" | BIT_XOR) angle_factor                        -> power
 ?expression: either{bit_xor}
 ?bit_xor: bit_and{factor} | bit_xor BIT_XOR bit_and{factor}            -> binary
 ?factor: atom{expression} | (SIGN | NOT) factor                        -> unary

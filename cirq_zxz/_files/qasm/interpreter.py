@@ -268,8 +268,7 @@ class Interpreter:
             return None
         if routine.result is None:
             raise mistake(f"{shortened(routine.name)} returns a value, and declares no type for it")
-        kind, size = routine.result
-        return scope.typed(kind, None if size is None else scope.size(size), statement.value)
+        return scope.cast(routine.result, statement.value)
 
 
 def _wires(operand: syntax.Expression, scope: Scope) -> Sequence[int]:

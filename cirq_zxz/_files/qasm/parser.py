@@ -11,6 +11,7 @@ import lark
 from cirq_zxz._files.qasm import syntax
 from cirq_zxz._files.qasm.errors import LineError, mistake, not_taken
 from cirq_zxz._files.qasm.grammar import GRAMMAR
+from cirq_zxz._files.qasm.sized import Integer
 from cirq_zxz._files.qasm.syntax import Expression, Formula, Range, Reference, Statement
 from cirq_zxz._input.circuits import Refusal
 from cirq_zxz._input.quoting import quoted
@@ -254,7 +255,7 @@ class _Builder(lark.Transformer):
         return Formula(pieces[0].value, (pieces[1],))
 
     def power(self, pieces: list[Any]) -> Expression:
-        return Formula("**", tuple(pieces))
+        return Formula("caret" if "^" in pieces else "**", (pieces[0], pieces[-1]))
 
     def function(self, pieces: list[Any]) -> Expression:
         (name, width), *arguments = pieces
@@ -263,8 +264,10 @@ class _Builder(lark.Transformer):
     def number(self, pieces: list[Any]) -> int | float:
         text = pieces[0].replace("_", "")
         try:
-            if text.isdigit() or text[0] == '"':
-                return int(text.strip('"'), 10 if text.isdigit() else 2)
+            if text[0] == '"':
+                return Integer(int(text[1:-1], 2), "bit", len(text) - 2)
+            if text.isdigit():
+                return int(text)
             return int(text, 0) if text[1] in "xXbBo" else float(text)
         except ValueError:
             raise LineError(pieces[0].line, mistake(f"{quoted(text)} is no number")) from None

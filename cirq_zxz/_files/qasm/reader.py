@@ -91,11 +91,8 @@ class _Reader:
         for message in interpreter.warnings:
             warn(message)
         # Only version 3 may go without a version line.
-        if self._scope.fractions and (self._version or 3) >= 3:
-            warn(
-                f"A quotient of two integers was read as {self._scope.fractions[0]:.3g}. "
-                "OpenQASM 3 would round that down, so write one of them with a point."
-            )
+        for message, number in self._scope.doubts.items() if (self._version or 3) >= 3 else ():
+            warn(message.format(number))
         layout = self._layout()
         operations = [*self._operations(interpreter.parts, layout.keys)]
         operations += self._asked_for(pragmas, interpreter.parts, layout.registers)

@@ -23,6 +23,11 @@ _CONSTANTS |= {"ℇ": math.e, "true": True, "false": False}
 _REALS = "float", "angle", "duration"
 _ON_INTEGERS = frozenset(["int", "uint", "bit", "<<", ">>", "&", "|"])
 _MAX_BITS = 100_000
+_BRANCH = "Measure into bits, and put gates with fixed angles under an if on those bits"
+_MEASURED = "an angle or another number that is made of measured bits"
+_QUOTIENT = "A quotient of two integers was read as {:.3g}. OpenQASM 3 rounds down, so use floats."
+_CARET = "In an angle, ^ was read as a power. In OpenQASM 3 it is an exclusive or, so write **."
+_WRAPPED = "An unsigned integer in an angle wrapped round. Cast it to int to keep its sign."
 
 
 class Register(NamedTuple):
@@ -53,13 +58,13 @@ class Scope:
     names: MutableMapping[str, Any] = attrs.Factory(dict)
     wires: list[int] = attrs.Factory(list)  # Of all its qubits.
     memory: Memory = attrs.Factory(Memory)
-    fractions: list[float] = attrs.Factory(list)  # Quotients of integers in angles, for a warning.
+    doubts: dict[str, Any] = attrs.Factory(dict)  # Warnings for version 3, with any number in them.
 
     def inner(self, names: dict[str, Any], wires: list[int] | None = None) -> "Scope":
         wires = self.wires if wires is None else wires
         chain = _Nested(names)
         chain.outer = self.names
-        return Scope(self.physical_wire, self.invoke, chain, wires, self.memory, self.fractions)
+        return Scope(self.physical_wire, self.invoke, chain, wires, self.memory, self.doubts)
 
     def alias(self, statement: syntax.Alias) -> None:
         kind = self.register(statement.pieces[0]).kind
@@ -115,15 +120,14 @@ class Scope:
         value = self.value(expression, is_angle=kind in _REALS)
         if kind == "bit":  # A register may be wider than any number.
             check_bits(count := 1 if width is None else width)
-            bits = conditions.word_of(value).resized(count)
-            return conditions.simplest(Word(bits))
+            return conditions.simplest(Word(conditions.word_of(value).resized(count)))
         return _result(kind, (value,) if width is None else (value, width))
 
-    def cast(self, kind: Type | None, number: Any) -> Any:
-        """The value of a loop's variable."""
-        if kind is None or (kind.kind == "int" and kind.size is None and type(number) is int):
-            return number
-        return self.typed(kind.kind, None if kind.size is None else self.size(kind.size), number)
+    def cast(self, kind: Type | None, value: Any) -> Any:
+        """A loop's variable or a subroutine's result, in its declared type."""
+        if kind is None:
+            return value
+        return self.typed(kind.kind, None if kind.size is None else self.size(kind.size), value)
 
     def value(self, expression: Expression, *, is_angle: bool = False) -> Any:
         """A number, a SymPy formula or a `Word`. Outside angles, integers divide as integers."""
@@ -137,18 +141,22 @@ class Scope:
             raise not_taken(f"a call or a measurement after {name}", "Use two if statements")
         is_angle = is_angle and name not in _ON_INTEGERS
         arguments = tuple([self.value(one, is_angle=is_angle) for one in expression.arguments])
+        if name == "caret" and all(isinstance(one, int | Angle) for one in arguments):
+            self.doubts[_CARET] = None
         if name == "/" and all(isinstance(one, int) for one in arguments) and arguments[1]:
-            whole, rest = divmod(arguments[0], arguments[1])
-            if not rest or not is_angle:
-                return whole + 1 if rest and whole < 0 else whole  # Towards zero.
-            self.fractions.append(calculated(name, arguments))
-        return _result(name, arguments)
+            if not is_angle or arguments[0] % arguments[1] == 0:
+                return calculated("//", arguments)
+            self.doubts.setdefault(_QUOTIENT, calculated(name, arguments))
+        value = _result("**" if name == "caret" else name, arguments, is_angle)
+        may_wrap = is_angle and name in ("+", "-", "*") and isinstance(value, Integer)
+        if may_wrap and value != calculated(name, tuple(map(int, arguments))):
+            self.doubts[_WRAPPED] = None
+        return value
 
     def real(self, expression: Expression, *, is_angle: bool = False) -> Any:
         """A number, or a formula in the input parameters."""
-        value = self.value(expression, is_angle=is_angle)
-        if isinstance(value, Word):
-            raise not_taken("a number that is made of measured bits", "Branch on them with if")
+        if isinstance(value := self.value(expression, is_angle=is_angle), Word):
+            raise not_taken(_MEASURED, _BRANCH)
         return value
 
     def angle(self, expression: Expression) -> Any:
@@ -186,6 +194,8 @@ class Scope:
         if reference.is_physical and kind != "bit":
             return Register("qubit", (self.physical_wire(int(name[1:])),))
         register = self._lookup(name, "register")
+        if kind == "bit" and isinstance(register, Cell):
+            raise not_taken(f"a measurement into a variable of type {register.kind}", _BRANCH)
         if not isinstance(register, Register) or register.kind != (kind or register.kind):
             raise mistake(f"{shortened(name)} is no {kind or 'register'}")
         if subscript is None:
@@ -266,8 +276,10 @@ def check_bits(count: int) -> None:
         raise not_taken(f"more than {_MAX_BITS:,} classical bits", "Reuse some")
 
 
-def _result(name: str, arguments: tuple[Any, ...]) -> Any:
-    return (conditions.applied if Word in map(type, arguments) else calculated)(name, arguments)
+def _result(name: str, arguments: tuple[Any, ...], is_angle: bool = False) -> Any:
+    if (is_measured := Word in map(type, arguments)) and (is_angle or name in _REALS):
+        raise not_taken(_MEASURED, _BRANCH)
+    return (conditions.applied if is_measured else calculated)(name, arguments)
 
 
 def _inclusive(start: int, step: int, end: int) -> range:
