@@ -4,11 +4,13 @@ import re
 from pathlib import Path
 
 import cirq
+import hypothesis
 import numpy as np
 import openqasm3
 import pytest
 import sympy
-from qiskit import qasm2, qasm3
+from hypothesis import strategies as st
+from qiskit import ClassicalRegister, qasm2, qasm3
 from qiskit.quantum_info import Operator
 
 from cirq_zxz import compile_circuit, from_qasm, prepare_state, synthesize
@@ -144,3 +146,127 @@ def test_json_gets_linear_angles_at_a_price(tmp_path, monkeypatch, capsys):
     Path("in.qasm").write_text(RZZ + "rx(tan(t)) q[0];")
     assert main(["in.qasm", "--target", "weber", "-o", "out.json"]) == 1
     assert "cannot hold tan(t) in an angle. Write OpenQASM" in capsys.readouterr().err
+
+
+def assert_fires_as_in_cirq(sizes, conditions, numbers):
+    """An X under the conditions, in a file of version 3, as Qiskit reads it and as we do."""
+    keys = {key: cirq.NamedQubit.range(size, prefix=key) for key, size in sizes.items()}
+    program = cirq.Circuit(cirq.measure(qubits, key=key) for key, qubits in keys.items())
+    program.append([cirq.X(a).with_classical_controls(*conditions), cirq.Z(b) ** t])
+    text = compile_circuit(program, effort="fast").to_qasm()
+    loaded, read = qasm3.loads(text), from_qasm(text)
+    registers = {register.name: register for register in loaded.cregs}
+    for number in numbers:
+        digits = iter(f"{number:0{sum(sizes.values())}b}")
+        given, split, bits = *(cirq.ClassicalDataDictionaryStore() for _ in range(2)), {}
+        for key, qubits in keys.items():
+            register = registers[f"m_{key}"]
+            own = [int(next(digits)) for _ in qubits]
+            given.record_measurement(cirq.MeasurementKey(key), own, qubits)
+            bits |= zip(register, own, strict=True)
+            for i, bit in enumerate(own):
+                split.record_measurement(cirq.MeasurementKey(f"{register.name}_{i}"), [bit], [a])
+        (op,) = (op for op in program.all_operations() if op.classical_controls)
+        wanted = all(one.resolve(given) for one in op.classical_controls)
+        assert (
+            sum(fired(step.operation, bits) for step in loaded if step.is_control_flow()) == wanted
+        )
+        tests = {op.classical_controls for op in read.all_operations()} - {frozenset()}
+        assert sum(all(one.resolve(split) for one in test) for test in tests) == wanted
+
+
+def fired(op, bits):
+    """The number of gates that run in one of Qiskit's operations."""
+    if op.name != "if_else":
+        return 1
+    tested, number = op.condition
+    own = tested if isinstance(tested, ClassicalRegister) else [tested]
+    block = op.params[sum(bits[bit] << i for i, bit in enumerate(own)) != number]
+    return sum(fired(step.operation, bits) for step in block or ())
+
+
+I, J, K, L = sympy.symbols("i j k l")  # noqa: E741
+LOGIC = st.recursive(
+    st.builds(
+        lambda kind, key, n: kind(key, n % (2 if key in (I, J) else 4)),
+        st.sampled_from([sympy.Eq, sympy.Ne]),
+        st.sampled_from([I, J, K, L]),
+        st.integers(0, 3),
+    ),
+    lambda inner: st.builds(
+        lambda kind, *parts: kind(*parts),
+        st.sampled_from([sympy.And, sympy.Or, sympy.Xor, sympy.Nand]),
+        inner,
+        inner,
+    ),
+    max_leaves=6,
+).filter(lambda test: test.free_symbols)
+
+
+@hypothesis.given(LOGIC, st.lists(st.sampled_from("ijkl"), max_size=2))
+@hypothesis.example(sympy.Eq(K, 1), ["i"])
+@hypothesis.example(sympy.Eq(I, 1) ^ sympy.Eq(J, 0) ^ sympy.Ne(K, 2), ["l"])
+@hypothesis.example(K > 1, [])
+def test_qiskit_reads_any_logic(test, keys):
+    assert_fires_as_in_cirq({"i": 1, "j": 1, "k": 2, "l": 2}, [test, *keys], range(64))
+
+
+def test_qiskit_reads_conditions_on_wide_keys():
+    numbers = [0, 1, 2**60, 6 << 60, (6 << 60) + 1, (3 << 60) + 1]
+    assert_fires_as_in_cirq({"k": 60, "l": 60}, [sympy.Eq(K, 6), "l"], numbers)
+
+
+def test_qiskit_reads_the_deepest_nesting():
+    sizes = {f"k{i}": 1 for i in range(40)}
+    assert_fires_as_in_cirq(sizes, sizes, [2**40 - 1, 2**40 - 2])
+
+
+@pytest.mark.parametrize("name", ["x\u0661", "a\u00b7b"])
+def test_names_that_only_python_allows_are_changed(name):
+    with pytest.warns(UserWarning, match="names"):
+        qasm3.loads(compile_circuit(cirq.Circuit(cirq.X(a) ** sympy.Symbol(name))).to_qasm())
+
+
+@pytest.mark.parametrize(("count", "kind"), [(12, sympy.Xor), (110, sympy.Or)])
+def test_logic_that_is_too_long_to_nest_stays_an_expression(count, kind):
+    qubits, keys = cirq.LineQubit.range(3, 3 + count), sympy.symbols(f"k:{count}")
+    test = kind(*(sympy.Eq(key, 1) for key in keys)) & sympy.Ne(K, 1)
+    for ones in range(3):
+        program = cirq.Circuit(
+            cirq.X.on_each(b, *qubits[:ones]),
+            [cirq.measure(qubit, key=str(key)) for qubit, key in zip(qubits, keys, strict=True)],
+            cirq.measure(b, c, key="k"),
+            cirq.X(a).with_classical_controls(test),
+            cirq.measure(a, key="out"),
+        )
+        text = compile_circuit(program, effort="fast").to_qasm()
+        assert text.count("if (") == 1
+        made = cirq.Simulator().run(from_qasm(text)).measurements["m_out_0"]
+        assert made.item() == (ones == 1 if kind is sympy.Xor else ones > 0)
+    openqasm3.parse(text)
+
+
+@pytest.mark.parametrize("nanos", [20, 0.5, 1e17])
+def test_qiskit_reads_delays(nanos):
+    program = cirq.Circuit(cirq.wait(a, nanos=nanos), cirq.X(a) ** t)
+    text = compile_circuit(program).to_qasm()
+    delay = qasm3.loads(text).data[0].operation
+    assert (delay.duration, delay.unit) == (nanos, "ns")
+    assert from_qasm(text)[0].operations[0].gate.duration == cirq.Duration(nanos=nanos)
+
+
+@pytest.mark.parametrize("angle", [t**2, s / t, (s - t) ** 3 / (1 + t**2) ** 2, -(t**-2.0) * s])
+def test_qiskit_reads_integer_powers(angle):
+    text = compile_circuit(cirq.Circuit(cirq.rx(angle)(a))).to_qasm()
+    values = {"t": -2.3, "s": 0.7}
+    wanted = cirq.unitary(cirq.rx(float(angle.subs(values))))
+    assert_same(qasm3.loads(text).assign_parameters(values, strict=False), wanted)
+    made = cirq.resolve_parameters(from_qasm(text), values).unitary()
+    assert cirq.allclose_up_to_global_phase(made, wanted, atol=1e-9)
+
+
+def test_files_with_the_forms_that_qiskit_lacks_are_read():
+    text = "OPENQASM 3.0; input float[64] t; qubit[3] q; bit[2] m; bit[1] k; U(pi,0,pi) q[0];"
+    text += "m[0] = measure q[0]; m[1] = measure q[1]; delay[20.0*1ns] q[2];"
+    text += "if ((m[0] && !m[1])) U(((t)**(2.0))*pi,0,0) q[2]; k[0] = measure q[2];"
+    assert cirq.sample(from_qasm(text), param_resolver={"t": -1}).measurements["k_0"].item() == 1

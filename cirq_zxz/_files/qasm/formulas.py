@@ -24,7 +24,7 @@ _RESERVED = """
 def identifiers(symbols: Collection[str], taken: Collection[str]) -> dict[str, str]:
     """Each symbol's name in a file. It keeps its own, if that is valid and free."""
     used = {*taken, *_RESERVED.split(), *_FUNCTIONS.values()}
-    names = {name: name for name in symbols if name.isidentifier() and name not in used}
+    names = {n: n for n in symbols if re.sub(r"(?<=.)[0-9]|_", "a", n).isalpha() and n not in used}
     used.update(names)
     for symbol in sorted(set(symbols) - set(names)):
         names[symbol] = unused("_" + re.sub(r"\W", "_", symbol, flags=re.ASCII), used)
@@ -47,6 +47,10 @@ def spelled(value: Any, names: Mapping[str, str]) -> str:
     if value.is_Mul:
         return "*".join(parts)
     if value.is_Pow:
+        # Qiskit reads no powers, so an integer one is a product while that stays short.
+        count = float(abs(value.exp)) if value.exp.is_Number else 0
+        if count in range(1, 65) and len(product := "*".join(parts[:1] * int(count))) <= 10_000:
+            return product if value.exp > 0 else f"(1.0/({product}))"
         return f"(({parts[0]})**({parts[1]}))"
     if isinstance(value, sympy.Abs):
         return f"sqrt(({parts[0]})**2)"

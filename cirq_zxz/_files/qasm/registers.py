@@ -1,5 +1,6 @@
 """The classical registers of a file that is being written, and conditions in terms of them."""
 
+import functools
 import itertools
 import math
 import re
@@ -11,6 +12,7 @@ import sympy
 
 # The most values of a register that are tried against a condition, or written out for it.
 _MAX_VALUES = 1024
+_MAX_NESTED_IFS = 40  # Qiskit's parser runs out of stack before 60.
 
 Bit = tuple[str, int]
 
@@ -65,36 +67,25 @@ class Registers:
             return None
         return [f"if({register}=={n}) " for n in sorted(map(sum, itertools.product(*choices)))]
 
-    def logic(self, conditions: frozenset[cirq.Condition]) -> str | None:
-        """An expression of version 3 that holds if they all do. None if they are no plain logic."""
-        tests = []
-        for condition in sorted(conditions, key=str):
-            if isinstance(condition, cirq.KeyCondition) and condition.index == -1:
-                tests.append(self._logic(sympy.Symbol(str(condition.key))))
-            else:
-                tests.append(self._logic(getattr(condition, "expr", None)))
-        return " && ".join(map(str, tests)) if all(tests) else None
+    def logic(self, conditions: frozenset[cirq.Condition]) -> Any:
+        """Their conjunction in SymPy, whose symbols are named by tests. None if not plain logic."""
+        tests = [self._logic(getattr(condition, "expr", condition)) for condition in conditions]
+        return None if None in tests else sympy.And(*tests)
 
-    def _logic(self, test: Any) -> str | None:
+    def _logic(self, test: Any) -> Any:
         if isinstance(test, sympy.And | sympy.Or | sympy.Xor | sympy.Not):
-            if not all(parts := [self._logic(part) for part in test.args]):
-                return None
-            sign = {sympy.And: " && ", sympy.Or: " || ", sympy.Xor: " ^ "}.get(type(test))
-            return f"({sign.join(map(str, parts))})" if sign else f"!{parts[0]}"
-        if isinstance(test, sympy.Symbol):
-            test = sympy.Ne(test, 0)
+            parts = [self._logic(part) for part in test.args]
+            return None if None in parts else test.func(*parts)
+        if isinstance(test, sympy.Symbol | cirq.KeyCondition) and getattr(test, "index", -1) == -1:
+            test = sympy.Ne(sympy.Symbol(str(getattr(test, "key", test))), 0)
         if not isinstance(test, sympy.Eq | sympy.Ne) or not test.rhs.is_Integer:
             return None
         if not (bits := self._bits.get(str(test.lhs))) or not 0 <= test.rhs < 2 ** len(bits):
             return None
-        is_equal = isinstance(test, sympy.Eq)
-        digits = cirq.big_endian_int_to_bits(int(test.rhs), bit_count=len(bits))
-        literals = [
-            f"{'' if digit == is_equal else '!'}{register}[{index}]"
-            for digit, (register, index) in zip(digits, bits, strict=True)
-        ]
-        joined = (" && " if is_equal else " || ").join(literals)
-        return joined if len(bits) == 1 else f"({joined})"
+        # A key's first digit is its most significant, and a register's first bit its least.
+        (register, index), number = bits[0], int(f"{int(test.rhs):0{len(bits)}b}"[::-1], 2)
+        atom = sympy.Symbol(f"({register} == {number})" if bits[1:] else f"{register}[{index}]")
+        return atom if isinstance(test, sympy.Eq) == bool(bits[1:] or number) else ~atom
 
     def _bits_of(self, key: str, size: int) -> list[Bit]:
         if len(self._bits.get(key, ())) != size:
@@ -113,6 +104,22 @@ class Registers:
         self.sizes[register] = max(self.sizes.get(register, 0), size)
         self._written.setdefault(register, set())
         return register
+
+
+@functools.lru_cache(maxsize=2**12)
+def nested_tests(logic: Any) -> list[str] | None:
+    """Chains of `if`, of which one fires exactly if the logic holds. None if they are too long."""
+    if not 0 < len(atoms := logic.free_symbols) <= _MAX_NESTED_IFS:
+        return None if atoms else [""] * bool(logic)
+    atom, tests = min(atoms, key=str), list[str]()
+    met = f"if ({atom.name.strip('()')}) "
+    unmet = f"{met}{{ }} else " if "==" in met else f"if (!{atom}) "
+    for head, value in ((met, sympy.true), (unmet, sympy.false)):
+        rest = nested_tests(logic.xreplace({atom: value}))
+        if rest is None or len(tests) + len(rest) > _MAX_VALUES:
+            return None
+        tests += (head + test for test in rest)
+    return tests
 
 
 def _solutions(

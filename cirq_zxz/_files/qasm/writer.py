@@ -11,7 +11,7 @@ import sympy
 from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._files.circuit_file import CircuitFile
 from cirq_zxz._files.qasm.formulas import identifiers, spelled
-from cirq_zxz._files.qasm.registers import Registers
+from cirq_zxz._files.qasm.registers import Registers, nested_tests
 from cirq_zxz._files.qasm.spelling import call_of, clifford_t_call_of, definitions
 from cirq_zxz._input.decomposition import decomposed
 from cirq_zxz._input.quoting import described
@@ -86,15 +86,15 @@ class _Writer:
         return [f"barrier {','.join(wires)};"] * aligns + lines
 
     def _tests(self, op: cirq.Operation) -> list[str]:
-        if self.version == 2:
-            if (tests := self.registers.tests(op.classical_controls)) is None:
-                raise _NeedsVersion3
+        """Qiskit reads no logical operators, so an expression is the last resort."""
+        logic = self.registers.logic(op.classical_controls) if self.version == 3 else None
+        if logic is not None and (tests := nested_tests(logic)) is not None:
             return tests
-        if (logic := self.registers.logic(op.classical_controls)) is not None:
-            return [f"if ({logic}) "]
-        if (tests := self.registers.tests(op.classical_controls)) is None:
-            raise _inexpressible(op)
-        return tests
+        if (tests := self.registers.tests(op.classical_controls)) is not None:
+            return tests
+        if logic is None:
+            raise _NeedsVersion3 if self.version == 2 else _inexpressible(op)
+        return [f"if ({logic}) ".replace("~", "!").replace("&", "&&").replace("|", "||")]
 
     def _statements(self, gate: cirq.Gate, call: _Call | None, wires: list[str]) -> list[str]:
         if isinstance(gate, cirq.MeasurementGate):
@@ -106,7 +106,8 @@ class _Writer:
             return [f"reset {wires[0]};"]
         name, angles = call[0], ",".join(spelled(angle, self.names) for angle in call[1])
         if name == "wait" and self.version == 3:
-            return [f"delay[{angles}*1ns] {','.join(wires)};"]
+            unit = "*1ns" if cirq.is_parameterized(gate) else "ns"
+            return [f"delay[{angles}{unit}] {','.join(wires)};"]
         head = f"{name}({angles})" if angles else name
         return [
             f"{head} {operand};" for operand in (wires if name == "wait" else [",".join(wires)])
