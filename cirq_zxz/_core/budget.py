@@ -30,7 +30,7 @@ class Budget:
         return Budget(_MAX_INFIDELITY, gate_error) if gate_error else Budget()
 
     def __bool__(self) -> bool:
-        return self.infidelity > 0
+        return bool(self.infidelity > 0)  # Python refuses NumPy's own truth value here.
 
     def allows(self, infidelity: float) -> bool:
         return infidelity <= max(self.infidelity, self.rounding)

@@ -13,6 +13,7 @@ from qiskit.quantum_info import Operator
 
 import cirq_zxz
 from benchmarks import programs
+from benchmarks.hamiltonians import lattice, pauli_sum
 from benchmarks.matrices import haar
 from cirq_zxz._core.clifford_t import sequences
 from tests.core.fault_tolerance.judge import compiled, is_native, t_count
@@ -178,6 +179,22 @@ def test_an_evolution_is_within_the_budget_for_the_worst_input(options):
     hamiltonian = sum(cirq.X(Q[i]) + 0.7 * cirq.Z(Q[i]) * cirq.Z(Q[i + 1]) for i in range(5))
     result = compiled(cirq_zxz.evolution(hamiltonian, 0.5), 1e-2, effort="fast", **options)
     assert result.t_count <= 2000
+
+
+def test_an_evolution_before_a_gate_under_a_classical_control():
+    hamiltonian = pauli_sum(lattice("ising", 3))
+    circuit = cirq.Circuit(
+        cirq_zxz.evolution(hamiltonian, 0.5),
+        cirq.measure(Q[0], key="m"),
+        cirq.MatrixGate(cirq.testing.random_unitary(2, random_state=2))(
+            Q[1]
+        ).with_classical_controls("m"),
+    )
+    result = cirq_zxz.compile_circuit(circuit, "clifford_t", max_infidelity=1e-2, effort="fast")
+    made, wanted = (
+        cirq.final_density_matrix(own, dtype=np.complex128) for own in (result.circuit, circuit)
+    )
+    assert np.linalg.norm(made - wanted, "nuc") / 2 <= result.infidelity**0.5 <= 0.1
 
 
 def test_a_wide_evolution_has_a_bound():
