@@ -17,6 +17,7 @@ from cirq_zxz._core.fault_tolerance.unstructured import multiplexed_rz
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._core.linalg.states import as_matrix, mps_order
 from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._core.parity.diagonal import diagonal_gates
 from cirq_zxz._core.pauli.form import rotation_op
@@ -49,12 +50,20 @@ def by_rules(columns: Array, tolerance: float) -> Iterator[list[Op]]:
 
 def by_search(columns: Array, settings: Settings) -> list[Op] | None:
     """The circuit with the fewest two-qubit gates, unless the columns seem to have no structure."""
-    if columns.shape[1] > 1 and columns.size > _MAX_SEARCHED_ENTRIES:
+    if columns.size > _MAX_SEARCHED_ENTRIES and (columns.shape[1] > 1 or _is_generic(columns)):
         return None
     coupling = Coupling.complete(qubit_count(columns))
     gates = short_circuit(settings.problem(columns, coupling)).gates
     # A circuit takes a sequence for every gate or so, and a fit one for every three entries.
     return [*ops_of(gates)] if gates.two_qubit_count <= max(columns.size / 4, 3) else None
+
+
+def _is_generic(state: Array) -> bool:
+    """Whether many magnitudes differ, and no promising order of the wires has a low-rank middle."""
+    size = qubit_count(state)
+    cuts = (as_matrix(state, order[: size // 2]) for order in (range(size), mps_order(state[:, 0])))
+    is_varied = len(np.unique(np.abs(state).round(12))) > len(state) / 4
+    return is_varied and all(np.linalg.matrix_rank(cut) == len(cut) for cut in cuts)
 
 
 def _ops(step: Step) -> list[Op]:

@@ -168,6 +168,24 @@ def test_refusals_name_a_remedy():
         cirq_zxz.synthesize(haar(1), "clifford_t", max_infidelity="device")
 
 
+def test_a_large_generic_state_is_refused_without_a_search(monkeypatch):
+    monkeypatch.setattr("cirq_zxz._core.fault_tolerance.circuits.short_circuit", None)
+    state = cirq.testing.random_superposition(2**18, random_state=1)
+    with pytest.raises(ValueError, match="the limit is 3,000,000"):
+        cirq_zxz.prepare_state(state, "clifford_t", max_infidelity=1e-6)
+
+
+def test_a_large_state_with_structure_is_still_searched():
+    """Each qubit is entangled with one in the other half, so the middle cut has full rank."""
+    qubits = cirq.LineQubit.range(13)
+    pairs = [cirq.MatrixGate(haar(2, seed)).on(*qubits[seed::7]) for seed in range(6)]
+    state = cirq.Circuit(pairs, cirq.ry(1)(qubits[6])).final_state_vector(dtype=complex)
+    result = cirq_zxz.prepare_state(state, "clifford_t", max_infidelity=1e-2, effort="fast")
+    made = result.circuit.final_state_vector(qubit_order=result.qubits, dtype=complex)
+    assert result.t_count < 1000
+    assert np.linalg.norm(result.global_phase * made - state) <= 0.1
+
+
 def test_a_seed_gives_one_circuit():
     first, second = (synthesized(haar(2), 1e-4, seed=3).circuit for _ in range(2))
     assert first == second
