@@ -68,13 +68,6 @@ def test_after_a_preparation():
     checked(program, exact(H, 0.5) @ state[:, None], 1e-3)
 
 
-def test_error_after_a_reset_is_an_estimate():
-    program = cirq.Circuit(cirq.reset(Q[0]), evolution(H, 0.5))
-    assert (
-        compile_circuit(program, max_infidelity=1e-2, effort="fast").infidelity_kind == "estimate"
-    )
-
-
 def test_without_a_budget_it_is_exact():
     small = pauli_sum(lattice("tilted", 3))
     assert compiled([evolution(small, 1)], effort="fast").infidelity == 0

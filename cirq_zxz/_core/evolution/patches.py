@@ -8,13 +8,14 @@ two, and every group of a few neighbours is counted once, with its real coeffici
 """
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import networkx as nx
 import numpy as np
 
-from cirq_zxz._core.evolution.simulation import Sample, infidelity, random_sample
+from cirq_zxz._core.evolution.simulation import Sample, evolved, infidelity, random_sample
 from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.progress import Progress, silent
 
 Patch = tuple[int, ...]
@@ -100,42 +101,50 @@ def cover(graph: nx.Graph) -> list[Patch] | None:
 
 
 class Estimator:
-    """Estimates the infidelities of formulas for one Hamiltonian, with a margin."""
+    """Estimates the infidelities of formulas for one Hamiltonian, with a margin.
 
-    def __init__(self, hamiltonian: Terms, seed: int) -> None:
-        self._hamiltonian, self._seed = Cutter(hamiltonian), seed
+    Given `spins` as in `Task`, it takes the larger of that state's error and the mean over all
+    inputs. The mean allows for excitations that spread beyond their patch, as from a domain wall.
+    """
+
+    def __init__(self, hamiltonian: Terms, seed: int, spins: Array | None = None) -> None:
+        self._hamiltonian, self._seed, self._spins = Cutter(hamiltonian), seed, spins
         self._sample = functools.lru_cache(_KEPT_SAMPLES)(self._new_sample)
 
     def __call__(
         self, formula: Terms, patches: Sequence[Patch], progress: Progress = silent
     ) -> float:
         """What the first wires of these patches add. For a whole cover, that is the infidelity."""
-        cutter, known = Cutter(formula), dict[tuple[Key, Key, int], tuple[float, float]]()
-        total = np.zeros(2)
+        cutter, known, total = Cutter(formula), dict[Hashable, Array](), np.zeros((2, 2))
         for done, patch in enumerate(patches):
             progress("Estimating the error", done / len(patches))
             own, rotations = self._hamiltonian.cut(patch), cutter.cut(patch)
             wire = sorted(patch).index(patch[0])
-            if (keys := (key(own), key(rotations), wire)) not in known:
-                known[keys] = self._added(own, rotations, wire)
-            total += known[keys]
+            given = [] if self._spins is None else [self._spins[sorted(patch)].tobytes()]
+            for row, spins in enumerate([b"", *given]):
+                if (keys := (key(own), key(rotations), wire, spins)) not in known:
+                    known[keys] = self._added(own, rotations, wire, spins)
+                total[row] += known[keys]
         return _MARGIN * float(total.max())
 
-    def _added(self, hamiltonian: Terms, formula: Terms, wire: int) -> tuple[float, float]:
+    def _added(self, hamiltonian: Terms, formula: Terms, wire: int, spins: bytes) -> Array:
         """Two views of what `wire` adds to a patch's error: the difference, and its terms' share.
 
         The share does not vanish when both errors are near 1, nor when the cut causes most of them.
         """
         rest = _without(hamiltonian, wire)
-        whole = infidelity(formula, self._sample(key(hamiltonian)))
-        before = infidelity(_without(formula, wire), self._sample(key(rest)))
-        return max(whole - before, 0.0), whole * (1 - len(rest) / max(len(hamiltonian), 1))
+        whole = infidelity(formula, self._sample(key(hamiltonian), spins))
+        before = infidelity(_without(formula, wire), self._sample(key(rest), spins))
+        return np.r_[max(whole - before, 0), whole * (1 - len(rest) / max(len(hamiltonian), 1))]
 
-    def _new_sample(self, hamiltonian: Key) -> Sample:
+    def _new_sample(self, hamiltonian: Key, spins: bytes) -> Sample:
         """Patches of one size get the same states, so most scatter cancels in a difference."""
         size, strings, angles = hamiltonian
         terms = Terms(size, [*strings], np.frombuffer(angles))
-        return random_sample(terms, [self._seed, 0], _AMPLITUDES >> size)
+        if not spins:
+            return random_sample(terms, [self._seed, 0], _AMPLITUDES >> size)
+        start = functools.reduce(np.kron, np.frombuffer(spins, complex).reshape(-1, 2, 1))
+        return Sample(start, evolved(terms, start))
 
 
 def key(terms: Terms) -> Key:

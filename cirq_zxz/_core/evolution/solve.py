@@ -10,11 +10,15 @@ from cirq_zxz._core.evolution.lattices import fitted_layers
 from cirq_zxz._core.evolution.molecules import pruned_formula
 from cirq_zxz._core.evolution.simulation import applied, evolved
 from cirq_zxz._core.evolution.task import Approximation, ErrorKind, Task, estimated_gates
+from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.evolution.trotter import plain_formula
 from cirq_zxz._core.evolution.wide import patch_formula
+from cirq_zxz._core.linalg.stacks import probe_states
 
 # Up to this size a formula is multiplied out, and it may be tightened so many times.
 _MAX_DENSE_WIRES, _TIGHTENINGS = 10, 5
+# Up to this size, so many steps of Arnoldi's method find the worst error to within the margin.
+_MAX_ARNOLDI_WIRES, _ARNOLDI_STEPS, _MARGIN = 16, 20, 1.1
 
 # It is told the best formula so far, and gives None if it does not apply or finds none in budget.
 Method = Callable[[Task, Approximation | None], Approximation | None]
@@ -42,14 +46,26 @@ def solve(task: Task) -> Approximation | None:
 def _for_worst_input(task: Task) -> Approximation | None:
     """Asks for ever smaller mean errors until the worst is small enough, or else takes a bound."""
     size = task.hamiltonian.size
-    if size <= _MAX_DENSE_WIRES:
-        basis, mean = np.eye(2**size, dtype=complex), task.infidelity / size
-        wanted = evolved(task.hamiltonian, basis)
+    if size <= (_MAX_DENSE_WIRES if task.needs_proof else _MAX_ARNOLDI_WIRES):
+        mean = task.infidelity / size
         for _ in range(_TIGHTENINGS):
             if not (found := solve(attrs.evolve(task, infidelity=mean, is_worst_case=False))):
                 return None
-            worst = float(np.linalg.norm(applied(found.formula, basis) - wanted, 2)) ** 2
-            if worst <= task.infidelity:
+            if (worst := _worst_error(found.formula, task.hamiltonian)) <= task.infidelity:
                 return Approximation(found.formula, worst, ErrorKind.MEASURED)
             mean = 0.8 * min(mean, found.infidelity) * task.infidelity / worst
-    return bounded_formula(task, None)
+    on_patches = attrs.evolve(task, max_measured_wires=0)
+    return (not task.needs_proof and patch_formula(on_patches, None)) or bounded_formula(task, None)
+
+
+def _worst_error(formula: Terms, hamiltonian: Terms) -> float:
+    """The squared spectral distance between the formula and the evolution."""
+    if formula.size <= _MAX_DENSE_WIRES:
+        basis = np.eye(2**formula.size, dtype=complex)
+        return float(np.linalg.norm(applied(formula, basis) - evolved(hamiltonian, basis), 2)) ** 2
+    back, errors = hamiltonian.with_angles(-hamiltonian.angles), []
+    basis = probe_states(2**formula.size, 1)
+    for _ in range(_ARNOLDI_STEPS):
+        errors.append(evolved(back, applied(formula, basis[:, -1:])) - basis[:, -1:])
+        basis = np.linalg.qr(np.hstack([basis, errors[-1]]))[0]
+    return _MARGIN * float(np.linalg.norm(np.hstack(errors), 2)) ** 2

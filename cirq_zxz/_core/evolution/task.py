@@ -35,8 +35,10 @@ class Task:
     # If the input is known, the error is that of its final state. It has a column for each basis
     # state of any other qubits that it is entangled with, and all columns together have norm 1.
     inputs: Array | None = None
-    # Whether `infidelity` is the squared spectral distance, which holds for the worst input.
-    is_worst_case: bool = False
+    is_worst_case: bool = False  # Whether the error must hold for the worst input, not the mean.
+    needs_proof: bool = False  # Whether that error must bound the squared spectral distance.
+    # For a wide product state, a row with each wire's state. Patches take it instead of the worst.
+    spins: Array | None = None
     max_measured_wires: int = MAX_MEASURED_WIRES  # On more, the error is estimated or bounded.
 
 

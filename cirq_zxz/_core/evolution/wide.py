@@ -38,6 +38,7 @@ _SLICE_ANGLE = 8
 _HORIZON = 3
 _SEARCH_PATCHES = 8  # A search looks at so many, and then all of them check what it found.
 _MAX_TRIES, _MAX_CHECKS = 7, 4
+_WORST = 1.5  # On n wires, the worst input is taken to have n times this over the mean error.
 
 
 class _Ladder(NamedTuple):
@@ -92,14 +93,16 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
         return None
     repeats = max(slices / _HORIZON, 1)
     head = task.hamiltonian.with_angles(task.hamiltonian.angles / repeats)
-    estimator, few = patches.Estimator(head, task.seed), patches.spread(cover, _SEARCH_PATCHES)
+    estimator = patches.Estimator(head, task.seed, task.spins)
+    few = patches.spread(cover, _SEARCH_PATCHES)
+    # At worst the repeats' errors add in amplitude, and for the worst input so do the wires'.
+    factor = repeats**2 * (_WORST * head.size if task.is_worst_case and task.spins is None else 1)
 
-    # At worst the errors of the repeats add in amplitude, so their number counts squared.
     def forecast(formula: Terms) -> float:
-        return estimator(formula, few) * len(cover) / len(few) * repeats**2
+        return estimator(formula, few) * len(cover) / len(few) * factor
 
     def check(formula: Terms) -> float:
-        return estimator(formula, cover, task.progress) * repeats**2
+        return estimator(formula, cover, task.progress) * factor
 
     def ladders() -> Iterator[_Ladder]:
         """Each is made in its turn, so that it only holds formulas that beat the best by then."""

@@ -4,6 +4,7 @@ Errors add up as angles, which `approximation` explains. So k evolutions each ge
 angle.
 """
 
+import functools
 import itertools
 import math
 
@@ -13,7 +14,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.counts import paper_count
-from cirq_zxz._core.circuit.op import Kept, MatrixOp, Op, Preparation
+from cirq_zxz._core.circuit.op import Kept, MatrixOp, Op, Preparation, Reset
 from cirq_zxz._core.evolution import patches
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import applied, evolved
@@ -27,19 +28,24 @@ from cirq_zxz._core.evolution.task import (
     estimated_gates,
 )
 from cirq_zxz._core.evolution.terms import Terms
-from cirq_zxz._core.linalg.stacks import Array, apply_gate
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
 from cirq_zxz._core.pauli.ladder import with_ladders
+from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.approximation import MARGIN
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 
 MAX_MATRIX_WIRES = 12
+_MAX_OPERATIONS = 10_000_000  # A program that the user wrote out has the same limit.
 # Up to this size, a search within the budget may do better on the matrix than any formula.
 _MAX_SEARCHED_WIRES = 5
 # T gates grow only with the logarithm of their error, so they get the smaller part of a budget.
 _SHARE_BEFORE_T = 0.8
 # Where the device's errors set the budget, these infidelities are tried until one does worse.
 _DEVICE_STEPS = 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4
+_ZERO = np.array([1, 0], complex)
+_Group = tuple[list[int | None], Array]  # Some wires, and their pure state.
 
 
 @attrs.define(eq=False, slots=False)
@@ -47,6 +53,7 @@ class Evolution(Op):
     """exp(-i·hamiltonian), whose terms do not all commute."""
 
     hamiltonian: Terms
+    formula: Terms | None = None  # It becomes ops only once the whole program is known to fit.
 
     @property
     def meetings(self) -> list[tuple[int, ...]]:
@@ -55,16 +62,9 @@ class Evolution(Op):
 
 
 def small_evolutions_as_matrices(program: Program, settings: Settings) -> Program | None:
-    rows = {
-        row
-        for row, op in enumerate(program.ops)
-        if type(op) is Evolution and len(op.wires) <= _MAX_SEARCHED_WIRES
-    }
-    if not rows or not program.contract.budget:
-        return None
-    return program.with_ops(
-        [exactly(op) if row in rows else op for row, op in enumerate(program.ops)]
-    )
+    most = _MAX_SEARCHED_WIRES if program.contract.budget else 0
+    ops = [exactly(op) if len(op.wires) <= most else op for op in program.ops]
+    return program.with_ops(ops) if ops != program.ops else None
 
 
 def expand_evolutions(program: Program, settings: Settings) -> Program | None:
@@ -79,12 +79,13 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
         share = MARGIN * (math.asin(budget.infidelity**0.5) - program.angle) / count
     ops: list[Op] = []
     angle, kinds, phase = program.angle, [program.error_kind], program.phase
-    known = _KnownState.of(program)
+    known, length = _Knowledge(program), len(program.ops) - count
     for op in program.ops:
         if not isinstance(op, Evolution):
             ops.append(op)
             continue
-        inputs = known.columns_after(ops, op.wires) if known else None
+        known.follow(ops)
+        inputs = known.columns(op.wires)
         task = Task(
             op.hamiltonian,
             math.sin(max(share, 0)) ** 2,
@@ -92,23 +93,37 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
             settings.seed,
             settings.progress,
             inputs,
-            is_worst_case=counts_t and inputs is None,
+            is_worst_case=inputs is None and (counts_t or not known.is_uniform(op.wires)),
+            needs_proof=counts_t,
+            spins=known.spins(op.wires),
         )
         if (found := _formula(task, budget, count, settings)) is None:
             ops.append(exactly(op))
             continue
-        ops += (rotation.on(op.wires) for rotation in found.formula.rotations())
+        ops.append(attrs.evolve(op, formula=found.formula))
+        # A rotation on k wires becomes a ladder of 2k - 1 operations.
+        length += sum(2 * len(s.wires) - 1 for s, turn in found.formula.pairs() if turn)
+        if length > _MAX_OPERATIONS:
+            raise ValueError(
+                f"The program's evolutions need over {_MAX_OPERATIONS:,} operations in all, which "
+                "is the limit. Allow a larger max_infidelity, join repeated evolutions into one "
+                "for their whole time, or compile the part that repeats on its own."
+            )
         if inputs is not None:
             # A fit to one input leaves the phase free.
             overlap = np.vdot(applied(found.formula, inputs), evolved(op.hamiltonian, inputs))
             phase *= np.exp(1j * np.angle(overlap))
         angle += math.asin(min(found.infidelity, 1) ** 0.5)
-        # A mean over all inputs says only roughly what happens to the inputs that really come.
-        is_known = program.is_unital or inputs is not None or task.is_worst_case
-        kinds.append(found.kind if is_known else ErrorKind.ESTIMATE)
+        kinds.append(found.kind)
+    ops = [part for op in ops for part in _expanded(op)]
     return program.with_ops(
         ops, angle=angle, phase=phase, error_kind=max(kinds, key=[*ErrorKind].index)
     )
+
+
+def _expanded(op: Op) -> list[Op]:
+    formula = op.formula if isinstance(op, Evolution) else None
+    return [op] if formula is None else [own.on(op.wires) for own in formula.rotations()]
 
 
 def exactly(op: Op) -> Op:
@@ -132,8 +147,8 @@ def _formula(task: Task, budget: Budget, count: int, settings: Settings) -> Appr
         size
     ):
         return None  # A formula for so long a time would only take long to lose.
-    inputs = None if task.inputs is None else task.inputs.tobytes()
-    if (key := (patches.key(task.hamiltonian), task.infidelity, inputs)) not in formulas:
+    given = task.is_worst_case, *(s is not None and s.tobytes() for s in (task.inputs, task.spins))
+    if (key := (patches.key(task.hamiltonian), task.infidelity, given)) not in formulas:
         formulas[key] = _best_on_device(task, budget, count) if budget.gate_error else solve(task)
     found = formulas[key]
     gates = estimated_gates(found.formula) if found else MAX_ROTATIONS
@@ -161,40 +176,53 @@ def _best_on_device(task: Task, budget: Budget, count: int) -> Approximation | N
     return best
 
 
-@attrs.define
-class _KnownState:
-    """The state of a small program that starts in |0...0>, for as long as it only has gates."""
+class _Knowledge:
+    """What the ops so far leave on each wire: a known state, a uniformly random one, or neither."""
 
-    size: int
-    state: Array | None
-    done: int = 0  # So many ops have been applied.
+    def __init__(self, program: Program) -> None:
+        self._zeros, self._done = program.contract.zeros, 0
+        self._groups: dict[int | None, _Group] = {wire: ([wire], _ZERO) for wire in self._zeros}
+        # The wires whose states are not equally likely. Clean ancillas pass no bias on.
+        self._biased = set() if program.contract.preserve is Preserve.UNITARY else {*self._zeros}
+        sizes = [1, program.size, *(len(op.wires) for op in program.ops if type(op) is Evolution)]
+        self._most_wires = max(size for size in sizes if size <= MAX_MEASURED_WIRES)
 
-    @staticmethod
-    def of(program: Program) -> "_KnownState | None":
-        if len(program.contract.zeros) < program.size or program.size > MAX_MEASURED_WIRES:
-            return None
-        return _KnownState(program.size, np.eye(2**program.size, 1, dtype=complex))
-
-    def columns_after(self, ops: list[Op], wires: tuple[int, ...]) -> Array | None:
-        """As `Task.inputs` has them, for an evolution on those wires."""
-        for op in with_ladders(ops[self.done :]):
-            if self.state is None or (isinstance(op, Kept) and op.is_barrier):
+    def follow(self, ops: list[Op]) -> None:
+        for op in with_ladders(ops[self._done :]):
+            if isinstance(op, Kept) and op.is_barrier:
                 continue
-            if isinstance(op, MatrixOp):
-                self.state = apply_gate(op.matrix, op.wires, self.state)
-            elif isinstance(op, Preparation):
-                rest = np.moveaxis(
-                    self.state.reshape((2,) * self.size), op.wires, range(len(op.wires))
-                )
-                state = np.outer(op.columns, rest.reshape(len(op.columns), -1)[0]).reshape(
-                    rest.shape
-                )
-                self.state = np.moveaxis(state, range(len(op.wires)), op.wires).reshape(-1, 1)
+            if not op.is_unital or self._biased.intersection(op.wires):
+                self._biased.update(op.wires)
+            if isinstance(op, Reset | Preparation):
+                group: _Group = [*op.wires], op.columns if isinstance(op, Preparation) else _ZERO
+            elif isinstance(op, MatrixOp) and (old := self._joined(op.wires)):
+                group = old[0], op.matrix @ old[1]
+            elif isinstance(op, Evolution) and op.formula and (old := self._joined(op.wires)):
+                group = old[0], applied(op.formula, old[1])
             else:
-                self.state = None
-        self.done = len(ops)
-        if self.state is None:
+                group = [], _ZERO  # The op's wires are lost. Other wires keep their reduced state.
+            self._groups.update(dict.fromkeys([*op.wires, *group[0]], group))
+        self._done = len(ops)
+
+    def is_uniform(self, wires: tuple[int, ...]) -> bool:
+        return self._biased.isdisjoint(wires) and self._zeros.isdisjoint(wires)
+
+    def columns(self, wires: tuple[int, ...]) -> Array | None:
+        """As `Task.inputs` has them, for an evolution on those wires."""
+        parts = (group := self._joined(wires)) and low_rank_svd(group[1], tolerances.NOISE)
+        return np.ascontiguousarray(parts[0] * parts[1]) if parts else None
+
+    def spins(self, wires: tuple[int, ...]) -> Array | None:
+        """As `Task.spins` has them, if each of those wires has a known state of its own."""
+        groups = [own for own in map(self._groups.get, wires) if own and len(own[0]) == 1]
+        return np.array([own[1].ravel() for own in groups]) if len(groups) == len(wires) else None
+
+    def _joined(self, wires: tuple[int, ...]) -> _Group | None:
+        """Their groups as one matrix, with those wires as its rows. A lost wire is None."""
+        groups = {id(own): own for own in map(self._groups.get, wires) if own and own[0]}.values()
+        order = [w if self._groups.get(w) is own else None for own in groups for w in own[0]]
+        if not wires or len(order) > self._most_wires or not {*wires} <= {*order}:
             return None
-        tensor = np.moveaxis(self.state.reshape((2,) * self.size), wires, range(len(wires)))
-        left, values, _ = np.linalg.svd(tensor.reshape(2 ** len(wires), -1), full_matrices=False)
-        return np.ascontiguousarray((left * values)[:, values > tolerances.NOISE])
+        state = functools.reduce(np.kron, (own[1].ravel() for own in groups))
+        rest = [wire for wire in order if wire not in wires]
+        return [*wires, *rest], as_matrix(state, [*map(order.index, wires)])
