@@ -20,6 +20,7 @@ from cirq_zxz._core.circuit.simulation import evolved
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate
 from cirq_zxz._gates.barrier import Barrier
+from cirq_zxz._gates.evolution_gate import EvolutionGate
 from cirq_zxz._input.constants import NO_VALUES
 
 # With the ancillas that gates ask for, and the qubits that resets have set aside.
@@ -57,7 +58,9 @@ class SampleValues(cirq.ParamResolver):
             return op
         for name in sorted(cirq.parameter_names(op)):
             self.values.setdefault(name, 0.1 + 0.6180339887 * len(self.values) % 0.8)
-        return cirq.resolve_parameters(op, self)
+        if isinstance(gate := (op := cirq.resolve_parameters(op, self)).gate, EvolutionGate):
+            self.total += gate._hamiltonian.norm * abs(gate.time)
+        return op
 
 
 class Simulator:

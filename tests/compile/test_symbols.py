@@ -4,12 +4,13 @@ import cirq
 import cirq_google
 import numpy as np
 import pytest
+import scipy.linalg
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.measure import error_up_to_phase
-from cirq_zxz import ZXZGate, compile_circuit
+from cirq_zxz import EvolutionGate, ZXZGate, compile_circuit
 from tests.oracle import PROMISE, implemented, seeds
 
 t, s = sympy.symbols("t s")
@@ -185,3 +186,90 @@ def test_controlled_subcircuit_with_a_symbolic_phase_is_refused_in_words():
     inner = cirq.FrozenCircuit(cirq.X(a), cirq.global_phase_operation(1j**t))
     with pytest.raises(ValueError, match="Resolve its symbols first"):
         compile_circuit(cirq.Circuit(cirq.CircuitOperation(inner).controlled_by(b)))
+
+
+def assert_right_at(gate, values, wanted):
+    """The circuit for the gate has the wanted matrix at those values of its symbols."""
+    program = cirq.Circuit(gate.on(*cirq.LineQubit.range(gate.num_qubits())))
+    result = compile_circuit(program, effort="fast")
+    assert error_up_to_phase(implemented(result, values), wanted) <= PROMISE
+    return result.two_qubit_count
+
+
+def under(controls, matrix):
+    return scipy.linalg.block_diag(np.eye(len(matrix) * (2**controls - 1)), matrix)
+
+
+X, Y, Z = cirq.X, cirq.Y, cirq.Z
+ONE = 0.6 * X(a) - Z(a) + 0.3
+TWO = Z(a) * Z(b) + 0.7 * X(a) + 0.4 * Y(b) - 0.2
+THREE = TWO + 0.9 * X(b) * Y(c)
+COMMUTING = X(a) * X(b) + 0.7 * Z(a) * Z(b) + 0.4 * Y(c) - 0.2
+each_scale = pytest.mark.parametrize("scale", [1e-30, 1e-12, 100, 1e15])
+
+
+@each_scale
+@pytest.mark.parametrize(
+    ("h", "is_matrix", "controls"),
+    [(ONE, False, 5), (TWO, False, 0), (TWO, True, 1), (THREE, True, 0), (COMMUTING, False, 1)],
+    ids=range(5),
+)
+def test_evolution_at_any_scale(h, is_matrix, controls, scale):
+    gate = EvolutionGate(scale * h.matrix() if is_matrix else scale * h, t).controlled(controls)
+    wanted = under(controls, scipy.linalg.expm(-1.3j * h.matrix()))
+    assert_right_at(gate, {t: 1.3 / scale}, wanted)
+
+
+@pytest.mark.parametrize("h", [TWO, COMMUTING], ids=["mixed", "commuting"])
+def test_evolution_with_a_large_offset_passes_the_check(h):
+    wanted = scipy.linalg.expm(-1e-3j * h.matrix())
+    assert_right_at(EvolutionGate(h + 1e7, t), {t: 1e-3}, wanted)
+
+
+@pytest.mark.parametrize("weight", [1e-12, 1e-9])
+def test_weak_term_beside_a_strong_one_is_kept(weight):
+    h = Z(a) * Z(b) + weight * (X(a) + Z(a))
+    assert_right_at(EvolutionGate(1e3 * h, t), {t: 0.1}, scipy.linalg.expm(-100j * h.matrix()))
+
+
+class Pulse(cirq.Gate):
+    """A user's gate, with a rate that is no part of its symbolic expression."""
+
+    def __init__(self, rate, time):
+        self.rate, self.time = rate, time
+
+    def _num_qubits_(self):
+        return 2
+
+    def _is_parameterized_(self):
+        return cirq.is_parameterized(self.time)
+
+    def _parameter_names_(self):
+        return cirq.parameter_names(self.time)
+
+    def _resolve_parameters_(self, resolver, recursive):
+        return Pulse(self.rate, resolver.value_of(self.time, recursive))
+
+    def _unitary_(self):
+        if not self._is_parameterized_():
+            return scipy.linalg.expm(-1j * self.rate * self.time * TWO.matrix())
+
+
+@each_scale
+@pytest.mark.parametrize(
+    "gate",
+    [
+        lambda k: Pulse(k, t),
+        lambda k: cirq.FSimGate(k * t, s),
+        lambda k: cirq.ControlledGate(cirq.rx(k * t)),
+        lambda k: cirq.ControlledGate(cirq.PhasedXPowGate(phase_exponent=k * t, exponent=s)),
+        lambda k: cirq.ControlledGate(
+            cirq.PhasedXZGate(x_exponent=k * t, z_exponent=s, axis_phase_exponent=k * t * s)
+        ),
+    ],
+    ids=range(5),
+)
+def test_factor_on_a_symbol_changes_nothing(gate, scale):
+    wanted = cirq.unitary(cirq.resolve_parameters(gate(1), {t: 0.8, s: -0.3}))
+    counts = {assert_right_at(gate(k), {t: 0.8 / k, s: -0.3}, wanted) for k in (1, scale)}
+    assert len(counts) == 1

@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 
-from cirq_zxz._compile.symbols.generators import LinearForm, mixture_of, rotation
+from cirq_zxz._compile.symbols.generators import MISFIT, LinearForm, mixture_of, rotation
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import CNOT, MatrixOp, Op, applied, inverted, ops_of
@@ -62,8 +62,8 @@ def _local_basis(generators: Array) -> list[MatrixOp] | None:
         paulis = np.array([apply_gate(p, [wire], np.eye(2**n, dtype=complex)) for p in XYZ[::-1]])
         commutators = (paulis @ mixture - mixture @ paulis).reshape(3, -1).view(float)
         axis = np.linalg.svd(commutators, full_matrices=False)[0][:, 2]
-        axis = np.eye(3)[0] if np.abs(commutators[0]).max() <= tolerances.BREAKDOWN else axis
-        if np.abs(axis @ commutators).max() > tolerances.BREAKDOWN:
+        axis = np.eye(3)[0] if np.abs(commutators[0]).max() <= MISFIT else axis
+        if np.abs(axis @ commutators).max() > MISFIT:
             return None
         ops.append(MatrixOp((wire,), dagger(basis_of(np.tensordot(axis, XYZ[::-1], 1)))))
     return ops

@@ -24,7 +24,6 @@ from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._emit.native_gates import PARTIAL_CZ
 from cirq_zxz._emit.rotations import POWER_GATES
 from cirq_zxz._input.constants import with_constants_evaluated
-from cirq_zxz._input.decomposition import decomposed
 from cirq_zxz._targets.target import Target
 
 
@@ -40,13 +39,10 @@ def symbolic_parts(
     controls, own = op.qubits[: controlled.num_controls], op.qubits[controlled.num_controls :]
     if not 0 < len(own) <= MAX_CHECKED_QUBITS:
         return None
-    line = cirq.LineQubit.range(len(own))
-    parts: list[cirq.Operation] = []
-    if not (form := linear_form(gate)):
-        # Its decomposition may lack a global phase with symbols, which matters under control.
-        parts = decomposed(gate.on(*line)) or []
-        if not controls or not parts or not (form := linear_form(gate, parts)):
-            return None
+    # A decomposition may lack a global phase with symbols, which matters under control.
+    if not (form := linear_form(gate) or (controls and linear_form(gate, with_parts=True))):
+        return None
+    line, parts = cirq.LineQubit.range(len(own)), [*form.parts]
     if np.abs(form.fixed - np.eye(len(form.fixed))).max() > tolerances.NOISE:
         parts.append(cirq.MatrixGate(form.fixed).on(*line))
     parts = [part.transform_qubits(dict(zip(line, own, strict=True))) for part in parts]

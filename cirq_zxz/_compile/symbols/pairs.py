@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 from scipy.spatial.transform import Rotation
 
-from cirq_zxz._compile.symbols.generators import LinearForm, mixture_of, rotation
+from cirq_zxz._compile.symbols.generators import MISFIT, LinearForm, mixture_of, rotation
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import CNOT, SWAP, MatrixOp, Op
 from cirq_zxz._core.entanglers.sqrt_iswap import SQRT_ISWAP
@@ -55,9 +55,9 @@ def two_wire_ops(form: LinearForm, entangler: Entangler) -> list[Op] | None:
         for way in (1, -1)
     ]
     misfits = entangling @ rest - rest @ entangling, (left * points[:, None]) @ right - couplings
-    if max(np.abs(misfit).max() for misfit in misfits) > tolerances.BREAKDOWN:
+    if max(np.abs(misfit).max() for misfit in misfits) > MISFIT:
         return None
-    if any(np.linalg.matrix_rank(side, tolerances.BREAKDOWN) > 1 for side in sides):
+    if any(np.linalg.matrix_rank(side, MISFIT) > 1 for side in sides):
         return None
     if entangler is SQRT_ISWAP:
         ops = _in_sqrt_iswaps(form, points)
