@@ -7,6 +7,7 @@ lets it run as it stands where Numba is not to be loaded.
 import contextlib
 import contextvars
 import functools
+import logging
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -18,6 +19,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _IS_INTERPRETED = contextvars.ContextVar("is_interpreted", default=False)
 # Without Numba's memory manager, no array's references are counted inside a loop.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_NO_CACHE = "cirq_zxz cannot keep its compiled loops with this Numba, so each run compiles them."
 
 
 @contextlib.contextmanager
@@ -65,31 +67,44 @@ class _Helper:
         return self.py_func(*arguments, **keywords)
 
     @functools.cached_property
-    def _compiled(self) -> Any:
-        import numba
+    def compiled(self) -> Any:
+        return _jit(self.py_func, self._options | {"no_cpython_wrapper": True})
 
-        return numba.njit(self.py_func, no_cpython_wrapper=True, **self._options)
 
-    @property
-    def _numba_type_(self) -> Any:
-        """What Numba takes it for when a kernel calls it."""
-        return self._compiled._numba_type_
+@functools.cache
+def tell_once(message: str) -> None:
+    logging.getLogger("cirq_zxz").warning(message)
+
+
+def _jit(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Numba's dispatcher for the function, without any private option that this Numba lacks."""
+    import numba.extending
+
+    numba.extending.typeof_impl.register(_Helper, lambda own, _: numba.typeof(own.compiled))
+    known = ["error_model", "fastmath"]
+    with contextlib.suppress(AttributeError):
+        known += dir(numba.core.cpu.CPUTargetOptions)
+    return numba.njit(function, **{name: options[name] for name in options if name in known})
 
 
 def _cached_jit(function: Callable[..., Any]) -> Any:
-    import numba
-
-    from cirq_zxz._core.kernel_cache import KernelCache
-
-    if numba.config.DISABLE_JIT:
-        return function
-    dispatcher = numba.njit(function, **_OPTIONS)
-    compile_for = dispatcher.compile
+    """Our cache rests on private parts of Numba. If one of them fails, the kernel does without."""
+    dispatcher = _jit(function, _OPTIONS)
+    compile_for, no_cache = (getattr(dispatcher, name, None) for name in ("compile", "_cache"))
 
     def compile_before_any_fork(signature: Any) -> Any:
+        assert compile_for
         with PROCESS_LOCK:
-            return compile_for(signature)
+            with contextlib.suppress(Exception):  # A fault of the kernel itself comes again below.
+                from cirq_zxz._core.kernel_cache import KernelCache
 
-    dispatcher.compile = compile_before_any_fork
-    dispatcher._cache = KernelCache(function, _OPTIONS)
+                dispatcher._cache = KernelCache(function, _OPTIONS)
+                return compile_for(signature)
+            dispatcher._cache = no_cache
+            compiled = compile_for(signature)
+            tell_once(_NO_CACHE)
+            return compiled
+
+    if compile_for:  # Under NUMBA_DISABLE_JIT, the dispatcher is the function itself.
+        dispatcher.compile = compile_before_any_fork
     return dispatcher

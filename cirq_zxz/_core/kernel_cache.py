@@ -6,9 +6,7 @@ checksum also covers all that the code was made from, so a stale file fails like
 """
 
 import contextlib
-import functools
 import hashlib
-import logging
 import os
 import pickle
 import sys
@@ -24,6 +22,7 @@ from numba.core import caching, compiler, serialize
 from numba.misc.appdirs import AppDirs
 
 from cirq_zxz._core.fingerprint import fingerprint
+from cirq_zxz._core.kernel import tell_once
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _COMPILING = (
@@ -53,7 +52,7 @@ class KernelCache(caching.NullCache):
                 checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if checksum == self._checksum(name, code):
                     return compiler.CompileResult._rebuild(context, *pickle.loads(code))
-        _tell_once(_COMPILING)
+        tell_once(_COMPILING)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -64,7 +63,7 @@ class KernelCache(caching.NullCache):
                 code = serialize.dumps(result._reduce())
                 _write_whole(folder / name, self._checksum(name, code) + code)
                 return
-        _tell_once(_NOT_KEPT)
+        tell_once(_NOT_KEPT)
 
     def _checksum(self, name: str, code: bytes) -> bytes:
         return hashlib.sha256(f"{self._origin} {name}".encode() + code).digest()
@@ -100,8 +99,3 @@ def _write_whole(path: Path, content: bytes) -> None:
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
-
-
-@functools.cache
-def _tell_once(message: str) -> None:
-    logging.getLogger("cirq_zxz").warning(message)

@@ -12,7 +12,7 @@ import cirq_zxz
 
 pytestmark = pytest.mark.slow
 
-COMPILING, NOT_KEPT = "is compiling", "could not keep"
+NOTICES = COMPILING, NOT_KEPT, NO_CACHE = "is compiling", "could not keep", "with this Numba"
 FILES = {
     "constants.py": """
 import enum
@@ -51,14 +51,14 @@ FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 10
 
 
 def run(folder, code, **variables):
-    """What the code prints, and which of the two notices it gives."""
+    """What the code prints, and which of the notices it gives."""
     environment = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
     environment |= {"HOME": str(folder / "home"), "XDG_CACHE_HOME": str(folder / "home")}
     environment |= {"PYTHONPATH": str(Path(cirq_zxz.__file__).parents[1]), **variables}
     command = [sys.executable, "-B", "-c", code]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    return done.stdout.strip(), *(text for text in (COMPILING, NOT_KEPT) if text in done.stderr)
+    return done.stdout.strip(), *(text for text in NOTICES if text in done.stderr)
 
 
 def total(folder, before="", **variables):
@@ -136,6 +136,21 @@ def test_full_disk_and_a_folder_of_the_users_choice(install, tmp_path):
     assert not [*tmp_path.glob("chosen/*/*")]
     assert total(install, **chosen) == ("654321", COMPILING)
     assert total(install, READ_ONLY.format(""), **chosen) == ("654321",)
+
+
+MISSING = {
+    "module": "import numba, sys; sys.modules['numba.misc.appdirs'] = None",
+    "method and option": (
+        "import numba.core.codegen as own; del own.CPUCodegen.magic_tuple\n"
+        "import numba.core.cpu as own; del own.CPUTargetOptions.__base__.no_cfunc_wrapper"
+    ),
+}
+
+
+@pytest.mark.parametrize("before", MISSING.values(), ids=MISSING)
+def test_kernel_runs_without_a_private_part_of_numba(install, before):
+    code = f"{before}\nimport loops; print(loops.total(2000), loops.total._compiled.signatures)"
+    assert run(install, code) == ("654321 [(int64,)]", NO_CACHE)
 
 
 def test_second_run_of_the_package_compiles_nothing(tmp_path):
