@@ -13,6 +13,7 @@ from cirq_zxz._compile.simulator import NotSimulableError, SampleValues, Simulat
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import Measure
+from cirq_zxz._core.evolution.task import ErrorKind
 from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.program import Program
@@ -99,15 +100,18 @@ def _simulated(
     assembly: Assembly,
     skipped: set[cirq.MeasurementKey],
 ) -> tuple[Simulator, Simulator]:
-    """The runs of the circuit and of the user's program, from one random state."""
-    places, samples = assembly.patch.qubits, SampleValues()
-    state = probe_states(2 ** len(places), 1).reshape((2,) * len(places)).copy()
+    """The runs of the circuit and of the user's program, from the same input."""
+    places, samples, size = assembly.patch.qubits, SampleValues(), program.size
+    # Where the budget is a mean over inputs, idle qubits number a basis or several random states.
+    is_mean = program.angle and program.is_unital and not program.cost_model.counts_t
+    extra = min(size, MAX_SIMULATED_QUBITS - size) if is_mean else 0
+    columns = np.eye(2**size, dtype=complex) if extra == size else probe_states(2**size, 2**extra)
+    state, labels = columns.reshape((2,) * (size + extra)).copy(), range(size, size + extra)
     for axis in program.contract.zeros:
         np.moveaxis(state, axis, 0)[1] = 0
     state /= np.linalg.norm(state)
-    made = Simulator(state, [places[wire] for wire in program.start], samples)
-    spares = range(len(places) - len(qubits))
-    wanted = Simulator(state, [*qubits, *spares], samples, leader=made)
+    made = Simulator(state, [*(places[wire] for wire in program.start), *labels], samples)
+    wanted = Simulator(state, [*qubits, *range(len(qubits), state.ndim)], samples, leader=made)
     try:
         for simulator, own in (made, assembly.operations + assembly.readout), (wanted, given):
             rest = (op for op in own if getattr(op.gate, "mkey", None) not in skipped)
@@ -135,19 +139,33 @@ def _compare(
     ratio = math.exp(sum(made.log_norms[key] - wanted.log_norms[key] for key in keys))
     ends = [program.start.index(wire) for wire in program.end]
     ours: Array = ratio * np.moveaxis(made.state, ends, range(len(ends)))
-    theirs = wanted.state
+    theirs, is_up_to_phase = wanted.state, program.angle and not program.cost_model.counts_t
     if program.contract.preserve is Preserve.OUTCOMES:
         read = {wire for op in program.readout if op.keys & skipped for wire in op.wires}
         ours, theirs = _amplitudes(ours, read), _amplitudes(theirs, read)
     elif made.has_reset or wanted.has_reset:
-        ours, theirs = _density_probes(ours, program.size), _density_probes(theirs, program.size)
-    elif is_branch or program.angle or samples.has_symbols or _has_subcircuits(assembly):
+        ours, theirs = _trace_distance(ours, theirs, program.size), np.zeros(())
+    elif is_branch or is_up_to_phase or samples.has_symbols or _has_subcircuits(assembly):
         ours = ours * np.exp(1j * np.angle(np.vdot(ours, theirs)))  # No phase was promised.
     else:
         ours = ours * assembly.phase
-    limit += 4 * program.angle + tolerances.ROUNDING * samples.total
+    limit += _allowed_distance(program) + tolerances.ROUNDING * samples.total
     limit *= _BRANCH_MARGIN if is_branch else 1
     require_accuracy(np.linalg.norm(ours - theirs), limit, "the compiled program")
+
+
+def _allowed_distance(program: Program) -> float:
+    """How far the approximations may have moved the simulated state."""
+    if program.error_kind is ErrorKind.ESTIMATE:
+        return 4 * program.angle  # An estimate promises nothing for the input that is simulated.
+    size, chord = program.size, 2 * math.sin(program.angle / 2)
+    if program.cost_model.counts_t:
+        return program.angle  # On Clifford+T the angle is a spectral distance.
+    if not program.is_unital or 2 * size <= MAX_SIMULATED_QUBITS:
+        return chord  # The angle holds for each input, or a whole basis has given the exact mean.
+    # Random states scatter most if few eigenvectors hold the error, and none moves by more than 2.
+    # They exceed the mean by three times this scatter in less than one case of a million.
+    return chord + 3 * math.sqrt(min(chord**2 * 2**size, 4) / 2**MAX_SIMULATED_QUBITS)
 
 
 def _amplitudes(state: Array, read: set[int]) -> Array:
@@ -155,10 +173,11 @@ def _amplitudes(state: Array, read: set[int]) -> Array:
     return np.sqrt((np.abs(state) ** 2).sum(axis=tuple(set(range(state.ndim)) - read)))
 
 
-def _density_probes(state: Array, size: int) -> Array:
-    """The density matrix of the first qubits, times a few fixed states, at about its own norm."""
-    columns = state.reshape(2**size, -1)
-    return np.asarray(columns @ (dagger(columns) @ probe_states(2**size, 4)) * 2 ** (size / 2 - 2))
+def _trace_distance(ours: Array, theirs: Array, size: int) -> Array:
+    """The trace distance of the first qubits' density matrices, found within the span of both."""
+    a, b = (state.reshape(2**size, -1) for state in (ours, theirs))
+    a, b = np.hsplit(np.linalg.qr(np.hstack([a, b]), "r"), [a.shape[1]])
+    return np.asarray(np.linalg.norm(a @ dagger(a) - b @ dagger(b), "nuc") / 2)
 
 
 def _has_subcircuits(assembly: Assembly) -> bool:

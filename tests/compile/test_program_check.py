@@ -1,5 +1,8 @@
 """A finished program is checked, so a faulty pass gives a safer circuit or an error."""
 
+import contextlib
+import math
+
 import cirq
 import cirq_google
 import numpy as np
@@ -10,6 +13,7 @@ from benchmarks.programs import clifford_t
 from cirq_zxz import compile_circuit
 from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._core.circuit.op import MatrixOp, cnot
+from cirq_zxz._core.fault_tolerance import pipeline as t_pipeline
 from cirq_zxz._core.program import pipeline
 from tests.oracle import compiled, implemented, samples
 
@@ -95,3 +99,64 @@ def test_error_beyond_the_budget_is_caught_at_any_width(monkeypatch):
     with_fault(monkeypatch, "PIPELINE", lambda program, _: program.with_ops([], angle=0.6))
     with pytest.warns(UserWarning, match="failed its check"):
         assert compile_circuit(clifford_t(14, 30), max_infidelity=0.1).infidelity == 0
+
+
+def turning(infidelity, claimed):
+    """A pass that turns a qubit by so much, for the mean input and for a basis state alike."""
+    op = MatrixOp((0,), cirq.unitary(cirq.rx(2 * math.asin(infidelity**0.5))))
+    return lambda program, _: program.with_ops([*program.ops, op], angle=math.asin(claimed**0.5))
+
+
+def ladder(size, *rest):
+    """It leaves the first qubit in a basis state if it starts in one."""
+    q = cirq.LineQubit.range(size)
+    return cirq.Circuit(map(cirq.CNOT, q, q[1:]), *rest)
+
+
+@pytest.mark.parametrize(
+    ("program", "options", "caught"),
+    [
+        (ladder(2), {}, 0.301),
+        (ladder(6), {}, 0.301),
+        (ladder(7), {}, 0.45),
+        (ladder(12), {}, 0.45),
+        (ladder(12), {"preserve": "state"}, 0.301),
+        (cirq.Circuit(cirq.reset(cirq.q(0)), ladder(3)), {}, 0.35),
+    ],
+    ids=["2", "6", "7", "12", "known", "reset"],
+)
+def test_fault_under_a_large_budget_is_caught(monkeypatch, program, options, caught):
+    with monkeypatch.context() as honest:
+        with_fault(honest, "PIPELINE", turning(0.3, claimed=0.3))
+        result = compile_circuit(program, effort="fast", max_infidelity=0.31, **options)
+    assert result.infidelity == pytest.approx(0.3)
+
+    with_fault(monkeypatch, "PIPELINE", turning(caught, claimed=0.3))
+    with pytest.warns(UserWarning, match="failed its check"):
+        compile_circuit(program, effort="fast", max_infidelity=0.31, **options)
+
+
+@pytest.mark.parametrize("size", [2, 5, 7, 9])
+@pytest.mark.parametrize("angle", [0.01, 3])
+def test_error_on_one_input_is_no_false_alarm(monkeypatch, size, angle):
+    """The program is a phase on one basis state, and its circuit is empty."""
+    infidelity = 1 - abs(1 + (np.exp(1j * angle) - 1) / 2**size) ** 2
+    claim = math.asin(infidelity**0.5)
+    monkeypatch.setattr(pipeline, "PIPELINE", [nothing_within(claim)])
+    gate = cirq.ZPowGate(exponent=angle / np.pi).controlled(size - 1)
+    program = cirq.Circuit(gate(*cirq.LineQubit.range(size)))
+    assert not compile_circuit(program, max_infidelity=0.8).two_qubit_count
+
+
+def nothing_within(angle):
+    return lambda program, _: program.with_ops([], angle=angle, places=(*range(program.size),))
+
+
+@pytest.mark.parametrize("phase", [0.5, 0.6])
+def test_distance_on_clifford_t_is_spectral_and_includes_the_phase(monkeypatch, phase):
+    def fault(program, settings):
+        return program.with_ops(program.ops, phase=program.phase * np.exp(1j * phase), angle=0.5)
+
+    monkeypatch.setattr(t_pipeline, "PIPELINE", [*t_pipeline.PIPELINE, fault])
+    with pytest.warns(match="failed its check") if phase > 0.5 else contextlib.nullcontext():
+        compile_circuit(ladder(3), "clifford_t", max_infidelity=0.3)
