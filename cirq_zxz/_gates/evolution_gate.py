@@ -64,7 +64,8 @@ class EvolutionGate(cirq.Gate):
 
     Simulators apply it without any product formula, and `compile_circuit` approximates it within
     a budget. `cirq.decompose` is exact: it gives Pauli rotations if all terms commute, else a
-    `ZXZGate` on up to 12 qubits, and else leaves the gate as it is.
+    `ZXZGate` on up to 12 qubits, and else leaves the gate as it is. `cirq.unitary` gives its matrix
+    on up to 14 qubits, and treats a wider gate as one that has none.
 
     >>> import cirq, cirq_zxz, numpy as np
     >>> gate = cirq_zxz.EvolutionGate([[0, 1], [1, 0]], 0.25)
@@ -136,13 +137,8 @@ class EvolutionGate(cirq.Gate):
         return not self._is_symbolic
 
     def _unitary_(self) -> Any:
-        if self._is_symbolic:
-            return None
-        if self.num_qubits() > _MAX_UNITARY_QUBITS:
-            raise ValueError(
-                f"The matrix of an evolution on {self.num_qubits()} qubits is too large to make. "
-                "Simulate the gate, or compile it with compile_circuit."
-            )
+        if self._is_symbolic or self.num_qubits() > _MAX_UNITARY_QUBITS:
+            return None  # After NotImplemented, Cirq would make the matrix in another way.
         return self._matrix.copy()
 
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:

@@ -115,7 +115,9 @@ def test_simulation_of_a_gate_too_wide_for_a_matrix():
     op = evolution(h, 0.2)
     wanted = expm_multiply(-0.2j * sparse_matrix(h), np.eye(1, 2**15)[0])
     assert_close(cirq.final_state_vector(op, dtype=np.complex128), wanted)
-    with pytest.raises(ValueError, match="too large"):
+    assert cirq.unitary(op, None) is None
+    assert cirq.unitary(evolution(chain(100), 0.2).gate, "default") == "default"
+    with pytest.raises(TypeError, match=r"cirq\.unitary failed"):
         cirq.unitary(op)
 
 

@@ -190,3 +190,12 @@ def test_pinned_json_with_a_barrier_opens():
     circuit = cirq.read_json(DATA / "barrier.json", resolvers=RESOLVERS)
     assert circuit == cirq_zxz.from_qasm("qreg q[2]; cz q[0], q[1]; barrier q; cz q[0], q[1];")
     assert cirq_zxz.compile_circuit(circuit).two_qubit_count == 2
+
+
+def test_protocols_of_a_barrier_are_consistent():
+    (op,) = cirq_zxz.from_qasm("qreg q[1]; barrier q;").all_operations()
+    for value in op, op.gate:
+        cirq.testing.assert_implements_consistent_protocols(
+            value, global_vals={"cirq_zxz": cirq_zxz}
+        )
+        assert pickle.loads(pickle.dumps(value)) == value
