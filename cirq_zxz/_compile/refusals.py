@@ -3,6 +3,7 @@
 import cirq
 
 from cirq_zxz._compile.allocation import Allocator, ancillas_needed
+from cirq_zxz._input.cirq_values import KRAUS_ADVICE
 from cirq_zxz._input.decomposition import has_unitary
 from cirq_zxz._input.quoting import described
 from cirq_zxz._input.size import MAX_QUBITS
@@ -38,7 +39,10 @@ def undecomposable(op: cirq.Operation, target: Target) -> UnsupportedOperationEr
             f"Cannot compile {name_of(op)}: it has no decomposition, and is on {len(op.qubits)} "
             f"qubits, where the limit for a matrix is {MAX_QUBITS}. Split it into smaller gates."
         )
-    return unsupported(op, target, "Take it out of the program")
+    error = unsupported(op, target, "Take it out of the program")
+    is_channel = hasattr(op.gate, "_kraus_") or hasattr(op.gate, "_mixture_")
+    is_channel = is_channel and not cirq.is_measurement(op)
+    return UnsupportedOperationError(f"{error} {KRAUS_ADVICE}.") if is_channel else error
 
 
 def name_of(op: cirq.Operation) -> str:

@@ -193,3 +193,19 @@ def test_advice_for_a_channel_works():
     result = cirq_zxz.synthesize_isometry(np.vstack(cirq.kraus(channel)))
     unitary = result.global_phase * result.circuit.unitary(result.qubits)
     assert np.allclose(unitary[:, :2].reshape(2, 2, 2), cirq.kraus(channel))
+
+
+@pytest.mark.parametrize(
+    ("gate", "target", "is_channel"),
+    [
+        (cirq.amplitude_damp(0.3), "cz", True),
+        (cirq.depolarize(0.1), "willow_pink", True),
+        (cirq.X.with_probability(0.5), "cz", True),
+        (cirq.testing.SingleQubitGate(), "cz", False),
+    ],
+    ids=range(4),
+)
+def test_channel_in_a_program_gets_the_same_advice(gate, target, is_channel):
+    with pytest.raises(ValueError, match="cannot take") as error:
+        cirq_zxz.compile_circuit(cirq.Circuit(gate(cirq.q(0))), target)
+    assert ("np.vstack(cirq.kraus(channel))" in str(error.value)) == is_channel
