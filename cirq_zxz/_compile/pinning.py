@@ -12,10 +12,11 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.routing.islands import on_islands
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._targets.chip import Chip
-from cirq_zxz._targets.target import Target
+from cirq_zxz._targets.target import NoRoomError, Target
 
 
 @attrs.frozen
@@ -35,9 +36,10 @@ class Pinning:
             chip = target.chip_for(len(own), own if qubits is None else qubits)
             return Pinning(target, own, chip, {q: wire for wire, q in enumerate(own)}, in_place)
         if not in_place and not set(own) <= set(target.chip.qubits):
-            chip = target.chip_for(len(own), None)  # Refuses a program that is too wide.
+            if len(own) > len(target.chip.qubits):
+                target.chip_for(len(own), None)  # Refuses a program that is too wide.
             if qubits is None:
-                return Pinning(target, own, chip, None, in_place)
+                return Pinning(target, own, target.chip, None, in_place)
         wires = target.wires_of(own if qubits is None else checked_qubits(qubits, len(own)))
         # A GridQubit says where on a chip it is. A LineQubit is most often just a name.
         needs_places = (
@@ -55,14 +57,18 @@ class Pinning:
             names = map(cirq.LineQubit, itertools.count(first)) if is_line else _named()
             return [*itertools.islice((name for name in names if name not in taken), count)]
         room = self.chip.room - len(self.qubits) if self.places is None else len(self._free_wires())
-        return [*itertools.islice((q for q in _named() if q not in self.qubits), min(count, room))]
+        return [
+            *itertools.islice(
+                (q for q in _named() if q not in self.qubits), max(min(count, room), 0)
+            )
+        ]
 
     def with_ancillas(self, ancillas: list[cirq.Qid]) -> "Pinning":
         qubits = [*self.qubits, *ancillas]
         if self.target.chip is None:
             return Pinning.of(self.target, qubits, [*self.chip.qubits, *ancillas], self.in_place)
         if self.places is None:
-            return attrs.evolve(self, qubits=qubits, chip=self.target.chip_for(len(qubits), None))
+            return attrs.evolve(self, qubits=qubits)
         places = self.places | dict(zip(ancillas, self._free_wires(), strict=False))
         return attrs.evolve(self, qubits=qubits, places=places)
 
@@ -88,12 +94,12 @@ class Pinning:
     def settled(self, ops: Sequence[Op]) -> tuple[Chip, tuple[int, ...] | None]:
         """The chip to work on, and where the program starts on it, or None to place it freely."""
         if self.places is None:
-            return self.chip, None
+            return self._placed_freely(ops)
         places, coupling = tuple(self.places.values()), self.chip.hardware.coupling
         meetings = dict.fromkeys(ws for op in ops for ws in op.meetings) if self.is_on_graph else ()
         for wires in (ws for ws in meetings if not coupling.connects(places[wire] for wire in ws)):
             if not self.needs_places:
-                return self.target.chip_for(len(places), None), None
+                return self._placed_freely(ops)
             names = shortened(", ".join(str(self.chip.qubits[places[wire]]) for wire in wires))
             if self.in_place:
                 raise ValueError(
@@ -101,11 +107,17 @@ class Pinning:
                     "adds no routing. Use compile_circuit, which places and routes."
                 )
             if not all(self.may_meet(self.qubits[wires[0]], self.qubits[wire]) for wire in wires):
-                raise ValueError(
+                raise NoRoomError(
                     f"The qubits {names} must meet, but no couplings of {self.target.name} lead "
                     "from one to the other. Pick other qubits."
                 )
         return self.chip, places
+
+    def _placed_freely(self, ops: Sequence[Op]) -> tuple[Chip, tuple[int, ...] | None]:
+        size = len(self.qubits)
+        if size > self.chip.room and (places := on_islands(ops, size, self.chip.hardware)):
+            return self.chip, places
+        return self.target.chip_for(size, None), None
 
 
 def _named() -> Iterator[cirq.Qid]:

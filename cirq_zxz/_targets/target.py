@@ -28,6 +28,10 @@ from cirq_zxz._targets.limits import Limits
 from cirq_zxz._targets.warning import warn
 
 
+class NoRoomError(ValueError):
+    """The device lacks the qubits or the couplings that are asked of it."""
+
+
 @attrs.frozen(eq=False)
 class Target:
     name: str
@@ -59,7 +63,7 @@ class Target:
             listed = cirq.LineQubit.range(count) if qubits is None else qubits
             return Chip(checked_qubits(listed, count), Hardware.ideal(Coupling.complete(count)))
         if count > self.chip.room:
-            raise ValueError(
+            raise NoRoomError(
                 f"{count} qubits are needed, but {self.name} has only {self.chip.room} connected "
                 "qubits. Choose a larger device."
             )
@@ -77,7 +81,7 @@ class Target:
         assert self.chip
         wires = {qubit: wire for wire, qubit in enumerate(self.chip.qubits)}
         if missing := [qubit for qubit in qubits if qubit not in wires]:
-            raise ValueError(
+            raise NoRoomError(
                 f"{quoted(missing[0])} is not on {self.name}, whose qubits are like "
                 f"{self.chip.qubits[0]!r}. Pick qubits of the device, or have them chosen."
             )
