@@ -1,61 +1,108 @@
 """From Qiskit's `Target` to ours."""
 
-import itertools
-from collections.abc import Sequence
+import functools
+from collections.abc import Collection, Mapping, Sequence
+from typing import TypeVar
 
 import cirq
 import qiskit.transpiler
+from qiskit.circuit import Gate
 
-from cirq_zxz._emit.native_gates import NATIVE_GATES, PARTIAL_CZ
+from cirq_zxz._emit.native_gates import NATIVE_GATES, PARTIAL_CZ, NativeGate
 from cirq_zxz._targets.calibration import DEAD, filled
-from cirq_zxz._targets.chip import Chip, Pair
+from cirq_zxz._targets.chip import Chip
+from cirq_zxz._targets.lookup import find_target
 from cirq_zxz._targets.target import Target
 
-_ONE_QUBIT_PULSES = "sx", "x", "rx", "r", "u", "u3"
+Place = tuple[int, ...]
+Key = TypeVar("Key")
+
+# Qiskit translates a one-qubit gate and a CZ to the first of these that their qubits have.
+_PULSES = "sx", "rx", "r", "u", "u3", "ry", "u2", "h", "sxdg"
+_ENTANGLERS = "cz", "cx", "ecr"
+_UNKNOWN = -1.0  # The error of an instruction that has no calibration.
 
 
-def target_of(backend: qiskit.transpiler.Target, size: int) -> Target:
-    """On `size` qubits. CZ stands for any fixed entangler, which Qiskit then translates it to."""
-    two_qubit = [
-        name
-        for name in backend.operation_names
-        if isinstance(gate := backend.operation_from_name(name), qiskit.circuit.Gate)
-        and gate.num_qubits == 2
-    ]
-    graph = backend.build_coupling_map()
-    edges = itertools.combinations(range(size), 2) if graph is None else graph.get_edges()
-    pairs = sorted({tuple(sorted(edge)) for edge in edges})
-    has_rzz = "rzz" in two_qubit and all(
-        backend.instruction_supported("rzz", pair)
-        or backend.instruction_supported("rzz", pair[::-1])
-        for pair in pairs
-    )
+class Backend:
+    def __init__(self, target: qiskit.transpiler.Target) -> None:
+        self.target, self.graph = target, target.build_coupling_map()
+        ops = {name: target.operation_from_name(name) for name in sorted(target.operation_names)}
+        gates = {name: op for name, op in ops.items() if isinstance(op, Gate)}
+        pairs = [name for name, op in gates.items() if op.num_qubits == 2 and name != "swap"]
+        self._fixed = (*_ENTANGLERS, *(name for name in pairs if name != "rzz"))
+        # Without any rotation, its gates can only be Clifford and T gates.
+        self.is_discrete = "h" in gates and not any(op.params for op in gates.values())
+        self.best_way = functools.cache(self._best_way)
 
-    def errors_of(
-        names: Sequence[str], places: Sequence[Sequence[tuple[int, ...]]], factor: float
-    ) -> list[float]:
-        """For each list of places, the lowest error that those instructions have on one of them."""
-        known = {}
-        for index, own in enumerate(places):
-            found = (backend[name].get(at) for name in names if name in backend for at in own)
-            if rates := [each.error for each in found if each and each.error is not None]:
-                known[index] = factor * min(rates)
-        return [*filled(known, range(len(places))).tolist()]
+    def usable(self, wire: int, names: Collection[str]) -> bool:
+        """Whether the qubit has a one-qubit gate, and each named instruction that any qubit has."""
+        supports = self.target.instruction_supported
+        return any(supports(name, (wire,)) for name in _PULSES) and all(
+            supports(name, (wire,)) for name in names if name in self.target
+        )
 
-    # Qiskit gives average infidelities, which are d/(d + 1) of our process infidelities.
-    qubits, alone = cirq.LineQubit.range(size), [[(wire,)] for wire in range(size)]
-    rates = errors_of(two_qubit, [[pair, pair[::-1]] for pair in pairs], 5 / 4)
-    errors: dict[Pair, float] = {
-        (qubits[a], qubits[b]): rate for (a, b), rate in zip(pairs, rates, strict=True)
-    }
-    pulses, readout = errors_of(_ONE_QUBIT_PULSES, alone, 3 / 2), errors_of(["measure"], alone, 1)
-    rest = pulses if any(rates) else None, readout
-    dead = {qubit for qubit, own in zip(qubits, pulses, strict=True) if own >= DEAD}
-    alive = {(a, b): own for (a, b), own in errors.items() if own < DEAD and not dead & {a, b}}
-    return Target(
-        "the backend",
-        PARTIAL_CZ if has_rzz else NATIVE_GATES["cz"],
-        "phased_xz",
-        Chip.of(qubits, errors, *rest),
-        healthy=Chip.of(qubits, alive, *rest) if len(alive) < len(errors) else None,
-    )
+    def gate_set(self) -> Target:
+        """Its gates, with all pairs coupled."""
+        if self.is_discrete:
+            return find_target("clifford_t", None)
+        entangler = PARTIAL_CZ if "rzz" in self.target else NATIVE_GATES["cz"]
+        return Target("the backend", entangler, "phased_xz")
+
+    def devices(self, names: Collection[str]) -> tuple[list[Target], Target]:
+        """The parts that work, for each entangler worth a try, and the whole with its faults."""
+        fixed, rzz = self._pair_errors("cz"), self._pair_errors("rzz")
+        gaps = {pair for pair in fixed if rzz[pair] >= DEAD > fixed[pair]}
+        # Either gate may be written. Where RZZ is out of order two CZ stand in, which placement
+        # sees as a poor coupling. So CZ alone may then be shorter.
+        either = {p: max(rzz[p], fixed[p]) if fixed[p] < DEAD else rzz[p] for p in fixed}
+        options = [(PARTIAL_CZ, either | dict.fromkeys(gaps, DEAD / 2))] * ("rzz" in self.target)
+        options += [(NATIVE_GATES["cz"], fixed)] * bool(gaps or not options)
+        wires = (wire for wire in range(self.target.num_qubits) if self.usable(wire, ()))
+        both = {w: [self._error(own, (w,)) for own in (_PULSES, ("x", *_PULSES))] for w in wires}
+        pulses = {wire: min(errors) for wire, errors in both.items()}
+        # X is a pulse of its own, and either one may be out of order.
+        alive = {w: pulses[w] for w in both if max(both[w]) < DEAD and self.usable(w, names)}
+        working = [
+            self._device(entangler, alive, {pair: e for pair, e in errors.items() if e < DEAD})
+            for entangler, errors in options
+        ]
+        return working, self._device(options[-1][0], pulses, options[-1][1])
+
+    def _device(
+        self, entangler: NativeGate, pulses: dict[int, float], pairs: dict[Place, float]
+    ) -> Target:
+        # Qiskit gives average infidelities, which are d/(d + 1) of our process infidelities.
+        rates = _rates({pair: e for pair, e in pairs.items() if pulses.keys() >= {*pair}}, 5 / 4)
+        qubits = {wire: cirq.LineQubit(wire) for wire in pulses}
+        readout = {wire: self._error(["measure"], (wire,)) for wire in pulses}
+        chip = Chip.of(
+            [*qubits.values()],
+            {(qubits[a], qubits[b]): rate for (a, b), rate in rates.items()},
+            [*_rates(pulses, 3 / 2).values()] if any(rates.values()) else None,
+            [*_rates(readout if "measure" in self.target else {}, 1).values()],
+        )
+        return Target("the backend", entangler, "phased_xz", chip)
+
+    def _pair_errors(self, gate: str) -> dict[Place, float]:
+        pairs = sorted({tuple(sorted(edge)) for edge in self.graph or ()})
+        return {pair: self.best_way(gate, pair)[0] for pair in pairs}
+
+    def _best_way(self, gate: str, pair: Place) -> tuple[float, Place]:
+        """The error of an RZZ or a CZ in its better direction, and that direction."""
+        ways = (
+            (self._error(self._fixed if gate == "cz" else [gate], w), w) for w in (pair, pair[::-1])
+        )
+        return min(ways, key=lambda way: way[0])
+
+    def _error(self, names: Sequence[str], place: Place) -> float:
+        """Of the first of these instructions that is there, or 1 if none is."""
+        for name in names:
+            if self.target.instruction_supported(name, place):
+                error = getattr(self.target[name].get(place), "error", None)
+                return _UNKNOWN if error is None else error
+        return 1.0
+
+
+def _rates(errors: Mapping[Key, float], factor: float) -> dict[Key, float]:
+    known = {key: factor * error for key, error in errors.items() if error != _UNKNOWN}
+    return dict(zip(errors, filled(known, errors).tolist(), strict=True))

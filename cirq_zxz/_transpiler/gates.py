@@ -1,4 +1,9 @@
-"""What a Qiskit gate is: a matrix, a small gate under controls, an evolution, or a definition."""
+"""What a Qiskit gate is: a matrix, a small gate under controls, or a definition.
+
+Qiskit gives an evolution two meanings: its matrix is exact, and its definition is a product
+formula. So a gate that holds one is taken apart here, and its controls, inverse or power go to
+each of its parts.
+"""
 
 from typing import Any
 
@@ -9,34 +14,28 @@ from qiskit.circuit import (
     ControlledGate,
     ControlModifier,
     Gate,
+    Instruction,
     InverseModifier,
     PowerModifier,
     QuantumCircuit,
     library,
 )
-from qiskit.quantum_info import Operator, SparsePauliOp
-from qiskit.synthesis import LieTrotter, MatrixExponential
+from qiskit.quantum_info import Operator
 
-from cirq_zxz._gates.evolution_gate import EvolutionGate
 from cirq_zxz._targets.warning import warn
+from cirq_zxz._transpiler.evolutions import commutes, is_exact
 
 _SYNTHESIS_BASIS = ["u", "cx", "ccx", "swap"]
 # A larger gate under controls is taken apart.
 _MAX_BASE_QUBITS = 4
-# A larger evolution gets a warning if it is compiled exactly.
-_MAX_QUIET_QUBITS = 4
-_OWN_FORMULA = "call circuit.decompose() first to take Qiskit's own product formula."
-
-
-class UnsupportedError(Exception):
-    """The circuit has something that only Qiskit's own passes can take."""
 
 
 def without_annotations(op: Any) -> Any:
-    """An annotated gate as a plain one, unless that would take the matrix of a power."""
-    if not isinstance(op, AnnotatedOperation) or not isinstance(
-        gate := without_annotations(op.base_op), Gate
-    ):
+    """An annotated gate as a plain one, where Qiskit can make that without changing its meaning."""
+    if not isinstance(op, AnnotatedOperation):
+        return op
+    gate = without_annotations(op.base_op)
+    if not isinstance(gate, Gate) or (_holds_evolution(gate) and not is_exact(gate)):
         return op
     for modifier in op.modifiers:
         if isinstance(modifier, InverseModifier):
@@ -45,51 +44,10 @@ def without_annotations(op: Any) -> Any:
             gate = gate.control(
                 modifier.num_ctrl_qubits, ctrl_state=modifier.ctrl_state, annotated=False
             )
-        elif isinstance(modifier, PowerModifier) and isinstance(gate, library.PauliEvolutionGate):
+        elif is_exact(gate):
             gate = gate.power(modifier.power)
         else:
             return op
-    return gate
-
-
-def hamiltonian_of(op: Any) -> SparsePauliOp | None:
-    """For a `PauliEvolutionGate`, unless the user has chosen a product formula for it."""
-    if not isinstance(op, library.PauliEvolutionGate):
-        return None
-    is_default = type(op.synthesis) is LieTrotter and op.synthesis.reps == 1
-    if not is_default and not isinstance(op.synthesis, MatrixExponential):
-        return None
-    parts = op.operator if isinstance(op.operator, list) else [op.operator]
-    paulis = [
-        part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part)
-        for part in parts
-    ]
-    return SparsePauliOp.sum(paulis).simplify(atol=0, rtol=0)
-
-
-def evolution_gate(hamiltonian: SparsePauliOp, time: Any, has_budget: bool) -> cirq.Gate | None:
-    """For its qubits in reverse. None if the terms commute, so that their rotations are exact."""
-    qubits = cirq.LineQubit.range(hamiltonian.num_qubits)
-    terms = [
-        cirq.DensePauliString(word, coefficient=weight).on(*qubits)
-        for word, weight in hamiltonian.to_list()
-    ]
-    has_symbols = bool(getattr(time, "parameters", ()))
-    gate = EvolutionGate(
-        cirq.PauliSum.from_pauli_strings(terms), 1.0 if has_symbols else float(time), qubits=qubits
-    )
-    if gate._commutes:
-        return None
-    if has_symbols:
-        raise ValueError(
-            "A PauliEvolutionGate whose terms do not commute has no exact circuit for a symbolic "
-            f"time. Bind the time, or {_OWN_FORMULA}"
-        )
-    if not has_budget and len(qubits) > _MAX_QUIET_QUBITS:
-        warn(
-            "A PauliEvolutionGate is compiled exactly, which takes very many gates. Pass "
-            f"max_infidelity, or {_OWN_FORMULA}"
-        )
     return gate
 
 
@@ -97,27 +55,32 @@ def matrix_gate(op: Any) -> cirq.Gate:
     """For its qubits in reverse, since Qiskit's first is the least significant."""
     if not op.num_qubits:
         return cirq.GlobalPhaseGate(Operator(op).data.item())
-    return cirq.MatrixGate(Operator(op).data, unitary_check=False)
+    return cirq.MatrixGate(_operator(op).data, unitary_check=False)
 
 
-def base_of(op: Any) -> cirq.Gate | None:
-    """The gate under the controls, if it is small and adding them gives exactly `op`."""
-    if not isinstance(op, ControlledGate):
+def controlled_matrix(op: Any) -> cirq.ControlledGate | None:
+    """For a small gate under controls. The qubits after the controls are in reverse."""
+    base, modifier = _unwrapped(op)
+    if not isinstance(modifier, ControlModifier):
         return None
-    base = op.base_gate
-    has_other_qubits = op.num_qubits > op.num_ctrl_qubits + base.num_qubits  # Such as ancillas.
+    count = modifier.num_ctrl_qubits
+    has_other_qubits = op.num_qubits > count + base.num_qubits  # Such as ancillas.
     has_extra_phase = base.name == "u" and len(op.params) == 4  # The fourth angle of `CUGate`.
     is_small = 0 < base.num_qubits <= _MAX_BASE_QUBITS or isinstance(base, library.UnitaryGate)
     if not is_small or has_other_qubits or has_extra_phase:
         return None
     try:
-        return matrix_gate(base)
-    except TypeError:
+        matrix = matrix_gate(base)
+    except (TypeError, ValueError):
         return None  # It has parameters, which Qiskit may leave in it even once `op` is bound.
+    return cirq.ControlledGate(matrix, count, [modifier.ctrl_state >> k & 1 for k in range(count)])
 
 
-def definition_of(op: Any) -> QuantumCircuit:
-    """Qiskit synthesises an operation without one, such as a Clifford or an annotated gate."""
+def definition_of(op: Any) -> QuantumCircuit | None:
+    """None for an opaque instruction. Qiskit synthesises a Clifford or an annotated gate."""
+    base, modifier = _unwrapped(op)
+    if modifier and _holds_evolution(base):
+        return _with_modified_parts(base, modifier, op.num_qubits)
     if (definition := getattr(op, "definition", None)) is not None:
         return definition
     alone = QuantumCircuit(op.num_qubits, op.num_clbits)
@@ -126,5 +89,82 @@ def definition_of(op: Any) -> QuantumCircuit:
         return qiskit.transpile(
             alone, basis_gates=_SYNTHESIS_BASIS, optimization_level=0, qubits_initially_zero=False
         )
-    except qiskit.transpiler.TranspilerError as error:
-        raise UnsupportedError(f"the opaque instruction {op.name}") from error
+    except qiskit.transpiler.TranspilerError:
+        return None
+
+
+def _holds_evolution(op: Any) -> bool:
+    """Whether it has, at any depth, an evolution whose matrix and definition may differ."""
+    if isinstance(op, library.PauliEvolutionGate):
+        return not commutes(op)
+    if isinstance(op, AnnotatedOperation | ControlledGate):
+        return _holds_evolution(op.base_gate if isinstance(op, ControlledGate) else op.base_op)
+    # No other gate of the library holds one, and some of their definitions take long to make.
+    if not isinstance(op, Instruction) or op.base_class.__module__.startswith(library.__name__):
+        return False
+    return any(_holds_evolution(item.operation) for item in op.definition or ())
+
+
+def _unwrapped(op: Any) -> tuple[Any, Any]:
+    """The operation inside the outermost modifier, and that modifier, or None if it has none."""
+    if isinstance(op, ControlledGate) and (base := _base_gate(op)):
+        return base, ControlModifier(op.num_ctrl_qubits, op.ctrl_state)
+    if isinstance(op, AnnotatedOperation) and op.modifiers:
+        *inner, last = op.modifiers
+        return AnnotatedOperation(op.base_op, inner) if inner else op.base_op, last
+    return op, None
+
+
+def _base_gate(op: ControlledGate) -> Gate | None:
+    """Qiskit does not bind the definition of a base gate, so its values are guessed and checked."""
+    base, count = op.base_gate, op.num_ctrl_qubits
+    if not _holds_evolution(base) or not (body := base.definition).parameters:
+        return base
+    closed = op.to_mutable()
+    closed.ctrl_state = None
+    unbound = body.to_gate().control(count, annotated=False).definition
+    for values in {}, dict(zip(body.parameters, base.params, strict=False)):
+        if unbound.assign_parameters(values) == closed.definition:
+            return body.assign_parameters(values).to_gate()
+    warn(
+        f"Qiskit has lost the values of the parameters in {op.name}, so its evolutions follow "
+        "their product formulas. Bind them before you add the controls, or pass annotated=True."
+    )
+    return None
+
+
+def _with_modified_parts(base: Any, modifier: Any, size: int) -> QuantumCircuit:
+    circuit = QuantumCircuit(size)
+    if isinstance(modifier, PowerModifier):
+        if modifier.power % 1:
+            circuit.unitary(_operator(base).power(modifier.power), circuit.qubits)
+            return circuit
+        step = base if modifier.power > 0 else AnnotatedOperation(base, InverseModifier())
+        for _ in range(int(abs(modifier.power))):
+            circuit.append(step, circuit.qubits)
+        return circuit
+    base, count = without_annotations(base), size - base.num_qubits
+    for part, wires in _parts(base)[:: 1 if count else -1]:
+        if part.name != "barrier":
+            part = AnnotatedOperation(part, modifier)
+            wires = [*range(count), *(count + wire for wire in wires)]
+        circuit.append(part, wires)
+    return circuit
+
+
+def _parts(op: Any) -> list[tuple[Any, list[int]]]:
+    """The operations of its definition with their wires, and its global phase as a gate."""
+    if is_exact(op) or (body := definition_of(op)) is None:
+        return [(op, [*range(op.num_qubits)])]
+    parts = [(item.operation, [body.find_bit(q).index for q in item.qubits]) for item in body]
+    return parts + [(library.GlobalPhaseGate(body.global_phase), [])] * (body.global_phase != 0)
+
+
+def _operator(op: Any) -> Operator:
+    if is_exact(op := without_annotations(op)) or not _holds_evolution(op):
+        return Operator(op)
+    total = Operator(QuantumCircuit(op.num_qubits))
+    for part, wires in _parts(op):
+        own = _operator(part)
+        total = total.compose(own, wires) if wires else total * own.data.item()
+    return total

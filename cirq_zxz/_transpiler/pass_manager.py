@@ -22,14 +22,16 @@ def qiskit_pass_manager(
     seed: int = 0,
     max_infidelity: float | str = 0.0,
     preserve: str = "unitary",
+    initial_layout: Any = None,
 ) -> "StagedPassManager":
     """A Qiskit pass manager that compiles whole circuits as `compile_circuit` does.
 
     Its result is native on the backend and has `layout` set. Qubit order and angles are Qiskit's,
     and the global phase is kept. On a heavy-hex backend it takes a little over half of the
-    two-qubit gates of Qiskit's level 3. A circuit with loops, or other control flow than a plain
-    `if` over gates, goes to that level 3 instead, with a warning. A `StatePreparation` on unused
-    qubits takes them to be in |0>, and a `PauliEvolutionGate` means the exact evolution.
+    two-qubit gates of Qiskit's level 3. A circuit with control flow other than fixed loops,
+    boxes and a plain `if` over gates is routed by that level 3, with a warning. A
+    `StatePreparation` on unused qubits takes them to be in |0>. A `PauliEvolutionGate` means the
+    exact evolution, unless it has a formula of your choice or a symbolic time.
 
     >>> import cirq_zxz, qiskit
     >>> from qiskit.providers.fake_provider import GenericBackendV2
@@ -42,6 +44,7 @@ def qiskit_pass_manager(
     Args:
         backend: A Qiskit backend or `Target`. Its error rates choose the qubits.
         effort, seed, max_infidelity, preserve: As for `compile_circuit`.
+        initial_layout: The physical qubit on which each qubit starts, as for Qiskit's presets.
 
     Raises:
         ValueError: The backend or an option is wrong.
@@ -52,17 +55,18 @@ def qiskit_pass_manager(
         from qiskit.transpiler import Target
     except ImportError as error:
         raise ImportError("qiskit_pass_manager needs Qiskit. Run: pip install qiskit") from error
-    from cirq_zxz._transpiler.compile_pass import CompileProgram, with_qiskit_stages
+    from cirq_zxz._transpiler.compile_pass import Options, with_qiskit_stages
 
     if not isinstance(backend, BackendV2 | Target):
         raise ValueError(
             f"qiskit_pass_manager takes a Qiskit backend or Target, not {quoted(backend)}. For "
             "any other target, use compile_circuit."
         )
-    options = (
+    options = Options(
         checked_effort(effort),
         checked_count(seed, "seed"),
         checked_infidelity(max_infidelity),
         checked_choice(preserve, Preserve, "preserve"),
+        initial_layout,
     )
-    return with_qiskit_stages(backend, CompileProgram(backend, *options))
+    return with_qiskit_stages(backend, options)

@@ -1,71 +1,74 @@
-"""From the compiler's result to a Qiskit circuit on physical qubits, in U, CZ and RZZ gates."""
+"""From the compiler's result to a Qiskit circuit on physical qubits, in standard gates."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
-from qiskit.circuit import IfElseOp, QuantumCircuit, QuantumRegister
-from qiskit.transpiler import Layout, TranspileLayout
+from qiskit.circuit import IfElseOp, QuantumCircuit, QuantumRegister, Reset
+from qiskit.transpiler import TranspileLayout
 
 from cirq_zxz._compile.compiler import Outcome
 from cirq_zxz._core.linalg.euler import u_angles
-from cirq_zxz._transpiler.placeholders import Branch, Pause
+from cirq_zxz._emit.clifford_t import CLIFFORD_T_GATES
+from cirq_zxz._targets.calibration import DEAD
+from cirq_zxz._transpiler.backends import Backend
+from cirq_zxz._transpiler.layouts import index_of, layout_of
+from cirq_zxz._transpiler.loops import BoxEdge
+from cirq_zxz._transpiler.placeholders import Branch, Measurement, Pause, terms_of
 from cirq_zxz._transpiler.reader import Reader
+
+Block = Callable[[QuantumCircuit], QuantumCircuit]  # Compiles a block of control flow.
+_NAMES = {gate: name for name, gate in CLIFFORD_T_GATES.items()}
+
+
+class Written(NamedTuple):
+    circuit: QuantumCircuit
+    layout: TranspileLayout
+    phases: list[Any]  # The terms of the global phase that the circuit lacks.
+    outcome: Outcome
 
 
 def to_qiskit(
-    source: QuantumCircuit, reader: Reader, outcome: Outcome, size: int, has_cz: bool
-) -> tuple[QuantumCircuit, TranspileLayout]:
-    """On `size` qubits. With `has_cz`, a whole CZ is not written as an RZZ."""
-    circuit = QuantumCircuit(QuantumRegister(size, "q"), source.clbits, *source.cregs)
-    circuit.name, circuit.metadata = source.name, source.metadata
-    circuit.global_phase = reader.phase + float(np.angle(outcome.phase))
-    writer = _Writer(circuit, reader, has_cz)
+    reader: Reader,
+    outcome: Outcome,
+    backend: Backend,
+    places: list[int] | None,
+    block: Block | None,
+) -> Written:
+    """On the backend's qubits, or with a `block` on the source's own."""
+    source = reader.source
+    circuit = source.copy_empty_like()
+    circuit.global_phase = 0
+    if not block:
+        physical = QuantumRegister(backend.target.num_qubits, "q")
+        circuit = QuantumCircuit(physical, source.clbits, *source.cregs)
+        circuit.name, circuit.metadata = source.name, source.metadata
+    writer = _Writer(circuit, reader, backend, block)
     for op in outcome.circuit.all_operations():
         writer.add(op)
     writer.close_branches()
 
-    layout = _layout(source, reader, outcome, circuit)
+    layout = layout_of(reader, outcome, circuit, places)
     ends = dict(zip(source.qubits, layout.final_index_layout(), strict=True))
     for item in reader.readout:
         circuit.append(item.operation, [ends[qubit] for qubit in item.qubits], item.clbits)
+    phases = terms_of([float(np.angle(outcome.phase)), *reader.phases, *writer.phases])
     # A parameter whose gates have cancelled must still be there to be bound.
-    for parameter in set(source.parameters) - set(circuit.parameters):
-        circuit.global_phase += 0 * parameter
-    return circuit, layout
-
-
-def _layout(
-    source: QuantumCircuit, reader: Reader, outcome: Outcome, circuit: QuantumCircuit
-) -> TranspileLayout:
-    """Idle qubits and Qiskit's ancillas take the physical qubits that the program left free."""
-    size = circuit.num_qubits
-    ancillas = QuantumRegister(size - source.num_qubits, "ancilla")
-    while ancillas.name in {register.name for register in source.qregs}:
-        ancillas = QuantumRegister(ancillas.size, f"{ancillas.name}_")
-    taken = {
-        bit: _index(outcome.starts[q]) for bit, q in reader.qubits.items() if q in outcome.starts
-    }
-    free = iter(sorted(set(range(size)) - set(taken.values())))
-    virtual = [*source.qubits, *ancillas]
-    initial = Layout({bit: taken[bit] if bit in taken else next(free) for bit in virtual})
-    for register in (*source.qregs, *[ancillas] * bool(ancillas.size)):
-        initial.add_register(register)
-    moves = {_index(start): _index(end) for start, end in outcome.moves.items()}
-    final = Layout({bit: moves.get(index, index) for index, bit in enumerate(circuit.qubits)})
-    indices = {bit: index for index, bit in enumerate(virtual)}
-    return TranspileLayout(initial, indices, final, source.num_qubits, circuit.qubits)
-
-
-def _index(qubit: cirq.Qid) -> int:
-    assert isinstance(qubit, cirq.LineQubit)
-    return qubit.x
+    kept = {*circuit.parameters, *(own for p in phases for own in getattr(p, "parameters", ()))}
+    phases += (0 * parameter for parameter in source.parameters if parameter not in kept)
+    return Written(circuit, layout, phases, outcome)
 
 
 class _Writer:
-    def __init__(self, circuit: QuantumCircuit, reader: Reader, has_cz: bool) -> None:
-        self._circuit, self._symbols, self._has_cz = circuit, reader.symbols, has_cz
+    def __init__(
+        self, circuit: QuantumCircuit, reader: Reader, backend: Backend, block: Block | None
+    ) -> None:
+        self.phases: list[Any] = []
+        self._circuit, self._symbols = circuit, reader.symbols
+        self._backend, self._block = backend, block
+        self._boxes: list[int] = []  # Where each open box starts in the circuit.
         self._clbits = {key: bit for bit, key in reader.keys.items()}
         # The gates of a branch are held back, so that they can share one `if`.
         self._branches: dict[Branch, list[cirq.Operation]] = {}
@@ -79,7 +82,7 @@ class _Writer:
         if isinstance(branch, Branch):
             self._branches.setdefault(branch, []).append(op.without_classical_controls())
         else:
-            self._append(self._circuit, op.gate, [*map(_index, op.qubits)])
+            self._append(self._circuit, op.gate, [*map(index_of, op.qubits)])
 
     def close_branches(self) -> None:
         for branch in [*self._branches]:
@@ -87,26 +90,47 @@ class _Writer:
 
     def _close(self, branch: Branch) -> None:
         held = self._branches.pop(branch)
-        wires = sorted({_index(qubit) for op in held for qubit in op.qubits})
+        wires = sorted({index_of(qubit) for op in held for qubit in op.qubits})
         body = QuantumCircuit([self._circuit.qubits[wire] for wire in wires], [*branch.clbits])
         for op in held:
-            self._append(body, op.gate, [wires.index(_index(qubit)) for qubit in op.qubits])
+            self._append(body, op.gate, [wires.index(index_of(qubit)) for qubit in op.qubits])
         blocks = (body.copy_empty_like(), body) if branch.is_else else (body,)
         self._circuit.append(IfElseOp(branch.condition, *blocks), body.qubits, body.clbits)
 
-    def _append(self, circuit: QuantumCircuit, gate: cirq.Gate | None, wires: list[int]) -> None:
+    def _append(self, circuit: QuantumCircuit, gate: Any, wires: list[int]) -> None:
         if isinstance(gate, cirq.PhasedXZGate):
             self._append_single(circuit, gate, wires[0])
         elif isinstance(gate, cirq.CZPowGate):
             self._append_pair(circuit, gate.exponent, wires)
         elif isinstance(gate, Pause):
-            circuit.append(gate.instruction, wires)
-        elif isinstance(gate, cirq.ResetChannel):
-            circuit.reset(wires)
+            self._append_pause(gate, wires)
+        elif isinstance(gate, Measurement):
+            circuit.append(gate.instruction, wires, [self._clbits[gate.mkey]])
+        elif isinstance(gate, cirq.ResetChannel):  # A preparation brings resets of Cirq's own.
+            circuit.append(getattr(gate, "instruction", Reset()), wires)
+        elif not isinstance(gate, cirq.MeasurementGate):  # Final ones are added from the source.
+            getattr(circuit, _NAMES[gate])(*wires)
+
+    def _append_pause(self, pause: Pause, wires: list[int]) -> None:
+        op, circuit = pause.instruction, self._circuit
+        if not isinstance(op, BoxEdge):
+            if blocks := getattr(op, "blocks", ()):
+                assert self._block
+                op = op.replace_blocks(map(self._block, blocks))
+            circuit.append(op, *pause.bits or [wires])
+        elif not op.is_end:
+            self._boxes.append(len(circuit.data))
         else:
-            assert isinstance(gate, cirq.MeasurementGate)
-            if gate.mkey in self._clbits:  # Final measurements are added later, from the source.
-                circuit.measure(wires, [self._clbits[gate.mkey]])
+            items = circuit.data[self._boxes[-1] :]
+            del circuit.data[self._boxes.pop() :]
+            bits = [circuit.qubits[wires[wire]] for wire in op.wires]
+            bits += (bit for item in items for bit in (*item.qubits, *item.clbits))
+            body = QuantumCircuit([*dict.fromkeys(bits)])
+            for register in circuit.cregs:
+                if {*register} <= {*bits}:  # A condition may name it.
+                    body.add_register(register)
+            body.data = items
+            circuit.append(op.box.replace_blocks([body]), body.qubits, body.clbits)
 
     def _append_single(self, circuit: QuantumCircuit, gate: cirq.PhasedXZGate, wire: int) -> None:
         x, z, axis = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
@@ -119,22 +143,43 @@ class _Writer:
             # The gate is Z^(z + axis)·X^x·Z^-axis.
             theta, phi, lam = u_angles(-axis, x, z + axis).tolist()
             circuit.u(theta, phi, lam, wire)
-            circuit.global_phase += theta / 2
+            self.phases.append(theta / 2)
 
     def _append_pair(self, circuit: QuantumCircuit, exponent: Any, wires: list[int]) -> None:
-        if exponent == 1 and self._has_cz:
-            circuit.cz(*wires)
+        (cz_error, cz_pair), (error, pair) = (
+            self._backend.best_way(gate, tuple(wires)) for gate in ("cz", "rzz")
+        )
+        if exponent == 1 and not cz_error >= DEAD > error:
+            circuit.cz(*cz_pair)
             return
-        half, is_number = self._angle(exponent) / 2, not cirq.is_parameterized(exponent)
-        # IBM's RZZ takes only positive angles, and X on either side of it changes the sign.
-        flips = wires[:1] * (is_number and half > 0)
-        circuit.rz(half, wires)
-        for wire in flips:
-            circuit.x(wire)
-        circuit.rzz(half if flips else -half, *wires)
-        for wire in flips:
-            circuit.x(wire)
-        circuit.global_phase += half / 2 if is_number else 0
+        if error >= DEAD > cz_error:
+            half = self._angle(exponent) / 2
+            circuit.rz(half, wires)
+            circuit.cx(*cz_pair)
+            circuit.rz(-half, cz_pair[1])
+            circuit.cx(*cz_pair)
+            self.phases.append(0 if cirq.is_parameterized(exponent) else half / 2)
+            return
+        # IBM's RZZ takes only angles from 0 to π/2. Half a turn about X around it changes the sign.
+        turn, angle, flip = self._in_range(exponent)
+        circuit.rz(turn, pair)
+        circuit.rx(flip, pair[0])
+        circuit.rzz(angle, *pair)
+        circuit.rx(-flip, pair[0])
+
+    def _in_range(self, exponent: Any) -> tuple[Any, Any, Any]:
+        """The angles that make this power of CZ: of RZ on each qubit, RZZ, and RX around that."""
+        half = self._angle(exponent) / 2
+        if not cirq.is_parameterized(exponent):
+            self.phases.append(half / 2)
+            return half, abs(half), math.pi * (half > 0)
+        # The user's own angle is in range if their values are, and needs no gates with parameters.
+        for sign in (1, -1):
+            if (own := self._symbols.users_rzz(sign * math.pi * exponent / 2)) is not None:
+                return half, own, math.pi * (sign > 0)
+        rest = half.tan().arctan()  # Whole half turns of an RZZ are one-qubit gates.
+        self.phases.append((rest - half) / 2)
+        return rest, rest.abs(), math.pi / 2 * (1 + rest.sign())
 
     def _angle(self, exponent: Any) -> Any:
         is_number = not cirq.is_parameterized(exponent)

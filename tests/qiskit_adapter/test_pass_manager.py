@@ -23,7 +23,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford
-from qiskit.synthesis import SuzukiTrotter
+from qiskit.synthesis import MatrixExponential, SuzukiTrotter
 from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 
 from benchmarks.matrices import haar
@@ -37,7 +37,11 @@ SEEDS = st.integers(0, 2**16)
 
 def backend_with(*entanglers):
     gates = ["rz", "sx", "x", *entanglers]
-    return GenericBackendV2(6, gates, coupling_map=RING, control_flow=True, seed=1)
+    backend = GenericBackendV2(6, gates, coupling_map=RING, control_flow=True, seed=1)
+    # Qiskit draws the errors of RZZ from 0 to 1, which puts most of its couplings out of order.
+    for pair in RING * ("rzz" in entanglers):
+        backend.target["rzz"][tuple(pair)].error = backend.target["cz"][tuple(pair)].error
+    return backend
 
 
 BACKENDS = {names: backend_with(*names.split()) for names in ("cz", "cx", "ecr", "cz rzz")}
@@ -200,7 +204,7 @@ def test_an_evolution_that_is_costly_or_impossible_names_a_remedy():
     with pytest.warns(UserWarning, match="Pass max_infidelity"):
         native(evolution(CHAIN))
     with pytest.raises(ValueError, match="Bind the time"):
-        native(evolution(CHAIN, Parameter("t")))
+        native(evolution(CHAIN, Parameter("t"), synthesis=MatrixExponential()))
 
 
 def test_barriers_and_delays_are_kept_in_their_places():
