@@ -10,7 +10,8 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, Subcircuit, is_pair, ops_of
 from cirq_zxz._core.engine.solve import solve
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._core.program.effort_levels import RULES, Attempt
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
@@ -51,7 +52,10 @@ def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings
     attempt = needed_attempt(op.matrix, Attempt(settings.effort, 1), settings)
     if circuits.is_first_try(attempt) or circuits.shortest(coupling) is None:
         problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt.options)
-        circuits.add(solve(problem).gates)
+        circuits.add(found := solve(problem).gates)
+        if settings.entangler is CZ:  # Programs often undo a block later, as a change of basis.
+            (mirrored := settings.cache.look_up(dagger(op.matrix))).is_first_try(attempt)
+            mirrored.add(found.inverse())
     gates = circuits.shortest(coupling)
     assert gates is not None
     return gates
