@@ -102,7 +102,8 @@ def _simulated(
 ) -> tuple[Simulator, Simulator]:
     """The runs of the circuit and of the user's program, from the same input."""
     places, samples, size = assembly.patch.qubits, SampleValues(), program.size
-    # Where the budget is a mean over inputs, idle qubits number a basis or several random states.
+    # A budget that is a mean over inputs is checked on many at once. Extra qubits, on which nothing
+    # acts, index a whole basis or several random states.
     is_mean = program.angle and program.is_unital and not program.cost_model.counts_t
     extra = min(size, MAX_SIMULATED_QUBITS - size) if is_mean else 0
     columns = np.eye(2**size, dtype=complex) if extra == size else probe_states(2**size, 2**extra)

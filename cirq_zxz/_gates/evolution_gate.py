@@ -65,7 +65,8 @@ class EvolutionGate(cirq.Gate):
     Simulators apply it without any product formula, and `compile_circuit` approximates it within
     a budget. `cirq.decompose` is exact: it gives Pauli rotations if all terms commute, else a
     `ZXZGate` on up to 12 qubits, and else leaves the gate as it is. `cirq.unitary` gives its matrix
-    on up to 14 qubits, and treats a wider gate as one that has none.
+    on up to 14 qubits, and finds none for a wider gate. `cirq.has_unitary` stays true there, so
+    that simulators apply it.
 
     >>> import cirq, cirq_zxz, numpy as np
     >>> gate = cirq_zxz.EvolutionGate([[0, 1], [1, 0]], 0.25)

@@ -8,10 +8,10 @@ from typing import Any
 
 import cirq
 
+from cirq_zxz._core.circuit.op import MAX_OPERATIONS
 from cirq_zxz._input.quoting import quoted
 
 MAX_PROGRAM_QUBITS = 10_000
-MAX_OPERATIONS = 10_000_000
 MAX_NESTING = 100
 # The classes of a gate on qubits and nothing more. `isinstance` is slow on Cirq's abstract classes.
 PLAIN_OPERATIONS = {cirq.GateOperation, cirq.SingleQubitPauliStringGateOperation}

@@ -32,6 +32,7 @@ class Backend:
         self._fixed = (*_ENTANGLERS, *(name for name in pairs if name != "rzz"))
         # Without any rotation, its gates can only be Clifford and T gates.
         self.is_discrete = "h" in gates and not any(op.params for op in gates.values())
+        self.has_only_cliffords = self.is_discrete and not {"t", "tdg"} & gates.keys()
         self.best_way = functools.cache(self._best_way)
 
     def usable(self, wire: int, names: Collection[str]) -> bool:
@@ -49,19 +50,22 @@ class Backend:
         return Target("the backend", entangler, "phased_xz")
 
     def devices(self, names: Collection[str]) -> tuple[list[Target], Target]:
-        """The parts that work, for each entangler worth a try, and the whole with its faults."""
+        """For each entangler worth a try, a target without the faulty parts. And one with them."""
         fixed, rzz = self._pair_errors("cz"), self._pair_errors("rzz")
-        gaps = {pair for pair in fixed if rzz[pair] >= DEAD > fixed[pair]}
-        # Either gate may be written. Where RZZ is out of order two CZ stand in, which placement
-        # sees as a poor coupling. So CZ alone may then be shorter.
-        either = {p: max(rzz[p], fixed[p]) if fixed[p] < DEAD else rzz[p] for p in fixed}
-        options = [(PARTIAL_CZ, either | dict.fromkeys(gaps, DEAD / 2))] * ("rzz" in self.target)
-        options += [(NATIVE_GATES["cz"], fixed)] * bool(gaps or not options)
+        cz_only = {pair: DEAD / 2 for pair in fixed if rzz[pair] >= DEAD > fixed[pair]}
+        options: list[tuple[NativeGate, dict[Place, float]]] = []
+        if "rzz" in self.target:
+            # Either gate may be written. Where RZZ is out of order two CZ stand in, and placement
+            # sees a poor coupling. So CZ alone may then be shorter.
+            either = {p: max(rzz[p], fixed[p]) if fixed[p] < DEAD else rzz[p] for p in fixed}
+            options.append((PARTIAL_CZ, either | cz_only))
+        if cz_only or not options:
+            options.append((NATIVE_GATES["cz"], fixed))
         wires = (wire for wire in range(self.target.num_qubits) if self.usable(wire, ()))
-        both = {w: [self._error(own, (w,)) for own in (_PULSES, ("x", *_PULSES))] for w in wires}
-        pulses = {wire: min(errors) for wire, errors in both.items()}
         # X is a pulse of its own, and either one may be out of order.
-        alive = {w: pulses[w] for w in both if max(both[w]) < DEAD and self.usable(w, names)}
+        rates = {w: [self._error(own, (w,)) for own in (_PULSES, ("x", *_PULSES))] for w in wires}
+        pulses = {wire: min(own) for wire, own in rates.items()}
+        alive = {w: pulses[w] for w in rates if max(rates[w]) < DEAD and self.usable(w, names)}
         working = [
             self._device(entangler, alive, {pair: e for pair, e in errors.items() if e < DEAD})
             for entangler, errors in options
@@ -95,7 +99,7 @@ class Backend:
         return min(ways, key=lambda way: way[0])
 
     def _error(self, names: Sequence[str], place: Place) -> float:
-        """Of the first of these instructions that is there, or 1 if none is."""
+        """The error of the first named instruction that the backend has there, or else 1."""
         for name in names:
             if self.target.instruction_supported(name, place):
                 error = getattr(self.target[name].get(place), "error", None)

@@ -21,7 +21,7 @@ PROJECTORS = {
     for pauli, letters in zip("XYZ", ("+-", "rl", "01"), strict=True)
     for bit, letter in enumerate(letters)
 }
-# Projectors are cheaper as controls if their term would be over so many Pauli strings.
+# A term with k projectors is 2^k Pauli strings. Above this many, they become controls instead.
 _MAX_STRINGS_A_TERM = 16
 
 

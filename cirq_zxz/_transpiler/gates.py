@@ -35,20 +35,26 @@ def without_annotations(op: Any) -> Any:
     if not isinstance(op, AnnotatedOperation):
         return op
     gate = without_annotations(op.base_op)
-    if not isinstance(gate, Gate) or (_holds_evolution(gate) and not is_exact(gate)):
-        return op
     for modifier in op.modifiers:
-        if isinstance(modifier, InverseModifier):
+        if _scales_time(modifier, gate):
+            gate = gate.power(modifier.power)
+        elif not isinstance(gate, Gate) or (_holds_evolution(gate) and not is_exact(gate)):
+            return op
+        elif isinstance(modifier, InverseModifier):
             gate = gate.inverse()
         elif isinstance(modifier, ControlModifier):
             gate = gate.control(
                 modifier.num_ctrl_qubits, ctrl_state=modifier.ctrl_state, annotated=False
             )
-        elif is_exact(gate):
-            gate = gate.power(modifier.power)
         else:
             return op
     return gate
+
+
+def _scales_time(modifier: Any, gate: Any) -> bool:
+    """Whether it is a power of an evolution, other than whole repeats of a product formula."""
+    is_power = isinstance(modifier, PowerModifier) and isinstance(gate, library.PauliEvolutionGate)
+    return is_power and (is_exact(gate) or modifier.power % 1 != 0)
 
 
 def matrix_gate(op: Any) -> cirq.Gate:
@@ -116,7 +122,10 @@ def _unwrapped(op: Any) -> tuple[Any, Any]:
 
 
 def _base_gate(op: ControlledGate) -> Gate | None:
-    """Qiskit does not bind the definition of a base gate, so its values are guessed and checked."""
+    """The gate under the controls, with its parameters bound, or None if we cannot tell how.
+
+    Qiskit binds only the controlled definition, so we try the likely values and compare.
+    """
     base, count = op.base_gate, op.num_ctrl_qubits
     if not _holds_evolution(base) or not (body := base.definition).parameters:
         return base
@@ -144,7 +153,7 @@ def _with_modified_parts(base: Any, modifier: Any, size: int) -> QuantumCircuit:
             circuit.append(step, circuit.qubits)
         return circuit
     base, count = without_annotations(base), size - base.num_qubits
-    for part, wires in _parts(base)[:: 1 if count else -1]:
+    for part, wires in _parts(base)[:: -1 if isinstance(modifier, InverseModifier) else 1]:
         if part.name != "barrier":
             part = AnnotatedOperation(part, modifier)
             wires = [*range(count), *(count + wire for wire in wires)]
@@ -157,7 +166,11 @@ def _parts(op: Any) -> list[tuple[Any, list[int]]]:
     if is_exact(op) or (body := definition_of(op)) is None:
         return [(op, [*range(op.num_qubits)])]
     parts = [(item.operation, [body.find_bit(q).index for q in item.qubits]) for item in body]
-    return parts + [(library.GlobalPhaseGate(body.global_phase), [])] * (body.global_phase != 0)
+    return (
+        [*parts, (library.GlobalPhaseGate(body.global_phase), [])]
+        if body.global_phase != 0
+        else parts
+    )
 
 
 def _operator(op: Any) -> Operator:

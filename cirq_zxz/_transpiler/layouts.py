@@ -35,14 +35,14 @@ def checked_places(layout: Any, circuit: QuantumCircuit, size: int) -> list[int]
 
 
 def layout_of(
-    reader: Reader, outcome: Outcome, circuit: QuantumCircuit, places: list[int] | None
+    reader: Reader, outcome: Outcome | None, circuit: QuantumCircuit, places: list[int] | None
 ) -> TranspileLayout:
     """Idle qubits and Qiskit's ancillas take the physical qubits that the program left free."""
     source, size = reader.source, circuit.num_qubits
     ancillas = QuantumRegister(size - source.num_qubits, "ancilla")
     while ancillas.name in {register.name for register in source.qregs}:
         ancillas = QuantumRegister(ancillas.size, f"{ancillas.name}_")
-    starts, moves = outcome.starts, outcome.moves
+    starts, moves = (outcome.starts, outcome.moves) if outcome else ({}, {})
     taken = dict(zip(source.qubits, places or (), strict=False))
     taken |= {bit: index_of(starts[q]) for bit, q in reader.qubits.items() if q in starts}
     free = iter(sorted(set(range(size)) - set(taken.values())))

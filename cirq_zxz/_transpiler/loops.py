@@ -29,14 +29,13 @@ def opened(circuit: QuantumCircuit) -> QuantumCircuit:
             result.append(item, copy=False)
             continue
         values, counter, body = ([0], None, op.body) if is_box else op.params
-        edges = [BoxEdge(circuit.num_qubits, op, wires, end) for end in (False, True) if is_box]
-        for edge in edges[:1]:
-            result.append(edge, result.qubits)
+        if is_box:
+            result.append(BoxEdge(circuit.num_qubits, op, wires, is_end=False), result.qubits)
         for value in values:
             own = body.assign_parameters({counter: value}) if counter in body.parameters else body
             result.compose(own, item.qubits, item.clbits, inplace=True)
-        for edge in edges[1:]:
-            result.append(edge, result.qubits)
+        if is_box:
+            result.append(BoxEdge(circuit.num_qubits, op, wires, is_end=True), result.qubits)
         is_changed = True
     return opened(result) if is_changed else circuit
 

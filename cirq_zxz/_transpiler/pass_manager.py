@@ -55,7 +55,8 @@ def qiskit_pass_manager(
         from qiskit.transpiler import Target
     except ImportError as error:
         raise ImportError("qiskit_pass_manager needs Qiskit. Run: pip install qiskit") from error
-    from cirq_zxz._transpiler.compile_pass import Options, with_qiskit_stages
+    from cirq_zxz._transpiler.compile_pass import with_qiskit_stages
+    from cirq_zxz._transpiler.routes import Options
 
     if not isinstance(backend, BackendV2 | Target):
         raise ValueError(

@@ -88,7 +88,7 @@ def _key(formula: Any) -> Hashable:
 class Pause(cirq.WaitGate):
     """A barrier, a delay, or an instruction that we cannot look into. No gate moves across it.
 
-    The last kind stands on all qubits, and has its own as `bits`, with its classical bits.
+    The last kind pauses all qubits, and `bits` has the wires and classical bits that it acts on.
     """
 
     def __init__(self, instruction: Instruction, size: int, bits: Any = None) -> None:

@@ -141,16 +141,10 @@ class Reader:
     ) -> Iterator[cirq.Operation]:
         if body.has_control_flow_op():
             # Only Qiskit can rename the bits in a condition.
-            wires, host = (
-                [*map([*self.qubits.values()].index, qubits)],
-                self.source.copy_empty_like(),
-            )
+            every, host = [*self.qubits.values()], self.source.copy_empty_like()
             host.global_phase = 0
-            body, qubits, clbits = (
-                opened(host.compose(body, wires, clbits)),
-                [*self.qubits.values()],
-                host.clbits,
-            )
+            body = opened(host.compose(body, [*map(every.index, qubits)], clbits))
+            qubits, clbits = every, host.clbits
         self.phases.append(body.global_phase)
         own: dict[Any, Any] = dict(
             zip((*body.qubits, *body.clbits), (*qubits, *clbits), strict=False)
@@ -169,10 +163,8 @@ class Reader:
         for is_else, body in enumerate(op.blocks):
             if body.has_control_flow_op() or body.num_identifiers:
                 return [self._unknown(op, qubits, clbits)]
-            own, branch = (
-                [*self._definition(body, qubits, clbits)],
-                Branch(op.condition, read, bool(is_else), keys),
-            )
+            branch = Branch(op.condition, read, bool(is_else), keys)
+            own = [*self._definition(body, qubits, clbits)]
             del self.phases[count:]  # A branch's global phase cannot be observed.
             if any(isinstance(part.gate, Measurement | Pause) for part in own):
                 return [self._unknown(op, qubits, clbits)]

@@ -1,12 +1,12 @@
 """From the compiler's result to a Qiskit circuit on physical qubits, in standard gates."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
-from qiskit.circuit import IfElseOp, QuantumCircuit, QuantumRegister, Reset
+from qiskit.circuit import IfElseOp, QuantumCircuit, Qubit, Reset
 from qiskit.transpiler import TranspileLayout
 
 from cirq_zxz._compile.compiler import Outcome
@@ -14,12 +14,13 @@ from cirq_zxz._core.linalg.euler import u_angles
 from cirq_zxz._emit.clifford_t import CLIFFORD_T_GATES
 from cirq_zxz._targets.calibration import DEAD
 from cirq_zxz._transpiler.backends import Backend
-from cirq_zxz._transpiler.layouts import index_of, layout_of
+from cirq_zxz._transpiler.layouts import index_of
 from cirq_zxz._transpiler.loops import BoxEdge
 from cirq_zxz._transpiler.placeholders import Branch, Measurement, Pause, terms_of
 from cirq_zxz._transpiler.reader import Reader
 
-Block = Callable[[QuantumCircuit], QuantumCircuit]  # Compiles a block of control flow.
+# Compiles a block of control flow, given the places of its qubits.
+Block = Callable[[QuantumCircuit, list[int]], QuantumCircuit]
 _NAMES = {gate: name for name, gate in CLIFFORD_T_GATES.items()}
 
 
@@ -34,23 +35,19 @@ def to_qiskit(
     reader: Reader,
     outcome: Outcome,
     backend: Backend,
-    places: list[int] | None,
-    block: Block | None,
+    circuit: QuantumCircuit,
+    layout: TranspileLayout,
+    places: Sequence[int],
+    block: Block = lambda body, places: body,
 ) -> Written:
-    """On the backend's qubits, or with a `block` on the source's own."""
-    source = reader.source
-    circuit = source.copy_empty_like()
-    circuit.global_phase = 0
-    if not block:
-        physical = QuantumRegister(backend.target.num_qubits, "q")
-        circuit = QuantumCircuit(physical, source.clbits, *source.cregs)
-        circuit.name, circuit.metadata = source.name, source.metadata
-    writer = _Writer(circuit, reader, backend, block)
+    """Fills the empty `circuit`, whose qubits stand for those `places` of the backend."""
+    writer = _Writer(
+        circuit, dict(zip(places, circuit.qubits, strict=True)), reader, backend, block
+    )
     for op in outcome.circuit.all_operations():
         writer.add(op)
     writer.close_branches()
-
-    layout = layout_of(reader, outcome, circuit, places)
+    source = reader.source
     ends = dict(zip(source.qubits, layout.final_index_layout(), strict=True))
     for item in reader.readout:
         circuit.append(item.operation, [ends[qubit] for qubit in item.qubits], item.clbits)
@@ -63,8 +60,14 @@ def to_qiskit(
 
 class _Writer:
     def __init__(
-        self, circuit: QuantumCircuit, reader: Reader, backend: Backend, block: Block | None
+        self,
+        circuit: QuantumCircuit,
+        at: dict[int, Qubit],
+        reader: Reader,
+        backend: Backend,
+        block: Block,
     ) -> None:
+        self._at = at  # The circuit's qubit at each place.
         self.phases: list[Any] = []
         self._circuit, self._symbols = circuit, reader.symbols
         self._backend, self._block = backend, block
@@ -82,7 +85,7 @@ class _Writer:
         if isinstance(branch, Branch):
             self._branches.setdefault(branch, []).append(op.without_classical_controls())
         else:
-            self._append(self._circuit, op.gate, [*map(index_of, op.qubits)])
+            self._append(self._circuit, op)
 
     def close_branches(self) -> None:
         for branch in [*self._branches]:
@@ -90,20 +93,23 @@ class _Writer:
 
     def _close(self, branch: Branch) -> None:
         held = self._branches.pop(branch)
-        wires = sorted({index_of(qubit) for op in held for qubit in op.qubits})
-        body = QuantumCircuit([self._circuit.qubits[wire] for wire in wires], [*branch.clbits])
+        places = sorted({index_of(qubit) for op in held for qubit in op.qubits})
+        body = QuantumCircuit([self._at[place] for place in places], [*branch.clbits])
         for op in held:
-            self._append(body, op.gate, [wires.index(index_of(qubit)) for qubit in op.qubits])
+            self._append(body, op)
         blocks = (body.copy_empty_like(), body) if branch.is_else else (body,)
         self._circuit.append(IfElseOp(branch.condition, *blocks), body.qubits, body.clbits)
 
-    def _append(self, circuit: QuantumCircuit, gate: Any, wires: list[int]) -> None:
+    def _append(self, circuit: QuantumCircuit, op: cirq.Operation) -> None:
+        gate: Any = op.gate
+        places = [*map(index_of, op.qubits)]
+        wires = [self._at[place] for place in places]
         if isinstance(gate, cirq.PhasedXZGate):
             self._append_single(circuit, gate, wires[0])
         elif isinstance(gate, cirq.CZPowGate):
-            self._append_pair(circuit, gate.exponent, wires)
+            self._append_pair(circuit, gate.exponent, places)
         elif isinstance(gate, Pause):
-            self._append_pause(gate, wires)
+            self._append_pause(gate, places)
         elif isinstance(gate, Measurement):
             circuit.append(gate.instruction, wires, [self._clbits[gate.mkey]])
         elif isinstance(gate, cirq.ResetChannel):  # A preparation brings resets of Cirq's own.
@@ -111,19 +117,20 @@ class _Writer:
         elif not isinstance(gate, cirq.MeasurementGate):  # Final ones are added from the source.
             getattr(circuit, _NAMES[gate])(*wires)
 
-    def _append_pause(self, pause: Pause, wires: list[int]) -> None:
+    def _append_pause(self, pause: Pause, places: list[int]) -> None:
         op, circuit = pause.instruction, self._circuit
+        wires, clbits = pause.bits or (range(len(places)), [])
+        places = [places[wire] for wire in wires]
         if not isinstance(op, BoxEdge):
             if blocks := getattr(op, "blocks", ()):
-                assert self._block
-                op = op.replace_blocks(map(self._block, blocks))
-            circuit.append(op, *pause.bits or [wires])
+                op = op.replace_blocks(self._block(body, places) for body in blocks)
+            circuit.append(op, [self._at[place] for place in places], clbits)
         elif not op.is_end:
             self._boxes.append(len(circuit.data))
         else:
             items = circuit.data[self._boxes[-1] :]
             del circuit.data[self._boxes.pop() :]
-            bits = [circuit.qubits[wires[wire]] for wire in op.wires]
+            bits = [self._at[places[wire]] for wire in op.wires]
             bits += (bit for item in items for bit in (*item.qubits, *item.clbits))
             body = QuantumCircuit([*dict.fromkeys(bits)])
             for register in circuit.cregs:
@@ -132,7 +139,7 @@ class _Writer:
             body.data = items
             circuit.append(op.box.replace_blocks([body]), body.qubits, body.clbits)
 
-    def _append_single(self, circuit: QuantumCircuit, gate: cirq.PhasedXZGate, wire: int) -> None:
+    def _append_single(self, circuit: QuantumCircuit, gate: cirq.PhasedXZGate, wire: Qubit) -> None:
         x, z, axis = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
         # With symbols it stands for one rotation of determinant 1, as the reader made them.
         if cirq.is_parameterized(z):
@@ -145,16 +152,17 @@ class _Writer:
             circuit.u(theta, phi, lam, wire)
             self.phases.append(theta / 2)
 
-    def _append_pair(self, circuit: QuantumCircuit, exponent: Any, wires: list[int]) -> None:
-        (cz_error, cz_pair), (error, pair) = (
-            self._backend.best_way(gate, tuple(wires)) for gate in ("cz", "rzz")
+    def _append_pair(self, circuit: QuantumCircuit, exponent: Any, places: list[int]) -> None:
+        (cz_error, cz_way), (error, way) = (
+            self._backend.best_way(gate, tuple(places)) for gate in ("cz", "rzz")
         )
+        cz_pair, pair = ([self._at[place] for place in own] for own in (cz_way, way))
         if exponent == 1 and not cz_error >= DEAD > error:
             circuit.cz(*cz_pair)
             return
         if error >= DEAD > cz_error:
             half = self._angle(exponent) / 2
-            circuit.rz(half, wires)
+            circuit.rz(half, pair)
             circuit.cx(*cz_pair)
             circuit.rz(-half, cz_pair[1])
             circuit.cx(*cz_pair)

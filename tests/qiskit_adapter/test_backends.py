@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
-from qiskit.circuit import Measure, Parameter, library
+from qiskit.circuit import IfElseOp, Measure, Parameter, WhileLoopOp, library
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap, InstructionProperties, Layout, Target
 
@@ -62,6 +62,19 @@ def test_rzz_lands_only_where_it_works(size, count):
     circuit.rzz(0.3, range(size - 1), range(1, size))
     result = checked(circuit, target)
     assert (pair_count(result), worst_error(result, target) < 1) == (count, True)
+
+
+@pytest.mark.filterwarnings("ignore:The circuit has")
+@pytest.mark.parametrize("kind", [IfElseOp, WhileLoopOp])
+def test_rzz_in_a_block_lands_only_where_it_works(kind):
+    target = target_with(4, cz=line(4), rzz=line(4) | {(2, 3): 1})
+    circuit, body = QuantumCircuit(3, 1), QuantumCircuit(2)
+    body.rzz(0.3, 0, 1)
+    circuit.measure(0, 0)
+    circuit.append(op := kind((circuit.clbits[0], 1), body), [1, 2])
+    target.add_instruction(kind, name=op.name)
+    result = native(circuit, target, initial_layout=[1, 2, 3])
+    assert (pair_count(result), worst_error(result, target) < 1) == (2, True)
 
 
 def test_a_gate_takes_the_direction_that_works():

@@ -154,6 +154,12 @@ def test_a_root_of_a_subcircuit_with_a_formula():
     assert distance(result, scipy.linalg.sqrtm(matrix)) < 1e-9
 
 
+def test_a_root_of_a_symbolic_evolution_halves_its_time():
+    gate = library.PauliEvolutionGate(ising(2), Parameter("t"))
+    result = native(holding(AnnotatedOperation(gate, PowerModifier(0.5))))
+    assert error_of(result, gate.power(0.5).definition) < 1e-9
+
+
 @pytest.mark.parametrize("annotated", [False, True])
 def test_a_controlled_evolution_that_was_bound_later(annotated):
     step = holding(library.PauliEvolutionGate(ising(2), Parameter("t")))

@@ -15,6 +15,7 @@ from cirq_zxz._core.clifford_t.pairing import Step
 from cirq_zxz._core.linalg.paulis import X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, direct_sum
 
+MAX_OPERATIONS = 10_000_000  # Of a program, once it is unrolled.
 CNOT = np.eye(4, dtype=complex)[[0, 1, 3, 2]]
 SWAP = np.eye(4, dtype=complex)[[0, 2, 1, 3]]
 

@@ -115,6 +115,7 @@ class Estimator:
         self, formula: Terms, patches: Sequence[Patch], progress: Progress = silent
     ) -> float:
         """What the first wires of these patches add. For a whole cover, that is the infidelity."""
+        # The total has a row for the mean and one for the given state, and `_added`'s two columns.
         cutter, known, total = Cutter(formula), dict[Hashable, Array](), np.zeros((2, 2))
         for done, patch in enumerate(patches):
             progress("Estimating the error", done / len(patches))

@@ -36,8 +36,9 @@ class Task:
     # state of any other qubits that it is entangled with, and all columns together have norm 1.
     inputs: Array | None = None
     is_worst_case: bool = False  # Whether the error must hold for the worst input, not the mean.
-    needs_proof: bool = False  # Whether that error must bound the squared spectral distance.
-    # For a wide product state, a row with each wire's state. Patches take it instead of the worst.
+    needs_proof: bool = False  # Whether it must be a proven spectral distance, as on Clifford+T.
+    # If the input is a product state too wide for `inputs`, a row holds each wire's state. The
+    # error is then estimated on patches of that state.
     spins: Array | None = None
     max_measured_wires: int = MAX_MEASURED_WIRES  # On more, the error is estimated or bounded.
 

@@ -38,7 +38,7 @@ _SLICE_ANGLE = 8
 _HORIZON = 3
 _SEARCH_PATCHES = 8  # A search looks at so many, and then all of them check what it found.
 _MAX_TRIES, _MAX_CHECKS = 7, 4
-_WORST = 1.5  # On n wires, the worst input is taken to have n times this over the mean error.
+_WORST = 1.5  # On n wires, the worst input's error is taken to be 1.5·n times the mean.
 
 
 class _Ladder(NamedTuple):

@@ -54,8 +54,7 @@ def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings
         problem = settings.problem(op.matrix, coupling, repair=op.repair, **attempt.options)
         circuits.add(found := solve(problem).gates)
         if settings.entangler is CZ:  # Programs often undo a block later, as a change of basis.
-            (mirrored := settings.cache.look_up(dagger(op.matrix))).is_first_try(attempt)
-            mirrored.add(found.inverse())
+            settings.cache.look_up(dagger(op.matrix)).add(found.inverse(), attempt)
     gates = circuits.shortest(coupling)
     assert gates is not None
     return gates

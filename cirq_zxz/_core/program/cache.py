@@ -56,7 +56,9 @@ class KnownCircuits:
         best = min(fitting, key=lambda gates: gates.two_qubit_count, default=None)
         return None if best is None else best.on(self._order).times(self._phase)
 
-    def add(self, gates: GateList) -> None:
+    def add(self, gates: GateList, attempt: Attempt | None = None) -> None:
+        """With an `attempt`, the circuit counts as its result, so that it is not made again."""
+        self._entry.tried.add((attempt, None))
         self._entry.circuits.append(
             gates.on(np.argsort(self._order).tolist()).times(1 / self._phase)
         )

@@ -14,7 +14,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.counts import paper_count
-from cirq_zxz._core.circuit.op import Kept, MatrixOp, Op, Preparation, Reset
+from cirq_zxz._core.circuit.op import MAX_OPERATIONS, Kept, MatrixOp, Op, Preparation, Reset
 from cirq_zxz._core.evolution import patches
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import applied, evolved
@@ -37,7 +37,6 @@ from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 
 MAX_MATRIX_WIRES = 12
-_MAX_OPERATIONS = 10_000_000  # A program that the user wrote out has the same limit.
 # Up to this size, a search within the budget may do better on the matrix than any formula.
 _MAX_SEARCHED_WIRES = 5
 # T gates grow only with the logarithm of their error, so they get the smaller part of a budget.
@@ -103,9 +102,9 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
         ops.append(attrs.evolve(op, formula=found.formula))
         # A rotation on k wires becomes a ladder of 2k - 1 operations.
         length += sum(2 * len(s.wires) - 1 for s, turn in found.formula.pairs() if turn)
-        if length > _MAX_OPERATIONS:
+        if length > MAX_OPERATIONS:
             raise ValueError(
-                f"The program's evolutions need over {_MAX_OPERATIONS:,} operations in all, which "
+                f"The program's evolutions need over {MAX_OPERATIONS:,} operations in all, which "
                 "is the limit. Allow a larger max_infidelity, join repeated evolutions into one "
                 "for their whole time, or compile the part that repeats on its own."
             )
@@ -182,7 +181,8 @@ class _Knowledge:
     def __init__(self, program: Program) -> None:
         self._zeros, self._done = program.contract.zeros, 0
         self._groups: dict[int | None, _Group] = {wire: ([wire], _ZERO) for wire in self._zeros}
-        # The wires whose states are not equally likely. Clean ancillas pass no bias on.
+        # The wires whose state may not be uniformly random. A clean ancilla returns to |0>, so it
+        # does not bias the wires that it meets.
         self._biased = set() if program.contract.preserve is Preserve.UNITARY else {*self._zeros}
         sizes = [1, program.size, *(len(op.wires) for op in program.ops if type(op) is Evolution)]
         self._most_wires = max(size for size in sizes if size <= MAX_MEASURED_WIRES)
@@ -218,7 +218,10 @@ class _Knowledge:
         return np.array([own[1].ravel() for own in groups]) if len(groups) == len(wires) else None
 
     def _joined(self, wires: tuple[int, ...]) -> _Group | None:
-        """Their groups as one matrix, with those wires as its rows. A lost wire is None."""
+        """The joint state of the groups that hold those wires, with the wires as its rows.
+
+        None if it is unknown or too wide. A wire that has left its group is listed as None.
+        """
         groups = {id(own): own for own in map(self._groups.get, wires) if own and own[0]}.values()
         order = [w if self._groups.get(w) is own else None for own in groups for w in own[0]]
         if not wires or len(order) > self._most_wires or not {*wires} <= {*order}:

@@ -12,7 +12,10 @@ from cirq_zxz._core.routing.placement import interaction_weights
 
 
 def on_islands(ops: Sequence[Op], size: int, hardware: Hardware) -> tuple[int, ...] | None:
-    """Groups of wires that share gates go, the largest first, to the fullest island with room."""
+    """The device's wire for each of the program's, or None if they do not fit.
+
+    Wires that share gates form a group. The largest goes first, to the fullest island with room.
+    """
     weights = interaction_weights([*ops], size)
     islands = {
         tuple(sorted(own)): list[int]() for own in nx.connected_components(hardware.coupling.graph)

@@ -24,6 +24,7 @@ _RESERVED = """
 def identifiers(symbols: Collection[str], taken: Collection[str]) -> dict[str, str]:
     """Each symbol's name in a file. It keeps its own, if that is valid and free."""
     used = {*taken, *_RESERVED.split(), *_FUNCTIONS.values()}
+    # OpenQASM allows letters, underscores and, after the first character, ASCII digits.
     names = {n: n for n in symbols if re.sub(r"(?<=.)[0-9]|_", "a", n).isalpha() and n not in used}
     used.update(names)
     for symbol in sorted(set(symbols) - set(names)):

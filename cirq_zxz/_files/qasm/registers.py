@@ -84,8 +84,12 @@ class Registers:
             return None
         # A key's first digit is its most significant, and a register's first bit its least.
         (register, index), number = bits[0], int(f"{int(test.rhs):0{len(bits)}b}"[::-1], 2)
-        atom = sympy.Symbol(f"({register} == {number})" if bits[1:] else f"{register}[{index}]")
-        return atom if isinstance(test, sympy.Eq) == bool(bits[1:] or number) else ~atom
+        is_equal = isinstance(test, sympy.Eq)
+        if len(bits) > 1:
+            atom = sympy.Symbol(f"({register} == {number})")
+            return atom if is_equal else ~atom
+        atom = sympy.Symbol(f"{register}[{index}]")
+        return atom if is_equal == bool(number) else ~atom
 
     def _bits_of(self, key: str, size: int) -> list[Bit]:
         if len(self._bits.get(key, ())) != size:

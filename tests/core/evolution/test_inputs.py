@@ -7,7 +7,7 @@ from scipy.linalg import expm
 
 from benchmarks.hamiltonians import lattice, pauli_sum
 from cirq_zxz import compile_circuit, evolution
-from cirq_zxz._input.circuits import MAX_OPERATIONS
+from cirq_zxz._core.circuit.op import MAX_OPERATIONS
 
 Q = cirq.LineQubit.range(50)
 BUDGET = 1e-3
