@@ -54,7 +54,8 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
 
 def test_links():
     pattern = re.compile(r"\]\((?!https)([^)#]+)#?([^)]*)\)")
-    links = [(page, *link) for page in PAGES for link in pattern.findall(page.read_text("utf-8"))]
+    texts = {page: re.sub(r"`[^`\n]+`", "code", page.read_text("utf-8")) for page in PAGES}
+    links = [(page, *link) for page, text in texts.items() for link in pattern.findall(text)]
     assert links
     for page, name, anchor in links:
         assert (page.parent / name).exists()
