@@ -125,9 +125,23 @@ def test_measured_bits_are_promoted_as_known_ones(condition, wanted):
         assert cirq.sample(from_qasm(text)).measurements["o_0"].item() == (n in wanted)
 
 
-def test_unsigned_integer_that_wraps_in_an_angle_gets_a_warning():
-    with pytest.warns(UserWarning, match="wrapped round"):
-        assert_angle("uint[32] k = 1; rx(-k / 2.0 ** 32) q;", 1 - 2.0**-32)
+@pytest.mark.parametrize(
+    ("text", "angle"),
+    [
+        ("uint[32] k = 1; rx(-k / 2.0) q;", -0.5),
+        ("uint k = 3; float f = -k * 0.5; rx(f) q;", -1.5),
+        ("uint k = 2; rx(pi * 2 ** (-k)) q;", PI / 4),
+        ("const uint n = 1; int z = 0; for int i in [-n:n] z += 1; rx(z) q;", 3),
+    ],
+)
+def test_unsigned_integer_keeps_its_sign_in_an_angle_or_a_range(text, angle):
+    with pytest.warns(UserWarning, match="kept its sign"):
+        assert_angle(text, angle)
+
+
+@pytest.mark.filterwarnings("error")
+def test_unsigned_integer_wraps_in_a_comparison_inside_an_angle():
+    assert_angle("uint[32] a = 1; rx(int(a - 2 > 0)) q;", 1)
     assert_angle("uint[32] k = 1; rx(-int(k) + pi * -1 * k) q;", -1 - PI)
 
 

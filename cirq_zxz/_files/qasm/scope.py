@@ -9,7 +9,7 @@ import attrs
 import sympy
 
 from cirq_zxz._files.qasm import conditions, syntax
-from cirq_zxz._files.qasm.arithmetic import calculated
+from cirq_zxz._files.qasm.arithmetic import COMPARISONS, calculated
 from cirq_zxz._files.qasm.conditions import Word
 from cirq_zxz._files.qasm.errors import mistake, not_taken
 from cirq_zxz._files.qasm.memory import Cell, Memory
@@ -27,7 +27,7 @@ _BRANCH = "Measure into bits, and put gates with fixed angles under an if on tho
 _MEASURED = "an angle or another number that is made of measured bits"
 _QUOTIENT = "A quotient of two integers was read as {:.3g}. OpenQASM 3 rounds down, so use floats."
 _CARET = "In an angle, ^ was read as a power. In OpenQASM 3 it is an exclusive or, so write **."
-_WRAPPED = "An unsigned integer in an angle wrapped round. Cast it to int to keep its sign."
+_SIGNED = "An unsigned integer kept its sign in an angle or an index. OpenQASM 3 would wrap it."
 
 
 class Register(NamedTuple):
@@ -117,7 +117,7 @@ class Scope:
 
     def typed(self, kind: str, width: int | None, expression: Expression) -> Any:
         """The expression's value, cast to a type."""
-        value = self.value(expression, is_angle=kind in _REALS)
+        value = self.value(expression, is_angle=kind in _REALS, wraps=kind not in _REALS)
         if kind == "bit":  # A register may be wider than any number.
             check_bits(count := 1 if width is None else width)
             return conditions.simplest(Word(conditions.word_of(value).resized(count)))
@@ -129,7 +129,7 @@ class Scope:
             return value
         return self.typed(kind.kind, None if kind.size is None else self.size(kind.size), value)
 
-    def value(self, expression: Expression, *, is_angle: bool = False) -> Any:
+    def value(self, expression: Expression, *, is_angle: bool = False, wraps: bool = True) -> Any:
         """A number, a SymPy formula or a `Word`. Outside angles, integers divide as integers."""
         if isinstance(expression, Reference):
             return self._named(expression)
@@ -140,7 +140,10 @@ class Scope:
             # Whether it runs depends on the left side, which may be a measured bit.
             raise not_taken(f"a call or a measurement after {name}", "Use two if statements")
         is_angle = is_angle and name not in _ON_INTEGERS
-        arguments = tuple([self.value(one, is_angle=is_angle) for one in expression.arguments])
+        wraps = wraps or name in _ON_INTEGERS or name in COMPARISONS
+        arguments = tuple(
+            [self.value(one, is_angle=is_angle, wraps=wraps) for one in expression.arguments]
+        )
         if name == "caret" and all(isinstance(one, int | Angle) for one in arguments):
             self.doubts[_CARET] = None
         if name == "/" and all(isinstance(one, int) for one in arguments) and arguments[1]:
@@ -148,14 +151,14 @@ class Scope:
                 return calculated("//", arguments)
             self.doubts.setdefault(_QUOTIENT, calculated(name, arguments))
         value = _result("**" if name == "caret" else name, arguments, is_angle)
-        may_wrap = is_angle and name in ("+", "-", "*") and isinstance(value, Integer)
-        if may_wrap and value != calculated(name, tuple(map(int, arguments))):
-            self.doubts[_WRAPPED] = None
+        may_wrap = not wraps and name in ("+", "-", "*") and isinstance(value, Integer)
+        if may_wrap and value != (signed := calculated(name, tuple(map(int, arguments)))):
+            self.doubts[_SIGNED], value = None, signed
         return value
 
     def real(self, expression: Expression, *, is_angle: bool = False) -> Any:
         """A number, or a formula in the input parameters."""
-        if isinstance(value := self.value(expression, is_angle=is_angle), Word):
+        if isinstance(value := self.value(expression, is_angle=is_angle, wraps=False), Word):
             raise not_taken(_MEASURED, _BRANCH)
         return value
 
