@@ -111,6 +111,8 @@ class Target:
         chip = self.chip
         if chip is None:
             return self.accepts(op)
+        if len(op.qubits) > len(chip.qubits):
+            return False
         wires = [*(chip.hardware.coupling.edges[:1] or [(0,)])[0]]
         wires += [wire for wire in range(len(chip.qubits)) if wire not in wires]
         places = dict(zip(op.qubits, (chip.qubits[wire] for wire in wires), strict=False))

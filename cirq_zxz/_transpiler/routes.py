@@ -28,6 +28,7 @@ from cirq_zxz._targets.target import NoRoomError, Target
 from cirq_zxz._targets.warning import warn
 from cirq_zxz._transpiler.backends import Backend
 from cirq_zxz._transpiler.layouts import layout_of
+from cirq_zxz._transpiler.loops import check_jumps
 from cirq_zxz._transpiler.placeholders import Pause
 from cirq_zxz._transpiler.reader import Reader
 from cirq_zxz._transpiler.writer import Written, to_qiskit
@@ -86,6 +87,7 @@ def _routed_by_qiskit(
     manager = preset(3, backend.target, options.seed, initial_layout=places)
     stages = {"layout": manager.layout, "routing": manager.routing}
     routed = StagedPassManager(stages, **stages).run(written.circuit)
+    check_jumps(routed)
     if backend.graph is None or backend.is_discrete:
         return written._replace(circuit=routed, layout=routed.layout)
     # A second pass merges the swaps with their neighbours, and picks the gates that work.

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AnnotatedOperation,
+    BreakLoopOp,
     ControlModifier,
     Instruction,
     InverseModifier,
@@ -28,6 +29,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from benchmarks.matrices import haar
 from cirq_zxz import qiskit_pass_manager
 from tests.qiskit_adapter.test_pass_manager import (
+    BACKENDS,
     CZ,
     SEEDS,
     bits_after,
@@ -211,7 +213,7 @@ def unrolled(circuit):
     for item in circuit.data:
         if item.name == "box":
             result.compose(unrolled(item.operation.body), item.qubits, inplace=True)
-        elif item.name not in ("while_loop", "measure", "measure_2"):
+        elif item.name not in ("while_loop", "measure", "store"):
             result.append(item)
     return result
 
@@ -277,6 +279,50 @@ def test_qiskits_router_gets_evolutions_as_we_compile_them(budget):
     made = Operator.from_circuit(unrolled(result)).data
     assert 1 - abs(np.vdot(np.kron(np.eye(4), matrix), made) / 64) ** 2 <= budget + 1e-13
     assert manager.property_set["infidelity"] <= budget
+
+
+@pytest.mark.filterwarnings("ignore:The circuit has")
+def test_boxes_where_qiskit_routes():
+    circuit = QuantumCircuit(3, 2)
+    circuit.cx([0, 1], [2, 2])
+    with circuit.box():
+        circuit.cx(0, 1)
+    plain = unrolled(circuit)
+    with circuit.box():
+        circuit.store(circuit.clbits[1], circuit.clbits[0])
+        circuit.noop(1)
+    result = qiskit_pass_manager(CZ, effort="fast").run(circuit)
+    assert error_of(unrolled(result), plain) < 1e-9
+
+
+@pytest.mark.filterwarnings("ignore:The circuit has")
+def test_a_block_on_one_qubit_of_a_backend_with_rzz():
+    circuit = QuantumCircuit(2, 2)
+    circuit.x([0, 1])
+    circuit.measure(0, 0)
+    with circuit.if_test((circuit.clbits[0], 1)):
+        circuit.measure(1, 1)
+    assert bits_after(native(circuit, BACKENDS["cz rzz"])) == [1, 1]
+
+
+@pytest.mark.filterwarnings("ignore:The circuit has")
+def test_a_jump_that_would_skip_swaps_is_refused():
+    def loop(*pairs):
+        circuit = QuantumCircuit(3, 1)
+        with circuit.for_loop(range(2)):
+            for pair in pairs:
+                circuit.cx(*pair)
+                circuit.barrier()
+            with circuit.if_test((circuit.clbits[0], 0)):
+                circuit.break_loop()
+        return circuit
+
+    backend = GenericBackendV2(3, coupling_map=CouplingMap.from_line(3), control_flow=True, seed=0)
+    backend.target.add_instruction(BreakLoopOp, name="break_loop")
+    manager = qiskit_pass_manager(backend)
+    assert pair_count(manager.run(loop((0, 1), (1, 2)))) == 2
+    with pytest.raises(ValueError, match="swaps before a break"):
+        manager.run(loop((0, 1), (1, 2), (0, 2)))
 
 
 def test_the_body_of_a_loop_is_exact_for_any_input():
