@@ -5,6 +5,8 @@ import itertools
 import cirq
 import numpy as np
 
+from cirq_zxz import evolution
+
 
 def _lowering(mode):
     """By Jordan and Wigner."""
@@ -119,3 +121,15 @@ def pauli_sum(terms):
         cirq.DensePauliString(word, coefficient=weight).on(*qubits) for word, weight in terms
     )
     return cirq.PauliSum.from_pauli_strings([*strings])
+
+
+def ramp(n, time, steps):
+    """From the ground state of -ΣX towards -ΣZZ on a chain, in so many evolutions."""
+    qubits = cirq.LineQubit.range(n)
+    field = -sum(map(cirq.X, qubits))
+    bonds = -sum(cirq.Z(a) * cirq.Z(b) for a, b in itertools.pairwise(qubits))
+    shares = (np.arange(steps) + 0.5) / steps
+    return cirq.Circuit(
+        cirq.H.on_each(qubits),
+        (evolution((1 - share) * field + share * bonds, time / steps) for share in shares.tolist()),
+    )

@@ -16,7 +16,7 @@ IDLE += "expand_evolutions", "small_evolutions_as_matrices"
 
 
 def runs():
-    return [timed(functools.partial(measure, target, "auto")) for target in TARGETS]
+    return [timed(functools.partial(measure, f"{target}, auto")) for target in TARGETS]
 
 
 def run():
