@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-CORE = ["linalg", "clifford_t", "circuit", "two_qubit", "entanglers", "graph", "parity", "pauli"]
+CORE = ["linalg", "circuit", "clifford_t", "two_qubit", "entanglers", "graph", "parity", "pauli"]
 CORE += ["routing", "zxz", "fitting", "search", "structure", "strategies", "engine"]
 CORE += ["evolution", "program", "fault_tolerance"]
 LAYERS = [*(f"_core.{name}" for name in CORE), "_input", "_qiskit", "_emit", "_gates", "_targets"]

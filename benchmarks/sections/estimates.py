@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.measure import slashed, table
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.evolution import simulation
+from cirq_zxz._core.evolution.samples import infidelity, random_sample
 from cirq_zxz._core.evolution.task import Task
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.evolution.wide import patch_formula
@@ -47,7 +47,7 @@ def ratios(shape, settings, effort):
     for seed, ((time, budget), model) in enumerate(itertools.product(settings, MODELS)):
         hamiltonian = lattice(model, shape, time, (0.2, 0.5, 1.0)[seed % 3], seed)
         found = patch_formula(Task(hamiltonian, budget, effort, max_measured_wires=0), None)
-        true = simulation.infidelity(found.formula, simulation.random_sample(hamiltonian, 1))
+        true = infidelity(found.formula, random_sample(hamiltonian, 1))
         yield true / found.infidelity, true / budget
 
 

@@ -13,7 +13,7 @@ from benchmarks.measure import figure, infidelity, slashed, table, timed
 from benchmarks.plots import plot_evolution
 from benchmarks.simulation import noise_model, overlap
 from cirq_zxz import compile_circuit, evolution
-from cirq_zxz._core.evolution import simulation
+from cirq_zxz._core.evolution import samples
 from cirq_zxz._core.evolution.terms import String, Terms
 
 BUDGET, MAX_STEPS = 1e-3, 24
@@ -60,7 +60,7 @@ def qiskit_formulas(terms, time, order, keeps_order):
     operator = SparsePauliOp.from_list([(word[::-1], weight) for word, weight in terms])
     size = operator.num_qubits
     whole = as_terms(size, [(p, wires, time * w.real) for p, wires, w in operator.to_sparse_list()])
-    sample = simulation.random_sample(whole, 0)
+    sample = samples.random_sample(whole, 0)
     for steps in range(1, MAX_STEPS + 1):
         formula = SuzukiTrotter(order, steps, preserve_order=keeps_order)
         circuit, gate = (
@@ -69,7 +69,7 @@ def qiskit_formulas(terms, time, order, keeps_order):
         )
         circuit.append(gate, circuit.qubits)
         rows = [(p, wires, float(angle) / 2) for p, wires, angle in formula.expand(gate)]
-        yield simulation.infidelity(as_terms(size, rows), sample), circuit
+        yield samples.infidelity(as_terms(size, rows), sample), circuit
 
 
 def qiskit_gates(circuit):

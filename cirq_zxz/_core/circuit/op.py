@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable, Sequence
-from typing import Any, Self, TypeGuard
+from typing import Any, NamedTuple, Self, TypeGuard
 
 import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
-from cirq_zxz._core.clifford_t.pairing import Step
 from cirq_zxz._core.linalg.paulis import X_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, direct_sum
 
@@ -87,6 +86,14 @@ class Toffoli(MatrixOp):
     matrix: Array = np.eye(8, dtype=complex)[[0, 1, 2, 3, 4, 5, 7, 6]]
     # Whether signs on states with the target in |1> do no harm. It then takes half of the gates.
     may_add_signs: bool = False
+
+
+class Step(NamedTuple):
+    """A rotation of a multiplexor's target wire. It is a T gate if `turns` is no whole number."""
+
+    axis: int
+    turns: float  # Quarter turns.
+    is_controlled: bool = False  # Whether it turns the other way where the control is 1.
 
 
 @attrs.define(eq=False, slots=False)

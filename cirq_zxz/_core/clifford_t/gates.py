@@ -11,9 +11,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cirq_zxz._core.circuit.op import Step
 from cirq_zxz._core.clifford_t import cliffords
 from cirq_zxz._core.clifford_t.cliffords import AXES, IMAGE, INVERSE, PRODUCT, TURN, is_t
-from cirq_zxz._core.clifford_t.pairing import Step
 from cirq_zxz._core.linalg.paulis import NEXT_AXIS, X_AXIS, Y_AXIS, Z_AXIS, H
 
 Gate = tuple[str, tuple[int, ...]]  # Its name in OpenQASM, and its wires.

@@ -6,18 +6,9 @@ axes in the rest of the word. So at each step, the sense of the second branch ca
 its next axis that of the first. Compare Yamazaki, Akibue and Sano, arXiv:2603.14202.
 """
 
-from typing import NamedTuple
-
+from cirq_zxz._core.circuit.op import Step
 from cirq_zxz._core.clifford_t.cliffords import AXES, IMAGE, INVERSE, PAULI_TURNS, PRODUCT, TURN
 from cirq_zxz._core.clifford_t.words import Word
-
-
-class Step(NamedTuple):
-    """A rotation of the target wire. It is a T gate if `turns` is no whole number."""
-
-    axis: int
-    turns: float  # Quarter turns.
-    is_controlled: bool = False  # Whether it turns the other way where the control is 1.
 
 
 def paired_cost(first: Word, second: Word) -> float:

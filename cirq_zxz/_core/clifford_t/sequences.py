@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core.accuracy import require_accuracy
+from cirq_zxz._core.circuit.op import Step
 from cirq_zxz._core.clifford_t.cliffords import is_t, quaternion_of, rotation
 from cirq_zxz._core.clifford_t.general_gates import general_words
-from cirq_zxz._core.clifford_t.pairing import Step, paired, paired_cost
+from cirq_zxz._core.clifford_t.pairing import paired, paired_cost
 from cirq_zxz._core.clifford_t.words import Word
 from cirq_zxz._core.clifford_t.z_rotations import rotation_words
 from cirq_zxz._core.linalg.euler import zxz_exponents

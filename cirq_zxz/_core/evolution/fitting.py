@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
-from cirq_zxz._core.evolution.simulation import Sample, infidelity_and_slopes
+from cirq_zxz._core.evolution.samples import Sample, infidelity_and_slopes
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.fitting.solver import one_blas_thread
 from cirq_zxz._core.linalg.stacks import Array

@@ -14,7 +14,13 @@ import numpy as np
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution import layers, simulation
 from cirq_zxz._core.evolution.fitting import fitted
-from cirq_zxz._core.evolution.simulation import Sample
+from cirq_zxz._core.evolution.samples import (
+    Sample,
+    infidelity,
+    random_sample,
+    task_sample,
+    with_margin,
+)
 from cirq_zxz._core.evolution.task import (
     MAX_ROTATIONS,
     Approximation,
@@ -56,7 +62,7 @@ def fitted_layers(task: Task, best: Approximation | None) -> Approximation | Non
     if not shapes or guess > 4 * limit:
         return None
 
-    sample, found = simulation.task_sample(task, 0), None
+    sample, found = task_sample(task, 0), None
     excesses: dict[int, float] = {}  # By depth, the logarithm of the error over the budget.
     for done in range(_MAX_FITS):
         task.progress("Fitting layers", done / _MAX_FITS)
@@ -88,7 +94,7 @@ def fitted_slice(
     formula = layers.layered(hamiltonian, depth, colours)
     # The start has the symmetries of the Hamiltonian, which the slopes alone would never break.
     nudges = np.random.default_rng(0).normal(size=len(formula))
-    size = 0.1 * math.sqrt(simulation.infidelity(formula, sample) / len(formula))
+    size = 0.1 * math.sqrt(infidelity(formula, sample) / len(formula))
     return fitted(formula.with_angles(formula.angles + size * nudges), sample, steps, enough)
 
 
@@ -102,7 +108,7 @@ def _trial(
         training = sample
     else:
         count = max(_FIT_AMPLITUDES >> part.size, 1)
-        training = simulation.random_sample(part, [task.seed, 1], count)
+        training = random_sample(part, [task.seed, 1], count)
 
     pairs = depth * len(colours) / (max(colours.values()) + 1)
     steps = min(_STEPS, math.ceil(_FIT_WORK / (pairs * training.start.size)))
@@ -115,7 +121,7 @@ def _trial(
     for _ in range(slices):
         made = simulation.applied(formula, made)
     whole = Terms(formula.size, formula.strings * slices, np.tile(formula.angles, slices))
-    return whole, simulation.with_margin(made, task, sample)
+    return whole, with_margin(made, task, sample)
 
 
 def _fits_input(task: Task) -> bool:
@@ -154,8 +160,8 @@ def _first_depth(task: Task, colours: layers.Colours) -> int:
     hamiltonian, period = task.hamiltonian, _period(colours)
     parts = max(4 * float(np.abs(hamiltonian.angles).sum()) / hamiltonian.size, 1.0)
     part = hamiltonian.with_angles(hamiltonian.angles / parts)
-    sample = simulation.random_sample(part, [task.seed, 1], 1)
-    error = simulation.infidelity(layers.layered(part, period + 1, colours), sample)
+    sample = random_sample(part, [task.seed, 1], 1)
+    error = infidelity(layers.layered(part, period + 1, colours), sample)
     steps = parts**1.5 * (error / (_USUAL_GAIN * task.infidelity)) ** 0.25
     return round(steps * period) + 1
 

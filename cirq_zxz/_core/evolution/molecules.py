@@ -12,12 +12,8 @@ import numpy as np
 
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.fitting import fitted
-from cirq_zxz._core.evolution.simulation import (
-    Sample,
-    applied,
-    measured,
-    task_sample,
-)
+from cirq_zxz._core.evolution.samples import Sample, measured, task_sample
+from cirq_zxz._core.evolution.simulation import applied
 from cirq_zxz._core.evolution.task import Approximation, ErrorKind, Task, estimated_gates
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.evolution.trotter import half_diagonal, plain_formula, product_formula

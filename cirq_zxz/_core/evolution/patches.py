@@ -13,7 +13,8 @@ from collections.abc import Hashable, Iterable, Sequence
 import networkx as nx
 import numpy as np
 
-from cirq_zxz._core.evolution.simulation import Sample, evolved, infidelity, random_sample
+from cirq_zxz._core.evolution.samples import Sample, infidelity, random_sample
+from cirq_zxz._core.evolution.simulation import evolved
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.progress import Progress, silent

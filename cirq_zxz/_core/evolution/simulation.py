@@ -1,74 +1,19 @@
-"""Applies formulas and exact evolutions to a few states, which tells their infidelity closely.
+"""Applies formulas and exact evolutions to states.
 
 States are the columns of an array, and wire 0 is the most significant bit of its rows.
 """
 
 import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from cirq_zxz._core.evolution import kernels
-from cirq_zxz._core.evolution.task import Task
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.linalg.stacks import Array
 
-# An infidelity is measured on about so many amplitudes, and on at most so many states.
-_AMPLITUDES, _MAX_STATES = 2**14, 64
 _Run = tuple[tuple[int, ...], list[int]]  # Some wires, and the indices of rotations on them.
-
-
-class Sample(NamedTuple):
-    """Some inputs, which together have norm 1, and what the exact evolution makes of them."""
-
-    start: Array
-    wanted: Array
-
-
-def random_sample(hamiltonian: Terms, seed: int | list[int], count: int = 0) -> Sample:
-    """Without a `count`, enough states to measure on. A whole basis, if that is no more."""
-    rows = 2**hamiltonian.size
-    count = count or min(max(_AMPLITUDES // rows, 1), _MAX_STATES)
-    if count < rows:
-        start = np.random.default_rng(seed).normal(size=(rows, count, 2)).view(complex)[..., 0]
-    else:
-        start = np.eye(rows, dtype=complex)
-    start = np.ascontiguousarray(start / np.linalg.norm(start))
-    return Sample(start, evolved(hamiltonian, start))
-
-
-def task_sample(task: Task, purpose: int, count: int = 0) -> Sample:
-    """The known input, or else random states. Each purpose gets other ones; 0 is for measuring."""
-    if task.inputs is None:
-        return random_sample(task.hamiltonian, [task.seed, purpose], count)
-    return Sample(task.inputs, evolved(task.hamiltonian, task.inputs))
-
-
-def infidelity(formula: Terms, sample: Sample) -> float:
-    return infidelity_of(applied(formula, sample.start), sample.wanted)
-
-
-def infidelity_of(made: Array, wanted: Array) -> float:
-    """From the part of `made` that is orthogonal to `wanted`, which keeps small values exact."""
-    return float(np.linalg.norm(made - np.vdot(wanted, made) * wanted) ** 2)
-
-
-def with_margin(made: Array, task: Task, sample: Sample) -> float:
-    """The infidelity of those states, raised by six times the scatter of random ones.
-
-    An error that sits in few amplitudes, as under controls, scatters more.
-    """
-    weights = np.abs(made - np.vdot(sample.wanted, made) * sample.wanted) ** 2
-    if task.inputs is not None or sample.start.shape[1] == len(sample.start):
-        return float(weights.sum())
-    return float(weights.sum() + 6 * np.linalg.norm(weights) / math.sqrt(2))
-
-
-def measured(formula: Terms, task: Task, sample: Sample) -> float:
-    """The infidelity that is reported, and that must fit the budget."""
-    return with_margin(applied(formula, sample.start), task, sample)
 
 
 def applied(formula: Terms, states: Array) -> Array:
@@ -102,17 +47,14 @@ def evolved(hamiltonian: Terms, states: Array) -> Array:
     return np.asarray(total)
 
 
-def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]:
-    """The slopes are by each angle, and come from one sweep back through the formula."""
-    made, plan = applied(formula, sample.start), _plan(formula.size, (*formula.strings,))
-    value, slopes = infidelity_of(made, sample.wanted), np.empty(len(formula))
-    # This factor turns the overlaps that the sweep notes into the slopes of the infidelity.
-    wanted = np.ascontiguousarray(-2 * np.vdot(sample.wanted, made) * sample.wanted)
-    both = kernels.views(made), kernels.views(wanted)
+def overlap_slopes(formula: Terms, made: Array, wanted: Array) -> Array:
+    """The slope of Re <wanted|made> by each angle, from one sweep back that overwrites both."""
+    plan, slopes = _plan(formula.size, (*formula.strings,)), np.empty(len(formula))
+    both = kernels.views(made), kernels.views(np.ascontiguousarray(wanted))
     angles, room = formula.angles[plan.order], np.empty((2, 16), complex)
     kernels.sweep_back(*both, made.shape[1], plan.blocks, plan.masks, angles, room, slopes)
     slopes[plan.order] = slopes.copy()
-    return value, slopes
+    return slopes
 
 
 def masks_of(terms: Terms) -> Array:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from cirq_zxz._core.evolution.simulation import Sample, infidelity, measured, task_sample
+from cirq_zxz._core.evolution.samples import Sample, infidelity, measured, task_sample
 from cirq_zxz._core.evolution.task import (
     MAX_ROTATIONS,
     Approximation,

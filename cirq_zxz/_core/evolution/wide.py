@@ -16,9 +16,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.evolution import patches, simulation, trotter
+from cirq_zxz._core.evolution import patches, trotter
 from cirq_zxz._core.evolution.fitting import minimised
 from cirq_zxz._core.evolution.layers import colours, is_lattice, layered
+from cirq_zxz._core.evolution.samples import (
+    Sample,
+    infidelity_and_slopes,
+    measured,
+    random_sample,
+    task_sample,
+)
 from cirq_zxz._core.evolution.task import (
     MAX_ROTATIONS,
     Approximation,
@@ -79,8 +86,8 @@ def _measured(task: Task, slices: int, gates: float) -> Approximation | None:
     ladder = _fitted_ladder(task, slices, gates)
     if ladder.least > ladder.most:
         return None
-    sample = simulation.task_sample(task, 0)
-    error = functools.cache(lambda count: simulation.measured(ladder.formula(count), task, sample))
+    sample = task_sample(task, 0)
+    error = functools.cache(lambda count: measured(ladder.formula(count), task, sample))
     count = _search(ladder, error, task.infidelity)
     if count is None:
         return None
@@ -197,7 +204,7 @@ def _fitted_ladder(task: Task, slices: int, gates: float) -> _Ladder:
     graph, colouring, cutter = patches.bonds(piece), colours(piece), patches.Cutter(piece)
     around = [patches.nearest(graph, wire, _FIT_WIRES) for wire in graph if graph[wire]]
     samples = {
-        patch: simulation.random_sample(cutter.cut(patch), [task.seed, 1, index], _FIT_STATES)
+        patch: random_sample(cutter.cut(patch), [task.seed, 1, index], _FIT_STATES)
         for index, patch in enumerate(patches.spread(around, _FIT_PATCHES))
     }
 
@@ -225,7 +232,7 @@ def _fitted_ladder(task: Task, slices: int, gates: float) -> _Ladder:
     )
 
 
-def _fitted(formula: Terms, samples: dict[patches.Patch, simulation.Sample], task: Task) -> Terms:
+def _fitted(formula: Terms, samples: dict[patches.Patch, Sample], task: Task) -> Terms:
     """Fits the shared corrections to the sum of the patches' infidelities."""
     kinds, weights = _kinds(formula)
     cutter, steps = patches.Cutter(formula), iter(range(1, _FIT_STEPS + 1))
@@ -235,7 +242,7 @@ def _fitted(formula: Terms, samples: dict[patches.Patch, simulation.Sample], tas
         total, slopes = 0.0, np.zeros(len(corrections))
         for part, rows, sample in parts:
             moved = part.with_angles(part.angles + weights[rows] * corrections[kinds[rows]])
-            value, own = simulation.infidelity_and_slopes(moved, sample)
+            value, own = infidelity_and_slopes(moved, sample)
             total += value
             slopes += np.bincount(kinds[rows], weights[rows] * own, len(corrections))
         return total, slopes

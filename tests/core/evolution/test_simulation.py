@@ -6,6 +6,7 @@ from hypothesis import given
 from scipy.linalg import expm
 
 from cirq_zxz._core.evolution import simulation
+from cirq_zxz._core.evolution.samples import infidelity, infidelity_and_slopes, random_sample
 from cirq_zxz._core.evolution.terms import String, Terms
 from tests.oracle import seeds
 
@@ -35,12 +36,10 @@ def test_evolution_and_formula(seed):
 @given(seeds)
 def test_slopes(seed):
     terms = random_terms(seed)
-    sample = simulation.random_sample(terms, 0, 3)
-    value, slopes = simulation.infidelity_and_slopes(terms, sample)
+    sample = random_sample(terms, 0, 3)
+    value, slopes = infidelity_and_slopes(terms, sample)
     moved = [terms.with_angles(terms.angles + step) for step in 1e-7 * np.eye(6)]
-    assert np.allclose(
-        [(simulation.infidelity(m, sample) - value) / 1e-7 for m in moved], slopes, atol=1e-5
-    )
+    assert np.allclose([(infidelity(m, sample) - value) / 1e-7 for m in moved], slopes, atol=1e-5)
 
 
 @given(seeds)
@@ -50,13 +49,11 @@ def test_rotations_on_one_pair_are_joined_in_order(seed):
     wires = [choices[index] for index in rng.integers(len(choices), size=20)]
     strings = [String(own, tuple(rng.integers(1, 4, len(own)).tolist())) for own in wires]
     terms = Terms(5, strings, rng.normal(size=20))
-    sample = simulation.random_sample(terms, 0, 5)
+    sample = random_sample(terms, 0, 5)
     made = sample.start
     for term in matrices(terms):
         made = expm(-1j * term) @ made
     assert abs(simulation.applied(terms, sample.start) - made).max() < 1e-12
-    value, slopes = simulation.infidelity_and_slopes(terms, sample)
+    value, slopes = infidelity_and_slopes(terms, sample)
     moved = [terms.with_angles(terms.angles + step) for step in 1e-7 * np.eye(20)]
-    assert np.allclose(
-        [(simulation.infidelity(m, sample) - value) / 1e-7 for m in moved], slopes, atol=1e-5
-    )
+    assert np.allclose([(infidelity(m, sample) - value) / 1e-7 for m in moved], slopes, atol=1e-5)
