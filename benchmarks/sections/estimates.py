@@ -8,11 +8,11 @@ import numpy as np
 
 from benchmarks.measure import slashed, table
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.evolution.samples import infidelity, random_sample
-from cirq_zxz._core.evolution.task import Task
 from cirq_zxz._core.evolution.terms import String, Terms
-from cirq_zxz._core.evolution.wide import patch_formula
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
+from cirq_zxz._synthesis.evolution.samples import infidelity, random_sample
+from cirq_zxz._synthesis.evolution.task import Task
+from cirq_zxz._synthesis.evolution.wide import patch_formula
 
 AXES = {"X": X_AXIS, "Y": Y_AXIS, "Z": Z_AXIS}
 # The Paulis that couple two neighbours, and the mean and the half width of each field.

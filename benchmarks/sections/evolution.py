@@ -13,8 +13,8 @@ from benchmarks.measure import figure, infidelity, slashed, table, timed
 from benchmarks.plots import plot_evolution
 from benchmarks.simulation import noise_model, overlap
 from cirq_zxz import compile_circuit, evolution
-from cirq_zxz._core.evolution import samples
 from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._synthesis.evolution import samples
 
 BUDGET, MAX_STEPS = 1e-3, 24
 WORKLOADS = {

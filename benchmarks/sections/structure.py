@@ -8,7 +8,7 @@ from benchmarks import peers
 from benchmarks.matrices import haar, structured
 from benchmarks.measure import slashed, table, timed, two_qubit_count
 from benchmarks.sections.speed import closed_form
-from cirq_zxz._core.structure.planner import Planner
+from cirq_zxz._synthesis.structure.planner import Planner
 
 
 def with_cirq(matrix):

@@ -15,9 +15,9 @@ from cirq_zxz._compile.allocation import Allocator, ancillas_needed, on_ancillas
 from cirq_zxz._compile.controls import Controlled
 from cirq_zxz._compile.subcircuits import is_loop, unrolled, with_body_compiled
 from cirq_zxz._core.circuit.layers import Layers
-from cirq_zxz._core.structure.many_controls import gathered_controls
 from cirq_zxz._emit.rotations import rotation_sequence
 from cirq_zxz._input.circuits import check_length, is_ignored
+from cirq_zxz._synthesis.structure.many_controls import gathered_controls
 
 # On so few qubits a gate may do better without ancillas, and it is quick to find out.
 _MAX_TRIED_BOTH_WAYS = 6

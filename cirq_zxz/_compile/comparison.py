@@ -7,7 +7,6 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Toffoli, applied, is_pair
-from cirq_zxz._core.engine.solve import estimated_count
 from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
@@ -23,6 +22,7 @@ from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.program.t_cost import TCost
 from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.two_qubit.native import native_count
+from cirq_zxz._synthesis.engine.solve import estimated_count
 
 
 def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_routed: bool) -> bool:

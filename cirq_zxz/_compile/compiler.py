@@ -30,11 +30,11 @@ from cirq_zxz._core.program.cost import CostModel
 from cirq_zxz._core.program.passes import run
 from cirq_zxz._core.program.program import Contract, Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.structure.clifford import are_cliffords
 from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
+from cirq_zxz._synthesis.structure.clifford import are_cliffords
 from cirq_zxz._targets.chip import Chip, t_count, two_qubit_count
 from cirq_zxz._targets.lookup import find_target
 from cirq_zxz._targets.target import Target

@@ -26,8 +26,8 @@ from cirq_zxz._core.linalg.stacks import (
     probe_states,
     qubit_count,
 )
-from cirq_zxz._core.structure.many_controls import controlled_gates
 from cirq_zxz._input.decomposition import decomposed, has_unitary
+from cirq_zxz._synthesis.structure.many_controls import controlled_gates
 
 # The most qubits, ancillas included, on which a decomposition is simulated to find its phase.
 _MAX_WITH_ANCILLAS = 14

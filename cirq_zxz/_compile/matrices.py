@@ -17,7 +17,7 @@ from cirq.circuits.qasm_output import QasmUGate
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, direct_sum, is_exactly_diagonal, qubit_count
-from cirq_zxz._core.pauli.pairs import PRODUCTS
+from cirq_zxz._methods.pauli.pairs import PRODUCTS
 
 # Up to this size, a gate's matrix is cheap enough to check its decomposition against.
 MAX_CHECKED_QUBITS = 8

@@ -12,9 +12,9 @@ import cirq
 import numpy as np
 
 from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.routing.islands import on_islands
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._methods.routing.islands import on_islands
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import NoRoomError, Target
 

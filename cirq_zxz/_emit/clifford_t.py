@@ -6,8 +6,8 @@ import cirq
 
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import Multiplexor, Op
-from cirq_zxz._core.clifford_t.gates import Gate, GateWriter
-from cirq_zxz._core.pauli.rotations import Rotation, Rotations
+from cirq_zxz._methods.pauli.rotations import Rotation, Rotations
+from cirq_zxz._methods.t_sequences.gates import Gate, GateWriter
 
 # By their names in OpenQASM.
 CLIFFORD_T_GATES: dict[str, cirq.Gate] = {

@@ -7,8 +7,8 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.walsh import wire_bit
-from cirq_zxz._core.zxz.merge import absorb_cnots
 from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
+from cirq_zxz._zxz.merge import absorb_cnots
 
 
 @cirq.transformer(add_deep_support=True)

@@ -11,12 +11,12 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit
-from cirq_zxz._core.parity.gray import gray_tour
-from cirq_zxz._core.zxz.factor import block_zxz, checked_demultiplex
 from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
 from cirq_zxz._gates.zxz_gate import ZXZGate
 from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.qubits import checked_qubits
+from cirq_zxz._methods.parity.gray import gray_tour
+from cirq_zxz._zxz.factor import block_zxz, checked_demultiplex
 
 
 def block_zxz_step(

@@ -13,17 +13,17 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.kernel import interpreted
-from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.rotations import rotation_sequence
 from cirq_zxz._emit.sequence import GateSequence
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.size import MAX_QUBITS
+from cirq_zxz._synthesis.engine.solve import solve
+from cirq_zxz._synthesis.strategies.problem import Problem
 
 JSON_NAMESPACE = "cirq_zxz"
 

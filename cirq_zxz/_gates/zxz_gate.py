@@ -14,12 +14,12 @@ from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.linalg.eigen import unitary_power
 from cirq_zxz._core.linalg.stacks import Array, dagger
-from cirq_zxz._core.strategies.generic_unitary import plain_gates
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.options import checked_effort
 from cirq_zxz._input.quoting import quoted
+from cirq_zxz._synthesis.strategies.generic_unitary import plain_gates
 
 
 class ZXZGate(SynthesizedGate):

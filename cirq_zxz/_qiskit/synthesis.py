@@ -13,16 +13,16 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.circuit.sweep import swept
-from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.entanglers.zz import ZZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.euler import phase_factor, u_angles, zxz_exponents
-from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
 from cirq_zxz._input.quoting import quoted
+from cirq_zxz._synthesis.engine.solve import solve
+from cirq_zxz._synthesis.strategies.problem import Problem
 
 _DEFAULTS = {"effort": "auto", "seed": 0, "max_infidelity": 0.0}
 

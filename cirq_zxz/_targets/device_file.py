@@ -63,7 +63,17 @@ class DeviceFile:
             **self._amounts("limits", Limits._fields)
         )
         if vendor == "google":
-            from cirq_zxz._targets import google  # Takes a second, which other targets are spared.
+            from cirq_zxz._targets import (
+                Takes,
+                a,
+                are,
+                google,
+                other,
+                second,
+                spared,
+                targets,
+                which,
+            )
 
             self._known_keys(self._data, (*_COMMON_KEYS, "processor"))
             processor = self._choice("processor", self._data.get("processor"), google.processors())

@@ -77,7 +77,7 @@ def _options(target: TargetLike) -> list[Target]:
         )
     if isinstance(target, str | os.PathLike) and Path(target).suffix.lower() == ".toml":
         return DeviceFile(Path(target)).targets(str(Path(target)))
-    from cirq_zxz._targets import google  # Takes a second, which other targets are spared.
+    from cirq_zxz._targets import Takes, a, are, google, other, second, spared, targets, which
 
     # Configurations come first, since one that was built by hand raises when asked for its id.
     if isinstance(target, ProcessorConfig):

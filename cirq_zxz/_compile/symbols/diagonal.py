@@ -18,11 +18,11 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, XYZ, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron, qubit_count
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit
-from cirq_zxz._core.parity.diagonal import entangling_parities, gray_moves
-from cirq_zxz._core.structure.many_controls import controlled_steps
-from cirq_zxz._core.structure.plan import Phases
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import native_count
+from cirq_zxz._methods.parity.diagonal import entangling_parities, gray_moves
+from cirq_zxz._synthesis.structure.many_controls import controlled_steps
+from cirq_zxz._synthesis.structure.plan import Phases
 
 # Up to this many wires, controls in several states share one parity network.
 _MAX_TABULATED_WIRES = 8

@@ -1,4 +1,1 @@
-"""Product formulas for exp(-iH): products of Pauli rotations that come within a given error of it.
-
-Neighbours state a `Task` about some `Terms`, and get its formula from `solve`.
-"""
+"""Hamiltonians and their exact evolution. Users' pickles name these modules, so they stay here."""

@@ -14,15 +14,15 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Multiplexor, Op
-from cirq_zxz._core.clifford_t import sequences
-from cirq_zxz._core.clifford_t.sequences import LEAST_DISTANCE, TSequence, typical_t_count
-from cirq_zxz._core.evolution.task import ErrorKind
 from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.t_cost import unconditional
+from cirq_zxz._methods.t_sequences import sequences
+from cirq_zxz._methods.t_sequences.sequences import LEAST_DISTANCE, TSequence, typical_t_count
+from cirq_zxz._synthesis.evolution.task import ErrorKind
 
 # A program is multiplied out if its ops times its matrix's entries are no more than this.
 _MAX_MEASURED_WORK = 2**31

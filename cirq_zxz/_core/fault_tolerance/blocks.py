@@ -27,13 +27,13 @@ from cirq_zxz._core.fault_tolerance.exact_angles import drop_phases_of_zeros, ro
 from cirq_zxz._core.fault_tolerance.fusing import fuse_pairs
 from cirq_zxz._core.fault_tolerance.grouping import group_rotations
 from cirq_zxz._core.linalg.stacks import Array, is_exactly_diagonal, probe_states, qubit_count
-from cirq_zxz._core.pauli.form import phase_op
 from cirq_zxz._core.program.passes import Pass, cheapest, run
 from cirq_zxz._core.program.program import Contract, Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.program.t_cost import TCost
 from cirq_zxz._core.program.toffolis import expand_toffolis, expand_toffolis_alone
+from cirq_zxz._methods.pauli.form import phase_op
 
 # A block with more entries must match its circuit to within rounding, which probe states check.
 _MAX_LOOSE_ENTRIES = 4**8

@@ -10,8 +10,6 @@ import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, Unstructured, cnot, ops_of
-from cirq_zxz._core.clifford_t.sequences import exact_sequence
-from cirq_zxz._core.engine.solve import short_circuit
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.fault_tolerance.unstructured import multiplexed_rz
 from cirq_zxz._core.graph.coupling import Coupling
@@ -19,13 +17,15 @@ from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.states import as_matrix, mps_order
 from cirq_zxz._core.linalg.walsh import wires_in
-from cirq_zxz._core.parity.diagonal import diagonal_gates
-from cirq_zxz._core.pauli.form import rotation_op
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.structure.plan import Phases, Step, Swap
-from cirq_zxz._core.structure.planner import Planner
-from cirq_zxz._core.structure.pricing import Pricing
-from cirq_zxz._core.zxz.factor import checked_demultiplex
+from cirq_zxz._methods.parity.diagonal import diagonal_gates
+from cirq_zxz._methods.pauli.form import rotation_op
+from cirq_zxz._methods.t_sequences.sequences import exact_sequence
+from cirq_zxz._synthesis.engine.solve import short_circuit
+from cirq_zxz._synthesis.structure.plan import Phases, Step, Swap
+from cirq_zxz._synthesis.structure.planner import Planner
+from cirq_zxz._synthesis.structure.pricing import Pricing
+from cirq_zxz._zxz.factor import checked_demultiplex
 
 # The engine's searches do not reach larger unitaries, and its recursion would only take long.
 _MAX_SEARCHED_ENTRIES = 4**6

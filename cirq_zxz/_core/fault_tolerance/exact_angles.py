@@ -4,12 +4,12 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.linalg.paulis import Z_AXIS
-from cirq_zxz._core.pauli.rotations import Rotations
-from cirq_zxz._core.pauli.table import KIND, WALL
-from cirq_zxz._core.pauli.tableau import strings_of
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import stretches
+from cirq_zxz._methods.pauli.rotations import Rotations
+from cirq_zxz._methods.pauli.table import KIND, WALL
+from cirq_zxz._methods.pauli.tableau import strings_of
 
 
 def round_angles(program: Program, settings: Settings) -> Program | None:

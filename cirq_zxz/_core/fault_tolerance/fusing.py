@@ -5,10 +5,10 @@ import numpy as np
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, applied, is_pair, is_single
 from cirq_zxz._core.fault_tolerance.distances import product
-from cirq_zxz._core.fitting.multiplexors import fewest_multiplexors
 from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors
 
 # A program on more wires is not multiplied out.
 _MAX_MATRIX_WIRES = 6

@@ -12,16 +12,16 @@ from collections.abc import Hashable
 import numpy as np
 
 from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.clifford_t.cliffords import is_inexact
-from cirq_zxz._core.clifford_t.sequences import is_searchable
 from cirq_zxz._core.fault_tolerance.strings import String, multiplexed
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.rotations import Rotation, Rotations, op_of
-from cirq_zxz._core.pauli.table import KIND, WALL
-from cirq_zxz._core.pauli.tableau import strings_of
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import stretches
+from cirq_zxz._methods.pauli.rotations import Rotation, Rotations, op_of
+from cirq_zxz._methods.pauli.table import KIND, WALL
+from cirq_zxz._methods.pauli.tableau import strings_of
+from cirq_zxz._methods.t_sequences.cliffords import is_inexact
+from cirq_zxz._methods.t_sequences.sequences import is_searchable
 
 # How many rotations ahead a partner is looked for, so that the time stays linear.
 _REACH = 128

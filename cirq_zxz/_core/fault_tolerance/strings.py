@@ -6,9 +6,9 @@ import numpy as np
 
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import Multiplexor, Op
-from cirq_zxz._core.clifford_t.cliffords import rotation
 from cirq_zxz._core.linalg.paulis import ID, NEXT_AXIS, Z_AXIS
-from cirq_zxz._core.pauli.rotations import Rotation
+from cirq_zxz._methods.pauli.rotations import Rotation
+from cirq_zxz._methods.t_sequences.cliffords import rotation
 
 
 class String(NamedTuple):

@@ -8,16 +8,16 @@ import numpy as np
 from scipy.linalg import null_space
 
 from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Unstructured, cnot
-from cirq_zxz._core.clifford_t.cliffords import rotation
 from cirq_zxz._core.fault_tolerance.distances import Gate, distance_and_phase, product
-from cirq_zxz._core.fitting.multiplexors import fewest_multiplexors, multiplexor_fit
 from cirq_zxz._core.linalg.paulis import Z_AXIS, H
 from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count, svd
 from cirq_zxz._core.linalg.walsh import walsh_transform
-from cirq_zxz._core.pauli.form import phase_op
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.zxz.factor import block_zxz, checked_demultiplex
+from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors, multiplexor_fit
+from cirq_zxz._methods.pauli.form import phase_op
+from cirq_zxz._methods.t_sequences.cliffords import rotation
+from cirq_zxz._zxz.factor import block_zxz, checked_demultiplex
 
 # Beyond these sizes, a fit takes many seconds.
 _MAX_FITTED_ROWS, _MAX_FITTED_MULTIPLEXORS = 64, 128

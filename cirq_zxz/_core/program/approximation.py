@@ -15,7 +15,6 @@ import numpy as np
 from cirq_zxz._core.budget import Budget, spend
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair
-from cirq_zxz._core.engine.solve import approximate
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
 from cirq_zxz._core.program.blocks import block_gates, is_block, opened, synthesise_blocks
@@ -25,9 +24,10 @@ from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.program.windows import replaced, window_parts
-from cirq_zxz._core.strategies.problem import Candidate
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.truncation import cheaper
+from cirq_zxz._synthesis.engine.solve import approximate
+from cirq_zxz._synthesis.strategies.problem import Candidate
 
 MARGIN = 0.9999  # So that rounding never takes a sum of angles over the budget.
 

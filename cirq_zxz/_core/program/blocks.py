@@ -9,14 +9,14 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, Subcircuit, is_pair, ops_of
-from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._core.program.effort_levels import RULES, Attempt
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.search.signs import purity
-from cirq_zxz._core.structure.observables import find_observables
+from cirq_zxz._synthesis.engine.solve import solve
+from cirq_zxz._synthesis.search.signs import purity
+from cirq_zxz._synthesis.structure.observables import find_observables
 
 # A longer circuit is not taken apart again: no pass would gain what it costs.
 _MAX_OPENED_GATES = 1200

@@ -13,7 +13,7 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.linalg.paulis import Z_AXIS
 from cirq_zxz._core.linalg.walsh import wire_bit, wires_in
-from cirq_zxz._core.structure.diagonals import monomial_coefficients
+from cirq_zxz._synthesis.structure.diagonals import monomial_coefficients
 
 _ONE = 1  # The constant term. Hashes leave this bit free.
 _MAX_FOLLOWED_WIRES = 3

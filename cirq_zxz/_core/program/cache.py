@@ -16,7 +16,6 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.evolution.task import Approximation
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, H, S
 from cirq_zxz._core.linalg.stacks import (
@@ -28,7 +27,8 @@ from cirq_zxz._core.linalg.stacks import (
     reorder_qubits,
 )
 from cirq_zxz._core.program.effort_levels import Attempt
-from cirq_zxz._core.structure.layout import distant
+from cirq_zxz._synthesis.evolution.task import Approximation
+from cirq_zxz._synthesis.structure.layout import distant
 
 # The cache holds so many numbers, some tens of megabytes. Each matrix counts for so many extra.
 _CAPACITY, _ENTRY_WEIGHT = 2**20, 128

@@ -11,7 +11,7 @@ from cirq_zxz._core.program.blocks import is_block
 from cirq_zxz._core.program.mapping import routed_in_place
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.structure.clifford import disentangler
+from cirq_zxz._synthesis.structure.clifford import disentangler
 
 
 def expand_cliffords(program: Program, settings: Settings) -> Program | None:

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.routing.placement import RoutingEffort
+from cirq_zxz._methods.routing.placement import RoutingEffort
 
 
 class Attempt(NamedTuple):

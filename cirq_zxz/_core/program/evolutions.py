@@ -15,11 +15,19 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.op import MAX_OPERATIONS, Kept, MatrixOp, Op, Preparation, Reset
-from cirq_zxz._core.evolution import patches
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import applied, evolved
-from cirq_zxz._core.evolution.solve import solve
-from cirq_zxz._core.evolution.task import (
+from cirq_zxz._core.evolution.terms import Terms
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
+from cirq_zxz._core.preserve import Preserve
+from cirq_zxz._core.program.approximation import MARGIN
+from cirq_zxz._core.program.program import Program
+from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._methods.pauli.ladder import with_ladders
+from cirq_zxz._synthesis.evolution import patches
+from cirq_zxz._synthesis.evolution.solve import solve
+from cirq_zxz._synthesis.evolution.task import (
     MAX_MEASURED_WIRES,
     MAX_ROTATIONS,
     Approximation,
@@ -27,14 +35,6 @@ from cirq_zxz._core.evolution.task import (
     Task,
     estimated_gates,
 )
-from cirq_zxz._core.evolution.terms import Terms
-from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
-from cirq_zxz._core.pauli.ladder import with_ladders
-from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._core.program.approximation import MARGIN
-from cirq_zxz._core.program.program import Program
-from cirq_zxz._core.program.settings import Settings
 
 MAX_MATRIX_WIRES = 12
 # Up to this size, a search within the budget may do better on the matrix than any formula.

@@ -15,9 +15,9 @@ from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import is_pair, is_single
 from cirq_zxz._core.kernel import helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.table import KIND, NUMBER, OTHER_WIRE, PAULI, WALL, WIRE
-from cirq_zxz._core.pauli.tidying import gate_counts
 from cirq_zxz._core.program.program import Program
+from cirq_zxz._methods.pauli.table import KIND, NUMBER, OTHER_WIRE, PAULI, WALL, WIRE
+from cirq_zxz._methods.pauli.tidying import gate_counts
 
 # A scan along a wire ends after passing so many gates that commute but do not belong.
 _MAX_PASSED = 16

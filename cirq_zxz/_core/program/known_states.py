@@ -25,13 +25,13 @@ from cirq_zxz._core.circuit.op import (
     is_single,
     ops_of,
 )
-from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, polished, reorder_qubits
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.progress import silent
+from cirq_zxz._synthesis.engine.solve import solve
 
 # The state of a larger group takes long to synthesise, and seldom fewer gates than made it.
 _MAX_GROUP = 4

@@ -6,16 +6,16 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, applied, is_pair, ops_of
-from cirq_zxz._core.engine.solve import solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._core.program.blocks import is_block, is_locally_diagonal
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.routing.placement import Placer, Routed
-from cirq_zxz._core.structure.clifford import are_cliffords
 from cirq_zxz._core.two_qubit.native import swap_surcharges
+from cirq_zxz._methods.routing.placement import Placer, Routed
+from cirq_zxz._synthesis.engine.solve import solve
+from cirq_zxz._synthesis.structure.clifford import are_cliffords
 
 
 def route(program: Program, settings: Settings) -> Program | None:

@@ -13,14 +13,14 @@ import numpy as np
 
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.network import network
-from cirq_zxz._core.pauli.table import CLIFFORD, KIND, PAULI, TAG, WIRE
-from cirq_zxz._core.pauli.tidying import gate_counts, tidied
 from cirq_zxz._core.program.gathering import Window, WindowFinder
 from cirq_zxz._core.program.patience import Patience
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import rewritten
+from cirq_zxz._methods.pauli.network import network
+from cirq_zxz._methods.pauli.table import CLIFFORD, KIND, PAULI, TAG, WIRE
+from cirq_zxz._methods.pauli.tidying import gate_counts, tidied
 
 _ROUNDS = 6
 # A wider beam is tried only if the narrow one came within this factor of the count to beat.

@@ -10,14 +10,14 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import Op
-from cirq_zxz._core.evolution.task import ErrorKind
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.form import PauliForm
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.cost import CostModel
 from cirq_zxz._core.program.t_cost import TCost
+from cirq_zxz._methods.pauli.form import PauliForm
+from cirq_zxz._synthesis.evolution.task import ErrorKind
 
 
 @attrs.frozen

@@ -13,8 +13,8 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.program.cache import Cache
 from cirq_zxz._core.program.effort_levels import LEVELS, EffortLevel
 from cirq_zxz._core.progress import Progress
-from cirq_zxz._core.strategies.problem import Problem
 from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._synthesis.strategies.problem import Problem
 
 Log = Callable[[str], None]
 

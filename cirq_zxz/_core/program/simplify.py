@@ -15,12 +15,12 @@ from cirq_zxz._core.circuit.op import Op, is_pair
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.form import PauliForm
-from cirq_zxz._core.pauli.ladder import with_ladders
 from cirq_zxz._core.program.passes import accepted, repeated
 from cirq_zxz._core.program.program import Program, Slice
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import group_counts, kak_points
+from cirq_zxz._methods.pauli.form import PauliForm
+from cirq_zxz._methods.pauli.ladder import with_ladders
 
 # Each round is linear in the program's length, and few programs gain after the second.
 _ROUNDS = 6

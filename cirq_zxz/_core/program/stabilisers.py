@@ -9,11 +9,11 @@ from collections import defaultdict
 import networkx as nx
 
 from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair, is_single
-from cirq_zxz._core.pauli.stabiliser_state import stabiliser_preparation
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.structure.clifford import are_cliffords
+from cirq_zxz._methods.pauli.stabiliser_state import stabiliser_preparation
+from cirq_zxz._synthesis.structure.clifford import are_cliffords
 
 # A larger set of entangled wires keeps its gates, so that the time stays linear.
 _MAX_WIRES = 512

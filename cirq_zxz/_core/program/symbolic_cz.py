@@ -15,11 +15,11 @@ from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, inverted
 from cirq_zxz._core.linalg.paulis import PAULIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, kron
-from cirq_zxz._core.pauli.pairs import PRODUCTS
 from cirq_zxz._core.program.cost import CostModel
 from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
+from cirq_zxz._methods.pauli.pairs import PRODUCTS
 
 
 def symbolic_czs(program: Program, settings: Settings) -> Program | None:

@@ -10,8 +10,8 @@ from cirq_zxz._core.circuit.fusion import factored, symbolic_runs
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, is_single
 from cirq_zxz._core.linalg.paulis import PAULIS
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.pauli.pairs import PRODUCTS
 from cirq_zxz._core.program.program import Program
+from cirq_zxz._methods.pauli.pairs import PRODUCTS
 
 # By the number of wires: for each wire, the three Paulis on it.
 _LOCALS = {1: PAULIS[None, 1:], 2: np.array([PRODUCTS[4::4], PRODUCTS[1:4]])}

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_zxz._core.circuit.op import Conditional, Multiplexor, Op, Unstructured
-from cirq_zxz._core.clifford_t.cliffords import is_t
-from cirq_zxz._core.clifford_t.sequences import typical_t_count
-from cirq_zxz._core.fitting.multiplexors import fewest_multiplexors
-from cirq_zxz._core.pauli.rotations import Rotations
+from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors
+from cirq_zxz._methods.pauli.rotations import Rotations
+from cirq_zxz._methods.t_sequences.cliffords import is_t
+from cirq_zxz._methods.t_sequences.sequences import typical_t_count
 
 # Without a budget, no number of exact T gates is as bad as one sequence.
 _FORBIDDEN = 1e9

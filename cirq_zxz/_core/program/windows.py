@@ -12,7 +12,6 @@ import numpy as np
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, inverted, is_pair, ops_of
 from cirq_zxz._core.circuit.product import reached
-from cirq_zxz._core.engine.solve import generic_count, prune, solve
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, kron, polished
 from cirq_zxz._core.program.blocks import needed_attempt
@@ -25,9 +24,10 @@ from cirq_zxz._core.program.program import Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.program.simplify import simplify
 from cirq_zxz._core.progress import silent
-from cirq_zxz._core.strategies.problem import Candidate
-from cirq_zxz._core.structure.clifford import are_cliffords
 from cirq_zxz._core.two_qubit.native import gates_of
+from cirq_zxz._synthesis.engine.solve import generic_count, prune, solve
+from cirq_zxz._synthesis.strategies.problem import Candidate
+from cirq_zxz._synthesis.structure.clifford import are_cliffords
 
 _ROUNDS = 8
 

@@ -15,7 +15,7 @@ import cirq_zxz
 from benchmarks import programs
 from benchmarks.hamiltonians import lattice, pauli_sum
 from benchmarks.matrices import haar
-from cirq_zxz._core.clifford_t import sequences
+from cirq_zxz._methods.t_sequences import sequences
 from tests.core.fault_tolerance.judge import compiled, is_native, t_count
 from tests.oracle import device_file
 

@@ -13,14 +13,14 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.paulis import H, S, X
-from cirq_zxz._core.pauli import stabiliser_state
-from cirq_zxz._core.pauli.stabiliser_state import stabiliser_preparation
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._core.program import stabilisers
 from cirq_zxz._core.program.cost import CostModel
 from cirq_zxz._core.program.program import Contract, Program
 from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.progress import silent
+from cirq_zxz._methods.pauli import stabiliser_state
+from cirq_zxz._methods.pauli.stabiliser_state import stabiliser_preparation
 from tests.oracle import seeds
 
 SINGLES = [cirq.unitary(gate) for gate in cirq.SingleQubitCliffordGate.all_single_qubit_cliffords]

@@ -1,0 +1,1 @@
+"""Algorithms that know no caller: networks of gates, routing, fits and T sequences."""

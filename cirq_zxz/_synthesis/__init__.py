@@ -1,0 +1,1 @@
+"""From a matrix, a state or a Hamiltonian to gates."""

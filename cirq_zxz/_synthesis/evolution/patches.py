@@ -1,0 +1,158 @@
+"""Estimates a formula's error on a lattice that is too wide to simulate, from patches of it.
+
+A patch is a few neighbouring wires, with the terms and rotations that act on them alone. Think of
+the lattice as built up wire by wire. The error of the whole is the sum of what each new wire adds,
+and that depends mostly on the earlier wires near it. So it is measured on a patch of those, with
+the new wire and without it. What the cut around the patch does to the error cancels between the
+two, and every group of a few neighbours is counted once, with its real coefficients.
+"""
+
+import functools
+from collections.abc import Hashable, Iterable, Sequence
+
+import networkx as nx
+import numpy as np
+
+from cirq_zxz._core.evolution.simulation import evolved
+from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.progress import Progress, silent
+from cirq_zxz._synthesis.evolution.samples import Sample, infidelity, random_sample
+
+Patch = tuple[int, ...]
+Key = tuple[int, tuple[String, ...], bytes]
+
+MAX_DEGREE = 4
+# The leading error of a second-order formula joins wires that are up to three bonds apart. A patch
+# grows until it reaches that far, which takes 13 wires on a square grid.
+_REACH, _MIN_WIRES, _MAX_WIRES = 3, 10, 13
+_AMPLITUDES = 2**_MAX_WIRES
+# Samples for so many patches are kept from one formula to the next. Each takes 256 kB.
+_KEPT_SAMPLES = 512
+# For the error that no patch holds, and for the scatter of random states.
+_MARGIN = 1.5
+
+
+def bonds(hamiltonian: Terms) -> nx.Graph:
+    graph = nx.empty_graph(hamiltonian.size)
+    graph.add_edges_from(wires for wires, _ in hamiltonian.strings if len(wires) == 2)
+    return graph
+
+
+def nearest(graph: nx.Graph, wire: int, count: int) -> Patch:
+    """Up to `count` connected wires, from `wire` outwards. Those that close a loop go first."""
+    distances = nx.single_source_shortest_path_length(graph, wire, cutoff=count - 1)
+    patch: list[int] = []
+    for _ in range(min(count, len(distances))):
+        closest = min(distances.values())
+        ring = [other for other, distance in distances.items() if distance == closest]
+        patch.append(max(ring, key=lambda other: sum(own in patch for own in graph[other])))
+        del distances[patch[-1]]
+    return tuple(patch)
+
+
+def spread(items: Sequence[Patch], count: int) -> list[Patch]:
+    """The middles of `count` equal parts, or all items if there are no more."""
+    count = min(count, len(items))
+    return [items[(2 * part + 1) * len(items) // (2 * count)] for part in range(count)]
+
+
+class Cutter:
+    """Cuts patches out of some terms, in a time that does not depend on the lattice's size."""
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+        self._rows: dict[String, list[int]] = {}
+        for row, string in enumerate(terms.strings):
+            self._rows.setdefault(string, []).append(row)
+        self._starting_at: list[list[String]] = [[] for _ in range(terms.size)]
+        for string in self._rows:
+            self._starting_at[string.wires[0]].append(string)
+
+    def rows(self, patch: Patch) -> list[int]:
+        return sorted(row for string in self._within(patch) for row in self._rows[string])
+
+    def cut(self, patch: Patch) -> Terms:
+        """The wires are numbered from 0, in their old order."""
+        numbers = {wire: number for number, wire in enumerate(sorted(patch))}
+        renamed = {
+            string: String(tuple(numbers[wire] for wire in string.wires), string.paulis)
+            for string in self._within(patch)
+        }
+        rows = self.rows(patch)
+        strings = [renamed[self._terms.strings[row]] for row in rows]
+        return Terms(len(patch), strings, self._terms.angles[rows])
+
+    def _within(self, patch: Patch) -> Iterable[String]:
+        strings = (string for wire in patch for string in self._starting_at[wire])
+        return (string for string in strings if string.wires[-1] in patch)
+
+
+def cover(graph: nx.Graph) -> list[Patch] | None:
+    """Each wire, followed by the earlier ones near it. None if too many are near for a patch."""
+    built, patches, within_reach = nx.Graph(), [], 0
+    # This order sweeps over the lattice as a front, so few earlier wires are near any new one.
+    for wire in nx.utils.cuthill_mckee_ordering(graph):
+        built.add_node(wire)
+        built.add_edges_from((wire, other) for other in graph[wire] if other in built)
+        near = len(nx.single_source_shortest_path_length(built, wire, cutoff=_REACH))
+        patches.append(nearest(built, wire, min(max(near, _MIN_WIRES), _MAX_WIRES)))
+        within_reach += near
+    return patches if within_reach <= _MAX_WIRES * len(patches) else None
+
+
+class Estimator:
+    """Estimates the infidelities of formulas for one Hamiltonian, with a margin.
+
+    Given `spins` as in `Task`, it takes the larger of that state's error and the mean over all
+    inputs. The mean allows for excitations that spread beyond their patch, as from a domain wall.
+    """
+
+    def __init__(self, hamiltonian: Terms, seed: int, spins: Array | None = None) -> None:
+        self._hamiltonian, self._seed, self._spins = Cutter(hamiltonian), seed, spins
+        self._sample = functools.lru_cache(_KEPT_SAMPLES)(self._new_sample)
+
+    def __call__(
+        self, formula: Terms, patches: Sequence[Patch], progress: Progress = silent
+    ) -> float:
+        """What the first wires of these patches add. For a whole cover, that is the infidelity."""
+        # The total has a row for the mean and one for the given state, and `_added`'s two columns.
+        cutter, known, total = Cutter(formula), dict[Hashable, Array](), np.zeros((2, 2))
+        for done, patch in enumerate(patches):
+            progress("Estimating the error", done / len(patches))
+            own, rotations = self._hamiltonian.cut(patch), cutter.cut(patch)
+            wire = sorted(patch).index(patch[0])
+            given = [] if self._spins is None else [self._spins[sorted(patch)].tobytes()]
+            for row, spins in enumerate([b"", *given]):
+                if (keys := (key(own), key(rotations), wire, spins)) not in known:
+                    known[keys] = self._added(own, rotations, wire, spins)
+                total[row] += known[keys]
+        return _MARGIN * float(total.max())
+
+    def _added(self, hamiltonian: Terms, formula: Terms, wire: int, spins: bytes) -> Array:
+        """Two views of what `wire` adds to a patch's error: the difference, and its terms' share.
+
+        The share does not vanish when both errors are near 1, nor when the cut causes most of them.
+        """
+        rest = _without(hamiltonian, wire)
+        whole = infidelity(formula, self._sample(key(hamiltonian), spins))
+        before = infidelity(_without(formula, wire), self._sample(key(rest), spins))
+        return np.r_[max(whole - before, 0), whole * (1 - len(rest) / max(len(hamiltonian), 1))]
+
+    def _new_sample(self, hamiltonian: Key, spins: bytes) -> Sample:
+        """Patches of one size get the same states, so most scatter cancels in a difference."""
+        size, strings, angles = hamiltonian
+        terms = Terms(size, [*strings], np.frombuffer(angles))
+        if not spins:
+            return random_sample(terms, [self._seed, 0], _AMPLITUDES >> size)
+        start = functools.reduce(np.kron, np.frombuffer(spins, complex).reshape(-1, 2, 1))
+        return Sample(start, evolved(terms, start))
+
+
+def key(terms: Terms) -> Key:
+    """Equal for equal terms."""
+    return terms.size, tuple(terms.strings), terms.angles.tobytes()
+
+
+def _without(terms: Terms, wire: int) -> Terms:
+    return Terms.of(terms.size, (pair for pair in terms.pairs() if wire not in pair[0].wires))

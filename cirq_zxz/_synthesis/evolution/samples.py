@@ -1,0 +1,73 @@
+"""A few states on which a formula is compared with the exact evolution, to tell its infidelity."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cirq_zxz._core.evolution.simulation import applied, evolved, overlap_slopes
+from cirq_zxz._core.evolution.terms import Terms
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._synthesis.evolution.task import Task
+
+# An infidelity is measured on about so many amplitudes, and on at most so many states.
+_AMPLITUDES, _MAX_STATES = 2**14, 64
+
+
+class Sample(NamedTuple):
+    """Some inputs, which together have norm 1, and what the exact evolution makes of them."""
+
+    start: Array
+    wanted: Array
+
+
+def random_sample(hamiltonian: Terms, seed: int | list[int], count: int = 0) -> Sample:
+    """Without a `count`, enough states to measure on. A whole basis, if that is no more."""
+    rows = 2**hamiltonian.size
+    count = count or min(max(_AMPLITUDES // rows, 1), _MAX_STATES)
+    if count < rows:
+        start = np.random.default_rng(seed).normal(size=(rows, count, 2)).view(complex)[..., 0]
+    else:
+        start = np.eye(rows, dtype=complex)
+    start = np.ascontiguousarray(start / np.linalg.norm(start))
+    return Sample(start, evolved(hamiltonian, start))
+
+
+def task_sample(task: Task, purpose: int, count: int = 0) -> Sample:
+    """The known input, or else random states. Each purpose gets other ones; 0 is for measuring."""
+    if task.inputs is None:
+        return random_sample(task.hamiltonian, [task.seed, purpose], count)
+    return Sample(task.inputs, evolved(task.hamiltonian, task.inputs))
+
+
+def infidelity(formula: Terms, sample: Sample) -> float:
+    return infidelity_of(applied(formula, sample.start), sample.wanted)
+
+
+def infidelity_of(made: Array, wanted: Array) -> float:
+    """From the part of `made` that is orthogonal to `wanted`, which keeps small values exact."""
+    return float(np.linalg.norm(made - np.vdot(wanted, made) * wanted) ** 2)
+
+
+def with_margin(made: Array, task: Task, sample: Sample) -> float:
+    """The infidelity of those states, raised by six times the scatter of random ones.
+
+    An error that sits in few amplitudes, as under controls, scatters more.
+    """
+    weights = np.abs(made - np.vdot(sample.wanted, made) * sample.wanted) ** 2
+    if task.inputs is not None or sample.start.shape[1] == len(sample.start):
+        return float(weights.sum())
+    return float(weights.sum() + 6 * np.linalg.norm(weights) / math.sqrt(2))
+
+
+def measured(formula: Terms, task: Task, sample: Sample) -> float:
+    """The infidelity that is reported, and that must fit the budget."""
+    return with_margin(applied(formula, sample.start), task, sample)
+
+
+def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]:
+    """The infidelity, and its slope by each angle."""
+    made = applied(formula, sample.start)
+    value = infidelity_of(made, sample.wanted)
+    # This factor turns the slopes of the overlap into those of the infidelity.
+    return value, overlap_slopes(formula, made, -2 * np.vdot(sample.wanted, made) * sample.wanted)

@@ -1,0 +1,222 @@
+"""The product formulas of Lie, Trotter and Suzuki, with the fewest steps that meet an error.
+
+The error of a formula is far below its bound (arXiv:1912.08854), so it is measured on states.
+At order p the infidelity falls as steps^(-2p), which tells how many steps to try next.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._synthesis.evolution.samples import Sample, infidelity, measured, task_sample
+from cirq_zxz._synthesis.evolution.task import (
+    MAX_ROTATIONS,
+    Approximation,
+    ErrorKind,
+    Task,
+    estimated_gates,
+)
+
+# The fractions of a step that Suzuki's fourth order gives to its five second-order formulas.
+_OUTER = 1 / (4 - 4 ** (1 / 3))
+_SUZUKI = (_OUTER, _OUTER, 1 - 4 * _OUTER, _OUTER, _OUTER)
+# Every ordering is run for the whole time, if the terms times the amplitudes are at most so many.
+_MAX_WORK_FOR_ALL = 2**23
+_MAX_RUNS = 12  # Of one ordering at one order.
+
+
+def product_formula(hamiltonian: Terms, order: int, steps: int) -> Terms:
+    """Of order 1, 2 or 4. Commuting neighbours form a group, and equal groups in a row merge."""
+    groups = commuting_groups(hamiltonian)
+    step = [(index, 1.0) for index in range(len(groups))]
+    if order > 1:
+        shares = _SUZUKI if order == 4 else (1.0,)
+        step = [(index, share / 2) for share in shares for index, _ in step + step[::-1]]
+    strings, angles = list[String](), list[Array]()
+    directions = [1] * len(groups)
+    for own, run in itertools.groupby(step * steps, key=lambda visit: groups[visit[0]].strings):
+        visits = [*run]
+        first = visits[0][0]
+        strings += own[:: directions[first]]
+        total = np.sum([groups[index].angles * share for index, share in visits], axis=0)
+        angles.append(total[:: directions[first]])
+        # A group starts with the pairs that it last ended with, since those may share their gates.
+        directions[first] *= -1
+    return Terms(hamiltonian.size, strings, np.concatenate(angles) / steps)
+
+
+def commuting_groups(hamiltonian: Terms) -> list[Terms]:
+    """Cuts the terms before each one that does not commute with all since the last cut."""
+    groups: list[list[tuple[String, float]]] = [[]]
+    # For a Pauli on a wire, a bit for each term of the last group that has another one there.
+    clashes = defaultdict[tuple[int, int], int](int)
+    for string, angle in hamiltonian.pairs():
+        odd = 0
+        for factor in zip(*string, strict=True):
+            odd ^= clashes[factor]
+        if odd:
+            groups.append([])
+            clashes.clear()
+        for wire, pauli in zip(*string, strict=True):
+            for other in {1, 2, 3} - {pauli}:
+                clashes[wire, other] |= 1 << len(groups[-1])
+        groups[-1].append((string, angle))
+    return [Terms.of(hamiltonian.size, group) for group in groups]
+
+
+def orderings(hamiltonian: Terms) -> list[Terms]:
+    """By X bits, as given, and by colours forth and back with the one-wire terms at each place."""
+    pairs = hamiltonian.pairs()
+    found = [sorted(pairs, key=lambda pair: _flips(pair[0])), pairs]
+    fields = [pair for pair in pairs if len(pair[0].wires) == 1]
+    # The diagonal ones come next to the colours, with which they often commute.
+    fields.sort(key=lambda pair: (not _flips(pair[0]), pair[0].paulis))
+    colours = _colours(hamiltonian)
+    for layers, place in itertools.product((colours, colours[::-1]), (0, 1, len(colours))):
+        between = fields[::-1] if place else fields
+        found.append([*itertools.chain(*layers[:place], between, *layers[place:])])
+    return [Terms.of(hamiltonian.size, own) for own in dict.fromkeys(map(tuple, found))]
+
+
+def half_diagonal(hamiltonian: Terms) -> Terms:
+    """Half of each diagonal term, the others by their X bits, and the second halves.
+
+    One pass through these is of second order in all but the commutators among the others.
+    """
+    pairs = sorted(hamiltonian.pairs(), key=lambda pair: _flips(pair[0]))
+    halves = [(string, angle / 2) for string, angle in pairs if not _flips(string)]
+    return Terms.of(hamiltonian.size, halves + pairs[len(halves) :] + halves)
+
+
+def _flips(string: String) -> int:
+    return sum((pauli & 1) << wire for wire, pauli in zip(*string, strict=True))
+
+
+def _colours(hamiltonian: Terms) -> list[list[tuple[String, float]]]:
+    """The terms on several wires, in layers. Two of one layer share all their wires or none."""
+    on_wires = defaultdict(list)
+    for string, angle in hamiltonian.pairs():
+        if len(string.wires) > 1:
+            on_wires[string.wires].append((string, angle))
+    layers = defaultdict[int, list[tuple[String, float]]](list)
+    taken = [0] * hamiltonian.size  # A bit for each colour.
+    # Taking the near pairs first gives a chain two colours, and a grid four.
+    for wires in sorted(on_wires, key=lambda wires: (wires[-1] - wires[0], wires)):
+        used = 0
+        for wire in wires:
+            used |= taken[wire]
+        colour = ~used & (used + 1)
+        layers[colour] += on_wires[wires]
+        for wire in wires:
+            taken[wire] |= colour
+    return [*layers.values()]
+
+
+class Family(NamedTuple):
+    """The formulas of one ordering and order. Their cost and length are linear in the steps."""
+
+    terms: Terms
+    order: int
+    costs: tuple[float, float]  # Of one step and of two.
+    lengths: tuple[float, float]
+
+    @staticmethod
+    def of(terms: Terms, order: int) -> "Family":
+        one, two = product_formula(terms, order, 1), product_formula(terms, order, 2)
+        return Family(terms, order, (_cost(one), _cost(two)), (len(one), len(two)))
+
+    def cost(self, steps: float) -> float:
+        return self.costs[0] + (steps - 1) * (self.costs[1] - self.costs[0])
+
+    def most_steps(self, cost: float = math.inf) -> int:
+        """That stay below this cost and within the limit on rotations."""
+        most = float(MAX_ROTATIONS)
+        for (one, two), limit in (self.costs, cost - 1e-6), (self.lengths, MAX_ROTATIONS):
+            most = min(most, 1 + (limit - one) / max(two - one, 1e-9))
+        return math.floor(most)
+
+
+def _cost(formula: Terms) -> float:
+    """The rotations decide where the gates do not, as on a single pair of wires."""
+    return estimated_gates(formula) + len(formula) / 1000
+
+
+def plain_formula(task: Task, best: Approximation | None) -> Approximation | None:
+    """Fits nothing: it chooses the ordering, the order and the steps by their measured error."""
+    hamiltonian = task.hamiltonian
+    if hamiltonian.size > task.max_measured_wires:
+        return None
+    if len(commuting_groups(hamiltonian)) == 1:
+        return Approximation(hamiltonian, 0.0, ErrorKind.MEASURED)
+    # The exact evolution takes a pass through the terms for each unit of this sum.
+    if np.abs(hamiltonian.angles).sum() > MAX_ROTATIONS or task.infidelity <= 0:
+        return None
+    forecasts = _forecasts(task)
+    if all(steps > family.most_steps() for family, steps in forecasts):
+        return None
+    sample, found = task_sample(task, 0), None
+    for index, (family, steps) in enumerate(forecasts):
+        task.progress("Choosing a product formula", index / len(forecasts))
+        most = family.most_steps(_cost(found.formula) if found else math.inf)
+        # One run with the most steps that would be a gain rules out most families.
+        found = _fewest_steps(task, sample, family, most if found else steps, most) or found
+    return found
+
+
+def _forecasts(task: Task) -> list[tuple[Family, int]]:
+    """The families that are worth a run, the cheapest first, with the steps that each may need.
+
+    They are measured on a short slice of the time, whose error is taken to add up in amplitude.
+    """
+    hamiltonian = task.hamiltonian
+    strengths = np.zeros(hamiltonian.size)
+    for string, angle in hamiltonian.pairs():
+        strengths[[*string.wires]] += abs(angle)
+    slices = max(float(strengths.max()) / 2, 1)
+    short = attrs.evolve(task, hamiltonian=hamiltonian.with_angles(hamiltonian.angles / slices))
+    sample = task_sample(short, 0)
+
+    def forecast(terms: Terms, order: int) -> tuple[Family, int]:
+        formula = product_formula(terms.with_angles(terms.angles / slices), order, 1)
+        error = infidelity(formula, sample) * slices**2
+        steps = slices * error ** (0.5 / order) / task.infidelity ** (0.5 / order)
+        return Family.of(terms, order), max(math.ceil(steps), 1)
+
+    def cost(entry: tuple[Family, int]) -> float:
+        return entry[0].cost(entry[1])
+
+    found = [forecast(terms, 2) for terms in orderings(hamiltonian)]
+    if len(hamiltonian) * sample.start.size > _MAX_WORK_FOR_ALL:
+        found = [min(found, key=cost)]
+    found += [forecast(family.terms, order) for family, _ in found for order in (1, 4)]
+    return sorted([forecast(half_diagonal(hamiltonian), 1), *found], key=cost)
+
+
+def _fewest_steps(
+    task: Task, sample: Sample, family: Family, steps: int, most: int
+) -> Approximation | None:
+    """Starts at `steps`, and follows the power law until it promises no fewer."""
+    found, least = None, 1
+    for _ in range(_MAX_RUNS):
+        if least > most:
+            break
+        steps = min(max(steps, least), most)
+        formula = product_formula(family.terms, family.order, steps)
+        error = measured(formula, task, sample)
+        excess = error / task.infidelity
+        needed = steps * excess ** (0.5 / family.order)
+        if excess > 1:
+            # An error near 1 no longer tells how far off the formula is.
+            least, steps = steps + 1, max(math.ceil(needed), 2 * steps if error > 0.5 else 0)
+            continue
+        found, most = Approximation(formula, error, ErrorKind.MEASURED), steps - 1
+        if needed > min(steps - 0.7, 0.99 * steps):
+            break
+        steps = math.ceil(needed)
+    return found

@@ -1,0 +1,274 @@
+"""Formulas for lattices that are too wide to fit angle by angle, in a time linear in their size.
+
+The layers of `layers.py` get one correction for each layer and kind of term. These are fitted on
+a few patches of the lattice, and used everywhere. A long time is cut into equal slices, which all
+get the same formula. Where the whole lattice is too wide to measure, `patches.py` estimates the
+error, and the plain formulas of `trotter.py` compete.
+"""
+
+import bisect
+import functools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.linalg.paulis import X_AXIS
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._synthesis.evolution import patches, trotter
+from cirq_zxz._synthesis.evolution.fitting import minimised
+from cirq_zxz._synthesis.evolution.layers import colours, is_lattice, layered
+from cirq_zxz._synthesis.evolution.samples import (
+    Sample,
+    infidelity_and_slopes,
+    measured,
+    random_sample,
+    task_sample,
+)
+from cirq_zxz._synthesis.evolution.task import (
+    MAX_ROTATIONS,
+    Approximation,
+    ErrorKind,
+    Task,
+    estimated_gates,
+)
+
+_MIN_WIRES = 13
+_FIT_PATCHES, _FIT_WIRES, _FIT_STATES, _FIT_STEPS, _MAX_DEPTH = 3, 9, 2, 120, 41
+# In one slice of the time, the angles of the terms on any wire add up to at most this.
+_SLICE_ANGLE = 8
+# Patches run for at most so many slices. Later the error has spread far beyond them.
+_HORIZON = 3
+_SEARCH_PATCHES = 8  # A search looks at so many, and then all of them check what it found.
+_MAX_TRIES, _MAX_CHECKS = 7, 4
+_WORST = 1.5  # On n wires, the worst input's error is taken to be 1.5·n times the mean.
+
+
+class _Ladder(NamedTuple):
+    """Formulas that get longer and better with a count, which runs from `least` to `most`."""
+
+    formula: Callable[[int], Terms]
+    head: Callable[[int], Terms]  # Its part up to the horizon.
+    least: int
+    first: int  # The count to try first.
+    most: int
+    power: float  # The infidelity falls about as count^-power.
+
+
+def patch_formula(task: Task, best: Approximation | None) -> Approximation | None:
+    """For lattices in which each wire has few neighbours."""
+    hamiltonian = task.hamiltonian
+    # A known input has its own error, of which patches tell nothing.
+    is_measured = hamiltonian.size <= task.max_measured_wires or task.inputs is not None
+    if is_measured and (task.effort is Effort.FAST or hamiltonian.size < _MIN_WIRES):
+        return None
+    if not is_lattice(hamiltonian) or task.infidelity <= 0:
+        return None
+    if max(degree for _, degree in patches.bonds(hamiltonian).degree) > patches.MAX_DEGREE:
+        return None
+    if len(trotter.product_formula(hamiltonian, 2, 1)) == len(hamiltonian):
+        return Approximation(hamiltonian, 0.0, ErrorKind.BOUND)  # All terms commute.
+    strengths = np.zeros(hamiltonian.size)
+    for string, angle in hamiltonian.pairs():
+        strengths[[*string.wires]] += abs(angle)
+    slices = max(math.ceil(strengths.max() / _SLICE_ANGLE), 1)
+    if slices * len(hamiltonian) > MAX_ROTATIONS:
+        return None
+    gates = estimated_gates(best.formula) if best else math.inf
+    return (_measured if is_measured else _estimated)(task, slices, gates)
+
+
+def _measured(task: Task, slices: int, gates: float) -> Approximation | None:
+    ladder = _fitted_ladder(task, slices, gates)
+    if ladder.least > ladder.most:
+        return None
+    sample = task_sample(task, 0)
+    error = functools.cache(lambda count: measured(ladder.formula(count), task, sample))
+    count = _search(ladder, error, task.infidelity)
+    if count is None:
+        return None
+    return Approximation(ladder.formula(count), error(count), ErrorKind.MEASURED)
+
+
+def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
+    cover = patches.cover(patches.bonds(task.hamiltonian))
+    if cover is None:
+        return None
+    repeats = max(slices / _HORIZON, 1)
+    head = task.hamiltonian.with_angles(task.hamiltonian.angles / repeats)
+    estimator = patches.Estimator(head, task.seed, task.spins)
+    few = patches.spread(cover, _SEARCH_PATCHES)
+    # At worst the repeats' errors add in amplitude, and for the worst input so do the wires'.
+    factor = repeats**2 * (_WORST * head.size if task.is_worst_case and task.spins is None else 1)
+
+    def forecast(formula: Terms) -> float:
+        return estimator(formula, few) * len(cover) / len(few) * factor
+
+    def check(formula: Terms) -> float:
+        return estimator(formula, cover, task.progress) * factor
+
+    def ladders() -> Iterator[_Ladder]:
+        """Each is made in its turn, so that it only holds formulas that beat the best by then."""
+        if task.effort is not Effort.FAST:
+            yield _fitted_ladder(task, slices, gates)
+        task.progress("Choosing a product formula", 0)
+        ordering = _best_ordering(task.hamiltonian, slices, repeats, forecast)
+
+        def expected_gates(order: int) -> float:
+            ladder = _plain_ladder(ordering, order, slices, repeats, gates)
+            head = ladder.head(ladder.first)
+            excess = forecast(head) / task.infidelity
+            return float(estimated_gates(head) * excess ** (1 / ladder.power))
+
+        # With the likely winner first, the other orders seldom need a check on all patches.
+        for order in *sorted((2, 4), key=expected_gates), 1:
+            yield _plain_ladder(ordering, order, slices, repeats, gates)
+
+    best = None
+    for ladder in ladders():
+        found = _checked(ladder, forecast, check, task.infidelity)
+        if found and estimated_gates(found.formula) < gates:
+            best, gates = found, estimated_gates(found.formula)
+    return best
+
+
+def _checked(
+    ladder: _Ladder,
+    forecast: Callable[[Terms], float],
+    check: Callable[[Terms], float],
+    budget: float,
+) -> Approximation | None:
+    """Searches by the forecast. If the check fails, it searches on with a lower aim."""
+    expected, aim = functools.cache(lambda count: forecast(ladder.head(count))), budget
+    for _ in range(_MAX_CHECKS):
+        if (count := _search(ladder, expected, aim)) is None:
+            break
+        if (error := check(ladder.head(count))) <= budget:
+            return Approximation(ladder.formula(count), error, ErrorKind.ESTIMATE)
+        aim = budget * expected(count) / error
+        ladder = ladder._replace(least=count + 1, first=count + 1)
+    return None
+
+
+def _search(ladder: _Ladder, error: Callable[[int], float], budget: float) -> int | None:
+    """The least count within the budget. The power law tells which to try next."""
+    found, least, count, most = None, ladder.least, ladder.first, ladder.most
+    for _ in range(_MAX_TRIES):
+        if least > most:
+            break
+        count = min(max(count, least), most)
+        value = error(count)
+        needed = count * value ** (1 / ladder.power) / budget ** (1 / ladder.power)
+        if value > budget:
+            least, is_done = count + 1, needed > 1.5 * most
+        else:
+            found, most, is_done = count, count - 1, needed > min(count - 0.4, 0.99 * count)
+        if is_done:
+            break
+        count = math.ceil(needed)
+    return found
+
+
+def _best_ordering(
+    hamiltonian: Terms, slices: int, repeats: float, forecast: Callable[[Terms], float]
+) -> Terms:
+    """The one that needs the fewest gates for an error, at second order."""
+
+    def cost(terms: Terms) -> float:
+        head = _plain_ladder(terms, 2, slices, repeats, math.inf).head(4 * min(slices, _HORIZON))
+        return float(estimated_gates(head) * forecast(head) ** 0.25)
+
+    return min(trotter.orderings(hamiltonian), key=cost)
+
+
+def _plain_ladder(terms: Terms, order: int, slices: int, repeats: float, gates: float) -> _Ladder:
+    """The count is the number of steps up to the horizon."""
+    head = terms.with_angles(terms.angles / repeats)
+    return _Ladder(
+        formula=lambda count: trotter.product_formula(terms, order, math.ceil(count * repeats)),
+        head=lambda count: trotter.product_formula(head, order, count),
+        least=1,
+        first=16 // order * min(slices, _HORIZON),
+        most=math.floor(trotter.Family.of(terms, order).most_steps(gates) / repeats),
+        power=2 * order,
+    )
+
+
+def _fitted_ladder(task: Task, slices: int, gates: float) -> _Ladder:
+    """A slice has 2·count + 1 layers."""
+    piece = task.hamiltonian.with_angles(task.hamiltonian.angles / slices)
+    graph, colouring, cutter = patches.bonds(piece), colours(piece), patches.Cutter(piece)
+    around = [patches.nearest(graph, wire, _FIT_WIRES) for wire in graph if graph[wire]]
+    samples = {
+        patch: random_sample(cutter.cut(patch), [task.seed, 1, index], _FIT_STATES)
+        for index, patch in enumerate(patches.spread(around, _FIT_PATCHES))
+    }
+
+    @functools.cache
+    def fitted(count: int) -> Terms:
+        return _fitted(layered(piece, 2 * count + 1, colouring), samples, task)
+
+    def repeated(count: int, times: int) -> Terms:
+        one = fitted(count)
+        return Terms(one.size, one.strings * times, np.tile(one.angles, times))
+
+    def is_too_long(count: int) -> bool:
+        one = layered(piece, 2 * count + 1, colouring)
+        return len(one) * slices > MAX_ROTATIONS or estimated_gates(one) * slices >= gates
+
+    least = max((max(colouring.values()) + 1) // 2, 1)
+    counts = range(least, _MAX_DEPTH // 2 + 1)
+    return _Ladder(
+        formula=lambda count: repeated(count, slices),
+        head=lambda count: repeated(count, min(slices, _HORIZON)),
+        least=least,
+        first=least + 3,
+        most=least - 1 + bisect.bisect_left(counts, True, key=is_too_long),
+        power=6,
+    )
+
+
+def _fitted(formula: Terms, samples: dict[patches.Patch, Sample], task: Task) -> Terms:
+    """Fits the shared corrections to the sum of the patches' infidelities."""
+    kinds, weights = _kinds(formula)
+    cutter, steps = patches.Cutter(formula), iter(range(1, _FIT_STEPS + 1))
+    parts = [(cutter.cut(own), np.array(cutter.rows(own)), samples[own]) for own in samples]
+
+    def infidelity(corrections: Array) -> tuple[float, Array]:
+        total, slopes = 0.0, np.zeros(len(corrections))
+        for part, rows, sample in parts:
+            moved = part.with_angles(part.angles + weights[rows] * corrections[kinds[rows]])
+            value, own = infidelity_and_slopes(moved, sample)
+            total += value
+            slopes += np.bincount(kinds[rows], weights[rows] * own, len(corrections))
+        return total, slopes
+
+    def report() -> None:
+        task.progress("Fitting a formula on patches", next(steps, _FIT_STEPS) / _FIT_STEPS)
+
+    # Without a nudge, a symmetry of the Hamiltonian keeps the absent fields at 0. A kind that is
+    # in no patch is never moved back, so it gets none.
+    nudges = 1e-3 * np.random.default_rng(task.seed).normal(size=kinds.max() + 1)
+    start = np.where(infidelity(nudges)[1] == 0, 0, nudges)
+    found = minimised(infidelity, start, _FIT_STEPS, after_step=report)
+    return formula.with_angles(formula.angles + weights * found[kinds])
+
+
+def _kinds(formula: Terms) -> tuple[Array, Array]:
+    """For each rotation: which correction it gets, and with what weight.
+
+    Rotations share one if they have the same Paulis and layer. The weight is in proportion to the
+    angle, which makes the correction a factor. Where a field is absent, it is an offset.
+    """
+    layers, numbers, found = Counter[int](), dict[tuple[object, ...], int](), []
+    for string, angle in formula.pairs():
+        wire = string.wires[0]
+        layers[wire] += string == String((wire,), (X_AXIS,))  # Each layer brings one of these.
+        found.append(numbers.setdefault((layers[wire], string.paulis, not angle), len(numbers)))
+    kinds = np.array(found)
+    sizes = (np.bincount(kinds, abs(formula.angles)) / np.bincount(kinds))[kinds]
+    return kinds, np.divide(formula.angles, sizes, out=np.ones(len(kinds)), where=sizes > 0)

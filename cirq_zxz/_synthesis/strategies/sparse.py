@@ -1,0 +1,112 @@
+"""A state on whose support some wires are parities of others: those are CNOTs away from |0>."""
+
+import itertools
+from collections import Counter
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core.circuit.counts import clocks_after
+from cirq_zxz._core.circuit.gate_list import GateList, cnots
+from cirq_zxz._core.graph.broadcast import broadcast
+from cirq_zxz._core.linalg.paulis import X
+from cirq_zxz._core.linalg.states import support_of
+from cirq_zxz._core.linalg.walsh import wires_in
+from cirq_zxz._methods.fitting.goal import Freedom
+from cirq_zxz._synthesis.strategies.parts import assembled, on_wires, solved_part
+from cirq_zxz._synthesis.strategies.problem import Contest, Problem
+
+_Cnot = tuple[int, int]
+
+
+def sparse(problem: Problem, contest: Contest) -> None:
+    if not problem.is_state or problem.size < 2:
+        return
+    n, state = problem.size, problem.columns[:, 0]
+    support = support_of(state)
+    if 2 * len(support) > len(state):
+        return
+    bits = (support[:, None] ^ support[0]) >> np.arange(n)[::-1] & 1
+    # Each wire's values on the support, as one number.
+    values = [int.from_bytes(np.packbits(column).tobytes()) for column in bits.T]
+    sources = _sources(values)
+    free = [wire for wire in range(n) if wire not in sources]
+    if not sources:
+        return
+    contest.has_structure = True
+    start = GateList.join([]).times(state[support[0]] / abs(state[support[0]]))
+    if free:
+        small = np.zeros((2 ** len(free), 1), complex)
+        small[bits[:, free] @ (1 << np.arange(len(free))[::-1]), 0] = state[support]
+        start = solved_part(problem, contest, small, free, Freedom.PHASE)[0]
+    flipped = wires_in(int(support[0]), n)
+    flips = GateList.of_locals([X] * len(flipped), flipped)
+    chain = [(source, wire) for wire, some in sources.items() for source in some]
+    contest.offer(assembled(problem, (start, cnots(chain), flips)))
+    if len(chain) < 2 or start.two_qubit_count + len(chain) > contest.bound:
+        return
+    # The same CNOTs in fewer layers, unless they then need more swaps.
+    if len(set(values)) == 1:
+        wires, pairs = broadcast(problem.hardware, n)
+        plan = start.on([pairs[0][0]]), cnots(pairs), flips
+        contest.offer(attrs.evolve(assembled(on_wires(problem, wires), plan), wires=wires))
+    elif (early := _earliest_first(_copied_along_trees(problem, values, sources), start)) != chain:
+        contest.offer(assembled(problem, (start, cnots(early), flips)))
+
+
+def _copied_along_trees(
+    problem: Problem, values: list[int], sources: dict[int, list[int]]
+) -> list[_Cnot]:
+    """The CNOTs, with each set of equal wires filled along a tree from the first of them."""
+    pairs: list[_Cnot] = []
+    coupling = problem.hardware.coupling
+    if coupling.is_complete:
+        # The first of equal wires is ready earliest, and as near as any.
+        sources = {wire: [values.index(values[s]) for s in some] for wire, some in sources.items()}
+    for value in dict.fromkeys(values):
+        equal = [wire for wire, other in enumerate(values) if other == value]
+        hardware = problem.hardware if problem.may_place else problem.hardware.restricted(equal)
+        if not value or len(equal) < 3 or not (problem.may_place or coupling.connects(equal)):
+            pairs += [(source, wire) for wire in equal for source in sources.get(wire, ())]
+            continue
+        tree = broadcast(hardware, len(equal), None if problem.may_place else 0).pairs
+        equal.insert(tree[0][0], equal.pop(0))
+        pairs += [(source, equal[tree[0][0]]) for source in sources.get(equal[tree[0][0]], ())]
+        pairs += [(equal[a], equal[b]) for a, b in tree]
+    return pairs
+
+
+def _earliest_first(pairs: list[_Cnot], start: GateList) -> list[_Cnot]:
+    """Reorders CNOTs whose controls have their final values: next is one that can start first."""
+    clocks = clocks_after(start.pairs.tolist())
+    left, ordered = list(pairs), []
+    while left:
+        unfinished, load = {b for _, b in left}, Counter(itertools.chain.from_iterable(left))
+        *_, a, b = min(
+            (max(clocks[a], clocks[b]), -load[b], -load[a], turn, a, b)
+            for turn, (a, b) in enumerate(left)
+            if a not in unfinished
+        )
+        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+        left.remove((a, b))
+        ordered.append((a, b))
+    return ordered
+
+
+def _sources(values: list[int]) -> dict[int, list[int]]:
+    """For each wire that is a parity of earlier ones, few such, the nearest first."""
+    basis: list[tuple[int, set[int]]] = []
+    sources: dict[int, list[int]] = {}
+    for wire, value in enumerate(values):
+        rest, parts = value, set[int]()
+        for vector, wires in basis:
+            if rest ^ vector < rest:
+                rest, parts = rest ^ vector, parts ^ wires
+        if rest:
+            basis.append((rest, parts | {wire}))
+            continue
+        earlier = range(wire)[::-1]
+        few = itertools.chain(((w,) for w in earlier), itertools.combinations(earlier, 2))
+        matches = (list(c) for c in few if values[c[0]] ^ values[c[-1]] * (len(c) - 1) == value)
+        sources[wire] = next(matches, sorted(parts)) if value else []
+    return sources
