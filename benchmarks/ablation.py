@@ -4,7 +4,8 @@ import contextlib
 import inspect
 from unittest import mock
 
-from cirq_zxz._core.program import passes, pipeline
+from cirq_zxz._passes import pipeline
+from cirq_zxz._passes.program import passes
 
 # Without these there is no circuit.
 NEEDED = "expand_rotations", "route", "synthesise_blocks"

@@ -115,7 +115,7 @@ def samples(circuit):
 
 def engine_calls(monkeypatch):
     """The problems, and known circuits, that programs hand to the engine from now on."""
-    from cirq_zxz._core.program import blocks, windows
+    from cirq_zxz._passes.refine import blocks, windows
 
     calls, solve = [], blocks.solve
 

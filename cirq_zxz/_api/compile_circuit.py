@@ -10,9 +10,9 @@ from cirq_zxz._api.results import CompiledCircuit
 from cirq_zxz._compile.compiler import Compiler
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import check_atol, checked_choice, checked_count, checked_tags
+from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._targets.chip import t_count, two_qubit_count
 from cirq_zxz._targets.lookup import TargetLike
 

@@ -17,12 +17,12 @@ from cirq_zxz._core.circuit.op import (
     Subcircuit,
     is_single,
 )
-from cirq_zxz._core.program.blocks import block_ops
-from cirq_zxz._core.program.program import Program
-from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._emit.clifford_t import clifford_t_operations
+from cirq_zxz._passes.program.program import Program
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.refine.blocks import block_ops
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 

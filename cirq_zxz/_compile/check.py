@@ -15,9 +15,9 @@ from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import Measure
 from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._core.program.program import Program
 from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._passes.program.program import Program
 from cirq_zxz._synthesis.evolution.task import ErrorKind
 from cirq_zxz._targets.target import Target
 

@@ -13,11 +13,11 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import MatrixOp, Preparation
-from cirq_zxz._core.fault_tolerance.pipeline import PIPELINE
 from cirq_zxz._core.linalg.stacks import probe_states
-from cirq_zxz._core.program.passes import run
-from cirq_zxz._core.program.program import Contract, Program
-from cirq_zxz._core.program.settings import Settings
+from cirq_zxz._passes.clifford_t.pipeline import PIPELINE
+from cirq_zxz._passes.program.passes import run
+from cirq_zxz._passes.program.program import Contract, Program
+from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.engine.solve import solve
 from cirq_zxz._synthesis.evolution.task import ErrorKind
 from cirq_zxz._synthesis.strategies.problem import Problem

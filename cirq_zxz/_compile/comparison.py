@@ -7,21 +7,21 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Toffoli, applied, is_pair
-from cirq_zxz._core.fault_tolerance.distances import distance_and_phase, product
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import probe_states
-from cirq_zxz._core.program.blocks import is_block
-from cirq_zxz._core.program.cost import CostModel
-from cirq_zxz._core.program.fourier import fourier_networks
-from cirq_zxz._core.program.mapping import drop_swaps
-from cirq_zxz._core.program.passes import run
-from cirq_zxz._core.program.program import Program
-from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.program.simplify import simplify
-from cirq_zxz._core.program.t_cost import TCost
-from cirq_zxz._core.program.toffolis import expand_toffolis
 from cirq_zxz._core.two_qubit.native import native_count
+from cirq_zxz._passes.clifford_t.distances import distance_and_phase, product
+from cirq_zxz._passes.expand.toffolis import expand_toffolis
+from cirq_zxz._passes.program.cost import CostModel
+from cirq_zxz._passes.program.passes import run
+from cirq_zxz._passes.program.program import Program
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.program.t_cost import TCost
+from cirq_zxz._passes.refine.blocks import is_block
+from cirq_zxz._passes.route.mapping import drop_swaps
+from cirq_zxz._passes.shorten.fourier import fourier_networks
+from cirq_zxz._passes.shorten.simplify import simplify
 from cirq_zxz._synthesis.engine.solve import estimated_count
 
 

@@ -22,18 +22,18 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, Preparation
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._core.fault_tolerance import pipeline as t_pipeline
-from cirq_zxz._core.fault_tolerance.approximation import NeedsBudgetError
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._core.program import pipeline
-from cirq_zxz._core.program.cost import CostModel
-from cirq_zxz._core.program.passes import run
-from cirq_zxz._core.program.program import Contract, Program
-from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._emit.moments import keys_touched
 from cirq_zxz._emit.sequence import paused_collector
 from cirq_zxz._emit.spacing import Spacing
 from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
+from cirq_zxz._passes import pipeline
+from cirq_zxz._passes.clifford_t import pipeline as t_pipeline
+from cirq_zxz._passes.clifford_t.approximation import NeedsBudgetError
+from cirq_zxz._passes.program.cost import CostModel
+from cirq_zxz._passes.program.passes import run
+from cirq_zxz._passes.program.program import Contract, Program
+from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.structure.clifford import are_cliffords
 from cirq_zxz._targets.chip import Chip, t_count, two_qubit_count
 from cirq_zxz._targets.lookup import find_target

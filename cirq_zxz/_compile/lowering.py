@@ -49,10 +49,6 @@ from cirq_zxz._core.circuit.op import (
 )
 from cirq_zxz._core.linalg.paulis import PAULIS, X, basis_of
 from cirq_zxz._core.linalg.stacks import Array, frobenius
-from cirq_zxz._core.program.evolutions import Evolution, exactly
-from cirq_zxz._core.program.mapping import routed_in_place
-from cirq_zxz._core.program.settings import Settings
-from cirq_zxz._core.program.toffolis import with_toffolis_expanded
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._emit.record import is_unknown
 from cirq_zxz._gates.barrier import Barrier
@@ -66,6 +62,10 @@ from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._methods.pauli.ladder import ladder, with_ladders
 from cirq_zxz._methods.routing.placement import is_routed
+from cirq_zxz._passes.expand.evolutions import Evolution, exactly
+from cirq_zxz._passes.expand.toffolis import with_toffolis_expanded
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.route.mapping import routed_in_place
 from cirq_zxz._targets.chip import Chip
 from cirq_zxz._targets.target import Target
 

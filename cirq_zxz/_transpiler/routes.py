@@ -19,10 +19,10 @@ from cirq_zxz._api.request import Request
 from cirq_zxz._compile.compiler import Compiler, Outcome
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.fault_tolerance.approximation import NeedsBudgetError
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._core.program.settings import Settings
 from cirq_zxz._emit.moments import circuit_of
+from cirq_zxz._passes.clifford_t.approximation import NeedsBudgetError
+from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._targets.chip import Chip, Pair, t_count
 from cirq_zxz._targets.target import NoRoomError, Target
 from cirq_zxz._targets.warning import warn

@@ -13,8 +13,8 @@ from benchmarks.programs import clifford_t
 from cirq_zxz import compile_circuit
 from cirq_zxz._compile.ancillas import Ancillas
 from cirq_zxz._core.circuit.op import MatrixOp, cnot
-from cirq_zxz._core.fault_tolerance import pipeline as t_pipeline
-from cirq_zxz._core.program import pipeline
+from cirq_zxz._passes import pipeline
+from cirq_zxz._passes.clifford_t import pipeline as t_pipeline
 from tests.oracle import compiled, implemented, samples
 
 PROGRAM = clifford_t(5, 30)

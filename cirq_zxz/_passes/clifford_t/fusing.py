@@ -1,0 +1,64 @@
+"""Passes that multiply gates with many angles into a matrix, which has only so many parameters."""
+
+import numpy as np
+
+from cirq_zxz._core.circuit.fusion import fused
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, applied, is_pair, is_single
+from cirq_zxz._core.linalg.stacks import polished
+from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors
+from cirq_zxz._passes.clifford_t.distances import product
+from cirq_zxz._passes.program.program import Program
+from cirq_zxz._passes.program.settings import Settings
+
+# A program on more wires is not multiplied out.
+_MAX_MATRIX_WIRES = 6
+
+
+def fuse_pairs(program: Program, settings: Settings) -> Program | None:
+    """Each run of several gates on one pair, together with the one-qubit gates around it."""
+    if program.t_cost.sequences <= fewest_multiplexors(4, 4):
+        return None
+    ops = fused(program.ops)
+    if not (runs := {op: [op] for op in ops if is_pair(op) and not any(op.axes)}):
+        return None
+    for is_after in (True, False):
+        beside: dict[int, list[MatrixOp] | None] = {}  # The run that each wire has just passed.
+        rest: list[Op] = []
+        for op in ops if is_after else reversed(ops):
+            if is_single(op) and (run := beside.get(op.wires[0])):
+                run.insert(len(run) * is_after, op)
+            else:
+                beside.update(dict.fromkeys(op.wires, runs.get(op) if is_pair(op) else None))
+                rest.append(op)
+        ops = rest if is_after else rest[::-1]
+    return program.with_ops(
+        [_whole(op, runs[op]) if is_pair(op) and op in runs else op for op in ops]
+    )
+
+
+def _whole(pair: MatrixOp, run: list[MatrixOp]) -> MatrixOp:
+    own = [op.at(tuple(map(pair.wires.index, op.wires))) for op in run]
+    parts = [part for op in own for part in op.parts or [op]]
+    return MatrixOp(pair.wires, polished(applied(own, np.eye(4, dtype=complex))), parts=parts)
+
+
+def as_one_matrix(program: Program, settings: Settings) -> Program | None:
+    """For a small program with more angles than its matrix has parameters."""
+    gates, rows = [op for op in program.ops if isinstance(op, MatrixOp)], 2**program.size
+    if program.size > _MAX_MATRIX_WIRES or not program.size or len(gates) < len(program.ops):
+        return None
+    columns = 2 ** (program.size - len(program.contract.zeros))
+    angles = program.t_cost.sequences + sum(
+        len(op.matrix) ** 2 for op in gates if len(op.wires) > 2
+    )
+    if (
+        len(gates) < 2
+        or not program.contract.budget
+        or angles <= fewest_multiplexors(rows, columns)
+    ):
+        return None
+    zeros, wires = sorted(program.contract.zeros), range(program.size)
+    order = (*zeros, *(wire for wire in wires if wire not in zeros))
+    gates = [gate.on(np.argsort(order).tolist()) for gate in gates]
+    matrix = polished(product(gates, np.eye(rows, columns, dtype=complex)))
+    return program.with_ops([Preparation(order, matrix) if zeros else MatrixOp(order, matrix)])

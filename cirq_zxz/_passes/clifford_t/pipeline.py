@@ -1,0 +1,87 @@
+"""The passes between a lowered program and one of Clifford gates, T gates and their sequences."""
+
+import itertools
+
+import attrs
+
+from cirq_zxz._core.circuit.op import Conditional, Op
+from cirq_zxz._passes.clifford_t.approximation import approximate, check_affordable
+from cirq_zxz._passes.clifford_t.blocks import EXPAND_AND_MERGE, expand_blocks
+from cirq_zxz._passes.clifford_t.fusing import as_one_matrix, fuse_pairs
+from cirq_zxz._passes.clifford_t.grouping import group_rotations
+from cirq_zxz._passes.clifford_t.unstructured import expand_unstructured
+from cirq_zxz._passes.cut_down.known_states import follow_known_states
+from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
+from cirq_zxz._passes.expand.evolutions import expand_evolutions, small_evolutions_as_matrices
+from cirq_zxz._passes.program.passes import Pass, cheapest, identity, run, with_and_without
+from cirq_zxz._passes.program.program import Contract, Program
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.refine.pauli_networks import network_regions, network_windows
+from cirq_zxz._passes.shorten.cancel import cancel
+from cirq_zxz._passes.shorten.simplify import expand_rotations, simplify
+
+
+def compile_conditionals(program: Program, settings: Settings) -> Program | None:
+    """Each run of ops under the same classical controls is a small program of its own."""
+    if Conditional not in map(type, program.ops):
+        return None
+    runs = [[*ops] for _, ops in itertools.groupby(program.ops, _conditions)]
+    share = program.distance_left / (sum(map(len, runs)) + 1)
+    ops, angle = list[Op](), program.angle
+    for own in runs:
+        if not isinstance(first := own[0], Conditional):
+            ops += own
+            continue
+        inner = [op.op.at(op.wires) for op in own if isinstance(op, Conditional)]
+        budget = attrs.evolve(program.contract.budget, infidelity=share**2)
+        part = program.with_ops(inner, contract=Contract(budget=budget), angle=0.0)
+        part = run(TO_MULTIPLEXORS, part, settings)
+        if budget:  # Without one, the whole program is about to be refused.
+            part = expand_unstructured(part, settings) or part
+        angle += part.angle
+        ops += (
+            attrs.evolve(first, wires=op.wires, op=op.at(tuple(range(len(op.wires)))))
+            for op in part.ops
+        )
+    return program.with_ops(ops, angle=angle)
+
+
+def _conditions(op: Op) -> object:
+    """An op that measures may change its own condition, so it is a run by itself."""
+    return (op if op.op.keys else op.conditions) if isinstance(op, Conditional) else None
+
+
+TO_MULTIPLEXORS: list[Pass] = [
+    compile_conditionals,
+    expand_blocks,
+    EXPAND_AND_MERGE,
+    group_rotations,
+]
+# Cancelling and fusing multiply gates, which saves angles but may hide exact ones.
+_FOR_ANY_INPUT = with_and_without(cancel, fuse_pairs, as_one_matrix, then=TO_MULTIPLEXORS)
+_WITHOUT_EVOLUTIONS = cheapest(
+    [identity, expand_rotations, _FOR_ANY_INPUT],
+    [drop_unobserved, expand_rotations, _FOR_ANY_INPUT],
+    [drop_unobserved, expand_rotations, follow_known_states, drop_unobserved, _FOR_ANY_INPUT],
+)
+# No pass places or routes, since a Clifford+T target couples all qubits.
+PIPELINE: list[Pass] = [
+    with_and_without(small_evolutions_as_matrices, then=[expand_evolutions, _WITHOUT_EVOLUTIONS]),
+    check_affordable,
+    expand_unstructured,
+    # The T gates are settled. What follows saves CNOTs around them.
+    simplify,
+    network_regions,
+    network_windows,
+    check_affordable,
+    approximate,
+]
+# For a program whose check has failed.
+CAREFUL: list[Pass] = [
+    expand_evolutions,
+    expand_rotations,
+    *TO_MULTIPLEXORS,
+    check_affordable,
+    expand_unstructured,
+    approximate,
+]

@@ -1,0 +1,1 @@
+"""The passes that drop what a run from |0...0> does not need."""

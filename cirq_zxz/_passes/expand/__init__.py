@@ -1,0 +1,1 @@
+"""The passes that turn evolutions, Toffolis and other large ops into gates."""

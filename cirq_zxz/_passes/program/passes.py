@@ -1,0 +1,113 @@
+"""What a pass is, the ways to combine passes, and the one place where a program is accepted.
+
+A pass may rank its own ideas by local counts, but only `best_of` chooses between programs.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+
+import attrs
+
+from cirq_zxz._passes.program.cost import errors_and_depth
+from cirq_zxz._passes.program.program import Program
+from cirq_zxz._passes.program.settings import Settings
+
+# A pass gives a new program, or None where it has nothing to do.
+Pass = Callable[[Program, Settings], Program | None]
+
+
+def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
+    """The first of the cheapest. Ties go to the least error, and then to the least depth."""
+    if len(programs) > 1:
+        least = min(program.rank for program in programs)
+        programs = [program for program in programs if program.rank == least]
+    if len(programs) == 1 or not breaks_ties:
+        return programs[0]
+    return min(programs, key=lambda p: errors_and_depth(p.ops, p.counts, p.hardware, p.places))
+
+
+def accepted(new: Program | None, old: Program) -> Program | None:
+    """The rewrite, unless it costs more. One that costs the same may let later passes gain."""
+    return new if new and best_of([new, old], breaks_ties=False) is new else None
+
+
+def repeated(step: Pass, program: Program, settings: Settings, rounds: int) -> Program | None:
+    """Runs a pass on its own result, for as long as it has one that is accepted."""
+    best = None
+    for _ in range(rounds):
+        if not (new := accepted(step(best or program, settings), best or program)):
+            break
+        best = new
+    return best
+
+
+def apply(step: Pass, program: Program, settings: Settings) -> Program | None:
+    """Runs one pass of the pipeline, and tells the log what it gained and took."""
+    start, new = time.perf_counter(), step(program, settings)
+    if settings.log and step.__module__ != __name__:  # Combinations leave that to their parts.
+        took, after = 1000 * (time.perf_counter() - start), new or program
+        gains = f"{program.count} -> {after.count} two-qubit gates"
+        if program.cost_model.counts_t:
+            (exact, sequences), now = program.t_cost, after.t_cost
+            gains += (
+                f", {exact} -> {now.exact} T gates and {sequences} -> {now.sequences} sequences"
+            )
+        settings.log(f"{step.__name__}: {gains} in {took:.1f} ms")
+    return new
+
+
+def run(passes: Sequence[Pass], program: Program, settings: Settings) -> Program:
+    for step in passes:
+        program = apply(step, program, settings) or program
+    return program
+
+
+def identity(program: Program, settings: Settings) -> Program:
+    """Starts an alternative that always applies."""
+    return program
+
+
+def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
+    """Runs each list of passes whose first has something to do, and keeps the best result.
+
+    If a first pass alone leaves no more than the share `enough` of the gates, the lists after its
+    own are not tried, unless routing then made its result longer than the program was.
+    """
+
+    def best(program: Program, settings: Settings) -> Program | None:
+        results = []
+        for first, *rest in alternatives:
+            if started := apply(first, program, settings):
+                results.append(run(rest, started, settings))
+                has_gained = results[-1].price <= program.price
+                if enough and has_gained and started.price <= enough * program.price:
+                    break
+        return best_of(results) if results else None
+
+    return best
+
+
+def if_it_applies(first: Pass, *rest: Pass) -> Pass:
+    """Runs the rest only if the first has something to do."""
+    return cheapest([first, *rest])
+
+
+def with_and_without(*options: Pass, then: Sequence[Pass], enough: float = 0.0) -> Pass:
+    """For passes whose worth shows only later: runs `then` after each of them, and after none."""
+    return cheapest(*([first, *then] for first in (*options, identity)), enough=enough)
+
+
+def before_routing(step: Pass) -> Pass:
+    """Runs it only on a program whose gates are not yet on couplings."""
+    return lambda program, settings: None if program.coupling else apply(step, program, settings)
+
+
+def at_each_effort(*passes: Pass) -> Pass:
+    """Also runs the passes at each lower effort, so that more effort never gives more gates."""
+
+    def with_less_effort(program: Program, settings: Settings) -> Program | None:
+        lower = settings.level.lower
+        return lower and whole(program, attrs.evolve(settings, effort=lower))
+
+    whole = cheapest([with_less_effort], [identity, *passes])
+    return whole

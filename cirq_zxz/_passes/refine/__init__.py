@@ -1,0 +1,1 @@
+"""The searches on blocks, windows and regions of a program."""

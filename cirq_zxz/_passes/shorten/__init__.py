@@ -1,0 +1,1 @@
+"""The passes that shorten a program without a search."""
