@@ -13,4 +13,4 @@ from cirq_zxz._gates.multiplexor_gate import MultiplexorGate
 from cirq_zxz._gates.optimizer import merge_into_central_multiplexor
 from cirq_zxz._gates.step import block_zxz_step
 from cirq_zxz._gates.zxz_gate import ZXZGate
-from cirq_zxz._transpiler.pass_manager import qiskit_pass_manager
+from cirq_zxz._qiskit.pass_manager import qiskit_pass_manager

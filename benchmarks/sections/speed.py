@@ -10,7 +10,7 @@ from benchmarks.measure import error_up_to_phase, figure, table, timed, two_qubi
 from benchmarks.plots import plot
 from cirq_zxz import ZXZGate, synthesize
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._emit.sequence import paused_collector
+from cirq_zxz._devices.gates.sequence import paused_collector
 
 SIZES = range(3, 11)
 # Beyond this, fits and Cirq's decomposition take minutes.

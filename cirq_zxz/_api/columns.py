@@ -8,8 +8,8 @@ import cirq
 from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import SynthesisResult
 from cirq_zxz._core import tolerances
+from cirq_zxz._devices.lookup import TargetLike
 from cirq_zxz._input.columns import checked_block, checked_isometry, checked_state
-from cirq_zxz._targets.lookup import TargetLike
 
 
 def prepare_state(

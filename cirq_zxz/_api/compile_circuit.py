@@ -7,14 +7,14 @@ import cirq
 from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import CompiledCircuit
-from cirq_zxz._compile.compiler import Compiler
+from cirq_zxz._compiler.compiler import Compiler
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.preserve import Preserve
+from cirq_zxz._devices.chip import t_count, two_qubit_count
+from cirq_zxz._devices.lookup import TargetLike
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import check_atol, checked_choice, checked_count, checked_tags
 from cirq_zxz._passes.program.settings import Settings
-from cirq_zxz._targets.chip import t_count, two_qubit_count
-from cirq_zxz._targets.lookup import TargetLike
 
 
 def compile_circuit(

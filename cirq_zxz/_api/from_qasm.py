@@ -2,7 +2,7 @@
 
 import cirq
 
-from cirq_zxz._files.qasm.reader import read_qasm
+from cirq_zxz._formats.qasm_reader.reader import read_qasm
 
 _NOT_UNITARY = cirq.MeasurementGate, cirq.ResetChannel
 

@@ -9,16 +9,16 @@ import cirq
 
 from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.results import SynthesisResult
-from cirq_zxz._compile.columns import synthesis
+from cirq_zxz._compiler.columns import synthesis
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._devices.chip import Chip, t_count
+from cirq_zxz._devices.lookup import TargetLike, find_target
+from cirq_zxz._devices.target import Target
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
 from cirq_zxz._methods.fitting.goal import Freedom
 from cirq_zxz._synthesis.strategies.problem import Problem
-from cirq_zxz._targets.chip import Chip, t_count
-from cirq_zxz._targets.lookup import TargetLike, find_target
-from cirq_zxz._targets.target import Target
 
 
 @attrs.frozen

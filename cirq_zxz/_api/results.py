@@ -6,10 +6,10 @@ from typing import Any
 import attrs
 import cirq
 
-from cirq_zxz._files.circuit_file import CircuitFile
-from cirq_zxz._files.qasm.writer import qasm_text
-from cirq_zxz._targets.chip import two_qubit_depth
-from cirq_zxz._targets.remedies import remedies
+from cirq_zxz._devices.chip import two_qubit_depth
+from cirq_zxz._devices.vendors.remedies import remedies
+from cirq_zxz._formats.circuit_file import CircuitFile
+from cirq_zxz._formats.qasm_writer.writer import qasm_text
 
 
 @attrs.frozen(kw_only=True, repr=False)

@@ -5,12 +5,12 @@ from cirq.transformers.transformer_api import NoOpTransformerLogger
 
 from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.request import Request
-from cirq_zxz._compile.compiler import Compiler
+from cirq_zxz._compiler.compiler import Compiler
 from cirq_zxz._core import tolerances
+from cirq_zxz._devices.lookup import TargetLike
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import checked_tags
 from cirq_zxz._passes.program.settings import Log, Settings, debug_log
-from cirq_zxz._targets.lookup import TargetLike
 
 
 @cirq.transformer

@@ -8,7 +8,7 @@ from typing import NoReturn
 from cirq_zxz import __version__
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._files.formats import FORMATS
+from cirq_zxz._formats.formats import FORMATS
 from cirq_zxz._input.options import EFFORTS
 from cirq_zxz._input.quoting import shortened
 

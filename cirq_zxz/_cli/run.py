@@ -16,15 +16,15 @@ from cirq_zxz._api.synthesize import synthesize
 from cirq_zxz._cli.summary import matrix_summary, program_summary
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._files.circuit_file import CircuitFile
-from cirq_zxz._files.expectation import Expected
-from cirq_zxz._files.reading import read_input
-from cirq_zxz._files.writing import formula_beyond_json, output_format, write
+from cirq_zxz._devices.device_file import DeviceFile
+from cirq_zxz._devices.lookup import find_target, named_files
+from cirq_zxz._devices.warning import warn
+from cirq_zxz._formats.circuit_file import CircuitFile
+from cirq_zxz._formats.expectation import Expected
+from cirq_zxz._formats.reading import read_input
+from cirq_zxz._formats.writing import formula_beyond_json, output_format, write
 from cirq_zxz._input.columns import checked_isometry, checked_state, padded_block
 from cirq_zxz._input.matrix import checked_unitary, is_vector
-from cirq_zxz._targets.device_file import DeviceFile
-from cirq_zxz._targets.lookup import find_target, named_files
-from cirq_zxz._targets.warning import warn
 
 # A diagram of more operations is one that nobody reads, and it takes minutes to draw.
 _MAX_DRAWN_OPERATIONS = 1000

@@ -9,8 +9,8 @@ from cirq_zxz._api.results import CompiledCircuit, SynthesisResult, remedies_of
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._emit.moments import NON_GATES
-from cirq_zxz._emit.native_gates import NATIVE_GATES
+from cirq_zxz._devices.gates.native_gates import NATIVE_GATES
+from cirq_zxz._devices.moments.moments import NON_GATES
 from cirq_zxz._synthesis.engine.guard import MAX_EXACT_QUBITS
 
 # Operations times amplitudes: about a minute.

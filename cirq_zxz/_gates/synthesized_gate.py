@@ -18,8 +18,8 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.kernel import interpreted
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._emit.rotations import rotation_sequence
-from cirq_zxz._emit.sequence import GateSequence
+from cirq_zxz._devices.gates.rotations import rotation_sequence
+from cirq_zxz._devices.gates.sequence import GateSequence
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._synthesis.engine.solve import solve

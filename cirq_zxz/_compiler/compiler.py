@@ -1,0 +1,263 @@
+"""From a Cirq program to a native one: lower it, run the passes, assemble, and check."""
+
+import math
+from collections.abc import Callable, Collection, Hashable, Iterable
+from typing import NamedTuple
+
+import attrs
+import cirq
+
+from cirq_zxz._compiler.allocation import Allocator
+from cirq_zxz._compiler.ancillas import Ancillas
+from cirq_zxz._compiler.assembly import Assembly, assemble
+from cirq_zxz._compiler.check import MAX_SIMULATED_QUBITS, check_action, check_native
+from cirq_zxz._compiler.lowering import Lowering
+from cirq_zxz._compiler.measurements import RECORD, with_measurements_sorted
+from cirq_zxz._compiler.pinning import Pinning
+from cirq_zxz._compiler.refusals import UnsupportedOperationError
+from cirq_zxz._compiler.subcircuits import unrolled, unrolled_moments
+from cirq_zxz._compiler.symbols.gates import takes_symbolic_cz
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, Preparation
+from cirq_zxz._core.effort import Effort
+from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.preserve import Preserve
+from cirq_zxz._devices.chip import Chip, t_count, two_qubit_count
+from cirq_zxz._devices.gates.sequence import paused_collector
+from cirq_zxz._devices.lookup import find_target
+from cirq_zxz._devices.moments.moments import keys_touched
+from cirq_zxz._devices.moments.spacing import Spacing
+from cirq_zxz._devices.target import Target
+from cirq_zxz._devices.warning import warn
+from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
+from cirq_zxz._passes import pipeline
+from cirq_zxz._passes.clifford_t import pipeline as t_pipeline
+from cirq_zxz._passes.clifford_t.approximation import NeedsBudgetError
+from cirq_zxz._passes.program.cost import CostModel
+from cirq_zxz._passes.program.passes import run
+from cirq_zxz._passes.program.program import Contract, Program
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._synthesis.structure.clifford import are_cliffords
+
+BudgetFor = Callable[[Chip, int], Budget]  # From the chip, and the number of qubits on it.
+# With this budget, ways to use ancillas are compared on a Clifford+T target.
+_TYPICAL_T_BUDGET = Budget(1e-12)
+
+
+class Outcome(NamedTuple):
+    circuit: cirq.Circuit
+    patch: Chip
+    starts: dict[cirq.Qid, cirq.Qid]
+    ends: dict[cirq.Qid, cirq.Qid]
+    moves: dict[cirq.Qid, cirq.Qid]  # Where the state of each qubit of the patch ends up.
+    ancillas: tuple[cirq.Qid, ...]
+    phase: complex
+    infidelity: float
+    infidelity_kind: str
+
+
+class _Job(NamedTuple):
+    """A program that is ready to be lowered."""
+
+    given: list[cirq.Operation]  # The user's own operations...
+    operations: list[cirq.Operation]  # ...and the same with the ancillas that they take.
+    num_qubits: int  # Of the user's. In the pinning, the ancillas come after those.
+    pinning: Pinning
+    spacing: Spacing | None
+    budget_for: BudgetFor
+
+
+@attrs.frozen
+class Compiler:
+    target: Target
+    settings: Settings
+    atol: float
+    tags_to_ignore: Collection[Hashable]
+    ancillas: int = 0  # So many more qubits may be taken.
+    preserve: Preserve = Preserve.UNITARY
+    in_place: bool = False  # Qubits stay where they are, and nothing is routed.
+    keeps_subcircuits: bool = False
+    is_careful: bool = False  # Nothing is shortened, and more decompositions are checked.
+
+    def compiled(
+        self,
+        circuit: cirq.AbstractCircuit,
+        qubits: Iterable[cirq.Qid] | None = None,
+        budget_for: BudgetFor = lambda chip, size: Budget(),
+    ) -> Outcome:
+        pinning = Pinning.of(self.target, sorted(circuit.all_qubits()), qubits, self.in_place)
+        with paused_collector():
+            given, size = [*circuit.all_operations()], len(pinning.qubits)
+            if not self.keeps_subcircuits:
+                given = [*unrolled(given, self.tags_to_ignore)]
+            operations = given
+            if self.ancillas:
+                operations, pinning = self._with_ancillas(given, pinning)
+            job = _Job(given, operations, size, pinning, self._spacing(circuit), budget_for)
+            try:
+                return self._attempt(job)
+            except ArithmeticError:
+                outcome = attrs.evolve(self, is_careful=True)._attempt(job)
+        warn("The shortest circuit failed its check, so a longer one was made. Please report this.")
+        return outcome
+
+    def _attempt(self, job: _Job) -> Outcome:
+        program, chip, limit = self._lowered(job)
+        passes = t_pipeline if self.target.counts_t else pipeline
+        program = run(
+            passes.CAREFUL if self.is_careful else passes.PIPELINE, program, self.settings
+        )
+        assembly = assemble(program, chip, self.target, self.settings)
+        check_native(assembly, self.target)
+        check_action(
+            [job.given, job.operations], job.pinning.qubits, program, assembly, self.target, limit
+        )
+        return self._outcome(job, program, assembly)
+
+    def _lowered(self, job: _Job) -> tuple[Program, Chip, float]:
+        """The program, the chip that it is to be placed on, and the rounding that it may gather."""
+        target, pinning, size = self.target, job.pinning, len(job.pinning.qubits)
+        lowering = Lowering(
+            target,
+            self.settings,
+            self.atol,
+            self.tags_to_ignore,
+            self._body,
+            pinning,
+            self.keeps_subcircuits,
+            self.is_careful,
+        )
+        ops = lowering.program(job.operations, is_fresh=not target.is_loop_body)
+        for name in sorted(lowering.dropped):
+            warn(
+                f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
+                "another target if they matter."
+            )
+        repairs = len(job.operations) * lowering.repair
+        limit = tolerances.program_error_limit(_widths(ops), repairs)
+        phase = math.prod(
+            op.matrix.item() for op in ops if not op.wires and isinstance(op, MatrixOp)
+        )
+        ops = [op for op in ops if op.wires or not isinstance(op, MatrixOp)]
+        ops, readout = with_measurements_sorted(ops, size, target, job.spacing)
+
+        chip, places = pinning.settled(ops)
+        angle = 0.0 if target.is_loop_body or target.counts_t else _rounding_angle(ops)
+        if self.preserve is Preserve.OUTCOMES and not any(
+            op.keys - {RECORD} for op in ops + readout
+        ):
+            raise ValueError(
+                'The program measures nothing, so preserve="outcomes" would leave no gate. Add its '
+                'measurements, or pass preserve="state".'
+            )
+        inputs = job.num_qubits if self.preserve is Preserve.UNITARY else 0
+        contract = Contract(
+            preserve=self.preserve,
+            zeros=frozenset([*lowering.zeros, *range(inputs, size)]),
+            budget=attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2),
+            is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
+        )
+        program = Program.of(
+            ops, size, cost_model(target), chip.hardware,
+            places=places, contract=contract, readout=readout, phase=phase, angle=angle,
+        )  # fmt: skip
+        if self.in_place and places:
+            program = attrs.evolve(program, coupling=chip.hardware.coupling.restricted(places))
+        return program, chip, limit
+
+    def _outcome(self, job: _Job, program: Program, assembly: Assembly) -> Outcome:
+        keys = {
+            key
+            for op in program.ops + program.readout
+            if type(op) is not MatrixOp
+            for key in op.keys
+        }
+        patch, readout = assembly.patch, assembly.readout if keys else None
+        circuit = self.target.finished(
+            assembly.operations, readout, patch, job.spacing, RECORD in keys
+        )
+        qubits, size = job.pinning.qubits[: job.num_qubits], len(job.pinning.qubits)
+        starts, ends = (
+            [patch.qubits[wire] for wire in wires] for wires in (program.start, program.end)
+        )
+        initial_map, final_map = (dict(zip(qubits, own, strict=False)) for own in (starts, ends))
+        ancillas = tuple(starts[job.num_qubits : size])
+        return Outcome(
+            circuit,
+            patch,
+            initial_map,
+            final_map,
+            dict(zip(starts, ends, strict=True)),
+            ancillas,
+            assembly.phase,
+            program.infidelity,
+            program.error_kind.value,
+        )
+
+    def _with_ancillas(
+        self, operations: list[cirq.Operation], pinning: Pinning
+    ) -> tuple[list[cirq.Operation], Pinning]:
+        free = pinning.free_ancillas(min(self.ancillas, MAX_PROGRAM_QUBITS))
+        keys = {key.name for op in operations for key in keys_touched(op)}
+        ancillas = Ancillas(
+            free, Allocator(self.target.takes, keys), self._quick_count, self.tags_to_ignore
+        )
+        operations = ancillas.spent(operations)
+        used = {qubit for op in operations for qubit in op.qubits}
+        return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
+
+    def _quick_count(self, operations: list[cirq.Operation]) -> float:
+        """Of the target's costly gates, all-to-all and at the least effort."""
+        name, budget = (
+            ("clifford_t", _TYPICAL_T_BUDGET) if self.target.counts_t else ("cz", Budget())
+        )
+        target = attrs.evolve(
+            find_target(name, None), entangler=self.target.entangler, is_loop_body=True
+        )
+        settings = attrs.evolve(self.settings, effort=Effort.FAST, log=None)
+        compiler = Compiler(target, settings, self.atol, ())
+        try:
+            outcome = compiler.compiled(cirq.Circuit(operations), None, lambda *_: budget)
+        except UnsupportedOperationError:
+            return math.inf
+        return (t_count if target.counts_t else two_qubit_count)(outcome.circuit)
+
+    def _spacing(self, circuit: cirq.AbstractCircuit) -> Spacing | None:
+        if not self.in_place or not (tags := self.tags_to_ignore):
+            return None
+        return Spacing.of(
+            circuit if self.keeps_subcircuits else unrolled_moments(circuit, tags), tags
+        )
+
+    def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
+        """The inside of a loop is exact, since it may run any number of times."""
+        target = attrs.evolve(self.target, is_loop_body=True)
+        compiler = attrs.evolve(self, target=target, ancillas=0, preserve=Preserve.UNITARY)
+        try:
+            return compiler.compiled(circuit).circuit
+        except NeedsBudgetError:
+            raise ValueError(
+                "The inside of a loop or of a kept subcircuit gets none of the budget, and no "
+                "exact Clifford+T circuit was found for it. Give the loop a fixed number of "
+                "repetitions and leave out deep=True, or compile the inside by itself first."
+            ) from None
+
+
+def cost_model(target: Target) -> CostModel:
+    return CostModel(target.entangler.core, takes_symbolic_cz(target), target.counts_t)
+
+
+def _rounding_angle(ops: list[Op]) -> float:
+    """How far the program moves at most, if each state is made only to within its rounding."""
+    plain = (op.op if isinstance(op, Conditional) else op for op in ops)
+    return sum(math.asin(op.rounding**0.5) for op in plain if isinstance(op, Preparation))
+
+
+def _widths(ops: list[Op]) -> list[int]:
+    """Of the gates that they will be. A rotation about a long string is a ladder of pairs."""
+    # The limit serves only programs that are simulated, and would overflow for a very wide op.
+    widths = [
+        min(len(op.wires), MAX_SIMULATED_QUBITS) for op in ops if type(op) is not PauliRotation
+    ]
+    return widths + [2] * sum(2 * len(op.wires) for op in ops if type(op) is PauliRotation)

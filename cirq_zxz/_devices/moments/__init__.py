@@ -1,0 +1,1 @@
+"""Packs native operations into moments."""

@@ -1,0 +1,201 @@
+"""What synthesis needs to know of a gate set or a device."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import attrs
+import cirq
+import numpy as np
+
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._devices.chip import Chip, Pair
+from cirq_zxz._devices.gates.clifford_t import CLIFFORD_T_GATES
+from cirq_zxz._devices.gates.ionq import ionq_gates
+from cirq_zxz._devices.gates.native_gates import NativeGate
+from cirq_zxz._devices.gates.native_sequence import ONE_QUBIT_GATES, native_sequence
+from cirq_zxz._devices.limits import Limits
+from cirq_zxz._devices.moments.alternation import alternating
+from cirq_zxz._devices.moments.moments import NON_GATES, circuit_of, packed
+from cirq_zxz._devices.moments.record import record_of
+from cirq_zxz._devices.moments.spacing import Spacing
+from cirq_zxz._devices.warning import warn
+from cirq_zxz._input.qubits import checked_qubits
+from cirq_zxz._input.quoting import quoted, shortened
+
+
+class NoRoomError(ValueError):
+    """The device lacks the qubits or the couplings that are asked of it."""
+
+
+@attrs.frozen(eq=False)
+class Target:
+    name: str
+    entangler: NativeGate
+    one_qubit_gates: str
+    chip: Chip | None = None  # A gate set has none: any qubits do, all coupled.
+    device: cirq.Device | None = None  # The vendor's validator, if there is one.
+    vendor: str = "none"
+    limits: Limits = attrs.Factory(Limits)
+    is_custom: bool = False  # The device is the user's object, and may have rules of its own.
+    measures_last: bool = False  # It takes no gate after a measurement.
+    reversed_pairs: frozenset[Pair] = frozenset()  # Couplings that take their gate only in reverse.
+    healthy: Chip | None = None  # The chip without the couplings that its calibration rules out.
+    is_loop_body: bool = False  # Limits and AQT's rules then apply to the whole job instead.
+
+    @property
+    def measures_once(self) -> bool:
+        """Whether it is read out only at the end, as AQT's and IonQ's ion traps are."""
+        return self.measures_last or self.vendor == "aqt" or self.one_qubit_gates == "gpi"
+
+    @property
+    def counts_t(self) -> bool:
+        """Whether its gates are Clifford gates and T, of which T is the costly one."""
+        return self.one_qubit_gates == "clifford_t"
+
+    def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
+        """The given, connected qubits in their order; without any, all to choose `count` from."""
+        if self.chip is None:
+            listed = cirq.LineQubit.range(count) if qubits is None else qubits
+            return Chip(checked_qubits(listed, count), Hardware.ideal(Coupling.complete(count)))
+        if count > self.chip.room:
+            raise NoRoomError(
+                f"{count} qubits are needed, but {self.name} has only {self.chip.room} connected "
+                "qubits. Choose a larger device."
+            )
+        if qubits is None:
+            return self.healthy if self.healthy and count <= self.healthy.room else self.chip
+        wires = self.wires_of(listed := checked_qubits(qubits, count))
+        if wires and not self.chip.hardware.coupling.connects(wires):
+            raise ValueError(
+                f"The qubits {shortened(', '.join(map(str, listed)))} are not connected on "
+                f"{self.name}. Pick neighbours, or leave qubits out to have the best patch chosen."
+            )
+        return self.chip.restricted(wires)
+
+    def wires_of(self, qubits: Sequence[cirq.Qid]) -> list[int]:
+        assert self.chip
+        wires = {qubit: wire for wire, qubit in enumerate(self.chip.qubits)}
+        if missing := [qubit for qubit in qubits if qubit not in wires]:
+            raise NoRoomError(
+                f"{quoted(missing[0])} is not on {self.name}, whose qubits are like "
+                f"{self.chip.qubits[0]!r}. Pick qubits of the device, or have them chosen."
+            )
+        return [wires[qubit] for qubit in qubits]
+
+    def accepts(self, op: cirq.Operation) -> bool:
+        """Whether the target takes this operation as it is, on coupled qubits of its own."""
+        is_readout = isinstance(op.gate, cirq.MeasurementGate) and self.measures_once
+        if is_readout and any(getattr(op.gate, "invert_mask", ())):
+            return False  # A trap's service returns the bits as they are.
+        if self.device is not None:
+            return is_valid(self.device, op)
+        if self.one_qubit_gates == "gpi":
+            is_plain_readout = is_readout and not getattr(op.gate, "confusion_map", None)
+            return is_plain_readout or isinstance(op.gate, ionq_gates(self.entangler))
+        gate = op.without_classical_controls().gate
+        families = ONE_QUBIT_GATES[self.one_qubit_gates]
+        if isinstance(gate, (*NON_GATES, *families)):
+            return True
+        if self.counts_t:
+            return gate in CLIFFORD_T_GATES.values()
+        tunable = self.entangler.family
+        return isinstance(gate, tunable) if tunable else bool(gate == self.entangler.gate(0))
+
+    def takes(self, op: cirq.Operation) -> bool:
+        """As `accepts`, but wherever its qubits are: it is tried on sample qubits of the chip."""
+        chip = self.chip
+        if chip is None:
+            return self.accepts(op)
+        if len(op.qubits) > len(chip.qubits):
+            return False
+        wires = [*(chip.hardware.coupling.edges[:1] or [(0,)])[0]]
+        wires += [wire for wire in range(len(chip.qubits)) if wire not in wires]
+        places = dict(zip(op.qubits, (chip.qubits[wire] for wire in wires), strict=False))
+        return self.accepts(op.transform_qubits(places))
+
+    def operations(
+        self, gates: GateList, patch: Chip, total: int = 0
+    ) -> tuple[list[cirq.Operation], complex]:
+        """The gates on the patch's qubits, and the global phase that they then lack.
+
+        They may be a part of a program with a `total` of gates.
+        """
+        # A wide program has many small parts, so the work must not grow with the idle qubits.
+        used = np.bincount(gates.wires.ravel()).nonzero()[0]
+        qubits = [patch.qubits[wire] for wire in used.tolist()]
+        gates = gates.at(used.searchsorted(gates.wires).astype(np.int16))
+        if self.reversed_pairs:
+            is_wrong = np.array([[(a, b) in self.reversed_pairs for b in qubits] for a in qubits])
+            turned = is_wrong[gates.wires[:, :1], gates.wires[:, 1:]]
+            gates = gates.at(np.where(turned, gates.wires[:, ::-1], gates.wires))
+        layers = Layers.of(gates, len(qubits), total)
+        sequence = native_sequence(layers, self.entangler, self.one_qubit_gates)
+        return sequence.on(qubits), sequence.phase
+
+    def finished(
+        self,
+        body: list[cirq.Operation],
+        readout: list[cirq.Operation] | None,
+        patch: Chip,
+        spacing: Spacing | None = None,
+        keeps_record: bool = False,
+    ) -> cirq.Circuit:
+        """The circuit as the device takes it. Without a `readout`, nothing touches any key."""
+        problems = []
+        if self.vendor == "aqt" and self.chip and not self.is_loop_body:
+            # Its samplers know of an ion only through a gate, and number the ions from 0.
+            gated = {qubit for op in body for qubit in op.qubits}
+            body = [*(cirq.Z(qubit) ** 0 for qubit in patch.qubits if qubit not in gated), *body]
+            if sorted(patch.qubits) != cirq.LineQubit.range(len(patch.qubits)):
+                problems.append(
+                    "AQT's samplers need the ions 0 to n - 1 without a gap. Pass those as qubits=, "
+                    "or add cirq.Z(ion) ** 0 on each ion that is missing."
+                )
+        separates, record = self.vendor == "google", record_of(body) if keeps_record else {}
+        if spacing:
+            circuit = spacing.circuit(body, record, separates=separates)
+        else:
+            circuit = (alternating if separates else packed)(
+                body, record, has_keys=readout is not None
+            )
+        if self.is_custom and self.device and not all(map(self._takes_moment, circuit)):
+            circuit = packed(body, record, has_keys=True, accepts=self._takes_moment)
+        if readout:
+            # Packed from the end, so that each is as late as it can be.
+            last = readout[::-1]
+            backwards = packed(last, record_of(last) if keeps_record else {}, has_keys=True)
+            circuit += circuit_of(moment.operations[::-1] for moment in reversed(backwards))
+        if self.is_custom and self.device:
+            # Its gates were inferred from samples, so it has the last word.
+            self.device.validate_circuit(circuit)
+        if not self.is_loop_body and (excess := self.limits.excess(circuit, patch)):
+            problems.append(
+                f"The circuit is too long for {self.name}: it {' and '.join(excess)}. Trade "
+                "accuracy for gates with max_infidelity, or split the work."
+            )
+        if problems:
+            warn(" ".join(problems))
+        return circuit
+
+    def _takes_moment(self, moment: cirq.Moment) -> bool:
+        assert self.device
+        return validates(self.device.validate_moment, moment)
+
+
+def is_valid(device: cirq.Device, op: cirq.Operation) -> bool:
+    # A device may state its gates and leave validation at Cirq's default, which accepts all.
+    gateset = getattr(device.metadata, "gateset", None)
+    return validates(device.validate_operation, op) and (gateset is None or op in gateset)
+
+
+def validates(validate: Callable[[Any], object], value: object) -> bool:
+    try:
+        validate(value)
+    except (ValueError, NotImplementedError):
+        return False
+    return True

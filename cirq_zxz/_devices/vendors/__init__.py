@@ -1,0 +1,1 @@
+"""An adapter for each vendor, with the rules of its machines and of its software."""

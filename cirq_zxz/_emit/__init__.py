@@ -1,1 +1,0 @@
-"""The edge where arrays become Cirq objects."""

@@ -1,0 +1,1 @@
+"""Reads OpenQASM 2 and 3. Neighbours use `reader`."""

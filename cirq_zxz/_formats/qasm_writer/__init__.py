@@ -1,0 +1,1 @@
+"""Writes OpenQASM 2 and 3. Neighbours use `writer`."""

@@ -1,1 +1,0 @@
-"""Targets as data, from names, files and Cirq devices."""
