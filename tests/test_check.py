@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 ARCHITECTURE = "tests/test_architecture.py"
-GATE, PASS = "cirq_zxz/_gates/gate.py", "cirq_zxz/_core/program/cancel.py"
-FOLDERS = "api", "compile", "core", "core/program", "gates", "targets"
+GATE, PASS = "cirq_zxz/_gates/gate.py", "cirq_zxz/_passes/shorten/cancel.py"
+FOLDERS = "api", "compiler", "core", "devices", "gates", "passes"
 
 
 def run(*command):
@@ -51,7 +51,7 @@ def repository(pytestconfig, tmp_path, monkeypatch):
     ("name", "tests"),
     [
         (GATE, [GATE, "tests/gates", ARCHITECTURE]),
-        (PASS, [PASS, "tests/compile", "tests/core/program", ARCHITECTURE]),
+        (PASS, [PASS, "tests/compiler", "tests/passes", ARCHITECTURE]),
         ("cirq_zxz/__init__.py", ["cirq_zxz", "tests"]),
         ("tests/api/test_new.py", ["tests/api/test_new.py"]),
         ("tests/oracle.py", ["tests"]),
@@ -64,7 +64,7 @@ def test_uncommitted_change(name, tests):
 
 
 def test_last_commit_if_nothing_else_changed():
-    assert chosen() == ["tests/targets"]
+    assert chosen() == ["tests/devices"]
 
 
 def test_commits_that_are_not_on_main():

@@ -1,1 +1,1 @@
-"""Lowers Cirq operations to ops for `_core/program`, then assembles and checks the result."""
+"""Lowers Cirq operations to ops for `_passes`, then assembles and checks the result."""

@@ -63,7 +63,6 @@ class DeviceFile:
             **self._amounts("limits", Limits._fields)
         )
         if vendor == "google":
-            from cirq_zxz._devices import Takes, a, are, other, second, spared, targets, which
             from cirq_zxz._devices.vendors import google
 
             self._known_keys(self._data, (*_COMMON_KEYS, "processor"))

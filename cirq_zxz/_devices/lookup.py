@@ -77,7 +77,6 @@ def _options(target: TargetLike) -> list[Target]:
         )
     if isinstance(target, str | os.PathLike) and Path(target).suffix.lower() == ".toml":
         return DeviceFile(Path(target)).targets(str(Path(target)))
-    from cirq_zxz._devices import Takes, a, are, other, second, spared, targets, which
     from cirq_zxz._devices.vendors import google
 
     # Configurations come first, since one that was built by hand raises when asked for its id.

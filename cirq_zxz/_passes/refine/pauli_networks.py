@@ -1,6 +1,6 @@
 """Replaces regions and windows of a program by Pauli networks, where those are shorter.
 
-A Pauli network makes the same rotations with other Cliffords between them, which `_core/pauli`
+A Pauli network makes the same rotations with other Cliffords between them, which `_methods/pauli`
 searches for. A region is as large as it can be, and so ends only at ops that are no rotations. A
 window is on a few wires, where a wider search is affordable.
 """

@@ -1,4 +1,4 @@
-"""The passes that put a program on the hardware's couplings. `_core/routing` has the searches."""
+"""The passes that put a program on the hardware's couplings. `routing` has the searches."""
 
 import itertools
 
