@@ -10,7 +10,7 @@ from cirq_zxz._api.results import CompiledCircuit
 from cirq_zxz._compiler.compiler import Compiler
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._devices.chip import t_count, two_qubit_count
+from cirq_zxz._devices.chip import two_qubit_count
 from cirq_zxz._devices.lookup import TargetLike
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import check_atol, checked_choice, checked_count, checked_tags
@@ -90,10 +90,10 @@ def compile_circuit(
         ancillas=outcome.ancillas,
         global_phase=outcome.phase,
         target=chosen.name,
-        vendor=chosen.vendor,
+        vendor=chosen.vendor.name,
         entangler=chosen.entangler.name,
         two_qubit_count=two_qubit_count(outcome.circuit),
-        t_count=t_count(outcome.circuit) if chosen.counts_t else None,
+        t_count=chosen.t_count(outcome.circuit),
         estimated_fidelity=outcome.patch.fidelity(outcome.circuit),
         infidelity=outcome.infidelity,
         infidelity_kind=outcome.infidelity_kind,

@@ -13,7 +13,7 @@ from cirq_zxz._compiler.columns import synthesis
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
-from cirq_zxz._devices.chip import Chip, t_count
+from cirq_zxz._devices.chip import Chip
 from cirq_zxz._devices.lookup import TargetLike, find_target
 from cirq_zxz._devices.target import Target
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
@@ -85,10 +85,10 @@ class Request:
             qubits=found.patch.qubits,
             global_phase=found.phase,
             target=target.name,
-            vendor=target.vendor,
+            vendor=target.vendor.name,
             entangler=target.entangler.name,
             two_qubit_count=found.two_qubit_count,
-            t_count=t_count(circuit) if target.counts_t else None,
+            t_count=target.t_count(circuit),
             estimated_fidelity=found.patch.fidelity(circuit),
             infidelity=found.infidelity,
             infidelity_kind=found.infidelity_kind.value,

@@ -7,7 +7,7 @@ import attrs
 import cirq
 
 from cirq_zxz._devices.chip import two_qubit_depth
-from cirq_zxz._devices.vendors.remedies import remedies
+from cirq_zxz._devices.vendors.adapters import VENDORS
 from cirq_zxz._formats.circuit_file import CircuitFile
 from cirq_zxz._formats.qasm_writer.writer import qasm_text
 
@@ -83,7 +83,8 @@ class _Result:
 
 def remedies_of(result: _Result) -> list[str]:
     """What must be done before the target's vendor takes the circuit."""
-    return remedies(result.circuit, result._vendor)
+    gates = (op.without_classical_controls().gate for op in result.circuit.all_operations())
+    return VENDORS[result._vendor].remedies(gates)
 
 
 @attrs.frozen(kw_only=True, repr=False)

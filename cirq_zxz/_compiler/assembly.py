@@ -1,7 +1,5 @@
-"""Turns routed ops into native operations, merging one-qubit gates wherever nothing is between."""
+"""Turns routed ops into native operations, with the emitter of the target's gates."""
 
-from collections import defaultdict
-from collections.abc import Hashable
 from typing import NamedTuple
 
 import attrs
@@ -15,18 +13,15 @@ from cirq_zxz._core.circuit.op import (
     MatrixOp,
     Op,
     Subcircuit,
-    is_single,
 )
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._devices.chip import Chip
-from cirq_zxz._devices.gates.clifford_t import clifford_t_operations
+from cirq_zxz._devices.gates.epochs import Emission, Emitted
 from cirq_zxz._devices.target import Target
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.refine.blocks import block_ops
-
-_Epoch = tuple[list[MatrixOp | Subcircuit], list[Op]]
 
 
 class Assembly(NamedTuple):
@@ -60,22 +55,15 @@ class _Assembler:
         """The number of ops that share the tolerance for dropping tiny angles."""
         return MAX_OPERATIONS if self.target.is_loop_body else len(self.program.ops)
 
-    def operations(self, ops: list[Op]) -> tuple[list[cirq.Operation], complex]:
-        """In time order, with the global phase that they lack."""
-        if self.target.counts_t:
-            return clifford_t_operations(ops, self.patch.qubits, self._placed)
-        operations: list[cirq.Operation] = []
-        phase: complex = 1
-        for unitaries, others in _epochs(with_native_symbols(ops, self.target)):
-            if unitaries:
-                gates = gates_of(unitaries, self.settings.entangler, self.length)
-                if any(isinstance(op, Subcircuit) for op in unitaries):
-                    gates = retarget(gates, len(self.patch.qubits), self.settings.entangler)
-                own, factor = self.target.operations(gates, self.patch, self.length)
-                operations += own
-                phase *= factor
-            operations += (part for op in others for part in self._placed(op))
-        return operations, complex(phase / abs(phase))
+    def operations(self, ops: list[Op]) -> Emitted:
+        emission = Emission(self.patch.qubits, self._batch, self._placed)
+        return self.target.family.emit(with_native_symbols(ops, self.target), emission)
+
+    def _batch(self, unitaries: list[MatrixOp | Subcircuit]) -> Emitted:
+        gates = gates_of(unitaries, self.settings.entangler, self.length)
+        if any(isinstance(op, Subcircuit) for op in unitaries):
+            gates = retarget(gates, len(self.patch.qubits), self.settings.entangler)
+        return self.target.operations(gates, self.patch, self.length)
 
     def _placed(self, op: Op) -> list[cirq.Operation]:
         if isinstance(op, Conditional):
@@ -90,30 +78,3 @@ class _Assembler:
         places = zip(op.operation.qubits, (self.patch.qubits[w] for w in op.wires), strict=False)
         self.kept.append(op.operation.transform_qubits(dict(places)))
         return self.kept[-1:]
-
-
-def _epochs(ops: list[Op]) -> list[_Epoch]:
-    """Sorts the ops into rounds: unitaries, which are converted in one batch, and then the others.
-
-    A one-qubit gate waits for its wire's next op, so that it can merge with its neighbours.
-    """
-    if len(unitaries := [op for op in ops if isinstance(op, MatrixOp | Subcircuit)]) == len(ops):
-        return [(unitaries, [])]
-    epochs: dict[int, _Epoch] = defaultdict(lambda: ([], []))
-    earliest: dict[Hashable, int] = defaultdict(int)
-    waiting: dict[int, list[MatrixOp]] = defaultdict(list)
-    for op in ops:
-        if is_single(op):
-            waiting[op.wires[0]].append(op)
-            continue
-        epoch = max([earliest[need] for need in (*op.wires, *op.keys)], default=0)
-        epochs[epoch][0].extend(single for wire in op.wires for single in waiting.pop(wire, ()))
-        if isinstance(op, MatrixOp | Subcircuit):
-            epochs[epoch][0].append(op)
-            earliest.update(dict.fromkeys(op.wires, epoch))
-        else:
-            epochs[epoch][1].append(op)
-            earliest.update(dict.fromkeys(op.wires, epoch + 1) | dict.fromkeys(op.keys, epoch))
-    for wire, singles in waiting.items():
-        epochs[earliest[wire]][0].extend(singles)
-    return [epochs[epoch] for epoch in sorted(epochs)]

@@ -12,6 +12,7 @@ from cirq_zxz._compiler.scratch import is_scratch
 from cirq_zxz._compiler.simulator import NotSimulableError, SampleValues, Simulator
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
+from cirq_zxz._core.budget import ErrorKind, chord
 from cirq_zxz._core.circuit.op import Measure
 from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
 from cirq_zxz._core.preserve import Preserve
@@ -19,7 +20,6 @@ from cirq_zxz._devices.moments.moments import keys_touched
 from cirq_zxz._devices.target import Target
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._passes.program.program import Program
-from cirq_zxz._synthesis.evolution.task import ErrorKind
 
 MAX_SIMULATED_QUBITS = 12
 # A branch is scaled up to norm 1, and its rounding with it. By this much in one case of a million.
@@ -93,6 +93,15 @@ def _unchanged_readout(
     return {gate.mkey for gate in final} - needed - {key for op in program.ops for key in op.keys}
 
 
+def _input_qubits(program: Program) -> int | None:
+    """An error that is a mean over inputs is checked on many at once, and else this is None.
+
+    So many extra qubits, on which nothing acts, index a whole basis or several random states.
+    """
+    is_mean = program.ledger.angle and program.is_unital and not program.ledger.is_spectral
+    return min(program.size, MAX_SIMULATED_QUBITS - program.size) if is_mean else None
+
+
 def _simulated(
     given: list[cirq.Operation],
     qubits: Sequence[cirq.Qid],
@@ -102,10 +111,7 @@ def _simulated(
 ) -> tuple[Simulator, Simulator]:
     """The runs of the circuit and of the user's program, from the same input."""
     places, samples, size = assembly.patch.qubits, SampleValues(), program.size
-    # A budget that is a mean over inputs is checked on many at once. Extra qubits, on which nothing
-    # acts, index a whole basis or several random states.
-    is_mean = program.angle and program.is_unital and not program.cost_model.counts_t
-    extra = min(size, MAX_SIMULATED_QUBITS - size) if is_mean else 0
+    extra = _input_qubits(program) or 0
     columns = np.eye(2**size, dtype=complex) if extra == size else probe_states(2**size, 2**extra)
     state, labels = columns.reshape((2,) * (size + extra)).copy(), range(size, size + extra)
     for axis in program.contract.zeros:
@@ -134,13 +140,13 @@ def _compare(
     limit: float,
 ) -> None:
     is_branch, samples = bool(made.log_norms or wanted.log_norms), made.samples
-    if is_branch and program.angle:
+    if is_branch and program.ledger.angle:
         return  # An unlikely branch may hold much more than its share of the error.
     keys = _shared_keys(made, wanted, given)
     ratio = math.exp(sum(made.log_norms[key] - wanted.log_norms[key] for key in keys))
     ends = [program.start.index(wire) for wire in program.end]
     ours: Array = ratio * np.moveaxis(made.state, ends, range(len(ends)))
-    theirs, is_up_to_phase = wanted.state, program.angle and not program.cost_model.counts_t
+    theirs, is_up_to_phase = wanted.state, program.ledger.angle and not program.ledger.is_spectral
     if program.contract.preserve is Preserve.OUTCOMES:
         read = {wire for op in program.readout if op.keys & skipped for wire in op.wires}
         ours, theirs = _amplitudes(ours, read), _amplitudes(theirs, read)
@@ -157,16 +163,14 @@ def _compare(
 
 def _allowed_distance(program: Program) -> float:
     """How far the approximations may have moved the simulated state."""
-    if program.error_kind is ErrorKind.ESTIMATE:
-        return 4 * program.angle  # An estimate promises nothing for the input that is simulated.
-    size, chord = program.size, 2 * math.sin(program.angle / 2)
-    if program.cost_model.counts_t:
-        return program.angle  # On Clifford+T the angle is a spectral distance.
-    if not program.is_unital or 2 * size <= MAX_SIMULATED_QUBITS:
-        return chord  # The angle holds for each input, or a whole basis has given the exact mean.
+    size, distance = program.size, chord(program.ledger.angle)
+    if program.ledger.kind is ErrorKind.ESTIMATE:
+        return 4 * distance  # An estimate promises nothing for the input that is simulated.
+    if _input_qubits(program) in (None, size):
+        return distance  # The angle holds for each input, or a whole basis gave the exact mean.
     # Random states scatter most if few eigenvectors hold the error, and none moves by more than 2.
     # They exceed the mean by three times this scatter in less than one case of a million.
-    return chord + 3 * math.sqrt(min(chord**2 * 2**size, 4) / 2**MAX_SIMULATED_QUBITS)
+    return distance + 3 * math.sqrt(min(distance**2 * 2**size, 4) / 2**MAX_SIMULATED_QUBITS)
 
 
 def _amplitudes(state: Array, read: set[int]) -> Array:

@@ -7,21 +7,18 @@ import numpy as np
 
 from cirq_zxz._compiler.assembly import assemble
 from cirq_zxz._compiler.check import MAX_SIMULATED_QUBITS, check_native
-from cirq_zxz._compiler.compiler import cost_model
 from cirq_zxz._compiler.simulator import final_state
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
-from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.budget import Budget, ErrorKind, Ledger
 from cirq_zxz._core.circuit.op import MatrixOp, Preparation
 from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._devices.chip import Chip
 from cirq_zxz._devices.target import Target
-from cirq_zxz._passes.clifford_t.pipeline import PIPELINE
 from cirq_zxz._passes.program.passes import run
 from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.engine.solve import solve
-from cirq_zxz._synthesis.evolution.task import ErrorKind
 from cirq_zxz._synthesis.strategies.problem import Problem
 
 
@@ -35,37 +32,39 @@ class Synthesis(NamedTuple):
 
 
 def synthesis(problem: Problem, chip: Chip, target: Target) -> Synthesis:
-    if target.counts_t:
-        return _in_clifford_t(problem, chip, target)
+    # The engine multiplies gates freely, and counts only those on two qubits.
+    if not target.objective.may_fuse:
+        return _as_program(problem, chip, target)
     found = solve(problem)
     problem.progress("building the circuit", 0)
     operations, phase = target.operations(found.gates, patch := chip.restricted(found.wires))
     return Synthesis(patch, operations, phase, found.count, found.infidelity)
 
 
-def _in_clifford_t(problem: Problem, chip: Chip, target: Target) -> Synthesis:
-    """As a program of one op. A small circuit is checked by simulation."""
+def _as_program(problem: Problem, chip: Chip, target: Target) -> Synthesis:
+    """The columns as the one op of a program. A small circuit is checked by simulation."""
     columns, wires = problem.columns, tuple(range(problem.size))
     whole = MatrixOp(wires, columns, repair=problem.repair)
     op = whole if problem.is_unitary else Preparation(wires, columns)
     zeros = frozenset(wires[: problem.size - problem.inputs])
-    contract = Contract(zeros=zeros, budget=Budget(problem.budget.infidelity))
+    objective = target.objective
     program = Program.of(
-        [op], problem.size, cost_model(target), chip.hardware, places=wires, contract=contract
-    )
+        [op], problem.size, objective, chip.hardware, places=wires, contract=Contract(zeros=zeros),
+        ledger=Ledger(Budget(problem.budget.infidelity), objective.is_spectral),
+    )  # fmt: skip
     settings = Settings(problem.entangler, problem.effort, problem.seed, problem.progress)
-    program = run(PIPELINE, program, settings)
+    program = run(objective.pipeline(is_careful=False), program, settings)
     assembly = assemble(program, chip, target, settings)
     check_native(assembly, target)
     if problem.size <= MAX_SIMULATED_QUBITS:
         probe = probe_states(columns.shape[1], 1)[:, 0]
         start = np.pad(probe, (0, len(columns) - len(probe)))
         made = assembly.phase * final_state(assembly.operations, assembly.patch.qubits, start)
-        slack = problem.repair + program.angle
+        slack = problem.repair + program.ledger.angle
         limit = tolerances.program_error_limit([problem.size, *[1] * len(program.ops)], 0) + slack
         require_accuracy(np.linalg.norm(made - columns @ probe), limit, "the Clifford+T circuit")
     count = sum(len(op.qubits) == 2 for op in assembly.operations)
-    kind = program.error_kind if program.angle else ErrorKind.MEASURED
+    kind = program.ledger.kind if program.ledger.angle else ErrorKind.MEASURED
     return Synthesis(
-        assembly.patch, assembly.operations, assembly.phase, count, program.infidelity, kind
+        assembly.patch, assembly.operations, assembly.phase, count, program.ledger.infidelity, kind
     )

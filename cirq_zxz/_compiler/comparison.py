@@ -13,7 +13,7 @@ from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._core.two_qubit.native import native_count
 from cirq_zxz._passes.clifford_t.distances import distance_and_phase, product
 from cirq_zxz._passes.expand.toffolis import expand_toffolis
-from cirq_zxz._passes.program.cost import CostModel
+from cirq_zxz._passes.pipeline import TwoQubitGates
 from cirq_zxz._passes.program.passes import run
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
@@ -35,7 +35,7 @@ def is_cheaper(own: list[MatrixOp], whole: MatrixOp, settings: Settings, is_rout
     if all(op.is_diagonal and is_pair(op) for op in own if len(op.wires) > 1):
         return True  # The rules would find the same gates, and hide them from the networks.
     ops, hardware = [op for op in own if op.wires], Hardware.ideal(Coupling.complete(n))
-    parts = Program.of([*ops], n, CostModel(settings.entangler), hardware)
+    parts = Program.of([*ops], n, TwoQubitGates(settings.entangler), hardware)
     if is_routed:
         parts = attrs.evolve(parts, coupling=None)  # Its swaps are then free.
     parts = run([expand_toffolis, drop_swaps, simplify], parts, settings)

@@ -16,9 +16,8 @@ from cirq_zxz._compiler.measurements import RECORD, with_measurements_sorted
 from cirq_zxz._compiler.pinning import Pinning
 from cirq_zxz._compiler.refusals import UnsupportedOperationError
 from cirq_zxz._compiler.subcircuits import unrolled, unrolled_moments
-from cirq_zxz._compiler.symbols.gates import takes_symbolic_cz
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.budget import Budget, Ledger
 from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, Preparation
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
@@ -31,10 +30,7 @@ from cirq_zxz._devices.moments.spacing import Spacing
 from cirq_zxz._devices.target import Target
 from cirq_zxz._devices.warning import warn
 from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
-from cirq_zxz._passes import pipeline
-from cirq_zxz._passes.clifford_t import pipeline as t_pipeline
 from cirq_zxz._passes.clifford_t.approximation import NeedsBudgetError
-from cirq_zxz._passes.program.cost import CostModel
 from cirq_zxz._passes.program.passes import run
 from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
@@ -104,10 +100,7 @@ class Compiler:
 
     def _attempt(self, job: _Job) -> Outcome:
         program, chip, limit = self._lowered(job)
-        passes = t_pipeline if self.target.counts_t else pipeline
-        program = run(
-            passes.CAREFUL if self.is_careful else passes.PIPELINE, program, self.settings
-        )
+        program = run(program.objective.pipeline(self.is_careful), program, self.settings)
         assembly = assemble(program, chip, self.target, self.settings)
         check_native(assembly, self.target)
         check_action(
@@ -143,7 +136,9 @@ class Compiler:
         ops, readout = with_measurements_sorted(ops, size, target, job.spacing)
 
         chip, places = pinning.settled(ops)
-        angle = 0.0 if target.is_loop_body or target.counts_t else _rounding_angle(ops)
+        objective = target.objective
+        angle = 0.0 if target.is_loop_body or objective.is_spectral else _rounding_angle(ops)
+        budget = attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2)
         if self.preserve is Preserve.OUTCOMES and not any(
             op.keys - {RECORD} for op in ops + readout
         ):
@@ -155,12 +150,12 @@ class Compiler:
         contract = Contract(
             preserve=self.preserve,
             zeros=frozenset([*lowering.zeros, *range(inputs, size)]),
-            budget=attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2),
             is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
         )
         program = Program.of(
-            ops, size, cost_model(target), chip.hardware,
-            places=places, contract=contract, readout=readout, phase=phase, angle=angle,
+            ops, size, objective, chip.hardware,
+            places=places, contract=contract, readout=readout, phase=phase,
+            ledger=Ledger(budget, objective.is_spectral, angle),
         )  # fmt: skip
         if self.in_place and places:
             program = attrs.evolve(program, coupling=chip.hardware.coupling.restricted(places))
@@ -191,8 +186,8 @@ class Compiler:
             dict(zip(starts, ends, strict=True)),
             ancillas,
             assembly.phase,
-            program.infidelity,
-            program.error_kind.value,
+            program.ledger.infidelity,
+            program.ledger.kind.value,
         )
 
     def _with_ancillas(
@@ -209,9 +204,8 @@ class Compiler:
 
     def _quick_count(self, operations: list[cirq.Operation]) -> float:
         """Of the target's costly gates, all-to-all and at the least effort."""
-        name, budget = (
-            ("clifford_t", _TYPICAL_T_BUDGET) if self.target.counts_t else ("cz", Budget())
-        )
+        budget = _TYPICAL_T_BUDGET if self.target.objective.is_spectral else Budget()
+        name = "clifford_t" if budget else "cz"
         target = attrs.evolve(
             find_target(name, None), entangler=self.target.entangler, is_loop_body=True
         )
@@ -221,7 +215,7 @@ class Compiler:
             outcome = compiler.compiled(cirq.Circuit(operations), None, lambda *_: budget)
         except UnsupportedOperationError:
             return math.inf
-        return (t_count if target.counts_t else two_qubit_count)(outcome.circuit)
+        return (t_count if budget else two_qubit_count)(outcome.circuit)
 
     def _spacing(self, circuit: cirq.AbstractCircuit) -> Spacing | None:
         if not self.in_place or not (tags := self.tags_to_ignore):
@@ -242,10 +236,6 @@ class Compiler:
                 "exact Clifford+T circuit was found for it. Give the loop a fixed number of "
                 "repetitions and leave out deep=True, or compile the inside by itself first."
             ) from None
-
-
-def cost_model(target: Target) -> CostModel:
-    return CostModel(target.entangler.core, takes_symbolic_cz(target), target.counts_t)
 
 
 def _rounding_angle(ops: list[Op]) -> float:

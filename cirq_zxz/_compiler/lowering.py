@@ -38,7 +38,6 @@ from cirq_zxz._compiler.refusals import (
 from cirq_zxz._compiler.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compiler.symbols.gates import symbolic_parts
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import (
     Conditional,
     MatrixOp,
@@ -47,10 +46,9 @@ from cirq_zxz._core.circuit.op import (
     Preparation,
     inverted,
 )
-from cirq_zxz._core.linalg.paulis import PAULIS, X, basis_of
+from cirq_zxz._core.linalg.paulis import PAULIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, frobenius
 from cirq_zxz._core.unitary import Unitary
-from cirq_zxz._devices.chip import Chip
 from cirq_zxz._devices.moments.record import is_unknown
 from cirq_zxz._devices.target import Target
 from cirq_zxz._gates.barrier import Barrier
@@ -215,11 +213,6 @@ class Lowering:
             if isinstance(gate, cirq.WaitGate):
                 self.dropped.add("wait")
             return []
-        if self.target.counts_t and cirq.is_parameterized(op):
-            raise ValueError(
-                f"{name_of(op)} has symbols, and the T gates of {self.target.name} depend on each "
-                "angle. Give the symbols values first, with cirq.resolve_parameters."
-            )
         if not op.qubits and is_unknown(op) and not decomposed(op):
             return self._annotation(op)
         controlled = Controlled.of(gate) if gate else None
@@ -269,24 +262,16 @@ class Lowering:
         self.dropped.add(type(op.gate or op).__name__)
         return []
 
-    @functools.cached_property
-    def _native_x(self) -> cirq.Operation:
-        """A gate of the target, with which to ask whether it takes classical controls."""
-        if self.target.counts_t:
-            return cirq.X(cirq.LineQubit(0))
-        patch = Chip.of([cirq.LineQubit(0)], {})
-        return self.target.operations(GateList.of_locals(X, 0), patch)[0][0]
-
     def _takes_as_rotation(self, op: cirq.Operation) -> bool:
         """Whether a Pauli string phasor becomes a `PauliRotation`, rather than a matrix."""
         if cirq.is_parameterized(op.gate):
-            return self.target.one_qubit_gates != "gpi"
+            return self.target.family.takes_symbols
         return not self._stays_on_own_couplings or len(op.qubits) > MAX_QUBITS
 
     def _conditional(self, op: cirq.ClassicallyControlledOperation) -> list[Op]:
         """Each op of the inner operation gets its classical controls."""
         conditions = tuple(sorted(op.classical_controls, key=str))
-        if op.qubits and not self.target.takes(self._native_x.with_classical_controls(*conditions)):
+        if op.qubits and not self.target.takes_conditions(conditions):
             raise unsupported(
                 op, self.target, "It has no classical control; use a quantum control instead"
             )
@@ -298,7 +283,7 @@ class Lowering:
             inner = with_toffolis_expanded(inner, len(wires))
         return [
             Conditional(part.wires, part.at(tuple(range(len(part.wires)))), conditions, keys)
-            for part in (inner if self.target.counts_t else fused(inner))
+            for part in (fused(inner) if self.target.objective.may_fuse else inner)
         ]
 
     def _subcircuit(self, op: cirq.CircuitOperation, may_borrow: bool) -> list[Op]:
@@ -369,7 +354,7 @@ class Lowering:
         if len(gates) < len(own):
             return own
         whole = self._whole(op)
-        if self.target.counts_t and (exact := exact_parts(gates, whole)):
+        if not self.target.objective.may_fuse and (exact := exact_parts(gates, whole)):
             return exact
         return own if is_cheaper(gates, whole, self.settings, self.pinning.is_on_graph) else [whole]
 
@@ -377,7 +362,7 @@ class Lowering:
         """Its matrix, unless that would hide T gates which its decomposition shows."""
         whole = self._whole(op)
         if (
-            self.target.counts_t
+            not self.target.objective.may_fuse
             and not is_common(op.gate)
             and not isinstance(op.gate, _MATRIX_GATES)
         ):

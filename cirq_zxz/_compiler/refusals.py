@@ -33,7 +33,7 @@ def undecomposable(op: cirq.Operation, target: Target) -> UnsupportedOperationEr
             remedy += ". Under a control it also needs an inverse that does not measure"
         return unsupported(op, target, remedy)
     if cirq.is_parameterized(op):
-        return unsupported(op, target, "Resolve its symbols first")
+        return unsupported(op, target, "Resolve its symbols first, with cirq.resolve_parameters")
     if has_unitary(op):
         return UnsupportedOperationError(
             f"Cannot compile {name_of(op)}: it has no decomposition, and is on {len(op.qubits)} "

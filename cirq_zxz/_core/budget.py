@@ -1,5 +1,6 @@
-"""How much accuracy may be traded for gates."""
+"""How much accuracy may be traded for gates, and how much has been."""
 
+import enum
 import heapq
 import math
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from cirq_zxz._core.linalg.stacks import Array
 
 # A circuit that is further off than this does something else, however few gates it has.
 _MAX_INFIDELITY = 0.9
+MARGIN = 0.9999  # So that rounding never takes a sum of angles over the budget.
 
 
 @attrs.frozen
@@ -47,6 +49,64 @@ class Budget:
             return [self.infidelity]
         whole = min(self.infidelity, -math.expm1(-self.gate_error * count))
         return [whole / 4**step for step in range(1, 4)]
+
+
+class ErrorKind(enum.Enum):
+    """How an error is known. A sum of errors is as uncertain as its least certain part."""
+
+    BOUND = "bound"
+    MEASURED = "measured"
+    ESTIMATE = "estimate"
+
+
+@attrs.frozen
+class Ledger:
+    """A program's budget, and the part of it that approximations have spent.
+
+    Errors are angles between states, in radians, since those add up to a bound on the whole. The
+    budget limits the squared sine of the angle. If it `is_spectral`, it limits the squared chord
+    instead, and the angle must hold for the worst input and include the global phase.
+    """
+
+    budget: Budget = Budget()
+    is_spectral: bool = False
+    angle: float = 0.0
+    kind: ErrorKind = ErrorKind.BOUND  # How that angle is known.
+
+    def angle_of(self, infidelity: float) -> float:
+        root = min(infidelity, 1) ** 0.5
+        return arc(root) if self.is_spectral else math.asin(root)
+
+    def infidelity_of(self, angle: float) -> float:
+        return (chord(angle) if self.is_spectral else math.sin(angle)) ** 2
+
+    @property
+    def infidelity(self) -> float:
+        return self.infidelity_of(self.angle)
+
+    @property
+    def left(self) -> float:
+        """The angle that may still be spent."""
+        return max(self.angle_of(self.budget.infidelity) - self.angle, 0)
+
+    def spending(self, angle: float, kind: ErrorKind = ErrorKind.BOUND) -> "Ledger":
+        kind = max(self.kind, kind, key=[*ErrorKind].index)
+        return attrs.evolve(self, angle=self.angle + float(angle), kind=kind)
+
+    def share(self, angle: float) -> "Ledger":
+        """A new ledger for a part of the program, which may spend that angle."""
+        budget = attrs.evolve(self.budget, infidelity=self.infidelity_of(angle))
+        return Ledger(budget, self.is_spectral)
+
+
+def chord(angle: float) -> float:
+    """The distance between two unit vectors at that angle."""
+    return 2 * math.sin(angle / 2)
+
+
+def arc(distance: float) -> float:
+    """The angle between two unit vectors at that distance."""
+    return 2 * math.asin(min(distance / 2, 1))
 
 
 def spend(

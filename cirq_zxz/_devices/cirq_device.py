@@ -1,6 +1,5 @@
 """Targets from any `cirq.Device` or `cirq.Gateset`, whose gates are found by asking it."""
 
-import sys
 from collections.abc import Sequence
 
 import attrs
@@ -8,19 +7,12 @@ import cirq
 import networkx as nx
 
 from cirq_zxz._devices.chip import Chip, Durations, Pair
-from cirq_zxz._devices.gates.ionq import ionq_entangler
+from cirq_zxz._devices.gates.families import FAMILIES
 from cirq_zxz._devices.gates.native_gates import NATIVE_GATES, PARTIAL_CZ
-from cirq_zxz._devices.limits import VENDOR_LIMITS, Limits
+from cirq_zxz._devices.limits import Limits
 from cirq_zxz._devices.moments.moments import NON_GATES
-from cirq_zxz._devices.target import Target, is_valid, validates
-
-# In order of preference.
-_ONE_QUBIT_SAMPLES: dict[str, list[cirq.Gate]] = {
-    "phased_xz": [cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)],
-    "phased_x": [cirq.PhasedXPowGate(exponent=0.3, phase_exponent=0.1), cirq.Z**0.3],
-    "rotations": [cirq.X**0.3, cirq.Y**0.3, cirq.Z**0.3],
-    "prx": [cirq.PhasedXPowGate(exponent=0.3, phase_exponent=0.1)],
-}
+from cirq_zxz._devices.target import Target, is_valid
+from cirq_zxz._devices.vendors.adapters import VENDORS, validates
 
 
 def device_targets(device: cirq.Device, name: str) -> list[Target]:
@@ -62,21 +54,17 @@ class _AnyQubits(cirq.Device):
 def _probed(
     device: cirq.Device, name: str, vendor: str, qubits: Sequence[cirq.Qid], ways: list[Pair]
 ) -> list[Target]:
-    samples = dict(_ONE_QUBIT_SAMPLES)
-    # Without that package loaded, nothing can name its gates.
-    if ionq := sys.modules.get("cirq_ionq"):
-        samples["gpi"] = [ionq.GPIGate(phi=0.1), ionq.GPI2Gate(phi=0.1)]
+    # A device with only Clifford+T gates would need routing, which that family lacks.
+    samples = {own: own.samples() for name, own in FAMILIES.items() if name != "clifford_t"}
     families = (
         family
         for family, gates in samples.items()
-        if qubits and all(is_valid(device, gate.on(qubits[0])) for gate in gates)
+        if qubits and gates and all(is_valid(device, gate.on(qubits[0])) for gate in gates)
     )
     ranked = []
     if family := next(families, None):
-        for entangler in NATIVE_GATES.values():
-            if family == "gpi" and entangler.name not in ("ms", "zz"):
-                continue
-            gate = ionq_entangler(entangler, 0.3) if family == "gpi" else entangler.gate(0.3)
+        for entangler in map(NATIVE_GATES.__getitem__, family.entanglers):
+            gate = family.sample_entangler(entangler)
             taken = {pair for pair in ways if is_valid(device, gate.on(*pair))}
             if taken or not ways:
                 time = _nanoseconds(device, gate)
@@ -87,25 +75,24 @@ def _probed(
                 rank = -len(chip.hardware.coupling.edges), time == 0
                 wrong = frozenset((b, a) for a, b in taken) - taken
                 ranked.append((rank, Target(name, entangler, family, chip, reversed_pairs=wrong)))
-    if not ranked:
+    if not family or not ranked:
         raise ValueError(
             f"{name} has no gate set that is supported. It must accept one of the entanglers "
             f"{', '.join(NATIVE_GATES)}, and PhasedXZ, PhasedX, or powers of X, Y and Z. "
             "If it is a DeviceSpecification, use one that lists valid_gates."
         )
     measured = cirq.Circuit(cirq.measure(qubits[0]))
-    followed = measured + cirq.Moment(samples[str(family)][0].on(qubits[0]))
+    followed = measured + cirq.Moment(samples[family][0].on(qubits[0]))
     is_last = [validates(device.validate_circuit, c) for c in (measured, followed)] == [True, False]
-    vendor = "ionq" if family == "gpi" else vendor
-    limits = VENDOR_LIMITS.get(vendor, Limits())
+    own = VENDORS["ionq" if family is FAMILIES["gpi"] else vendor]
     return [
-        attrs.evolve(target, device=device, vendor=vendor, limits=limits, measures_last=is_last)
+        attrs.evolve(target, device=device, vendor=own, limits=own.limits, measures_last=is_last)
         for _, target in sorted(ranked, key=lambda entry: entry[0])
     ]
 
 
 def _chip(device: cirq.Device, qubits: Sequence[cirq.Qid], ways: set[Pair], two: float) -> Chip:
-    one = _nanoseconds(device, _ONE_QUBIT_SAMPLES["phased_xz"][0]) or 0
+    one = _nanoseconds(device, FAMILIES["phased_xz"].samples()[0]) or 0
     return Chip.of(qubits, dict.fromkeys(ways, 0.0), durations=Durations(one, two))
 
 

@@ -13,10 +13,11 @@ import attrs
 import cirq
 
 from cirq_zxz._devices.chip import Chip, Durations
+from cirq_zxz._devices.gates.families import FAMILIES
 from cirq_zxz._devices.gates.native_gates import NATIVE_GATES
-from cirq_zxz._devices.gates.native_sequence import ONE_QUBIT_GATES
-from cirq_zxz._devices.limits import VENDOR_LIMITS, Limits
+from cirq_zxz._devices.limits import Limits
 from cirq_zxz._devices.target import Target
+from cirq_zxz._devices.vendors.adapters import VENDORS
 from cirq_zxz._input.quoting import quoted, shortened
 from cirq_zxz._input.text import decoded
 
@@ -59,9 +60,7 @@ class DeviceFile:
     def targets(self, name: str) -> list[Target]:
         """One target for each entangler, the default first."""
         vendor = self._choice("vendor", self._data.get("vendor", "none"), ("none", "google", "aqt"))
-        limits = VENDOR_LIMITS.get(vendor, Limits())._replace(
-            **self._amounts("limits", Limits._fields)
-        )
+        limits = VENDORS[vendor].limits._replace(**self._amounts("limits", Limits._fields))
         if vendor == "google":
             from cirq_zxz._devices.vendors import google
 
@@ -75,9 +74,7 @@ class DeviceFile:
         entanglers = [self._choice("entangler", value, NATIVE_GATES) for value in listed]
         default = "phased_x" if vendor == "aqt" else "phased_xz"
         family = self._data.get("one_qubit_gates", default)
-        family = self._choice(
-            "one_qubit_gates", family, [default] if vendor == "aqt" else ONE_QUBIT_GATES
-        )
+        family = self._choice("one_qubit_gates", family, [default] if vendor == "aqt" else FAMILIES)
         chip = self._chip()
         if family == "clifford_t" and (chip or entanglers != ["cnot"]):
             problem = 'may be "clifford_t" only with the entangler "cnot", and without \'qubits\''
@@ -94,7 +91,15 @@ class DeviceFile:
             if vendor == "aqt":
                 device = module.aqt_device.get_aqt_device(max(q.x for q in chip.qubits) + 1)[0]  # type: ignore[attr-defined]
         return [
-            Target(name, NATIVE_GATES[entangler], family, chip, device, vendor, limits)
+            Target(
+                name,
+                NATIVE_GATES[entangler],
+                FAMILIES[family],
+                chip,
+                device,
+                VENDORS[vendor],
+                limits,
+            )
             for entangler in entanglers
         ]
 

@@ -24,7 +24,3 @@ class Limits(NamedTuple):
         if time > self.microseconds:
             found.append(f"lasts {time:,.1f} µs, and the limit is {self.microseconds:g} µs")
         return found
-
-
-# AQT's schema enforces its limit. Google's documentation gives its own as approximate.
-VENDOR_LIMITS = {"aqt": Limits(operations=2000), "google": Limits(microseconds=40)}

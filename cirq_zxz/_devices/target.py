@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import functools
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
 import cirq
 import numpy as np
+import sympy
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
-from cirq_zxz._devices.chip import Chip, Pair
-from cirq_zxz._devices.gates.clifford_t import CLIFFORD_T_GATES
-from cirq_zxz._devices.gates.ionq import ionq_gates
-from cirq_zxz._devices.gates.native_gates import NativeGate
-from cirq_zxz._devices.gates.native_sequence import ONE_QUBIT_GATES, native_sequence
+from cirq_zxz._core.linalg.paulis import XYZ, basis_of
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._devices.chip import Chip, Pair, t_count
+from cirq_zxz._devices.gates.families import FAMILIES, GateFamily
+from cirq_zxz._devices.gates.native_gates import PARTIAL_CZ, NativeGate
+from cirq_zxz._devices.gates.sequence import paused_collector
 from cirq_zxz._devices.limits import Limits
 from cirq_zxz._devices.moments.alternation import alternating
 from cirq_zxz._devices.moments.moments import NON_GATES, circuit_of, packed
 from cirq_zxz._devices.moments.record import record_of
 from cirq_zxz._devices.moments.spacing import Spacing
+from cirq_zxz._devices.vendors.adapters import VENDORS, Vendor, validates
 from cirq_zxz._devices.warning import warn
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted, shortened
+from cirq_zxz._passes.program.objective import Objective
 
 
 class NoRoomError(ValueError):
@@ -36,10 +41,10 @@ class NoRoomError(ValueError):
 class Target:
     name: str
     entangler: NativeGate
-    one_qubit_gates: str
+    family: GateFamily = FAMILIES["phased_xz"]  # Of its one-qubit gates.
     chip: Chip | None = None  # A gate set has none: any qubits do, all coupled.
     device: cirq.Device | None = None  # The vendor's validator, if there is one.
-    vendor: str = "none"
+    vendor: Vendor = VENDORS["none"]
     limits: Limits = attrs.Factory(Limits)
     is_custom: bool = False  # The device is the user's object, and may have rules of its own.
     measures_last: bool = False  # It takes no gate after a measurement.
@@ -50,12 +55,24 @@ class Target:
     @property
     def measures_once(self) -> bool:
         """Whether it is read out only at the end, as AQT's and IonQ's ion traps are."""
-        return self.measures_last or self.vendor == "aqt" or self.one_qubit_gates == "gpi"
+        return self.measures_last or self.vendor.measures_once or self.family.measures_once
 
-    @property
-    def counts_t(self) -> bool:
-        """Whether its gates are Clifford gates and T, of which T is the costly one."""
-        return self.one_qubit_gates == "clifford_t"
+    @functools.cached_property
+    def objective(self) -> Objective:
+        # On one-way couplings CZ**t is not native, since no pass can reverse it.
+        is_partial = self.entangler is PARTIAL_CZ and not self.reversed_pairs
+        takes_cz = is_partial and self.takes(cirq.CZ(*cirq.LineQubit.range(2)) ** sympy.Symbol("t"))
+        return self.family.objective(self.entangler.core, takes_cz)
+
+    def t_count(self, circuit: cirq.Circuit) -> int | None:
+        """None unless T gates are the costly ones."""
+        return t_count(circuit) if self.family is FAMILIES["clifford_t"] else None
+
+    def symbolic(self, axis: int, exponent: Any) -> tuple[cirq.Gate, Array | None]:
+        """A rotation with symbols, as `GateFamily.symbolic` gives it."""
+        if axis < 2 and self.vendor.limits_pulses and self.family is not FAMILIES["phased_xz"]:
+            return cirq.Z**exponent, basis_of(XYZ[axis])
+        return self.family.symbolic(axis, exponent)
 
     def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
         """The given, connected qubits in their order; without any, all to choose `count` from."""
@@ -94,17 +111,15 @@ class Target:
             return False  # A trap's service returns the bits as they are.
         if self.device is not None:
             return is_valid(self.device, op)
-        if self.one_qubit_gates == "gpi":
+        if self.family.measures_once:
             is_plain_readout = is_readout and not getattr(op.gate, "confusion_map", None)
-            return is_plain_readout or isinstance(op.gate, ionq_gates(self.entangler))
+            return is_plain_readout or self.family.has(op.gate, self.entangler)
         gate = op.without_classical_controls().gate
-        families = ONE_QUBIT_GATES[self.one_qubit_gates]
-        if isinstance(gate, (*NON_GATES, *families)):
-            return True
-        if self.counts_t:
-            return gate in CLIFFORD_T_GATES.values()
-        tunable = self.entangler.family
-        return isinstance(gate, tunable) if tunable else bool(gate == self.entangler.gate(0))
+        return isinstance(gate, NON_GATES) or self.family.has(gate, self.entangler)
+
+    def takes_conditions(self, conditions: Sequence[cirq.Condition]) -> bool:
+        sample = self.family.samples()[0].on(cirq.LineQubit(0))
+        return self.takes(sample.with_classical_controls(*conditions))
 
     def takes(self, op: cirq.Operation) -> bool:
         """As `accepts`, but wherever its qubits are: it is tried on sample qubits of the chip."""
@@ -134,7 +149,8 @@ class Target:
             turned = is_wrong[gates.wires[:, :1], gates.wires[:, 1:]]
             gates = gates.at(np.where(turned, gates.wires[:, ::-1], gates.wires))
         layers = Layers.of(gates, len(qubits), total)
-        sequence = native_sequence(layers, self.entangler, self.one_qubit_gates)
+        with paused_collector():
+            sequence = self.family.sequence(layers, self.entangler)
         return sequence.on(qubits), sequence.phase
 
     def finished(
@@ -146,17 +162,9 @@ class Target:
         keeps_record: bool = False,
     ) -> cirq.Circuit:
         """The circuit as the device takes it. Without a `readout`, nothing touches any key."""
-        problems = []
-        if self.vendor == "aqt" and self.chip and not self.is_loop_body:
-            # Its samplers know of an ion only through a gate, and number the ions from 0.
-            gated = {qubit for op in body for qubit in op.qubits}
-            body = [*(cirq.Z(qubit) ** 0 for qubit in patch.qubits if qubit not in gated), *body]
-            if sorted(patch.qubits) != cirq.LineQubit.range(len(patch.qubits)):
-                problems.append(
-                    "AQT's samplers need the ions 0 to n - 1 without a gap. Pass those as qubits=, "
-                    "or add cirq.Z(ion) ** 0 on each ion that is missing."
-                )
-        separates, record = self.vendor == "google", record_of(body) if keeps_record else {}
+        body, is_job = [*body], self.chip and not self.is_loop_body
+        problems = self.vendor.prepared(body, patch.qubits) if is_job else []
+        separates, record = self.vendor.separates, record_of(body) if keeps_record else {}
         if spacing:
             circuit = spacing.circuit(body, record, separates=separates)
         else:
@@ -191,11 +199,3 @@ def is_valid(device: cirq.Device, op: cirq.Operation) -> bool:
     # A device may state its gates and leave validation at Cirq's default, which accepts all.
     gateset = getattr(device.metadata, "gateset", None)
     return validates(device.validate_operation, op) and (gateset is None or op in gateset)
-
-
-def validates(validate: Callable[[Any], object], value: object) -> bool:
-    try:
-        validate(value)
-    except (ValueError, NotImplementedError):
-        return False
-    return True

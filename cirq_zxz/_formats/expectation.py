@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._devices.target import validates
+from cirq_zxz._devices.vendors.adapters import validates
 from cirq_zxz._input.columns import check_block_shape, check_isometry_shape, check_state_shape
 from cirq_zxz._input.matrix import check_shape, is_vector
 from cirq_zxz._input.quoting import quoted, shortened

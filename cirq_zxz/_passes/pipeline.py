@@ -8,6 +8,7 @@ from cirq_zxz._passes.expand.evolutions import expand_evolutions, small_evolutio
 from cirq_zxz._passes.expand.toffolis import expand_toffolis
 from cirq_zxz._passes.finish.approximation import drop_weak_gates, spend_budget
 from cirq_zxz._passes.finish.scheduling import schedule
+from cirq_zxz._passes.program.objective import Objective
 from cirq_zxz._passes.program.passes import (
     Pass,
     at_each_effort,
@@ -17,6 +18,7 @@ from cirq_zxz._passes.program.passes import (
     if_it_applies,
     with_and_without,
 )
+from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.refine.blocks import synthesise_blocks
 from cirq_zxz._passes.refine.pauli_networks import network_regions, network_windows
 from cirq_zxz._passes.refine.windows import long_windows, matrix_windows
@@ -94,3 +96,13 @@ CAREFUL: list[Pass] = [
     route,
     synthesise_blocks,
 ]
+
+
+class TwoQubitGates(Objective):
+    """The fewest two-qubit gates, and then the least error."""
+
+    def pipeline(self, is_careful: bool) -> list[Pass]:
+        return CAREFUL if is_careful else PIPELINE
+
+    def rank(self, program: Program) -> tuple[float, ...]:
+        return program.price, program.ledger.angle

@@ -47,7 +47,7 @@ class Backend:
         if self.is_discrete:
             return find_target("clifford_t", None)
         entangler = PARTIAL_CZ if "rzz" in self.target else NATIVE_GATES["cz"]
-        return Target("the backend", entangler, "phased_xz")
+        return Target("the backend", entangler)
 
     def devices(self, names: Collection[str]) -> tuple[list[Target], Target]:
         """For each entangler worth a try, a target without the faulty parts. And one with them."""
@@ -85,7 +85,7 @@ class Backend:
             [*_rates(pulses, 3 / 2).values()] if any(rates.values()) else None,
             [*_rates(readout if "measure" in self.target else {}, 1).values()],
         )
-        return Target("the backend", entangler, "phased_xz", chip)
+        return Target("the backend", entangler, chip=chip)
 
     def _pair_errors(self, gate: str) -> dict[Place, float]:
         pairs = sorted({tuple(sorted(edge)) for edge in self.graph or ()})

@@ -96,7 +96,7 @@ def test_reset_of_any_state_passes_the_check(angle):
 
 
 def test_error_beyond_the_budget_is_caught_at_any_width(monkeypatch):
-    with_fault(monkeypatch, "PIPELINE", lambda program, _: program.with_ops([], angle=0.6))
+    with_fault(monkeypatch, "PIPELINE", lambda program, _: program.approximated([], 0.6))
     with pytest.warns(UserWarning, match="failed its check"):
         assert compile_circuit(clifford_t(14, 30), max_infidelity=0.1).infidelity == 0
 
@@ -104,7 +104,7 @@ def test_error_beyond_the_budget_is_caught_at_any_width(monkeypatch):
 def turning(infidelity, claimed):
     """A pass that turns a qubit by so much, for the mean input and for a basis state alike."""
     op = MatrixOp((0,), cirq.unitary(cirq.rx(2 * math.asin(infidelity**0.5))))
-    return lambda program, _: program.with_ops([*program.ops, op], angle=math.asin(claimed**0.5))
+    return lambda program, _: program.approximated([*program.ops, op], math.asin(claimed**0.5))
 
 
 def ladder(size, *rest):
@@ -149,13 +149,13 @@ def test_error_on_one_input_is_no_false_alarm(monkeypatch, size, angle):
 
 
 def nothing_within(angle):
-    return lambda program, _: program.with_ops([], angle=angle, places=(*range(program.size),))
+    return lambda program, _: program.approximated([], angle, places=(*range(program.size),))
 
 
-@pytest.mark.parametrize("phase", [0.5, 0.6])
+@pytest.mark.parametrize("phase", [0.5, 0.51])
 def test_distance_on_clifford_t_is_spectral_and_includes_the_phase(monkeypatch, phase):
     def fault(program, settings):
-        return program.with_ops(program.ops, phase=program.phase * np.exp(1j * phase), angle=0.5)
+        return program.approximated(program.ops, 0.5, phase=program.phase * np.exp(1j * phase))
 
     monkeypatch.setattr(t_pipeline, "PIPELINE", [*t_pipeline.PIPELINE, fault])
     with pytest.warns(match="failed its check") if phase > 0.5 else contextlib.nullcontext():

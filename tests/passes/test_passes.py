@@ -23,8 +23,8 @@ from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.progress import silent
 from cirq_zxz._passes import pipeline
 from cirq_zxz._passes.finish import scheduling
+from cirq_zxz._passes.pipeline import TwoQubitGates
 from cirq_zxz._passes.program import passes
-from cirq_zxz._passes.program.cost import CostModel
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.refine import gathering
@@ -148,7 +148,7 @@ CHAIN = [cnot(0, 1), cnot(1, 2), cnot(0, 1), cnot(1, 2)]
     ],
 )
 def test_pass_alone(name, ops, count):
-    program = Program.of(ops, 4, CostModel(CZ), Hardware.ideal(Coupling.complete(4)))
+    program = Program.of(ops, 4, TwoQubitGates(CZ), Hardware.ideal(Coupling.complete(4)))
     new = getattr(pipeline, name)(program, Settings(CZ, Effort.AUTO, 0, silent))
     assert new.count <= count
     assert np.linalg.norm(in_cirq(new.ops) - in_cirq(ops), 2) <= PROMISE

@@ -18,7 +18,7 @@ from cirq_zxz._core.progress import silent
 from cirq_zxz._methods.pauli import stabiliser_state
 from cirq_zxz._methods.pauli.stabiliser_state import stabiliser_preparation
 from cirq_zxz._passes.cut_down import stabilisers
-from cirq_zxz._passes.program.cost import CostModel
+from cirq_zxz._passes.pipeline import TwoQubitGates
 from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
 from tests.oracle import seeds
@@ -60,7 +60,7 @@ def stim_stabilisers(ops):
 def prepared(ops, size, preserve=Preserve.STATE, zeros=None, **changes):
     contract = Contract(preserve, frozenset(range(size) if zeros is None else zeros))
     hardware = Hardware.ideal(Coupling.complete(size))
-    program = Program.of(ops, size, CostModel(CZ), hardware, contract=contract)
+    program = Program.of(ops, size, TwoQubitGates(CZ), hardware, contract=contract)
     settings = Settings(CZ, Effort.FAST, 0, silent)
     return stabilisers.prepare_stabiliser_state(program.with_ops(ops, **changes), settings)
 

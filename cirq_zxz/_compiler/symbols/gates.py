@@ -4,11 +4,8 @@ Before the passes it becomes rotations between fixed gates. After them, each rot
 target's own one-qubit gate.
 """
 
-from typing import Any
-
 import cirq
 import numpy as np
-import sympy
 
 from cirq_zxz._compiler.controls import Controlled
 from cirq_zxz._compiler.kept import kept
@@ -18,11 +15,9 @@ from cirq_zxz._compiler.symbols.generators import LinearForm, linear_form
 from cirq_zxz._compiler.symbols.pairs import one_wire_ops, pauli_parts, two_wire_ops
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, inverted
-from cirq_zxz._core.linalg.paulis import X_AXIS, XYZ, Y_AXIS, Z_AXIS, basis_of
+from cirq_zxz._core.linalg.paulis import X_AXIS, XYZ, Y_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import qubit_count
 from cirq_zxz._core.two_qubit.entangler import Entangler
-from cirq_zxz._devices.gates.native_gates import PARTIAL_CZ
-from cirq_zxz._devices.gates.rotations import POWER_GATES
 from cirq_zxz._devices.target import Target
 from cirq_zxz._input.constants import with_constants_evaluated
 
@@ -31,9 +26,9 @@ def symbolic_parts(
     op: cirq.Operation, target: Target
 ) -> tuple[list[cirq.Operation], list[Op]] | None:
     """Operations that are still to be lowered, and the ops after them. None if no rule applies."""
-    if op.gate is None or target.one_qubit_gates == "gpi":
+    if op.gate is None or not target.family.takes_symbols:
         return None
-    if isinstance(op.gate, cirq.PhasedXZGate) and target.one_qubit_gates == "phased_xz":
+    if target.family.keeps_symbolic(op.gate):
         return [], [kept(op)]
     states, gate = controlled = Controlled.of(op.gate)
     controls, own = op.qubits[: controlled.num_controls], op.qubits[controlled.num_controls :]
@@ -64,38 +59,12 @@ def with_native_symbols(ops: list[Op], target: Target) -> list[Op]:
     return [part for op in ops for part in _native(op, target)]
 
 
-def takes_symbolic_cz(target: Target) -> bool:
-    """Whether CZ**t is native. On one-way couplings it is not, since no pass can reverse it."""
-    is_partial = target.entangler is PARTIAL_CZ and not target.reversed_pairs
-    return is_partial and target.takes(_cz(sympy.Symbol("t")))
-
-
-def _cz(exponent: Any) -> cirq.Operation:
-    return cirq.CZPowGate(exponent=exponent).on(*cirq.LineQubit.range(2))
-
-
 def _native(op: Op, target: Target) -> list[Op]:
     if type(op) is SymbolicCZ:
-        return [kept(with_constants_evaluated(_cz(op.exponent))).at(op.wires)]
-    return _native_rotation(op, target) if type(op) is PauliRotation else [op]
-
-
-def _native_rotation(op: PauliRotation, target: Target) -> list[Op]:
-    """In the target's own one-qubit gate."""
-    family, exponent = target.one_qubit_gates, op.exponent
-    axis = (X_AXIS, Y_AXIS, Z_AXIS).index(op.paulis[0])
-    gate: cirq.Gate = POWER_GATES[axis](exponent=exponent)
-    frame = []
-    if family == "phased_xz":
-        x, z = (0, exponent) if axis == 2 else (exponent, 0)
-        gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis % 2 / 2)
-    elif axis < 2 and target.vendor == "aqt":
-        # AQT limits the angle of a pulse, which a symbol might exceed, but not that of a Z gate.
-        gate, frame = cirq.Z**exponent, [MatrixOp(op.wires, basis_of(XYZ[axis]))]
-    elif axis == 2 and family == "prx":
-        # There is no Z gate, so it is a pulse about X in another basis.
-        gate = cirq.PhasedXPowGate(phase_exponent=0, exponent=exponent)
-        frame = [MatrixOp(op.wires, basis_of(XYZ[0]).conj().T)]
-    elif axis < 2 and family in ("phased_x", "prx"):
-        gate = cirq.PhasedXPowGate(phase_exponent=axis / 2, exponent=exponent)
+        cz = cirq.CZPowGate(exponent=op.exponent).on(*cirq.LineQubit.range(2))
+        return [kept(with_constants_evaluated(cz)).at(op.wires)]
+    if type(op) is not PauliRotation:
+        return [op]
+    gate, basis = target.symbolic((X_AXIS, Y_AXIS, Z_AXIS).index(op.paulis[0]), op.exponent)
+    frame = [] if basis is None else [MatrixOp(op.wires, basis)]
     return [*inverted(frame), kept(gate.on(cirq.LineQubit(0))).at(op.wires), *frame]

@@ -1,11 +1,12 @@
 """Exact rotations and sequences of T gates as Cirq's H, S, T, Pauli and CNOT gates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import cirq
 
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import Multiplexor, Op
+from cirq_zxz._devices.gates.epochs import Emission, Emitted
 from cirq_zxz._methods.pauli.rotations import Rotation, Rotations
 from cirq_zxz._methods.t_sequences.gates import Gate, GateWriter
 
@@ -23,10 +24,8 @@ CLIFFORD_T_GATES: dict[str, cirq.Gate] = {
 }
 
 
-def clifford_t_operations(
-    ops: list[Op], qubits: Sequence[cirq.Qid], others: Callable[[Op], list[cirq.Operation]]
-) -> tuple[list[cirq.Operation], complex]:
-    """The operations, and the global phase that they lack. `others` makes what is no gate."""
+def clifford_t_operations(ops: list[Op], emission: Emission) -> Emitted:
+    qubits = emission.qubits
     rotations, writer = Rotations.of(ops), GateWriter()
     require_accuracy(rotations.is_inexact, 0, "the angles of a Clifford+T circuit")
     operations: list[cirq.Operation] = []
@@ -48,6 +47,6 @@ def clifford_t_operations(
             writer.multiplex(item.wires[0], item.wires[-1], item.steps)
         else:
             write(item.wires)
-            operations += others(item)
+            operations += emission.other(item)
     write(rotations.wires)
     return operations, rotations.phase * writer.phase

@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.budget import ErrorKind, arc, chord
 from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Multiplexor, Op
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit
@@ -22,7 +23,6 @@ from cirq_zxz._passes.clifford_t.distances import distance_and_phase, product
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.program.t_cost import unconditional
-from cirq_zxz._synthesis.evolution.task import ErrorKind
 
 # A program is multiplied out if its ops times its matrix's entries are no more than this.
 _MAX_MEASURED_WORK = 2**31
@@ -41,7 +41,7 @@ class NeedsBudgetError(ValueError):
 
 def check_affordable(program: Program, settings: Settings) -> None:
     """Refuses a program that needs a budget and has none, or one that is too tight for it."""
-    cost, budget = program.t_cost, program.contract.budget.infidelity
+    cost, budget = program.t_cost, program.ledger.budget.infidelity
     if cost.sequences and not budget:
         raise NeedsBudgetError(
             "No exact Clifford+T circuit was found, so an error must be allowed. Pass one such as "
@@ -54,7 +54,7 @@ def check_affordable(program: Program, settings: Settings) -> None:
             f"max_infidelity={budget:.3g} is too small for a circuit of this size, since double "
             "precision cannot tell such errors from rounding. Allow a larger one."
         )
-    if (total := cost.total(program.distance_left)) > _MAX_T_GATES and cost.sequences:
+    if (total := cost.total(chord(program.ledger.left))) > _MAX_T_GATES and cost.sequences:
         raise ValueError(
             f"The circuit would take about {total:,.0f} T gates, and the limit is "
             f"{_MAX_T_GATES:,}. Allow a larger max_infidelity, or split the work."
@@ -92,13 +92,11 @@ def approximate(program: Program, settings: Settings) -> Program | None:
         is_worthwhile = saving > (_WORTHWHILE_IF_SLOW if is_slow else _WORTHWHILE)
         if best and (rounds <= 0 or (attempt.error <= spare and not is_worthwhile)):
             break
-    is_measured = measure and program.error_kind is ErrorKind.BOUND
-    return program.with_ops(
-        best.ops,
-        angle=program.angle + best.error + _rounding(program),
-        phase=program.phase * best.phase,
-        error_kind=ErrorKind.MEASURED if is_measured else program.error_kind,
+    angle, kind = (
+        arc(best.error + _rounding(program)),
+        ErrorKind.MEASURED if measure else ErrorKind.BOUND,
     )
+    return program.approximated(best.ops, angle, kind, phase=program.phase * best.phase)
 
 
 def _rounding(program: Program) -> float:
@@ -107,7 +105,7 @@ def _rounding(program: Program) -> float:
 
 
 def _spare(program: Program) -> float:
-    return 0.999 * program.distance_left - _rounding(program)
+    return 0.999 * chord(program.ledger.left) - _rounding(program)
 
 
 def _measurer(program: Program) -> Callable[[list[Op]], tuple[float, complex]] | None:

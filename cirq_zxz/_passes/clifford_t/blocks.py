@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.budget import Budget, Ledger, arc, chord
 from cirq_zxz._core.circuit.op import (
     MatrixOp,
     Multiplexor,
@@ -49,8 +49,8 @@ def expand_blocks(program: Program, settings: Settings) -> Program | None:
     blocks = {row: op for row, op in enumerate(program.ops) if _is_block(op)}
     if not blocks:
         return None
-    share = _SHARE * program.distance_left / len(blocks)
-    ops, angle, known = list[Op](), program.angle, settings.cache.blocks
+    share = _SHARE * chord(program.ledger.left) / len(blocks)
+    ops, angle, known = list[Op](), 0.0, settings.cache.blocks
     for row, op in enumerate(program.ops):
         if row not in blocks:
             ops.append(op)
@@ -60,8 +60,8 @@ def expand_blocks(program: Program, settings: Settings) -> Program | None:
             known[key] = block.best()
         parts, error = known[key]
         ops += (part.on(op.wires) for part in parts)
-        angle += error
-    return program.with_ops(ops, angle=angle)
+        angle += arc(error)
+    return program.approximated(ops, angle)
 
 
 def _is_block(op: Op) -> bool:
@@ -130,9 +130,11 @@ class _Block:
         """The ops as a program that may move by the distance, or else by rounding."""
         inputs = self.columns.shape[1].bit_length() - 1
         budget = Budget(max(distance, tolerances.structure_error_limit(self.size, 0)) ** 2)
-        contract = Contract(zeros=frozenset(range(self.size - inputs)), budget=budget)
-        model, hardware = self.program.cost_model, self.program.hardware
-        return Program.of([*ops], self.size, model, hardware, contract=contract)
+        contract = Contract(zeros=frozenset(range(self.size - inputs)))
+        model, hardware = self.program.objective, self.program.hardware
+        return Program.of(
+            [*ops], self.size, model, hardware, contract=contract, ledger=Ledger(budget, True)
+        )
 
     def _merged(self, ops: Sequence[Op], distance: float) -> Program:
         """A circuit of the block as merged rotations, with any smaller blocks expanded."""
@@ -146,9 +148,9 @@ class _Block:
 
     def _cost(self, option: Program) -> tuple[float, int]:
         # It is grouped with the budget of the whole program, which decides how large groups may be.
-        whole = attrs.evolve(option, contract=self.program.contract, angle=self.program.angle)
+        whole = attrs.evolve(option, contract=self.program.contract, ledger=self.program.ledger)
         grouped = group_rotations(whole, self.settings) or option
-        return grouped.t_cost.price(self.program.distance_left), option.count
+        return grouped.t_cost.price(chord(self.program.ledger.left)), option.count
 
     def _checked(self, option: Program) -> tuple[list[Op], float] | None:
         """The circuit with its phase put right and its error, if it is near enough."""
@@ -159,7 +161,7 @@ class _Block:
         error, phase = distance_and_phase(self.columns @ inputs, made)
         error *= 1 if is_whole else width**0.5  # Probes see the mean over all inputs.
         # As on other targets, an exact circuit within the matrix's rounding counts as equal to it.
-        is_exact = not option.t_cost.sequences or not self.program.contract.budget
+        is_exact = not option.t_cost.sequences or not self.program.ledger.budget
         if is_exact and error <= tolerances.structure_error_limit(self.size, self.repair):
             error = 0.0
         return ([*option.ops, phase_op(0, phase)], error) if error <= self.share else None

@@ -19,15 +19,13 @@ def round_angles(program: Program, settings: Settings) -> Program | None:
     errors = np.pi / 4 * np.abs(turns[rows] - np.round(2 * turns[rows]) / 2)
     order = errors.argsort(kind="stable")
     spent = np.concatenate([[0], np.cumsum(errors[order])])
-    shares = (program.distance_left - spent[:-1]) / (
-        program.t_cost.sequences - np.arange(len(rows))
-    )
+    shares = (program.ledger.left - spent[:-1]) / (program.t_cost.sequences - np.arange(len(rows)))
     if not (count := int(np.cumprod(errors[order] < shares).sum())):
         return None
     rows = rows[order[:count]]
     turns[rows] = np.round(2 * turns[rows]) / 2
     ops = attrs.evolve(rotations, turns=turns).ops()
-    return program.with_ops(ops, angle=program.angle + spent[count])
+    return program.approximated(ops, spent[count])
 
 
 def drop_phases_of_zeros(program: Program, settings: Settings) -> Program | None:

@@ -51,11 +51,7 @@ def as_one_matrix(program: Program, settings: Settings) -> Program | None:
     angles = program.t_cost.sequences + sum(
         len(op.matrix) ** 2 for op in gates if len(op.wires) > 2
     )
-    if (
-        len(gates) < 2
-        or not program.contract.budget
-        or angles <= fewest_multiplexors(rows, columns)
-    ):
+    if len(gates) < 2 or not program.ledger.budget or angles <= fewest_multiplexors(rows, columns):
         return None
     zeros, wires = sorted(program.contract.zeros), range(program.size)
     order = (*zeros, *(wire for wire in wires if wire not in zeros))

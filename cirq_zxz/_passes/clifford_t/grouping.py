@@ -11,6 +11,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from cirq_zxz._core.budget import chord
 from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._methods.pauli.rotations import Rotation, Rotations, op_of
@@ -32,7 +33,7 @@ def group_rotations(program: Program, settings: Settings) -> Program | None:
     if not (rotations := Rotations.of(program.ops)).is_inexact.any():
         return None
     count, work = program.t_cost.sequences, settings.level.lattice_work
-    is_general = is_searchable(count, program.distance_left / count, work)
+    is_general = is_searchable(count, chord(program.ledger.left) / count, work)
     options = []
     for ops in program.ops, _in_layers(rotations):
         parts = [Rotations.of(own) for own in stretches(ops)]

@@ -4,6 +4,7 @@ import itertools
 
 import attrs
 
+from cirq_zxz._core.budget import chord
 from cirq_zxz._core.circuit.op import Conditional, Op
 from cirq_zxz._passes.clifford_t.approximation import approximate, check_affordable
 from cirq_zxz._passes.clifford_t.blocks import EXPAND_AND_MERGE, expand_blocks
@@ -13,6 +14,7 @@ from cirq_zxz._passes.clifford_t.unstructured import expand_unstructured
 from cirq_zxz._passes.cut_down.known_states import follow_known_states
 from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
 from cirq_zxz._passes.expand.evolutions import expand_evolutions, small_evolutions_as_matrices
+from cirq_zxz._passes.program.objective import Objective
 from cirq_zxz._passes.program.passes import Pass, cheapest, identity, run, with_and_without
 from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
@@ -26,24 +28,23 @@ def compile_conditionals(program: Program, settings: Settings) -> Program | None
     if Conditional not in map(type, program.ops):
         return None
     runs = [[*ops] for _, ops in itertools.groupby(program.ops, _conditions)]
-    share = program.distance_left / (sum(map(len, runs)) + 1)
-    ops, angle = list[Op](), program.angle
+    share = program.ledger.share(program.ledger.left / (sum(map(len, runs)) + 1))
+    ops, angle = list[Op](), 0.0
     for own in runs:
         if not isinstance(first := own[0], Conditional):
             ops += own
             continue
         inner = [op.op.at(op.wires) for op in own if isinstance(op, Conditional)]
-        budget = attrs.evolve(program.contract.budget, infidelity=share**2)
-        part = program.with_ops(inner, contract=Contract(budget=budget), angle=0.0)
+        part = program.with_ops(inner, contract=Contract(), ledger=share)
         part = run(TO_MULTIPLEXORS, part, settings)
-        if budget:  # Without one, the whole program is about to be refused.
+        if share.budget:  # Without one, the whole program is about to be refused.
             part = expand_unstructured(part, settings) or part
-        angle += part.angle
+        angle += part.ledger.angle
         ops += (
             attrs.evolve(first, wires=op.wires, op=op.at(tuple(range(len(op.wires)))))
             for op in part.ops
         )
-    return program.with_ops(ops, angle=angle)
+    return program.approximated(ops, angle)
 
 
 def _conditions(op: Op) -> object:
@@ -85,3 +86,22 @@ CAREFUL: list[Pass] = [
     expand_unstructured,
     approximate,
 ]
+
+
+class TGates(Objective):
+    """The fewest T gates, and then the fewest CNOTs."""
+
+    is_spectral, may_fuse = True, False
+
+    def pipeline(self, is_careful: bool) -> list[Pass]:
+        return CAREFUL if is_careful else PIPELINE
+
+    def rank(self, program: Program) -> tuple[float, ...]:
+        return program.t_cost.price(chord(program.ledger.left)), program.price, program.ledger.angle
+
+    def change(self, old: Program, new: Program) -> str:
+        before, after = old.t_cost, new.t_cost
+        return (
+            f"{super().change(old, new)}, {before.exact} -> {after.exact} T gates and "
+            f"{before.sequences} -> {after.sequences} sequences"
+        )

@@ -7,6 +7,7 @@ the block-ZXZ recursion, a larger state by its Schmidt decomposition, and a thin
 import numpy as np
 from scipy.linalg import null_space
 
+from cirq_zxz._core.budget import arc
 from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Unstructured, cnot
 from cirq_zxz._core.linalg.paulis import Z_AXIS, H
 from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count, svd
@@ -26,12 +27,12 @@ _MAX_FITTED_ROWS, _MAX_FITTED_MULTIPLEXORS = 64, 128
 def expand_unstructured(program: Program, settings: Settings) -> Program | None:
     if Unstructured not in map(type, program.ops):
         return None
-    expander, ops, angle = _Expander(settings), list[Op](), program.angle
+    expander, ops, angle = _Expander(settings), list[Op](), 0.0
     for op in program.ops:
         gates, error = expander.checked(op.columns) if isinstance(op, Unstructured) else ([], 0)
         ops += [gate.on(op.wires) for gate in gates] or [op]
-        angle += error
-    return program.with_ops(ops, angle=angle)
+        angle += arc(error)
+    return program.approximated(ops, angle)
 
 
 def multiplexed_rz(phases: Array) -> list[Gate]:

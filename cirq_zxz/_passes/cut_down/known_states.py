@@ -207,7 +207,7 @@ class _Follower:
         return [*history]
 
     def _count(self, ops: list[MatrixOp]) -> int:
-        return int(self.program.cost_model.counts(ops).sum())
+        return int(self.program.objective.counts(ops).sum())
 
 
 def _history(group: _Group) -> list[MatrixOp] | None:

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.budget import MARGIN, Budget
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.op import MAX_OPERATIONS, Kept, MatrixOp, Op, Preparation, Reset
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
@@ -22,7 +22,6 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._methods.pauli.ladder import with_ladders
-from cirq_zxz._passes.finish.approximation import MARGIN
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.evolution import patches
@@ -31,7 +30,6 @@ from cirq_zxz._synthesis.evolution.task import (
     MAX_MEASURED_WIRES,
     MAX_ROTATIONS,
     Approximation,
-    ErrorKind,
     Task,
     estimated_gates,
 )
@@ -61,23 +59,20 @@ class Evolution(Op):
 
 
 def small_evolutions_as_matrices(program: Program, settings: Settings) -> Program | None:
-    most = _MAX_SEARCHED_WIRES if program.contract.budget else 0
+    most = _MAX_SEARCHED_WIRES if program.ledger.budget else 0
     ops = [exactly(op) if len(op.wires) <= most else op for op in program.ops]
     return program.with_ops(ops) if ops != program.ops else None
 
 
 def expand_evolutions(program: Program, settings: Settings) -> Program | None:
-    budget, count = program.contract.budget, [*map(type, program.ops)].count(Evolution)
+    budget, count = program.ledger.budget, [*map(type, program.ops)].count(Evolution)
     if not count:
         return None
     if not budget:
         return program.with_ops([*map(exactly, program.ops)])
-    if counts_t := program.cost_model.counts_t:
-        share = _SHARE_BEFORE_T * program.distance_left / count
-    else:
-        share = MARGIN * (math.asin(budget.infidelity**0.5) - program.angle) / count
+    ledger, phase = program.ledger, program.phase
+    share = (_SHARE_BEFORE_T if ledger.is_spectral else MARGIN) * ledger.left / count
     ops: list[Op] = []
-    angle, kinds, phase = program.angle, [program.error_kind], program.phase
     known, length = _Knowledge(program), len(program.ops) - count
     for op in program.ops:
         if not isinstance(op, Evolution):
@@ -87,13 +82,13 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
         inputs = known.columns(op.wires)
         task = Task(
             op.hamiltonian,
-            math.sin(max(share, 0)) ** 2,
+            ledger.infidelity_of(share),
             settings.effort,
             settings.seed,
             settings.progress,
             inputs,
-            is_worst_case=inputs is None and (counts_t or not known.is_uniform(op.wires)),
-            needs_proof=counts_t,
+            is_worst_case=inputs is None and (ledger.is_spectral or not known.is_uniform(op.wires)),
+            needs_proof=ledger.is_spectral,
             spins=known.spins(op.wires),
         )
         if (found := _formula(task, budget, count, settings)) is None:
@@ -112,11 +107,9 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
             # A fit to one input leaves the phase free.
             overlap = np.vdot(applied(found.formula, inputs), evolved(op.hamiltonian, inputs))
             phase *= np.exp(1j * np.angle(overlap))
-        angle += math.asin(min(found.infidelity, 1) ** 0.5)
-        kinds.append(found.kind)
-    ops = [part for op in ops for part in _expanded(op)]
+        ledger = ledger.spending(ledger.angle_of(found.infidelity), found.kind)
     return program.with_ops(
-        ops, angle=angle, phase=phase, error_kind=max(kinds, key=[*ErrorKind].index)
+        [part for op in ops for part in _expanded(op)], ledger=ledger, phase=phase
     )
 
 

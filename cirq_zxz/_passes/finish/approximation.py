@@ -12,7 +12,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from cirq_zxz._core.budget import Budget, spend
+from cirq_zxz._core.budget import MARGIN, Budget, spend
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair
 from cirq_zxz._core.graph.coupling import Coupling
@@ -28,8 +28,6 @@ from cirq_zxz._passes.refine.windows import replaced, window_parts
 from cirq_zxz._passes.shorten.simplify import simplify
 from cirq_zxz._synthesis.engine.solve import approximate
 from cirq_zxz._synthesis.strategies.problem import Candidate
-
-MARGIN = 0.9999  # So that rounding never takes a sum of angles over the budget.
 
 
 class _Allowance(NamedTuple):
@@ -52,19 +50,19 @@ class _Allowance(NamedTuple):
 def drop_weak_gates(program: Program, settings: Settings) -> Program | None:
     """Spends the budget on two-qubit gates that are close to cheaper ones."""
     fewer = _best_allowance(program, settings, program, _with_cheaper_pairs)
-    return fewer if fewer and fewer.angle > program.angle else None
+    return fewer if fewer and fewer.ledger.angle > program.ledger.angle else None
 
 
 def spend_budget(program: Program, settings: Settings) -> Program | None:
     """Spends it on the blocks and the fullest windows, and then what is left on pairs."""
 
     def spent(program: Program, settings: Settings, allowance: _Allowance) -> Program:
-        if program.angle < allowance.angle / 2:
+        if program.ledger.angle < allowance.angle / 2:
             program = _with_cheaper_parts(program, settings, allowance)
         program = run([synthesise_blocks, simplify], program, settings)
         return run([simplify], _with_cheaper_pairs(program, settings, allowance), settings)
 
-    if not program.contract.budget:
+    if not program.ledger.budget:
         return None
     return _best_allowance(program, settings, run([synthesise_blocks], program, settings), spent)
 
@@ -80,10 +78,9 @@ def _best_allowance(
     There are several only where the device's errors set the budget. They depend on how many gates
     the `exact` program has.
     """
-    if not (budget := program.contract.budget):
+    if not (budget := program.ledger.budget):
         return None
-    infidelities = budget.allowances(exact.count)
-    angles = (MARGIN * math.asin(infidelity**0.5) for infidelity in infidelities)
+    angles = (MARGIN * program.ledger.angle_of(own) for own in budget.allowances(exact.count))
     return best_of([spent(program, settings, _Allowance(a, not program.is_unital)) for a in angles])
 
 
@@ -94,13 +91,13 @@ def _with_cheaper_pairs(program: Program, settings: Settings, allowance: _Allowa
     stack = np.array([op.matrix for op in pairs.values()])
     matrices, saved, _ = cheaper(stack, settings.entangler)
     angles = allowance.angles(stack[:, None], matrices)
-    ops, angle = list(program.ops), program.angle
-    choices = spend(saved, angles, allowance.angle - angle)
+    ops, angle = list(program.ops), 0.0
+    choices = spend(saved, angles, allowance.angle - program.ledger.angle)
     for i, (row, choice) in enumerate(zip(pairs, choices, strict=True)):
         if choice >= 0:
             ops[row] = MatrixOp(ops[row].wires, matrices[i, choice])
             angle += angles[i, choice]
-    return program.with_ops(ops, angle=angle)
+    return program.approximated(ops, angle)
 
 
 def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowance) -> Program:
@@ -108,7 +105,7 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
     ops, coupling, level = program.ops, program.coupling, settings.level
     assert coupling
     finder = WindowFinder.of_program(program)
-    left = allowance.angle - program.angle
+    left = allowance.angle - program.ledger.angle
     parts: dict[int, _Part] = {}
     for row, op in enumerate(ops):
         if is_block(op):
@@ -142,12 +139,12 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
             part.gates.two_qubit_count - np.array([g.two_qubit_count for g, _ in options[-1]])
         )
     choices = spend(savings, [np.array([angle for _, angle in own]) for own in options], left)
-    angle = program.angle
+    angle = 0.0
     for (row, part), tried, choice in zip(parts.items(), options, choices, strict=True):
         if choice >= 0:
             replacements[row] = [*part.before, *opened(tried[choice][0], part.wires), *part.after]
             angle += tried[choice][1]
-    return program.with_ops(replaced(ops, finder, replacements), angle=angle)
+    return program.approximated(replaced(ops, finder, replacements), angle)
 
 
 @attrs.frozen(eq=False)

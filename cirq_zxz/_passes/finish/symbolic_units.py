@@ -22,7 +22,7 @@ def scheduled_units(program: Program) -> tuple[list[Op], Array, list[list[Op]] |
     if PauliRotation not in map(type, program.ops):
         return program.ops, program.counts, None
     groups = _groups(program.ops)
-    counts = program.cost_model.counts([op for group in groups for op in group])
+    counts = program.objective.counts([op for group in groups for op in group])
     lengths = np.add.reduceat(counts, np.cumsum([0, *map(len, groups[:-1])]))
     return [_stand_in(group) if len(group) > 1 else group[0] for group in groups], lengths, groups
 

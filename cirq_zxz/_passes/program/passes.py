@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from cirq_zxz._passes.program.cost import errors_and_depth
+from cirq_zxz._passes.program.objective import errors_and_depth
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 
@@ -19,8 +19,8 @@ Pass = Callable[[Program, Settings], Program | None]
 def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
     """The first of the cheapest. Ties go to the least error, and then to the least depth."""
     if len(programs) > 1:
-        least = min(program.rank for program in programs)
-        programs = [program for program in programs if program.rank == least]
+        ranks = [program.objective.rank(program) for program in programs]
+        programs = [own for own, rank in zip(programs, ranks, strict=True) if rank == min(ranks)]
     if len(programs) == 1 or not breaks_ties:
         return programs[0]
     return min(programs, key=lambda p: errors_and_depth(p.ops, p.counts, p.hardware, p.places))
@@ -45,14 +45,11 @@ def apply(step: Pass, program: Program, settings: Settings) -> Program | None:
     """Runs one pass of the pipeline, and tells the log what it gained and took."""
     start, new = time.perf_counter(), step(program, settings)
     if settings.log and step.__module__ != __name__:  # Combinations leave that to their parts.
-        took, after = 1000 * (time.perf_counter() - start), new or program
-        gains = f"{program.count} -> {after.count} two-qubit gates"
-        if program.cost_model.counts_t:
-            (exact, sequences), now = program.t_cost, after.t_cost
-            gains += (
-                f", {exact} -> {now.exact} T gates and {sequences} -> {now.sequences} sequences"
-            )
-        settings.log(f"{step.__name__}: {gains} in {took:.1f} ms")
+        took, change = (
+            1000 * (time.perf_counter() - start),
+            program.objective.change(program, new or program),
+        )
+        settings.log(f"{step.__name__}: {change} in {took:.1f} ms")
     return new
 
 

@@ -1,13 +1,12 @@
 """The one value that passes through the pipeline, and what the passes must preserve of it."""
 
 import functools
-import math
 from typing import Any, NamedTuple
 
 import attrs
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.budget import ErrorKind, Ledger
 from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._core.graph.coupling import Coupling
@@ -15,9 +14,8 @@ from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._methods.pauli.form import PauliForm
-from cirq_zxz._passes.program.cost import CostModel
+from cirq_zxz._passes.program.objective import Objective
 from cirq_zxz._passes.program.t_cost import TCost
-from cirq_zxz._synthesis.evolution.task import ErrorKind
 
 
 @attrs.frozen
@@ -26,7 +24,6 @@ class Contract:
 
     preserve: Preserve = Preserve.UNITARY
     zeros: frozenset[int] = frozenset()  # The qubits that start in |0>. Others may be in any state.
-    budget: Budget = attrs.Factory(Budget)
     is_clifford: bool = False  # All its gates are Clifford gates, and must stay so.
 
 
@@ -41,7 +38,7 @@ class Slice(NamedTuple):
 @attrs.frozen(eq=False, slots=False)
 class Program:
     ops: list[Op]
-    cost_model: CostModel
+    objective: Objective
     hardware: Hardware
     start: list[int]  # The wire on which each qubit starts...
     end: list[int]  # ...and ends.
@@ -51,24 +48,27 @@ class Program:
     contract: Contract = Contract()
     readout: list[Op] = attrs.Factory(list)  # The final measurements, on qubits and not on wires.
     phase: complex = 1  # The global phase that the ops lack.
-    # Bounds the error of approximation. The infidelity is at most sin²(angle), and on a Clifford+T
-    # target the spectral distance is at most the angle.
-    angle: float = 0.0
-    error_kind: ErrorKind = ErrorKind.BOUND  # How that angle is known.
+    ledger: Ledger = attrs.Factory(Ledger)
     slices: list[Slice] | None = None  # The ops as tables, if `simplify` has no more to do to them.
 
     @staticmethod
     def of(
-        ops: list[Op], size: int, cost_model: CostModel, hardware: Hardware, **rest: Any
+        ops: list[Op], size: int, objective: Objective, hardware: Hardware, **rest: Any
     ) -> "Program":
         """On so many qubits. If the hardware couples all pairs, it needs no routing."""
         coupling = Coupling.complete(size) if hardware.coupling.is_complete else None
         wires, slack = list(range(size)), tolerances.window_slack(len(ops))
-        return Program(ops, cost_model, hardware, wires, wires, slack, coupling, **rest)
+        return Program(ops, objective, hardware, wires, wires, slack, coupling, **rest)
 
     def with_ops(self, ops: list[Op], **changes: Any) -> "Program":
         changes.setdefault("slices", None)
         return attrs.evolve(self, ops=ops, **changes)
+
+    def approximated(
+        self, ops: list[Op], angle: float, kind: ErrorKind = ErrorKind.BOUND, **changes: Any
+    ) -> "Program":
+        """With ops that are that angle away from its own."""
+        return self.with_ops(ops, ledger=self.ledger.spending(angle, kind), **changes)
 
     @property
     def size(self) -> int:
@@ -77,7 +77,7 @@ class Program:
     @functools.cached_property
     def counts(self) -> Array:
         """The two-qubit gates of each op."""
-        return self.cost_model.counts(self.ops)
+        return self.objective.counts(self.ops)
 
     @functools.cached_property
     def graph(self) -> DependencyGraph:
@@ -92,16 +92,6 @@ class Program:
         return TCost.of(self.ops)
 
     @property
-    def distance_left(self) -> float:
-        """On a Clifford+T target: the spectral distance that approximations may still add."""
-        return max(math.sqrt(self.contract.budget.infidelity) - self.angle, 0)
-
-    @property
-    def infidelity(self) -> float:
-        """As the budget counts it, which on a Clifford+T target is the squared distance."""
-        return float(self.angle if self.cost_model.counts_t else math.sin(self.angle)) ** 2
-
-    @property
     def is_unital(self) -> bool:
         """Whether all inputs of each op are equally likely, so that mean errors add up."""
         return not self.contract.zeros and all(op.is_unital for op in self.ops)
@@ -109,10 +99,4 @@ class Program:
     @property
     def price(self) -> float:
         """Its gates. With a budget that the device's errors set, its error counts as gates too."""
-        return self.contract.budget.price(self.count, self.infidelity)
-
-    @property
-    def rank(self) -> tuple[float, float, float]:
-        """Of two programs, the better has the lower."""
-        t_gates = self.t_cost.price(self.distance_left) if self.cost_model.counts_t else 0
-        return t_gates, self.price, self.angle
+        return self.ledger.budget.price(self.count, self.ledger.infidelity)

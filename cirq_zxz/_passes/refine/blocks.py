@@ -46,7 +46,7 @@ def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings
     coupling = program.coupling.restricted(op.wires)
     if isinstance(op, Preparation):
         # The body of a loop has no allowance for rounding.
-        budget = Budget(rounding=min(op.rounding, program.contract.budget.rounding))
+        budget = Budget(rounding=min(op.rounding, program.ledger.budget.rounding))
         return solve(settings.problem(op.columns, coupling, budget=budget)).gates
     circuits = settings.cache.look_up(op.matrix)
     attempt = needed_attempt(op.matrix, Attempt(settings.effort, 1), settings)

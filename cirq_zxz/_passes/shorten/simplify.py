@@ -58,7 +58,7 @@ def _merged(program: Program, settings: Settings) -> Program | None:
 def _rebuilt(program: Program, search: Search) -> Program | None:
     """With each slice remade from the table that `search` gives, or None if it gives none."""
     slices, is_changed = [], False
-    for old in program.slices or _slices(unfused(program.ops), program.cost_model.counts_t):
+    for old in program.slices or _slices(unfused(program.ops), not program.objective.may_fuse):
         slices.append(old)
         if form := old.form:
             table = search(old.table, program.coupling and program.coupling.restricted(form.wires))
@@ -75,7 +75,7 @@ def _rebuilt(program: Program, search: Search) -> Program | None:
 
 
 def _fused(ops: list[Op], program: Program) -> list[Op]:
-    return ops if program.cost_model.counts_t else fused(ops)
+    return fused(ops) if program.objective.may_fuse else ops
 
 
 def unfused(ops: list[Op]) -> list[Op]:

@@ -16,7 +16,7 @@ from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, SymbolicCZ, i
 from cirq_zxz._core.linalg.paulis import PAULIS, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, kron
 from cirq_zxz._methods.pauli.pairs import PRODUCTS
-from cirq_zxz._passes.program.cost import CostModel
+from cirq_zxz._passes.program.objective import Objective
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.shorten.simplify import simplify
@@ -24,25 +24,25 @@ from cirq_zxz._passes.shorten.simplify import simplify
 
 def symbolic_czs(program: Program, settings: Settings) -> Program | None:
     """Each run of ops on one pair of wires is rewritten where that takes fewer gates."""
-    if not program.cost_model.takes_symbolic_cz or PauliRotation not in map(type, program.ops):
+    if not program.objective.takes_symbolic_cz or PauliRotation not in map(type, program.ops):
         return None
     # With the one-qubit Cliffords moved out first, gates about one axis get the same basis.
     runs = symbolic_runs((simplify(program, settings) or program).ops)
     ops = [
         op
         for run, tail in runs
-        for op in (_shortest(run, tail, program.cost_model) if len(run) > 1 else run)
+        for op in (_shortest(run, tail, program.objective) if len(run) > 1 else run)
     ]
     if SymbolicCZ not in map(type, ops):
         return None
     return simplify(program.with_ops(ops), settings)
 
 
-def _shortest(run: list[Op], tail: list[Op], cost_model: CostModel) -> list[Op]:
+def _shortest(run: list[Op], tail: list[Op], objective: Objective) -> list[Op]:
     # The rotations after the last pair may merge with the new ones, but may also cost a gate.
     cuts = (run + tail, tail[:0]), (run, tail)
     options = [run + tail, *(new + rest for old, rest in cuts if (new := _rewritten(old)))]
-    return min(options, key=lambda ops: cost_model.counts(ops).sum())
+    return min(options, key=lambda ops: objective.counts(ops).sum())
 
 
 def _rewritten(run: list[Op]) -> list[Op] | None:

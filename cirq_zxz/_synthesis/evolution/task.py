@@ -1,10 +1,10 @@
 """What a method for product formulas is asked, and what it answers."""
 
-import enum
 from typing import NamedTuple
 
 import attrs
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.linalg.stacks import Array
@@ -13,14 +13,6 @@ from cirq_zxz._core.progress import Progress, silent
 MAX_MEASURED_WIRES = 20
 # A formula with more rotations would come near the limit on a program's operations.
 MAX_ROTATIONS = 1_000_000
-
-
-class ErrorKind(enum.Enum):
-    """How an error is known. A sum of errors is as uncertain as its least certain part."""
-
-    BOUND = "bound"
-    MEASURED = "measured"
-    ESTIMATE = "estimate"
 
 
 @attrs.frozen(eq=False)

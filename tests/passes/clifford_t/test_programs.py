@@ -229,7 +229,7 @@ def test_a_kept_subcircuit_must_be_exact():
 
 
 def test_symbols_are_refused():
-    with pytest.raises(ValueError, match=r"has symbols.*resolve_parameters"):
+    with pytest.raises(ValueError, match=r"Resolve its symbols.*resolve_parameters"):
         cirq_zxz.compile_circuit(cirq.Circuit(cirq.rz(sympy.Symbol("t"))(Q[0])), "clifford_t")
 
 

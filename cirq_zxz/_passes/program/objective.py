@@ -1,7 +1,11 @@
-"""What a program costs on a target."""
+"""What the passes minimise for a target, and the passes that do so."""
 
+from __future__ import annotations
+
+import abc
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 import numpy as np
@@ -12,12 +16,32 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import native_counts
 
+if TYPE_CHECKING:
+    from cirq_zxz._passes.program.passes import Pass
+    from cirq_zxz._passes.program.program import Program
+
 
 @attrs.frozen
-class CostModel:
+class Objective(abc.ABC):
+    """The target supplies one. Each kind stands beside its pipeline."""
+
     entangler: Entangler
     takes_symbolic_cz: bool = False  # Whether any power of CZ with symbols is one gate.
-    counts_t: bool = False  # Whether T gates count before two-qubit gates do.
+    is_spectral: ClassVar[bool] = False  # How errors are measured, as `Ledger` explains.
+    # Whether neighbouring gates may be multiplied, which hides their angles.
+    may_fuse: ClassVar[bool] = True
+
+    @abc.abstractmethod
+    def pipeline(self, is_careful: bool) -> list[Pass]:
+        """A careful one shortens nothing. It is for a program whose check has failed."""
+
+    @abc.abstractmethod
+    def rank(self, program: Program) -> tuple[float, ...]:
+        """Of two programs, the better has the lower."""
+
+    def change(self, old: Program, new: Program) -> str:
+        """What a pass has gained, for the log."""
+        return f"{old.count} -> {new.count} two-qubit gates"
 
     def counts(self, ops: Sequence[Op]) -> Array:
         """The two-qubit gates of each op. A block counts only once it has been synthesised."""
