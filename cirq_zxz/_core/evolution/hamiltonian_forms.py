@@ -18,8 +18,6 @@ from cirq_zxz._core.linalg.walsh import parity_signs, walsh_transform
 
 # A matrix with more Pauli strings than this is not expanded into them.
 _MAX_TERMS = 20_000
-# So many strings are compared with all others at once, which bounds the memory.
-_BATCH = 512
 _IDENTITY = String((), ())
 
 
@@ -56,7 +54,7 @@ class Hamiltonian(abc.ABC):
 
     @functools.cached_property
     def commutes(self) -> bool:
-        return self.terms is not None and _all_commute(self.terms)
+        return self.terms is not None and self.terms.commutes
 
     def exponential(self, time: float) -> Array:
         energies, vectors = np.linalg.eigh(self.dense())
@@ -89,9 +87,7 @@ class PauliHamiltonian(Hamiltonian):
 
     def evolved(self, states: Array, time: float) -> Array:
         terms = self.terms.with_angles(time * self.terms.angles)
-        # A product of rotations takes no longer for a long time than for a short one.
-        evolve = simulation.applied if self.commutes else simulation.evolved
-        return np.asarray(np.exp(-1j * time * self.offset) * evolve(terms, states))
+        return np.asarray(np.exp(-1j * time * self.offset) * simulation.evolved(terms, states))
 
     def controlled(self, projector: sparse.csr_array) -> PauliHamiltonian:
         shift = projector.shape[0].bit_length() - 1
@@ -146,24 +142,6 @@ class MatrixHamiltonian(Hamiltonian):
         if not isinstance(other, MatrixHamiltonian) or other.size != self.size:
             return False
         return bool(abs(self.matrix - other.matrix).max() <= atol)
-
-
-def _all_commute(terms: Terms) -> bool:
-    """Two strings commute if they have different Paulis on an even number of shared wires.
-
-    A sparse product counts those wires, so strings that share none are never compared.
-    """
-    rows = np.repeat(np.arange(len(terms)), [len(string.wires) for string in terms.strings])
-    wires = np.array([wire for string in terms.strings for wire in string.wires], int)
-    paulis = np.array([pauli for string in terms.strings for pauli in string.paulis], int)
-    ones, shape = np.ones(len(rows), int), (len(terms), 3 * terms.size)
-    own, second, third = (
-        sparse.csr_array((ones, (rows, 3 * wires + (paulis + turn) % 3)), shape)
-        for turn in range(3)
-    )
-    others = (second + third).T.tocsr()
-    batches = (own[start : start + _BATCH] for start in range(0, len(terms), _BATCH))
-    return not any(((batch @ others).data % 2).any() for batch in batches)
 
 
 def _pauli_expansion(matrix: sparse.csr_array) -> dict[String, float] | None:

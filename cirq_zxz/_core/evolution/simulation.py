@@ -24,7 +24,15 @@ def applied(formula: Terms, states: Array) -> Array:
 
 
 def evolved(hamiltonian: Terms, states: Array) -> Array:
-    """exp(-i·hamiltonian) times the states, by the Chebyshev expansion."""
+    """The states after the exact evolution, which is exp(-i·stage) for each stage in turn."""
+    for stage in hamiltonian.stages:
+        # A product of rotations takes no longer for a long time than for a short one.
+        states = applied(stage, states) if stage.commutes else _by_chebyshev(stage, states)
+    return states
+
+
+def _by_chebyshev(hamiltonian: Terms, states: Array) -> Array:
+    """exp(-i·hamiltonian) times the states, by its expansion in Chebyshev polynomials."""
     masks = masks_of(hamiltonian)
     by_flips = np.argsort(masks[:, 0], kind="stable")
     masks, angles = masks[by_flips], hamiltonian.angles[by_flips]
@@ -65,10 +73,9 @@ def masks_of(terms: Terms) -> Array:
 
 @functools.lru_cache(maxsize=2**14)
 def _mask(string: String, size: int, pair: tuple[int, ...] = ()) -> tuple[int, int, int]:
-    """Among `size` wires, or among those of `pair` if that is given."""
-    shifts = [1 - pair.index(wire) if pair else size - 1 - wire for wire in string.wires]
-    bits = [*zip(shifts, string.paulis, strict=True)]
-    flips, signs = (sum(1 << shift for shift, pauli in bits if pauli & part) for part in (1, 2))
+    """A row of `masks_of`, for the bits of `size` wires or else for the two bits of `pair`."""
+    places = [1 - pair.index(wire) if pair else size - 1 - wire for wire in string.wires]
+    flips, signs = string.masks(places)
     return flips, signs, (flips & signs).bit_count() % 4
 
 

@@ -14,13 +14,13 @@ import networkx as nx
 import numpy as np
 
 from cirq_zxz._core.evolution.simulation import evolved
-from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.evolution.terms import String, Terms, from_table
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.progress import Progress, silent
 from cirq_zxz._synthesis.evolution.samples import Sample, infidelity, random_sample
 
 Patch = tuple[int, ...]
-Key = tuple[int, tuple[String, ...], bytes]
+Key = tuple[int, tuple[String, ...], int, bytes]
 
 MAX_DEGREE = 4
 # The leading error of a second-order formula joins wires that are up to three bonds apart. A patch
@@ -61,10 +61,7 @@ class Cutter:
     """Cuts patches out of some terms, in a time that does not depend on the lattice's size."""
 
     def __init__(self, terms: Terms) -> None:
-        self._terms = terms
-        self._rows: dict[String, list[int]] = {}
-        for row, string in enumerate(terms.strings):
-            self._rows.setdefault(string, []).append(row)
+        self._terms, self._rows = terms, terms.rows()
         self._starting_at: list[list[String]] = [[] for _ in range(terms.size)]
         for string in self._rows:
             self._starting_at[string.wires[0]].append(string)
@@ -81,7 +78,7 @@ class Cutter:
         }
         rows = self.rows(patch)
         strings = [renamed[self._terms.strings[row]] for row in rows]
-        return Terms(len(patch), strings, self._terms.angles[rows])
+        return from_table(len(patch), strings, self._terms.table[:, rows])
 
     def _within(self, patch: Patch) -> Iterable[String]:
         strings = (string for wire in patch for string in self._starting_at[wire])
@@ -141,8 +138,8 @@ class Estimator:
 
     def _new_sample(self, hamiltonian: Key, spins: bytes) -> Sample:
         """Patches of one size get the same states, so most scatter cancels in a difference."""
-        size, strings, angles = hamiltonian
-        terms = Terms(size, [*strings], np.frombuffer(angles))
+        size, strings, stages, table = hamiltonian
+        terms = from_table(size, [*strings], np.frombuffer(table).reshape(stages, len(strings)))
         if not spins:
             return random_sample(terms, [self._seed, 0], _AMPLITUDES >> size)
         start = functools.reduce(np.kron, np.frombuffer(spins, complex).reshape(-1, 2, 1))
@@ -150,9 +147,10 @@ class Estimator:
 
 
 def key(terms: Terms) -> Key:
-    """Equal for equal terms."""
-    return terms.size, tuple(terms.strings), terms.angles.tobytes()
+    """A hashable value that only equal terms with equal stages share."""
+    return terms.size, tuple(terms.strings), len(terms.table), terms.table.tobytes()
 
 
 def _without(terms: Terms, wire: int) -> Terms:
-    return Terms.of(terms.size, (pair for pair in terms.pairs() if wire not in pair[0].wires))
+    rows = [row for row, string in enumerate(terms.strings) if wire not in string.wires]
+    return from_table(terms.size, [terms.strings[row] for row in rows], terms.table[:, rows])
