@@ -12,7 +12,6 @@ from scipy.sparse.linalg import expm_multiply
 
 from cirq_zxz._core.evolution import simulation
 from cirq_zxz._core.evolution.terms import String, Terms
-from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._core.linalg.walsh import parity_signs, walsh_transform
 
@@ -170,7 +169,6 @@ def _pauli_expansion(matrix: sparse.csr_array) -> dict[String, float] | None:
 
 
 def _string_of(flips: int, signs: int, size: int) -> String:
-    axes = {(1, 0): X_AXIS, (1, 1): Y_AXIS, (0, 1): Z_AXIS}
-    bits = [(flips >> shift & 1, signs >> shift & 1) for shift in reversed(range(size))]
-    wires = tuple(wire for wire in range(size) if any(bits[wire]))
-    return String(wires, tuple(axes[bits[wire]] for wire in wires))
+    """The string for a row of `simulation.masks_of`."""
+    paulis = [flips >> shift & 1 | (signs >> shift & 1) << 1 for shift in reversed(range(size))]
+    return String(tuple(wire for wire in range(size) if paulis[wire]), tuple(filter(None, paulis)))

@@ -59,6 +59,11 @@ class Terms:
     def with_angles(self, angles: Array) -> "Terms":
         return Terms(self.size, self.strings, angles)
 
+    def sliced(self, count: float) -> "Terms":
+        """One of `count` equal slices of the time. Only a constant Hamiltonian has several."""
+        assert count == 1 or not isinstance(self, Schedule)
+        return self if count == 1 else self.with_angles(self.angles / count)
+
     def repeated(self, times: int) -> "Terms":
         return Terms(self.size, self.strings * times, np.tile(self.angles, times))
 

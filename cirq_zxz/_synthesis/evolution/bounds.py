@@ -9,14 +9,9 @@ import math
 
 import numpy as np
 
-from cirq_zxz._core.evolution.terms import Terms
+from cirq_zxz._core.evolution.terms import Schedule, Terms
 from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task
-from cirq_zxz._synthesis.evolution.trotter import (
-    Family,
-    commuting_groups,
-    orderings,
-    product_formula,
-)
+from cirq_zxz._synthesis.evolution.trotter import Family, orderings, product_formula
 
 # The coefficient of each product X^x·Z^z, by the bits x and z.
 Operator = dict[tuple[int, int], complex]
@@ -26,13 +21,13 @@ _MAX_PAIRS = 3_000_000
 
 def bounded_formula(task: Task, best: Approximation | None) -> Approximation | None:
     """The last resort, since a bound asks for several times the steps that are needed."""
-    if best is not None or task.infidelity <= 0:
+    if best is not None or isinstance(task.hamiltonian, Schedule):
         return None
     task.progress("Bounding the error", 0)
     # Within a group, errors add up in squares. So the fewer groups, the tighter the bound.
     terms = min(
         orderings(task.hamiltonian),
-        key=lambda terms: (len(commuting_groups(terms)), Family.of(terms, 2).cost(10)),
+        key=lambda terms: (len([*terms.commuting_groups()]), Family.of(terms, 2).cost(10)),
     )
     # The Frobenius norm is a mean over all inputs, and says little about a given one.
     distances = step_distances(terms, is_spectral=task.is_worst_case or task.inputs is not None)
@@ -67,7 +62,7 @@ def step_distances(
 
     first = second = 0.0
     own = range(0)
-    for group in commuting_groups(terms)[:-1]:
+    for group in [*terms.commuting_groups()][:-1]:
         own = range(own.stop, own.stop + len(group))
         later, allowance = range(own.stop, len(terms)), max_pairs * len(own) // len(terms)
         operator = commutators.operator(own)
@@ -85,10 +80,8 @@ class _Commutators:
         # For each wire, a bit for each term that has an X or Y there, and for each with Z or Y.
         self.with_x, self.with_z = [0] * terms.size, [0] * terms.size
         for index, (string, angle) in enumerate(terms.pairs()):
-            x = z = 0
+            x, z = string.masks()
             for wire, pauli in zip(*string, strict=True):
-                x |= (pauli & 1) << wire
-                z |= (pauli >> 1) << wire
                 self.with_x[wire] |= (pauli & 1) << index
                 self.with_z[wire] |= (pauli >> 1) << index
             self.terms.append((x, z, angle * 1j ** ((x & z).bit_count() % 4)))

@@ -12,7 +12,7 @@ from cirq_zxz._methods.fitting.solver import one_blas_thread
 from cirq_zxz._synthesis.evolution.samples import Sample, infidelity_and_slopes
 
 
-def fitted(formula: Terms, sample: Sample, steps: int, enough: float = 0.0) -> Terms:
+def with_fitted_angles(formula: Terms, sample: Sample, steps: int, enough: float = 0.0) -> Terms:
     """It stops early at an infidelity of `enough`."""
 
     def infidelity(angles: Array) -> tuple[float, Array]:

@@ -30,11 +30,9 @@ def colours(hamiltonian: Terms) -> Colours:
     return {tuple(sorted(pair)): colour for pair, colour in best.items()}
 
 
-def layer_colours(depth: int, colours: Colours) -> list[int]:
-    """The colour of each layer, such as 0 1 2 1 0 1 for three colours."""
-    last = max(colours.values())
-    cycle = [*range(last + 1), *range(last - 1, 0, -1)]
-    return [cycle[layer % len(cycle)] for layer in range(depth)]
+def period(colours: Colours) -> int:
+    """The number of layers from one of colour 0 to the next: four in 0 1 2 1 0."""
+    return max(2 * max(colours.values()), 1)
 
 
 def layered(hamiltonian: Terms, depth: int, colours: Colours) -> Terms:
@@ -43,7 +41,8 @@ def layered(hamiltonian: Terms, depth: int, colours: Colours) -> Terms:
     X, Y and Z on each wire come before every layer and after the last. The formula is of second
     order if it ends on colour 0, and terms on the same wires commute.
     """
-    order, last = layer_colours(depth, colours), max(colours.values())
+    cycle, last = period(colours), max(colours.values())
+    order = [min(layer % cycle, -layer % cycle) for layer in range(depth)]
     if depth <= last:
         raise ValueError(f"{depth} layers cannot hold {last + 1} colours.")
     # Where the order turns round, one layer serves the way there and the way back.
@@ -66,4 +65,4 @@ def layered(hamiltonian: Terms, depth: int, colours: Colours) -> Terms:
         rotations += [(s, angle * share / totals[colour]) for s, angle in couplings[colour]]
         parts = 2 * depth if layer == depth else depth
         rotations += [(string, angle / parts) for string, angle in fields.items()]
-    return Terms.of(hamiltonian.size, rotations)
+    return hamiltonian.retimed(Terms.of(hamiltonian.size, rotations))

@@ -14,7 +14,7 @@ from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.simulation import applied
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._synthesis.evolution.fitting import fitted
+from cirq_zxz._synthesis.evolution.fitting import with_fitted_angles
 from cirq_zxz._synthesis.evolution.samples import Sample, measured, task_sample
 from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task, estimated_gates
 from cirq_zxz._synthesis.evolution.trotter import half_diagonal, plain_formula, product_formula
@@ -43,7 +43,7 @@ def pruned_formula(task: Task, best: Approximation | None) -> Approximation | No
         or all(len(string.wires) <= 2 for string in hamiltonian.strings)
         # A longer formula would not get a single step of a fit.
         or len(best.formula) * max(2**hamiltonian.size, _FITTED_AMPLITUDES) > _MAX_FIT_WORK
-        or np.abs(hamiltonian.angles).sum() > _MAX_NORM
+        or hamiltonian.norm > _MAX_NORM
     ):
         return None
     training = task_sample(task, 1, max(_FITTED_AMPLITUDES >> hamiltonian.size, 1))
@@ -66,7 +66,7 @@ def _halved_starts(task: Task, best: Terms) -> Iterator[Terms]:
     halved = half_diagonal(task.hamiltonian)
     for steps in 1, 2, 3, 4, 6, 8:
         if steps * len(task.hamiltonian) <= 2 * len(best):
-            yield product_formula(halved, 1, steps)
+            yield task.hamiltonian.retimed(product_formula(halved, 1, steps))
 
 
 def _plain_starts(task: Task, best: Terms) -> Iterator[Terms]:
@@ -83,7 +83,7 @@ def _refitted(formula: Terms, training: Sample, steps: int) -> Terms:
     if not len(formula):
         return formula
     steps = min(steps, _MAX_FIT_WORK // (len(formula) * training.start.size))
-    return fitted(formula, training, steps) if steps else formula
+    return with_fitted_angles(formula, training, steps) if steps else formula
 
 
 def _slack(task: Task, formula: Terms, test: Sample) -> float:

@@ -49,20 +49,17 @@ def infidelity_of(made: Array, wanted: Array) -> float:
     return float(np.linalg.norm(made - np.vdot(wanted, made) * wanted) ** 2)
 
 
-def with_margin(made: Array, task: Task, sample: Sample) -> float:
-    """The infidelity of those states, raised by six times the scatter of random ones.
+def measured(formula: Terms, task: Task, sample: Sample) -> float:
+    """The infidelity that is reported, and that must fit the budget.
 
-    An error that sits in few amplitudes, as under controls, scatters more.
+    On random states it is raised by six times their scatter. An error that sits in few amplitudes,
+    as under controls, scatters more.
     """
+    made = applied(formula, sample.start)
     weights = np.abs(made - np.vdot(sample.wanted, made) * sample.wanted) ** 2
     if task.inputs is not None or sample.start.shape[1] == len(sample.start):
         return float(weights.sum())
     return float(weights.sum() + 6 * np.linalg.norm(weights) / math.sqrt(2))
-
-
-def measured(formula: Terms, task: Task, sample: Sample) -> float:
-    """The infidelity that is reported, and that must fit the budget."""
-    return with_margin(applied(formula, sample.start), task, sample)
 
 
 def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]:

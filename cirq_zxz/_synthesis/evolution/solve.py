@@ -1,17 +1,28 @@
-"""From a task to its shortest formula: every method that applies, the quickest first."""
+"""From a task to its shortest formula: every method that applies, the quickest first.
 
+A Hamiltonian with stages is solved as a whole, and also in parts where that may be shorter.
+"""
+
+import math
 from collections.abc import Callable
 
 import attrs
 import numpy as np
 
+from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.simulation import applied, evolved
-from cirq_zxz._core.evolution.terms import Terms
+from cirq_zxz._core.evolution.terms import Schedule, String, Terms, from_table, joined
 from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._synthesis.evolution.bounds import bounded_formula
 from cirq_zxz._synthesis.evolution.lattices import fitted_layers
 from cirq_zxz._synthesis.evolution.molecules import pruned_formula
-from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task, estimated_gates
+from cirq_zxz._synthesis.evolution.task import (
+    MAX_ROTATIONS,
+    Approximation,
+    ErrorKind,
+    Task,
+    estimated_gates,
+)
 from cirq_zxz._synthesis.evolution.trotter import plain_formula
 from cirq_zxz._synthesis.evolution.wide import patch_formula
 
@@ -19,6 +30,10 @@ from cirq_zxz._synthesis.evolution.wide import patch_formula
 _MAX_DENSE_WIRES, _TIGHTENINGS = 10, 5
 # Up to this size, so many steps of Arnoldi's method find the worst error to within the margin.
 _MAX_ARNOLDI_WIRES, _ARNOLDI_STEPS, _MARGIN = 16, 20, 1.1
+# Up to so many parts are always tried. More are tried only while they can be expected to win.
+_FEW_PARTS = 4
+# A Hamiltonian with stages is fitted in one piece, which gains little above this strength.
+_MAX_FITTED_STRENGTH = 16
 
 # It is told the best formula so far, and gives None if it does not apply or finds none in budget.
 Method = Callable[[Task, Approximation | None], Approximation | None]
@@ -32,7 +47,50 @@ METHODS: list[Method] = [
 
 
 def solve(task: Task) -> Approximation | None:
-    """None if every formula within the error would be too long."""
+    """The shortest formula found within the task's error, or None if all would be too long."""
+    hamiltonian = task.hamiltonian
+    if hamiltonian.commutes:
+        return Approximation(hamiltonian.retimed(hamiltonian), 0.0, ErrorKind.BOUND)
+    best = _as_whole(task) if task.infidelity > 0 else None
+    if not isinstance(hamiltonian, Schedule):
+        return best
+    parts = hamiltonian.stages
+    if not best or (task.effort is not Effort.FAST and hamiltonian.strength > _MAX_FITTED_STRENGTH):
+        parts = [joined(parts[: len(parts) // 2]), joined(parts[len(parts) // 2 :])]
+    return _in_parts(task, parts, estimated_gates(best.formula) if best else math.inf) or best
+
+
+def _in_parts(task: Task, parts: list[Terms], gates: float) -> Approximation | None:
+    """The parts' formulas in a row, if they take fewer than `gates` gates.
+
+    The square roots of their errors add up. Each part gets a share of what is left of that sum, in
+    proportion to its norm.
+    """
+    norms = [0.0 if part.commutes else part.norm for part in parts]
+    # Until a part is solved, it counts as one pass through its terms. Few formulas are shorter.
+    costs = [estimated_gates(part) if len(parts) > _FEW_PARTS else 0 for part in parts]
+    rotations, spent, kind = list[tuple[String, float]](), 0.0, ErrorKind.BOUND
+    for index, part in enumerate(parts):
+        left = max(math.sqrt(task.infidelity) - spent, 0)
+        share = norms[index] and left * norms[index] / sum(norms[index:])
+        own = attrs.evolve(task, hamiltonian=part, infidelity=share**2)
+        if sum(costs) >= gates or not (found := solve(own)):
+            return None
+        rotations += found.formula.pairs()
+        if len(rotations) > MAX_ROTATIONS:
+            return None
+        costs[index] = estimated_gates(found.formula)
+        spent, kind = spent + found.infidelity**0.5, max(kind, found.kind, key=[*ErrorKind].index)
+        if task.inputs is not None:
+            task = attrs.evolve(task, inputs=applied(found.formula, task.inputs), spins=None)
+        elif task.spins is not None:
+            # The state is no product any more, so the next parts must hold for any input.
+            task = attrs.evolve(task, spins=None, is_worst_case=True)
+    formula = Terms.of(task.hamiltonian.size, rotations)
+    return Approximation(formula, spent**2, kind) if estimated_gates(formula) < gates else None
+
+
+def _as_whole(task: Task) -> Approximation | None:
     if task.is_worst_case:
         return _for_worst_input(task)
     best = None
@@ -49,7 +107,7 @@ def _for_worst_input(task: Task) -> Approximation | None:
     if size <= (_MAX_DENSE_WIRES if task.needs_proof else _MAX_ARNOLDI_WIRES):
         mean = task.infidelity / size
         for _ in range(_TIGHTENINGS):
-            if not (found := solve(attrs.evolve(task, infidelity=mean, is_worst_case=False))):
+            if not (found := _as_whole(attrs.evolve(task, infidelity=mean, is_worst_case=False))):
                 return None
             if (worst := _worst_error(found.formula, task.hamiltonian)) <= task.infidelity:
                 return Approximation(found.formula, worst, ErrorKind.MEASURED)
@@ -63,7 +121,7 @@ def _worst_error(formula: Terms, hamiltonian: Terms) -> float:
     if formula.size <= _MAX_DENSE_WIRES:
         basis = np.eye(2**formula.size, dtype=complex)
         return float(np.linalg.norm(applied(formula, basis) - evolved(hamiltonian, basis), 2)) ** 2
-    back, errors = hamiltonian.with_angles(-hamiltonian.angles), []
+    back, errors = from_table(hamiltonian.size, hamiltonian.strings, -hamiltonian.table[::-1]), []
     basis = probe_states(2**formula.size, 1)
     for _ in range(_ARNOLDI_STEPS):
         errors.append(evolved(back, applied(formula, basis[:, -1:])) - basis[:, -1:])

@@ -4,6 +4,7 @@ The error of a formula is far below its bound (arXiv:1912.08854), so it is measu
 At order p the infidelity falls as steps^(-2p), which tells how many steps to try next.
 """
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -14,11 +15,11 @@ import numpy as np
 
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._synthesis.evolution.samples import Sample, infidelity, measured, task_sample
+from cirq_zxz._synthesis.evolution.ladders import Ladder
+from cirq_zxz._synthesis.evolution.samples import infidelity, task_sample
 from cirq_zxz._synthesis.evolution.task import (
     MAX_ROTATIONS,
     Approximation,
-    ErrorKind,
     Task,
     estimated_gates,
 )
@@ -28,12 +29,11 @@ _OUTER = 1 / (4 - 4 ** (1 / 3))
 _SUZUKI = (_OUTER, _OUTER, 1 - 4 * _OUTER, _OUTER, _OUTER)
 # Every ordering is run for the whole time, if the terms times the amplitudes are at most so many.
 _MAX_WORK_FOR_ALL = 2**23
-_MAX_RUNS = 12  # Of one ordering at one order.
 
 
 def product_formula(hamiltonian: Terms, order: int, steps: int) -> Terms:
     """Of order 1, 2 or 4. Commuting neighbours form a group, and equal groups in a row merge."""
-    groups = commuting_groups(hamiltonian)
+    groups = [*hamiltonian.commuting_groups()]
     step = [(index, 1.0) for index in range(len(groups))]
     if order > 1:
         shares = _SUZUKI if order == 4 else (1.0,)
@@ -51,32 +51,13 @@ def product_formula(hamiltonian: Terms, order: int, steps: int) -> Terms:
     return Terms(hamiltonian.size, strings, np.concatenate(angles) / steps)
 
 
-def commuting_groups(hamiltonian: Terms) -> list[Terms]:
-    """Cuts the terms before each one that does not commute with all since the last cut."""
-    groups: list[list[tuple[String, float]]] = [[]]
-    # For a Pauli on a wire, a bit for each term of the last group that has another one there.
-    clashes = defaultdict[tuple[int, int], int](int)
-    for string, angle in hamiltonian.pairs():
-        odd = 0
-        for factor in zip(*string, strict=True):
-            odd ^= clashes[factor]
-        if odd:
-            groups.append([])
-            clashes.clear()
-        for wire, pauli in zip(*string, strict=True):
-            for other in {1, 2, 3} - {pauli}:
-                clashes[wire, other] |= 1 << len(groups[-1])
-        groups[-1].append((string, angle))
-    return [Terms.of(hamiltonian.size, group) for group in groups]
-
-
 def orderings(hamiltonian: Terms) -> list[Terms]:
     """By X bits, as given, and by colours forth and back with the one-wire terms at each place."""
     pairs = hamiltonian.pairs()
-    found = [sorted(pairs, key=lambda pair: _flips(pair[0])), pairs]
+    found = [sorted(pairs, key=lambda pair: pair[0].masks()[0]), pairs]
     fields = [pair for pair in pairs if len(pair[0].wires) == 1]
     # The diagonal ones come next to the colours, with which they often commute.
-    fields.sort(key=lambda pair: (not _flips(pair[0]), pair[0].paulis))
+    fields.sort(key=lambda pair: (not pair[0].masks()[0], pair[0].paulis))
     colours = _colours(hamiltonian)
     for layers, place in itertools.product((colours, colours[::-1]), (0, 1, len(colours))):
         between = fields[::-1] if place else fields
@@ -89,13 +70,9 @@ def half_diagonal(hamiltonian: Terms) -> Terms:
 
     One pass through these is of second order in all but the commutators among the others.
     """
-    pairs = sorted(hamiltonian.pairs(), key=lambda pair: _flips(pair[0]))
-    halves = [(string, angle / 2) for string, angle in pairs if not _flips(string)]
+    pairs = sorted(hamiltonian.pairs(), key=lambda pair: pair[0].masks()[0])
+    halves = [(string, angle / 2) for string, angle in pairs if not string.masks()[0]]
     return Terms.of(hamiltonian.size, halves + pairs[len(halves) :] + halves)
-
-
-def _flips(string: String) -> int:
-    return sum((pauli & 1) << wire for wire, pauli in zip(*string, strict=True))
 
 
 def _colours(hamiltonian: Terms) -> list[list[tuple[String, float]]]:
@@ -131,6 +108,10 @@ class Family(NamedTuple):
         one, two = product_formula(terms, order, 1), product_formula(terms, order, 2)
         return Family(terms, order, (_cost(one), _cost(two)), (len(one), len(two)))
 
+    def formula(self, hamiltonian: Terms, steps: int) -> Terms:
+        """The formula that follows the stages of `hamiltonian`, of which `terms` is an ordering."""
+        return hamiltonian.retimed(product_formula(self.terms, self.order, steps))
+
     def cost(self, steps: float) -> float:
         return self.costs[0] + (steps - 1) * (self.costs[1] - self.costs[0])
 
@@ -150,12 +131,10 @@ def _cost(formula: Terms) -> float:
 def plain_formula(task: Task, best: Approximation | None) -> Approximation | None:
     """Fits nothing: it chooses the ordering, the order and the steps by their measured error."""
     hamiltonian = task.hamiltonian
-    if hamiltonian.size > task.max_measured_wires:
+    # The exact evolution takes a pass through the terms for each unit of the norm.
+    if hamiltonian.size > task.max_measured_wires or hamiltonian.norm > MAX_ROTATIONS:
         return None
-    if len(commuting_groups(hamiltonian)) == 1:
-        return Approximation(hamiltonian, 0.0, ErrorKind.MEASURED)
-    # The exact evolution takes a pass through the terms for each unit of this sum.
-    if np.abs(hamiltonian.angles).sum() > MAX_ROTATIONS or task.infidelity <= 0:
+    if task.infidelity <= 0:
         return None
     forecasts = _forecasts(task)
     if all(steps > family.most_steps() for family, steps in forecasts):
@@ -165,7 +144,9 @@ def plain_formula(task: Task, best: Approximation | None) -> Approximation | Non
         task.progress("Choosing a product formula", index / len(forecasts))
         most = family.most_steps(_cost(found.formula) if found else math.inf)
         # One run with the most steps that would be a gain rules out most families.
-        found = _fewest_steps(task, sample, family, most if found else steps, most) or found
+        formula, first = functools.partial(family.formula, hamiltonian), most if found else steps
+        ladder = Ladder(formula, range(1, most + 1), first, 2 * family.order)
+        found = ladder.shortest(task, sample) or found
     return found
 
 
@@ -175,15 +156,12 @@ def _forecasts(task: Task) -> list[tuple[Family, int]]:
     They are measured on a short slice of the time, whose error is taken to add up in amplitude.
     """
     hamiltonian = task.hamiltonian
-    strengths = np.zeros(hamiltonian.size)
-    for string, angle in hamiltonian.pairs():
-        strengths[[*string.wires]] += abs(angle)
-    slices = max(float(strengths.max()) / 2, 1)
+    slices = max(hamiltonian.strength / 2, 1)
     short = attrs.evolve(task, hamiltonian=hamiltonian.with_angles(hamiltonian.angles / slices))
     sample = task_sample(short, 0)
 
     def forecast(terms: Terms, order: int) -> tuple[Family, int]:
-        formula = product_formula(terms.with_angles(terms.angles / slices), order, 1)
+        formula = product_formula(terms.sliced(slices), order, 1)
         error = infidelity(formula, sample) * slices**2
         steps = slices * error ** (0.5 / order) / task.infidelity ** (0.5 / order)
         return Family.of(terms, order), max(math.ceil(steps), 1)
@@ -196,27 +174,3 @@ def _forecasts(task: Task) -> list[tuple[Family, int]]:
         found = [min(found, key=cost)]
     found += [forecast(family.terms, order) for family, _ in found for order in (1, 4)]
     return sorted([forecast(half_diagonal(hamiltonian), 1), *found], key=cost)
-
-
-def _fewest_steps(
-    task: Task, sample: Sample, family: Family, steps: int, most: int
-) -> Approximation | None:
-    """Starts at `steps`, and follows the power law until it promises no fewer."""
-    found, least = None, 1
-    for _ in range(_MAX_RUNS):
-        if least > most:
-            break
-        steps = min(max(steps, least), most)
-        formula = product_formula(family.terms, family.order, steps)
-        error = measured(formula, task, sample)
-        excess = error / task.infidelity
-        needed = steps * excess ** (0.5 / family.order)
-        if excess > 1:
-            # An error near 1 no longer tells how far off the formula is.
-            least, steps = steps + 1, max(math.ceil(needed), 2 * steps if error > 0.5 else 0)
-            continue
-        found, most = Approximation(formula, error, ErrorKind.MEASURED), steps - 1
-        if needed > min(steps - 0.7, 0.99 * steps):
-            break
-        steps = math.ceil(needed)
-    return found

@@ -11,21 +11,21 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._core.evolution.terms import Schedule, String, Terms
 from cirq_zxz._core.linalg.paulis import X_AXIS
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._synthesis.evolution import patches, trotter
 from cirq_zxz._synthesis.evolution.fitting import minimised
+from cirq_zxz._synthesis.evolution.ladders import Ladder
 from cirq_zxz._synthesis.evolution.layers import colours, is_lattice, layered
 from cirq_zxz._synthesis.evolution.samples import (
     Sample,
     infidelity_and_slopes,
-    measured,
     random_sample,
     task_sample,
 )
@@ -44,19 +44,13 @@ _SLICE_ANGLE = 8
 # Patches run for at most so many slices. Later the error has spread far beyond them.
 _HORIZON = 3
 _SEARCH_PATCHES = 8  # A search looks at so many, and then all of them check what it found.
-_MAX_TRIES, _MAX_CHECKS = 7, 4
+_MAX_CHECKS = 4
 _WORST = 1.5  # On n wires, the worst input's error is taken to be 1.5·n times the mean.
 
 
-class _Ladder(NamedTuple):
-    """Formulas that get longer and better with a count, which runs from `least` to `most`."""
-
-    formula: Callable[[int], Terms]
-    head: Callable[[int], Terms]  # Its part up to the horizon.
-    least: int
-    first: int  # The count to try first.
-    most: int
-    power: float  # The infidelity falls about as count^-power.
+@attrs.frozen
+class _PatchLadder(Ladder):
+    head: Callable[[int], Terms]  # A formula's part up to the horizon, which the patches judge.
 
 
 def patch_formula(task: Task, best: Approximation | None) -> Approximation | None:
@@ -66,32 +60,20 @@ def patch_formula(task: Task, best: Approximation | None) -> Approximation | Non
     is_measured = hamiltonian.size <= task.max_measured_wires or task.inputs is not None
     if is_measured and (task.effort is Effort.FAST or hamiltonian.size < _MIN_WIRES):
         return None
-    if not is_lattice(hamiltonian) or task.infidelity <= 0:
+    if not is_lattice(hamiltonian):
         return None
     if max(degree for _, degree in patches.bonds(hamiltonian).degree) > patches.MAX_DEGREE:
         return None
-    if len(trotter.product_formula(hamiltonian, 2, 1)) == len(hamiltonian):
-        return Approximation(hamiltonian, 0.0, ErrorKind.BOUND)  # All terms commute.
-    strengths = np.zeros(hamiltonian.size)
-    for string, angle in hamiltonian.pairs():
-        strengths[[*string.wires]] += abs(angle)
-    slices = max(math.ceil(strengths.max() / _SLICE_ANGLE), 1)
-    if slices * len(hamiltonian) > MAX_ROTATIONS:
+    slices = max(math.ceil(hamiltonian.strength / _SLICE_ANGLE), 1)
+    if slices > (
+        _HORIZON if isinstance(hamiltonian, Schedule) else MAX_ROTATIONS / len(hamiltonian)
+    ):
         return None
     gates = estimated_gates(best.formula) if best else math.inf
-    return (_measured if is_measured else _estimated)(task, slices, gates)
-
-
-def _measured(task: Task, slices: int, gates: float) -> Approximation | None:
+    if not is_measured:
+        return _estimated(task, slices, gates)
     ladder = _fitted_ladder(task, slices, gates)
-    if ladder.least > ladder.most:
-        return None
-    sample = task_sample(task, 0)
-    error = functools.cache(lambda count: measured(ladder.formula(count), task, sample))
-    count = _search(ladder, error, task.infidelity)
-    if count is None:
-        return None
-    return Approximation(ladder.formula(count), error(count), ErrorKind.MEASURED)
+    return ladder.shortest(task, task_sample(task, 0)) if ladder.counts else None
 
 
 def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
@@ -99,7 +81,7 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
     if cover is None:
         return None
     repeats = max(slices / _HORIZON, 1)
-    head = task.hamiltonian.with_angles(task.hamiltonian.angles / repeats)
+    head = task.hamiltonian.sliced(repeats)
     estimator = patches.Estimator(head, task.seed, task.spins)
     few = patches.spread(cover, _SEARCH_PATCHES)
     # At worst the repeats' errors add in amplitude, and for the worst input so do the wires'.
@@ -111,22 +93,32 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
     def check(formula: Terms) -> float:
         return estimator(formula, cover, task.progress) * factor
 
-    def ladders() -> Iterator[_Ladder]:
+    def plain(terms: Terms, order: int) -> _PatchLadder:
+        """Its count is the number of steps up to the horizon."""
+        family, part = trotter.Family.of(terms, order), terms.sliced(repeats)
+        return _PatchLadder(
+            formula=lambda count: family.formula(task.hamiltonian, math.ceil(count * repeats)),
+            head=lambda count: head.retimed(trotter.product_formula(part, order, count)),
+            counts=range(1, math.floor(family.most_steps(gates) / repeats) + 1),
+            first=16 // order * min(slices, _HORIZON),
+            power=2 * order,
+        )
+
+    def expected_gates(terms: Terms, order: int) -> float:
+        ladder = plain(terms, order)
+        formula = ladder.head(ladder.first)
+        excess = forecast(formula) / task.infidelity
+        return float(estimated_gates(formula) * excess ** (1 / ladder.power))
+
+    def ladders() -> Iterator[_PatchLadder]:
         """Each is made in its turn, so that it only holds formulas that beat the best by then."""
         if task.effort is not Effort.FAST:
             yield _fitted_ladder(task, slices, gates)
         task.progress("Choosing a product formula", 0)
-        ordering = _best_ordering(task.hamiltonian, slices, repeats, forecast)
-
-        def expected_gates(order: int) -> float:
-            ladder = _plain_ladder(ordering, order, slices, repeats, gates)
-            head = ladder.head(ladder.first)
-            excess = forecast(head) / task.infidelity
-            return float(estimated_gates(head) * excess ** (1 / ladder.power))
-
+        terms = min(trotter.orderings(task.hamiltonian), key=lambda own: expected_gates(own, 2))
         # With the likely winner first, the other orders seldom need a check on all patches.
-        for order in *sorted((2, 4), key=expected_gates), 1:
-            yield _plain_ladder(ordering, order, slices, repeats, gates)
+        for order in *sorted((2, 4), key=lambda own: expected_gates(terms, own)), 1:
+            yield plain(terms, order)
 
     best = None
     for ladder in ladders():
@@ -137,7 +129,7 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
 
 
 def _checked(
-    ladder: _Ladder,
+    ladder: _PatchLadder,
     forecast: Callable[[Terms], float],
     check: Callable[[Terms], float],
     budget: float,
@@ -145,62 +137,21 @@ def _checked(
     """Searches by the forecast. If the check fails, it searches on with a lower aim."""
     expected, aim = functools.cache(lambda count: forecast(ladder.head(count))), budget
     for _ in range(_MAX_CHECKS):
-        if (count := _search(ladder, expected, aim)) is None:
+        if (count := ladder.least_count(expected, aim)) is None:
             break
         if (error := check(ladder.head(count))) <= budget:
             return Approximation(ladder.formula(count), error, ErrorKind.ESTIMATE)
         aim = budget * expected(count) / error
-        ladder = ladder._replace(least=count + 1, first=count + 1)
+        ladder = attrs.evolve(
+            ladder, counts=range(count + 1, ladder.counts[-1] + 1), first=count + 1
+        )
     return None
 
 
-def _search(ladder: _Ladder, error: Callable[[int], float], budget: float) -> int | None:
-    """The least count within the budget. The power law tells which to try next."""
-    found, least, count, most = None, ladder.least, ladder.first, ladder.most
-    for _ in range(_MAX_TRIES):
-        if least > most:
-            break
-        count = min(max(count, least), most)
-        value = error(count)
-        needed = count * value ** (1 / ladder.power) / budget ** (1 / ladder.power)
-        if value > budget:
-            least, is_done = count + 1, needed > 1.5 * most
-        else:
-            found, most, is_done = count, count - 1, needed > min(count - 0.4, 0.99 * count)
-        if is_done:
-            break
-        count = math.ceil(needed)
-    return found
-
-
-def _best_ordering(
-    hamiltonian: Terms, slices: int, repeats: float, forecast: Callable[[Terms], float]
-) -> Terms:
-    """The one that needs the fewest gates for an error, at second order."""
-
-    def cost(terms: Terms) -> float:
-        head = _plain_ladder(terms, 2, slices, repeats, math.inf).head(4 * min(slices, _HORIZON))
-        return float(estimated_gates(head) * forecast(head) ** 0.25)
-
-    return min(trotter.orderings(hamiltonian), key=cost)
-
-
-def _plain_ladder(terms: Terms, order: int, slices: int, repeats: float, gates: float) -> _Ladder:
-    """The count is the number of steps up to the horizon."""
-    head = terms.with_angles(terms.angles / repeats)
-    return _Ladder(
-        formula=lambda count: trotter.product_formula(terms, order, math.ceil(count * repeats)),
-        head=lambda count: trotter.product_formula(head, order, count),
-        least=1,
-        first=16 // order * min(slices, _HORIZON),
-        most=math.floor(trotter.Family.of(terms, order).most_steps(gates) / repeats),
-        power=2 * order,
-    )
-
-
-def _fitted_ladder(task: Task, slices: int, gates: float) -> _Ladder:
-    """A slice has 2·count + 1 layers."""
-    piece = task.hamiltonian.with_angles(task.hamiltonian.angles / slices)
+def _fitted_ladder(task: Task, slices: int, gates: float) -> _PatchLadder:
+    """Formulas of fewer than `gates` gates, with 2·count + 1 fitted layers in each slice."""
+    slices = 1 if isinstance(task.hamiltonian, Schedule) else slices
+    piece = task.hamiltonian.sliced(slices)
     graph, colouring, cutter = patches.bonds(piece), colours(piece), patches.Cutter(piece)
     around = [patches.nearest(graph, wire, _FIT_WIRES) for wire in graph if graph[wire]]
     samples = {
@@ -209,12 +160,8 @@ def _fitted_ladder(task: Task, slices: int, gates: float) -> _Ladder:
     }
 
     @functools.cache
-    def fitted(count: int) -> Terms:
-        return _fitted(layered(piece, 2 * count + 1, colouring), samples, task)
-
-    def repeated(count: int, times: int) -> Terms:
-        one = fitted(count)
-        return Terms(one.size, one.strings * times, np.tile(one.angles, times))
+    def one_slice(count: int) -> Terms:
+        return _corrected(layered(piece, 2 * count + 1, colouring), samples, task)
 
     def is_too_long(count: int) -> bool:
         one = layered(piece, 2 * count + 1, colouring)
@@ -222,17 +169,16 @@ def _fitted_ladder(task: Task, slices: int, gates: float) -> _Ladder:
 
     least = max((max(colouring.values()) + 1) // 2, 1)
     counts = range(least, _MAX_DEPTH // 2 + 1)
-    return _Ladder(
-        formula=lambda count: repeated(count, slices),
-        head=lambda count: repeated(count, min(slices, _HORIZON)),
-        least=least,
+    return _PatchLadder(
+        formula=lambda count: one_slice(count).repeated(slices),
+        head=lambda count: one_slice(count).repeated(min(slices, _HORIZON)),
+        counts=counts[: bisect.bisect_left(counts, True, key=is_too_long)],
         first=least + 3,
-        most=least - 1 + bisect.bisect_left(counts, True, key=is_too_long),
         power=6,
     )
 
 
-def _fitted(formula: Terms, samples: dict[patches.Patch, Sample], task: Task) -> Terms:
+def _corrected(formula: Terms, samples: dict[patches.Patch, Sample], task: Task) -> Terms:
     """Fits the shared corrections to the sum of the patches' infidelities."""
     kinds, weights = _kinds(formula)
     cutter, steps = patches.Cutter(formula), iter(range(1, _FIT_STEPS + 1))

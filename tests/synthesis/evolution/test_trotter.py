@@ -5,6 +5,7 @@ import pytest
 from scipy.linalg import expm
 
 from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import ErrorKind, Task, estimated_gates
 from cirq_zxz._synthesis.evolution.trotter import (
     half_diagonal,
@@ -79,7 +80,7 @@ def test_gives_up_on_too_many_rotations(time, budget):
 
 def test_commuting_terms_are_exact_at_any_time():
     terms = Terms(2, [String((0, 1), (p, p)) for p in (1, 2, 3)], np.full(3, 1e12))
-    assert plain_formula(Task(terms, 1e-9), None).formula.pairs() == terms.pairs()
+    assert solve(Task(terms, 1e-9)).formula.pairs() == terms.pairs()
 
 
 def test_leaves_wide_hamiltonians():

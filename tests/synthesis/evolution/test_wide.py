@@ -10,6 +10,7 @@ from scipy.sparse.linalg import expm_multiply
 from benchmarks.sections.estimates import lattice
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import String, Terms
+from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task, estimated_gates
 from cirq_zxz._synthesis.evolution.wide import patch_formula
 
@@ -90,7 +91,7 @@ def test_a_chain_of_sixty():
 
 def test_commuting_terms_are_exact():
     hamiltonian = Terms.of(30, [(String((wire, wire + 1), (2, 2)), 9.0) for wire in range(29)])
-    assert patch_formula(Task(hamiltonian, 1e-3), None)[:2] == (hamiltonian, 0)
+    assert solve(Task(hamiltonian, 1e-3))[:2] == (hamiltonian, 0)
 
 
 def test_nothing_comes_back_that_is_no_shorter():
