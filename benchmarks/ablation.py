@@ -8,11 +8,11 @@ from cirq_zxz._passes import pipeline
 from cirq_zxz._passes.program import passes
 
 # Without these there is no circuit.
-NEEDED = "expand_rotations", "route", "synthesise_blocks"
+NEEDED = "expand_rotations", "route", "synthesise_blocks", "expand_gates", "expand_evolutions"
 PASSES = [
     name
     for name, step in inspect.getmembers(pipeline, inspect.isfunction)
-    if step.__module__ != passes.__name__
+    if step.__module__ != passes.__name__ and "program" in inspect.signature(step).parameters
 ]
 
 

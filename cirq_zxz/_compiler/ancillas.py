@@ -2,10 +2,9 @@
 
 They go to gates whose decomposition asks for qubits, and to gates with many controls. For those,
 the AND of the controls is computed with the ancillas' help, controls the gate, and is uncomputed.
-A small gate is also compiled without ancillas, and the shorter way is taken.
+A small gate is also priced without ancillas, and the cheaper way is taken.
 """
 
-import math
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 
 import attrs
@@ -17,6 +16,7 @@ from cirq_zxz._compiler.subcircuits import is_loop, unrolled, with_body_compiled
 from cirq_zxz._core.circuit.layers import Layers
 from cirq_zxz._devices.gates.rotations import rotation_sequence
 from cirq_zxz._input.circuits import check_length, is_ignored
+from cirq_zxz._passes.expand.chooser import Price
 from cirq_zxz._synthesis.structure.many_controls import gathered_controls
 
 # On so few qubits a gate may do better without ancillas, and it is quick to find out.
@@ -29,7 +29,7 @@ class Ancillas:
 
     qubits: Sequence[cirq.Qid]  # Those that may be taken, in order of preference.
     allocator: Allocator
-    count: Callable[[list[cirq.Operation]], float]  # Two-qubit gates; infinite if it is refused.
+    price: Callable[[list[cirq.Operation]], Price | None]  # As the chooser's. None if refused.
     tags_to_ignore: Collection[Hashable]
     # The answers of `_is_better`. Each holds its gate, so that the id in its key stays valid.
     _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
@@ -97,6 +97,6 @@ class Ancillas:
         # A controlled operation makes its gate anew each time, so the one inside is the key.
         states, gate = Controlled.of(op.gate)
         if (key := (id(gate), tuple(states), len(parts))) not in self._is_shorter:
-            whole = self.count([op])
-            self._is_shorter[key] = gate, whole == math.inf or self.count(parts) < whole
+            whole, own = self.price([op]), self.price(parts)
+            self._is_shorter[key] = gate, whole is None or (own is not None and own < whole)
         return self._is_shorter[key][1]

@@ -1,5 +1,6 @@
 """From a Cirq program to a native one: lower it, run the passes, assemble, and check."""
 
+import functools
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import NamedTuple
@@ -19,26 +20,25 @@ from cirq_zxz._compiler.subcircuits import unrolled, unrolled_moments
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget, Ledger
 from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, PauliRotation, Preparation
-from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._devices.chip import Chip, t_count, two_qubit_count
+from cirq_zxz._devices.chip import Chip
 from cirq_zxz._devices.gates.sequence import paused_collector
-from cirq_zxz._devices.lookup import find_target
 from cirq_zxz._devices.moments.moments import keys_touched
 from cirq_zxz._devices.moments.spacing import Spacing
 from cirq_zxz._devices.target import Target
 from cirq_zxz._devices.warning import warn
 from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
 from cirq_zxz._passes.clifford_t.approximation import NeedsBudgetError
+from cirq_zxz._passes.expand.chooser import Price, estimate
+from cirq_zxz._passes.expand.evolutions import expand_evolutions
+from cirq_zxz._passes.pipeline import AFTER_LOWERING
 from cirq_zxz._passes.program.passes import run
 from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.structure.clifford import are_cliffords
 
 BudgetFor = Callable[[Chip, int], Budget]  # From the chip, and the number of qubits on it.
-# With this budget, ways to use ancillas are compared on a Clifford+T target.
-_TYPICAL_T_BUDGET = Budget(1e-12)
 
 
 class Outcome(NamedTuple):
@@ -62,6 +62,7 @@ class _Job(NamedTuple):
     pinning: Pinning
     spacing: Spacing | None
     budget_for: BudgetFor
+    ledger: Ledger  # Before the program is placed. Nothing is spent from it.
 
 
 @attrs.frozen
@@ -88,9 +89,10 @@ class Compiler:
             if not self.keeps_subcircuits:
                 given = [*unrolled(given, self.tags_to_ignore)]
             operations = given
+            ledger = Ledger(budget_for(pinning.chip, size), self.target.objective.is_spectral)
             if self.ancillas:
-                operations, pinning = self._with_ancillas(given, pinning)
-            job = _Job(given, operations, size, pinning, self._spacing(circuit), budget_for)
+                operations, pinning = self._with_ancillas(given, pinning, ledger)
+            job = _Job(given, operations, size, pinning, self._spacing(circuit), budget_for, ledger)
             try:
                 return self._attempt(job)
             except ArithmeticError:
@@ -111,17 +113,9 @@ class Compiler:
     def _lowered(self, job: _Job) -> tuple[Program, Chip, float]:
         """The program, the chip that it is to be placed on, and the rounding that it may gather."""
         target, pinning, size = self.target, job.pinning, len(job.pinning.qubits)
-        lowering = Lowering(
-            target,
-            self.settings,
-            self.atol,
-            self.tags_to_ignore,
-            self._body,
-            pinning,
-            self.keeps_subcircuits,
-            self.is_careful,
-        )
+        lowering = self._lowering(pinning, job.ledger)
         ops = lowering.program(job.operations, is_fresh=not target.is_loop_body)
+        ops = lowering.expanded(ops, size, False)
         for name in sorted(lowering.dropped):
             warn(
                 f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
@@ -191,31 +185,49 @@ class Compiler:
         )
 
     def _with_ancillas(
-        self, operations: list[cirq.Operation], pinning: Pinning
+        self, operations: list[cirq.Operation], pinning: Pinning, ledger: Ledger
     ) -> tuple[list[cirq.Operation], Pinning]:
         free = pinning.free_ancillas(min(self.ancillas, MAX_PROGRAM_QUBITS))
         keys = {key.name for op in operations for key in keys_touched(op)}
-        ancillas = Ancillas(
-            free, Allocator(self.target.takes, keys), self._quick_count, self.tags_to_ignore
-        )
+        price = functools.partial(self._price, ledger=ledger)
+        ancillas = Ancillas(free, Allocator(self.target.takes, keys), price, self.tags_to_ignore)
         operations = ancillas.spent(operations)
         used = {qubit for op in operations for qubit in op.qubits}
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
 
-    def _quick_count(self, operations: list[cirq.Operation]) -> float:
-        """Of the target's costly gates, all-to-all and at the least effort."""
-        budget = _TYPICAL_T_BUDGET if self.target.objective.is_spectral else Budget()
-        name = "clifford_t" if budget else "cz"
-        target = attrs.evolve(
-            find_target(name, None), entangler=self.target.entangler, is_loop_body=True
-        )
-        settings = attrs.evolve(self.settings, effort=Effort.FAST, log=None)
-        compiler = Compiler(target, settings, self.atol, ())
+    def _price(self, operations: list[cirq.Operation], ledger: Ledger) -> Price | None:
+        """Of those operations alone and all-to-all. None if they are refused."""
+        qubits = sorted({qubit for op in operations for qubit in op.qubits})
+        gate_set = attrs.evolve(self.target, chip=None, device=None)
+        pinning = Pinning.of(gate_set, qubits, None, False)
+        lowering = attrs.evolve(self, target=gate_set)._lowering(pinning, ledger)
         try:
-            outcome = compiler.compiled(cirq.Circuit(operations), None, lambda *_: budget)
+            ops = lowering.expanded(lowering.program(operations, is_fresh=False), len(qubits), True)
         except UnsupportedOperationError:
-            return math.inf
-        return (t_count if budget else two_qubit_count)(outcome.circuit)
+            return None
+        ops, hardware = [op for op in ops if op.wires], pinning.chip.hardware
+        program = Program.of(ops, len(qubits), gate_set.objective, hardware, ledger=ledger)
+        return estimate(program, self.settings)
+
+    def _lowering(self, pinning: Pinning, ledger: Ledger) -> Lowering:
+        def expanded(ops: list[Op], size: int, is_exact: bool) -> list[Op]:
+            objective, hardware = self.target.objective, pinning.chip.hardware
+            program = Program.of(ops, size, objective, hardware, ledger=ledger)
+            program = run(AFTER_LOWERING, program, self.settings)
+            exact = attrs.evolve(program, ledger=program.ledger.share(0))
+            return run([expand_evolutions], exact, self.settings).ops if is_exact else program.ops
+
+        return Lowering(
+            self.target,
+            self.settings,
+            self.atol,
+            self.tags_to_ignore,
+            self._body,
+            expanded,
+            pinning,
+            self.keeps_subcircuits,
+            self.is_careful,
+        )
 
     def _spacing(self, circuit: cirq.AbstractCircuit) -> Spacing | None:
         if not self.in_place or not (tags := self.tags_to_ignore):

@@ -1,13 +1,12 @@
 """Controlled gates, lowered without forming the matrix of the whole.
 
-A gate under many controls is diagonalised, so that only its eigenphases need the controls. A large
-gate is decomposed, and each part gets the controls. The global phase that a decomposition may drop
-is then no longer global, so it is measured on a random state and put back.
+A large gate is decomposed, and each part gets the controls. The global phase that a decomposition
+may drop is then no longer global, so it is measured on a random state and put back.
 """
 
 import functools
 import itertools
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import cirq
@@ -16,18 +15,13 @@ import numpy as np
 from cirq_zxz._compiler.matrices import MAX_CHECKED_QUBITS
 from cirq_zxz._compiler.simulator import final_state
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot, inverted, ops_of
-from cirq_zxz._core.linalg.eigen import unitary_eig
+from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot
 from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.linalg.stacks import (
     Array,
-    dagger,
-    is_exactly_diagonal,
     probe_states,
-    qubit_count,
 )
 from cirq_zxz._input.decomposition import decomposed, has_unitary
-from cirq_zxz._synthesis.structure.many_controls import controlled_gates
 
 # The most qubits, ancillas included, on which a decomposition is simulated to find its phase.
 _MAX_WITH_ANCILLAS = 14
@@ -141,49 +135,3 @@ def _toffoli_ops(entries: bytes) -> list[MatrixOp] | None:
         if (applied(ops, np.eye(8, dtype=complex)).round() + 0j).tobytes() == entries:
             return ops
     return None
-
-
-class ManyControls:
-    """Lowers gates under many controls.
-
-    One that undoes the latest on the same qubits gets that circuit reversed, so the two can cancel.
-    """
-
-    def __init__(self) -> None:
-        self._latest: dict[Hashable, tuple[Array, list[MatrixOp]]] = {}
-
-    def ops(
-        self,
-        qubits: tuple[cirq.Qid, ...],
-        states: list[tuple[int, ...]],
-        matrix: Array,
-        may_borrow: bool,
-    ) -> list[MatrixOp]:
-        earlier = self._latest.get(key := (qubits, tuple(states), may_borrow))
-        if earlier and np.abs(dagger(matrix) - earlier[0]).max() <= tolerances.NOISE / 4:
-            ops = inverted(earlier[1])
-        else:
-            spare = len(qubits) if may_borrow else None
-            ops = [op for state in states for op in _controlled_ops(state, matrix, spare)]
-        self._latest[key] = matrix, ops
-        return ops
-
-
-def _controlled_ops(state: tuple[int, ...], matrix: Array, spare: int | None) -> list[MatrixOp]:
-    """On wires from 0, in a number of gates that is linear in the controls where that can be.
-
-    A `spare` wire may be borrowed in any state, and is left as it was.
-    """
-    wires = list(range(len(state) + qubit_count(matrix)))
-    # A matrix such as CNOT's, whose upper half is the identity, holds one more control.
-    while len(matrix) > 2 and np.array_equal(
-        matrix[: len(matrix) // 2], np.eye(len(matrix) // 2, len(matrix))
-    ):
-        state, matrix = (*state, 1), matrix[len(matrix) // 2 :, len(matrix) // 2 :]
-    (phases,), (basis,) = unitary_eig(matrix[None])
-    if is_exactly_diagonal(matrix):
-        phases, basis = np.angle(matrix.diagonal()), np.eye(len(matrix), dtype=complex)
-    gates = controlled_gates(state, phases, may_borrow=spare is not None)
-    inner = tuple(wires[len(state) :])
-    middle = ops_of(gates.on(wires if spare is None else [*wires, spare]))
-    return [MatrixOp(inner, dagger(basis)), *middle, MatrixOp(inner, basis)]

@@ -1,11 +1,10 @@
 """Lowering: from Cirq's operations, which may be anything, to the few kinds of op of the passes.
 
-A unitary on one or two qubits becomes its matrix. A larger one becomes a known circuit, its own
-decomposition or a block to synthesise, whichever is cheaper. Measurements and the like are kept if
-the target takes them. Anything else is decomposed and lowered again, or is refused with a remedy.
+It only translates. A unitary becomes its matrix, with its decomposition beside it if it has one.
+Evolutions and gates with many controls stay whole. Measurements and the like are kept if the target
+takes them. Anything else is decomposed and lowered again, or is refused with a remedy.
 """
 
-import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
@@ -15,8 +14,7 @@ import cirq
 import numpy as np
 import sympy
 
-from cirq_zxz._compiler.comparison import exact_parts, is_cheaper
-from cirq_zxz._compiler.controls import Controlled, ManyControls, parts_of, toffoli_ops
+from cirq_zxz._compiler.controls import Controlled, parts_of, toffoli_ops
 from cirq_zxz._compiler.kept import kept, takes_ignored, with_tags
 from cirq_zxz._compiler.matrices import (
     MAX_CHECKED_QUBITS,
@@ -62,7 +60,8 @@ from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._methods.pauli.ladder import ladder, with_ladders
 from cirq_zxz._methods.routing.placement import is_routed
-from cirq_zxz._passes.expand.evolutions import Evolution, exactly
+from cirq_zxz._passes.expand.evolutions import Evolution
+from cirq_zxz._passes.expand.gates import Defined, ManyControls
 from cirq_zxz._passes.expand.toffolis import with_toffolis_expanded
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.route.mapping import routed_in_place
@@ -70,6 +69,7 @@ from cirq_zxz._passes.route.mapping import routed_in_place
 # Only a gate with four controls or more gains by borrowing a qubit.
 _MIN_BORROWING_QUBITS = 5
 _MATRIX_GATES = SynthesizedGate, cirq.MatrixGate
+_UNITARY_OPS = MatrixOp, PauliRotation, Defined, ManyControls
 
 
 @attrs.define
@@ -85,6 +85,8 @@ class Lowering:
     atol: float
     tags_to_ignore: Collection[Hashable]
     compile_body: Callable[[cirq.AbstractCircuit], cirq.Circuit]
+    # Expands ops on so many wires. With the flag it makes their evolutions exact too.
+    expanded: Callable[[list[Op], int, bool], list[Op]]
     pinning: Pinning
     keeps_subcircuits: bool
     is_careful: bool  # Whether to check decompositions against matrices up to the largest size.
@@ -93,7 +95,6 @@ class Lowering:
     repair: float = 0.0  # The most by which a matrix was moved to make it unitary.
     _gates: dict[tuple[int, bool], tuple[cirq.Gate, list[Op]]] = attrs.Factory(dict)
     _common_op: Callable[..., MatrixOp] = attrs.Factory(lambda: functools.cache(common_op))
-    _many_controls: ManyControls = attrs.Factory(ManyControls)
 
     def program(self, operations: Iterable[cirq.Operation], *, is_fresh: bool) -> list[Op]:
         """The ops of a whole program. If it `is_fresh`, all its qubits start in |0>."""
@@ -149,11 +150,10 @@ class Lowering:
         parts = self._cached(op, bool(spare))
         if len(places) > 2 and self._stays_on_own_couplings and (spots := self.pinning.places):
             hardware = self.pinning.chip.hardware.restricted([spots[q] for q in op.qubits])
-            is_connected = hardware.coupling.connects(range(len(places)))
-            if len(places) <= MAX_QUBITS and not (
-                is_connected and is_routed(parts, hardware.coupling)
-            ):
-                parts = [*map(exactly, parts)]  # A formula would need other couplings.
+            parts, coupling = self.expanded(parts, len(places), False), hardware.coupling
+            fits = coupling.connects(range(len(places))) and is_routed(parts, coupling)
+            if len(places) <= MAX_QUBITS and not fits:  # A formula would need other couplings.
+                parts = self.expanded(parts, len(places), True)
             if Evolution not in map(type, parts):
                 parts = routed_in_place(with_ladders(parts), hardware, self.settings)
         return [part.on(places + spare) for part in parts]
@@ -182,9 +182,7 @@ class Lowering:
         return self.pinning.in_place and self.pinning.is_on_graph
 
     def _cached(self, op: cirq.Operation, may_borrow: bool) -> list[Op]:
-        # A gate with many controls is not cached, since it may mirror an earlier one.
-        is_controlled = len(op.qubits) > 4 and isinstance(op.gate, cirq.ControlledGate)
-        if not isinstance(op, cirq.GateOperation) or is_controlled:
+        if not isinstance(op, cirq.GateOperation):
             return self._operation(op, may_borrow)
         # Equal gates may have different matrices, so the key is the id. The entry keeps it valid.
         if (key := (id(op.gate), may_borrow)) not in self._gates:
@@ -250,10 +248,16 @@ class Lowering:
             return self._decomposed(gate.on(*op.qubits), False) if gate._commutes else None
         if gate.time == 0:
             return [MatrixOp((), np.eye(1, dtype=complex))]
-        if gate._commutes or len(op.qubits) <= 2:
+        if len(op.qubits) <= 2 or (gate._commutes and self._stays_on_own_couplings):
             return None
-        evolution = Evolution(tuple(range(terms.size)), terms.with_angles(terms.angles * gate.time))
-        return [evolution, MatrixOp((), np.exp([[-1j * gate._offset * gate.time]]))]
+        phase = np.exp([[-1j * gate._offset * gate.time]])
+        parts = (
+            [*self._unitary(op, controlled, False), MatrixOp((), 1 / phase)]
+            if gate._commutes
+            else None
+        )
+        hamiltonian = terms.with_angles(terms.angles * gate.time)
+        return [Evolution(tuple(range(terms.size)), hamiltonian, parts), MatrixOp((), phase)]
 
     def _annotation(self, op: cirq.Operation) -> list[Op]:
         """An operation without qubits, such as one of Stim's detectors."""
@@ -277,7 +281,9 @@ class Lowering:
             )
         keys = frozenset(key for condition in conditions for key in condition.keys)
         wires, bare = range(len(op.qubits)), op.without_classical_controls()
-        inner = [exactly(part) for part in self._cached(bare, False) if part.wires]
+        inner = [
+            own for own in self.expanded(self._cached(bare, False), len(wires), True) if own.wires
+        ]
         inner = self._with_resets(with_ladders(inner), set(wires), wires)
         if not self._stays_on_own_couplings:
             inner = with_toffolis_expanded(inner, len(wires))
@@ -327,48 +333,42 @@ class Lowering:
     def _unitary(
         self, op: cirq.Operation, controlled: Controlled | None, may_borrow: bool
     ) -> list[Op]:
-        """A known circuit if there is one, or else the cheaper of its parts and its matrix."""
+        """A known circuit if there is one, or else its matrix, its parts, or both."""
         n = len(op.qubits)
         if n == 0:
             return [MatrixOp((), cirq.unitary(op))]
         if n <= (MAX_QUBITS if self._stays_on_own_couplings else 2):
-            return self._small(op)
+            # A matrix would hide the angles, which may be exact ones.
+            is_hidden = not is_common(op.gate) and not isinstance(op.gate, _MATRIX_GATES)
+            return (
+                self._defined(op)
+                if is_hidden and not self.target.objective.may_fuse
+                else [self._whole(op)]
+            )
         if controlled and controlled.has_many(may_borrow and not self.pinning.is_on_graph):
             matrix = self._checked(op, controlled.gate).matrix
-            return [*self._many_controls.ops(op.qubits, controlled.states, matrix, may_borrow)]
+            return [ManyControls(tuple(range(n + may_borrow)), tuple(controlled.states), matrix)]
         if n == 3 and (known := toffoli_ops(matrix_of(op))):
             return [*known]
         if controlled and isinstance(controlled.gate, _MATRIX_GATES):
             return [self._whole(op)]
-        is_compared = n <= (MAX_QUBITS if self.is_careful else MAX_CHECKED_QUBITS)
+        if n <= (MAX_QUBITS if self.is_careful else MAX_CHECKED_QUBITS):
+            return self._defined(op)
         try:
-            own = self._decomposed(op, may_borrow and not is_compared)
+            return self._decomposed(op, may_borrow)
         except UnsupportedOperationError:
             if n > MAX_QUBITS:
                 raise
             return [self._whole(op)]
-        if not is_compared:
-            return own
-        own = with_ladders(own)
-        gates = [part for part in own if isinstance(part, MatrixOp)]
-        if len(gates) < len(own):
-            return own
-        whole = self._whole(op)
-        if not self.target.objective.may_fuse and (exact := exact_parts(gates, whole)):
-            return exact
-        return own if is_cheaper(gates, whole, self.settings, self.pinning.is_on_graph) else [whole]
 
-    def _small(self, op: cirq.Operation) -> list[Op]:
-        """Its matrix, unless that would hide T gates which its decomposition shows."""
-        whole = self._whole(op)
-        if (
-            not self.target.objective.may_fuse
-            and not is_common(op.gate)
-            and not isinstance(op.gate, _MATRIX_GATES)
-        ):
-            with contextlib.suppress(UnsupportedOperationError):
-                return exact_parts(with_ladders(self._decomposed(op, False)), whole) or [whole]
-        return [whole]
+    def _defined(self, op: cirq.Operation) -> list[Op]:
+        try:
+            parts = self._decomposed(op, False)
+        except UnsupportedOperationError:
+            return [self._whole(op)]
+        if not all(isinstance(part, _UNITARY_OPS) for part in parts):
+            return parts
+        return [Defined(tuple(range(len(op.qubits))), self._whole(op), parts)]
 
     def _checked(self, op: cirq.Operation, part: cirq.Operation | cirq.Gate | Array) -> Unitary:
         try:

@@ -40,7 +40,8 @@ def undecomposable(op: cirq.Operation, target: Target) -> UnsupportedOperationEr
             f"qubits, where the limit for a matrix is {MAX_QUBITS}. Split it into smaller gates."
         )
     error = unsupported(op, target, "Take it out of the program")
-    is_channel = cirq.has_kraus(op, allow_decompose=False) and not cirq.is_measurement(op)
+    # `cirq.has_kraus` would ask for the operators, which some gates answer with an error.
+    is_channel = {"_kraus_", "_mixture_"} & {*dir(op.gate)} and not cirq.is_measurement(op)
     return UnsupportedOperationError(f"{error} {KRAUS_ADVICE}.") if is_channel else error
 
 

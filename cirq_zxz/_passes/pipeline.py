@@ -1,10 +1,18 @@
 """The passes between a lowered program and one of native pairs on couplings, in four stages."""
 
+import attrs
+
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._passes.cut_down.known_states import follow_known_states
 from cirq_zxz._passes.cut_down.stabilisers import prepare_stabiliser_state
 from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
 from cirq_zxz._passes.expand.cliffords import expand_cliffords
-from cirq_zxz._passes.expand.evolutions import expand_evolutions, small_evolutions_as_matrices
+from cirq_zxz._passes.expand.evolutions import (
+    expand_evolutions,
+    expand_evolutions_otherwise,
+    join_evolutions,
+)
+from cirq_zxz._passes.expand.gates import expand_gates
 from cirq_zxz._passes.expand.toffolis import expand_toffolis
 from cirq_zxz._passes.finish.approximation import drop_weak_gates, spend_budget
 from cirq_zxz._passes.finish.scheduling import schedule
@@ -16,10 +24,12 @@ from cirq_zxz._passes.program.passes import (
     cheapest,
     identity,
     if_it_applies,
+    run,
     with_and_without,
 )
 from cirq_zxz._passes.program.program import Program
-from cirq_zxz._passes.refine.blocks import synthesise_blocks
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.refine.blocks import planned_count, synthesise_blocks
 from cirq_zxz._passes.refine.pauli_networks import network_regions, network_windows
 from cirq_zxz._passes.refine.windows import long_windows, matrix_windows
 from cirq_zxz._passes.route.mapping import drop_swaps, place_as_matrix, place_with_its_swaps, route
@@ -28,6 +38,8 @@ from cirq_zxz._passes.shorten.fourier import fourier_lines, fourier_networks
 from cirq_zxz._passes.shorten.simplify import expand_rotations, simplify
 from cirq_zxz._passes.shorten.symbolic_cz import symbolic_czs
 
+# These come before all else and for every objective, since they decide which wires must meet.
+AFTER_LOWERING: list[Pass] = [join_evolutions, expand_gates]
 # Toffolis and larger matrices cancel here, while they are still whole.
 EXPAND: list[Pass] = [expand_rotations, expand_cliffords, cancel]
 WINDOWS: list[Pass] = [long_windows, network_windows, matrix_windows]
@@ -84,7 +96,7 @@ _WITHOUT_EVOLUTIONS: list[Pass] = [
     cheapest([identity], [*_CUT_DOWN, synthesise_blocks, *REFINE]),
 ]
 PIPELINE: list[Pass] = [
-    with_and_without(small_evolutions_as_matrices, then=[expand_evolutions, *_WITHOUT_EVOLUTIONS]),
+    with_and_without(expand_evolutions_otherwise, then=[expand_evolutions, *_WITHOUT_EVOLUTIONS]),
     schedule,
 ]
 # For a program whose check has failed.
@@ -106,3 +118,11 @@ class TwoQubitGates(Objective):
 
     def rank(self, program: Program) -> tuple[float, ...]:
         return program.price, program.ledger.angle
+
+    def estimate(self, program: Program, settings: Settings) -> tuple[float, ...]:
+        """All-to-all, where a block counts as its plan. Swaps are free if routing is to come."""
+        program = run([expand_rotations, expand_toffolis, drop_swaps, simplify], program, settings)
+        program = attrs.evolve(program, coupling=Coupling.complete(program.size))
+        program = run(SHORTEN, program, settings)
+        count = program.count + sum(planned_count(op, settings) for op in program.ops)
+        return (program.ledger.budget.price(count, program.ledger.infidelity),)

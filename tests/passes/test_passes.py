@@ -70,7 +70,9 @@ CALLS = {
     "follow_known_states": (programs.ring_ansatz(6, 2), "cz", {"preserve": "state"}),
     "prepare_stabiliser_state": (programs.random_clifford(6), "cz", {"preserve": "state"}),
     "expand_evolutions": (evolving(6), "cz", {"max_infidelity": 1e-3}),
-    "small_evolutions_as_matrices": (evolving(3), "cz", {"max_infidelity": 1e-3}),
+    "expand_evolutions_otherwise": (evolving(5), "cz", {"max_infidelity": 1e-3}),
+    "join_evolutions": (evolving(3) * 2, "cz", {}),
+    "expand_gates": (FOURIER, "cz", {}),
     "schedule": (cirq.Circuit(map(cirq.CZ, Q, Q[1:])), "cz", {}),
 }
 CALLS["drop_weak_gates"][0].append(cirq.ZZ(Q[0], Q[2]) ** 1e-6)

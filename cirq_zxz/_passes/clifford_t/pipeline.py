@@ -1,11 +1,13 @@
 """The passes between a lowered program and one of Clifford gates, T gates and their sequences."""
 
 import itertools
+from collections.abc import Sequence
 
 import attrs
 
 from cirq_zxz._core.budget import chord
-from cirq_zxz._core.circuit.op import Conditional, Op
+from cirq_zxz._core.circuit.op import Conditional, MatrixOp, Op, Toffoli
+from cirq_zxz._core.effort import Effort
 from cirq_zxz._passes.clifford_t.approximation import approximate, check_affordable
 from cirq_zxz._passes.clifford_t.blocks import EXPAND_AND_MERGE, expand_blocks
 from cirq_zxz._passes.clifford_t.fusing import as_one_matrix, fuse_pairs
@@ -13,11 +15,12 @@ from cirq_zxz._passes.clifford_t.grouping import group_rotations
 from cirq_zxz._passes.clifford_t.unstructured import expand_unstructured
 from cirq_zxz._passes.cut_down.known_states import follow_known_states
 from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
-from cirq_zxz._passes.expand.evolutions import expand_evolutions, small_evolutions_as_matrices
+from cirq_zxz._passes.expand.evolutions import expand_evolutions, expand_evolutions_otherwise
 from cirq_zxz._passes.program.objective import Objective
 from cirq_zxz._passes.program.passes import Pass, cheapest, identity, run, with_and_without
 from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.program.t_cost import TCost
 from cirq_zxz._passes.refine.pauli_networks import network_regions, network_windows
 from cirq_zxz._passes.shorten.cancel import cancel
 from cirq_zxz._passes.shorten.simplify import expand_rotations, simplify
@@ -67,7 +70,7 @@ _WITHOUT_EVOLUTIONS = cheapest(
 )
 # No pass places or routes, since a Clifford+T target couples all qubits.
 PIPELINE: list[Pass] = [
-    with_and_without(small_evolutions_as_matrices, then=[expand_evolutions, _WITHOUT_EVOLUTIONS]),
+    with_and_without(expand_evolutions_otherwise, then=[expand_evolutions, _WITHOUT_EVOLUTIONS]),
     check_affordable,
     expand_unstructured,
     # The T gates are settled. What follows saves CNOTs around them.
@@ -98,6 +101,16 @@ class TGates(Objective):
 
     def rank(self, program: Program) -> tuple[float, ...]:
         return program.t_cost.price(chord(program.ledger.left)), program.price, program.ledger.angle
+
+    def estimate(self, program: Program, settings: Settings) -> tuple[float, ...]:
+        quick = attrs.evolve(settings, effort=Effort.FAST)
+        t_gates, pairs, _ = self.rank(run([expand_rotations, *TO_MULTIPLEXORS], program, quick))
+        return round(t_gates, 3), pairs  # Rounding errors must not break a tie.
+
+    def is_settled(self, gates: Sequence[MatrixOp]) -> bool:
+        """Whether they are exact, which their product might not show."""
+        is_small = all(len(op.wires) <= 2 or isinstance(op, Toffoli) for op in gates)
+        return is_small and not TCost.of(gates).sequences
 
     def change(self, old: Program, new: Program) -> str:
         before, after = old.t_cost, new.t_cost

@@ -1,56 +1,53 @@
-"""Replaces each time evolution by a product formula within its share of the budget, or its matrix.
-
-Errors add up as angles, which `approximation` explains. So k evolutions each get a k-th of the
-angle.
-"""
+"""Joins consecutive evolutions, and expands each as a product formula or exactly."""
 
 import functools
 import itertools
 import math
+from collections import Counter
+from collections.abc import Hashable, Iterator
 
 import attrs
 import numpy as np
 
-from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import MARGIN, Budget
 from cirq_zxz._core.circuit.counts import paper_count
-from cirq_zxz._core.circuit.op import MAX_OPERATIONS, Kept, MatrixOp, Op, Preparation, Reset
+from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import applied, evolved
-from cirq_zxz._core.evolution.terms import Terms
+from cirq_zxz._core.evolution.terms import String, Terms, joined
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
-from cirq_zxz._core.preserve import Preserve
-from cirq_zxz._methods.pauli.ladder import with_ladders
+from cirq_zxz._methods.pauli.form import phase_op
+from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
+from cirq_zxz._passes.expand.inputs import Formula
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import (
-    MAX_MEASURED_WIRES,
     MAX_ROTATIONS,
     Approximation,
     Task,
     estimated_gates,
 )
 
-MAX_MATRIX_WIRES = 12
+_MAX_MATRIX_WIRES = 12
 # Up to this size, a search within the budget may do better on the matrix than any formula.
 _MAX_SEARCHED_WIRES = 5
+# Beyond this size a matrix takes too long to plan, unless there is no formula.
+_MAX_COMPARED_WIRES = 8
+_PARAMETERS_A_GATE = 4  # A two-qubit gate and the one-qubit gates after it hold so many.
 # T gates grow only with the logarithm of their error, so they get the smaller part of a budget.
-_SHARE_BEFORE_T = 0.8
+_PART_BEFORE_T = 0.8
 # Where the device's errors set the budget, these infidelities are tried until one does worse.
 _DEVICE_STEPS = 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4
-_ZERO = np.array([1, 0], complex)
-_Group = tuple[list[int | None], Array]  # Some wires, and their pure state.
 
 
 @attrs.define(eq=False, slots=False)
 class Evolution(Op):
-    """exp(-i·hamiltonian), whose terms do not all commute."""
+    """exp(-i·hamiltonian)."""
 
     hamiltonian: Terms
-    formula: Terms | None = None  # It becomes ops only once the whole program is known to fit.
+    parts: list[Op] | None = None  # If its terms commute, the same as exact ops on wires from 0.
 
     @property
     def meetings(self) -> list[tuple[int, ...]]:
@@ -58,103 +55,175 @@ class Evolution(Op):
         return [(self.wires[a], self.wires[b]) for a, b in dict.fromkeys(pairs)]
 
 
-def small_evolutions_as_matrices(program: Program, settings: Settings) -> Program | None:
-    most = _MAX_SEARCHED_WIRES if program.ledger.budget else 0
-    ops = [exactly(op) if len(op.wires) <= most else op for op in program.ops]
-    return program.with_ops(ops) if ops != program.ops else None
+def join_evolutions(program: Program, settings: Settings) -> Program | None:
+    """Evolutions in a row become one, so that they have one circuit and one error."""
+    if Evolution not in map(type, program.ops):
+        return None
+    runs: list[list[Op]] = []
+    last: dict[int, int] = {}  # The index of each wire's latest run.
+    spans: list[set[int]] = []  # The wires of each run.
+    for op in program.ops:
+        run, wires = [op], {*op.wires}
+        index = max((last.get(wire, -1) for wire in wires), default=-1)
+        is_next = index >= 0 and all(last[wire] == index for wire in spans[index])
+        if is_next and _may_join(runs[index], spans[index], op):
+            run, runs[index], wires = runs[index], [], wires | spans[index]
+            run.append(op)
+        last.update(dict.fromkeys(wires, len(runs)))
+        runs.append(run)
+        spans.append(wires)
+    return program.with_ops([op for run in runs for op in _as_one(run)])
+
+
+def _may_join(run: list[Op], wires: set[int], op: Op) -> bool:
+    """One side must span the other, and have terms that do not commute.
+
+    So joining makes no goal wider, and leaves evolutions that are exact in a row as they are.
+    """
+    if not isinstance(op, Evolution) or not isinstance(latest := run[-1], Evolution):
+        return False
+    if op.parts is not None:
+        return latest.parts is None and wires >= {*op.wires}
+    return wires <= {*op.wires} or (wires >= {*op.wires} and (latest.parts is None or len(run) > 1))
+
+
+def _as_one(run: list[Op]) -> list[Op]:
+    steps = [op for op in run if isinstance(op, Evolution)]
+    if all(op.parts is not None for op in steps):  # They are exact as they are.
+        return [part.on(op.wires) for op in steps for part in op.parts or ()] if steps else run
+    wires = max((op.wires for op in steps), key=len)
+    hamiltonian = joined(
+        [_on(op.hamiltonian, [*map(wires.index, op.wires)], wires) for op in steps]
+    )
+    if len(hamiltonian) and not all(stage.commutes for stage in hamiltonian.stages):
+        return [Evolution(wires, hamiltonian)]
+    # What did not commute has cancelled.
+    return [own.on(wires) for stage in hamiltonian.stages for own in stage.rotations()]
+
+
+def _on(terms: Terms, names: list[int], wires: tuple[int, ...]) -> Terms:
+    """The terms among those `wires`, with wire i renamed to `names[i]`."""
+    if names == [*range(len(wires))]:
+        return terms
+    renamed = (sorted((names[w], p) for w, p in zip(*own, strict=True)) for own in terms.strings)
+    return Terms(len(wires), [String(*zip(*own, strict=True)) for own in renamed], terms.angles)
 
 
 def expand_evolutions(program: Program, settings: Settings) -> Program | None:
-    budget, count = program.ledger.budget, [*map(type, program.ops)].count(Evolution)
-    if not count:
-        return None
-    if not budget:
-        return program.with_ops([*map(exactly, program.ops)])
-    ledger, phase = program.ledger, program.phase
-    share = (_SHARE_BEFORE_T if ledger.is_spectral else MARGIN) * ledger.left / count
-    ops: list[Op] = []
-    known, length = _Knowledge(program), len(program.ops) - count
-    for op in program.ops:
-        if not isinstance(op, Evolution):
-            ops.append(op)
-            continue
-        known.follow(ops)
-        inputs = known.columns(op.wires)
-        task = Task(
-            op.hamiltonian,
-            ledger.infidelity_of(share),
-            settings.effort,
-            settings.seed,
-            settings.progress,
-            inputs,
-            is_worst_case=inputs is None and (ledger.is_spectral or not known.is_uniform(op.wires)),
-            needs_proof=ledger.is_spectral,
-            spins=known.spins(op.wires),
-        )
-        if (found := _formula(task, budget, count, settings)) is None:
-            ops.append(exactly(op))
-            continue
-        ops.append(attrs.evolve(op, formula=found.formula))
-        # A rotation on k wires becomes a ladder of 2k - 1 operations.
-        length += sum(2 * len(s.wires) - 1 for s, turn in found.formula.pairs() if turn)
-        if length > MAX_OPERATIONS:
-            raise ValueError(
-                f"The program's evolutions need over {MAX_OPERATIONS:,} operations in all, which "
-                "is the limit. Allow a larger max_infidelity, join repeated evolutions into one "
-                "for their whole time, or compile the part that repeats on its own."
-            )
-        if inputs is not None:
-            # A fit to one input leaves the phase free.
-            overlap = np.vdot(applied(found.formula, inputs), evolved(op.hamiltonian, inputs))
-            phase *= np.exp(1j * np.angle(overlap))
-        ledger = ledger.spending(ledger.angle_of(found.infidelity), found.kind)
-    return program.with_ops(
-        [part for op in ops for part in _expanded(op)], ledger=ledger, phase=phase
-    )
+    return _as_rotations(_CHOOSER.expanded(program, settings))
 
 
-def _expanded(op: Op) -> list[Op]:
-    formula = op.formula if isinstance(op, Evolution) else None
-    return [op] if formula is None else [own.on(op.wires) for own in formula.rotations()]
+def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program | None:
+    """By the second cheapest circuits, where those may still win."""
+    return _as_rotations(_CHOOSER.expanded(program, settings, takes_rivals=True))
 
 
-def exactly(op: Op) -> Op:
-    """An evolution as its matrix. Any other op stays."""
-    if not isinstance(op, Evolution):
-        return op
-    if len(op.wires) > MAX_MATRIX_WIRES:
-        raise ValueError(
-            f"The evolution on {len(op.wires)} qubits has terms that do not commute, and the limit "
-            f"for an exact circuit is {MAX_MATRIX_WIRES}. Allow an error, such as "
-            "max_infidelity=1e-3, and keep it outside loops and classical controls."
-        )
-    hamiltonian = PauliHamiltonian(len(op.wires), dict(op.hamiltonian.pairs()))
-    return MatrixOp(op.wires, hamiltonian.exponential(1))
-
-
-def _formula(task: Task, budget: Budget, count: int, settings: Settings) -> Approximation | None:
-    """For one of `count` evolutions. None where its exact matrix takes fewer gates."""
-    formulas, size = settings.cache.formulas, task.hamiltonian.size
-    if size <= _MAX_SEARCHED_WIRES and np.abs(task.hamiltonian.angles).sum() > 4 * paper_count(
-        size
-    ):
-        return None  # A formula for so long a time would only take long to lose.
-    given = task.is_worst_case, *(s is not None and s.tobytes() for s in (task.inputs, task.spins))
-    if (key := (patches.key(task.hamiltonian), task.infidelity, given)) not in formulas:
-        formulas[key] = _best_on_device(task, budget, count) if budget.gate_error else solve(task)
-    found = formulas[key]
-    gates = estimated_gates(found.formula) if found else MAX_ROTATIONS
-    if size <= MAX_MATRIX_WIRES and paper_count(size) < gates:
-        return None
-    if not found:
+def by_formula(site: Site) -> Iterator[Expansion]:
+    hamiltonian, ledger = site.op.hamiltonian, site.program.ledger
+    size, most = hamiltonian.size, paper_count(hamiltonian.size)
+    # A formula for so long a time would only take long to lose.
+    if not ledger.budget or (size <= _MAX_SEARCHED_WIRES and hamiltonian.norm > 4 * most):
+        return
+    task = _task(site)
+    found = _on_device(task, ledger.budget, site.count) if ledger.budget.gate_error else solve(task)
+    if not found and size > _MAX_MATRIX_WIRES:
         raise ValueError(
             f"The evolution needs over {MAX_ROTATIONS:,} rotations to come within an infidelity "
             f"of {task.infidelity:.2g}. Allow a larger max_infidelity, or take a shorter time."
         )
-    return found
+    if found and (size > _MAX_MATRIX_WIRES or estimated_gates(found.formula) <= most):
+        ops: list[Op] = [Formula(tuple(range(size)), found.formula)]
+        if task.inputs is not None:  # A fit to one input leaves the phase free.
+            made, wanted = applied(found.formula, task.inputs), evolved(hamiltonian, task.inputs)
+            ops.append(phase_op(0, np.exp(1j * np.angle(np.vdot(made, wanted)))))
+        yield Expansion(ops, ledger.angle_of(found.infidelity), found.kind)
 
 
-def _best_on_device(task: Task, budget: Budget, count: int) -> Approximation | None:
+def by_matrices(site: Site) -> Iterator[Expansion]:
+    """One matrix for the whole time, or an exact circuit for each stage."""
+    hamiltonian, size = site.op.hamiltonian, len(site.op.wires)
+    formulas = (op.rotations for own in site.found for op in own.ops if isinstance(op, Formula))
+    gates, stages = min(map(estimated_gates, formulas), default=math.inf), hamiltonian.stages
+    wires, is_small = tuple(range(size)), size <= _MAX_SEARCHED_WIRES
+    if size > _MAX_MATRIX_WIRES and not site.found:
+        raise ValueError(
+            f"The evolution on {size} qubits has terms that do not commute, and the limit for an "
+            f"exact circuit is {_MAX_MATRIX_WIRES}. Allow an error, such as max_infidelity=1e-3, "
+            "and keep it outside loops and classical controls."
+        )
+    # Where a matrix hides its angles, the search for them takes long too.
+    if site.found and size > (
+        _MAX_COMPARED_WIRES if site.program.objective.may_fuse else _MAX_SEARCHED_WIRES
+    ):
+        return
+    room = _PARAMETERS_A_GATE * gates
+    if is_small or _dimension(hamiltonian, room) <= room:
+        matrix = functools.reduce(lambda early, late: late @ early, map(_exponential, stages))
+        yield Expansion([MatrixOp(wires, matrix)], is_rival=is_small and bool(site.share))
+    # Stages that are each simpler than their product may be shorter one by one.
+    room = min(room, _PARAMETERS_A_GATE * paper_count(size)) / len(stages)
+    if len(stages) > 1 and all(_dimension(own, room) <= room for own in stages):
+        yield Expansion(
+            [
+                Formula(wires, own) if own.commutes else MatrixOp(wires, _exponential(own))
+                for own in stages
+            ]
+        )
+
+
+def _exponential(stage: Terms) -> Array:
+    return PauliHamiltonian(stage.size, dict(stage.pairs())).exponential(1)
+
+
+def _dimension(hamiltonian: Terms, limit: float) -> int:
+    """How many strings the commutators of its terms reach. The count stops beyond the limit.
+
+    The exact evolution has up to so many parameters.
+    """
+    size = hamiltonian.size
+    if limit >= 4**size:
+        return 4**size
+    terms = [string.masks() for string in hamiltonian.strings]
+    seen, count = np.zeros(4**size, bool), len(terms)
+    seen[front := np.array([flips << size | signs for flips, signs in terms])] = True
+    while len(front) and count <= limit:
+        reached = []
+        for flips, signs in terms:
+            new = front[np.bitwise_count(front & (signs << size | flips)) % 2 == 1]
+            new = new[~seen[new ^ (flips << size | signs)]] ^ (flips << size | signs)
+            seen[new] = True
+            reached.append(new)
+        front = np.concatenate(reached)
+        count += len(front)
+    return count
+
+
+def _task(site: Site) -> Task:
+    settings, ledger, wires = site.settings, site.program.ledger, site.op.wires
+    site.inputs.follow()
+    columns = site.inputs.columns(wires)
+    return Task(
+        site.op.hamiltonian,
+        ledger.infidelity_of(site.share),
+        settings.effort,
+        settings.seed,
+        settings.progress,
+        columns,
+        is_worst_case=columns is None and (ledger.is_spectral or not site.inputs.is_uniform(wires)),
+        needs_proof=ledger.is_spectral,
+        spins=site.inputs.spins(wires),
+    )
+
+
+def _key(site: Site) -> Hashable:
+    if not site.program.ledger.budget:
+        return patches.key(site.op.hamiltonian)
+    task = _task(site)
+    states = (own is not None and own.tobytes() for own in (task.inputs, task.spins))
+    return patches.key(task.hamiltonian), task.infidelity, task.is_worst_case, *states
+
+
+def _on_device(task: Task, budget: Budget, count: int) -> Approximation | None:
     """The formula with which `count` such evolutions lose least to their own and gates' errors."""
     best, least = None, math.inf
     for whole in _DEVICE_STEPS:
@@ -168,57 +237,33 @@ def _best_on_device(task: Task, budget: Budget, count: int) -> Approximation | N
     return best
 
 
-class _Knowledge:
-    """What the ops so far leave on each wire: a known state, a uniformly random one, or neither."""
+def _as_rotations(program: Program | None) -> Program | None:
+    if program is None:
+        return None
+    formulas = Counter(op.rotations for op in program.ops if isinstance(op, Formula))
+    # A rotation on k wires becomes a ladder of 2k - 1 operations.
+    lengths = (
+        n * (2 * len(s.wires) - 1) for own, n in formulas.items() for s, a in own.pairs() if a
+    )
+    check_length(len(program.ops) + sum(lengths))
+    ops: list[Op] = []
+    for op in program.ops:
+        ops += (
+            (own.on(op.wires) for own in op.rotations.rotations())
+            if isinstance(op, Formula)
+            else [op]
+        )
+    return program.with_ops(ops)
 
-    def __init__(self, program: Program) -> None:
-        self._zeros, self._done = program.contract.zeros, 0
-        self._groups: dict[int | None, _Group] = {wire: ([wire], _ZERO) for wire in self._zeros}
-        # The wires whose state may not be uniformly random. A clean ancilla returns to |0>, so it
-        # does not bias the wires that it meets.
-        self._biased = set() if program.contract.preserve is Preserve.UNITARY else {*self._zeros}
-        sizes = [1, program.size, *(len(op.wires) for op in program.ops if type(op) is Evolution)]
-        self._most_wires = max(size for size in sizes if size <= MAX_MEASURED_WIRES)
 
-    def follow(self, ops: list[Op]) -> None:
-        for op in with_ladders(ops[self._done :]):
-            if isinstance(op, Kept) and op.is_barrier:
-                continue
-            if not op.is_unital or self._biased.intersection(op.wires):
-                self._biased.update(op.wires)
-            if isinstance(op, Reset | Preparation):
-                group: _Group = [*op.wires], op.columns if isinstance(op, Preparation) else _ZERO
-            elif isinstance(op, MatrixOp) and (old := self._joined(op.wires)):
-                group = old[0], op.matrix @ old[1]
-            elif isinstance(op, Evolution) and op.formula and (old := self._joined(op.wires)):
-                group = old[0], applied(op.formula, old[1])
-            else:
-                group = [], _ZERO  # The op's wires are lost. Other wires keep their reduced state.
-            self._groups.update(dict.fromkeys([*op.wires, *group[0]], group))
-        self._done = len(ops)
+def _price(program: Program, settings: Settings) -> Price:
+    return estimate(_as_rotations(program) or program, settings)
 
-    def is_uniform(self, wires: tuple[int, ...]) -> bool:
-        return self._biased.isdisjoint(wires) and self._zeros.isdisjoint(wires)
 
-    def columns(self, wires: tuple[int, ...]) -> Array | None:
-        """As `Task.inputs` has them, for an evolution on those wires."""
-        parts = (group := self._joined(wires)) and low_rank_svd(group[1], tolerances.NOISE)
-        return np.ascontiguousarray(parts[0] * parts[1]) if parts else None
-
-    def spins(self, wires: tuple[int, ...]) -> Array | None:
-        """As `Task.spins` has them, if each of those wires has a known state of its own."""
-        groups = [own for own in map(self._groups.get, wires) if own and len(own[0]) == 1]
-        return np.array([own[1].ravel() for own in groups]) if len(groups) == len(wires) else None
-
-    def _joined(self, wires: tuple[int, ...]) -> _Group | None:
-        """The joint state of the groups that hold those wires, with the wires as its rows.
-
-        None if it is unknown or too wide. A wire that has left its group is listed as None.
-        """
-        groups = {id(own): own for own in map(self._groups.get, wires) if own and own[0]}.values()
-        order = [w if self._groups.get(w) is own else None for own in groups for w in own[0]]
-        if not wires or len(order) > self._most_wires or not {*wires} <= {*order}:
-            return None
-        state = functools.reduce(np.kron, (own[1].ravel() for own in groups))
-        rest = [wire for wire in order if wire not in wires]
-        return [*wires, *rest], as_matrix(state, [*map(order.index, wires)])
+_CHOOSER = Chooser(
+    lambda op: type(op) is Evolution,
+    [by_formula, by_matrices],
+    _key,
+    lambda program: _PART_BEFORE_T if program.ledger.is_spectral else MARGIN,
+    _price,
+)

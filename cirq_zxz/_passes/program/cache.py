@@ -9,13 +9,14 @@ import itertools
 import math
 from collections import OrderedDict
 from collections.abc import Hashable
+from typing import Any
 
 import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import Op
+from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, H, S
 from cirq_zxz._core.linalg.stacks import (
@@ -27,7 +28,6 @@ from cirq_zxz._core.linalg.stacks import (
     reorder_qubits,
 )
 from cirq_zxz._passes.program.effort_levels import Attempt
-from cirq_zxz._synthesis.evolution.task import Approximation
 from cirq_zxz._synthesis.structure.layout import distant
 
 # The cache holds so many numbers, some tens of megabytes. Each matrix counts for so many extra.
@@ -75,10 +75,11 @@ class Cache:
     """What one call has found so far. When it is full, the matrices used longest ago go first."""
 
     def __init__(self) -> None:
-        self.blocks: dict[Hashable, tuple[list[Op], float]] = {}  # For Clifford+T, with errors.
+        self.expansions: dict[Hashable, Any] = {}  # What the chooser took for each op.
+        # For some wires and controls, the latest matrix under them and its circuit.
+        self.controlled: dict[Hashable, tuple[Array, list[MatrixOp]]] = {}
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0
-        self.formulas: dict[Hashable, Approximation | None] = {}
         self.networks: dict[Hashable, Array | None] = {}  # None where no shorter one was found.
 
     def look_up(self, matrix: Array) -> KnownCircuits:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 import attrs
 import numpy as np
 
-from cirq_zxz._core.circuit.op import Op, Subcircuit, SymbolicCZ
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Subcircuit, SymbolicCZ
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -19,6 +19,7 @@ from cirq_zxz._core.two_qubit.native import native_counts
 if TYPE_CHECKING:
     from cirq_zxz._passes.program.passes import Pass
     from cirq_zxz._passes.program.program import Program
+    from cirq_zxz._passes.program.settings import Settings
 
 
 @attrs.frozen
@@ -38,6 +39,14 @@ class Objective(abc.ABC):
     @abc.abstractmethod
     def rank(self, program: Program) -> tuple[float, ...]:
         """Of two programs, the better has the lower."""
+
+    @abc.abstractmethod
+    def estimate(self, program: Program, settings: Settings) -> tuple[float, ...]:
+        """What a few quick passes make of a part of a program, to compare ways of writing it."""
+
+    def is_settled(self, gates: Sequence[MatrixOp]) -> bool:
+        """Whether these gates must be kept, rather than their product."""
+        return False
 
     def change(self, old: Program, new: Program) -> str:
         """What a pass has gained, for the log."""

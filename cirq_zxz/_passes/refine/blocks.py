@@ -10,11 +10,12 @@ from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, Subcircuit, is_pair, ops_of
 from cirq_zxz._core.entanglers.cz import CZ
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._passes.program.effort_levels import RULES, Attempt
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
-from cirq_zxz._synthesis.engine.solve import solve
+from cirq_zxz._synthesis.engine.solve import estimated_count, solve
 from cirq_zxz._synthesis.search.signs import purity
 from cirq_zxz._synthesis.structure.observables import find_observables
 
@@ -58,6 +59,15 @@ def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings
     gates = circuits.shortest(coupling)
     assert gates is not None
     return gates
+
+
+def planned_count(op: Op, settings: Settings) -> int:
+    """About how many gates a block's matrix takes all-to-all, from its plan. Other ops count 0."""
+    if not is_block(op) or not isinstance(op, MatrixOp):
+        return 0
+    return estimated_count(
+        settings.problem(op.matrix, Coupling.complete(len(op.wires)), repair=op.repair)
+    )
 
 
 def opened(gates: GateList, wires: tuple[int, ...]) -> list[Op]:

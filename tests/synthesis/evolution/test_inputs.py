@@ -89,7 +89,9 @@ def test_after_resets_of_some_qubits_the_worst_input_counts(size):
 def test_a_reset_partner_leaves_a_mixed_input():
     """The leaves are then all in |0> or all in |1>."""
     start = cirq.H(Q[7]), [cirq.CNOT(Q[7], leaf) for leaf in Q[1:7]], cirq.reset(Q[7])
-    program = cirq.Circuit(start) + cirq.Circuit(evolution(star(Q[:7]), 1))
+    # Without these weak fields, an exact circuit would be the shortest.
+    fields = sum(0.02 * cirq.X(leaf) for leaf in Q[1:7])
+    program = cirq.Circuit(start) + cirq.Circuit(evolution(star(Q[:7]) + fields, 1))
     result = compiled(program, preserve="state")
     ends = [result.final_map[qubit] for qubit in Q[:8]]
     made, wanted = (
@@ -113,6 +115,6 @@ def test_resets_and_ancillas_elsewhere_cost_nothing():
 
 @pytest.mark.slow
 def test_the_limit_on_operations_holds_for_all_evolutions_together():
-    step = cirq.FrozenCircuit(evolution(pauli_sum(lattice("tilted", 100)), 1))
-    with pytest.raises(ValueError, match=f"over {MAX_OPERATIONS:,} operations.*join repeated"):
+    step = cirq.FrozenCircuit(evolution(pauli_sum(lattice("tilted", 100)), 1), cirq.T(Q[0]))
+    with pytest.raises(ValueError, match=f"more than {MAX_OPERATIONS:,} operations.*repeats"):
         compiled(cirq.CircuitOperation(step, repetitions=10_000))

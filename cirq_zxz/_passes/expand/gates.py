@@ -1,0 +1,109 @@
+"""The expanders for the user's large gates: by their definition, their matrix or their controls."""
+
+from collections.abc import Hashable, Iterator
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, inverted, is_pair, ops_of
+from cirq_zxz._core.linalg.eigen import unitary_eig
+from cirq_zxz._core.linalg.stacks import Array, dagger, is_exactly_diagonal, qubit_count
+from cirq_zxz._methods.pauli.ladder import with_ladders
+from cirq_zxz._passes.clifford_t.distances import distance_of
+from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Site
+from cirq_zxz._passes.program.program import Program
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._synthesis.structure.many_controls import controlled_gates
+
+
+@attrs.define(eq=False, slots=False)
+class Defined(Op):
+    """A gate that has both a matrix and a decomposition of its own, each on wires from 0."""
+
+    whole: MatrixOp
+    definition: list[Op]
+
+
+@attrs.define(eq=False, slots=False)
+class ManyControls(Op):
+    """A small matrix that acts where the first wires are in one of these states.
+
+    A further wire at the end may be borrowed in any state, and is left as it was.
+    """
+
+    states: tuple[tuple[int, ...], ...]
+    matrix: Array
+
+
+def expand_gates(program: Program, settings: Settings) -> Program | None:
+    return _CHOOSER.expanded(program, settings)
+
+
+def by_definition(site: Site) -> Iterator[Expansion]:
+    """The gate's matrix, and its definition if that is right."""
+    if not isinstance(site.op, Defined):
+        return
+    whole, alone = site.op.whole, site.alone(site.op.definition)
+    parts = with_ladders((expand_gates(alone, site.settings) or alone).ops)
+    gates = [op for op in parts if isinstance(op, MatrixOp) and op.wires]
+
+    def check() -> Expansion | None:
+        # Under control, Cirq's decompositions drop phases of up to 1e-5.
+        error, phase = distance_of(whole.matrix, gates)
+        is_equal = error <= tolerances.structure_error_limit(len(whole.wires), whole.repair)
+        return Expansion([*gates, MatrixOp((), np.array([[phase]]))]) if is_equal else None
+
+    if (_is_network(gates, len(whole.wires)) or site.program.objective.is_settled(gates)) and (
+        found := check()
+    ):
+        yield found
+    else:
+        yield Expansion([whole])  # Routing adds swaps, which a block is spared, so it wins ties.
+        yield Expansion([*gates], check=check)
+
+
+def _is_network(gates: list[MatrixOp], size: int) -> bool:
+    """Whether its pairs are diagonal, or on over four wires also swaps, as in a Fourier transform.
+
+    The rules would take long to find the same gates, and would hide them from the networks.
+    """
+    others = (op for op in gates if len(op.wires) > 1 and not (is_pair(op) and op.is_diagonal))
+    return all(size > 4 and np.array_equal(op.matrix, SWAP) for op in others)
+
+
+def by_controls(site: Site) -> Iterator[Expansion]:
+    """A gate that undoes the latest on its wires gets that circuit reversed, so both cancel."""
+    if not isinstance(op := site.op, ManyControls):
+        return
+    latest, size = site.settings.cache.controlled, len(op.states[0]) + qubit_count(op.matrix)
+    earlier = latest.get(key := (op.wires[:size], op.states, may_borrow := len(op.wires) > size))
+    if earlier and np.abs(dagger(op.matrix) - earlier[0]).max() <= tolerances.NOISE / 4:
+        ops = inverted(earlier[1])
+    else:
+        ops = [own for state in op.states for own in _controlled(state, op.matrix, may_borrow)]
+    latest[key] = op.matrix, ops
+    yield Expansion([*ops])
+
+
+def _controlled(state: tuple[int, ...], matrix: Array, may_borrow: bool) -> list[MatrixOp]:
+    """The matrix is diagonalised, so that only its eigenphases need the controls."""
+    wires = range(len(state) + qubit_count(matrix))
+    # A matrix such as CNOT's, whose upper half is the identity, holds one more control.
+    while (half := len(matrix) // 2) > 1 and np.array_equal(matrix[:half], np.eye(half, 2 * half)):
+        state, matrix = (*state, 1), matrix[half:, half:]
+    (phases,), (basis,) = unitary_eig(matrix[None])
+    if is_exactly_diagonal(matrix):
+        phases, basis = np.angle(matrix.diagonal()), np.eye(len(matrix), dtype=complex)
+    middle = ops_of(controlled_gates(state, phases, may_borrow=may_borrow))
+    inner = tuple(wires[len(state) :])
+    return [MatrixOp(inner, dagger(basis)), *middle, MatrixOp(inner, basis)]
+
+
+def _key(site: Site) -> Hashable:
+    return site.op.whole if isinstance(site.op, Defined) else None
+
+
+_CHOOSER = Chooser(
+    lambda op: type(op) in (Defined, ManyControls), [by_definition, by_controls], _key
+)
