@@ -1,4 +1,4 @@
-"""Switches off each pass of the program compiler in turn."""
+"""Switches off a pass of the program compiler, or watches which passes have work."""
 
 import contextlib
 import inspect
@@ -7,8 +7,16 @@ from unittest import mock
 from cirq_zxz._passes import pipeline
 from cirq_zxz._passes.program import passes
 
+APPLY = passes.apply
 # Without these there is no circuit.
-NEEDED = "expand_rotations", "route", "synthesise_blocks", "expand_gates", "expand_evolutions"
+NEEDED = (
+    "expand_rotations",
+    "route",
+    "synthesise_blocks",
+    "expand_gates",
+    "expand_evolutions",
+    "join_evolutions",
+)
 PASSES = [
     name
     for name, step in inspect.getmembers(pipeline, inspect.isfunction)
@@ -16,11 +24,22 @@ PASSES = [
 ]
 
 
-@contextlib.contextmanager
 def without(name):
     def unless_it_is_off(step, program, settings):
-        return None if step.__name__ == name else apply(step, program, settings)
+        return None if step.__name__ == name else APPLY(step, program, settings)
 
-    apply = passes.apply
-    with mock.patch.object(passes, "apply", unless_it_is_off):
-        yield
+    return mock.patch.object(passes, "apply", unless_it_is_off)
+
+
+@contextlib.contextmanager
+def watched():
+    """Gathers the names of the passes that have something to do."""
+
+    def noting(step, program, settings):
+        if new := APPLY(step, program, settings):
+            names.add(step.__name__)
+        return new
+
+    names = set()
+    with mock.patch.object(passes, "apply", noting):
+        yield names

@@ -17,6 +17,7 @@ from cirq_zxz import compile_circuit, evolution, prepare_state, synthesize, synt
 
 Q = cirq.LineQubit.range(24)
 TARGETS = "cz", "willow_pink"
+PARTIAL_CZ = cirq.CZTargetGateset(allow_partial_czs=True)
 
 
 def alone(gate):
@@ -174,6 +175,7 @@ SUITES = {
     "wide evolutions": compiled(WIDE_EVOLUTIONS, max_infidelity=1e-2),
     **{f"preserve, {mode}": compiled(RUNS, preserve=mode) for mode in ("state", "outcomes")},
     **{f"ancillas, {count}": compiled(CONTROLS, ancillas=count) for count in (0, 2)},
+    "symbols, partial_cz": compiled({k: PROGRAMS[k] for k in ["symbolic_qaoa_8"]}, PARTIAL_CZ),
     "states, willow_pink": columns("willow_pink"),
     "T gates, programs": compiled(T_PROGRAMS, "clifford_t", max_infidelity=1e-6),
     "T gates, states": columns("clifford_t", effort="fast", max_infidelity=1e-6),

@@ -15,7 +15,7 @@ from tests.slow import slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW_PAGES = "README.md", "command-line.md", "openqasm.md", "programs.md"
+SLOW_PAGES = "README.md", "command-line.md", "evolution.md", "openqasm.md", "programs.md"
 BLOCK = re.compile(r"([^\n]*)\n\n```(\w*)\n(.*?)```", re.DOTALL)
 
 
@@ -47,7 +47,7 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
             # CI runs the README's set-up and test commands. Long runs only parse their arguments.
             command = code.split(" && .venv/bin/")[-1]
             output = run_shell(re.sub(r"-m (pytest|benchmarks).*", r"\g<0> --help", command))
-        else:
+        elif language != "mermaid":
             assert language == "text"
             assert doctest.OutputChecker().check_output(code, output, doctest.ELLIPSIS), output
 

@@ -1,32 +1,36 @@
-"""What each pass of the program compiler is worth: the gates and the time without it."""
+"""What each pass of the program compiler is worth: the gates without it."""
 
-import functools
 import statistics
 
-from benchmarks.ablation import NEEDED, PASSES, without
-from benchmarks.counts import measure
-from benchmarks.measure import slashed, table, timed
+from benchmarks.ablation import NEEDED, PASSES, watched, without
+from benchmarks.count_suites import SUITES
+from benchmarks.measure import table
 
-TARGETS = "cz", "willow_pink"
-# These do nothing to the programs, which have no budget, no evolution, no Clifford block and no
-# partial CZ, and whose whole unitary is kept.
-IDLE = "drop_weak_gates", "spend_budget", "expand_cliffords", "symbolic_czs"
-IDLE += "drop_unobserved", "follow_known_states", "prepare_stabiliser_state"
-IDLE += "expand_evolutions", "small_evolutions_as_matrices"
+# These only repeat other suites at more effort, or have a pipeline of their own or none.
+LEFT_OUT = "gates, cz, auto", "budgets, willow_pink, auto", "evolutions, auto", "states", "T gates"
+CASES = {
+    f"{name} in {suite}": call
+    for suite, cases in SUITES.items()
+    if not suite.startswith(LEFT_OUT)
+    for name, call in cases.items()
+}
 
 
-def runs():
-    return [timed(functools.partial(measure, f"{target}, auto")) for target in TARGETS]
+def count(case):
+    return max(CASES[case]().two_qubit_count, 1)
 
 
 def run():
-    runs()  # Loads the kernels.
-    whole, rows = runs(), []
-    for name in (name for name in PASSES if name not in (*NEEDED, *IDLE, "schedule")):
+    whole, active, rows = {}, {}, []
+    for case in CASES:
+        with watched() as active[case]:
+            whole[case] = count(case)
+    for name in (name for name in PASSES if name not in (*NEEDED, "schedule")):
         with without(name):
-            pairs = [*zip(runs(), whole, strict=True)]
-        ratios = [[max(new[p], 1) / max(old[p], 1) for p in old] for (new, _), (old, _) in pairs]
-        means = slashed(f"{statistics.geometric_mean(own):.3f}" for own in ratios)
-        worst = slashed(f"{max(own):.2f}" for own in ratios)
-        rows.append([f"`{name}`", means, worst, slashed(f"{a[1] / b[1]:.2f}" for a, b in pairs)])
-    return table(["Without", "Gates", "Worst program", "Time"], rows)
+            ratios = {
+                case: count(case) / whole[case] if name in active[case] else 1 for case in CASES
+            }
+        worst = max(ratios, key=ratios.get)
+        where = f"{ratios[worst]:.2f}, {worst}" if ratios[worst] > 1 else "none"
+        rows.append([f"`{name}`", f"{statistics.geometric_mean(ratios.values()):.3f}", where])
+    return table(["Without", "Gates", "Worst case"], rows)

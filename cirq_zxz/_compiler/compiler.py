@@ -31,8 +31,6 @@ from cirq_zxz._devices.warning import warn
 from cirq_zxz._input.circuits import MAX_PROGRAM_QUBITS
 from cirq_zxz._passes.clifford_t.approximation import NeedsBudgetError
 from cirq_zxz._passes.expand.chooser import Price, estimate
-from cirq_zxz._passes.expand.evolutions import expand_evolutions
-from cirq_zxz._passes.pipeline import AFTER_LOWERING
 from cirq_zxz._passes.program.passes import run
 from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
@@ -58,11 +56,10 @@ class _Job(NamedTuple):
 
     given: list[cirq.Operation]  # The user's own operations...
     operations: list[cirq.Operation]  # ...and the same with the ancillas that they take.
-    num_qubits: int  # Of the user's. In the pinning, the ancillas come after those.
+    num_qubits: int  # The user's own. In the pinning, the ancillas come after those.
     pinning: Pinning
     spacing: Spacing | None
-    budget_for: BudgetFor
-    ledger: Ledger  # Before the program is placed. Nothing is spent from it.
+    ledger: Ledger
 
 
 @attrs.frozen
@@ -92,7 +89,7 @@ class Compiler:
             ledger = Ledger(budget_for(pinning.chip, size), self.target.objective.is_spectral)
             if self.ancillas:
                 operations, pinning = self._with_ancillas(given, pinning, ledger)
-            job = _Job(given, operations, size, pinning, self._spacing(circuit), budget_for, ledger)
+            job = _Job(given, operations, size, pinning, self._spacing(circuit), ledger)
             try:
                 return self._attempt(job)
             except ArithmeticError:
@@ -115,7 +112,7 @@ class Compiler:
         target, pinning, size = self.target, job.pinning, len(job.pinning.qubits)
         lowering = self._lowering(pinning, job.ledger)
         ops = lowering.program(job.operations, is_fresh=not target.is_loop_body)
-        ops = lowering.expanded(ops, size, False)
+        ops = lowering.expanded(ops, size)
         for name in sorted(lowering.dropped):
             warn(
                 f"{target.name} has no {name}, so the program's {name}s were dropped. Choose "
@@ -130,9 +127,11 @@ class Compiler:
         ops, readout = with_measurements_sorted(ops, size, target, job.spacing)
 
         chip, places = pinning.settled(ops)
-        objective = target.objective
-        angle = 0.0 if target.is_loop_body or objective.is_spectral else _rounding_angle(ops)
-        budget = attrs.evolve(job.budget_for(chip, size), rounding=math.sin(angle) ** 2)
+        ledger = job.ledger
+        if not target.is_loop_body and not ledger.is_spectral:
+            angle = _rounding_angle(ops)
+            budget = attrs.evolve(ledger.budget, rounding=math.sin(angle) ** 2)
+            ledger = attrs.evolve(ledger, budget=budget, angle=angle)
         if self.preserve is Preserve.OUTCOMES and not any(
             op.keys - {RECORD} for op in ops + readout
         ):
@@ -147,9 +146,8 @@ class Compiler:
             is_clifford=self.settings.entangler is CZ and are_cliffords(ops),
         )
         program = Program.of(
-            ops, size, objective, chip.hardware,
-            places=places, contract=contract, readout=readout, phase=phase,
-            ledger=Ledger(budget, objective.is_spectral, angle),
+            ops, size, target.objective, chip.hardware,
+            places=places, contract=contract, readout=readout, phase=phase, ledger=ledger,
         )  # fmt: skip
         if self.in_place and places:
             program = attrs.evolve(program, coupling=chip.hardware.coupling.restricted(places))
@@ -196,35 +194,25 @@ class Compiler:
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
 
     def _price(self, operations: list[cirq.Operation], ledger: Ledger) -> Price | None:
-        """Of those operations alone and all-to-all. None if they are refused."""
+        """What those operations cost alone and all-to-all. None if they are refused."""
         qubits = sorted({qubit for op in operations for qubit in op.qubits})
         gate_set = attrs.evolve(self.target, chip=None, device=None)
-        pinning = Pinning.of(gate_set, qubits, None, False)
-        lowering = attrs.evolve(self, target=gate_set)._lowering(pinning, ledger)
+        lowering = self._lowering(Pinning.of(gate_set, qubits, None, False), ledger)
         try:
-            ops = lowering.expanded(lowering.program(operations, is_fresh=False), len(qubits), True)
+            ops = lowering.exact(lowering.program(operations, is_fresh=False), len(qubits))
         except UnsupportedOperationError:
             return None
-        ops, hardware = [op for op in ops if op.wires], pinning.chip.hardware
-        program = Program.of(ops, len(qubits), gate_set.objective, hardware, ledger=ledger)
-        return estimate(program, self.settings)
+        return estimate(lowering.part([op for op in ops if op.wires], len(qubits)), self.settings)
 
     def _lowering(self, pinning: Pinning, ledger: Ledger) -> Lowering:
-        def expanded(ops: list[Op], size: int, is_exact: bool) -> list[Op]:
-            objective, hardware = self.target.objective, pinning.chip.hardware
-            program = Program.of(ops, size, objective, hardware, ledger=ledger)
-            program = run(AFTER_LOWERING, program, self.settings)
-            exact = attrs.evolve(program, ledger=program.ledger.share(0))
-            return run([expand_evolutions], exact, self.settings).ops if is_exact else program.ops
-
         return Lowering(
-            self.target,
+            pinning.target,
             self.settings,
             self.atol,
             self.tags_to_ignore,
             self._body,
-            expanded,
             pinning,
+            ledger,
             self.keeps_subcircuits,
             self.is_careful,
         )
@@ -237,7 +225,7 @@ class Compiler:
         )
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
-        """The inside of a loop is exact, since it may run any number of times."""
+        """Compiles the inside of a loop. It is exact, since it may run any number of times."""
         target = attrs.evolve(self.target, is_loop_body=True)
         compiler = attrs.evolve(self, target=target, ancillas=0, preserve=Preserve.UNITARY)
         try:
@@ -257,7 +245,7 @@ def _rounding_angle(ops: list[Op]) -> float:
 
 
 def _widths(ops: list[Op]) -> list[int]:
-    """Of the gates that they will be. A rotation about a long string is a ladder of pairs."""
+    """The qubits of each gate that the ops become. A long rotation becomes a ladder of pairs."""
     # The limit serves only programs that are simulated, and would overflow for a very wide op.
     widths = [
         min(len(op.wires), MAX_SIMULATED_QUBITS) for op in ops if type(op) is not PauliRotation

@@ -35,6 +35,7 @@ from cirq_zxz._compiler.refusals import (
 )
 from cirq_zxz._compiler.subcircuits import body_of, is_loop, with_body_compiled
 from cirq_zxz._compiler.symbols.gates import symbolic_parts
+from cirq_zxz._core.budget import Ledger
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import (
     Conditional,
@@ -60,9 +61,12 @@ from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._methods.pauli.ladder import ladder, with_ladders
 from cirq_zxz._methods.routing.placement import is_routed
-from cirq_zxz._passes.expand.evolutions import Evolution
+from cirq_zxz._passes.expand.evolutions import Evolution, expand_evolutions
 from cirq_zxz._passes.expand.gates import Defined, ManyControls
 from cirq_zxz._passes.expand.toffolis import with_toffolis_expanded
+from cirq_zxz._passes.pipeline import AFTER_LOWERING
+from cirq_zxz._passes.program.passes import run
+from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.route.mapping import routed_in_place
 
@@ -85,9 +89,8 @@ class Lowering:
     atol: float
     tags_to_ignore: Collection[Hashable]
     compile_body: Callable[[cirq.AbstractCircuit], cirq.Circuit]
-    # Expands ops on so many wires. With the flag it makes their evolutions exact too.
-    expanded: Callable[[list[Op], int, bool], list[Op]]
     pinning: Pinning
+    ledger: Ledger  # It only helps to price circuits. Lowering spends nothing.
     keeps_subcircuits: bool
     is_careful: bool  # Whether to check decompositions against matrices up to the largest size.
     dropped: set[str] = attrs.Factory(set)  # Kinds of operation that were left out.
@@ -100,6 +103,20 @@ class Lowering:
         """The ops of a whole program. If it `is_fresh`, all its qubits start in |0>."""
         qubits = self.pinning.qubits
         return self._lower(operations, qubits, used=set(range(0 if is_fresh else len(qubits))))
+
+    def part(self, ops: list[Op], size: int) -> Program:
+        """Ops on so many wires, as a program that is not placed yet."""
+        hardware = self.pinning.chip.hardware
+        return Program.of(ops, size, self.target.objective, hardware, ledger=self.ledger)
+
+    def expanded(self, ops: list[Op], size: int) -> list[Op]:
+        """The ops with their large gates expanded. Evolutions stay, since they need the budget."""
+        return run(AFTER_LOWERING, self.part(ops, size), self.settings).ops
+
+    def exact(self, ops: list[Op], size: int) -> list[Op]:
+        """The ops with their large gates expanded, and their evolutions made exactly."""
+        part = attrs.evolve(self.part(self.expanded(ops, size), size), ledger=self.ledger.share(0))
+        return run([expand_evolutions], part, self.settings).ops
 
     def _lower(
         self,
@@ -150,10 +167,10 @@ class Lowering:
         parts = self._cached(op, bool(spare))
         if len(places) > 2 and self._stays_on_own_couplings and (spots := self.pinning.places):
             hardware = self.pinning.chip.hardware.restricted([spots[q] for q in op.qubits])
-            parts, coupling = self.expanded(parts, len(places), False), hardware.coupling
+            parts, coupling = self.expanded(parts, len(places)), hardware.coupling
             fits = coupling.connects(range(len(places))) and is_routed(parts, coupling)
             if len(places) <= MAX_QUBITS and not fits:  # A formula would need other couplings.
-                parts = self.expanded(parts, len(places), True)
+                parts = self.exact(parts, len(places))
             if Evolution not in map(type, parts):
                 parts = routed_in_place(with_ladders(parts), hardware, self.settings)
         return [part.on(places + spare) for part in parts]
@@ -281,9 +298,7 @@ class Lowering:
             )
         keys = frozenset(key for condition in conditions for key in condition.keys)
         wires, bare = range(len(op.qubits)), op.without_classical_controls()
-        inner = [
-            own for own in self.expanded(self._cached(bare, False), len(wires), True) if own.wires
-        ]
+        inner = [own for own in self.exact(self._cached(bare, False), len(wires)) if own.wires]
         inner = self._with_resets(with_ladders(inner), set(wires), wires)
         if not self._stays_on_own_couplings:
             inner = with_toffolis_expanded(inner, len(wires))
