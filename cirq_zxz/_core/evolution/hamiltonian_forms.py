@@ -21,7 +21,7 @@ _IDENTITY = String((), ())
 
 
 class Hamiltonian(abc.ABC):
-    """Wire 0 is the most significant bit of an index."""
+    """A Hermitian operator on qubits. Wire 0 is the most significant bit of an index."""
 
     size: int  # The number of wires.
     offset: float  # The weight of the identity.
@@ -35,7 +35,7 @@ class Hamiltonian(abc.ABC):
     @property
     @abc.abstractmethod
     def key(self) -> Hashable:
-        """What equal Hamiltonians share."""
+        """A hashable value that only equal Hamiltonians share."""
 
     @abc.abstractmethod
     def dense(self) -> Array: ...
@@ -46,7 +46,7 @@ class Hamiltonian(abc.ABC):
 
     @abc.abstractmethod
     def controlled(self, projector: sparse.csr_array) -> Hamiltonian:
-        """The tensor product of a diagonal projector and this."""
+        """The tensor product of a diagonal projector and this Hamiltonian."""
 
     @abc.abstractmethod
     def is_close(self, other: Hamiltonian, atol: float) -> bool: ...
@@ -62,7 +62,7 @@ class Hamiltonian(abc.ABC):
 
 class PauliHamiltonian(Hamiltonian):
     def __init__(self, size: int, weights: dict[String, float]) -> None:
-        """The identity is the string without wires."""
+        """`weights` has the coefficient of each string. The identity is the one without wires."""
         self.size = size
         self.weights = {string: weight for string, weight in weights.items() if weight}
         self.offset = self.weights.get(_IDENTITY, 0.0)

@@ -32,7 +32,7 @@ def views(states: Array) -> Views:
 def apply(
     states: Views, count: int, blocks: Array, masks: Array, angles: Array, matrix: Array
 ) -> None:
-    """`matrix` is room for 16 numbers."""
+    """Applies the blocks to the states in place. `matrix` is scratch space for 16 numbers."""
     for block in blocks:
         first, end, high, low = block[0], block[1], block[2], block[3]
         if high:
@@ -56,7 +56,7 @@ def sweep_back(
     matrices: Array,
     slopes: Array,
 ) -> None:
-    """Undoes the rotations on both, and notes Im <wanted|string|made> at each.
+    """Undoes the rotations on both sets of states, and notes Im <wanted|string|made> at each.
 
     For a block, that is the trace of the string times the environment, which is |made><wanted|
     traced over all other bits. So the sweep goes on with two 4x4 `matrices` in place of the states.
@@ -83,7 +83,7 @@ def sweep_back(
 
 @kernel
 def add_image(total: Array, states: Array, count: int, masks: Array, weights: Array) -> None:
-    """Adds the weighted strings times the states. Neighbours with equal flips share one pass."""
+    """Adds Σ weight·string·states to `total`. Neighbours with equal flips share one pass."""
     first = 0
     while first < len(masks):
         flips, end = masks[first, 0], first
@@ -131,7 +131,7 @@ def _dot(left: Array, right: Array) -> complex:
 
 @vectorized
 def _rotate(states: Array, same: Array, count: int, mask: Array, angle: float) -> None:
-    """`same` is another view of the states."""
+    """Applies exp(-i·angle·string) in place. `same` is another view of the states."""
     flips, signs = mask[0], mask[1]
     cos, sin = math.cos(angle), -1j * math.sin(angle) * _POWERS_OF_I[mask[2]]
     step = (flips | signs) & -(flips | signs)

@@ -104,7 +104,7 @@ def _plan(size: int, strings: tuple[String, ...]) -> _Plan:
 
 
 def _runs(strings: tuple[String, ...]) -> list[_Run]:
-    """Rotations that follow each other on the same wires, with the one-qubit rotations around."""
+    """Groups rotations in a row on the same wires, with the one-qubit rotations around them."""
     runs: list[_Run] = []
     last: dict[int, _Run] = {}
     waiting: dict[int, list[int]] = {}  # One-qubit rotations on wires that are in no run yet.

@@ -1,4 +1,4 @@
 """Product formulas for exp(-iH): products of Pauli rotations that come within a given error of it.
 
-Neighbours state a `Task` about some `Terms`, and get its formula from `solve`.
+Callers describe a Hamiltonian and its allowed error in a `Task`, and get a formula from `solve`.
 """

@@ -13,14 +13,17 @@ from cirq_zxz._core.evolution.terms import Schedule, Terms
 from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task
 from cirq_zxz._synthesis.evolution.trotter import Family, orderings, product_formula
 
-# The coefficient of each product X^x·Z^z, by the bits x and z.
+# A sum of products X^x·Z^z: the coefficient of each, by its masks x and z of wires.
 Operator = dict[tuple[int, int], complex]
-# About so many pairs of strings are multiplied. Further commutators are bounded by their factors.
+# About so many pairs of strings are multiplied. Any further [A, B] is bounded by 2·|A|·|B|.
 _MAX_PAIRS = 3_000_000
 
 
 def bounded_formula(task: Task, best: Approximation | None) -> Approximation | None:
-    """The last resort, since a bound asks for several times the steps that are needed."""
+    """A formula with a proven error, for a constant Hamiltonian that no other method has solved.
+
+    It is the last resort, since a bound asks for several times the steps that are needed.
+    """
     if best is not None or isinstance(task.hamiltonian, Schedule):
         return None
     task.progress("Bounding the error", 0)

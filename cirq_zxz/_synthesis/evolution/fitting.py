@@ -13,7 +13,7 @@ from cirq_zxz._synthesis.evolution.samples import Sample, infidelity_and_slopes
 
 
 def with_fitted_angles(formula: Terms, sample: Sample, steps: int, enough: float = 0.0) -> Terms:
-    """It stops early at an infidelity of `enough`."""
+    """The formula after a fit of at most `steps` steps, which ends at an infidelity of `enough`."""
 
     def infidelity(angles: Array) -> tuple[float, Array]:
         return infidelity_and_slopes(formula.with_angles(angles), sample)

@@ -17,25 +17,20 @@ from cirq_zxz._synthesis.evolution import layers
 from cirq_zxz._synthesis.evolution.fitting import with_fitted_angles
 from cirq_zxz._synthesis.evolution.ladders import MAX_TRIES, Ladder
 from cirq_zxz._synthesis.evolution.samples import Sample, infidelity, random_sample, task_sample
-from cirq_zxz._synthesis.evolution.task import (
-    MAX_ROTATIONS,
-    Approximation,
-    Task,
-    estimated_gates,
-)
+from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task, gates_to_beat
 
 _MAX_WIRES = 12
 _MAX_INPUT_AMPLITUDES = 2**16  # A known input of this size is fitted on more wires too.
 _FIT_AMPLITUDES = 2**12
 _MAX_SLICE_DEPTH = 36
-# A fit takes so many steps, or fewer if its pairs would meet more amplitudes than this in all.
+# The most steps of a fit, and a limit on its steps times its pairs of wires times its amplitudes.
 _STEPS, _FIT_WORK = 300, 25 * 10**7
-# What a fit usually takes off the error, and the power of the depth by which the rest falls.
+# The factor by which a fit usually lowers the error, and the power of the depth in the rest.
 _USUAL_GAIN, _USUAL_POWER = 100, 6
 
 
 def fitted_layers(task: Task, best: Approximation | None) -> Approximation | None:
-    """None if the task is no small lattice, or if no formula below `best` is in budget."""
+    """Fitted layers within the budget, if the task is a small lattice and they can beat `best`."""
     hamiltonian = task.hamiltonian
     is_small = hamiltonian.size <= _MAX_WIRES or _fits_input(task)
     is_measured = hamiltonian.size <= task.max_measured_wires
@@ -45,8 +40,8 @@ def fitted_layers(task: Task, best: Approximation | None) -> Approximation | Non
         return None
 
     colours = layers.colours(hamiltonian)
-    limit, guess = _useless_depth(hamiltonian, colours, best), _first_depth(task, colours)
-    slices = _slice_counts(hamiltonian, colours, limit)
+    limit = layers.useless_depth(hamiltonian, colours, gates_to_beat(best))
+    slices, guess = _slice_counts(hamiltonian, colours, limit), _first_depth(task, colours)
     if not slices or guess > 4 * max(slices):
         return None
     sample, tries = task_sample(task, 0), itertools.count()
@@ -73,7 +68,7 @@ def _fitted_slices(
     pairs = depth * len(colours) / (max(colours.values()) + 1)
     steps = min(_STEPS, math.ceil(_FIT_WORK / (pairs * training.start.size)))
     steps *= 3 if task.effort is Effort.BEST else 1
-    # At worst the slices' errors add up as amplitudes. Going on below that shows how much to spare.
+    # The slices' errors may add in amplitude. A fit goes 30 times lower, to show what is to spare.
     enough = task.infidelity / slices**2 / 30
     start = layers.layered(part, depth, colours)
     # The start has the symmetries of the Hamiltonian, which the slopes alone would never break.
@@ -101,18 +96,8 @@ def _slice_counts(hamiltonian: Terms, colours: layers.Colours, limit: int) -> di
     return counts
 
 
-def _useless_depth(hamiltonian: Terms, colours: layers.Colours, best: Approximation | None) -> int:
-    """From about here on, layers have too many rotations, or more gates than `best`."""
-    period = layers.period(colours)
-    step = layers.layered(hamiltonian, period, colours)
-    depth = (MAX_ROTATIONS // len(step) - 1) * period
-    if best is None:
-        return depth
-    return min(depth, math.ceil(estimated_gates(best.formula) / estimated_gates(step) * period) + 1)
-
-
 def _first_depth(task: Task, colours: layers.Colours) -> int:
-    """From the error of one short second-order step, which grows with the sixth power of time."""
+    """Guesses the depth from the error of a short second-order step, which grows as time⁶."""
     hamiltonian, period = task.hamiltonian, layers.period(colours)
     parts = max(4 * hamiltonian.norm / hamiltonian.size, 1.0)
     part = hamiltonian.with_angles(hamiltonian.angles / parts)

@@ -5,23 +5,25 @@ one colour. The layers run through the colours forth and back, as in a second-or
 every one-qubit rotation stands between them, since those cost no two-qubit gate.
 """
 
+import math
 from collections import Counter
 
 import networkx as nx
 
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
+from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, estimated_gates
 
 Colours = dict[tuple[int, ...], int]  # For each pair of rising wires, a colour from 0 on.
 
 
 def is_lattice(hamiltonian: Terms) -> bool:
-    """Whether its longest string has two wires."""
+    """Whether the longest string has two wires."""
     return max((len(string.wires) for string in hamiltonian.strings), default=0) == 2
 
 
 def colours(hamiltonian: Terms) -> Colours:
-    """The best of some greedy colourings."""
+    """Colours the coupled pairs with the fewest colours that any of four greedy methods needs."""
     graph = nx.Graph(sorted(wires for wires, _ in hamiltonian.strings if len(wires) == 2))
     conflicts = nx.line_graph(graph)
     strategies = "largest_first", "connected_sequential_bfs", "DSATUR", "independent_set"
@@ -35,11 +37,19 @@ def period(colours: Colours) -> int:
     return max(2 * max(colours.values()), 1)
 
 
-def layered(hamiltonian: Terms, depth: int, colours: Colours) -> Terms:
-    """`depth` layers, which must reach every colour. Angles of 0 are kept, for a fit to move.
+def useless_depth(hamiltonian: Terms, colours: Colours, gates: float, slices: int = 1) -> int:
+    """About the depth from which that many slices have `gates` gates, or too many rotations."""
+    step = layered(hamiltonian, period(colours), colours)
+    steps = min(MAX_ROTATIONS // slices // len(step) - 1, gates / slices / estimated_gates(step))
+    return math.ceil(steps * period(colours)) + 1
 
-    X, Y and Z on each wire come before every layer and after the last. The formula is of second
-    order if it ends on colour 0, and terms on the same wires commute.
+
+def layered(hamiltonian: Terms, depth: int, colours: Colours) -> Terms:
+    """A formula of `depth` layers, which must be enough to reach every colour.
+
+    Rotations about X, Y and Z on each wire come before every layer and after the last. Those with
+    an angle of 0 are kept, for a fit to move. The formula is of second order if it ends on colour 0
+    and terms on the same wires commute.
     """
     cycle, last = period(colours), max(colours.values())
     order = [min(layer % cycle, -layer % cycle) for layer in range(depth)]

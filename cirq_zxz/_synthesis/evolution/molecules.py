@@ -34,7 +34,7 @@ _DAMPING = 3e-4
 
 
 def pruned_formula(task: Task, best: Approximation | None) -> Approximation | None:
-    """It improves on a measured formula, so it needs a `best`."""
+    """A fitted and pruned formula, if the task has long strings and `best` gives a start."""
     hamiltonian = task.hamiltonian
     if (
         best is None
@@ -62,7 +62,7 @@ def pruned_formula(task: Task, best: Approximation | None) -> Approximation | No
 
 
 def _halved_starts(task: Task, best: Terms) -> Iterator[Terms]:
-    """From short to long, since a fit may bring a short one within the budget."""
+    """Steps of `half_diagonal`, the fewest first, since a fit may bring those within the budget."""
     halved = half_diagonal(task.hamiltonian)
     for steps in 1, 2, 3, 4, 6, 8:
         if steps * len(task.hamiltonian) <= 2 * len(best):
@@ -79,7 +79,7 @@ def _plain_starts(task: Task, best: Terms) -> Iterator[Terms]:
 
 
 def _refitted(formula: Terms, training: Sample, steps: int) -> Terms:
-    """A long formula gets fewer steps, or none."""
+    """The formula with fitted angles. A long one gets fewer than `steps` steps, or none."""
     if not len(formula):
         return formula
     steps = min(steps, _MAX_FIT_WORK // (len(formula) * training.start.size))
@@ -87,11 +87,12 @@ def _refitted(formula: Terms, training: Sample, steps: int) -> Terms:
 
 
 def _slack(task: Task, formula: Terms, test: Sample) -> float:
+    """The part of the budget that the formula leaves unused."""
     return task.infidelity - measured(formula, task, test)
 
 
 def _pruned(task: Task, formula: Terms, training: Sample, test: Sample) -> Terms:
-    """Each round spends a share of the slack. If the result is over budget, the share is halved."""
+    """Drops rotations in rounds that each spend a share of the slack, or less after a failure."""
     slack, share, curvature = _slack(task, formula, test), 0.6, None
     for index in range(_ROUNDS):
         if not len(formula):
@@ -125,7 +126,7 @@ def _savings(formula: Terms) -> Array:
 
 
 def _without_smallest(formula: Terms, allowance: float) -> tuple[Array, Array]:
-    """The indices and angles that are left. Each dropped angle adds its square to the error."""
+    """The indices and angles left after dropping angles whose squares add up to `allowance`."""
     losses = formula.angles**2
     ranked = np.argsort(losses / _savings(formula), kind="stable")
     count = max(int(np.searchsorted(np.cumsum(losses[ranked]), allowance)), 1)
@@ -134,7 +135,7 @@ def _without_smallest(formula: Terms, allowance: float) -> tuple[Array, Array]:
 
 
 def _without_cheapest(formula: Terms, allowance: float, curvature: Array) -> tuple[Array, Array]:
-    """The same, but each time the other angles move to where the model's error is least."""
+    """The indices and angles left after drops that cost `allowance`, as other angles adapt."""
     inverse = np.linalg.inv(curvature + _DAMPING * np.eye(len(formula)))
     angles, savings, kept = formula.angles.copy(), _savings(formula), np.arange(len(formula))
     while len(kept):
@@ -156,7 +157,7 @@ def _curvature(formula: Terms, states: Array) -> Array:
     made, pairs = applied(formula, states).ravel(), formula.pairs()
     for index, (string, angle) in enumerate(pairs):
         states = applied(Terms.of(formula.size, [(string, angle)]), states)
-        # Turning on by a right angle gives the derivative of a rotation.
+        # The derivative of a rotation is that rotation with π/2 added to its angle.
         rest = Terms.of(formula.size, [(string, np.pi / 2), *pairs[index + 1 :]])
         slope = applied(rest, states).ravel()
         slopes[index] = slope - np.vdot(made, slope) * made  # A change of phase is no error.

@@ -8,7 +8,7 @@ two, and every group of a few neighbours is counted once, with its real coeffici
 """
 
 import functools
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 
 import networkx as nx
 import numpy as np
@@ -52,7 +52,7 @@ def nearest(graph: nx.Graph, wire: int, count: int) -> Patch:
 
 
 def spread(items: Sequence[Patch], count: int) -> list[Patch]:
-    """The middles of `count` equal parts, or all items if there are no more."""
+    """`count` items that are evenly spread over the list, or all if there are no more."""
     count = min(count, len(items))
     return [items[(2 * part + 1) * len(items) // (2 * count)] for part in range(count)]
 
@@ -67,26 +67,20 @@ class Cutter:
             self._starting_at[string.wires[0]].append(string)
 
     def rows(self, patch: Patch) -> list[int]:
-        return sorted(row for string in self._within(patch) for row in self._rows[string])
+        strings = (string for wire in patch for string in self._starting_at[wire])
+        return sorted(row for own in strings if own.wires[-1] in patch for row in self._rows[own])
 
     def cut(self, patch: Patch) -> Terms:
-        """The wires are numbered from 0, in their old order."""
+        """The terms within the patch, with its wires numbered from 0 in their old order."""
         numbers = {wire: number for number, wire in enumerate(sorted(patch))}
-        renamed = {
-            string: String(tuple(numbers[wire] for wire in string.wires), string.paulis)
-            for string in self._within(patch)
-        }
         rows = self.rows(patch)
-        strings = [renamed[self._terms.strings[row]] for row in rows]
-        return from_table(len(patch), strings, self._terms.table[:, rows])
-
-    def _within(self, patch: Patch) -> Iterable[String]:
-        strings = (string for wire in patch for string in self._starting_at[wire])
-        return (string for string in strings if string.wires[-1] in patch)
+        strings = [self._terms.strings[row] for row in rows]
+        renamed = {s: String(tuple(numbers[w] for w in s.wires), s.paulis) for s in set(strings)}
+        return from_table(len(patch), [renamed[s] for s in strings], self._terms.table[:, rows])
 
 
 def cover(graph: nx.Graph) -> list[Patch] | None:
-    """Each wire, followed by the earlier ones near it. None if too many are near for a patch."""
+    """A patch for each wire: it and the earlier wires near it. None if too many are near."""
     built, patches, within_reach = nx.Graph(), [], 0
     # This order sweeps over the lattice as a front, so few earlier wires are near any new one.
     for wire in nx.utils.cuthill_mckee_ordering(graph):
@@ -112,7 +106,7 @@ class Estimator:
     def __call__(
         self, formula: Terms, patches: Sequence[Patch], progress: Progress = silent
     ) -> float:
-        """What the first wires of these patches add. For a whole cover, that is the infidelity."""
+        """The error that each patch's first wire adds, summed. For a cover, that is all of it."""
         # The total has a row for the mean and one for the given state, and `_added`'s two columns.
         cutter, known, total = Cutter(formula), dict[Hashable, Array](), np.zeros((2, 2))
         for done, patch in enumerate(patches):
@@ -127,9 +121,10 @@ class Estimator:
         return _MARGIN * float(total.max())
 
     def _added(self, hamiltonian: Terms, formula: Terms, wire: int, spins: bytes) -> Array:
-        """Two views of what `wire` adds to a patch's error: the difference, and its terms' share.
+        """Two estimates of the error that `wire` adds to a patch.
 
-        The share does not vanish when both errors are near 1, nor when the cut causes most of them.
+        One is the difference that removing it makes, which vanishes if both errors are near 1 or
+        mostly due to the cut. The other is its terms' share of the patch's error.
         """
         rest = _without(hamiltonian, wire)
         whole = infidelity(formula, self._sample(key(hamiltonian), spins))
@@ -137,7 +132,7 @@ class Estimator:
         return np.r_[max(whole - before, 0), whole * (1 - len(rest) / max(len(hamiltonian), 1))]
 
     def _new_sample(self, hamiltonian: Key, spins: bytes) -> Sample:
-        """Patches of one size get the same states, so most scatter cancels in a difference."""
+        """A patch's sample. One size has one set of states, so scatter cancels in a difference."""
         size, strings, stages, table = hamiltonian
         terms = from_table(size, [*strings], np.frombuffer(table).reshape(stages, len(strings)))
         if not spins:

@@ -22,7 +22,7 @@ class Sample(NamedTuple):
 
 
 def random_sample(hamiltonian: Terms, seed: int | list[int], count: int = 0) -> Sample:
-    """Without a `count`, enough states to measure on. A whole basis, if that is no more."""
+    """`count` random states, by default enough to measure on, or a basis if that is no larger."""
     rows = 2**hamiltonian.size
     count = count or min(max(_AMPLITUDES // rows, 1), _MAX_STATES)
     if count < rows:
@@ -34,19 +34,19 @@ def random_sample(hamiltonian: Terms, seed: int | list[int], count: int = 0) -> 
 
 
 def task_sample(task: Task, purpose: int, count: int = 0) -> Sample:
-    """The known input, or else random states. Each purpose gets other ones; 0 is for measuring."""
+    """The known input, or else random states, which differ by `purpose`: 0 to measure, 1 to fit."""
     if task.inputs is None:
         return random_sample(task.hamiltonian, [task.seed, purpose], count)
     return Sample(task.inputs, evolved(task.hamiltonian, task.inputs))
 
 
 def infidelity(formula: Terms, sample: Sample) -> float:
-    return infidelity_of(applied(formula, sample.start), sample.wanted)
+    return float(_errors(applied(formula, sample.start), sample).sum())
 
 
-def infidelity_of(made: Array, wanted: Array) -> float:
-    """From the part of `made` that is orthogonal to `wanted`, which keeps small values exact."""
-    return float(np.linalg.norm(made - np.vdot(wanted, made) * wanted) ** 2)
+def _errors(made: Array, sample: Sample) -> Array:
+    """Each amplitude's share of the infidelity. Unlike 1 - fidelity, a small sum stays precise."""
+    return np.abs(made - np.vdot(sample.wanted, made) * sample.wanted) ** 2
 
 
 def measured(formula: Terms, task: Task, sample: Sample) -> float:
@@ -55,8 +55,7 @@ def measured(formula: Terms, task: Task, sample: Sample) -> float:
     On random states it is raised by six times their scatter. An error that sits in few amplitudes,
     as under controls, scatters more.
     """
-    made = applied(formula, sample.start)
-    weights = np.abs(made - np.vdot(sample.wanted, made) * sample.wanted) ** 2
+    weights = _errors(applied(formula, sample.start), sample)
     if task.inputs is not None or sample.start.shape[1] == len(sample.start):
         return float(weights.sum())
     return float(weights.sum() + 6 * np.linalg.norm(weights) / math.sqrt(2))
@@ -65,6 +64,6 @@ def measured(formula: Terms, task: Task, sample: Sample) -> float:
 def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]:
     """The infidelity, and its slope by each angle."""
     made = applied(formula, sample.start)
-    value = infidelity_of(made, sample.wanted)
+    value = float(_errors(made, sample).sum())
     # This factor turns the slopes of the overlap into those of the infidelity.
     return value, overlap_slopes(formula, made, -2 * np.vdot(sample.wanted, made) * sample.wanted)

@@ -22,12 +22,13 @@ from cirq_zxz._synthesis.evolution.task import (
     ErrorKind,
     Task,
     estimated_gates,
+    gates_to_beat,
 )
 from cirq_zxz._synthesis.evolution.trotter import plain_formula
 from cirq_zxz._synthesis.evolution.wide import patch_formula
 
-# Up to this size a formula is multiplied out, and it may be tightened so many times.
-_MAX_DENSE_WIRES, _TIGHTENINGS = 10, 5
+_MAX_DENSE_WIRES = 10  # Up to this size, the worst error comes from the whole matrix.
+_TIGHTENINGS = 5  # So many mean errors are tried for a budget on the worst one.
 # Up to this size, so many steps of Arnoldi's method find the worst error to within the margin.
 _MAX_ARNOLDI_WIRES, _ARNOLDI_STEPS, _MARGIN = 16, 20, 1.1
 # Up to so many parts are always tried. More are tried only while they can be expected to win.
@@ -35,7 +36,7 @@ _FEW_PARTS = 4
 # A Hamiltonian with stages is fitted in one piece, which gains little above this strength.
 _MAX_FITTED_STRENGTH = 16
 
-# It is told the best formula so far, and gives None if it does not apply or finds none in budget.
+# A method gets the best formula so far. It gives None if it does not apply or misses the budget.
 Method = Callable[[Task, Approximation | None], Approximation | None]
 METHODS: list[Method] = [
     plain_formula,
@@ -51,13 +52,13 @@ def solve(task: Task) -> Approximation | None:
     hamiltonian = task.hamiltonian
     if hamiltonian.commutes:
         return Approximation(hamiltonian.retimed(hamiltonian), 0.0, ErrorKind.BOUND)
-    best = _as_whole(task) if task.infidelity > 0 else None
+    best = _as_whole(task)
     if not isinstance(hamiltonian, Schedule):
         return best
     parts = hamiltonian.stages
     if not best or (task.effort is not Effort.FAST and hamiltonian.strength > _MAX_FITTED_STRENGTH):
         parts = [joined(parts[: len(parts) // 2]), joined(parts[len(parts) // 2 :])]
-    return _in_parts(task, parts, estimated_gates(best.formula) if best else math.inf) or best
+    return _in_parts(task, parts, gates_to_beat(best)) or best
 
 
 def _in_parts(task: Task, parts: list[Terms], gates: float) -> Approximation | None:
@@ -91,12 +92,14 @@ def _in_parts(task: Task, parts: list[Terms], gates: float) -> Approximation | N
 
 
 def _as_whole(task: Task) -> Approximation | None:
+    if task.infidelity <= 0:
+        return None
     if task.is_worst_case:
         return _for_worst_input(task)
     best = None
     for method in METHODS:
         found = method(task, best)
-        if found and (not best or estimated_gates(found.formula) < estimated_gates(best.formula)):
+        if found and estimated_gates(found.formula) < gates_to_beat(best):
             best = found
     return best
 

@@ -1,5 +1,6 @@
 """What a method for product formulas is asked, and what it answers."""
 
+import math
 from typing import NamedTuple
 
 import attrs
@@ -17,7 +18,7 @@ MAX_ROTATIONS = 1_000_000
 
 @attrs.frozen(eq=False)
 class Task:
-    """A formula V is wanted for U = exp(-i·hamiltonian), with 1 - |tr U†V|²/d² in `infidelity`."""
+    """Asks for a formula V for the evolution U, with 1 - |tr U†V|²/d² at most `infidelity`."""
 
     hamiltonian: Terms
     infidelity: float
@@ -28,7 +29,7 @@ class Task:
     # state of any other qubits that it is entangled with, and all columns together have norm 1.
     inputs: Array | None = None
     is_worst_case: bool = False  # Whether the error must hold for the worst input, not the mean.
-    needs_proof: bool = False  # Whether it must be a proven spectral distance, as on Clifford+T.
+    needs_proof: bool = False  # Whether an estimate of the error will not do, as on Clifford+T.
     # If the input is a product state too wide for `inputs`, a row holds each wire's state. The
     # error is then estimated on patches of that state.
     spins: Array | None = None
@@ -41,8 +42,12 @@ class Approximation(NamedTuple):
     kind: ErrorKind
 
 
+def gates_to_beat(best: Approximation | None) -> float:
+    return estimated_gates(best.formula) if best else math.inf
+
+
 def estimated_gates(formula: Terms) -> int:
-    """Its CZs, if neighbouring rotations on one pair merge and each longer string is a ladder."""
+    """The formula's CZs, if rotations in a row on one pair merge and longer strings are ladders."""
     total, runs = 0, dict[int, list[tuple[int, ...]]]()  # The rotations of each wire's last pair.
     for wires, _ in formula.strings:
         if len(wires) == 2 and (run := runs.get(wires[0])) and run is runs.get(wires[1]):

@@ -17,12 +17,7 @@ from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._synthesis.evolution.ladders import Ladder
 from cirq_zxz._synthesis.evolution.samples import infidelity, task_sample
-from cirq_zxz._synthesis.evolution.task import (
-    MAX_ROTATIONS,
-    Approximation,
-    Task,
-    estimated_gates,
-)
+from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
 
 # The fractions of a step that Suzuki's fourth order gives to its five second-order formulas.
 _OUTER = 1 / (4 - 4 ** (1 / 3))
@@ -32,7 +27,7 @@ _MAX_WORK_FOR_ALL = 2**23
 
 
 def product_formula(hamiltonian: Terms, order: int, steps: int) -> Terms:
-    """Of order 1, 2 or 4. Commuting neighbours form a group, and equal groups in a row merge."""
+    """The formula of order 1, 2 or 4. Commuting terms are grouped, and repeated groups merge."""
     groups = [*hamiltonian.commuting_groups()]
     step = [(index, 1.0) for index in range(len(groups))]
     if order > 1:
@@ -52,7 +47,11 @@ def product_formula(hamiltonian: Terms, order: int, steps: int) -> Terms:
 
 
 def orderings(hamiltonian: Terms) -> list[Terms]:
-    """By X bits, as given, and by colours forth and back with the one-wire terms at each place."""
+    """The orders of the terms that are worth trying.
+
+    They are sorted by the wires that they flip, left as given, or laid out by colours in either
+    direction, with the one-wire terms first, after the first colour or last.
+    """
     pairs = hamiltonian.pairs()
     found = [sorted(pairs, key=lambda pair: pair[0].masks()[0]), pairs]
     fields = [pair for pair in pairs if len(pair[0].wires) == 1]
@@ -66,7 +65,7 @@ def orderings(hamiltonian: Terms) -> list[Terms]:
 
 
 def half_diagonal(hamiltonian: Terms) -> Terms:
-    """Half of each diagonal term, the others by their X bits, and the second halves.
+    """Half of each diagonal term, the others by the wires that they flip, and the second halves.
 
     One pass through these is of second order in all but the commutators among the others.
     """
@@ -76,7 +75,7 @@ def half_diagonal(hamiltonian: Terms) -> Terms:
 
 
 def _colours(hamiltonian: Terms) -> list[list[tuple[String, float]]]:
-    """The terms on several wires, in layers. Two of one layer share all their wires or none."""
+    """The terms on several wires, in layers within which two share all their wires or none."""
     on_wires = defaultdict(list)
     for string, angle in hamiltonian.pairs():
         if len(string.wires) > 1:
@@ -116,7 +115,7 @@ class Family(NamedTuple):
         return self.costs[0] + (steps - 1) * (self.costs[1] - self.costs[0])
 
     def most_steps(self, cost: float = math.inf) -> int:
-        """That stay below this cost and within the limit on rotations."""
+        """The most steps that stay below this cost and within the limit on rotations."""
         most = float(MAX_ROTATIONS)
         for (one, two), limit in (self.costs, cost - 1e-6), (self.lengths, MAX_ROTATIONS):
             most = min(most, 1 + (limit - one) / max(two - one, 1e-9))
@@ -124,17 +123,17 @@ class Family(NamedTuple):
 
 
 def _cost(formula: Terms) -> float:
-    """The rotations decide where the gates do not, as on a single pair of wires."""
+    """The formula's gates. Its rotations break ties, which are the rule on a single pair."""
     return estimated_gates(formula) + len(formula) / 1000
 
 
 def plain_formula(task: Task, best: Approximation | None) -> Approximation | None:
-    """Fits nothing: it chooses the ordering, the order and the steps by their measured error."""
+    """An unfitted formula, whose ordering, order and steps are chosen by their measured error."""
     hamiltonian = task.hamiltonian
-    # The exact evolution takes a pass through the terms for each unit of the norm.
-    if hamiltonian.size > task.max_measured_wires or hamiltonian.norm > MAX_ROTATIONS:
+    if hamiltonian.size > task.max_measured_wires:
         return None
-    if task.infidelity <= 0:
+    # The exact evolution takes a pass through the terms for each unit of the norm.
+    if hamiltonian.norm > MAX_ROTATIONS or task.infidelity <= 0:
         return None
     forecasts = _forecasts(task)
     if all(steps > family.most_steps() for family, steps in forecasts):

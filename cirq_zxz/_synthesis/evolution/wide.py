@@ -6,7 +6,6 @@ get the same formula. Where the whole lattice is too wide to measure, `patches.p
 error, and the plain formulas of `trotter.py` compete.
 """
 
-import bisect
 import functools
 import math
 from collections import Counter
@@ -19,31 +18,25 @@ from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import Schedule, String, Terms
 from cirq_zxz._core.linalg.paulis import X_AXIS
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._synthesis.evolution import patches, trotter
+from cirq_zxz._synthesis.evolution import layers, patches, samples, trotter
 from cirq_zxz._synthesis.evolution.fitting import minimised
 from cirq_zxz._synthesis.evolution.ladders import Ladder
-from cirq_zxz._synthesis.evolution.layers import colours, is_lattice, layered
-from cirq_zxz._synthesis.evolution.samples import (
-    Sample,
-    infidelity_and_slopes,
-    random_sample,
-    task_sample,
-)
 from cirq_zxz._synthesis.evolution.task import (
     MAX_ROTATIONS,
     Approximation,
     ErrorKind,
     Task,
     estimated_gates,
+    gates_to_beat,
 )
 
 _MIN_WIRES = 13
 _FIT_PATCHES, _FIT_WIRES, _FIT_STATES, _FIT_STEPS, _MAX_DEPTH = 3, 9, 2, 120, 41
 # In one slice of the time, the angles of the terms on any wire add up to at most this.
 _SLICE_ANGLE = 8
-# Patches run for at most so many slices. Later the error has spread far beyond them.
+# Patches are simulated for at most so many slices, after which errors have spread far beyond them.
 _HORIZON = 3
-_SEARCH_PATCHES = 8  # A search looks at so many, and then all of them check what it found.
+_SEARCH_PATCHES = 8  # A search uses so many patches. Its result is then checked on all.
 _MAX_CHECKS = 4
 _WORST = 1.5  # On n wires, the worst input's error is taken to be 1.5·n times the mean.
 
@@ -54,26 +47,24 @@ class _PatchLadder(Ladder):
 
 
 def patch_formula(task: Task, best: Approximation | None) -> Approximation | None:
-    """For lattices in which each wire has few neighbours."""
+    """A formula found on patches, if the task is a wide lattice of wires with few neighbours."""
     hamiltonian = task.hamiltonian
     # A known input has its own error, of which patches tell nothing.
     is_measured = hamiltonian.size <= task.max_measured_wires or task.inputs is not None
     if is_measured and (task.effort is Effort.FAST or hamiltonian.size < _MIN_WIRES):
         return None
-    if not is_lattice(hamiltonian):
+    if not layers.is_lattice(hamiltonian):
         return None
     if max(degree for _, degree in patches.bonds(hamiltonian).degree) > patches.MAX_DEGREE:
         return None
     slices = max(math.ceil(hamiltonian.strength / _SLICE_ANGLE), 1)
-    if slices > (
-        _HORIZON if isinstance(hamiltonian, Schedule) else MAX_ROTATIONS / len(hamiltonian)
-    ):
+    most = _HORIZON if isinstance(hamiltonian, Schedule) else MAX_ROTATIONS / len(hamiltonian)
+    if slices > most:
         return None
-    gates = estimated_gates(best.formula) if best else math.inf
     if not is_measured:
-        return _estimated(task, slices, gates)
-    ladder = _fitted_ladder(task, slices, gates)
-    return ladder.shortest(task, task_sample(task, 0)) if ladder.counts else None
+        return _estimated(task, slices, gates_to_beat(best))
+    ladder = _fitted_ladder(task, slices, gates_to_beat(best))
+    return ladder.shortest(task, samples.task_sample(task, 0)) if ladder.counts else None
 
 
 def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
@@ -84,17 +75,14 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
     head = task.hamiltonian.sliced(repeats)
     estimator = patches.Estimator(head, task.seed, task.spins)
     few = patches.spread(cover, _SEARCH_PATCHES)
-    # At worst the repeats' errors add in amplitude, and for the worst input so do the wires'.
+    # The time up to the horizon repeats, and the errors of the repeats may add in amplitude.
     factor = repeats**2 * (_WORST * head.size if task.is_worst_case and task.spins is None else 1)
 
     def forecast(formula: Terms) -> float:
         return estimator(formula, few) * len(cover) / len(few) * factor
 
-    def check(formula: Terms) -> float:
-        return estimator(formula, cover, task.progress) * factor
-
     def plain(terms: Terms, order: int) -> _PatchLadder:
-        """Its count is the number of steps up to the horizon."""
+        """Plain formulas, counted by their steps up to the horizon."""
         family, part = trotter.Family.of(terms, order), terms.sliced(repeats)
         return _PatchLadder(
             formula=lambda count: family.formula(task.hamiltonian, math.ceil(count * repeats)),
@@ -111,7 +99,7 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
         return float(estimated_gates(formula) * excess ** (1 / ladder.power))
 
     def ladders() -> Iterator[_PatchLadder]:
-        """Each is made in its turn, so that it only holds formulas that beat the best by then."""
+        """Makes each ladder in its turn, so that it ends at the gates of the best so far."""
         if task.effort is not Effort.FAST:
             yield _fitted_ladder(task, slices, gates)
         task.progress("Choosing a product formula", 0)
@@ -120,75 +108,63 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
         for order in *sorted((2, 4), key=lambda own: expected_gates(terms, own)), 1:
             yield plain(terms, order)
 
+    def checked(ladder: _PatchLadder) -> Approximation | None:
+        """Searches by the forecast. If all patches then show too large an error, it aims lower."""
+        expected, aim = functools.cache(lambda count: forecast(ladder.head(count))), task.infidelity
+        for _ in range(_MAX_CHECKS):
+            if not aim or not (count := ladder.least_count(expected, aim)):
+                break
+            error = estimator(ladder.head(count), cover, task.progress) * factor
+            if error <= task.infidelity:
+                return Approximation(ladder.formula(count), error, ErrorKind.ESTIMATE)
+            aim, longer = task.infidelity * expected(count) / error, ladder.counts.index(count) + 1
+            ladder = attrs.evolve(ladder, counts=ladder.counts[longer:], first=count + 1)
+        return None
+
     best = None
-    for ladder in ladders():
-        found = _checked(ladder, forecast, check, task.infidelity)
+    for found in map(checked, ladders()):
         if found and estimated_gates(found.formula) < gates:
             best, gates = found, estimated_gates(found.formula)
     return best
 
 
-def _checked(
-    ladder: _PatchLadder,
-    forecast: Callable[[Terms], float],
-    check: Callable[[Terms], float],
-    budget: float,
-) -> Approximation | None:
-    """Searches by the forecast. If the check fails, it searches on with a lower aim."""
-    expected, aim = functools.cache(lambda count: forecast(ladder.head(count))), budget
-    for _ in range(_MAX_CHECKS):
-        if (count := ladder.least_count(expected, aim)) is None:
-            break
-        if (error := check(ladder.head(count))) <= budget:
-            return Approximation(ladder.formula(count), error, ErrorKind.ESTIMATE)
-        aim = budget * expected(count) / error
-        ladder = attrs.evolve(
-            ladder, counts=range(count + 1, ladder.counts[-1] + 1), first=count + 1
-        )
-    return None
-
-
 def _fitted_ladder(task: Task, slices: int, gates: float) -> _PatchLadder:
-    """Formulas of fewer than `gates` gates, with 2·count + 1 fitted layers in each slice."""
+    """Formulas of up to about `gates` gates, with 2·count + 1 fitted layers in each slice."""
     slices = 1 if isinstance(task.hamiltonian, Schedule) else slices
     piece = task.hamiltonian.sliced(slices)
-    graph, colouring, cutter = patches.bonds(piece), colours(piece), patches.Cutter(piece)
+    graph, colouring, cutter = patches.bonds(piece), layers.colours(piece), patches.Cutter(piece)
     around = [patches.nearest(graph, wire, _FIT_WIRES) for wire in graph if graph[wire]]
-    samples = {
-        patch: random_sample(cutter.cut(patch), [task.seed, 1, index], _FIT_STATES)
+    training = {
+        patch: samples.random_sample(cutter.cut(patch), [task.seed, 1, index], _FIT_STATES)
         for index, patch in enumerate(patches.spread(around, _FIT_PATCHES))
     }
 
     @functools.cache
     def one_slice(count: int) -> Terms:
-        return _corrected(layered(piece, 2 * count + 1, colouring), samples, task)
-
-    def is_too_long(count: int) -> bool:
-        one = layered(piece, 2 * count + 1, colouring)
-        return len(one) * slices > MAX_ROTATIONS or estimated_gates(one) * slices >= gates
+        return _corrected(layers.layered(piece, 2 * count + 1, colouring), training, task)
 
     least = max((max(colouring.values()) + 1) // 2, 1)
-    counts = range(least, _MAX_DEPTH // 2 + 1)
+    depth = min(layers.useless_depth(piece, colouring, gates, slices) - 1, _MAX_DEPTH)
     return _PatchLadder(
         formula=lambda count: one_slice(count).repeated(slices),
         head=lambda count: one_slice(count).repeated(min(slices, _HORIZON)),
-        counts=counts[: bisect.bisect_left(counts, True, key=is_too_long)],
+        counts=range(least, (depth + 1) // 2),
         first=least + 3,
         power=6,
     )
 
 
-def _corrected(formula: Terms, samples: dict[patches.Patch, Sample], task: Task) -> Terms:
-    """Fits the shared corrections to the sum of the patches' infidelities."""
+def _corrected(formula: Terms, training: dict[patches.Patch, samples.Sample], task: Task) -> Terms:
+    """The formula with the corrections that minimise the sum of the patches' infidelities."""
     kinds, weights = _kinds(formula)
     cutter, steps = patches.Cutter(formula), iter(range(1, _FIT_STEPS + 1))
-    parts = [(cutter.cut(own), np.array(cutter.rows(own)), samples[own]) for own in samples]
+    parts = [(cutter.cut(own), np.array(cutter.rows(own)), training[own]) for own in training]
 
     def infidelity(corrections: Array) -> tuple[float, Array]:
         total, slopes = 0.0, np.zeros(len(corrections))
         for part, rows, sample in parts:
             moved = part.with_angles(part.angles + weights[rows] * corrections[kinds[rows]])
-            value, own = infidelity_and_slopes(moved, sample)
+            value, own = samples.infidelity_and_slopes(moved, sample)
             total += value
             slopes += np.bincount(kinds[rows], weights[rows] * own, len(corrections))
         return total, slopes
