@@ -3,7 +3,8 @@
 The layers of `layers.py` get one correction for each layer and kind of term. These are fitted on
 a few patches of the lattice, and used everywhere. A long time is cut into equal slices, which all
 get the same formula. Where the whole lattice is too wide to measure, `patches.py` estimates the
-error, and the plain formulas of `trotter.py` compete.
+error, and the plain formulas of `trotter.py` compete. A Hamiltonian with stages has no equal
+slices, so it is fitted as one, and it must end within the horizon of the patches.
 """
 
 import functools
@@ -93,10 +94,9 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
         )
 
     def expected_gates(terms: Terms, order: int) -> float:
-        ladder = plain(terms, order)
-        formula = ladder.head(ladder.first)
+        formula = plain(terms, order).head(4 * min(slices, _HORIZON))
         excess = forecast(formula) / task.infidelity
-        return float(estimated_gates(formula) * excess ** (1 / ladder.power))
+        return float(estimated_gates(formula) * excess ** (0.5 / order))
 
     def ladders() -> Iterator[_PatchLadder]:
         """Makes each ladder in its turn, so that it ends at the gates of the best so far."""
