@@ -37,6 +37,8 @@ class Ladder:
             if not counts:
                 break
             at = min(bisect.bisect_left(counts, guess), len(counts) - 1)
+            if found and counts[0] > self.counts[0] and not counts[0] - 1 < guess < found:
+                at = len(counts) // 2  # Earlier tries rule the guess out, so bisect between them.
             count, value = counts[at], error(counts[at])
             if last and value:
                 # A fit that stops early follows no power, so the slope is trusted only so far.
@@ -47,7 +49,7 @@ class Ladder:
                 found, counts = count, counts[:at]
                 if guess > min(count - 0.4, 0.99 * count):
                     break
-            elif guess > 4 * counts[-1]:
+            elif not found and guess > 4 * counts[-1]:
                 break
             else:
                 # An error near 1 no longer tells how far off the formula is.

@@ -41,12 +41,12 @@ def task_sample(task: Task, purpose: int, count: int = 0) -> Sample:
 
 
 def infidelity(formula: Terms, sample: Sample) -> float:
-    return float(_errors(applied(formula, sample.start), sample).sum())
+    return float(np.linalg.norm(_orthogonal(applied(formula, sample.start), sample)) ** 2)
 
 
-def _errors(made: Array, sample: Sample) -> Array:
-    """Each amplitude's share of the infidelity. Unlike 1 - fidelity, a small sum stays precise."""
-    return np.abs(made - np.vdot(sample.wanted, made) * sample.wanted) ** 2
+def _orthogonal(made: Array, sample: Sample) -> Array:
+    """The part of `made` that is not wanted. Its squared norm keeps a small infidelity precise."""
+    return np.asarray(made - np.vdot(sample.wanted, made) * sample.wanted)
 
 
 def measured(formula: Terms, task: Task, sample: Sample) -> float:
@@ -55,7 +55,7 @@ def measured(formula: Terms, task: Task, sample: Sample) -> float:
     On random states it is raised by six times their scatter. An error that sits in few amplitudes,
     as under controls, scatters more.
     """
-    weights = _errors(applied(formula, sample.start), sample)
+    weights = np.abs(_orthogonal(applied(formula, sample.start), sample)) ** 2
     if task.inputs is not None or sample.start.shape[1] == len(sample.start):
         return float(weights.sum())
     return float(weights.sum() + 6 * np.linalg.norm(weights) / math.sqrt(2))
@@ -64,6 +64,6 @@ def measured(formula: Terms, task: Task, sample: Sample) -> float:
 def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]:
     """The infidelity, and its slope by each angle."""
     made = applied(formula, sample.start)
-    value = float(_errors(made, sample).sum())
+    value = float(np.linalg.norm(_orthogonal(made, sample)) ** 2)
     # This factor turns the slopes of the overlap into those of the infidelity.
     return value, overlap_slopes(formula, made, -2 * np.vdot(sample.wanted, made) * sample.wanted)
