@@ -42,7 +42,7 @@ def _with_inner_codes(code: CodeType) -> Iterator[CodeType]:
 
 
 def _value_parts(value: Any, names: list[str], seen: set[object]) -> Iterator[str]:
-    """Of a module or a class, only the attributes count whose `names` the code has."""
+    """Strings that identify a value. Of a module or class, only the attributes `names` count."""
     if isinstance(value, tuple):
         yield f"{len(value)} {getattr(value, '_fields', '')}"
         for item in value:

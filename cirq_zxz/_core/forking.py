@@ -1,4 +1,4 @@
-"""Keeps a forked process free of what other threads were in the middle of.
+"""Keeps a forked process from inheriting locks and work that other threads had under way.
 
 Only the thread that forks lives on in the child, so nobody there would release their locks.
 """

@@ -13,6 +13,8 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from cirq_zxz._core.forking import PROCESS_LOCK
 
+Arrays = tuple[Any, ...]  # Arrays that a kernel takes as one argument.
+
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -24,7 +26,7 @@ _NO_CACHE = "cirq_zxz cannot keep its compiled loops with this Numba, so each ru
 
 @contextlib.contextmanager
 def interpreted() -> Iterator[None]:
-    """Kernels run as Python within it, with the same results."""
+    """Within this context, kernels run as plain Python, with the same results."""
     token = _IS_INTERPRETED.set(True)
     try:
         yield
@@ -88,7 +90,7 @@ def _jit(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 def _cached_jit(function: Callable[..., Any]) -> Any:
-    """Our cache rests on private parts of Numba. If one of them fails, the kernel does without."""
+    """Numba's dispatcher with our disk cache, or without if Numba's private parts fail it."""
     dispatcher = _jit(function, _OPTIONS)
     compile_for, no_cache = (getattr(dispatcher, name, None) for name in ("compile", "_cache"))
 

@@ -39,7 +39,7 @@ class KernelCache(caching.NullCache):
     """Numba asks it before compiling a kernel for some argument types, and tells it afterwards."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        self._function = function
+        self._name, self._source = function.__name__, Path(function.__globals__["__file__"])
         versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
         self._origin = repr((fingerprint(function), options, versions))
 
@@ -69,21 +69,17 @@ class KernelCache(caching.NullCache):
         return hashlib.sha256(f"{self._origin} {name}".encode() + code).digest()
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        """One for each processor, Python and argument types. A new version replaces the old."""
+        """A name for each processor, Python and signature. A new version replaces the old file."""
         variant = _short_hash((signature, codegen.magic_tuple(), sys.implementation.cache_tag))
-        return f"{self._source.stem}.{self._function.__name__}.{variant}.kernel"
+        return f"{self._source.stem}.{self._name}.{variant}.kernel"
 
     def _folders(self) -> list[Path]:
-        """Where Numba would keep it. If the user names a folder, no other is touched."""
+        """The folders that Numba would use. If the user names one, no other is touched."""
         own = f"cirq_zxz_{_short_hash(str(self._source.parent))}"
         if numba.config.CACHE_DIR:
             return [Path(numba.config.CACHE_DIR, own)]
         shared = AppDirs(appname="numba", appauthor=False).user_cache_dir
         return [self._source.parent / "__pycache__", Path(shared, own)]
-
-    @property
-    def _source(self) -> Path:
-        return Path(self._function.__globals__["__file__"])
 
 
 def _short_hash(value: object) -> str:
@@ -91,7 +87,7 @@ def _short_hash(value: object) -> str:
 
 
 def _write_whole(path: Path, content: bytes) -> None:
-    """Another process sees the old file or the new one, and never a part."""
+    """Writes a file so that another process sees the old or the new one, and never a part."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(f".{uuid.uuid4().hex}")
     try:

@@ -34,7 +34,7 @@ KAK_RESIDUAL = 6e-15
 # Below this amplitude the trace formula for a leaf's diagonal loses more digits than NOISE allows.
 WEAK_TRACE = 0.1
 
-# Where the refinement of such a diagonal stops: the accuracy of a 4x4 eigenphase.
+# Where the refinement of a leaf's diagonal stops: the accuracy of a 4x4 eigenphase.
 SPLIT_RESIDUAL = 4e-15
 
 # Frobenius error at which a fit is accepted. The four fits of six qubits must stay within 1e-11.

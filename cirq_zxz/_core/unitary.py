@@ -51,7 +51,7 @@ class Unitary:
 
     @property
     def repaired_defect(self) -> float:
-        """The defect, or 0 if it was only noise."""
+        """The defect, or 0 if it was only noise and needed no repair."""
         return self.defect if self.repair else 0.0
 
     @property

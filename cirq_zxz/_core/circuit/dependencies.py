@@ -19,13 +19,13 @@ from cirq_zxz._core.linalg.stacks import Array
 class Runs(NamedTuple):
     """The runs of a graph, numbered lane by lane, and in time order on each."""
 
-    starts: Array  # Where each begins in the graph's `members`, and last where they all end.
+    starts: Array  # Where each run begins in the graph's `members`, and then where the last ends.
     lanes: Array  # The lane of each run.
     of_entry: Array  # The run of each entry.
 
 
 class DependencyGraph:
-    """An op is known by its row in the program."""
+    """The order that a program's ops must keep. An op is known by its row in the program."""
 
     def __init__(self, sizes: ArrayLike, lanes: ArrayLike, axes: ArrayLike) -> None:
         """From the number of entries of each op, and the lane and the axis of each entry."""
@@ -37,7 +37,7 @@ class DependencyGraph:
 
     @staticmethod
     def of(ops: Sequence[Op]) -> "DependencyGraph":
-        """A wire's lane has its number. Those of keys come after."""
+        """The graph of these ops. A wire's lane has the wire's number, and those of keys follow."""
         sizes, lanes, axes = [], list[int](), list[int]()
         keys: dict[Hashable, int] = {}
         for op in ops:
@@ -56,11 +56,11 @@ class DependencyGraph:
         return len(self.starts) - 1
 
     def lane_starts(self) -> Array:
-        """Where each lane begins in `members`, and last where they all end."""
+        """Where each lane begins in `members`, and then where the last one ends."""
         return np.append(0, np.bincount(self.lanes).cumsum())
 
     def runs(self, max_length: int = 2**31) -> Runs:
-        """A longer run is cut in pieces, for a caller whose work grows with its square."""
+        """The runs, cut into pieces of `max_length` for a caller whose work is quadratic in it."""
         lanes, axes = self.lanes[self._by_lane], self.axes[self._by_lane]
         index = np.arange(len(lanes))
         is_first = (np.diff(4 * lanes + axes, prepend=-1) != 0) | (axes == 0)
@@ -85,7 +85,7 @@ class DependencyGraph:
         return result
 
     def check_order(self, order: ArrayLike, stage: str) -> None:
-        """Raises ArithmeticError unless it lists each row once, after all that it waits for."""
+        """Raises ArithmeticError unless `order` has each row once, after all that it waits for."""
         rows = np.asarray(order, int)
         places = np.argsort(rows)
         is_right = np.array_equal(rows[places], np.arange(len(self)))

@@ -45,9 +45,8 @@ def fused(ops: Sequence[_Op]) -> list[_Op | MatrixOp]:
     keys = [_key(run) for run in runs.values()]
     samples = dict(zip(keys, runs.values(), strict=True))
     products = polished(np.array([_product(run) for run in samples.values()]))
-    shared = dict(
-        zip(samples, zip(products, map(_axes, samples.values()), strict=True), strict=True)
-    )
+    axes = map(_axes, samples.values())
+    shared = dict(zip(samples, zip(products, axes, strict=True), strict=True))
     for (row, run), key in zip(runs.items(), keys, strict=True):
         rows[row] = MatrixOp(run[0].wires, *shared[key], parts=_Parts(run))
     return [op for op in rows if op is not None]
@@ -127,7 +126,7 @@ def _key(run: list[MatrixOp]) -> tuple[object, ...]:
 
 
 def _axes(run: list[MatrixOp]) -> tuple[int, ...]:
-    """A wire keeps an axis if all ops of the run have it there."""
+    """The axes of a run's product. A wire has one if all ops of the run have it there."""
     axes: dict[int, int] = {}
     for op in run:
         for wire, axis in zip(op.wires, op.known_axes or (0, 0), strict=False):

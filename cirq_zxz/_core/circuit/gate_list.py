@@ -99,6 +99,10 @@ class Batch:
     def renumbered(self, numbers: Array) -> Batch:
         return Batch(self.gates, numbers[self.owners])
 
+    def on(self, places: Array) -> Batch:
+        """The same batch with wire w of circuit i renamed to `places[i, w]`."""
+        return Batch(self.gates.at(places[self.owners[:, None], self.gates.wires]), self.owners)
+
     def chosen(self, numbers: Array) -> Batch:
         """A batch whose circuit i is this one's `numbers[i]`."""
         sizes = np.bincount(self.owners)
@@ -123,10 +127,8 @@ def cnots(pairs: Iterable[Sequence[int]]) -> GateList:
     """CNOTs from (control, target) pairs, each as a CZ between Hadamards on its second wire."""
     wires = np.array(list(pairs), np.int16).reshape(-1, 2)
     hadamard = GateList.of_locals(H, 1)
-    batch = repeated(
-        GateList.join([hadamard, GateList.of_entanglers(CZ_KIND, (0, 1)), hadamard]), len(wires)
-    )
-    return batch.gates.at(wires[batch.owners[:, None], batch.gates.wires])
+    cnot = GateList.join([hadamard, GateList.of_entanglers(CZ_KIND, (0, 1)), hadamard])
+    return repeated(cnot, len(wires)).on(wires).gates
 
 
 def swap(a: int, b: int) -> GateList:

@@ -25,7 +25,7 @@ class Layers:
     angles: Array  # (K,)
     slots: Array  # (2K + n, 2, 2)
     following: Array  # (K, 2): the slots just after each entangler.
-    total: int = 0  # The gates of the whole program, if this is a part of one.
+    total: int = 0  # The number of gates in the whole program, if this is a part of one.
 
     @staticmethod
     def of(gates: GateList, num_wires: int, total: int = 0) -> Layers:
@@ -47,9 +47,8 @@ class Layers:
         order = (starts - ends).argsort(kind="stable")
         starts, products = starts[order], ID[None].repeat(len(slot), axis=0)
         for depth, ended in enumerate(np.bincount(ends[order] - starts).cumsum()[:-1].tolist()):
-            factors = gates.matrices.take(
-                rows[by_wire[starts[: len(slot) - ended] + depth]], axis=0
-            )
+            events = by_wire[starts[: len(slot) - ended] + depth]
+            factors = gates.matrices.take(rows[events], axis=0)
             going = products[: len(factors)]
             going[:] = times_2x2(factors, going) if depth else factors
         slots = np.empty_like(products)
@@ -98,7 +97,7 @@ class Layers:
         return gates[np.concatenate([rows, np.arange(2 * count, len(self.slots))])]
 
     def transposed(self) -> Layers:
-        """The transposed unitary. Every entangler is a symmetric matrix, so the gates stay."""
+        """The circuit of the transposed unitary. Entanglers are symmetric, so they stay."""
         count, ends = len(self.kinds), np.arange(2 * len(self.kinds), len(self.slots))
         is_start = np.ones(len(self.slots), bool)
         is_start[self.following] = False
@@ -115,7 +114,4 @@ class Layers:
         slots = self.slots.copy()
         slots[: 2 * len(self.kinds)] = times_2x2(before, self.before).reshape(-1, 2, 2)
         slots[self.following] = times_2x2(slots[self.following], after)
-        return self.with_slots(slots)
-
-    def with_slots(self, slots: Array) -> Layers:
-        return Layers(self.kinds, self.pairs, self.angles, slots, self.following, self.total)
+        return attrs.evolve(self, slots=slots)

@@ -12,7 +12,7 @@ from cirq_zxz._core.linalg.stacks import Array
 
 
 def evolved(state: Array, matrices: Sequence[Array], wires: Sequence[Sequence[int]]) -> Array:
-    """Wire 0 is the most significant."""
+    """The state after the gates `matrices` on their `wires`. Wire 0 is the most significant."""
     state = np.array(state, complex).ravel()
     if matrices:
         bits = len(state) >> 1 + np.array([(own[0], own[-1]) for own in wires])

@@ -4,6 +4,7 @@ import functools
 import heapq
 import itertools
 
+import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -25,7 +26,7 @@ _CHOICES = {
 
 
 def swept(layers: Layers, frame: Array | None = None) -> Layers:
-    """The same circuit. With a `frame`, for entanglers that stand between that pair of gates."""
+    """Sweeps both ways. With a `frame`, each entangler stands between that pair of gates."""
     if frame is not None:
         layers = layers.dressed(frame, frame)
     # A gate that would end up alone on its wire may merge with an earlier one.
@@ -72,11 +73,11 @@ def swept_forward(layers: Layers, frame: Array | None = None) -> Layers:
     slots = layers.slots.copy()
     entries = itertools.chain.from_iterable(changed.values())
     slots[[*changed]] = np.fromiter(entries, complex).reshape(-1, 2, 2)
-    return layers.with_slots(slots)
+    return attrs.evolve(layers, slots=slots)
 
 
 def _may_pass(gate: Entries, tolerance: float) -> bool:
-    """Only gates that map Z to ±Z can, and the identity need not."""
+    """Whether to try moving a gate past an entangler: it maps Z to ±Z, and is no identity."""
     top, corner, _, bottom = gate
     return abs(top) <= tolerance or (abs(corner) <= tolerance < abs(top - bottom))
 
@@ -104,7 +105,7 @@ def _passed(kind: int, angle: float, pair: Pair, tolerance: float) -> Pair | Non
 def _behaviour(
     kind: int, angle: float, flips: tuple[bool, bool]
 ) -> tuple[list[Entries], bool, bool]:
-    """What X on those wires becomes, and whether a Z rotation stays on its wire or changes it.
+    """What the entangler makes of X on the flipped wires, and whether Z stays or changes wire.
 
     Every entangler keeps the number of ones, so equal Z rotations on both wires pass any.
     """

@@ -8,6 +8,7 @@ closed forms: two SYC reach z = 0 with x + y ≤ 2γ, three reach x + y + |z| �
 import numpy as np
 
 from cirq_zxz._core.circuit.kinds import new_kind
+from cirq_zxz._core.circuit.op import SWAP
 from cirq_zxz._core.linalg.paulis import X, Z, exp_i
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -16,9 +17,8 @@ from cirq_zxz._core.two_qubit.sandwich import NOTHING, Sandwich, pair
 
 SYC_PHASE = 5 * np.pi / 24
 _KIND = new_kind([[1, 0, 0, 0], [0, 0, -1j, 0], [0, -1j, 0, 0], [0, 0, 0, np.exp(-1j * np.pi / 6)]])
-_SWAP = np.eye(4)[[0, 2, 1, 3]]
 _GATE = np.pi / 4, np.pi / 4, np.pi / 4 - SYC_PHASE
-_SWAPPED_ISING = _SWAP @ exp_i(SYC_PHASE, np.kron(X, X))
+_SWAPPED_ISING = SWAP @ exp_i(SYC_PHASE, np.kron(X, X))
 
 
 def _counts(coordinates: Array, tolerance: float) -> Array:

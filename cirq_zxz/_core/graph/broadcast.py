@@ -12,13 +12,13 @@ _DELAY_PRICES = 100, 1, 0.3, 0
 
 
 class Tree(NamedTuple):
-    wires: tuple[int, ...]  # Of the hardware, sorted.
+    wires: tuple[int, ...]  # The hardware's wires that it spans, sorted.
     pairs: tuple[tuple[int, int], ...]  # Parent and child in time order, as indices of `wires`.
 
 
 @functools.lru_cache(maxsize=256)
 def broadcast(hardware: Hardware, size: int, root: int | None = None) -> Tree:
-    """On any `size` > 1 wires: the tree that errs least. Ties go to the shallowest."""
+    """The tree on any `size` > 1 wires that errs least. Ties go to the shallowest."""
     coupling = hardware.coupling
     errors = hardware.pair_errors + hardware.readout_errors + hardware.idle_errors
     typical = np.median([hardware.pair_errors[edge] for edge in coupling.edges])

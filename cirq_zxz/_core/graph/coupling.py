@@ -42,11 +42,9 @@ class Coupling:
 
     @functools.cached_property
     def edges(self) -> tuple[tuple[int, int], ...]:
-        return (
-            tuple(itertools.combinations(range(self.size), 2))
-            if self._pairs is None
-            else self._pairs
-        )
+        if self._pairs is None:
+            return tuple(itertools.combinations(range(self.size), 2))
+        return self._pairs
 
     @functools.cached_property
     def graph(self) -> nx.Graph:
@@ -68,7 +66,7 @@ class Coupling:
 
     @functools.cached_property
     def distances(self) -> Array:
-        """By Floyd and Warshall. Infinite between wires that no path joins."""
+        """The hops between any two wires, by Floyd-Warshall. Infinite where no path joins them."""
         table = np.full((self.size, self.size), 1 if self.is_complete else np.inf, np.float32)
         np.fill_diagonal(table, 0)
         if self._pairs:
@@ -87,7 +85,7 @@ class Coupling:
         return Coupling.of(len(index), pairs)
 
     def connects(self, wires: Iterable[int]) -> bool:
-        """Whether the wires hang together without any other."""
+        """Whether the couplings among these wires connect them all."""
         unseen = set(wires)
         queue = [unseen.pop()] if unseen and not self.is_complete else []
         for wire in queue:

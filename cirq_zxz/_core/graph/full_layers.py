@@ -22,15 +22,15 @@ class Opening(NamedTuple):
     """What is known of the input, so that the first layers avoid gates that waste parameters."""
 
     zeros: frozenset[int] = frozenset()  # The wires that start in |0>.
-    zero_pairs: int = 0  # How many gates may be between two of those.
-    is_input_free: bool = False  # Whether a gate on the input alone is of no use.
+    zero_pairs: int = 0  # How many gates may act on two wires that are still in |0>.
+    is_input_free: bool = False  # Whether a gate on two untouched input wires is of no use.
 
 
 class EdgeUsage(NamedTuple):
     """How full layers use the edges in the long run."""
 
-    edges: tuple[Edge, ...]  # Those that stay in use.
-    shares: tuple[float, ...]  # Of the gates, for each of them.
+    edges: tuple[Edge, ...]  # The edges that stay in use.
+    shares: tuple[float, ...]  # The share of all gates that each of those edges gets.
     layers_per_gate: float
 
 
@@ -39,8 +39,8 @@ def full_layers(
 ) -> Iterator[list[Edge]]:
     """Endless layers of disjoint pairs.
 
-    Each reaches the most wires that are still in |0>, or joins parts that have been apart too
-    long. Among those it is the fullest, and then the longest unused.
+    A layer touches the most wires that are still in |0>, or joins parts that have been apart too
+    long. Ties go to the fullest layer, and then to the one whose edges have waited longest.
     """
     matchings, members = _matchings(coupling)
     edges, sizes = coupling.edges, members.sum(axis=1)
@@ -72,7 +72,7 @@ def full_layers(
 
 @functools.lru_cache(maxsize=1024)
 def edge_usage(coupling: Coupling) -> EdgeUsage:
-    """With several cycles, it depends on the start whether the layers find the fullest."""
+    """The densest usage from a few starts. On a graph with several cycles, the start matters."""
     has_choice = len(coupling.edges) > coupling.size and not coupling.is_complete
     found = (_sampled(coupling, seed) for seed in range(_STARTS if has_choice else 1))
     return min(found, key=lambda each: each.layers_per_gate)
@@ -87,7 +87,7 @@ def _sampled(coupling: Coupling, seed: int) -> EdgeUsage:
 
 
 def _fresh_waits(count: int, rng: np.random.Generator) -> Array:
-    """One layer each, and a fraction that breaks their ties."""
+    """The waits of edges that were just used: one layer, and a fraction that breaks ties."""
     return np.asarray(1.5 - rng.permutation(count).argsort() / (2 * count))
 
 

@@ -21,9 +21,9 @@ class Hardware:
     """What placement needs to know of a device. Unknown error rates are zero."""
 
     coupling: Coupling
-    pair_errors: Array  # (n, n), symmetric: of an entangler with a one-qubit gate on each wire.
+    pair_errors: Array  # (n, n), symmetric: the error of an entangler and two one-qubit gates.
     readout_errors: Array  # (n,)
-    # (n,): of a wire that sits out a layer of entanglers and one of one-qubit gates.
+    # (n,): the error of a wire that sits out a layer of entanglers and one of one-qubit gates.
     idle_errors: Array = attrs.Factory(lambda self: np.zeros(self.coupling.size), takes_self=True)
 
     @staticmethod
@@ -51,7 +51,7 @@ class Hardware:
     def expected_errors(
         self, wires: Array, pairs: Array, uses: Array | int, layers: float
     ) -> float:
-        """On those wires, with each of the (K, 2) pairs used so many times."""
+        """The summed error rates of a circuit on `wires` with `uses` gates on each of `pairs`."""
         a, b = pairs.T
         # Every wire idles in every layer, so a gate takes the share of its two wires back.
         gates = uses * (self.pair_errors[a, b] - self.idle_errors[a] - self.idle_errors[b])

@@ -33,7 +33,7 @@ def u_angles(a: Array | float, b: Array | float, c: Array | float) -> Array:
 def snapped_exponents(gates: Array, tolerance: float) -> tuple[Array, Array, Array, Array]:
     """As `zxz_exponents`, with multiples of 1/2 for a gate within `tolerance` of a Clifford.
 
-    Cirq's stabiliser simulator takes no others.
+    Cirq's stabiliser simulator takes only such exponents.
     """
     a, b, c, phase = zxz_exponents(gates)
     # Beside X^0 or X^1 only the sum or the difference of a and c has a meaning.
@@ -64,7 +64,7 @@ def fewest_rotations(gate: Array, tolerance: float) -> tuple[list[tuple[int, flo
     for axis in fixed:
         runs.append([(axis, _turn(axis, (axis + 1) % 3, rotation[:, (axis + 1) % 3]))])
     for first, second in itertools.permutations(range(3), 2):
-        # The first rotation leaves its own axis alone, and the second one's comes from itself.
+        # Two rotations do if the gate takes the first one's axis to a right angle with the second.
         if abs(rotation[second, first]) <= 4 * tolerance:
             undo = _turn(first, second, rotation[second])
             runs.append([(first, -undo), (second, _turn(second, first, rotation[:, first]))])

@@ -21,7 +21,7 @@ def dagger(matrices: Array) -> Array:
 
 
 def qubit_count(array: Array) -> int:
-    """Of a state, or by its rows of a matrix or a stack of matrices."""
+    """The number of qubits of a state, or of the rows of a matrix or a stack of matrices."""
     return int(array.shape[-2] if array.ndim > 1 else len(array)).bit_length() - 1
 
 

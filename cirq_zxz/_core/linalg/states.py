@@ -8,12 +8,12 @@ from scipy.sparse.csgraph import connected_components
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states, qubit_count, svd
 
-# No staircase of higher rank is of use, so the search for an order stops there.
+# An MPS of a higher rank gives no short circuit, so the search for an order stops there.
 _MAX_ORDERED_RANK = 16
 
 
 def as_matrix(state: Array, rows: Sequence[int], columns: Sequence[int] = ()) -> Array:
-    """The amplitudes with those wires as the row index. By default the rest keep their order."""
+    """The state as a matrix indexed by the wires `rows` and `columns`, by default the rest."""
     n = qubit_count(state)
     order = [*rows, *(columns or (wire for wire in range(n) if wire not in rows))]
     return state.reshape((2,) * n).transpose(order).reshape(2 ** len(rows), -1)
@@ -34,7 +34,7 @@ def low_rank_svd(
 
 
 def schmidt_parts(state: Array, first: list[int], second: list[int]) -> tuple[Array, Array, Array]:
-    """Columns on either side, and the weights between them."""
+    """The Schmidt vectors of `first` as columns, the weights, and the vectors of `second`."""
     left, weights, right = low_rank_svd(as_matrix(state, first, second))
     return left, weights, right.T
 
@@ -42,7 +42,8 @@ def schmidt_parts(state: Array, first: list[int], second: list[int]) -> tuple[Ar
 def tensor_factors(state: Array) -> list[list[int]]:
     """The wires of each tensor factor. A state that is no product has one.
 
-    As for a matrix, f·f_xy = f_x·f_y at one point in general position tells unrelated wires.
+    Take the amplitudes as the coefficients of a polynomial f with a variable for each wire. Wires x
+    and y are in different factors if f·f_xy = f_x·f_y, which is tested at one generic point.
     """
     n = qubit_count(state)
     turned = state[:, None]
@@ -74,27 +75,27 @@ def mps_order(state: Array, dropped: float = tolerances.RANK_RESIDUAL) -> list[i
     left = list(range(qubit_count(state)))
     order: list[int] = []
     rest = state[None]
+
+    def cut_after(k: int) -> Array:
+        """The rest as a matrix whose rows are the bond so far and the wire `left[k]`."""
+        return rest.reshape(len(rest), 2**k, 2, -1).swapaxes(1, 2).reshape(2 * len(rest), -1)
+
     while len(left) > 1 and len(rest) <= _MAX_ORDERED_RANK:
-        parts = (
-            rest.reshape(len(rest), 2**k, 2, -1).swapaxes(1, 2).reshape(2 * len(rest), -1)
-            for k in range(len(left))
-        )
-        grams = (part @ part.conj().T for part in parts)
+        grams = (part @ part.conj().T for part in map(cut_after, range(len(left))))
         least = max(dropped**2, tolerances.ROUNDING * len(rest))
         keys = [
             (np.linalg.matrix_rank(g, least, hermitian=True), -round(np.vdot(g, g).real, 9))
             for g in grams
         ]
         k = keys.index(min(keys))
-        part = rest.reshape(len(rest), 2**k, 2, -1).swapaxes(1, 2).reshape(2 * len(rest), -1)
-        _, weights, rows = low_rank_svd(part, dropped)
+        _, weights, rows = low_rank_svd(cut_after(k), dropped)
         rest = weights[:, None] * rows
         order.append(left.pop(k))
     return order + left
 
 
 def gathering_gates(pairs: Array, bit: int) -> Array:
-    """For each pair of amplitudes, a gate of determinant ±1 that leaves all of it on that bit."""
+    """For each pair of amplitudes, a gate of determinant ±1 that moves its weight to `bit`."""
     lengths = np.linalg.norm(pairs, axis=1, keepdims=True)
     units = pairs / (lengths + (lengths == 0))
     a, b = np.where(lengths > tolerances.NOISE / 16, units, np.eye(2)[bit]).T

@@ -18,7 +18,7 @@ Point = tuple[float, float, float]  # KAK coordinates.
 @attrs.frozen(eq=False, slots=False)
 class Entangler:
     kind: int
-    point: Point  # Of the gate itself. A tunable gate starts its fits there.
+    point: Point  # The gate's own coordinates. A tunable gate starts its fits there.
     # The fewest gates for each row of KAK coordinates, if those may move by a tolerance.
     counts: Callable[[Array, float], Array]
     # Circuits of so many gates for exp(i(x·XX + y·YY + z·ZZ)), phase included.
@@ -48,7 +48,7 @@ class Entangler:
         return np.asarray(np.linalg.pinv(spans) @ spans)
 
     def nearest(self, coordinates: Array, count: int) -> tuple[Array, Array]:
-        """For each row of KAK coordinates: which plane, and the closest point of so many gates."""
+        """For each row of KAK coordinates, the closest plane and point that `count` gates reach."""
         if count == 2:
             points = coordinates @ self._projectors
             best = np.linalg.norm(points - coordinates, axis=2).argmin(axis=0)

@@ -31,9 +31,6 @@ class Kak:
     before: Array  # (N, 2, 2, 2): pairs of one-qubit gates.
     after: Array
 
-    def __getitem__(self, rows: Array) -> Kak:
-        return Kak(self.coordinates[rows], self.before[rows], self.after[rows])
-
 
 def interaction(coordinates: Array) -> Array:
     """exp(i(x·XX + y·YY + z·ZZ)) for each row (x, y, z)."""
@@ -55,13 +52,13 @@ def kak(unitaries: Array) -> Kak:
 
 
 def kak_coordinates(unitaries: Array) -> Array:
-    """The coordinates alone, in a fifth of the time."""
+    """The coordinates that `kak` gives, without its one-qubit gates and five times as fast."""
     phases = _eigenphases(np.linalg.eigvals(_in_magic_basis(unitaries)[1]))
     return np.asarray(np.sort(phases)[:, ::-1] @ _SIGNS.T / 4)
 
 
 def _in_magic_basis(unitaries: Array) -> tuple[Array, Array]:
-    """The unitaries, and their products with their transposes, which drop the gates after."""
+    """Each unitary M in the magic basis, and MᵀM, in which the later one-qubit gates cancel."""
     magic = (unitaries.reshape(-1, 16) @ _INTO_MAGIC).reshape(-1, 4, 4)
     return magic, magic.swapaxes(1, 2) @ magic / np.sqrt(np.linalg.det(magic))[:, None, None]
 
@@ -102,7 +99,7 @@ def _mixed_eig(symmetric: Array, angle: float) -> tuple[Array, Array, Array]:
 def _prefer_clifford_frames(symmetric: Array, values: Array, vectors: Array) -> None:
     """Replaces eigenvectors in place, so that a Clifford gate is taken apart into Clifford gates.
 
-    Its eigenvalues are equal up to their signs, which leaves the eigenvectors free to turn.
+    Such a gate's eigenvalues are equal up to sign, which leaves the eigenvectors free to turn.
     """
     squares = values**2
     rows = (np.abs(squares - squares[:, :1]).max(axis=1) < tolerances.PREFILTER).nonzero()[0]
@@ -121,7 +118,7 @@ def _prefer_clifford_frames(symmetric: Array, values: Array, vectors: Array) -> 
 def _clifford_frames() -> tuple[Array, Array]:
     """The six ways to match the axes of one qubit with the other's, in the magic basis.
 
-    With them comes the map from a flattened matrix to its entries above the diagonal in each.
+    The second array maps a flattened matrix to its entries above the diagonal in each frame.
     """
     x, y, z = (exp_i(np.pi / 4, pauli) for pauli in XYZ)
     pairs = np.array([(ID, gate) for gate in (ID, x, y, z, x @ z, z @ x)])

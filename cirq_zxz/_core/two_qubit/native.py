@@ -22,12 +22,11 @@ def native_circuits(unitaries: Array, entangler: Entangler, tolerance: float) ->
     batches = []
     for count in sorted(set(counts.tolist())):
         rows = (counts == count).nonzero()[0]
-        group = parts[rows]
         if count:
-            core = entangler.circuits(group.coordinates, count)
+            core = entangler.circuits(parts.coordinates[rows], count)
         else:
             core = Sandwich.of(entangler.kind, len(rows), NOTHING)
-        circuits = core.between(group.before, group.after)
+        circuits = core.between(parts.before[rows], parts.after[rows])
         have, want = circuits.unitaries(), unitaries[rows]
         require_accuracy(have - want, tolerances.BREAKDOWN + 3 * tolerance, "a two-qubit circuit")
         # Equal blocks have equal rounding, and its scalar part would add up over the circuit.
@@ -39,7 +38,7 @@ def native_circuits(unitaries: Array, entangler: Entangler, tolerance: float) ->
 
 
 def kak_points(pairs: Sequence[MatrixOp]) -> Array:
-    """The KAK coordinates of each, which it then remembers."""
+    """The KAK coordinates of each two-qubit op. The op keeps them for the next call."""
     if new := [op for op in pairs if not op.point]:
         stack, rows = distinct([op.matrix for op in new])
         points = kak_coordinates(stack).tolist()
@@ -58,13 +57,13 @@ def native_counts(ops: Sequence[Op], entangler: Entangler) -> Array:
 
 
 def group_counts(groups: Sequence[Sequence[Op]], entangler: Entangler) -> list[int]:
-    """The gates of each group. One call for all takes little longer than one for each would."""
+    """The native gates that each group of ops takes. One call for all is far quicker."""
     counts = iter(native_counts([op for group in groups for op in group], entangler).tolist())
     return [sum(itertools.islice(counts, len(group))) for group in groups]
 
 
 def swap_surcharges(pairs: Sequence[MatrixOp], entangler: Entangler) -> Array:
-    """How many more gates each takes with a swap after it. That may be negative."""
+    """How many more native gates each op takes with a swap after it. That may be negative."""
     swapped = [MatrixOp(op.wires, SWAP.dot(op.matrix)) for op in pairs]
     return np.asarray(native_counts(swapped, entangler) - native_counts(pairs, entangler))
 
@@ -76,7 +75,7 @@ def native_count(ops: Sequence[Op], entangler: Entangler) -> int:
 def gates_of(
     ops: Sequence[MatrixOp | Subcircuit], entangler: Entangler, total: int = 0
 ) -> GateList:
-    """Native gates for the ops. `total` two-qubit ops, if more, share the rounding tolerance."""
+    """Native gates for the ops. In a larger program, its `total` pairs share the tolerance."""
     batches = []
     singles: dict[int, MatrixOp] = {}
     pairs: dict[int, MatrixOp] = {}
@@ -93,6 +92,5 @@ def gates_of(
         tolerance = tolerances.negligible_angle(3 * max(len(pairs), total))
         new = native_circuits(stack, entangler, tolerance).chosen(np.array(rows))
         places = np.array([op.wires for op in pairs.values()], np.int16)
-        placed = new.gates.at(places[new.owners[:, None], new.gates.wires])
-        batches.append(Batch(placed, np.array([*pairs])[new.owners]))
+        batches.append(new.on(places).renumbered(np.array([*pairs])))
     return Batch.join(batches).in_order()

@@ -55,9 +55,8 @@ class Runs:
     def of(layers: Layers) -> Runs:
         count = len(layers.kinds)
         successor = layers.following[:, 0] // 2
-        continues = (successor == layers.following[:, 1] // 2) & (layers.following < 2 * count).all(
-            1
-        )
+        is_inner = (layers.following < 2 * count).all(axis=1)
+        continues = is_inner & (successor == layers.following[:, 1] // 2)
         heads = np.delete(np.arange(count), successor[continues])
         matrices = entangler_matrices(layers.kinds, layers.angles)
 
@@ -85,6 +84,4 @@ class Runs:
         keep = ~np.append(chosen[self.run_of], False)[position]
         keep[3 * self.heads] = keep[3 * self.heads + 1] = True
         new = native_circuits(unitaries, entangler, self.tolerance).renumbered(self.heads[chosen])
-        placed = new.gates.at(pairs[new.owners[:, None], new.gates.wires])
-        merged = Batch.join([Batch(gates[keep], position[keep]), Batch(placed, new.owners)])
-        return merged.in_order()
+        return Batch.join([Batch(gates[keep], position[keep]), new.on(pairs)]).in_order()

@@ -57,7 +57,7 @@ class Sandwich:
         return Sandwich(self.kind, layers, np.concatenate([self.angles, later.angles], axis=1))
 
     def aligned_with(self, unitaries: Array) -> Sandwich:
-        """Adds the outer one-qubit gates that turn these circuits into equivalent unitaries."""
+        """Adds the outer one-qubit gates that make `unitaries`, of the same KAK coordinates."""
         have, want = kak(self.unitaries()), kak(unitaries)
         # On the face x = π/4, (x, y, z) and (π/2 - x, y, -z) are the same gate.
         mirror = have.coordinates * [-1, 1, -1] + [np.pi / 2, 0, 0]

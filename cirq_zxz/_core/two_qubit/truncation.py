@@ -1,4 +1,4 @@
-"""Two-qubit unitaries moved to the nearest that take fewer gates."""
+"""Replaces two-qubit unitaries by the nearest ones that take fewer gates."""
 
 import numpy as np
 
@@ -16,9 +16,8 @@ def cheaper(unitaries: Array, entangler: Entangler) -> tuple[Array, Array, Array
     """At [row, k]: the nearest unitary of k = 0, 1 or 2 gates, gates saved and infidelity."""
     parts = kak(unitaries)
     points = np.stack([entangler.nearest(parts.coordinates, p)[1] for p in range(3)], axis=1)
-    counts = entangler.counts(
-        kak(interaction(points).reshape(-1, 4, 4)).coordinates, tolerances.NOISE
-    )
+    canonical = kak(interaction(points).reshape(-1, 4, 4)).coordinates
+    counts = entangler.counts(canonical, tolerances.NOISE)
     saved = entangler.counts(parts.coordinates, tolerances.NOISE)[:, None] - counts.reshape(-1, 3)
     gaps = points - parts.coordinates[:, None]
     # 1 - Π cos² - Π sin², without the cancellation.
