@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, is_pair
 from cirq_zxz._core.graph.coupling import Coupling
+from cirq_zxz._methods.routing.positions import Positions
 
 # A longer run of commuting ops is cut, so that the work stays linear in the program's length.
 _MAX_RUN = 48
@@ -37,7 +38,7 @@ class GateDag:
             for node in waits_for[row]:
                 if latest.get(node, own) >= own:
                     latest[node] = own - 1
-        self.rows = sorted(depth, key=depth.__getitem__)  # Of each node, in `ops`.
+        self.rows = sorted(depth, key=depth.__getitem__)  # The row in `ops` of each node.
         number = {row: node for node, row in enumerate(self.rows)}
         self.parents = [[number[other] for other in waits_for[row]] for row in self.rows]
         self.depths = [depth[row] for row in self.rows]
@@ -54,7 +55,7 @@ class GateDag:
         A swap has None for its row. One-qubit ops come as late as they can. Where it may, a gate
         moves up to a swap on its own pair, so that the two can be fused.
         """
-        place_of, wire_at = list(start), sorted(range(len(start)), key=start.__getitem__)
+        positions = Positions(coupling, start)
         result: list[tuple[int | None, Op] | None] = []
         is_written, has_successor = [False] * len(self.ops), set()
         last_gate: dict[tuple[int, ...], tuple[int, int]] = {}  # By pair: its index and its row.
@@ -62,7 +63,7 @@ class GateDag:
 
         def write(rows: Iterable[int]) -> None:
             for row in rows:
-                op = self.ops[row].on(place_of)
+                op = self.ops[row].on(positions.place_of)
                 has_successor.update(self._before[row])
                 if is_pair(op):
                     last_gate[op.wires] = last_gate[op.wires[::-1]] = len(result), row
@@ -86,7 +87,6 @@ class GateDag:
                 result[index] = None
             last_swap[a] = last_swap[b] = len(result)
             result.append((None, MatrixOp(edge, SWAP)))
-            wire_at[a], wire_at[b] = wire_at[b], wire_at[a]
-            place_of[wire_at[a]], place_of[wire_at[b]] = edge
+            positions.swap(step)
         write(row for row, is_done in enumerate(is_written) if not is_done)
         return [entry for entry in result if entry]

@@ -53,10 +53,8 @@ def embeddings(weights: Array, hardware: Hardware, count: int) -> list[tuple[int
         rank_in_tie = np.arange(len(ranked)) - detours.searchsorted(detours)
         keep = ranked[rank_in_tie < _TIE_SHARE * width][:width]
         rows, spots, cost = rows[keep], spots[keep], cost[keep]
-        placed, states = (
-            placed.take(rows, 0),
-            np.maximum(states.take(rows, 0), marks.take(spots, 0)),
-        )
+        placed = placed.take(rows, 0)
+        states = np.maximum(states.take(rows, 0), marks.take(spots, 0))
         placed[:, wire] = spots
 
     shapes: dict[bytes, Array] = {}
@@ -86,8 +84,5 @@ def _tables(hardware: Hardware) -> tuple[Array, Array, Array]:
     typical = hardware.pair_errors[adjacent].mean() if adjacent.any() else 0.0
     costs = distances - 1 + _ERROR_SHARE * np.where(adjacent, hardware.pair_errors, typical)
     marks = _BORDER * adjacent + _TAKEN * np.eye(len(adjacent))
-    return (
-        costs.ravel(),
-        marks.astype(np.int8),
-        np.isfinite(hardware.coupling.distances).sum(axis=1),
-    )
+    reachable = np.isfinite(hardware.coupling.distances).sum(axis=1)
+    return costs.ravel(), marks.astype(np.int8), reachable

@@ -22,7 +22,7 @@ _MAX_PRICED_SIZE = 8
 class Patch(NamedTuple):
     """Patches compare by gate count first and by expected error second."""
 
-    network_cnots: int  # Of all multiplexed rotations, as the Gray code lays them out.
+    network_cnots: int  # The CNOTs of all multiplexed rotations, laid out by the Gray code.
     error: float
     wires: tuple[int, ...]  # In the order of removal. Those that remain are always connected.
 
@@ -50,7 +50,7 @@ def best_patch(hardware: Hardware, size: int, leaf_size: int) -> Patch:
 
 
 def _laid_out_cnots(coupling: Coupling, patch: Patch, leaf_size: int) -> int:
-    """The true count. It can beat the estimate, as a rotation's target may change its wire."""
+    """The true `network_cnots`. It can beat the estimate, as a rotation's target may move."""
     levels = range(len(patch.wires) - leaf_size)
     return sum(
         4**level * _rotation_cnots(coupling.restricted(patch.wires[level:])) for level in levels

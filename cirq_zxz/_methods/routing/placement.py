@@ -35,9 +35,9 @@ _RING_FACTOR = 1.5
 
 
 class RoutingEffort(NamedTuple):
-    patches: int  # How many are tried.
+    patches: int  # How many placements are tried.
     passes: int  # Forward and backward in turn, each starting where the one before ended.
-    width: int  # Of the beam. Beyond 16 wires it narrows, because each step costs more.
+    width: int  # The beam's width. Beyond 16 wires it narrows, because each step costs more.
 
 
 class Routed(NamedTuple):
@@ -100,7 +100,7 @@ class Placer:
         return self.pinned(ops, places) if is_routed(ops, coupling.restricted(places)) else None
 
     def placed(self, ops: list[Op], size: int, may_add_spares: bool = False) -> Routed:
-        """On any `size` wires of the hardware, or if it may, on a ring of a few more."""
+        """Routes on any `size` places, or with `may_add_spares` also on a ring of a few more."""
         weights = interaction_weights(ops, size)
         patches = self.patches(weights)
         if is_routed(ops, self.hardware.coupling.restricted(patches[0])):
@@ -131,10 +131,8 @@ class Placer:
         if hardware.is_uniform or not len(weights):
             return [tuple(range(len(weights)))]
         patches = embeddings(weights, hardware, self.routing_effort.patches)
-        a, b = np.nonzero(weights)
-        exact = [
-            p for p in patches if (coupling.distances[np.take(p, a), np.take(p, b)] == 1).all()
-        ]
+        (a, b), distances = np.nonzero(weights), coupling.distances
+        exact = [p for p in patches if (distances[np.take(p, a), np.take(p, b)] == 1).all()]
         pattern = Coupling.of(len(weights), np.argwhere(weights).tolist())
         # On a few wires, `embeddings` has already compared enough exact fits by their errors.
         if (not exact or len(weights) > 8) and len(a) and could_fit(pattern, coupling):
@@ -177,7 +175,7 @@ class Placer:
         return self.entangler.count_at(np.pi / 4, np.pi / 4, np.pi / 4)
 
     def _tables(self, dags: Sequence[GateDag], homed_wires: int) -> list[DagTables]:
-        """For DAGs of the same ops. A swap is cheaper where it fuses with a gate on its pair."""
+        """The router's tables for DAGs of the same ops. A swap costs less beside a gate."""
         pairs = [op for op in dags[0].ops if is_pair(op)]
         added = swap_surcharges(pairs, self.entangler)
         savings = self._swap_price - np.clip(added, 0, self._swap_price)

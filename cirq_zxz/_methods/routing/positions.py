@@ -17,12 +17,16 @@ class Positions:
         self.wire_at = sorted(range(len(start)), key=self.place_of.__getitem__)
         self.swaps: list[int] = []
 
+    def swap(self, edge: int) -> None:
+        a, b = self.coupling.edges[edge]
+        self.swaps.append(edge)
+        self.wire_at[a], self.wire_at[b] = self.wire_at[b], self.wire_at[a]
+        self.place_of[self.wire_at[a]], self.place_of[self.wire_at[b]] = a, b
+
     def walk(self, path: Sequence[int]) -> None:
         """Swaps the wire at the first place of `path` along to the last."""
         for a, b in itertools.pairwise(path):
-            self.swaps.append(self.coupling.edges.index((min(a, b), max(a, b))))
-            self.wire_at[a], self.wire_at[b] = self.wire_at[b], self.wire_at[a]
-            self.place_of[self.wire_at[a]], self.place_of[self.wire_at[b]] = a, b
+            self.swap(self.coupling.edges.index((min(a, b), max(a, b))))
 
     def gather(self, wires: Sequence[int]) -> None:
         """Makes the places of `wires` connected, by moving the others to their largest group."""

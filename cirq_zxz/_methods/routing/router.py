@@ -39,18 +39,15 @@ class Route(NamedTuple):
 
     def start(self, coupling: Coupling) -> list[int]:
         """The place of each wire before the first step."""
-        wire_at = sorted(range(len(self.end)), key=self.end.__getitem__)
-        for a, b in [coupling.edges[step] for step in reversed(self.steps) if step >= 0]:
-            wire_at[a], wire_at[b] = wire_at[b], wire_at[a]
-        return sorted(range(len(wire_at)), key=wire_at.__getitem__)
+        positions = Positions(coupling, self.end)
+        for step in reversed(self.steps):
+            if step >= 0:
+                positions.swap(step)
+        return positions.place_of
 
 
 class DagTables:
-    """A DAG as arrays. `savings[node]` is how much less a swap costs right after that node.
-
-    A link is two wires that a node needs close together, and the look-ahead sums their distances.
-    A node on more than two wires also lists its groups, each of which must be connected.
-    """
+    """A DAG as the kernel reads it. A swap right after a node costs `savings[node]` less."""
 
     def __init__(self, dag: GateDag, savings: list[int], homed_wires: int) -> None:
         links: list[tuple[int, ...]] = []
@@ -78,8 +75,8 @@ class DagTables:
         nodes[1:-1, kernels.PARENTS] = np.cumsum([*map(len, dag.parents)])
         parents = np.fromiter(itertools.chain.from_iterable(dag.parents), np.uint32)
         weights += [1.0] * homed_wires
-        self.dag = dag
-        self.arrays = nodes, parents, pairs, np.array(groups, np.int32), np.array(weights), _DECAYS
+        arrays = nodes, parents, pairs, np.array(weights), np.array(groups, np.int32), _DECAYS
+        self.dag, self.arrays = dag, kernels.Dag(*arrays)
 
 
 class Router:
@@ -95,11 +92,10 @@ class Router:
         moves = np.array([*coupling.edges, *((place, n) for place in range(n + 1))], np.uint32)
         u, v = moves[:count].T
         errors = hardware.pair_errors[u, v]
-        self._move_prices = np.zeros(len(moves))
-        self._move_prices[:count] = swap_price + _TIE_BREAK * errors / (errors.max() or 1)
+        prices = np.zeros(len(moves))
+        prices[:count] = swap_price + _TIE_BREAK * errors / (errors.max() or 1)
         move_of = np.full((n + 1, n + 1), count + n, np.uint32)
         move_of[u, v] = move_of[v, u] = np.arange(count)
-        # Rows `exits[p, 0]` up to `exits[p + 1, 0]` list place p's neighbours, each with its move.
         table = np.vstack([move_of[:n], count + np.arange(n + 1)])
         here, there = np.nonzero(table < count + n)
         heads = n + 2 + np.searchsorted(here, np.arange(n + 2))
@@ -111,33 +107,25 @@ class Router:
         gaps = np.full((n + 1 + len(homes), n + 1), _UNPLACED * swap_price)
         gaps[:n, :n] = swap_price * np.maximum(distances - 1, 0)
         gaps[n + 1 :, :n] = swap_price / 2 * distances[self._homes]
-        self._hashes = rng.integers(1 << 30, size=(n + 1, n + 1), dtype=np.uint32)
-        self._arrays = (
-            moves,
-            self._move_prices,
-            move_of,
-            exits.astype(np.uint32),
-            gaps,
-            self._hashes,
-        )
+        hashes = rng.integers(1 << 30, size=(n + 1, n + 1), dtype=np.uint32)
+        self._moves = kernels.Moves(moves, prices, move_of, exits.astype(np.uint32), gaps, hashes)
         self._patience = int(distances.max()) * (2 + len(homes)) + 4
 
     def route(self, tables: DagTables, start: list[int] | None, width: int) -> Route:
-        """Without a start, each wire is placed when it is first needed."""
-        n, dag, stay = self.coupling.size, tables.dag, len(self._move_prices) - 1
+        """Routes from the places `start`. With None, each wire is placed when first needed."""
+        n, dag, stay = self.coupling.size, tables.dag, len(self._moves.places) - 1
         # Places fill up from one corner, which leaves no holes for the last wires.
-        arrivals, corner = (
-            self._move_prices[-n - 1 : -1],
-            self._distances[self._rng.integers(n)].argmax(),
-        )
+        corner = self._distances[self._rng.integers(n)].argmax()
+        arrivals = self._moves.prices[-n - 1 : -1]
         arrivals[:] = _TIE_BREAK * (2 * self._distances[corner] + self._rng.random(n))
 
         wires, bank = kernels.PLACES + n + 1 + len(self._homes), 2 * width
         offsets = wires, savings, ring = wires, wires + n + 1, wires + n + stay + 2
         layouts, prices = np.zeros((2 * bank + 1, ring + _RING), np.uint32), np.zeros(2 * bank + 1)
         events = np.empty((_STEPS * (2 * bank + 64) + len(dag), 2), np.uint32)
-        scores, items = np.empty(bank * stay), np.empty(bank * stay, np.int64)
-        heaps = scores, items, np.empty(bank), np.empty(bank, np.int64)
+        offers, ranking = ((np.empty(k), np.empty(k, np.int64)) for k in (bank * stay, bank))
+        scratch = np.empty(stay + 1), np.empty(n, np.uint32)
+        beam = kernels.Beam(layouts, prices, offsets, events, offers, ranking, *scratch)
         row, goal = layouts[0], self._hash(self._homes) if self._homes else -1
         row[kernels.PLACES : wires] = np.arange(wires - kernels.PLACES)
         places, wire_at = row[kernels.PLACES : kernels.PLACES + n], row[wires:savings]
@@ -147,11 +135,8 @@ class Router:
             wire_at[:], row[kernels.HASH] = n, self._hash(places)
             wire_at[places], wire_at[n] = np.arange(n), n
             seen = np.full((16 << bank.bit_length(), 2), -1.0)
-            top = kernels.search(
-                *tables.arrays, *self._arrays, layouts, prices, offsets, events, *heaps,
-                np.empty(stay + 1), np.empty(n, np.uint32), seen, width, self._patience, goal,
-            )  # fmt: skip
-            found = events[top:, 1].astype(int)
+            at = kernels.search(tables.arrays, self._moves, beam, seen, width, self._patience, goal)
+            found = events[at:, 1].astype(int)
             steps += np.where(found < stay, found, stay + ~found).tolist()
             prices[0] -= 0 if start else arrivals[places[places < n]].sum()
             places[places == n] = np.flatnonzero(wire_at[:n] == n)
@@ -169,4 +154,4 @@ class Router:
                 return Route(float(prices[0]), start, steps)
 
     def _hash(self, places: list[int] | Array) -> int:
-        return int(np.bitwise_xor.reduce(self._hashes[np.arange(len(places)), places]))
+        return int(np.bitwise_xor.reduce(self._moves.hashes[np.arange(len(places)), places]))

@@ -17,7 +17,7 @@ _ENOUGH_FITS = 24
 
 
 def could_fit(pattern: Coupling, chip: Coupling) -> bool:
-    """False where degrees or odd cycles rule a fit out."""
+    """Whether the pattern may fit the chip: False where degrees or odd cycles rule it out."""
     need, have = (sorted(map(len, graph.neighbours), reverse=True) for graph in (pattern, chip))
     if len(pattern.edges) > len(chip.edges) or any(map(int.__gt__, need, have)):
         return False
