@@ -37,7 +37,7 @@ assert os.wait()[1] == 0
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "place",
-    ["_fitted", "KernelCache.load_overload", "cached_property.__get__", "_slot_by_slot"],
+    ["fitted", "KernelCache.load_overload", "cached_property.__get__", "_slot_by_slot"],
     ids=["fit", "numba", "cached property", "paused collector"],
 )
 def test_fork_while_another_thread_is_in(place, pytestconfig):

@@ -14,7 +14,7 @@ from cirq_zxz._methods.fitting.wiring import wire_paulis
 
 
 class Freedom(enum.Enum):
-    """In what a circuit's first columns may differ from the given ones."""
+    """How a circuit's first columns may differ from the given ones."""
 
     PHASE = enum.auto()  # A global phase, which is then put right.
     DIAGONAL = enum.auto()  # A phase for each column, which the circuit before absorbs.
@@ -52,9 +52,8 @@ class Goal:
         """The goal on `width` random input states only, which suffice for a short circuit."""
         if not self.is_square or self.freedom is not Freedom.PHASE or 2 * width >= self.width:
             return self
-        basis = np.linalg.qr(
-            rng.normal(size=(self.width, 2 * width)).view(complex), mode="complete"
-        )[0]
+        states = rng.normal(size=(self.width, 2 * width)).view(complex)
+        basis = np.linalg.qr(states, mode="complete")[0]
         return Goal(self.columns @ basis[:, :width], basis=basis)
 
     def gauge(self, reached: Array) -> Array:
@@ -64,7 +63,7 @@ class Goal:
         return np.asarray(self.phases(reached)[..., None, :] * np.eye(self.width))
 
     def nearest(self, reached: Array) -> Array:
-        """The acceptable columns that are closest to each of a stack."""
+        """For each circuit's columns in a stack, the closest columns that meet the goal."""
         if self.freedom is Freedom.UNITARY:
             return np.asarray(self.columns @ dagger(self.gauge(reached)))
         target = self.columns * self.phases(reached).conj()[..., None, :]
@@ -75,13 +74,13 @@ class Goal:
         return np.asarray(target)
 
     def gap(self, reached: Array) -> Array:
-        """What is missing from each of a stack, in the entries that matter."""
+        """The goal minus each circuit's columns, in the entries that matter."""
         if self.freedom is not Freedom.LOWER_HALF:
             return np.asarray(self.nearest(reached) - reached)
         return self._corner(self.columns * self.phases(reached).conj()[..., None, :] - reached)
 
     def infidelities(self, reached: Array) -> Array:
-        """1 - |tr A†B|²/k² of each, from the distance, which keeps the digits of a small value."""
+        """Each circuit's 1 - |tr A†B|²/k², from the distance so that small values keep digits."""
         loss = frobenius(self.nearest(reached) - reached) ** 2 / (2 * self.width)
         return np.asarray(np.minimum(loss * (2 - loss), 1))
 
@@ -95,7 +94,7 @@ class Goal:
         return np.multiply(missing, -1j, order="C").reshape(len(gap), -1).view(float)
 
     def rows(self, whole: Array, generators: Array) -> Array:
-        """(B, P, m) real, from the model's generators, without the directions that are free."""
+        """The real (B, P, m) Jacobian from the model's generators, without the free directions."""
         k, diagonal = self.width, np.arange(self.width)
         if self.freedom is Freedom.LOWER_HALF:
             moved = self._corner(whole[:, None] @ generators.swapaxes(2, 3)).swapaxes(2, 3)

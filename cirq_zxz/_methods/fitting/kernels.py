@@ -2,16 +2,14 @@
 
 import math
 
-from cirq_zxz._core.kernel import helper, kernel
+from cirq_zxz._core.kernel import Arrays, helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._methods.fitting.shapes import FREE
-
-Arrays = tuple[Array, ...]
 
 
 @helper
 def _apply(gate: Array, state: Array, first: int, second: int, copy: Array) -> None:
-    """A 4x4 gate on two bits of the index. A copy that is not empty has them as its last bits."""
+    """Applies a 4x4 gate to two bits of the index. Any `copy` gets the result with those last."""
     both, at = first | second, 0
     for quad in range(len(state) >> 2):
         a, b, c, d = state[at], state[at | second], state[at | first], state[at | both]
@@ -27,9 +25,10 @@ def _apply(gate: Array, state: Array, first: int, second: int, copy: Array) -> N
 def sweep(circuits: Arrays, progress: Arrays, start: int, partial: Array, turned: Array) -> None:
     """Takes each circuit's transposed unitary through as many blocks as `partial` has room for.
 
-    That gets the unitary where each block is varied, before a free core and after any other, and
-    the block's generators times its first columns are added to `turned`. A one-qubit gate is
-    pending until the next block on its wire. Steps past the last block apply those left, in twos.
+    `partial` gets the unitary at the point where each block is varied: before a free core, and
+    after any other. The block's generators times its first columns are added to `turned`. A
+    one-qubit gate is pending until the next block on its wire. Steps past the last block apply
+    the gates that are still pending, two at a time.
     """
     (pairs, shapes, cores, slots), (generators, states, pending, gate) = circuits, progress
     count, n, no_copy = pairs.shape[1], pending.shape[1], gate[:0]

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.op import MatrixOp
+from cirq_zxz._core.kernel import Arrays
 from cirq_zxz._core.linalg.paulis import ID, XYZ
 from cirq_zxz._core.linalg.stacks import Array, kron_pairs
 from cirq_zxz._core.two_qubit.entangler import Entangler
@@ -27,7 +28,7 @@ class Model:
     table: Shapes
     pairs: Array  # (B, K, 2): the wires of each block.
     shapes: Array  # (B, K)
-    coordinates: Array  # (B, K, 3): of each core that is not free.
+    coordinates: Array  # (B, K, 3): the KAK coordinates of each core that is not free.
     cores: Array  # (B, K, 4, 4)
     slots: Array  # (B, n + 2K, 2, 2): the one-qubit gates.
 
@@ -42,7 +43,7 @@ class Model:
 
     @staticmethod
     def of(entangler: Entangler, circuits: Sequence[Sequence[MatrixOp]], n: int) -> Model:
-        """With every block free. The circuits must have equally many."""
+        """The model of circuits with equally many two-qubit ops, each of which is a free block."""
         size, count = len(circuits), sum(len(op.wires) == 2 for op in circuits[0])
         blocks, pairs = np.empty((size, count, 4, 4), complex), np.empty((size, count, 2), int)
         slots = np.tile(ID, (size, n + 2 * count, 1, 1))
@@ -58,7 +59,7 @@ class Model:
         return Model(Shapes.of(entangler), pairs, shapes, points, blocks, slots)
 
     def snapped(self, snap: float) -> Model:
-        """From the canonical form: each block in the cheapest shape within `snap`."""
+        """Gives each block of a model in canonical form the cheapest shape within `snap`."""
         model = self[np.zeros(1, int)]
         points = model.coordinates[0]
         prices = self.table.entangler.counts(points, snap)
@@ -130,7 +131,7 @@ class Model:
     def write_generators(self, goal: Goal, offsets: Array, rows: Array) -> None:
         """Fills (B, P, k, d) with each parameter's generator, moved to the input and transposed.
 
-        For a square goal they are Hermitian, and are given `as_real` for half the work.
+        For a square goal the generators are Hermitian, and are given `as_real` for half the work.
         """
         (size, _, k, d), ends, real = rows.shape, offsets.tolist(), rows.real.dtype
         rows[:, : ends[0]] = goal.input_paulis
@@ -154,21 +155,21 @@ class Model:
                 np.matmul(left, right.mT, moved)
 
     def stepped(self, steps: Array, offsets: Array) -> Model:
-        """Moves along the generators."""
+        """The circuits with their parameters moved by `steps`, along the generators."""
         points, cores, slots = self.coordinates.copy(), self.cores.copy(), self.slots.copy()
         moved = Model(self.table, self.pairs, self.shapes, points, cores, slots)
         tables = offsets, self.table.directions, PAULI_PAIRS.reshape(-1, 16)
         kernels.move(moved._flat(), points, steps, tables, (np.empty(15), np.empty(32, complex)))
         return moved
 
-    def _start(self, goal: Goal) -> kernels.Arrays:
+    def _start(self, goal: Goal) -> Arrays:
         """The progress of a sweep that has applied no gate yet."""
         size, n = len(self), self.num_wires
         states = goal.inputs.reshape(1, -1).repeat(size, axis=0)
         pending = self.slots[:, :n].copy().reshape(size, n, 4)
         return self.table.generators[goal.is_square], states, pending, np.empty(16, complex)
 
-    def _flat(self) -> kernels.Arrays:
+    def _flat(self) -> Arrays:
         cores = self.cores.reshape(*self.shapes.shape, 16)
         return self.pairs, self.shapes, cores, self.slots.reshape(len(self), -1, 4)
 

@@ -24,14 +24,14 @@ from cirq_zxz._methods.pauli.form import rotation_op
 _PATIENCE = StoppingRule(iterations=200, window=12, share=0.9)
 # After so many starts that fail, the chain gets one more multiplexor.
 _STARTS, _MAX_EXTRA = 3, 6
-# Each link is chosen from so many. With fewer, the fit needs more than the fewest multiplexors.
+# Each link is the best of this many random ones. With fewer, the fit needs extra multiplexors.
 _OPTIONS = 8
 # X, Y and Z in each branch.
 _GENERATORS = np.array([kron([np.diag(branch), pauli]) for branch in np.eye(2) for pauli in XYZ])
 
 
 def fewest_multiplexors(rows: int, columns: int) -> int:
-    """So many have as many parameters as an isometry of that shape."""
+    """How many multiplexors have as many parameters as an isometry of that shape."""
     return math.ceil((2 * rows * columns - columns**2 - 1) / 6)
 
 
@@ -56,7 +56,7 @@ class _Link(NamedTuple):
 
     @staticmethod
     def random(size: int, rng: np.random.Generator) -> _Link:
-        count = max(size - 2, 2)  # Of two-qubit Cliffords.
+        count = max(size - 2, 2)  # The number of two-qubit Cliffords.
         *pairs, (control, target) = rng.random((count + 1, size)).argsort()[:, :2].tolist()
         *paulis, (turn, _) = rng.integers(1, 4, (count + 1, 2)).tolist()
         gates = [rotation_op(a, b, p, q, 1) for (a, b), (p, q) in zip(pairs, paulis, strict=True)]
@@ -73,7 +73,7 @@ class _Link(NamedTuple):
 
 
 def _template(goal: Goal, count: int, rng: np.random.Generator) -> list[_Link]:
-    """Each link is the one of a few whose parameters add most to those before it."""
+    """A chain of `count` links, each the one of a few random ones that adds most freedom."""
     size, links = goal.num_wires, list[_Link]()
     whole, spanned = np.eye(2**size, dtype=complex), None
     for _ in range(count):

@@ -13,7 +13,7 @@ from cirq_zxz._core.graph.hardware import Hardware
 _SPARE_ERROR_RATIO = 1.25
 # On a line of more wires, fits at the floor seldom converge.
 _LONGEST_LINE = 4
-# The patches that are kept of each kind while they grow, and that are priced in the end.
+# How many patches of each kind are kept while they grow, and how many are priced in the end.
 _BEAM, _PRICED = 60, 12
 
 
@@ -62,7 +62,7 @@ def _kind(degrees: list[int]) -> tuple[int, bool]:
 
 
 def _couplings(hardware: Hardware) -> Iterator[Coupling]:
-    """The couplings that connectivity needs with those not much worse, and then ever more."""
+    """Ever larger subgraphs: first the best couplings that connect all wires, then worse ones."""
     size, errors = hardware.coupling.size, hardware.pair_errors
 
     def within(limit: float) -> Coupling:

@@ -51,19 +51,7 @@ class Fit(NamedTuple, Generic[_Circuits]):
     model: _Circuits
     errors: Array  # Frobenius distances.
     rounds: int
-    iterations: int  # Of all circuits together.
-
-
-def fitted(
-    goal: Goal,
-    model: _Circuits,
-    patience: StoppingRule,
-    enough: float = tolerances.FIT_RESIDUAL,
-    report: Callable[[float], None] = lambda _: None,
-) -> Fit[_Circuits]:
-    """Moves every circuit towards the goal, until the first is within `enough` of it."""
-    with one_blas_thread():
-        return _fitted(goal, model, patience, enough, report)
+    iterations: int  # The iterations of all circuits together.
 
 
 @contextlib.contextmanager
@@ -80,13 +68,15 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-def _fitted(
+@one_blas_thread()
+def fitted(
     goal: Goal,
     model: _Circuits,
     patience: StoppingRule,
-    enough: float,
-    report: Callable[[float], None],
+    enough: float = tolerances.FIT_RESIDUAL,
+    report: Callable[[float], None] = lambda _: None,
 ) -> Fit[_Circuits]:
+    """Moves every circuit towards the goal, until the first is within `enough` of it."""
     rows, offsets = np.arange(len(model)), model.offsets()
     point = _Point.at(model[rows], goal)
     final: Circuits = model[rows]
@@ -147,7 +137,7 @@ class _Point:
         return _Point(self.model[rows], self.whole[rows], self.residual[rows], self.loss[rows])
 
     def best_with(self, other: _Point) -> _Point:
-        """The better of each two circuits. This point may be overwritten."""
+        """For each circuit, the better of the two points. This point may be overwritten."""
         rows = (~(self.loss < other.loss)).nonzero()[0]
         if len(rows) == len(self.loss):
             return other

@@ -1,6 +1,6 @@
 """Fits columns without structure on a fixed sequence of native gates.
 
-Their number is at or near the floor: the lower bound that counting parameters gives.
+The number of gates is at or near the floor: the lower bound that counting parameters gives.
 """
 
 import functools
@@ -41,9 +41,8 @@ _LOOSE_SYMMETRY, _TIGHT_SYMMETRY = 0.12, 0.01
 def floor(goal: Goal, entangler: Entangler) -> int:
     """The fewest gates that give a circuit as many parameters as generic columns have."""
     n, k, d = goal.num_wires, goal.width, len(goal.columns)
-    return max(
-        math.ceil(_missing_parameters(goal) / entangler.parameters), n - 1, 3 * (k == d == 4)
-    )
+    by_parameters = math.ceil(_missing_parameters(goal) / entangler.parameters)
+    return max(by_parameters, n - 1, 3 * (k == d == 4))
 
 
 def template_fit(
@@ -101,7 +100,7 @@ def template_fit(
 
 
 def _missing_parameters(goal: Goal) -> int:
-    """Those of generic columns, less those of the one-qubit gates that start a circuit."""
+    """The parameters of generic columns, less those of a circuit's first one-qubit gates."""
     n, k, d = goal.num_wires, goal.width, len(goal.columns)
     inputs = (k - 1).bit_length()
     # A first one-qubit gate has two parameters, not three, on |0> or if its input phase is free.
@@ -122,9 +121,8 @@ def _symmetry_slopes(unitary: Array) -> Array:
     there are 3n such, and a fit needs that many more.
     """
     paulis = wire_paulis(qubit_count(unitary))
-    before, after = (
-        (side).reshape(len(paulis), -1) for side in (unitary @ paulis, paulis @ unitary)
-    )
+    before = (unitary @ paulis).reshape(len(paulis), -1)
+    after = (paulis @ unitary).reshape(len(paulis), -1)
     overlaps = np.linalg.svd((before.conj() @ after.T).real / len(unitary), compute_uv=False)
     return np.sqrt(np.maximum(1 - overlaps, tolerances.NOISE))
 

@@ -40,7 +40,7 @@ class MultiplexedRz:
 def multiplexed_rz(
     coupling: Coupling, entangler: Entangler, leaf_size: int, *, closed: bool
 ) -> MultiplexedRz:
-    """The cheapest layout found. If closed, no parity stays added to the target.
+    """The cheapest layout found for the rotation. If `closed`, the target keeps no parity.
 
     The last `leaf_size` wires end up mixed among themselves only, so that a leaf's diagonal is
     still a diagonal on those wires after it has passed through.

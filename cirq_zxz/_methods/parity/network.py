@@ -49,7 +49,7 @@ class Network:
         return batch
 
     def reversed(self) -> Network:
-        """The inverse of the linear map, then the same rotations."""
+        """The network that applies the inverse of the linear map, and then the same rotations."""
         rows = len(self.template) - 1 - self.rows
         return attrs.evolve(self, template=self.template[::-1], rows=rows)
 

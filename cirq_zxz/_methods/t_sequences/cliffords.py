@@ -17,12 +17,12 @@ UNITS = np.array([ID, *(-1j * PAULIS[1:])])
 
 
 def quaternion_of(matrices: Array) -> Array:
-    """For matrices of determinant 1. Their spectral distance is that of their quaternions."""
+    """The quaternions of matrices of determinant 1. Distances equal the spectral ones."""
     return np.asarray(np.einsum("kij,...ij->...k", UNITS.conj(), matrices).real / 2)
 
 
 def rotation(axis: int, turns: float) -> Array:
-    """By so many quarter turns: S is one about Z, and T is half of one."""
+    """The rotation by so many quarter turns: S is one about Z, and T is half of one."""
     return exp_i(-turns * np.pi / 4, PAULIS[axis])
 
 
@@ -32,7 +32,7 @@ def is_t(turns: Any) -> Any:
 
 
 def is_inexact(turns: Any) -> Any:
-    """Whether no Clifford and T gates make it."""
+    """Whether a rotation by so many quarter turns has no exact Clifford+T circuit."""
     return turns % 0.5 != 0
 
 
@@ -51,7 +51,7 @@ _QUATERNIONS = quaternion_of(MATRICES)
 
 
 def nearest(quaternions: Array) -> Array:
-    """The number of the Clifford gate that is closest to each."""
+    """The number of the Clifford gate that is closest to each quaternion."""
     return np.asarray((quaternions @ _QUATERNIONS.T).argmax(axis=-1))
 
 

@@ -58,7 +58,7 @@ class GateWriter:
         return gates
 
     def rotate(self, wire: int, axis: int, turns: float) -> None:
-        """By a multiple of half a quarter turn."""
+        """Rotates a wire about an axis by `turns` quarter turns, a multiple of 1/2."""
         if is_t(turns):
             half = 0.5 if turns > 0 else -0.5
             sign = self._align(wire, axis, Z_AXIS) * round(2 * half)
@@ -69,7 +69,7 @@ class GateWriter:
         self._held[wire] = PRODUCT[TURN[axis][int(turns) % 8]][self._held[wire]]
 
     def rotate_pair(self, a: int, b: int, p: int, q: int, turns: float) -> None:
-        """The same about the Pauli p on wire a times q on wire b."""
+        """Rotates by `turns` quarter turns about the Pauli p on wire a times q on wire b."""
         if is_t(turns):
             before = NEXT_AXIS[NEXT_AXIS[q]]
             self._quarter_turn(a, b, p, before, 1)
@@ -84,10 +84,11 @@ class GateWriter:
         self._eighths += 4 * halves
 
     def multiplex(self, control: int, target: int, steps: list[Step]) -> None:
-        """About one CNOT for every three steps. If none is controlled, the control is not touched.
+        """Writes a multiplexor's steps, with about one CNOT for every three.
 
         The branch in which the control is 1 carries an extra Pauli gate, its frame. A rotation that
-        anticommutes with the frame is reversed in that branch, and a CNOT changes the frame.
+        anticommutes with the frame is reversed in that branch, and a CNOT changes the frame. If no
+        step is controlled, the control is not touched.
         """
         frame = 0
 
@@ -109,12 +110,10 @@ class GateWriter:
         change(0)
 
     def _quarter_turn(self, a: int, b: int, p: int, q: int, turns: int) -> None:
-        def changes(wire: int, axis: int, wanted: int) -> int:
-            return len(_TO_AXIS[wanted][IMAGE[INVERSE[self._held[wire]]][axis][0]])
-
-        if changes(a, p, X_AXIS) + changes(b, q, Z_AXIS) < changes(a, p, Z_AXIS) + changes(
-            b, q, X_AXIS
-        ):
+        # The control of the CNOT is the wire with which fewer H and S gates have to be written.
+        on_a, on_b = self._unheld(a, p)[0], self._unheld(b, q)[0]
+        to_x, to_z = _TO_AXIS[X_AXIS], _TO_AXIS[Z_AXIS]
+        if len(to_x[on_a] + to_z[on_b]) < len(to_z[on_a] + to_x[on_b]):
             a, b, p, q = b, a, q, p
         turns *= self._align(a, p, Z_AXIS) * self._align(b, q, X_AXIS)
         # A quarter turn about Z⊗X is a CNOT, with a quarter turn of each wire and a phase.
@@ -126,7 +125,7 @@ class GateWriter:
 
     def _align(self, wire: int, axis: int, wanted: int) -> int:
         """Writes H or S until the held Clifford maps `wanted` to ±`axis`, and returns that sign."""
-        for name in _TO_AXIS[wanted][IMAGE[INVERSE[self._held[wire]]][axis][0]]:
+        for name in _TO_AXIS[wanted][self._unheld(wire, axis)[0]]:
             if name == "s" and wire in self._last_t:
                 # S or S† will do. T·S† = T† and T†·S = T, so flipping the last T saves a gate.
                 was_t = self._gates[self._last_t[wire]][0] == "t"
@@ -134,7 +133,11 @@ class GateWriter:
                 self._account("sdg" if was_t else "s", wire)
             else:
                 self._write(name, wire)
-        return IMAGE[INVERSE[self._held[wire]]][axis][1]
+        return self._unheld(wire, axis)[1]
+
+    def _unheld(self, wire: int, axis: int) -> tuple[int, int]:
+        """The axis and the sign that `axis` has before the wire's held Clifford."""
+        return IMAGE[INVERSE[self._held[wire]]][axis]
 
     def _write(self, name: str, wire: int) -> None:
         self._gates.append((name, (wire,)))
@@ -153,10 +156,9 @@ def _suits(pauli: int, step: Step) -> bool:
 
 def _suited_run(pauli: int, steps: list[Step], start: int) -> int:
     """The first row from `start` that is a Clifford gate, or that the Pauli does not suit."""
-    rows = range(start, len(steps))
-    return next(
-        (r for r in rows if not (is_t(steps[r].turns) and _suits(pauli, steps[r]))), len(steps)
-    )
+    while start < len(steps) and is_t(steps[start].turns) and _suits(pauli, steps[start]):
+        start += 1
+    return start
 
 
 def _spellings() -> dict[int, tuple[str, ...]]:

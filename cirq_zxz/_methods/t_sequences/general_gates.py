@@ -113,13 +113,8 @@ def _enumerate_ball(
     Each row has a range of steps, given the steps of the later rows. Returns the count and the
     work that is left.
     """
-    overlaps, steps, centres, ends, used = (
-        scratch[0],
-        scratch[2, 0],
-        scratch[2, 1],
-        scratch[2, 2],
-        scratch[2, 3],
-    )
+    overlaps, state = scratch[0], scratch[2]
+    steps, centres, ends, used = state[0], state[1], state[2], state[3]
     row, is_new, steps[8], used[8] = 7, True, 1, 0
     while row < 8 and work > 0 and count < len(found):
         work -= 1

@@ -1,4 +1,4 @@
-"""The lattice points near a target, as those in a ball.
+"""Finds the lattice points near a target, by stretching space until they lie in a ball.
 
 A point has real coordinates, and conjugate ones in which √2 is replaced by -√2. For a word within
 a distance d of the target, the real ones lie in a cap of their sphere, d wide and d²/2 deep, and
@@ -36,7 +36,7 @@ class Ball(NamedTuple):
 
 
 class Cap:
-    """The surroundings of one target, at any level."""
+    """The cap of points within a distance of one target, at any level."""
 
     def __init__(self, basis: Array, frame: Array, distance: float) -> None:
         """`basis` is as `words.BASIS`. The rows of `frame` are the target and those across it."""
@@ -125,15 +125,12 @@ def reduce_basis(vectors: Array, points: Array, overlaps: Array, normals: Array)
         overlaps[row, row] = 0
         for k in range(size):
             overlaps[row, row] += normals[row, k] ** 2
-        if (
-            row
-            and overlaps[row, row]
-            < (0.75 - overlaps[row, row - 1] ** 2) * overlaps[row - 1, row - 1]
-        ):
+        up = row - 1  # The two rows change places unless they meet Lovász's condition.
+        if row and overlaps[row, row] < (0.75 - overlaps[row, up] ** 2) * overlaps[up, up]:
             for k in range(size):
-                vectors[row, k], vectors[row - 1, k] = vectors[row - 1, k], vectors[row, k]
+                vectors[row, k], vectors[up, k] = vectors[up, k], vectors[row, k]
             for k in range(points.shape[1]):
-                points[row, k], points[row - 1, k] = points[row - 1, k], points[row, k]
-            row -= 1
+                points[row, k], points[up, k] = points[up, k], points[row, k]
+            row = up
         else:
             row += 1

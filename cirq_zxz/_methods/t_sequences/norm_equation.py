@@ -30,12 +30,12 @@ def times(x: Element, y: Element) -> Element:
 
 
 def squared_modulus(x: Element) -> Element:
-    """It is real, so its first two coefficients are the a and b of a + b·√2."""
+    """x·x†, which is real: its first two coefficients are the a and b of a + b·√2."""
     return times(x, _adjoint(x))
 
 
 def solution(a: int, b: int) -> Element | None:
-    """None if there is none, or if it takes too long to find."""
+    """A t with t·t† = a + b·√2, or None if there is none or it takes too long to find."""
     if a == b == 0:
         return 0, 0, 0, 0
     if a <= 0 or a * a < 2 * b * b:
@@ -59,7 +59,10 @@ def solution(a: int, b: int) -> Element | None:
 
 
 def _factors(n: int) -> list[int] | None:
-    """By trial division and Pollard's rho. What SymPy's bounded search finds depends on a cache."""
+    """The prime factors, by trial division and Pollard's rho, or None if that takes too long.
+
+    SymPy's bounded search will not do, since what it finds depends on a cache.
+    """
     factors = []
     for p in _SMALL_PRIMES:
         while n % p == 0:
@@ -86,7 +89,7 @@ def _adjoint(x: Element) -> Element:
 
 
 def _conjugate(x: Element) -> Element:
-    """With -√2 for √2."""
+    """The element with -√2 in place of √2."""
     return x[0], -x[1], x[2], -x[3]
 
 

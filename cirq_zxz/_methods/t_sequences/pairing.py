@@ -45,7 +45,7 @@ class _Rest:
         return IMAGE[self.frame][self.letters[-1][0]][0] if self.letters else 0
 
     def take(self, axis: int) -> None:
-        """Takes a rotation by π/4 off its left. If it starts with another axis, it gets longer."""
+        """Takes a rotation by π/4 off the left. A word that starts with another axis grows."""
         if axis != self.axis:
             own, sign = IMAGE[INVERSE[self.frame]][axis]
             self.letters.append((own, -sign))
@@ -64,7 +64,7 @@ class _Rest:
 
 
 def _walked(first: Word, second: Word) -> list[Step]:
-    """The steps, from left to right as matrices."""
+    """The steps that make both words, from left to right as matrices."""
     zero, one, steps = _Rest(first), _Rest(second), list[Step]()
 
     def turn_one(axis: int, turns: int) -> None:

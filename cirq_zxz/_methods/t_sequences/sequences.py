@@ -18,9 +18,9 @@ from cirq_zxz._methods.t_sequences.pairing import paired, paired_cost
 from cirq_zxz._methods.t_sequences.words import Word
 from cirq_zxz._methods.t_sequences.z_rotations import rotation_words
 
-# Below this the search for a general gate takes seconds, so three rotations make it instead.
+# Below this distance the search for a general gate takes seconds, so three rotations make it.
 _LEAST_GENERAL_DISTANCE = 5e-13
-# Above this it is as quick as that for rotations.
+# Above this distance the search for a general gate is as quick as that for a rotation.
 _QUICK_DISTANCE = 1e-7
 # Below this, double precision cannot tell whether a sequence is near enough.
 LEAST_DISTANCE = 1e-14
@@ -35,7 +35,7 @@ _ROTATIONS = np.array(
 
 class TSequence(NamedTuple):
     steps: list[Step]  # In time order.
-    branches: Array  # What they make of each branch.
+    branches: Array  # The matrix that the steps make in each branch.
 
     @property
     def t_count(self) -> int:
@@ -43,7 +43,7 @@ class TSequence(NamedTuple):
 
 
 def typical_t_count(distance: float) -> float:
-    """Of the sequence for a gate or multiplexor without structure."""
+    """The T gates that a gate or multiplexor without structure takes at that distance."""
     return max(-3 * math.log2(distance), 1)
 
 
@@ -63,7 +63,7 @@ def distance_between(first: Array, second: Array) -> float:
 
 
 def sequence(branches: Array, distance: float, may_search: bool = True) -> TSequence:
-    """For one or two matrices of determinant 1, each to within that spectral distance.
+    """A sequence within that spectral distance of one or two matrices of determinant 1.
 
     Unless it `may_search`, a general gate is made of three rotations.
     """
@@ -77,7 +77,7 @@ def sequence(branches: Array, distance: float, may_search: bool = True) -> TSequ
 
 
 def exact_sequence(gate: Array) -> TSequence | None:
-    """If a matrix of determinant 1 is a word of up to about 85 T gates."""
+    """The sequence of a matrix of determinant 1, if it is a word of up to about 85 T gates."""
     levels = itertools.islice(general_words(quaternion_of(gate), _EXACT_DISTANCE), 2)
     word = next((word for _, words in levels for word in words), None)
     return word and _multiplied(paired(word, word), gate[None])
@@ -112,7 +112,7 @@ def _best_pair(searches: list[Iterator[tuple[int, list[Word]]]]) -> tuple[Word, 
 
 
 def _by_euler_angles(branches: Array, distance: float) -> list[Step]:
-    """Three multiplexed rotations, about Z, X and Z."""
+    """The steps for any branches as three multiplexed rotations, about Z, X and Z."""
     *exponents, _ = zxz_exponents(branches)
     steps: list[Step] = []
     for index, own in enumerate(exponents):

@@ -27,7 +27,7 @@ _FOUR_TIMES_INVERSE = np.rint(4 * np.linalg.inv(BASIS)).astype(int)
 
 
 class Word(NamedTuple):
-    """The product from left to right, so that its Clifford gate acts first."""
+    """Rotations by π/4 about `axes` times a Clifford gate. The Clifford gate acts first."""
 
     axes: tuple[int, ...]
     clifford: int
@@ -50,7 +50,7 @@ class Word(NamedTuple):
 
 
 def norm(level: int) -> tuple[int, int]:
-    """The integers a and b of a + b·√2."""
+    """The squared length a + b·√2 of a level's points, as the integers a and b."""
     power = 1 << level // 2
     return (2 * power, power) if level % 2 else (power, 0)
 
@@ -84,7 +84,7 @@ def divisors() -> Array:
     """
 
     def on_basis(left: Array, conjugate: Array) -> Array:
-        """Multiplication by a quaternion, which is given with √2 as it is and as -√2."""
+        """The matrix that multiplies by a quaternion, given with √2 as it is and as -√2."""
         images = []
         for factor, root in ((left, SQRT2), (conjugate, -SQRT2)):
             values = np.tensordot(BASIS[:, :4] + root * BASIS[:, 4:], UNITS, 1)
@@ -106,7 +106,7 @@ def divisors() -> Array:
 
 @kernel
 def _peel(point: Array, divisors: Array, axes: Array, product: Array) -> None:
-    """Fills `axes`, and leaves the Clifford gate in `point`."""
+    """Fills `axes` with the rotations of a point's word, and leaves its Clifford in `point`."""
     for step in range(len(axes)):
         for axis in range(1, 4):
             odd = 0

@@ -75,9 +75,8 @@ def _steps(triangle: list[list[float]], offset: list[float], room: float) -> Ite
     pivot = triangle[last][last]
     centre, reach = -offset[last] / pivot, math.sqrt(max(room, 0)) / abs(pivot)
     stride = math.ceil(2 * reach / _MAX_ALONG) or 1
-    for step in range(
-        math.ceil(centre - reach) + stride // 2, math.floor(centre + reach) + 1, stride
-    ):
+    first = math.ceil(centre - reach) + stride // 2
+    for step in range(first, math.floor(centre + reach) + 1, stride):
         moved = [offset[row] + step * triangle[row][last] for row in range(last + 1)]
         for others in _steps(triangle, moved[:last], room - moved[last] ** 2):
             yield [*others, step]
