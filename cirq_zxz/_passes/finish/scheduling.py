@@ -23,7 +23,7 @@ _TRIES, _WORK = 32, 20_000
 # The columns of `runs`: a run's first member, its lane, how many of its ops are left, and three
 # numbers of layers that the kernel explains.
 _FIRST, _LANE, _LEFT, _LOAD, _TAIL, _AHEAD = range(6)
-# Those of `clocks`: the depth of a lane so far, the same in the old order, and the op it picked.
+# The columns of `clocks`: a lane's depth so far, its depth in the old order, and the op it picked.
 _CLOCK, _OLD_CLOCK, _CHOICE = range(3)
 
 
@@ -61,9 +61,9 @@ def _list_schedule(
 ) -> None:  # fmt: skip
     """Fills `order` with the ops, and `clocks` with the new and the old depths.
 
-    A run's load is the layers that its ops still take. Its tail is the least from its start to the
-    program's end, and what is ahead of it is the tail of the wire's next run. `waits` counts the
-    runs that an op still waits for.
+    A run's load is the layers that its ops still take. Its tail is the fewest layers from its start
+    to the program's end, and `_AHEAD` is the tail of the wire's next run. `waits` counts the runs
+    that an op still waits for.
     """
     size = 0
     for op in range(len(lengths) - 1, -1, -1):

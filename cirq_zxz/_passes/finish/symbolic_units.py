@@ -18,7 +18,7 @@ _LOCALS = {1: PAULIS[None, 1:], 2: np.array([PRODUCTS[4::4], PRODUCTS[1:4]])}
 
 
 def scheduled_units(program: Program) -> tuple[list[Op], Array, list[list[Op]] | None]:
-    """The ops that are to be ordered, the layers of each, and any ops that each stands for."""
+    """The units to order, the layers that each takes, and with symbols the ops of each unit."""
     if PauliRotation not in map(type, program.ops):
         return program.ops, program.counts, None
     groups = _groups(program.ops)
@@ -28,7 +28,7 @@ def scheduled_units(program: Program) -> tuple[list[Op], Array, list[list[Op]] |
 
 
 def _groups(ops: list[Op]) -> list[list[Op]]:
-    """The runs with symbols on a pair, and between those the runs on one wire."""
+    """The ops in groups: runs with symbols on a pair, and between those the runs on one wire."""
     groups: list[list[Op]] = []
     singles: dict[int, list[Op]] = {}
     for run, tail in symbolic_runs(ops):

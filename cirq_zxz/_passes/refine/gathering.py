@@ -13,7 +13,7 @@ import numpy as np
 
 from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import is_pair, is_single
-from cirq_zxz._core.kernel import helper, kernel
+from cirq_zxz._core.kernel import Arrays, helper, kernel
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._methods.pauli.table import KIND, NUMBER, OTHER_WIRE, PAULI, WALL, WIRE
 from cirq_zxz._methods.pauli.tidying import gate_counts
@@ -37,7 +37,7 @@ class Window(NamedTuple):
 
 
 class WindowFinder:
-    """Works on a table of Pauli rotations, or on ops that it describes in the same columns.
+    """Finds windows in a table of Pauli rotations, or in ops described in the same columns.
 
     A caller that replaces a window closes it. It then stands at its anchor, and nothing passes it.
     """
@@ -46,10 +46,8 @@ class WindowFinder:
         self._table, self._graph = table.copy(), graph
         self.costs = costs.astype(np.int64) * (table[:, KIND] != WALL)
         self._lanes, self._starts = graph.members.copy(), graph.lane_starts()
-        self._scratch = (
-            np.full((6, len(self._starts) + _MAX_BORDER), -1),
-            np.empty(len(table) + 1, int),
-        )
+        self._scratch = np.full((6, len(self._starts) + _MAX_BORDER), -1)
+        self._members = np.empty(len(table) + 1, int)  # The rows of the last window gathered.
         self._homes = np.arange(len(table))  # For each row, its anchor once it is in a window.
 
     @staticmethod
@@ -72,9 +70,9 @@ class WindowFinder:
         return bool(_GONE < self._table[row, KIND] < WALL)
 
     def windows(self, most_wires: int, stride: int = 1) -> list[Window]:
-        """Candidates, without their rows. One two-qubit gate in `stride` serves as an anchor.
+        """Candidate windows, without their rows. One two-qubit gate in `stride` is an anchor.
 
-        Each gives all its windows on three wires. The fullest of those is widened, and so on.
+        An anchor gives all its windows on three wires. The fullest of those is widened, and so on.
         """
         anchors = np.flatnonzero(self.costs)[::stride].copy()
         found = np.empty((len(anchors) * _MAX_BORDER * most_wires, _FIRST_WIRE + most_wires), int)
@@ -87,9 +85,9 @@ class WindowFinder:
 
     def gathered(self, anchor: int, wires: Sequence[int]) -> Window:
         """The window as it is now, with its rows, and without any wire on which it has none."""
-        self._scratch[0][_WIRES, : len(wires)] = wires
+        self._scratch[_WIRES, : len(wires)] = wires
         count = self._scan(np.array([anchor]), len(wires), len(self._table), np.empty((0, 5), int))
-        rows = np.sort(self._scratch[1][:count])
+        rows = np.sort(self._members[:count])
         used = tuple(dict.fromkeys(self._table[rows, :PAULI].ravel().tolist()))
         return Window(anchor, used, int(self.costs[rows].sum()), 0, rows.tolist())
 
@@ -119,42 +117,33 @@ class WindowFinder:
         return list(np.flatnonzero(self._table[:, KIND] != _GONE).tolist())
 
     def _scan(self, anchors: Array, given: int, most: int, found: Array) -> int:
-        arrays = self._table, self.costs, self._lanes, self._starts, *self._scratch
-        return _find_windows(*arrays, anchors, given, most, found)
+        arrays = self.costs, self._lanes, self._starts, self._scratch, self._members
+        return _find_windows(self._table, arrays, anchors, given, most, found)
 
 
 # The rows of the kernels' scratch array: the window's wires, each wire's index among them, and for
 # each of them where the scan stands, how many gates it has passed, and their common axis. Last come
 # the other wires that those gates are on.
 _WIRES, _INDEX, _CURSOR, _PASSED, _AXIS, _BORDER = range(6)
-# The columns of the windows that they find.
+# The columns of `found`, which has a row for each window.
 _ANCHOR, _COST, _SIZE, _ROWS_HASH, _SHAPE, _FIRST_WIRE = range(6)
 
 
 @kernel
 def _find_windows(
-    table: Array,
-    costs: Array,
-    lanes: Array,
-    starts: Array,
-    scratch: Array,
-    members: Array,
-    anchors: Array,
-    given: int,
-    most: int,
-    found: Array,
+    table: Array, arrays: Arrays, anchors: Array, given: int, most: int, found: Array
 ) -> int:
     """Fills `found` with a row for each window around the anchors.
 
     Returns their number. If `given` is not 0, it only gathers the window on the first `given` wires
     of `scratch`, and returns how many `members` that has. `most` bounds the length of a scan.
     """
-    end = 0
+    (_, _, _, scratch, _), end = arrays, 0
     for anchor in anchors:
         if not given:
             scratch[_WIRES, 0], scratch[_WIRES, 1] = table[anchor, WIRE], table[anchor, OTHER_WIRE]
         for size in range(max(given, 2), max(given + 1, found.shape[1] - _FIRST_WIRE)):
-            count = _gather(table, lanes, starts, scratch, members, anchor, size, most)
+            count = _gather(table, arrays, anchor, size, most)
             if given:
                 return count
             first, fullest = end, end
@@ -167,8 +156,8 @@ def _find_windows(
                     end += 1
             for new in range(first, end):
                 scratch[_WIRES, size] = found[new, _FIRST_WIRE + size]
-                count = _gather(table, lanes, starts, scratch, members, anchor, size + 1, most)
-                _describe(table, costs, scratch, members, count, size + 1, found, new)
+                count = _gather(table, arrays, anchor, size + 1, most)
+                _describe(table, arrays, count, size + 1, found, new)
                 fullest = new if found[new, _COST] > found[fullest, _COST] else fullest
             if first == end:
                 break
@@ -177,17 +166,9 @@ def _find_windows(
 
 
 @helper
-def _gather(
-    table: Array,
-    lanes: Array,
-    starts: Array,
-    scratch: Array,
-    members: Array,
-    anchor: int,
-    size: int,
-    most: int,
-) -> int:
+def _gather(table: Array, arrays: Arrays, anchor: int, size: int, most: int) -> int:
     """Lists the rows that can move to the anchor, and the wires that would let more do so."""
+    _, lanes, starts, scratch, members = arrays
     for option in range(_MAX_BORDER):
         scratch[_BORDER, option] = -1
     members[0], count = anchor, 1
@@ -210,9 +191,8 @@ def _gather(
             row, lane, still_open = -1, -1, 0
             for index in range(size):
                 cursor, own = scratch[_CURSOR, index], scratch[_WIRES, index]
-                if (scratch[_PASSED, index] <= _MAX_PASSED) & (
-                    starts[own] <= cursor < starts[own + 1]
-                ):
+                has_more = starts[own] <= cursor < starts[own + 1]
+                if has_more & (scratch[_PASSED, index] <= _MAX_PASSED):
                     still_open += 1
                     if (lane < 0) | (way * lanes[cursor] < way * row):
                         row, lane = lanes[cursor], index
@@ -226,10 +206,8 @@ def _gather(
             latest, belongs, sides = row, True, 1 + (table[row, WIRE] != table[row, OTHER_WIRE])
             for side in range(sides):
                 at = scratch[_INDEX, table[row, WIRE + side]]
-                passed, commutes = (
-                    scratch[_PASSED, at],
-                    scratch[_AXIS, at] == table[row, PAULI + side],
-                )
+                passed = scratch[_PASSED, at]
+                commutes = scratch[_AXIS, at] == table[row, PAULI + side]
                 belongs &= (at >= 0) & ((passed == 0) | commutes & (passed <= _MAX_PASSED))
             members[count] = row
             count += belongs
@@ -238,9 +216,8 @@ def _gather(
                 other, axis = table[row, WIRE + side], table[row, PAULI + side]
                 at = scratch[_INDEX, other]
                 if at >= 0:
-                    is_blocked = (axis == 0) | (scratch[_PASSED, at] > 0) & (
-                        scratch[_AXIS, at] != axis
-                    )
+                    clashes = (scratch[_PASSED, at] > 0) & (scratch[_AXIS, at] != axis)
+                    is_blocked = (axis == 0) | clashes
                     scratch[_PASSED, at] += 1 + _MAX_PASSED * is_blocked
                     scratch[_AXIS, at] = axis
                 for option in range(0 if at >= 0 else _MAX_BORDER):
@@ -253,21 +230,13 @@ def _gather(
 
 
 @helper
-def _describe(
-    table: Array,
-    costs: Array,
-    scratch: Array,
-    members: Array,
-    count: int,
-    size: int,
-    found: Array,
-    new: int,
-) -> None:
+def _describe(table: Array, arrays: Arrays, count: int, size: int, found: Array, new: int) -> None:
     """Fills in a window's cost, a hash of its rows, and its shape.
 
     The shape must not change when a wire's axes are renamed. So it hashes only whether each Pauli
     equals the first one on its wire, and the one before it.
     """
+    costs, _, _, scratch, members = arrays
     found[new, _COST] = found[new, _ROWS_HASH] = found[new, _SHAPE] = 0
     for index in range(size):
         scratch[_AXIS, index] = scratch[_PASSED, index] = 0
@@ -282,7 +251,6 @@ def _describe(
                     scratch[_AXIS, index] += pauli * (scratch[_AXIS, index] == 0)
                     mark = (pauli == scratch[_AXIS, index]) + 2 * (pauli == scratch[_PASSED, index])
                     mark += 4 * (row < members[0]) + 8 * table[row, KIND] + 32 * costs[row]
-                    found[new, _SHAPE] = (
-                        found[new, _SHAPE] * 4099 + mark + 256 * index + 1
-                    ) % _PRIME
+                    mark += 256 * index + 1
+                    found[new, _SHAPE] = (found[new, _SHAPE] * 4099 + mark) % _PRIME
                     scratch[_PASSED, index] = pauli

@@ -30,9 +30,7 @@ class Patience:
         The fullest come first, and shapes that recur, since a gain on one is likely on all.
         """
         found = finder.windows(max(least), stride)
-        found = [
-            window for window in found if window.cost >= least.get(len(window.wires), math.inf)
-        ]
+        found = [one for one in found if one.cost >= least.get(len(one.wires), math.inf)]
         copies = Counter(window.shape for window in found)
 
         def promise(window: Window) -> float:

@@ -7,7 +7,6 @@ window is on a few wires, where a wider search is affordable.
 
 from collections.abc import Sequence
 
-import attrs
 import networkx as nx
 import numpy as np
 
@@ -77,24 +76,18 @@ def network_windows(program: Program, settings: Settings) -> Program | None:
     return rewritten(program, settings, search)
 
 
-@attrs.define
 class _Rewrite:
-    """A table, and what is to stand for some of its windows."""
+    """A table, and the rows that are to replace some of its windows."""
 
-    table: Array
-    coupling: Coupling | None
-    settings: Settings
-    finder: WindowFinder = attrs.field(init=False)
-    has_gained: bool = False
-    _replacements: dict[int, Array] = attrs.Factory(dict)
-
-    def __attrs_post_init__(self) -> None:
-        self.finder = WindowFinder.of_table(self.table)
+    def __init__(self, table: Array, coupling: Coupling | None, settings: Settings) -> None:
+        self.table, self.coupling, self.settings = table, coupling, settings
+        self.finder, self.has_gained = WindowFinder.of_table(table), False
+        self._replacements: dict[int, Array] = {}  # By the window's anchor.
 
     def shorten(self, window: Window, widths: Sequence[int]) -> bool:
-        """Searches with a beam of each width in turn, until one finds no network.
+        """Replaces the window by a shorter network, if a beam of one of these widths finds one.
 
-        One that is a little too long still lets the next width try.
+        The next width is tried only if the last found a network that was at most a little too long.
         """
         before, middle, after = self.finder.split(window)
         own = self.table[middle]

@@ -21,15 +21,14 @@ class _Run:
     """Diagonal ops that follow one another on a wire, or one op of any other kind."""
 
     is_diagonal: bool
-    row: int  # Of the one-qubit gate before it, in the output.
+    row: int  # The output's row for the one-qubit gate before the run.
     members: dict[frozenset[int], list[int]] = attrs.Factory(dict)  # Rows, by their ops' wires.
 
 
 def cancel(program: Program, settings: Settings) -> Program | None:
     """Leaves at most one one-qubit gate between the runs of a wire."""
-    if all(
-        len(op.wires) == 1 or (len(op.wires) == 2 and all(op.axes or [0])) for op in program.ops
-    ):
+    entangling = (op for op in program.ops if len(op.wires) != 1)
+    if all(len(op.wires) == 2 and all(op.axes or [0]) for op in entangling):
         return None  # Rotations cancel in their table, and more quickly.
     stacks = _Stacks(program.size)
     for op in program.ops:
@@ -64,11 +63,8 @@ class _Stacks:
         for axis, wire in enumerate(op.wires):
             (top, corner), _ = self._pending[wire].tolist()
             runs = self._runs[wire]
-            if (
-                not runs
-                or not runs[-1].is_diagonal
-                or min(abs(top), abs(corner)) > tolerances.NOISE
-            ):
+            blocks = min(abs(top), abs(corner)) > tolerances.NOISE  # The pending gate turns Z.
+            if blocks or not runs or not runs[-1].is_diagonal:
                 self._open(wire, is_diagonal=True)
             elif abs(top) <= tolerances.NOISE:
                 entries = np.flip(entries, axis)  # The pending X stays behind this gate.
@@ -82,7 +78,7 @@ class _Stacks:
         self._drop_if_local(row, product, [self._pending[wire] for wire in earlier.wires])
 
     def _cancel_with_last(self, op: Op) -> bool:
-        """Cancels it with the last op on its wires, if their product does not entangle."""
+        """Cancels the op with the last one on its wires, if their product does not entangle."""
         if not isinstance(op, MatrixOp) or (row := self._shared_row(op)) is None:
             return False
         if not isinstance(earlier := self._rows[row], MatrixOp):

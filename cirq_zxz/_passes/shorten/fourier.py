@@ -17,6 +17,7 @@ from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair, is_single
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import ID
+from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import native_counts
 from cirq_zxz._passes.program.program import Program
@@ -33,13 +34,17 @@ _MIN_REACH = 10
 
 @attrs.define(eq=False)
 class _Run:
-    """The rotations of pairs that follow one another on a wire with one axis, by the other wire."""
+    """Consecutive two-qubit rotations that share a wire and their axis on it."""
 
     wire: int
     axis: int
-    gates: dict[int, MatrixOp] = attrs.Factory(dict)
+    gates: dict[int, MatrixOp] = attrs.Factory(dict)  # By their other wire.
     following: "_Run | None" = None  # The next run, if only one-qubit gates lead to it...
     mixers: list[MatrixOp] = attrs.Factory(list)  # ...and those gates.
+
+    @property
+    def mixer(self) -> Array:
+        return functools.reduce(lambda product, gate: gate.matrix @ product, self.mixers, ID)
 
 
 def fourier_networks(program: Program, settings: Settings) -> Program | None:
@@ -49,7 +54,7 @@ def fourier_networks(program: Program, settings: Settings) -> Program | None:
 
 
 def fourier_lines(program: Program, settings: Settings) -> Program | None:
-    """The same before routing, by networks that fit a line. `drop_swaps` should follow."""
+    """Before routing, replaces each region by a network on a line. `drop_swaps` should follow."""
     return _with_networks(program, settings.entangler, on_line=True)
 
 
@@ -102,46 +107,54 @@ def _runs(ops: list[Op]) -> dict[tuple[Op, int], _Run]:
 def _regions_of(
     star: _Run, run_of: dict[tuple[Op, int], _Run], row_of: dict[Op, int]
 ) -> list[tuple[Region, list[MatrixOp]]]:
-    """Candidate regions whose first wire has the run `star`, each with the ops that it replaces.
+    """The regions that could start with `star`, each with the ops that it would replace.
 
-    They are a commuting layer, a Fourier transform on the wires `near` that the star meets, and one
-    extended to the wires `far` that those meet later. In a transform, a wire meets the earlier
-    wires in its `early` run, and the later ones in its `late` run.
+    They are a layer and a transform on the wires that the star meets, and a wider transform that
+    takes in the wires which those meet later. `row_of` holds the ops that no region has taken yet.
     """
     near = {wire: run_of[gate, wire] for wire, gate in star.gates.items() if gate in row_of}
-    far, queue = {star.wire: star, **near}, list(near.values())
-    for run in queue if len(near) > _MIN_REACH else ():
-        for wire, gate in run.following.gates.items() if run.following else ():
-            if wire not in far:
-                queue.append(far.setdefault(wire, run_of[gate, wire]))
-    del far[star.wire]
+    options = [(near, True), (near, False)]
+    if len(near) > _MIN_REACH and len(far := _with_later_wires(near, star, run_of)) > len(near):
+        options.append((far, False))
     regions = []
-    for early, is_layer in [(near, True), (near, False)] + [(far, False)] * (len(far) > len(near)):
+    for early, is_layer in options:
+        # A wire meets the earlier wires in its early run, and the later ones in its late run.
         late = {w: r if is_layer else r.following for w, r in early.items()} | {star.wire: star}
-        # A gate belongs if it is in the late run of one wire and the early run of the other. It
-        # maps to the first. In a transform on wires 0, 1 and 2, the gate on (1, 2) maps to 1.
-        gates = {
+        # So the region's gates are in the late run of one wire, their leader, and in the early run
+        # of the other. In a transform on wires 0, 1 and 2, wire 1 leads the gate on (1, 2).
+        leaders = {
             gate: wire
             for wire, run in late.items()
             for other, gate in (run.gates.items() if run else ())
             if run_of[gate, other] is early.get(other) and gate in row_of
         }
         # A wire with few gates would cost the network more than its gates cost now.
-        degrees = Counter(wire for gate in gates for wire in gate.wires)
+        degrees = Counter(wire for gate in leaders for wire in gate.wires)
         wires = {w for w in late if w == star.wire or 2 * (degrees[w] + 1) > len(near)}
-        kept = sorted((gate for gate in gates if wires >= {*gate.wires}), key=row_of.__getitem__)
-        order = [*dict.fromkeys([star.wire, *(gates[gate] for gate in kept)])]
-        mixers = {} if is_layer else {wire: early[wire].mixers for wire in order[1:]}
+        gates = sorted((gate for gate in leaders if wires >= {*gate.wires}), key=row_of.__getitem__)
+        # The wires go in the order in which they first lead. Those that never do need no mixer.
+        order = [*dict.fromkeys([star.wire, *(leaders[gate] for gate in gates)])]
+        mixed = {} if is_layer else {wire: early[wire] for wire in order[1:]}
         order += sorted(wires.difference(order))
         axes = {wire: (run.axis, run.axis) for wire, run in {**early, star.wire: star}.items()}
-        axes |= {w: (early[w].axis, last.axis) for w in mixers if (last := late[w])}
-        products = {
-            w: functools.reduce(lambda a, b: b.matrix @ a, own, ID) for w, own in mixers.items()
-        }
-        members = [*kept, *itertools.chain(*mixers.values())]
+        axes |= {w: (run.axis, run.following.axis) for w, run in mixed.items() if run.following}
+        members = [*gates, *(gate for run in mixed.values() for gate in run.mixers)]
         if all(op in row_of for op in members):
-            regions.append((Region(order, kept, products, axes), members))
+            mixers = {wire: run.mixer for wire, run in mixed.items()}
+            regions.append((Region(order, gates, mixers, axes), members))
     return regions
+
+
+def _with_later_wires(
+    near: dict[int, _Run], star: _Run, run_of: dict[tuple[Op, int], _Run]
+) -> dict[int, _Run]:
+    """Adds to the early runs `near` those of all wires that their late runs lead to."""
+    early, queue = dict(near), list(near.values())
+    for run in queue:
+        for wire, gate in run.following.gates.items() if run.following else ():
+            if wire not in early and wire != star.wire:
+                queue.append(early.setdefault(wire, run_of[gate, wire]))
+    return early
 
 
 def _gather(

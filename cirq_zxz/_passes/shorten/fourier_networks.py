@@ -22,10 +22,10 @@ _BASES = np.array([ID, *map(basis_of, PAULIS[1:])])
 
 @attrs.frozen(eq=False)
 class Region:
-    wires: list[int]  # In their order.
-    gates: list[MatrixOp]  # Rotations of pairs.
+    wires: list[int]  # In the order in which they take their one-qubit gates.
+    gates: list[MatrixOp]  # The two-qubit rotations.
     mixers: dict[int, Array]  # The one-qubit gate of each wire that has one.
-    axes: dict[int, tuple[int, int]]  # Those of its rotations before and after that gate.
+    axes: dict[int, tuple[int, int]]  # Each wire's axis in its rotations before and after that.
 
 
 def network_count(size: int, *, on_line: bool) -> int:
