@@ -6,11 +6,11 @@ import attrs
 import cirq
 import numpy as np
 
-from cirq_zxz._gates.synthesized_gate import JSON_NAMESPACE
+from cirq_zxz._gates.synthesized_gate import OwnGate
 
 
 @attrs.frozen(repr=False)
-class Barrier(cirq.Gate):
+class Barrier(OwnGate):
     """An identity that no gates merge across. A compiled circuit has no trace of it."""
 
     def _num_qubits_(self) -> int:
@@ -33,7 +33,3 @@ class Barrier(cirq.Gate):
 
     def __repr__(self) -> str:
         return f"{__name__}.Barrier()"
-
-    @classmethod
-    def _json_namespace_(cls) -> str:
-        return JSON_NAMESPACE

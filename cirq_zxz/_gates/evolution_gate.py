@@ -18,7 +18,7 @@ from cirq_zxz._core.evolution.hamiltonian_forms import MatrixHamiltonian
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._gates import hamiltonian_text
-from cirq_zxz._gates.synthesized_gate import JSON_NAMESPACE
+from cirq_zxz._gates.synthesized_gate import OwnGate
 from cirq_zxz._gates.zxz_gate import ZXZGate
 from cirq_zxz._input.hamiltonian import (
     MAX_SPARSE_QUBITS,
@@ -59,7 +59,7 @@ def evolution(
     return EvolutionGate(hamiltonian, time, qubits=qubits).on(*qubits)
 
 
-class EvolutionGate(cirq.Gate):
+class EvolutionGate(OwnGate):
     """Exactly exp(-i·hamiltonian·time), with its phase. The gate is immutable.
 
     Simulators apply it without any product formula, and `compile_circuit` approximates it within
@@ -105,7 +105,7 @@ class EvolutionGate(cirq.Gate):
 
     @property
     def _terms(self) -> Terms | None:
-        """Without the time and the identity. None for a matrix that has too many."""
+        """The Pauli terms without the time and the identity. None for a matrix with too many."""
         return self._hamiltonian.terms
 
     @property
@@ -128,7 +128,7 @@ class EvolutionGate(cirq.Gate):
 
     @functools.cached_property
     def _matrix_gate(self) -> ZXZGate:
-        """Kept, so that it is synthesised once."""
+        """The gate of the matrix, cached so that it is synthesised once."""
         return ZXZGate(self._matrix)
 
     def _num_qubits_(self) -> int:
@@ -155,10 +155,7 @@ class EvolutionGate(cirq.Gate):
         np.moveaxis(args.available_buffer, args.axes, range(n))[...] = states.reshape(source.shape)
         return args.available_buffer
 
-    # Without the next two, Cirq would decompose the gate or make its matrix to find the answer.
-    def _is_measurement_(self) -> bool:
-        return False
-
+    # Without this, Cirq would make the gate's matrix to find the answer.
     def _trace_distance_bound_(self) -> float:
         if self._is_symbolic:
             return 1.0
@@ -270,10 +267,6 @@ class EvolutionGate(cirq.Gate):
         hamiltonian, keywords = hamiltonian_text.source_code(self._hamiltonian)
         time = cirq._compat.proper_repr(self._time)
         return f"cirq_zxz.EvolutionGate({hamiltonian}, {time}{keywords})"
-
-    @classmethod
-    def _json_namespace_(cls) -> str:
-        return JSON_NAMESPACE
 
     def _json_dict_(self) -> dict[str, Any]:
         return {"time": self._time, **hamiltonian_text.json_fields(self._hamiltonian)}

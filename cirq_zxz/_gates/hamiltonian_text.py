@@ -61,7 +61,7 @@ def json_fields(hamiltonian: Hamiltonian) -> dict[str, Any]:
 
 
 def from_json_fields(fields: dict[str, Any]) -> Hamiltonian:
-    """The fields pass the same checks as any other input."""
+    """The Hamiltonian that `json_fields` wrote, checked like any other input."""
     size, limit = fields["num_qubits"], _MAX_READ_QUBITS if "terms" in fields else MAX_SPARSE_QUBITS
     if not 1 <= size <= limit:
         raise ValueError(f"num_qubits must be from 1 to {limit:,}, not {quoted(size)}.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Collection, Sequence
 from typing import Any
 
 import cirq
@@ -68,25 +67,7 @@ class MultiplexorGate(SynthesizedGate):
             return MultiplexorGate(*_blocks(dagger(self._checked.given)), atol=math.inf)
         return MultiplexorGate(*(unitary_power(u, float(exponent)) for u in (self.u0, self.u1)))
 
-    def controlled(
-        self,
-        num_controls: int | None = None,
-        control_values: Any | Sequence[int | Collection[int]] | None = None,
-        control_qid_shape: tuple[int, ...] | None = None,
-    ) -> cirq.Gate:
-        """The controlled gate as a MultiplexorGate, with the controls first and the phase kept.
-
-        One control about doubles the gate count. With qudit controls or beyond 12 qubits, the
-        result is Cirq's own `ControlledGate`.
-
-        >>> import cirq, cirq_zxz
-        >>> toffoli = cirq_zxz.MultiplexorGate(cirq.I, cirq.X).controlled()
-        >>> sum(op.gate == cirq.CZ for op in cirq.decompose(toffoli))
-        6
-        """
-        gate = super().controlled(num_controls, control_values, control_qid_shape)
-        if not (blocks := self._under_controls(gate)):
-            return gate
+    def _of_blocks(self, blocks: list[Unitary]) -> MultiplexorGate:
         half = len(blocks) // 2
         return MultiplexorGate(Unitary.direct_sum(blocks[:half]), Unitary.direct_sum(blocks[half:]))
 

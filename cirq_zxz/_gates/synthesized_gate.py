@@ -1,9 +1,9 @@
-"""What the gates that are defined by a matrix have in common."""
+"""What our gates have in common, above all those that are defined by a matrix."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
 import cirq
@@ -28,7 +28,18 @@ from cirq_zxz._synthesis.strategies.problem import Problem
 JSON_NAMESPACE = "cirq_zxz"
 
 
-class SynthesizedGate(cirq.Gate):
+class OwnGate(cirq.Gate):
+    """Any gate of this package."""
+
+    def _is_measurement_(self) -> bool:
+        return False  # Without this, Cirq would decompose the gate to find out.
+
+    @classmethod
+    def _json_namespace_(cls) -> str:
+        return JSON_NAMESPACE
+
+
+class SynthesizedGate(OwnGate):
     """An immutable gate that simulators apply as a matrix, and that synthesises when decomposed."""
 
     _effort = Effort.FAST
@@ -49,16 +60,36 @@ class SynthesizedGate(cirq.Gate):
         with interpreted() if self._effort is Effort.FAST else contextlib.nullcontext():
             return solve(Problem(matrix, hardware, CZ, self._effort, repair=repair)).gates
 
-    def _under_controls(self, gate: cirq.Gate) -> list[Unitary] | None:
-        """The diagonal blocks of Cirq's controlled form of this gate, if we can hold it."""
+    def _of_blocks(self, blocks: list[Unitary]) -> cirq.Gate:
+        """The controlled gate of this class, from its block for each state of the controls."""
+        raise NotImplementedError
+
+    def controlled(
+        self,
+        num_controls: int | None = None,
+        control_values: Any | Sequence[int | Collection[int]] | None = None,
+        control_qid_shape: tuple[int, ...] | None = None,
+    ) -> cirq.Gate:
+        """The controlled gate, of the same class, with the controls first and the phase kept.
+
+        One control about doubles the gate count, far less than controlling each gate would. With
+        qudit controls or beyond 12 qubits, the result is Cirq's own `ControlledGate`.
+
+        >>> import cirq, cirq_zxz
+        >>> gate = cirq_zxz.ZXZGate(cirq.testing.random_unitary(4, random_state=1)).controlled()
+        >>> toffoli = cirq_zxz.MultiplexorGate(cirq.I, cirq.X).controlled()
+        >>> [sum(op.gate == cirq.CZ for op in cirq.decompose(own)) for own in (gate, toffoli)]
+        [9, 6]
+        """
+        gate = super().controlled(num_controls, control_values, control_qid_shape)
         if not isinstance(gate, cirq.ControlledGate):
-            return None
+            return gate
         if set(gate.control_qid_shape) != {2} or gate.num_qubits() > MAX_QUBITS:
-            return None
+            return gate
         active = set(gate.control_values.expand())
         idle = Unitary.of(np.eye(2 ** self.num_qubits(), dtype=complex))
         states = np.ndindex((2,) * gate.num_controls())
-        return [self._checked if state in active else idle for state in states]
+        return self._of_blocks([self._checked if state in active else idle for state in states])
 
     def _atol(self) -> float:
         """An atol under which the given matrix is accepted again, also on another machine."""
@@ -87,10 +118,7 @@ class SynthesizedGate(cirq.Gate):
     def _unitary_(self) -> np.ndarray:
         return self._checked.matrix.copy()
 
-    # Without the next two, Cirq would decompose the gate to find the answer.
-    def _is_measurement_(self) -> bool:
-        return False
-
+    # Without this, Cirq's simulators would decompose the gate.
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray:
         matrix = self._checked.matrix.astype(args.target_tensor.dtype, copy=False)
         tensor = matrix.reshape((2,) * (2 * self._checked.num_qubits))
@@ -131,7 +159,3 @@ class SynthesizedGate(cirq.Gate):
     def __getstate__(self) -> dict[str, Any]:
         # Hashes of bytes differ from process to process.
         return {**self.__dict__, "_hash": None, "_sequence": None}
-
-    @classmethod
-    def _json_namespace_(cls) -> str:
-        return JSON_NAMESPACE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import cirq
@@ -110,26 +110,8 @@ class ZXZGate(SynthesizedGate):
         power = unitary_power(self._checked.matrix, float(exponent))
         return self._derived(power, name and f"{name}^{float(exponent):g}")
 
-    def controlled(
-        self,
-        num_controls: int | None = None,
-        control_values: Any | Sequence[int | Collection[int]] | None = None,
-        control_qid_shape: tuple[int, ...] | None = None,
-    ) -> cirq.Gate:
-        """The controlled matrix as a ZXZGate, with the controls first and the phase kept.
-
-        One control about doubles the gate count, far less than controlling each gate would. With
-        qudit controls or beyond 12 qubits, the result is Cirq's own `ControlledGate`.
-
-        >>> import cirq, cirq_zxz
-        >>> gate = cirq_zxz.ZXZGate(cirq.testing.random_unitary(4, random_state=1)).controlled()
-        >>> sum(op.gate == cirq.CZ for op in cirq.decompose(gate))
-        9
-        """
-        gate = super().controlled(num_controls, control_values, control_qid_shape)
-        if not (blocks := self._under_controls(gate)):
-            return gate
-        controls = "C" * (gate.num_qubits() - self.num_qubits())
+    def _of_blocks(self, blocks: list[Unitary]) -> ZXZGate:
+        controls = "C" * (len(blocks).bit_length() - 1)
         return self._derived(Unitary.direct_sum(blocks), f"{controls}({self})")
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:

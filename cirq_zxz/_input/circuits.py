@@ -26,7 +26,7 @@ class Refusal(ValueError):
 
 
 def check_circuit(circuit: object, caller: str, *, unrolls: bool = True) -> None:
-    """A subcircuit counts once for each repetition if the caller `unrolls` it."""
+    """Refuses a circuit beyond the limits. Repetitions count if the caller `unrolls` them."""
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise ValueError(
             f"{caller} takes a cirq.Circuit, not a {type(circuit).__name__}. Wrap operations in "
@@ -60,7 +60,7 @@ def _beyond(excess: str, remedy: str) -> Refusal:
 
 
 class _Counter:
-    """Counts each subcircuit once. `values` are the symbols that may be numbers of repetitions."""
+    """Counts operations, each subcircuit once. `values` resolves symbolic repetitions."""
 
     def __init__(self, unrolls: bool) -> None:
         self._unrolls = unrolls
@@ -80,17 +80,12 @@ class _Counter:
         return self._sizes[key]
 
     def _size_of(self, op: cirq.Operation, values: dict[Any, Any], depth: int) -> int:
-        if isinstance(op, cirq.CircuitOperation):
-            return self._subcircuit_size(op, values, depth)
         if isinstance(op, cirq.ControlledOperation):
             return self._size_of(op.sub_operation, values, depth)
         if isinstance(op, cirq.TaggedOperation | cirq.ClassicallyControlledOperation):
             return self._size_of(op.untagged.without_classical_controls(), values, depth)
-        return 1
-
-    def _subcircuit_size(
-        self, op: cirq.CircuitOperation, values: dict[Any, Any], depth: int
-    ) -> int:
+        if not isinstance(op, cirq.CircuitOperation):
+            return 1
         times, inner = op.repetitions, {}
         if values or op.param_resolver or not isinstance(times, int):
             outer = cirq.ParamResolver(values)

@@ -1,5 +1,6 @@
 """The matrices of Cirq's gates, circuits and operators."""
 
+import functools
 from typing import Any
 
 import cirq
@@ -12,6 +13,11 @@ KRAUS_ADVICE = (
     "For a channel, stack its Kraus operators, with zero matrices up to a power of two, as in "
     "synthesize_isometry(np.vstack(cirq.kraus(channel))); the first qubits are then the environment"
 )
+# Cirq's gates for exp(-iπ·exponent·P/2), by the Pauli string P.
+ROTATIONS = {
+    paulis: functools.partial(getattr(cirq, f"{paulis}PowGate"), global_shift=-0.5)
+    for paulis in ("X", "Y", "Z", "XX", "YY", "ZZ")
+}
 # These have a matrix whether or not it is unitary.
 _OPERATORS = (
     cirq.PauliSum,
@@ -28,7 +34,7 @@ def is_cirq_value(value: Any) -> bool:
 
 
 def cirq_matrix(value: Any) -> Any:
-    """A sum's qubits are taken in sorted order. An operation or a Pauli string keeps its own."""
+    """The matrix of a Cirq value. A sum's qubits are sorted, and any other keeps its order."""
     if isinstance(value, type):
         raise ValueError(f"{value.__name__} is a class. Pass an instance of it.")
     value = with_constants_evaluated(value)

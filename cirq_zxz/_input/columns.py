@@ -21,8 +21,8 @@ MAX_STATE_QUBITS = 20
 
 class Columns(NamedTuple):
     matrix: Array  # Orthonormal.
-    defect: float  # The largest entry of V†V - I as they were given, unless that is only noise.
-    repair: float = 0.0  # For a whole unitary, as `Unitary` has it.
+    defect: float  # The largest entry of V†V - I for the given columns, or 0 if it is only noise.
+    repair: float = 0.0  # `Unitary.repair`, if the columns are a whole unitary.
     rounding: float = 0.0  # For fewer columns, the infidelity that rounding may have caused.
 
 
@@ -127,7 +127,7 @@ def check_block_shape(shape: tuple[int, ...]) -> None:
 
 
 def padded_block(matrix: Array) -> Array:
-    """With zeros below and to the right, up to a square on one or more qubits."""
+    """The matrix with zeros below and to the right, up to a square on one or more qubits."""
     size = 2 ** max((max(matrix.shape) - 1).bit_length(), 1)
     return np.pad(matrix, [(0, size - length) for length in matrix.shape])
 

@@ -6,7 +6,7 @@ import cirq
 def decomposed(
     op: cirq.Operation, context: cirq.DecompositionContext | None = None
 ) -> list[cirq.Operation] | None:
-    """One level down, or None if it has no decomposition."""
+    """The operation's parts one level down, or None if it has no decomposition."""
     try:
         return cirq.decompose_once(op, None, context=context)
     except NotImplementedError:

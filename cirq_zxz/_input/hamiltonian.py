@@ -32,7 +32,7 @@ _ROUNDING = 1e-12
 
 
 def checked_hamiltonian(value: Any, qubits: Iterable[cirq.Qid] | None = None) -> Hamiltonian:
-    """A private copy. A Pauli sum's wires are the `qubits`, by default its own in sorted order."""
+    """A checked copy. A Pauli sum's wires are the `qubits`, by default its own, sorted."""
     if isinstance(value, cirq.PauliSum | cirq.PauliString):
         return _pauli_hamiltonian(value, qubits)
     if qubits is not None:
@@ -41,7 +41,7 @@ def checked_hamiltonian(value: Any, qubits: Iterable[cirq.Qid] | None = None) ->
 
 
 def checked_time(time: Any) -> float | sympy.Expr:
-    """A finite float, or an expression that has symbols."""
+    """The time as a finite float, or as an expression that has symbols."""
     if isinstance(time, sympy.Expr) and time.free_symbols:
         if not time.has(sympy.I, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
             return time

@@ -30,9 +30,10 @@ def checked_count(value: object, name: str) -> int:
 
 
 def checked_tags(tags: object) -> tuple[Hashable, ...]:
-    """From one tag or several."""
-    is_many = isinstance(tags, Iterable) and not isinstance(tags, str | bytes)
-    return tuple(tags) if isinstance(tags, Iterable) and is_many else (tags,)
+    """The tags as a tuple, from one tag or several."""
+    if isinstance(tags, Iterable) and not isinstance(tags, str | bytes):
+        return tuple(tags)
+    return (tags,)
 
 
 def check_atol(atol: object) -> None:

@@ -16,7 +16,7 @@ def shortened(value: object) -> str:
 
 
 def described(value: object, otherwise: str) -> str:
-    """Its text if that fits on a line. Cirq fails to draw some circuits, which then have none."""
+    """The value's text if it fits on a line and Cirq can draw it, and else `otherwise`."""
     try:
         text = " ".join(str(value).split())
     except (TypeError, ValueError):

@@ -17,14 +17,14 @@ _SAMPLES = 64
 _DIGITS = range(4, 13)
 # On a coarser grid, whole numbers that were normalised may lie by chance.
 _FINE_STEP = 2e-6
-# The most probability with which exact values may lie on a grid that is taken for proof.
+# A grid proves rounding only if exact values would lie on it with less than this probability.
 _MAX_CHANCE = 1e-5
 # The noise in each real number is taken to be at most so many times the defect.
 _MOST_PER_DEFECT = 1000
 
 
 class _Grid(NamedTuple):
-    steps: Array  # At each value.
+    steps: Array  # The grid's spacing at each sampled value.
     noise: float  # The Frobenius norm of the errors of all entries.
     reach: int  # The steps by which normalising may have moved the largest value.
 
@@ -52,7 +52,7 @@ def rounding_of(columns: Array, defect: float) -> float:
 
 
 def _is_proof(counts: Array, grid: _Grid) -> bool:
-    """Whether values of so many steps show rounding even without a defect."""
+    """Whether values at these `counts` of steps prove rounding, even without a defect."""
     # Round numbers, and values in small ratios, lie on every grid.
     others = counts[:-1][(counts[:-1] > 1000) & (counts[:-1] % 100 > 0)]
     chance = (2 * grid.reach + 1) * np.prod(2 * tolerances.ROUNDING * others)
@@ -61,7 +61,7 @@ def _is_proof(counts: Array, grid: _Grid) -> bool:
 
 
 def _grids(values: Array, columns: Array) -> Iterator[_Grid]:
-    """Single precision, and each number of decimal places and of significant digits."""
+    """The grids to try: float32, and each number of decimal places and of significant digits."""
     norm, magnitudes = math.sqrt(columns.shape[1]), 10 ** np.floor(np.log10(values) + 1)
     if values[0] < np.finfo(np.float32).tiny:
         return
