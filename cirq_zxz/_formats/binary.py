@@ -22,11 +22,8 @@ _NO_NUMBERS = "cell", "char", "function", "object", "opaque", "struct"
 def read_npy(file: IO[bytes], check: Callable[[tuple[int, ...]], None]) -> Array:
     shape, is_by_column, dtype = _npy_header(file)
     if dtype.kind not in "biufc":
-        holds = (
-            "pickled objects, which are never loaded"
-            if dtype.hasobject
-            else f"{shortened(dtype)} values"
-        )
+        pickles = "pickled objects, which are never loaded"
+        holds = pickles if dtype.hasobject else f"{shortened(dtype)} values"
         raise ValueError(f"It holds {holds}. Save numbers: np.save(path, np.array(U, complex)).")
     check(shape)
     if len(data := file.read(size := math.prod(shape) * dtype.itemsize)) < size:
@@ -45,12 +42,8 @@ def read_npz(file: IO[bytes], expected: Expected, name: str | None) -> Array:
                 "It is SciPy's file of a sparse matrix. Save U.toarray() with np.save."
             )
         headers = {key: _npy_header(archive.open(member)) for key, member in members.items()}
-        names = [
-            k
-            for k, (shape, _, kind) in headers.items()
-            if math.prod(shape) > 1 and kind.kind in "biufcO"
-        ]
-        return read_npy(archive.open(members[picked(names, name)]), expected.check)
+        shapes = {k: shape for k, (shape, _, dtype) in headers.items() if dtype.kind in "biufcO"}
+        return read_npy(archive.open(members[_picked_array(shapes, name)]), expected.check)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise ValueError(
             "The archive is damaged or locked. Save it again with np.savez."
@@ -61,12 +54,8 @@ def is_mat(head: bytes) -> bool:
     """Whether it is a MAT-file. Version 4 has no signature, so its five integers are tested."""
     for order in "<>" if len(head) >= 20 else "":
         kind, rows, columns, is_complex, name_length = struct.unpack(f"{order}5i", head[:20])
-        if (
-            0 <= kind < 2000
-            and min(rows, columns) >= 0
-            and is_complex in (0, 1)
-            and name_length > 0
-        ):
+        has_sizes = min(rows, columns) >= 0 and name_length > 0
+        if has_sizes and 0 <= kind < 2000 and is_complex in (0, 1):
             return True
     return head.startswith(b"MATLAB 5.0 MAT")
 
@@ -74,15 +63,15 @@ def is_mat(head: bytes) -> bool:
 def read_mat(file: IO[bytes], expected: Expected, name: str | None) -> Array:
     with _undamaged():
         listed = scipy.io.whosmat(file)
-    shapes = {
-        key: shape
-        for key, shape, kind in listed
-        if kind not in _NO_NUMBERS and math.prod(shape) > 1
-    }
-    expected.check(shapes[name := picked(list(shapes), name)])
+    shapes = {key: shape for key, shape, kind in listed if kind not in _NO_NUMBERS}
+    expected.check(shapes[name := _picked_array(shapes, name)])
     with _undamaged():
         array = scipy.io.loadmat(file, variable_names=[name])[name]
     return np.asarray(array.toarray() if scipy.sparse.issparse(array) else array)
+
+
+def _picked_array(shapes: dict[str, tuple[int, ...]], name: str | None) -> str:
+    return picked([key for key, shape in shapes.items() if math.prod(shape) > 1], name)
 
 
 @contextlib.contextmanager

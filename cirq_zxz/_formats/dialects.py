@@ -62,7 +62,7 @@ def line_of(match: re.Match[str]) -> int:
 
 
 def _octave_variable(text: str, name: str | None) -> str | None:
-    """Of a file that Octave saved as text, one variable with the others blanked."""
+    """One variable of a file that Octave saved as text, with the others blanked, or None."""
     if not (headers := list(_OCTAVE_VARIABLE.finditer(text))):
         return None
     ends = [*(header.start() for header in headers[1:]), len(text)]

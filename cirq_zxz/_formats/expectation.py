@@ -55,7 +55,7 @@ class Expected(enum.Enum):
 
 
 def picked(names: list[str], name: str | None) -> str:
-    """Of a file's matrices, the only one or the named one."""
+    """The name of the file's only matrix, or `name` if the file has it."""
     if name in names or (name is None and len(names) == 1):
         return name or names[0]
     if not names:

@@ -20,7 +20,7 @@ from cirq_zxz._input.size import MAX_QUBITS
 
 
 def parse_json(text: str, expected: Expected) -> Array | CircuitFile | None:
-    """None for a text that is no such JSON, which may still be a table."""
+    """The array or program in the text, or None if it is no such JSON and may be a table."""
     try:
         value = json.loads(text, object_hook=_complex_or_object)
     except (ValueError, RecursionError):

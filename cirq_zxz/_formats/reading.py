@@ -58,13 +58,9 @@ def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> A
     if is_mat(head):
         return read_mat(_rewound(head, file, size), expected, name)
     _check_bytes(size)
-    most, width = math.inf, 0
-    if (
-        len(head) == _CHUNK_BYTES
-        and not is_qasm(start_text := decoded(head))
-        and not _is_nested_json(start_text)
-    ):
-        most, width = most_lines(start_text)
+    start_text = decoded(head) if len(head) == _CHUNK_BYTES else ""
+    is_long_table = start_text and not is_qasm(start_text) and not _is_nested_json(start_text)
+    most, width = most_lines(start_text) if is_long_table else (math.inf, 0)
     text = decoded(_whole(head, file, most, width))
     if is_qasm(text):
         return read_qasm(text)
@@ -74,7 +70,7 @@ def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> A
 
 
 def _is_nested_json(start: str) -> bool:
-    """Whether it has objects, pairs or indents, so that its lines and brackets are no rows."""
+    """Whether the text has objects, pairs or indents, so that its lines are no rows."""
     return bool(re.match(r'\s*[\[\s]*\{\s*"|\s*\[\s*\[\s*\[|\s*\[\n', start))
 
 

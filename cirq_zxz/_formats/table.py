@@ -48,7 +48,7 @@ def parse_table(text: str, expected: Expected, name: str | None) -> Array:
 
 
 def most_lines(start: str) -> tuple[float, int]:
-    """The lines that a valid table with this start can have, and its width, if that is valid."""
+    """The most lines that a valid table with this start can have, and its number of columns."""
     if start.startswith("# Created by Octave") or is_wrapped(start):
         return math.inf, 0
     tallies = (Counter(len(cells) for _, cells in rows) for rows in _readings(start, None))
@@ -59,14 +59,11 @@ def most_lines(start: str) -> tuple[float, int]:
     shapes = [shape for shape in shapes if shape[1] > 1] or shapes
     check_size(min(width for _, width in shapes) - 1)  # One column may be an index.
     lines = start.count("\n") + 1
-    return max(
-        (
-            2 ** (MAX_STATE_QUBITS if width <= 2 else MAX_QUBITS) * 1.2 * lines / rows
-            + _SPARE_LINES,
-            width,
-        )
+    most, width = max(
+        (2 ** (MAX_STATE_QUBITS if width <= 2 else MAX_QUBITS) * 1.2 * lines / rows, width)
         for rows, width in shapes
     )
+    return most + _SPARE_LINES, width
 
 
 class _MisreadError(Exception):
@@ -118,18 +115,16 @@ def _rows(text: str, pattern: str) -> Iterator[Row]:
 
 
 def _number(cell: str) -> complex | None:
+    if "_" in cell:
+        return None
     try:
-        return (
-            None
-            if "_" in cell
-            else complex(cell[:-1].rstrip("*") + "j" if cell[-1] in "ij" else cell)
-        )
+        return complex(cell[:-1].rstrip("*") + "j" if cell[-1] in "ij" else cell)
     except ValueError:
         return None
 
 
 def _without_title(rows: list[Row]) -> list[Row]:
-    """Words before the first row are a title. Anywhere else they are a mistake."""
+    """Drops the words before the first row of numbers. Anywhere else they are a mistake."""
     for start, (_, cells) in enumerate(rows):
         words = sum(_number(cell) is None for cell in cells)
         if not words or words < len(cells) / 2 > 1 or "..." in cells:
@@ -138,17 +133,15 @@ def _without_title(rows: list[Row]) -> list[Row]:
 
 
 def _arrays(rows: list[Row], expected: Expected) -> list[Array]:
-    """With and without the labels that a data frame gives its columns, and often its rows."""
-    header, tables = rows[0][1], [rows]
-    for body in (rows[1:], rows):
-        is_labelled = len(body) > 1 and _are_labels([cells[0] for _, cells in body])
-        bare = [(line, cells[1:]) for line, cells in body] * is_labelled
-        if body is rows:
-            tables += [bare] * is_labelled
-        elif body and _are_labels(header) and len(header) == len(body[0][1]):
-            tables.append(body)
-        if body is not rows and bare and _are_labels(header[len(header) > len(bare[0][1]) :]):
-            tables += [bare] * (len(header) - len(bare[0][1]) in (0, 1))
+    """The table as it is, and without any header or index of the kind that a data frame adds."""
+    header, body, tables = rows[0][1], rows[1:], [rows]
+    if body and len(header) == len(body[0][1]) and _are_labels(header):
+        tables.append(body)
+    if bare := _without_index(body):
+        corner = len(header) - len(bare[0][1])  # The header may have a cell above the index.
+        tables += [bare] if corner in (0, 1) and _are_labels(header[corner:]) else []
+    if bare := _without_index(rows):
+        tables.append(bare)
     arrays, problems = [], []
     for table in tables:
         try:
@@ -158,6 +151,12 @@ def _arrays(rows: list[Row], expected: Expected) -> list[Array]:
     if not arrays:
         raise problems[0] if len(tables) == 1 or not _are_labels(header[1:]) else problems[-1]
     return arrays
+
+
+def _without_index(rows: list[Row]) -> list[Row]:
+    """The rows without their first column if that counts them, and else none."""
+    has_index = len(rows) > 1 and _are_labels([cells[0] for _, cells in rows])
+    return [(line, cells[1:]) for line, cells in rows] if has_index else []
 
 
 def _array(rows: list[Row], expected: Expected) -> Array:
@@ -178,7 +177,7 @@ def _array(rows: list[Row], expected: Expected) -> Array:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """Whether they count up: from 0, from 1 or as bit strings."""
+    """Whether the cells count up: from 0, from 1 or as bit strings."""
     counts = (lambda i: i, lambda i: i + 1, lambda i: int(f"{i:b}"))[: 3 if len(cells) > 1 else 1]
     return bool(cells) and any(
         all(_number(cell) == count(i) for i, cell in enumerate(cells)) for count in counts

@@ -28,7 +28,7 @@ def checked_width(width: int) -> int:
 
 
 def check_formula(formula: sympy.Basic, source: str) -> list[sympy.Basic]:
-    """Its nodes, unless they are too many."""
+    """The formula's nodes. It raises if they are too many."""
     nodes = [*itertools.islice(sympy.preorder_traversal(formula), _MAX_FORMULA_SIZE)]
     if len(nodes) == _MAX_FORMULA_SIZE:
         raise _too_large(source)
@@ -44,12 +44,12 @@ def _cast(kind: str, value: Any, width: int | None = None) -> Any:
 
 
 def _remainder(a: Any, b: Any) -> Any:
-    """With the sign of `a`, since integers divide towards zero."""
+    """The remainder with the sign of `a`, since integers divide towards zero."""
     return abs(a) % abs(b) * (-1 if a < 0 else 1)
 
 
 def _on_integers(function: Callable[..., int]) -> Callable[..., int]:
-    """A gate's parameters are floats, even where they count something."""
+    """Lets a function take whole floats, since a gate's parameters are always floats."""
     return lambda *numbers: function(*[int(n) if n % 1 == 0 else n for n in numbers])
 
 

@@ -14,7 +14,9 @@ _MAX_RECOUNTS = 30_000
 
 
 class Counter:
-    """A loop's body or a gate's is first counted with its variables unknown, which gives a lower
+    """Counts the operations of statements without expanding them.
+
+    The body of a loop or a gate is first counted with its variables unknown, which gives a lower
     bound. Only where their values matter is it counted again for each.
 
     What cannot be worked out counts as 1. If that is a mistake, the interpreter reports it.
@@ -30,7 +32,7 @@ class Counter:
     def size(
         self, statement: syntax.Statement, scope: Scope, gates: Mapping[str, Gate], depth: int = 0
     ) -> int:
-        """Anything that is run counts at least 1, since it takes time even if it is empty."""
+        """The operations of a statement. It is at least 1, since even an empty one takes time."""
         check_nesting(depth)
         if isinstance(statement, syntax.For):
             return self._loop(statement, scope, gates, depth)
@@ -48,7 +50,7 @@ class Counter:
             return max(inlined, 1)
 
     def _inlined(self, name: str, depth: int) -> int:
-        """A subroutine's body, with its parameters unknown."""
+        """The operations of a subroutine's body, with its parameters unknown."""
         if not isinstance(routine := self._outermost.names.get(name), Routine):
             return 1
         if name not in self._routines:
@@ -137,7 +139,7 @@ class Counter:
 
 
 def _total(sizes: Iterable[int]) -> int:
-    """The sum, or as much of it as is over the limit."""
+    """The sum of the sizes. It stops adding once that is over the limit."""
     total = 0
     for size in sizes:
         if (total := total + size) > MAX_OPERATIONS:

@@ -4,7 +4,7 @@ from cirq_zxz._input.circuits import Refusal
 
 
 class LineError(Refusal):
-    """One that already names its line."""
+    """A refusal that already names its line."""
 
     def __init__(self, line: int, refusal: Refusal) -> None:
         super().__init__(f"{refusal.cause} at line {line}", refusal.remedy)
@@ -23,5 +23,5 @@ def mistake(what: str) -> Refusal:
 
 
 def not_taken(what: str, remedy: str = "Write the program without it") -> Refusal:
-    """For valid OpenQASM, which is not to be blamed."""
+    """The refusal of valid OpenQASM that we do not support, which does not blame the program."""
     return Refusal(f"cirq-zxz does not take {what}", remedy)

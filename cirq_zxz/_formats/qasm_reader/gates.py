@@ -25,7 +25,7 @@ class Defined:
     callees: Mapping[str, Gate]
     depth: int
     is_standard: bool
-    names: frozenset[str]  # Those that its body mentions.
+    names: frozenset[str]  # The names that its body mentions.
 
     @property
     def num_parameters(self) -> int:
@@ -36,7 +36,7 @@ class Defined:
         return len(self.definition.qubits)
 
     def scope(self, outer: Scope, angles: tuple[Any, ...]) -> Scope:
-        """What its body sees. Its qubits are the wires from 0."""
+        """The names that the gate's body sees. Its qubits are the wires from 0."""
         names = dict(zip(self.definition.parameters, angles, strict=True))
         for wire, name in enumerate(self.definition.qubits):
             names[name] = Register("qubit", (wire,))
@@ -68,9 +68,8 @@ def defined(
     callees = dict(_callees(body or [], qubits, gates))
     depth = 1 + max((g.depth for g in callees.values() if isinstance(g, Defined)), default=0)
     check_nesting(depth)
-    return Defined(
-        definition._replace(body=body), callees, depth, is_standard, frozenset(_names(body))
-    )
+    names = frozenset(_names(body))
+    return Defined(definition._replace(body=body), callees, depth, is_standard, names)
 
 
 def _callees(
@@ -102,7 +101,7 @@ def called(call: syntax.Call, gates: Mapping[str, Gate]) -> Gate:
 
 
 def angles_of(call: syntax.Call, gate: Gate, scope: Scope) -> tuple[Any, ...]:
-    """Qiskit passes amplitudes and Pauli strings to gates that ignore them, so those stay None."""
+    """The call's angles, with None for any that the gate ignores, as Qiskit's may be strings."""
     if not isinstance(gate, Defined):
         return tuple([scope.angle(angle) for angle in call.angles])
     given = zip(gate.definition.parameters, call.angles, strict=True)
@@ -117,7 +116,7 @@ def _names(piece: object) -> Iterator[str]:
 
 
 def _callee(call: syntax.Call, gates: Mapping[str, Gate]) -> str:
-    """In programs that were written for Cirq's reader, cu has three angles and is cu3."""
+    """The name of the gate that is called. For Cirq's reader, cu with three angles means cu3."""
     is_short = call.name == "cu" and len(call.angles) == 3
     return "cu3" if is_short and getattr(gates.get("cu"), "num_parameters", 4) == 4 else call.name
 

@@ -2,7 +2,7 @@
 
 # A word is a keyword only where the grammar expects that keyword, so a register may be named `in`.
 GRAMMAR = r"""
-start: statements
+?start: statements
 statements: (statement | bare_block)*
 bare_block: block
 ?body: statement | block
@@ -29,7 +29,7 @@ bare_block: block
     | IF "(" expression ")" body ["else" body]                         -> branch
     | FOR [type] NAME "in" values body                                 -> loop
     | [VERBATIM] BOX ["[" expression "]"] block                        -> box
-    | MATRIX_PRAGMA operands_of_pragma                                 -> matrix_call
+    | MATRIX_PRAGMA _operands_of_pragma                                -> matrix_call
     | (PRAGMA | ANNOTATION | NOT_TAKEN | ";")                          -> nothing
 
 call: PLAIN_CALL                                                       -> plain_call
@@ -38,18 +38,17 @@ call: PLAIN_CALL                                                       -> plain_
 type: TYPE ["[" expression "]"]
 argument: type reference
     | REGISTER reference                                               -> register
-returns: ["->" type]
+?returns: ["->" type]
 arguments: "(" (expression ("," expression)* ","?)? ")"
 measurement: MEASURE reference
-parameters: ["(" [names] ")"]
+?parameters: ["(" [names] ")"]
 names: NAME ("," NAME)* ","?
 operands: (reference ("," reference)* ","?)?
-operands_of_pragma: INDEXED ("," INDEXED)* | PHYSICAL ("," PHYSICAL)*
+_operands_of_pragma: INDEXED ("," INDEXED)* | PHYSICAL ("," PHYSICAL)*
 angles: (angle ("," angle)*)?
 ?values: "[" range "]" | set | reference
 set: "{" expression ("," expression)* "}"
-range: [expression] ":" [expression]                                   -> unit_range
-    | [expression] ":" [expression] ":" [expression]
+range: [expression] ":" [expression] (":" [expression])?
 reference: INDEXED | PHYSICAL | NAME | NAME "[" (expression | range | set) "]"
 
 // In a gate's angles ^ is a power, as in version 2. Elsewhere it is an exclusive or.

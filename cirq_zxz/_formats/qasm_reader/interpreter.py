@@ -49,7 +49,7 @@ class Interpreter:
         self._expansions: dict[tuple[Gate, tuple[Any, ...], tuple[Modifier, ...]], list[Part]] = {}
         # The subroutines that are running, each with the test under which it was called.
         self._calls: list[tuple[syntax.Subroutine, Any]] = []
-        self._turns = 0  # Of loops and subroutines, which take time even if they add no part.
+        self._turns = 0  # Turns of loops and subroutine calls, which take time even if empty.
         self._is_in_gate = self._is_verbatim = False
 
     def run(
@@ -124,7 +124,7 @@ class Interpreter:
     def expansion(
         self, gate: Gate, angles: tuple[Any, ...], modifiers: tuple[Modifier, ...] = ()
     ) -> list[Part]:
-        """On wires from 0."""
+        """The parts of a gate with these angles and modifiers, on the wires from 0."""
         parts = self._body(gate, angles) if isinstance(gate, Defined) else gate.parts(angles)
         if modifiers and any(part.gate is _RESET for part in parts):
             raise mistake("a gate with a reset in it has a modifier")
@@ -237,7 +237,7 @@ class Interpreter:
     def _bound(
         self, routine: syntax.Subroutine, arguments: tuple[syntax.Expression, ...], caller: Scope
     ) -> Scope:
-        """What the body sees. Qubits are passed themselves, and of all else a copy."""
+        """The scope of a subroutine's body. Qubits are passed by reference, all else by value."""
         name, parameters = shortened(routine.name), routine.parameters
         if len(arguments) != len(parameters):
             raise mistake(f"{name} has {len(parameters)} parameters, not {len(arguments)}")

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import cirq
 
 from cirq_zxz._formats.qasm_reader.parts import DisputedPhase, Part, Phase
+from cirq_zxz._input.cirq_values import ROTATIONS
 
-# Each with the version that it belongs to.
+# The include files that we know, each with its version of OpenQASM.
 INCLUDES = {"qelib1.inc": 2, "hqslib1.inc": 2, "hqslib1_dev.inc": 2}
 INCLUDES |= {"stdgates.inc": 3, "braket_gates.inc": 3}
 
@@ -19,8 +20,8 @@ INCLUDES |= {"stdgates.inc": 3, "braket_gates.inc": 3}
 class Primitive(NamedTuple):
     num_parameters: int
     num_qubits: int
-    gates: Callable[..., list[cirq.Gate]]  # Of the angles in units of π.
-    size: int = 1  # How many those are.
+    gates: Callable[..., list[cirq.Gate]]  # Makes its gates from the angles, in units of π.
+    size: int = 1  # How many gates that makes.
 
     def parts(self, angles: tuple[Any, ...]) -> list[Part]:
         gates = self.gates(*[_reduced(angle) / math.pi for angle in angles])
@@ -28,7 +29,7 @@ class Primitive(NamedTuple):
 
 
 def _reduced(angle: Any) -> Any:
-    """Modulo 4π, the period of every gate. A division by π would round a large angle."""
+    """The angle modulo 4π, the period of every gate. Dividing by π would round a large one."""
     if isinstance(angle, int | float) and abs(angle) > 2 * math.tau:
         return 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
     return angle
@@ -51,8 +52,8 @@ def _fixed(gate: cirq.Gate) -> Primitive:
     return Primitive(0, gate.num_qubits(), lambda: [gate])
 
 
-def _rotation(family: type[cirq.EigenGate], size: int, shift: float = -0.5) -> Primitive:
-    return Primitive(1, size, lambda angle: [family(exponent=angle, global_shift=shift)])
+def _rotation(family: Callable[..., cirq.Gate], size: int) -> Primitive:
+    return Primitive(1, size, lambda angle: [family(exponent=angle)])
 
 
 PRIMITIVES = {
@@ -68,14 +69,9 @@ PRIMITIVES = {
     "sx": _fixed(cirq.X**0.5),
     "swap": _fixed(cirq.SWAP),
     "iswap": _fixed(cirq.ISWAP),
-    "p": _rotation(cirq.ZPowGate, 1, shift=0),
-    "rx": _rotation(cirq.XPowGate, 1),
-    "ry": _rotation(cirq.YPowGate, 1),
-    "rz": _rotation(cirq.ZPowGate, 1),
-    "rxx": _rotation(cirq.XXPowGate, 2),
-    "ryy": _rotation(cirq.YYPowGate, 2),
-    "rzz": _rotation(cirq.ZZPowGate, 2),
-    "xy": _rotation(cirq.ISwapPowGate, 2, shift=0),
+    "p": _rotation(cirq.ZPowGate, 1),
+    "xy": _rotation(cirq.ISwapPowGate, 2),
+    **{f"r{axes.lower()}": _rotation(family, len(axes)) for axes, family in ROTATIONS.items()},
 }
 
 DEFINITIONS = """

@@ -4,13 +4,13 @@ A result is a SymPy symbol, which assignments copy and combine. Only at the end 
 bit each result has landed in, and so which key its measurement gets.
 """
 
-import itertools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 import sympy
 
+from cirq_zxz._formats.circuit_file import unused
 from cirq_zxz._formats.qasm_reader import conditions
 from cirq_zxz._formats.qasm_reader.arithmetic import check_formula
 from cirq_zxz._formats.qasm_reader.conditions import Word
@@ -26,11 +26,11 @@ class Cell:
     width: int | None
     test: Any  # The condition under which it was declared.
     value: Any = None
-    result: sympy.Symbol | None = None  # The last that was measured into it.
+    result: sympy.Symbol | None = None  # The last result that was measured into the cell.
 
 
 class Layout(NamedTuple):
-    keys: dict[sympy.Symbol, str]  # Of each result.
+    keys: dict[sympy.Symbol, str]  # The measurement key of each result.
     registers: dict[str, list[str]]
     lost: list[str]  # The variables that end with a value which is not in their keys.
 
@@ -38,12 +38,13 @@ class Layout(NamedTuple):
 @attrs.define
 class Memory:
     test: Any = sympy.true  # What must hold for the current statement to run.
-    reads: int = 0  # What was worked out while this did not rise is constant.
+    reads: int = 0  # Counts reads of variables. An expansion that adds none may be reused.
     _results: list[sympy.Symbol] = attrs.Factory(list)
     _copied: set[sympy.Symbol] = attrs.Factory(set)
 
     def measure(self, cell: Cell) -> sympy.Symbol:
-        """Cirq's conditions see only a key's last result, so one that was copied keeps its key."""
+        """The symbol of a result measured into the cell. It is a new one if the last was copied."""
+        # Cirq's conditions see only a key's last result, so a copied one needs a key to itself.
         if cell.result is None or cell.result in self._copied:
             cell.result = sympy.Symbol(f"result {len(self._results)}")
             self._results.append(cell.result)
@@ -111,13 +112,8 @@ class Memory:
         return Layout(keys, registers, lost)
 
 
-def unused(name: str, taken: Collection[str]) -> str:
-    names = (f"{name}{number or ''}" for number in itertools.count())
-    return next(one for one in names if one not in taken)
-
-
 def _bits(cells: Sequence[Cell]) -> list[Any]:
-    """Those of a register, or of an integer up to the last that may be 1."""
+    """The bits of a register, or those of an integer up to the last that may be 1."""
     if not cells or cells[0].kind == "bit":
         return [cell.value for cell in cells]
     bits = cells[0].value.bits

@@ -81,7 +81,7 @@ def parse_operands(text: str) -> tuple[Reference, ...]:
 
 
 def _unreadable(what: str) -> Refusal:
-    """The grammar cannot tell a mistake from a rare form of version 3."""
+    """The refusal of text that is a mistake or a rare form of version 3: we cannot tell which."""
     advice = "Look for a mistake before it, or else write the statement in a plainer form"
     return Refusal(f"cirq-zxz cannot read {what}", advice)
 
@@ -93,73 +93,68 @@ def _parser() -> lark.Lark:
 
 
 def _flat(statements: Iterable[Any]) -> list[Statement]:
-    """A rule of the grammar gives one statement, a list of them, or None."""
+    """The statements in one list. Each rule gives one statement, a list of them, or None."""
     return [one for some in statements for one in (some if type(some) is list else [some]) if one]
 
 
+@lark.v_args(inline=True)
 class _Builder(lark.Transformer):
-    """A method for each rule of the grammar, which gets what the rule's pieces have become."""
+    """A method for each rule of the grammar, whose arguments are what the rule's pieces became."""
 
-    def start(self, pieces: list[Any]) -> list[Statement]:
+    def statements(self, *pieces: Any) -> list[Statement]:
         return _flat(pieces)
 
-    statements = start
-
-    def nothing(self, pieces: list[Any]) -> None:
+    def nothing(self, *tokens: Any) -> None:
         return None
 
-    def version(self, pieces: list[Any]) -> Statement:
-        return syntax.Version(pieces[0].line, self.number(pieces[1:]))
+    def version(self, keyword: Any, number: Any) -> Statement:
+        return syntax.Version(keyword.line, self.number(number))
 
-    def include(self, pieces: list[Any]) -> Statement:
-        return syntax.Include(pieces[0].line, pieces[1][1:-1])
+    def include(self, keyword: Any, path: str) -> Statement:
+        return syntax.Include(keyword.line, path[1:-1])
 
-    def register(self, pieces: list[Any]) -> Statement:
-        keyword, (name, size) = pieces
+    def register(self, keyword: Any, name_and_size: Any) -> Statement:
+        name, size = name_and_size
         return syntax.Declaration(keyword.line, name, "qubit" if keyword == "qreg" else "bit", size)
 
-    def declaration(self, pieces: list[Any]) -> Statement:
-        qualifier, (kind, size), (name, late_size), value = pieces
+    def declaration(self, qualifier: Any, typed: Any, named: Any, value: Any = None) -> Statement:
+        (kind, size), (name, late_size) = typed, named
         size = late_size if size is None else size
         return syntax.Declaration(kind.line, name, kind.value, size, value, qualifier)
 
-    def argument(self, pieces: list[Any]) -> Statement:
-        return self.declaration([None, *pieces, None])
+    def argument(self, typed: Any, named: Any) -> Statement:
+        return self.declaration(None, typed, named)
 
-    def subroutine(self, pieces: list[Any]) -> Statement:
-        keyword, name, *parameters, result, body = pieces
+    def subroutine(self, keyword: Any, name: Any, *pieces: Any) -> Statement:
+        *parameters, result, body = pieces
         return syntax.Subroutine(keyword.line, name.value, tuple(parameters), result, body)
 
-    def returns(self, pieces: list[Any]) -> Any:
-        return pieces[0]
+    def give_back(self, keyword: Any, value: Any) -> Statement:
+        return syntax.Return(keyword.line, value)
 
-    def give_back(self, pieces: list[Any]) -> Statement:
-        return syntax.Return(pieces[0].line, pieces[1])
+    def measurement(self, keyword: Any, qubits: Reference) -> Expression:
+        return syntax.Invocation("measure", (qubits,))
 
-    def measurement(self, pieces: list[Any]) -> Expression:
-        return syntax.Invocation("measure", (pieces[1],))
+    def invocation(self, name: Any, arguments: Any) -> syntax.Invocation:
+        return syntax.Invocation(name.value, arguments)
 
-    def invocation(self, pieces: list[Any]) -> syntax.Invocation:
-        return syntax.Invocation(pieces[0].value, pieces[1])
+    def evaluation(self, name: Any, arguments: Any) -> Statement:
+        return syntax.Evaluation(name.line, self.invocation(name, arguments))
 
-    def evaluation(self, pieces: list[Any]) -> Statement:
-        return syntax.Evaluation(pieces[0].line, self.invocation(pieces))
-
-    def measured_declaration(self, pieces: list[Any]) -> list[Statement]:
+    def measured_declaration(self, *pieces: Any) -> list[Statement]:
         *declared, keyword, qubits = pieces
         bits = Reference(declared[2].name)
-        return [self.declaration([*declared, None]), syntax.Measure(keyword.line, qubits, bits)]
+        return [self.declaration(*declared), self.measure(keyword, qubits, bits)]
 
-    def alias(self, pieces: list[Any]) -> Statement:
-        keyword, name, *references = pieces
-        return syntax.Alias(keyword.line, name.value, tuple(references))
+    def alias(self, keyword: Any, name: Any, *references: Reference) -> Statement:
+        return syntax.Alias(keyword.line, name.value, references)
 
-    def definition(self, pieces: list[Any]) -> Statement:
-        keyword, name, parameters, qubits, *body = pieces
-        return syntax.Definition(keyword.line, name.value, parameters, qubits, *body or [None])
+    def definition(
+        self, keyword: Any, name: Any, angles: Any, qubits: Any, body: Any = None
+    ) -> Statement:
+        return syntax.Definition(keyword.line, name.value, angles or (), qubits, body)
 
-    def plain_call(self, pieces: list[Any]) -> Statement:
-        (token,) = pieces
+    def plain_call(self, token: Any) -> Statement:
         head, _, operands = token[:-1].partition(")" if "(" in token else " ")
         name, _, angles = head.partition("(")
         try:
@@ -168,101 +163,85 @@ class _Builder(lark.Transformer):
             raise LineError(token.line, _unreadable(quoted(angles))) from None
         return syntax.Call(token.line, name, values, tuple(map(_reference, operands.split(","))))
 
-    def call(self, pieces: list[Any]) -> Statement:
-        name, angles, operands = pieces
+    def call(self, name: Any, angles: Any, operands: Any) -> Statement:
         return syntax.Call(name.line, name.value, angles or (), operands)
 
-    def modified_call(self, pieces: list[Any]) -> Statement:
-        name, arguments, call = pieces
-        modifier = Formula(name.value, arguments or ())
-        return call._replace(modifiers=(modifier, *call.modifiers))
+    def modified_call(self, name: Any, arguments: Any, call: syntax.Call) -> Statement:
+        return call._replace(modifiers=(Formula(name.value, arguments or ()), *call.modifiers))
 
-    def matrix_call(self, pieces: list[Any]) -> Statement:
-        pragma, operands = pieces
-        return syntax.MatrixCall(pragma.line, pragma[pragma.index("(") + 1 : -1], operands)
+    def matrix_call(self, pragma: Any, *operands: Any) -> Statement:
+        references = tuple(_reference(token.value) for token in operands)
+        return syntax.MatrixCall(pragma.line, pragma[pragma.index("(") + 1 : -1], references)
 
-    def measure(self, pieces: list[Any]) -> Statement:
-        keyword, qubits, bits = pieces
+    def measure(self, keyword: Any, qubits: Reference, bits: Reference | None) -> Statement:
         return syntax.Measure(keyword.line, qubits, bits)
 
-    def measure_into(self, pieces: list[Any]) -> Statement:
-        bits, _, keyword, qubits = pieces
-        return syntax.Measure(keyword.line, qubits, bits)
+    def measure_into(self, bits: Any, sign: Any, keyword: Any, qubits: Any) -> Statement:
+        return self.measure(keyword, qubits, bits)
 
-    def assignment(self, pieces: list[Any]) -> Statement:
-        target, sign, value = pieces
+    def assignment(self, target: Reference, sign: Any, value: Expression) -> Statement:
         if sign.type == "UPDATE":
             value = Formula(sign[:-1], (target, value))
         return syntax.Assignment(sign.line, target, value)
 
-    def reset(self, pieces: list[Any]) -> Statement:
-        return syntax.Reset(pieces[0].line, pieces[1])
+    def reset(self, keyword: Any, operands: Any) -> Statement:
+        return syntax.Reset(keyword.line, operands)
 
-    def pause(self, pieces: list[Any]) -> Statement:
-        return syntax.Pause(pieces[0].line, pieces[1])
+    def pause(self, keyword: Any, operands: Any) -> Statement:
+        return syntax.Pause(keyword.line, operands)
 
-    def delay(self, pieces: list[Any]) -> Statement:
-        keyword, duration, operands = pieces
+    def delay(self, keyword: Any, duration: Expression, operands: Any) -> Statement:
         return syntax.Pause(keyword.line, operands, duration)
 
-    def branch(self, pieces: list[Any]) -> Statement:
-        keyword, condition, body, otherwise = pieces
+    def branch(self, keyword: Any, condition: Expression, body: Any, otherwise: Any) -> Statement:
         return syntax.If(keyword.line, condition, _flat([body]), _flat([otherwise]))
 
-    def loop(self, pieces: list[Any]) -> Statement:
-        keyword, kind, name, values, body = pieces
+    def loop(self, keyword: Any, kind: Any, name: Any, values: Any, body: Any) -> Statement:
         if isinstance(values, Reference):
             raise LineError(keyword.line, not_taken("a loop over a variable", _UNROLL))
         return syntax.For(keyword.line, name.value, values, _flat([body]), kind)
 
-    def box(self, pieces: list[Any]) -> Statement:
-        verbatim, keyword, duration, body = pieces
+    def box(self, verbatim: Any, keyword: Any, duration: Any, body: Any) -> Statement:
         return syntax.Box(keyword.line, body, verbatim is not None, duration)
 
-    def bare_block(self, pieces: list[Any]) -> Statement | None:
-        return syntax.Block(pieces[0][0].line, pieces[0]) if pieces[0] else None
+    def bare_block(self, body: list[Statement]) -> Statement | None:
+        return syntax.Block(body[0].line, body) if body else None
 
-    def parameters(self, pieces: list[Any]) -> tuple[str, ...]:
-        return pieces[0] or ()
+    def names(self, *tokens: Any) -> tuple[str, ...]:
+        return tuple(token.value for token in tokens)
 
-    def names(self, pieces: list[Any]) -> tuple[str, ...]:
-        return tuple(name.value for name in pieces)
+    def type(self, kind: Any, size: Any) -> syntax.Type:
+        return syntax.Type(kind, size)
 
-    def operands_of_pragma(self, pieces: list[Any]) -> tuple[Reference, ...]:
-        return tuple(_reference(token.value) for token in pieces)
+    def operands(self, *pieces: Any) -> tuple[Any, ...]:
+        return pieces
 
-    def type(self, pieces: list[Any]) -> syntax.Type:
-        return syntax.Type(*pieces)
+    angles = arguments = operands
 
-    operands = angles = arguments = tuple
-    set = list
+    def set(self, *values: Expression) -> list[Expression]:
+        return [*values]
 
-    def unit_range(self, pieces: list[Any]) -> Range:
-        return Range(pieces[0], None, pieces[1])
+    def range(self, start: Any, *pieces: Any) -> Range:
+        return Range(start, pieces[0] if len(pieces) == 2 else None, pieces[-1])
 
-    def range(self, pieces: list[Any]) -> Range:
-        return Range(*pieces)
+    def reference(self, name: Any, subscript: Any = None) -> Reference:
+        return _reference(name.value) if subscript is None else Reference(name.value, subscript)
 
-    def reference(self, pieces: list[Any]) -> Reference:
-        name = pieces[0].value
-        return _reference(name) if len(pieces) == 1 else Reference(name, pieces[1])
-
-    def binary(self, pieces: list[Any]) -> Expression:
-        left, operator, right = pieces
+    def binary(self, left: Expression, operator: Any, right: Expression) -> Expression:
         return Formula(operator.value, (left, right))
 
-    def unary(self, pieces: list[Any]) -> Expression:
-        return Formula(pieces[0].value, (pieces[1],))
+    def unary(self, operator: Any, operand: Expression) -> Expression:
+        return Formula(operator.value, (operand,))
 
-    def power(self, pieces: list[Any]) -> Expression:
+    def power(self, *pieces: Any) -> Expression:
         return Formula("caret" if "^" in pieces else "**", (pieces[0], pieces[-1]))
 
-    def function(self, pieces: list[Any]) -> Expression:
-        (name, width), *arguments = pieces
-        return Formula(name, (*arguments, *([] if width is None else [width])))
+    def function(self, name_and_width: Any, *arguments: Expression) -> Expression:
+        name, width = name_and_width
+        return Formula(name, arguments if width is None else (*arguments, width))
 
-    def number(self, pieces: list[Any]) -> int | float:
-        text = pieces[0].replace("_", "")
+    def number(self, token: Any) -> int | float:
+        text = token.replace("_", "")
         try:
             if text[0] == '"':
                 return Integer(int(text[1:-1], 2), "bit", len(text) - 2)
@@ -270,13 +249,13 @@ class _Builder(lark.Transformer):
                 return int(text)
             return int(text, 0) if text[1] in "xXbBo" else float(text)
         except ValueError:
-            raise LineError(pieces[0].line, mistake(f"{quoted(text)} is no number")) from None
+            raise LineError(token.line, mistake(f"{quoted(text)} is no number")) from None
 
-    def quantity(self, pieces: list[Any]) -> Expression:
+    def quantity(self, number: Any, unit: Any) -> Expression:
         """A duration in nanoseconds, or an imaginary number, which nothing evaluates."""
-        if pieces[1] not in _NANOSECONDS:
+        if unit not in _NANOSECONDS:
             return Formula("an imaginary number", ())
-        return float(self.number(pieces)) * _NANOSECONDS[pieces[1].value]
+        return float(self.number(number)) * _NANOSECONDS[unit.value]
 
 
 @functools.lru_cache(maxsize=2**14)

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -21,6 +21,11 @@ _MAX_ROOT_QUBITS = 8
 
 
 _PAUSES = Barrier, cirq.WaitGate
+# Cirq's own gates for these under one control and under two.
+_CONTROLLED: dict[type[cirq.EigenGate], tuple[type[cirq.EigenGate], ...]] = {
+    cirq.XPowGate: (cirq.CXPowGate, cirq.CCXPowGate),
+    cirq.ZPowGate: (cirq.CZPowGate, cirq.CCZPowGate),
+}
 
 
 @attrs.frozen
@@ -53,11 +58,11 @@ class DisputedPhase(Phase):
 class Part(NamedTuple):
     gate: cirq.Gate
     wires: tuple[int, ...]  # The controls come first.
-    controls: tuple[int, ...] = ()  # The value that each of them must have.
+    controls: tuple[int, ...] = ()  # The value that each control must have.
     test: Any = sympy.true  # What must hold of earlier results.
 
     def on(self, wires: Sequence[int], test: Any = sympy.true) -> "Part":
-        """A barrier holds whatever the test gives."""
+        """The part with wire i renamed to `wires[i]`, under the test unless it is a barrier."""
         test = sympy.true if type(self.gate) is Barrier else test
         return Part(self.gate, tuple([wires[wire] for wire in self.wires]), self.controls, test)
 
@@ -77,21 +82,10 @@ class Part(NamedTuple):
             gate = cirq.ZPowGate(exponent=sign * gate.exponent, global_shift=min(sign, 0))
         if not controls:
             return gate
-        family = _CONTROLLED.get((type(gate), controls))
-        if family and isinstance(gate, cirq.EigenGate) and gate.global_shift == 0:
-            return family(exponent=gate.exponent)
+        for kind, families in _CONTROLLED.items():
+            if isinstance(gate, kind) and gate.global_shift == 0 and controls in ((1,), (1, 1)):
+                return families[len(controls) - 1](exponent=gate.exponent)
         return cirq.ControlledGate(gate, control_values=controls)
-
-
-_CONTROLLED: dict[tuple[type, tuple[int, ...]], Callable[..., cirq.Gate]] = {
-    (kind, (1,) * count): family
-    for kinds, families in (
-        ((type(cirq.X), cirq.XPowGate), (cirq.CXPowGate, cirq.CCXPowGate)),
-        ((type(cirq.Z), cirq.ZPowGate), (cirq.CZPowGate, cirq.CCZPowGate)),
-    )
-    for kind in kinds
-    for count, family in enumerate(families, 1)
-}
 
 
 def controlled(parts: list[Part], size: int, values: tuple[int, ...]) -> list[Part]:
@@ -110,7 +104,7 @@ def controlled(parts: list[Part], size: int, values: tuple[int, ...]) -> list[Pa
 
 
 def raised(parts: list[Part], size: int, power: Any) -> list[Part]:
-    """A power that is no integer scales the eigenphases, taken in (-π, π]."""
+    """The parts to a power. A fractional one scales the eigenphases, taken in (-π, π]."""
     is_integer = not cirq.is_parameterized(power) and power % 1 == 0
     if len(parts) == 1 and _scales(parts[0], is_integer):
         return [parts[0]._replace(gate=parts[0].gate ** power)]

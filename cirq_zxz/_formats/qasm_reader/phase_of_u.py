@@ -38,7 +38,7 @@ class Readings(NamedTuple):
 def readings_of(
     text: str, statements: list[syntax.Statement], standard: Mapping[str, Gate]
 ) -> Readings:
-    """Most of the definitions decide, and each that shows a phase is read with its own."""
+    """The U that most definitions show, and the definitions that show the other one."""
     definitions = (one for one in statements if isinstance(one, syntax.Definition))
     shown = {id(one): u for one in definitions if (u := _shown(one, standard))}
     usual = QISKIT_U if _SIGNS_OF_QISKIT_U.search(_COMMENT.sub("", text)) else DISPUTED_U
@@ -66,14 +66,11 @@ def _shown(definition: syntax.Definition, standard: Mapping[str, Gate]) -> Primi
         if meant is None or (meant.num_parameters, meant.num_qubits) != shape:
             return None
         wanted = _matrix(meant)
-        fitting = [
-            u
-            for u in (QISKIT_U, SPECIFIED_U)
-            if np.abs(_matrix(defined(definition, {**standard, "U": u})) - wanted).max()
-            < tolerances.DEFAULT_ATOL
-        ]
+        trials = {u: defined(definition, {**standard, "U": u}) for u in (QISKIT_U, SPECIFIED_U)}
+        gaps = {u: np.abs(_matrix(gate) - wanted).max() for u, gate in trials.items()}
     except (Refusal, RecursionError):
         return None  # It needs more of the file, or has a mistake that reading will report.
+    fitting = [u for u, gap in gaps.items() if gap < tolerances.DEFAULT_ATOL]
     return fitting[0] if len(fitting) == 1 else None
 
 
@@ -82,7 +79,7 @@ def _has_power(call: syntax.Call) -> bool:
 
 
 def _matrix(gate: Gate) -> Array:
-    """At angles that have nothing special about them."""
+    """The gate's matrix at angles that have nothing special about them."""
 
     def unknown(*_: object) -> int:
         raise mistake("a gate depends on the rest of the file")

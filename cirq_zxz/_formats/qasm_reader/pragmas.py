@@ -17,7 +17,7 @@ Turn = tuple[cirq.Gate, ...]
 
 _RESULT = re.compile(r"#?pragma\s+braket\s+result\s+(\w+)\s*(.*)")
 _FACTOR = re.compile(r"\s*([xyzhi])\s*(?:\(([^()]*)\)|all)\s*")
-# After each, the observable's eigenvalue +1 reads as the bit 0.
+# The gates before a measurement of each observable, so that its eigenvalue +1 reads as the bit 0.
 _TURNS: dict[str, Turn] = {"x": (cirq.H,), "y": (cirq.X**0.5,), "z": (), "h": (cirq.Y**-0.25,)}
 
 

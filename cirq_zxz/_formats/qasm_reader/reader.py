@@ -12,13 +12,13 @@ import sympy
 from cirq_zxz._devices.gates.sequence import paused_collector
 from cirq_zxz._devices.moments.moments import packed
 from cirq_zxz._devices.warning import warn
-from cirq_zxz._formats.circuit_file import CircuitFile
+from cirq_zxz._formats.circuit_file import CircuitFile, unused
 from cirq_zxz._formats.qasm_reader import conditions, library, syntax
 from cirq_zxz._formats.qasm_reader.counting import Counter
 from cirq_zxz._formats.qasm_reader.errors import at_line, mistake, not_taken
 from cirq_zxz._formats.qasm_reader.gates import Gate, defined
 from cirq_zxz._formats.qasm_reader.interpreter import Interpreter
-from cirq_zxz._formats.qasm_reader.memory import Cell, Layout, unused
+from cirq_zxz._formats.qasm_reader.memory import Cell, Layout
 from cirq_zxz._formats.qasm_reader.parser import parse
 from cirq_zxz._formats.qasm_reader.parts import Part, Phase, Readout
 from cirq_zxz._formats.qasm_reader.phase_of_u import Readings, readings_of
@@ -100,16 +100,14 @@ class _Reader:
         return CircuitFile(circuit, tuple(self._qubits), layout.registers)
 
     def _invoke(self, call: syntax.Invocation, scope: Scope) -> Any:
-        """Nothing is run while the program is counted, so then no subroutine has a value."""
+        """Runs a subroutine. While the program is only counted, none runs or has a value."""
         return self._interpreter and self._interpreter.invoke(call, scope)
 
     def _runnable(self, statements: list[syntax.Statement]) -> Iterator[syntax.Statement]:
-        """Takes in what belongs outside all blocks as it comes, and gives the other statements."""
+        """Handles versions, includes and definitions as they come, and yields what is to be run."""
         for statement in statements:
             try:
                 match statement:
-                    case syntax.Call():
-                        yield statement
                     case syntax.Version():
                         self._version = _checked_version(statement.number)
                     case syntax.Include():
@@ -126,9 +124,8 @@ class _Reader:
 
     def _define(self, definition: syntax.Definition) -> None:
         own = self._readings.exceptions.get(id(definition))
-        self._gates[definition.name] = defined(
-            definition, self._gates | {"U": own} if own else self._gates
-        )
+        gates = self._gates | {"U": own} if own else self._gates
+        self._gates[definition.name] = defined(definition, gates)
 
     def _declare(
         self, statement: syntax.Declaration | syntax.Alias | syntax.Subroutine
@@ -200,7 +197,7 @@ class _Reader:
         return wires
 
     def _physical_wire(self, index: int) -> int:
-        """Physical qubits are not declared, so those before this one count as idle."""
+        """The wire of qubit $index. None is declared, so those before it are added as idle."""
         if index >= (known := len(self._physical_wires)):
             check_width(len(self._qubits) + index + 1 - known)
             self._physical_wires += self._add([*cirq.LineQubit.range(known, index + 1)])

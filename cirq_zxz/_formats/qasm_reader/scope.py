@@ -44,7 +44,7 @@ class Register(NamedTuple):
 
 class Routine(NamedTuple):
     definition: syntax.Subroutine
-    gates: Mapping[str, Any]  # Those that there were when it was defined.
+    gates: Mapping[str, Any]  # The gates that existed when the subroutine was defined.
 
 
 class _Nested(dict[str, Any]):
@@ -63,9 +63,9 @@ class Scope:
     physical_wire: Callable[[int], int]
     invoke: Callable[[Invocation, "Scope"], Any]
     names: MutableMapping[str, Any] = attrs.Factory(dict)
-    wires: list[int] = attrs.Factory(list)  # Of all its qubits.
+    wires: list[int] = attrs.Factory(list)  # The wires of all qubits in the scope.
     memory: Memory = attrs.Factory(Memory)
-    doubts: dict[str, Any] = attrs.Factory(dict)  # Warnings for version 3, with any number in them.
+    doubts: dict[str, Any] = attrs.Factory(dict)  # Version 3's warnings, each with its number.
 
     def inner(self, names: dict[str, Any], wires: list[int] | None = None) -> "Scope":
         wires = self.wires if wires is None else wires
@@ -82,7 +82,7 @@ class Scope:
         self.names[statement.name] = Register(kind, elements)
 
     def declare(self, declaration: syntax.Declaration, caller: "Scope | None" = None) -> None:
-        """A classical variable. The value of a subroutine's parameter comes from the `caller`."""
+        """Declares a classical variable. A subroutine's parameter gets its value from `caller`."""
         _, name, kind, size, expression, qualifier = declaration
         if kind == "qubit":
             raise not_taken("qubits that are declared in a block", "Declare them at the top")
@@ -214,19 +214,18 @@ class Scope:
         return Register(register.kind, [register.elements[at] for at in indices])
 
     def _indices(self, reference: Reference, size: int) -> Sequence[int]:
-        """They may count from the end. A range's end need not be an index if it is stepped over."""
+        """The indices of a subscript. Negative ones count from the end, and all must be inside."""
         name, subscript = reference
         indices: Sequence[int]
-        ends: Sequence[int]  # Those that may be outside.
+        ends: Sequence[int]  # The indices to check. A range's end may be outside if it is skipped.
         if type(subscript) is int:
             indices = ends = (subscript,)
         elif isinstance(subscript, Range):
             step = self._step(subscript)
             bounds = zip(subscript[::2], (0, -1) if step > 0 else (-1, 0), strict=True)
             start, end = (other if one is None else self.integer(one) for one, other in bounds)
-            if not (
-                indices := _inclusive(start + size * (start < 0), step, end + size * (end < 0))
-            ):
+            indices = _inclusive(start + size * (start < 0), step, end + size * (end < 0))
+            if not indices:
                 raise Refusal(
                     f"a range in {shortened(name)} is empty",
                     "Swap its ends, or give it a step as in [3:-1:1]",

@@ -13,7 +13,7 @@ class Formula(NamedTuple):
 
 
 class Range(NamedTuple):
-    """Both ends are included."""
+    """The range [start:step:end], with both ends included."""
 
     start: Expression | None
     step: Expression | None
@@ -162,7 +162,7 @@ class Block(NamedTuple):
 
 
 class Box(NamedTuple):
-    """Nothing merges across its edges, and in a verbatim one nothing merges at all."""
+    """A block that no gates merge into or out of. In a verbatim one, nothing merges at all."""
 
     line: int
     body: list[Statement]

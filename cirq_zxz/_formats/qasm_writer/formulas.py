@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from cirq_zxz._formats.qasm_reader.memory import unused
+from cirq_zxz._formats.circuit_file import unused
 from cirq_zxz._input.quoting import shortened
 
 _FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "log", "floor", "ceiling")}
@@ -34,7 +34,7 @@ def identifiers(symbols: Collection[str], taken: Collection[str]) -> dict[str, s
 
 
 def spelled(value: Any, names: Mapping[str, str]) -> str:
-    """Every number has a point, which strict readers want and which rules out integer division."""
+    """A formula as text. Numbers get a point, for strict readers and against integer division."""
     if not isinstance(value, sympy.Basic) or (value.is_number and value.is_real):
         if not math.isfinite(value):
             raise ValueError(f"OpenQASM cannot express the number {value}. Give a finite one.")

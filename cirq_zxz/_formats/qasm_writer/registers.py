@@ -68,7 +68,7 @@ class Registers:
         return [f"if({register}=={n}) " for n in sorted(map(sum, itertools.product(*choices)))]
 
     def logic(self, conditions: frozenset[cirq.Condition]) -> Any:
-        """Their conjunction in SymPy, whose symbols are named by tests. None if not plain logic."""
+        """The conditions' conjunction in SymPy, with tests as symbols. None if not plain logic."""
         tests = [self._logic(getattr(condition, "expr", condition)) for condition in conditions]
         return None if None in tests else sympy.And(*tests)
 

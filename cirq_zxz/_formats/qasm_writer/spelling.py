@@ -68,7 +68,7 @@ _FIXED_PAIRS = {
 
 
 def definitions(used: Collection[str], version: int) -> dict[str, str]:
-    """Of those gates and all that they call, each after the gates that it calls."""
+    """The definitions of the `used` gates and of all that they call, the callees first."""
     known = (_OF_QELIB1 if version == 3 else {}) | _NATIVE
     needed = set(used)
     for name in reversed(known):
@@ -106,7 +106,7 @@ def call_of(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
 
 
 def clifford_t_call_of(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
-    """The same, but T is `t` and not a rotation by π/4, and likewise for the Clifford gates."""
+    """As `call_of`, but T is `t` and not a rotation by π/4, and likewise for Clifford gates."""
     name = _CLIFFORD_T_NAMES.get(gate) if isinstance(gate, cirq.EigenGate) else None
     return (name, []) if name else call_of(gate)
 
@@ -117,6 +117,6 @@ def _symbolic_call(gate: cirq.Gate) -> tuple[str, list[Any]] | None:
     if isinstance(gate, cirq.YPowGate):
         return "u3", [math.pi * gate.exponent, 0, 0]
     if isinstance(gate, cirq.PhasedXZGate):
-        axis = gate.axis_phase_exponent - 0.5
-        return "u3", [math.pi * turn for turn in (gate.x_exponent, gate.z_exponent + axis, -axis)]
+        axis = gate.axis_phase_exponent
+        return "u3", u_angles(-axis, gate.x_exponent, gate.z_exponent + axis).tolist()
     return None

@@ -31,7 +31,7 @@ class _NeedsVersion3(Exception):
 
 
 def qasm_text(program: CircuitFile) -> str:
-    """In version 2.0, which more tools read, unless only version 3 can express the circuit."""
+    """The program in OpenQASM 2.0, which more tools read, or in 3 if only that can express it."""
     namer = clifford_t_call_of if program.is_clifford_t else call_of
     operations = [*_with_names(program.circuit.all_operations(), namer)]
     try:
@@ -74,7 +74,7 @@ class _Writer:
     version: int
     places: Mapping[cirq.Qid, str]
     registers: Registers
-    names: Mapping[str, str]  # Of the symbols.
+    names: Mapping[str, str]  # Each symbol's name in the file.
 
     def lines(self, op: cirq.Operation, gate: cirq.Gate, call: _Call | None) -> list[str]:
         tests = self._tests(op) if op.classical_controls else [""]
@@ -86,7 +86,7 @@ class _Writer:
         return [f"barrier {','.join(wires)};"] * aligns + lines
 
     def _tests(self, op: cirq.Operation) -> list[str]:
-        """Qiskit reads no logical operators, so an expression is the last resort."""
+        """The `if` prefixes for the op's conditions. It avoids && and ||, which Qiskit lacks."""
         logic = self.registers.logic(op.classical_controls) if self.version == 3 else None
         if logic is not None and (tests := nested_tests(logic)) is not None:
             return tests
@@ -109,15 +109,14 @@ class _Writer:
             unit = "*1ns" if cirq.is_parameterized(gate) else "ns"
             return [f"delay[{angles}{unit}] {','.join(wires)};"]
         head = f"{name}({angles})" if angles else name
-        return [
-            f"{head} {operand};" for operand in (wires if name == "wait" else [",".join(wires)])
-        ]
+        operands = wires if name == "wait" else [",".join(wires)]
+        return [f"{head} {operand};" for operand in operands]
 
 
 def _with_names(
     operations: Iterable[cirq.Operation], namer: Callable[[cirq.Gate], _Call | None]
 ) -> Iterator[_Named]:
-    """An operation with an ignored tag may be any gate, so one without a name is decomposed."""
+    """Each operation with its call. One without a name, as ignored tags leave, is decomposed."""
     for op in operations:
         bare = op.without_classical_controls().untagged if op.classical_controls else op.untagged
         if isinstance(gate := bare.gate, cirq.MeasurementGate) and not gate.confusion_map:
@@ -139,7 +138,7 @@ def _with_names(
 
 
 def _measuring_late(operations: Iterable[_Named]) -> Iterator[_Named]:
-    """Each measurement just before it is needed. Until then, conditions know its bit to be 0."""
+    """Delays each measurement until it is needed. Till then, conditions know its bit to be 0."""
     waiting: dict[Hashable, int] = {}
     held: dict[int, tuple[_Named, tuple[Hashable, ...]]] = {}
     for position, named in enumerate(operations):
