@@ -99,7 +99,7 @@ def _in_declared_order(
 def _with_linear_angles(
     program: cirq.AbstractCircuit, shortest: CompiledCircuit, keywords: dict[str, Any]
 ) -> CompiledCircuit:
-    """The fewest √iSWAP gates need functions of the symbols. A detour through CZ needs none."""
+    """Compiles again by way of CZ, whose angles, unlike √iSWAP's, are linear in the symbols."""
 
     def in_cz(op: cirq.Operation, _: int) -> cirq.OP_TREE:
         if len(op.qubits) < 2 or not cirq.is_parameterized(op):
@@ -137,7 +137,7 @@ def _synthesized(
 
 
 def _reversed_qubits(array: Array) -> Array:
-    """Each index with its bits reversed."""
+    """The array with the bits of each index reversed, which turns Qiskit's order into Cirq's."""
     for axis, size in enumerate(array.shape):
         order = np.arange(size).reshape((2,) * (size.bit_length() - 1)).T.ravel()
         array = array.take(order, axis)

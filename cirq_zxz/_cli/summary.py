@@ -13,7 +13,7 @@ from cirq_zxz._devices.gates.native_gates import NATIVE_GATES
 from cirq_zxz._devices.moments.moments import NON_GATES
 from cirq_zxz._synthesis.engine.guard import MAX_EXACT_QUBITS
 
-# Operations times amplitudes: about a minute.
+# The error is measured up to this many operations times amplitudes, which take about a minute.
 _MAX_MEASURED_WORK = 2**33
 _PRESERVED = {
     Preserve.STATE: "the final state and the measurement results, from |0...0> only",
@@ -22,7 +22,7 @@ _PRESERVED = {
 
 
 def matrix_summary(result: SynthesisResult, wanted: Array, defect: float = 0.0) -> str:
-    """`wanted` is the corner of the circuit's unitary that was asked for."""
+    """The summary for a matrix or state. `wanted` is the corner of the unitary asked for."""
     n, count = len(result.qubits), str(result.two_qubit_count)
     if wanted.shape[1] == 2**n and result.t_count is None:
         floor = NATIVE_GATES[result.entangler].core.floor(n)
@@ -37,11 +37,9 @@ def matrix_summary(result: SynthesisResult, wanted: Array, defect: float = 0.0) 
 def program_summary(
     program: cirq.AbstractCircuit, result: CompiledCircuit, preserve: Preserve
 ) -> str:
-    flat = (
-        cirq.unroll_circuit_op(program, deep=True, tags_to_check=None)
-        if cirq.has_unitary(program)
-        else program
-    )
+    flat = program
+    if cirq.has_unitary(program):
+        flat = cirq.unroll_circuit_op(program, deep=True, tags_to_check=None)
     gates = (op.without_classical_controls() for op in flat.all_operations())
     sizes = Counter(min(len(op.qubits), 3) for op in gates if not isinstance(op.gate, NON_GATES))
     larger = f", and {sizes[3]} gates on more qubits" * bool(sizes[3])
@@ -83,7 +81,7 @@ def _table(result: SynthesisResult | CompiledCircuit, rows: dict[str, str], loss
 
 
 def _measured_error(result: SynthesisResult, wanted: Array, defect: float) -> str:
-    """On the Cirq circuit itself."""
+    """The error of the Cirq circuit itself, as text, measured by simulating it."""
     size, width = 2 ** len(result.qubits), wanted.shape[1]
     is_whole = size * width <= 4**MAX_EXACT_QUBITS or width <= 4
     inputs = np.eye(width, dtype=complex) if is_whole else probe_states(width, 4)

@@ -56,7 +56,7 @@ def exact_gate(op: PauliEvolutionGate) -> EvolutionGate:
 
 
 def rotations(op: PauliEvolutionGate) -> list[Term]:
-    """Its terms as Pauli strings, but for those whose projectors are better taken as controls."""
+    """The evolution's terms as Pauli strings, but for those whose projectors become controls."""
     terms, whole = _terms(op), list[Term]()
     sharing = Counter(wires for _, wires, _ in terms)  # Terms on the same wires share strings.
     rest: list[Term] = []

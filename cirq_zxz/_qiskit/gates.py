@@ -52,20 +52,20 @@ def without_annotations(op: Any) -> Any:
 
 
 def _scales_time(modifier: Any, gate: Any) -> bool:
-    """Whether it is a power of an evolution, other than whole repeats of a product formula."""
+    """Whether the modifier is a power of an evolution, other than whole repeats of a formula."""
     is_power = isinstance(modifier, PowerModifier) and isinstance(gate, library.PauliEvolutionGate)
     return is_power and (is_exact(gate) or modifier.power % 1 != 0)
 
 
 def matrix_gate(op: Any) -> cirq.Gate:
-    """For its qubits in reverse, since Qiskit's first is the least significant."""
+    """The op's matrix as a gate on its qubits in reverse: Qiskit's first is least significant."""
     if not op.num_qubits:
         return cirq.GlobalPhaseGate(Operator(op).data.item())
     return cirq.MatrixGate(_operator(op).data, unitary_check=False)
 
 
 def controlled_matrix(op: Any) -> cirq.ControlledGate | None:
-    """For a small gate under controls. The qubits after the controls are in reverse."""
+    """A small gate under controls as Cirq's, with its target qubits in reverse. Else None."""
     base, modifier = _unwrapped(op)
     if not isinstance(modifier, ControlModifier):
         return None
@@ -83,7 +83,7 @@ def controlled_matrix(op: Any) -> cirq.ControlledGate | None:
 
 
 def definition_of(op: Any) -> QuantumCircuit | None:
-    """None for an opaque instruction. Qiskit synthesises a Clifford or an annotated gate."""
+    """The op as a circuit, or None if it is opaque. Without a definition, Qiskit makes one."""
     base, modifier = _unwrapped(op)
     if modifier and _holds_evolution(base):
         return _with_modified_parts(base, modifier, op.num_qubits)
@@ -166,11 +166,9 @@ def _parts(op: Any) -> list[tuple[Any, list[int]]]:
     if is_exact(op) or (body := definition_of(op)) is None:
         return [(op, [*range(op.num_qubits)])]
     parts = [(item.operation, [body.find_bit(q).index for q in item.qubits]) for item in body]
-    return (
-        [*parts, (library.GlobalPhaseGate(body.global_phase), [])]
-        if body.global_phase != 0
-        else parts
-    )
+    if body.global_phase != 0:
+        parts.append((library.GlobalPhaseGate(body.global_phase), []))
+    return parts
 
 
 def _operator(op: Any) -> Operator:

@@ -37,7 +37,7 @@ def checked_places(layout: Any, circuit: QuantumCircuit, size: int) -> list[int]
 def layout_of(
     reader: Reader, outcome: Outcome | None, circuit: QuantumCircuit, places: list[int] | None
 ) -> TranspileLayout:
-    """Idle qubits and Qiskit's ancillas take the physical qubits that the program left free."""
+    """The result's layout. Idle qubits and ancillas take the physical qubits that are left."""
     source, size = reader.source, circuit.num_qubits
     ancillas = QuantumRegister(size - source.num_qubits, "ancilla")
     while ancillas.name in {register.name for register in source.qregs}:

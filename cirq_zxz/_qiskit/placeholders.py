@@ -20,7 +20,7 @@ class Symbols:
         self._rzz_angles: dict[Hashable, ParameterExpression] = {}
 
     def formula(self, angle: Any) -> Any:
-        """A linear angle stays linear, so that it can cancel. Any other is a symbol of its own."""
+        """The angle in SymPy: linear if it is, so that it can cancel, and else a new symbol."""
         offset, slopes = _linear(angle)
         return offset + sum(slope * self._symbol(own) for own, slope in slopes.items())
 
@@ -42,7 +42,7 @@ class Symbols:
 
 
 def terms_of(angles: Iterable[Any]) -> list[Any]:
-    """Their sum as terms to add one by one. Qiskit takes exponential time to add two long sums."""
+    """The angles' sum as terms to add one by one: Qiskit is very slow to add two long sums."""
     offsets, slopes = [], defaultdict[ParameterExpression, float](float)
     for offset, own in map(_linear, angles):
         offsets.append(offset)
@@ -52,7 +52,7 @@ def terms_of(angles: Iterable[Any]) -> list[Any]:
 
 
 def _linear(angle: Any) -> tuple[float, dict[ParameterExpression, float]]:
-    """Its offset, and the slope of each parameter. An angle that is not linear is its own part."""
+    """An angle's offset, and the slope of each parameter. A nonlinear angle is its own part."""
     if not getattr(angle, "parameters", ()):
         return float(angle), {}
     try:
@@ -75,9 +75,8 @@ def _factors(formula: Any) -> dict[Any, float]:
             due += ((scale, own) for own in part.args)
         else:
             (rest,) = (own for own in part.args if not own.is_number)
-            due.append(
-                (scale * math.prod(float(own) for own in part.args if own is not rest), rest)
-            )
+            factor = math.prod(float(own) for own in part.args if own is not rest)
+            due.append((scale * factor, rest))
     return factors
 
 
@@ -100,7 +99,7 @@ class Pause(cirq.WaitGate):
 
 
 class Measurement(cirq.MeasurementGate):
-    """Qiskit's own, or a vendor's kind such as `measure_2`."""
+    """A measurement that carries Qiskit's instruction, which may be a vendor's `measure_2`."""
 
     def __init__(self, instruction: Instruction, key: cirq.MeasurementKey) -> None:
         super().__init__(1, key)
@@ -108,7 +107,7 @@ class Measurement(cirq.MeasurementGate):
 
 
 class Reset(cirq.ResetChannel):
-    """Qiskit's own, or a vendor's kind such as `reset_2`."""
+    """A reset that carries Qiskit's instruction, which may be a vendor's `reset_2`."""
 
     def __init__(self, instruction: Instruction) -> None:
         super().__init__()

@@ -21,6 +21,7 @@ from qiskit.circuit.controlflow import condition_resources
 from qiskit.quantum_info import SparseObservable, Statevector
 
 from cirq_zxz._devices.warning import warn
+from cirq_zxz._input.cirq_values import ROTATIONS
 from cirq_zxz._qiskit.evolutions import PROJECTORS, commutes, exact_gate, is_exact, rotations
 from cirq_zxz._qiskit.gates import (
     controlled_matrix,
@@ -42,16 +43,7 @@ _COMMON: dict[str, Callable[..., cirq.Gate]] = {
     "cz": lambda: cirq.CZ,
     "h": lambda: cirq.H,
 }
-_ROTATIONS = "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"
-# Cirq's phasors simplify an angle with symbols, which takes far longer than compiling it.
-_POWERS: dict[str, Callable[..., cirq.Gate]] = {
-    "X": cirq.XPowGate,
-    "Y": cirq.YPowGate,
-    "Z": cirq.ZPowGate,
-    "XX": cirq.XXPowGate,
-    "YY": cirq.YYPowGate,
-    "ZZ": cirq.ZZPowGate,
-}
+_WITH_ANGLES = "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx", "u", "global_phase"
 _TO_Z = {"X": cirq.H, "Y": cirq.X**0.5, "Z": cirq.I}
 # A larger evolution gets a warning if it is compiled exactly.
 _MAX_QUIET_QUBITS = 4
@@ -59,14 +51,13 @@ _MAX_QUIET_QUBITS = 4
 
 class Reader:
     def __init__(self, source: QuantumCircuit, has_budget: bool, *, is_block: bool = False) -> None:
-        """The qubits of a block of control flow may be in any state when it starts."""
+        """Reads the circuit. A block of control flow may start with its qubits in any state."""
         self.source, circuit = source, opened(source)
         # The first thing in the circuit that only Qiskit can route, in words.
         self.unknown = "classical variables or stretches" if circuit.num_identifiers else ""
         self.needs: set[str] = set()  # The names of its kinds of measurement and reset.
-        self.qubits: dict[Qubit, cirq.Qid] = dict(
-            zip(circuit.qubits, cirq.NamedQubit.range(circuit.num_qubits, prefix="q"), strict=True)
-        )
+        named = cirq.NamedQubit.range(circuit.num_qubits, prefix="q")
+        self.qubits: dict[Qubit, cirq.Qid] = dict(zip(circuit.qubits, named, strict=True))
         self.keys = {bit: cirq.MeasurementKey(str(i)) for i, bit in enumerate(circuit.clbits)}
         self.symbols, self.phases = Symbols(), [circuit.global_phase]
         self._has_budget, self._gates = has_budget, dict[Hashable, cirq.Gate]()
@@ -114,7 +105,7 @@ class Reader:
             yield from self._branches(op, qubits, clbits)
         elif item.is_control_flow() or op.name in ("store", "break_loop", "continue_loop"):
             yield self._unknown(op, qubits, clbits)
-        elif item.is_standard_gate() and op.name in (*_ROTATIONS, "u", "global_phase"):
+        elif item.is_standard_gate() and op.name in _WITH_ANGLES:
             yield from self._with_parameters(op, qubits)
         elif isinstance(op, library.UnitaryGate):
             yield matrix_gate(op).on(*qubits[::-1])
@@ -131,7 +122,7 @@ class Reader:
             yield self._unknown(op, qubits, clbits)
 
     def _unknown(self, op: Any, qubits: Qubits, clbits: Sequence[Clbit]) -> cirq.Operation:
-        """On all qubits, so that it keeps its place among all measurements and conditions too."""
+        """A stand-in for an unknown op. It is on all qubits, so that nothing else can pass it."""
         self.unknown, every = self.unknown or f"a {op.name}", [*self.qubits.values()]
         self._used.update(every)
         return Pause(op, len(every), ([*map(every.index, qubits)], clbits)).on(*every)
@@ -146,13 +137,11 @@ class Reader:
             body = opened(host.compose(body, [*map(every.index, qubits)], clbits))
             qubits, clbits = every, host.clbits
         self.phases.append(body.global_phase)
-        own: dict[Any, Any] = dict(
-            zip((*body.qubits, *body.clbits), (*qubits, *clbits), strict=False)
-        )
+        wires = dict(zip(body.qubits, qubits, strict=False))
+        bits = dict(zip(body.clbits, clbits, strict=False))
         for item in body.data:
-            yield from self._instruction(
-                item, [own[q] for q in item.qubits], [own[b] for b in item.clbits]
-            )
+            own = [wires[qubit] for qubit in item.qubits]
+            yield from self._instruction(item, own, [bits[bit] for bit in item.clbits])
 
     def _branches(
         self, op: IfElseOp, qubits: Qubits, clbits: Sequence[Clbit]
@@ -172,7 +161,7 @@ class Reader:
         return operations
 
     def _with_parameters(self, op: Gate, qubits: Qubits) -> Iterator[cirq.Operation]:
-        """As rotations of determinant 1, whose phase stays right whatever their angles become."""
+        """The gate as rotations of determinant 1, whose phase is right for any angles."""
         if op.name == "global_phase":
             self.phases.append(op.params[0])
             return
@@ -187,13 +176,14 @@ class Reader:
 
     def _rotation(self, paulis: str, angle: Any) -> cirq.Gate:
         angle = self.symbols.formula(angle)
-        if paulis in _POWERS and cirq.is_parameterized(angle):
-            return _POWERS[paulis](exponent=angle / math.pi, global_shift=-0.5)
+        # Cirq's phasors simplify an angle with symbols, which takes far longer than compiling it.
+        if paulis in ROTATIONS and cirq.is_parameterized(angle):
+            return ROTATIONS[paulis](exponent=angle / math.pi)
         string, half = cirq.DensePauliString(paulis), angle / math.tau
         return cirq.PauliStringPhasorGate(string, exponent_neg=half, exponent_pos=-half)
 
     def _is_preparation(self, op: Any, qubits: Qubits) -> bool:
-        """Whether its qubits are in |0>: `Initialize` resets them, or they are unused so far."""
+        """Whether it prepares a state from |0>: `Initialize` resets, or the qubits are unused."""
         is_first = isinstance(op, library.StatePreparation) and self._used.isdisjoint(qubits)
         return isinstance(op, library.Initialize) or (is_first and op.name == "state_preparation")
 
@@ -224,9 +214,8 @@ class Reader:
             turns = [_TO_Z[pauli].on(qubit) for qubit, (pauli, _) in controls.items()]
             rotation = self._rotation("".join(paulis.values()), 2 * angle)
             if controls:
-                rotation = cirq.ControlledGate(
-                    rotation, control_values=[bit for _, bit in controls.values()]
-                )
+                values = [bit for _, bit in controls.values()]
+                rotation = cirq.ControlledGate(rotation, control_values=values)
             yield from (*turns, rotation.on(*controls, *paulis), *(turn**-1 for turn in turns))
 
 

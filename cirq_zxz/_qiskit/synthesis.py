@@ -34,7 +34,7 @@ def synthesized(
     qubits: Sequence[int],
     has_rzz: bool,
 ) -> DAGCircuit:
-    """In Qiskit's order, where the first qubit is the least significant, and with the phase."""
+    """The matrix as a circuit with its phase. As in Qiskit, qubit 0 is the least significant."""
     if unknown := [key for key in config if key not in _DEFAULTS]:
         raise ValueError(
             f"The zxz plugin has no option {quoted(unknown[0])}. Choose from: "
@@ -45,19 +45,10 @@ def synthesized(
     if (infidelity := checked_infidelity(options["max_infidelity"])) is None:
         raise ValueError("The zxz plugin reads no calibration. Give max_infidelity as a number.")
     unitary = Unitary.of(np.array(matrix, complex), tolerances.DEFAULT_ATOL)
-    n = unitary.num_qubits
-    hardware = Hardware.ideal(
-        Coupling.complete(n) if edges is None else _coupling_among(qubits, edges)
-    )
-    problem = Problem(
-        unitary.matrix,
-        hardware,
-        ZZ if has_rzz else CZ,
-        effort,
-        seed,
-        Budget(infidelity),
-        repair=unitary.repair,
-    )
+    n, entangler, budget = unitary.num_qubits, ZZ if has_rzz else CZ, Budget(infidelity)
+    coupling = Coupling.complete(n) if edges is None else _coupling_among(qubits, edges)
+    hardware, repair = Hardware.ideal(coupling), unitary.repair
+    problem = Problem(unitary.matrix, hardware, entangler, effort, seed, budget, repair=repair)
     gates = solve(problem).gates.on(range(n)[::-1])
     return circuit_to_dag(_circuit(swept(Layers.of(gates, n))))
 
@@ -69,9 +60,8 @@ def _coupling_among(qubits: Sequence[int], edges: Iterable[tuple[int, int]]) -> 
     routing then adds nothing.
     """
     wires = {qubit: wire for wire, qubit in enumerate(reversed(qubits))}
-    own = Coupling.of(
-        len(wires), [(wires[a], wires[b]) for a, b in edges if a in wires and b in wires]
-    )
+    pairs = [(wires[a], wires[b]) for a, b in edges if a in wires and b in wires]
+    own = Coupling.of(len(wires), pairs)
     return own if own.connects(range(len(wires))) else Coupling.line(len(wires))
 
 

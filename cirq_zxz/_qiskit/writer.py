@@ -41,9 +41,8 @@ def to_qiskit(
     block: Block = lambda body, places: body,
 ) -> Written:
     """Fills the empty `circuit`, whose qubits stand for those `places` of the backend."""
-    writer = _Writer(
-        circuit, dict(zip(places, circuit.qubits, strict=True)), reader, backend, block
-    )
+    at = dict(zip(places, circuit.qubits, strict=True))
+    writer = _Writer(circuit, at, reader, backend, block)
     for op in outcome.circuit.all_operations():
         writer.add(op)
     writer.close_branches()

@@ -57,7 +57,7 @@ def kinds_of(operations: Sequence[cirq.Operation]) -> list[int]:
 
 
 def lanes_of(operations: Sequence[cirq.Operation], *, has_keys: bool) -> list[list[int]]:
-    """Numbers for what each operation needs. Two that share one must keep their order."""
+    """Each operation's lanes: numbers for its qubits and keys. On a lane, the order must stay."""
     numbers: dict[Hashable, int] = defaultdict(lambda: len(numbers))
     # Qubits are slow to hash, and most operations share their tuple of them with others.
     places = [op.qubits for op in operations]

@@ -10,7 +10,7 @@ import cirq
 
 
 def is_unknown(op: cirq.Operation) -> bool:
-    """Whether it is neither one of Cirq's own gates, nor has a matrix or Kraus operators."""
+    """Whether the op is none of Cirq's own gates, and has no matrix or Kraus operators."""
     op = op.without_classical_controls().untagged
     if isinstance(op, cirq.CircuitOperation):
         return any(map(is_unknown, op.circuit.all_operations()))
@@ -22,6 +22,6 @@ def is_unknown(op: cirq.Operation) -> bool:
 
 
 def record_of(operations: Sequence[cirq.Operation]) -> dict[int, bool]:
-    """The rows that keep their order, each with whether it measures."""
+    """The rows of the measurements and unknown operations, each with whether it measures."""
     roles = ((row, cirq.is_measurement(op), is_unknown(op)) for row, op in enumerate(operations))
     return {row: measures for row, measures, may_read in roles if measures or may_read}

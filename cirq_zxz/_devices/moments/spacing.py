@@ -17,7 +17,7 @@ _RECORD = -1  # The lane of the measurement record.
 
 @attrs.frozen
 class Pin:
-    """Where an operation stood, and for how many moments its qubits idled around it."""
+    """The moment of an operation with an ignored tag, and how long its qubits idled around it."""
 
     moment: int
     before: dict[cirq.Qid, int]
@@ -31,7 +31,7 @@ class Spacing:
 
     @staticmethod
     def of(moments: Iterable[cirq.Moment], tags: Collection[Hashable]) -> "Spacing | None":
-        """None if no operation has one of the tags."""
+        """The spacing of the operations that have one of the tags, or None if there are none."""
         pins: dict[frozenset[cirq.Qid], list[Pin]] = defaultdict(list)
         latest: dict[cirq.Qid, tuple[int, Pin | None]] = {}
         moments = [*moments]
@@ -57,9 +57,9 @@ class Spacing:
     def circuit(
         self, operations: Sequence[cirq.Operation], record: Mapping[int, bool], *, separates: bool
     ) -> cirq.Circuit:
-        """No gap before, between or after the pinned operations shrinks. The others fill in.
+        """Packs the operations so that no gap before, between or after the pinned ones shrinks.
 
-        With `separates`, those join only moments of their own kind.
+        The others fill the gaps. With `separates`, they join only moments of their own kind.
         """
         kinds, lanes = kinds_of(operations), lanes_of(operations, has_keys=True)
         ranks, pins = ranks_of(kinds, lanes, record), self._matched(operations)
@@ -69,7 +69,7 @@ class Spacing:
         moments: list[list[cirq.Operation]] = []
         idle_from: dict[cirq.Qid, int] = defaultdict(int)
         held_until: dict[cirq.Qid, int] = defaultdict(int)
-        delay = 0  # How much later than before the last group came.
+        delay = 0  # How many moments later than in the source the last group came.
 
         def may_go(row: int) -> bool:
             now, gaps = len(moments), pins[row].before if row in pins else {}
