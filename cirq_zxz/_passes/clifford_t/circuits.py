@@ -9,14 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, Unstructured, cnot, ops_of
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Unstructured, cnot, ops_of
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.states import as_matrix, mps_order
 from cirq_zxz._core.linalg.walsh import wires_in
-from cirq_zxz._methods.parity.diagonal import diagonal_gates
 from cirq_zxz._methods.pauli.form import rotation_op
 from cirq_zxz._methods.t_sequences.sequences import exact_sequence
 from cirq_zxz._passes.clifford_t.unstructured import multiplexed_rz
@@ -70,10 +69,9 @@ def _ops(step: Step) -> list[Op]:
     if isinstance(step, GateList):
         return [*ops_of(step)]
     if isinstance(step, Swap):
-        return [MatrixOp(step.wires, SWAP)]
+        return [step]
     if isinstance(step, Phases):
-        gates = step.shortcut or diagonal_gates(step.angles, Coupling.complete(len(step.wires)), CZ)
-        return [*ops_of(gates.on(step.wires))]
+        return [*ops_of(step.gates(CZ))]
     if not step.is_multiplexor:
         return [Unstructured(step.wires, step.matrix)]
     half = len(step.matrix) // 2

@@ -13,13 +13,12 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import H, S
 from cirq_zxz._core.linalg.stacks import Array, dagger
-from cirq_zxz._core.linalg.walsh import walsh_transform
 from cirq_zxz._methods.fitting.goal import Freedom
 from cirq_zxz._methods.parity.multiplexed_rz import multiplexed_rz
 from cirq_zxz._synthesis.strategies.low_rank import phases_on
 from cirq_zxz._synthesis.strategies.parts import assembled, completed, inverse, pinned, solved_part
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
-from cirq_zxz._synthesis.structure.plan import Phases, Plan, Step
+from cirq_zxz._synthesis.structure.plan import Phases, Plan, Step, rz_angles
 from cirq_zxz._zxz.factor import checked_demultiplex
 
 
@@ -113,8 +112,7 @@ def rotation_of_zero(target: int, controls: list[int], angles: Array, basis: Arr
     rotation = multiplexed_rz(Coupling.complete(len(controls) + 1), CZ, len(controls), closed=False)
     # A CNOT onto |+> does nothing, so the network may start where it would have ended.
     shortcut = rotation.batch(-angles[None], mirrored=True).gates
-    walsh = np.concatenate([np.zeros(len(angles)), walsh_transform(-angles) / len(angles)])
-    phases = Phases((target, *controls), walsh, shortcut)
+    phases = Phases((target, *controls), rz_angles(-angles), shortcut)
     return GateList.of_locals(H, target), phases, GateList.of_locals(basis, target)
 
 
@@ -124,6 +122,5 @@ def _demultiplexed(unitaries: Array, selects: list[int], data: list[int]) -> lis
         return [unitaries[0]]
     off, on = np.split(unitaries, 2)
     v, phases, w = checked_demultiplex(off, on, "an isometry")
-    angles = np.concatenate([np.zeros(phases.size), walsh_transform(phases.ravel()) / phases.size])
     before, after = (_demultiplexed(stack, selects[1:], data) for stack in (w, v))
-    return [*before, Phases((*selects, *data), angles), *after]
+    return [*before, Phases((*selects, *data), rz_angles(phases)), *after]

@@ -38,17 +38,12 @@ class _Style(enum.Enum):
 
 
 @attrs.define(eq=False, slots=False)
-class _Step(Op):
-    """A step of the plan, for the router. Only a block needs its wires brought together."""
-
-    step: Phases | Block | GateList
+class _Bridged(Subcircuit):
+    """Gates that the router leaves alone. `_bridged` then takes them across any distance."""
 
     @property
     def meetings(self) -> list[tuple[int, ...]]:
-        if not isinstance(self.step, Block) or len(self.wires) < 2:
-            return []
-        # A multiplexor's control is peeled first, so the rest must be connected without it.
-        return [self.wires[1:], self.wires] if self.step.is_multiplexor else [self.wires]
+        return []
 
 
 def plan_weights(plan: Plan, num_wires: int) -> Array:
@@ -107,21 +102,18 @@ def _ops(
     labels = list(range(coupling.size))
     for step in plan:
         if isinstance(step, Phases) and style is _Style.MOVE_ALL:
-            complete = Coupling.complete(len(step.wires))
-            step = (step.shortcut or diagonal_gates(step.angles, complete, entangler)).on(
-                step.wires
-            )
+            step = step.gates(entangler)
         if isinstance(step, Swap) and style is _Style.BRIDGE and coupling.connects(step.wires):
             step = swap(*step.wires)
         if isinstance(step, Swap):
             a, b = step.wires
             labels[a], labels[b] = labels[b], labels[a]
         elif isinstance(step, Phases | Block):
-            ops.append(_Step(step.wires, step).on(labels))
+            ops.append(step.on(labels))
         elif style is _Style.BRIDGE or (
             step.two_qubit_count > _MAX_OPENED_GATES and not len(distant(step, coupling))
         ):
-            ops.append(_Step(tuple(labels), step))
+            ops.append(_Bridged(tuple(labels), step))
         else:
             ops += ops_of(step.on(labels))
     return ops, labels
@@ -129,22 +121,19 @@ def _ops(
 
 def _pieces(ops: list[Op], coupling: Coupling, entangler: Entangler) -> Pieces:
     pieces: Pieces = []
-    parts = (_on_couplings(op, coupling, entangler) for op in ops)
-    for is_block, run in itertools.groupby(parts, lambda part: isinstance(part, Block)):
-        own: list[Any] = list(run)
+    for is_block, run in itertools.groupby(ops, lambda op: isinstance(op, Block)):
+        own: list[Any] = [_on_couplings(op, coupling, entangler) for op in run]
         pieces += own if is_block else [gates_of(own, CZ)]
     return pieces
 
 
-def _on_couplings(op: Op, coupling: Coupling, entangler: Entangler) -> Op | Block:
-    if not isinstance(op, _Step):
+def _on_couplings(op: Op, coupling: Coupling, entangler: Entangler) -> Op:
+    """The op, or its gates on coupled pairs if the router has not brought its wires together."""
+    if isinstance(op, Phases):
+        gates = diagonal_gates(_spread(op.angles, op.wires, coupling.size), coupling, entangler)
+    elif not isinstance(op, _Bridged):
         return op
-    if isinstance(op.step, Block):
-        return attrs.evolve(op.step, wires=op.wires)
-    if isinstance(op.step, Phases):
-        angles = _spread(op.step.angles, op.wires, coupling.size)
-        gates = diagonal_gates(angles, coupling, entangler)
-    elif len(distant(gates := op.step.on(op.wires), coupling)):
+    elif len(distant(gates := op.gates.on(op.wires), coupling)):
         gates = _bridged(retarget(gates, coupling.size, CZ), coupling)
     return Subcircuit(tuple(range(coupling.size)), gates)
 

@@ -18,11 +18,9 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import walsh_transform
-from cirq_zxz._methods.parity.diagonal import diagonal_gates
 from cirq_zxz._synthesis.structure.plan import Phases
 from cirq_zxz._synthesis.structure.uniformly_controlled import controlled_up_to_diagonal
 
@@ -50,7 +48,9 @@ def controlled_gates(values: Sequence[int], phases: Array, *, may_borrow: bool =
     elif size > m:
         phases[0] -= 2 * np.pi * np.round(phases.sum() / (2 * np.pi))
     steps = controlled_steps(values, phases[:, None], tolerances.RANK_RESIDUAL)
-    return GateList.join(step if isinstance(step, GateList) else _network(step) for step in steps)
+    return GateList.join(
+        s if isinstance(s, GateList) else Phases(s.wires, s.angles[:, 0]).gates(CZ) for s in steps
+    )
 
 
 def controlled_steps(
@@ -76,10 +76,6 @@ def gathered_controls(values: Sequence[int], ancillas: int) -> tuple[GateList, l
     zeros = [wire for wire, value in enumerate(values) if not value] + clean
     ladder, ands = _reduced(list(range(len(values))), clean, 3 - ancillas)
     return GateList.join([GateList.of_locals([X] * len(zeros), zeros), ladder]), ands
-
-
-def _network(step: Phases) -> GateList:
-    return diagonal_gates(step.angles[:, 0], Coupling.complete(len(step.wires)), CZ).on(step.wires)
 
 
 def _steps(

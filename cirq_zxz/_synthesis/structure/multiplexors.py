@@ -16,13 +16,13 @@ from cirq_zxz._core.linalg.stacks import (
     probe_states,
     qubit_count,
 )
-from cirq_zxz._core.linalg.walsh import parity_signs, walsh_transform
+from cirq_zxz._core.linalg.walsh import parity_signs
 from cirq_zxz._methods.parity.multiplexed_rz import multiplexed_rz
 from cirq_zxz._synthesis.structure.diagonals import diagonal_plans, phase_plans, wrapped
 from cirq_zxz._synthesis.structure.eigenbasis import aligned_eigenbases
 from cirq_zxz._synthesis.structure.factors import factor, find_cut, others
 from cirq_zxz._synthesis.structure.observables import find_observables
-from cirq_zxz._synthesis.structure.plan import Block, Plan, placed
+from cirq_zxz._synthesis.structure.plan import Block, Plan, placed, rz_angles
 from cirq_zxz._synthesis.structure.pricing import Pricing
 from cirq_zxz._synthesis.structure.uniformly_controlled import up_to_diagonal
 
@@ -159,8 +159,7 @@ def _demultiplexed(planner: Planner, off: Array, on: Array) -> Iterator[Plan]:
     v = aligned_eigenbases(ratios, planner.tolerance)
     phases = wrapped(np.angle(np.einsum("nij,nij->nj", v.conj(), ratios @ v))) / 2
     w = np.exp(1j * phases)[:, :, None] * (dagger(v) @ on)
-    angles = np.concatenate([np.zeros(phases.size), walsh_transform(phases.ravel()) / phases.size])
-    middle = _cheapest(planner, phase_plans(angles, planner.tolerance))
+    middle = _cheapest(planner, phase_plans(rz_angles(phases), planner.tolerance))
     rest = range(1, phases.size.bit_length())
     w_plan, v_plan = (placed(planner.plan(direct_sum(u)), rest) for u in (w, v))
     yield w_plan + middle + v_plan

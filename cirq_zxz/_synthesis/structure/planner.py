@@ -72,7 +72,7 @@ class Planner:
         """The cheaper of that plan and leaving the matrix whole."""
         key = hashlib.blake2b(np.ascontiguousarray(matrix, complex).data).digest()
         if key not in self._plans:
-            whole = Block.of(polished(matrix.astype(complex)))
+            whole = Block(tuple(range(qubit_count(matrix))), polished(matrix.astype(complex)))
             # Entered first, so that a rule which comes back to this matrix ends there.
             self._plans[key] = (whole,)
             small = len(matrix) <= 4
