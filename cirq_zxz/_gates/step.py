@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import cirq
-import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.entanglers.cz import CZ
@@ -16,7 +15,7 @@ from cirq_zxz._gates.zxz_gate import ZXZGate
 from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._methods.parity.gray import gray_tour
-from cirq_zxz._zxz.factor import block_zxz, checked_demultiplex
+from cirq_zxz._zxz.factor import level_factors
 
 
 def block_zxz_step(
@@ -48,18 +47,16 @@ def block_zxz_step(
     if n == 1:
         return cirq.Circuit(cirq.decompose_once_with_qubits(ZXZGate(unitary.matrix), wires))
 
-    a1, a2, b, c = block_zxz(unitary.matrix[None])
-    off, on = np.concatenate([np.eye(len(c[0]))[None], a1]), np.concatenate([c, a2])
-    v, phases, w = checked_demultiplex(off, on, "a block-ZXZ level")
+    w, first, u0, u1, last, v = (stack[0] for stack in level_factors(unitary.matrix[None]))
     return cirq.Circuit(
-        ZXZGate(w[0], name="W").on(*wires[1:]),
-        _multiplexed_rz(phases[0], wires),
+        ZXZGate(w, name="W").on(*wires[1:]),
+        _multiplexed_rz(first, wires),
         cirq.H(wires[0]),
-        MultiplexorGate(w[1] @ v[0], w[1] @ b[0] @ v[0]).on(*wires),
+        MultiplexorGate(u0, u1).on(*wires),
         cirq.H(wires[0]),
         # Mirrored, so that a CNOT stands beside this Hadamard too.
-        _multiplexed_rz(phases[1], wires)[::-1],
-        ZXZGate(v[1], name="V").on(*wires[1:]),
+        _multiplexed_rz(last, wires)[::-1],
+        ZXZGate(v, name="V").on(*wires[1:]),
     )
 
 

@@ -8,7 +8,19 @@ from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius, nearest_unitary, polished
 
 
-def block_zxz(unitaries: Array) -> tuple[Array, Array, Array, Array]:
+def level_factors(unitaries: Array, stage: str | None = "a block-ZXZ level") -> tuple[Array, ...]:
+    """W, α, U0, U1, β and V of the circuit W, Rz(α), H, U0 ⊕ U1, H, Rz(β), V, in time order.
+
+    H acts on the first wire, and W and V on the others. Rz(α) is exp(i·α[x]·Z) on the first wire,
+    where the others hold x. `stage` is as for `demultiplex`.
+    """
+    a1, a2, b, c = _block_zxz(unitaries)
+    v_c, first, w_c = demultiplex(np.eye(c.shape[-1]), c, stage)
+    v_a, last, w_a = demultiplex(a1, a2, stage)
+    return w_c, first, w_a @ v_c, w_a @ b @ v_c, last, v_a
+
+
+def _block_zxz(unitaries: Array) -> tuple[Array, Array, Array, Array]:
     """A1, A2, B and C with U = (A1 ⊕ A2)·(H ⊗ I)·(I ⊕ B)·(H ⊗ I)·(I ⊕ C)."""
     half = unitaries.shape[-1] // 2
     left, right = unitaries[..., :half], unitaries[..., half:]
@@ -25,17 +37,15 @@ def block_zxz(unitaries: Array) -> tuple[Array, Array, Array, Array]:
     return a1, a2, 2 * dagger(a1) @ x - np.eye(half), c
 
 
-def demultiplex(u0: Array, u1: Array) -> tuple[Array, Array, Array]:
-    """V, phases and W with U0 = V·D·W and U1 = V·D†·W, where D = diag(exp(i·phases))."""
+def demultiplex(u0: Array, u1: Array, stage: str | None) -> tuple[Array, Array, Array]:
+    """V, phases and W with U0 = V·D·W and U1 = V·D†·W, where D = diag(exp(i·phases)).
+
+    A failed check names the `stage`. None skips it, for a caller that checks the whole product.
+    """
     # Rounding would otherwise grow from level to level, and pass for a poor eigenbasis.
     doubled, v = unitary_eig(polished(u0 @ dagger(u1)))
-    phases = doubled / 2
-    return v, phases, polished(np.exp(1j * phases)[:, :, None] * (dagger(v) @ u1))
-
-
-def checked_demultiplex(u0: Array, u1: Array, stage: str) -> tuple[Array, Array, Array]:
-    """`demultiplex`, for callers that have no check of their own on the whole product."""
-    v, phases, w = demultiplex(u0, u1)
-    residual = dagger(v) @ u0 - np.exp(1j * phases)[:, :, None] * w
-    require_accuracy(residual, tolerances.BREAKDOWN, stage)
-    return v, phases, w
+    diagonal = np.exp(0.5j * doubled)[:, :, None]
+    w = polished(diagonal * (dagger(v) @ u1))
+    if stage:
+        require_accuracy(dagger(v) @ u0 - diagonal * w, tolerances.BREAKDOWN, stage)
+    return v, doubled / 2, w

@@ -11,7 +11,7 @@ from cirq_zxz._core.circuit.gate_list import Batch, GateList, repeated
 from cirq_zxz._core.linalg.paulis import H
 from cirq_zxz._core.linalg.stacks import Array, probe_states
 from cirq_zxz._methods.parity.multiplexed_rz import MultiplexedRz
-from cirq_zxz._zxz.factor import block_zxz, checked_demultiplex, demultiplex
+from cirq_zxz._zxz.factor import demultiplex, level_factors
 from cirq_zxz._zxz.merge import absorb_cnots
 
 
@@ -26,13 +26,11 @@ class Level:
 
 def split_unitaries(unitaries: Array, outer: MultiplexedRz, central: MultiplexedRz) -> Level:
     """Four children a node. What `outer` leaves undone merges into the central multiplexor."""
-    a1, a2, b, c = block_zxz(unitaries)
-    v_c, first, w_c = demultiplex(np.eye(c.shape[-1]), c)
-    v_a, last, w_a = demultiplex(a1, a2)
-    u0, u1 = w_a @ v_c, absorb_cnots(w_a @ b @ v_c, outer.kept, outer.kept)
+    w, first, u0, u1, last, v = level_factors(unitaries, stage=None)
+    u1 = absorb_cnots(u1, outer.kept, outer.kept)
     undo = np.argsort(outer.permutation)
-    v_b, middle, w_b = demultiplex(u0[:, undo[:, None], undo], u1[:, undo[:, None], undo])
-    children = np.stack([w_c, w_b, v_b[:, :, np.argsort(central.permutation)], v_a], axis=1)
+    v_b, middle, w_b = demultiplex(u0[:, undo[:, None], undo], u1[:, undo[:, None], undo], None)
+    children = np.stack([w, w_b, v_b[:, :, np.argsort(central.permutation)], v], axis=1)
 
     _check(unitaries, children, (first, middle, last), outer, central)
     hadamards = repeated(GateList.of_locals(H, 0), len(unitaries))
@@ -48,7 +46,7 @@ def split_multiplexor(unitaries: Array, central: MultiplexedRz) -> Level:
     """Two children a node, for nodes of the form U0 ⊕ U1."""
     half = unitaries.shape[-1] // 2
     u0, u1 = unitaries[:, :half, :half], unitaries[:, half:, half:]
-    v, phases, w = checked_demultiplex(u0, u1, "a multiplexor")
+    v, phases, w = demultiplex(u0, u1, "a multiplexor")
     children = np.stack([w, v[:, :, np.argsort(central.permutation)]], axis=1)
     return Level(children, [central.batch(phases)], [central.permutation])
 

@@ -18,13 +18,12 @@ from cirq_zxz._core.linalg.states import as_matrix, mps_order
 from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._methods.pauli.form import rotation_op
 from cirq_zxz._methods.t_sequences.sequences import exact_sequence
-from cirq_zxz._passes.clifford_t.unstructured import multiplexed_rz
+from cirq_zxz._passes.clifford_t.unstructured import split_multiplexor
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.engine.solve import short_circuit
 from cirq_zxz._synthesis.structure.plan import Phases, Step, Swap
 from cirq_zxz._synthesis.structure.planner import Planner
 from cirq_zxz._synthesis.structure.pricing import Pricing
-from cirq_zxz._zxz.factor import checked_demultiplex
 
 # The engine's searches do not reach larger unitaries, and its recursion would only take long.
 _MAX_SEARCHED_ENTRIES = 4**6
@@ -75,10 +74,8 @@ def _ops(step: Step) -> list[Op]:
     if not step.is_multiplexor:
         return [Unstructured(step.wires, step.matrix)]
     half = len(step.matrix) // 2
-    sides = step.matrix[None, :half, :half], step.matrix[None, half:, half:]
-    (v,), (phases,), (w,) = checked_demultiplex(*sides, "a multiplexor")
-    rotations = (gate.on(step.wires) for gate in multiplexed_rz(phases))
-    return [Unstructured(step.wires[1:], w), *rotations, Unstructured(step.wires[1:], v)]
+    ops = split_multiplexor(step.matrix[:half, :half], step.matrix[half:, half:])
+    return [op.on(step.wires) for op in ops]
 
 
 def _flat_state(state: Array, tolerance: float) -> list[Op] | None:

@@ -18,7 +18,7 @@ from cirq_zxz._methods.t_sequences.cliffords import rotation
 from cirq_zxz._passes.clifford_t.distances import Gate, distance_and_phase, product
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
-from cirq_zxz._zxz.factor import block_zxz, checked_demultiplex
+from cirq_zxz._zxz.factor import demultiplex, level_factors
 
 # Beyond these sizes, a fit takes many seconds.
 _MAX_FITTED_ROWS, _MAX_FITTED_MULTIPLEXORS = 64, 128
@@ -35,7 +35,14 @@ def expand_unstructured(program: Program, settings: Settings) -> Program | None:
     return program.approximated(ops, angle)
 
 
-def multiplexed_rz(phases: Array) -> list[Gate]:
+def split_multiplexor(u0: Array, u1: Array) -> list[Gate | Unstructured]:
+    """U0 ⊕ U1 as a multiplexed Rz on wire 0, between two unitaries on the other wires."""
+    (v,), (phases,), (w,) = demultiplex(u0[None], u1[None], "a multiplexor")
+    lower = tuple(range(1, qubit_count(u0) + 1))
+    return [Unstructured(lower, w), *_multiplexed_rz(phases), Unstructured(lower, v)]
+
+
+def _multiplexed_rz(phases: Array) -> list[Gate]:
     """exp(i·phase·Z) on wire 0, with a phase for each state of the other wires.
 
     Its rotations commute, so they go in pairs. The last wire is the control of each pair, and CNOTs
@@ -68,7 +75,7 @@ class _Expander:
         return self._known[key]
 
     def _gates(self, columns: Array) -> list[Gate]:
-        """The same up to a global phase."""
+        """Gates on wires from 0 with those first columns, up to a global phase."""
         rows, width = columns.shape
         count = fewest_multiplexors(rows, width)
         if 2 < rows <= _MAX_FITTED_ROWS and count <= _MAX_FITTED_MULTIPLEXORS:
@@ -76,55 +83,51 @@ class _Expander:
             if gates := multiplexor_fit(columns, self._rng):
                 return gates
         if width == 1 and rows > 2:
-            return self._state(columns[:, 0])
+            return self._expanded(_split_state(columns[:, 0]))
         if rows > 4 * width:
-            return self._isometry(columns)
+            return self._expanded(_split_isometry(columns))
         unitary = np.hstack([columns, null_space(dagger(columns))]) if width < rows else columns
         if rows == 2:
             return [Multiplexor((0,), unitary[None] / np.sqrt(np.linalg.det(unitary)))]
-        return self._unitary(unitary)
+        return self._expanded(_split_unitary(unitary))
 
-    def _on(self, columns: Array, wires: range) -> list[Gate]:
-        return [gate.on(wires) for gate in self._gates(columns)]
+    def _expanded(self, ops: list[Gate | Unstructured]) -> list[Gate]:
+        gates: list[Gate] = []
+        for op in ops:
+            if isinstance(op, Unstructured):
+                gates += [gate.on(op.wires) for gate in self._gates(op.columns)]
+            else:
+                gates.append(op)
+        return gates
 
-    def _unitary(self, unitary: Array) -> list[Gate]:
-        a1, a2, b, c = block_zxz(unitary[None])
-        stage, lower = "a block-ZXZ level", range(1, qubit_count(unitary))
-        v_c, first, w_c = checked_demultiplex(np.eye(len(unitary) // 2)[None], c, stage)
-        v_a, last, w_a = checked_demultiplex(a1, a2, stage)
-        v_b, middle, w_b = checked_demultiplex(w_a @ v_c, w_a @ b @ v_c, stage)
-        leaves, hadamard = (
-            [self._on(own[0], lower) for own in (w_c, w_b, v_b, v_a)],
-            MatrixOp((0,), H),
-        )
-        return [
-            *leaves[0], *multiplexed_rz(first[0]), hadamard,
-            *leaves[1], *multiplexed_rz(middle[0]), *leaves[2],
-            hadamard, *multiplexed_rz(last[0]), *leaves[3],
-        ]  # fmt: skip
 
-    def _state(self, state: Array) -> list[Gate]:
-        """The weights on the last wires, a copy of them on the first, and a basis for each side."""
-        size = qubit_count(state)
-        half = size // 2
-        left, weights, right = svd(state.reshape(-1, 2**half))
-        first, second = range(size - half), range(size - half, size)
-        return [
-            *self._on(weights[:, None].astype(complex), second),
-            *(cnot(wire, wire - half) for wire in second),
-            *self._on(left[:, : 2**half], first),
-            *self._on(right.T, second),
-        ]
+def _split_unitary(unitary: Array) -> list[Gate | Unstructured]:
+    """One level of the block-ZXZ recursion."""
+    w, first, u0, u1, last, v = (stack[0] for stack in level_factors(unitary[None]))
+    lower, hadamard = tuple(range(1, qubit_count(unitary))), MatrixOp((0,), H)
+    middle = hadamard, *split_multiplexor(u0, u1), hadamard
+    rotated = *_multiplexed_rz(first), *middle, *_multiplexed_rz(last)
+    return [Unstructured(lower, w), *rotated, Unstructured(lower, v)]
 
-    def _isometry(self, columns: Array) -> list[Gate]:
-        """A small isometry that settles the last wire, and one with twice the columns on the rest.
 
-        For few columns, this takes far fewer parameters than a unitary that completes them.
-        """
-        size, width = qubit_count(columns), columns.shape[1]
-        rest, small = np.linalg.qr(columns.reshape(-1, 2 * width))
-        small = small.reshape(-1, width)
-        return [
-            *self._on(small, range(size - qubit_count(small), size)),
-            *self._on(rest, range(size - 1)),
-        ]
+def _split_state(state: Array) -> list[Gate | Unstructured]:
+    """The Schmidt weights on the last wires, a copy on the first, and a basis for each side."""
+    wires, half = tuple(range(qubit_count(state))), qubit_count(state) // 2
+    left, weights, right = svd(state.reshape(-1, 2**half))
+    return [
+        Unstructured(wires[-half:], weights[:, None].astype(complex)),
+        *(cnot(wire, wire - half) for wire in wires[-half:]),
+        Unstructured(wires[:-half], left),
+        Unstructured(wires[-half:], right.T),
+    ]
+
+
+def _split_isometry(columns: Array) -> list[Gate | Unstructured]:
+    """A small isometry that settles the last wire, and one with twice the columns on the rest.
+
+    For few columns, this takes far fewer parameters than a unitary that completes them.
+    """
+    wires, width = tuple(range(qubit_count(columns))), columns.shape[1]
+    rest, small = np.linalg.qr(columns.reshape(-1, 2 * width))
+    small = small.reshape(-1, width)
+    return [Unstructured(wires[-qubit_count(small) :], small), Unstructured(wires[:-1], rest)]

@@ -19,7 +19,7 @@ from cirq_zxz._synthesis.strategies.low_rank import phases_on
 from cirq_zxz._synthesis.strategies.parts import assembled, completed, inverse, pinned, solved_part
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._synthesis.structure.plan import Phases, Plan, Step, rz_angles
-from cirq_zxz._zxz.factor import checked_demultiplex
+from cirq_zxz._zxz.factor import demultiplex
 
 
 def isometry(problem: Problem, contest: Contest) -> None:
@@ -121,6 +121,6 @@ def _demultiplexed(unitaries: Array, selects: list[int], data: list[int]) -> lis
     if not selects:
         return [unitaries[0]]
     off, on = np.split(unitaries, 2)
-    v, phases, w = checked_demultiplex(off, on, "an isometry")
+    v, phases, w = demultiplex(off, on, "an isometry")
     before, after = (_demultiplexed(stack, selects[1:], data) for stack in (w, v))
     return [*before, Phases((*selects, *data), rz_angles(phases)), *after]
