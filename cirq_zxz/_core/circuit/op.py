@@ -11,8 +11,9 @@ import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import LOCAL, entangler_matrices
+from cirq_zxz._core.circuit.product import multiplied
 from cirq_zxz._core.linalg.paulis import X_AXIS, Z_AXIS
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, direct_sum
+from cirq_zxz._core.linalg.stacks import Array, dagger, direct_sum
 
 MAX_OPERATIONS = 10_000_000  # Of a program, once it is unrolled.
 CNOT = np.eye(4, dtype=complex)[[0, 1, 3, 2]]
@@ -269,6 +270,4 @@ def inverted(ops: Sequence[MatrixOp]) -> list[MatrixOp]:
 
 def applied(ops: Sequence[MatrixOp | Multiplexor], columns: Array) -> Array:
     """The product of the ops, times `columns`."""
-    for op in ops:
-        columns = apply_gate(op.matrix, op.wires, columns)
-    return columns
+    return multiplied([(op.matrix, op.wires) for op in ops], columns)

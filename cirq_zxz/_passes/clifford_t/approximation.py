@@ -14,12 +14,12 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import ErrorKind, arc, chord
-from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Multiplexor, Op
+from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Multiplexor, Op, applied
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit
 from cirq_zxz._methods.t_sequences import sequences
 from cirq_zxz._methods.t_sequences.sequences import LEAST_DISTANCE, TSequence, typical_t_count
-from cirq_zxz._passes.clifford_t.distances import distance_and_phase, product
+from cirq_zxz._passes.clifford_t.distances import distance_and_phase
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.program.t_cost import unconditional
@@ -123,8 +123,8 @@ def _measurer(program: Program) -> Callable[[list[Op]], tuple[float, complex]] |
     states = np.flatnonzero(np.arange(2**size) & sum(wire_bit(w, size) for w in zeros) == 0)
     inputs = np.zeros((2**size, len(states)), complex)
     inputs[states, np.arange(len(states))] = 1
-    wanted = product(gates, inputs)
-    return lambda ops: distance_and_phase(wanted, product(gates_of(ops), inputs))
+    wanted = applied(gates, inputs)
+    return lambda ops: distance_and_phase(wanted, applied(gates_of(ops), inputs))
 
 
 class _Solver:

@@ -6,7 +6,6 @@ from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Preparation, applied, is_pair, is_single
 from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors
-from cirq_zxz._passes.clifford_t.distances import product
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 
@@ -56,5 +55,5 @@ def as_one_matrix(program: Program, settings: Settings) -> Program | None:
     zeros, wires = sorted(program.contract.zeros), range(program.size)
     order = (*zeros, *(wire for wire in wires if wire not in zeros))
     gates = [gate.on(np.argsort(order).tolist()) for gate in gates]
-    matrix = polished(product(gates, np.eye(rows, columns, dtype=complex)))
+    matrix = polished(applied(gates, np.eye(rows, columns, dtype=complex)))
     return program.with_ops([Preparation(order, matrix) if zeros else MatrixOp(order, matrix)])

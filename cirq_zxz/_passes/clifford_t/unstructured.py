@@ -8,17 +8,19 @@ import numpy as np
 from scipy.linalg import null_space
 
 from cirq_zxz._core.budget import arc
-from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Unstructured, cnot
+from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Unstructured, applied, cnot
 from cirq_zxz._core.linalg.paulis import Z_AXIS, H
 from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count, svd
 from cirq_zxz._core.linalg.walsh import walsh_transform
 from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors, multiplexor_fit
 from cirq_zxz._methods.pauli.form import phase_op
 from cirq_zxz._methods.t_sequences.cliffords import rotation
-from cirq_zxz._passes.clifford_t.distances import Gate, distance_and_phase, product
+from cirq_zxz._passes.clifford_t.distances import distance_and_phase
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._zxz.factor import demultiplex, level_factors
+
+Gate = MatrixOp | Multiplexor
 
 # Beyond these sizes, a fit takes many seconds.
 _MAX_FITTED_ROWS, _MAX_FITTED_MULTIPLEXORS = 64, 128
@@ -69,7 +71,7 @@ class _Expander:
         """Gates on wires from 0 with those first columns, and their error."""
         if (key := (len(columns), columns.tobytes())) not in self._known:
             gates = self._gates(columns)
-            made = product(gates, np.eye(*columns.shape, dtype=complex))
+            made = applied(gates, np.eye(*columns.shape, dtype=complex))
             error, phase = distance_and_phase(columns, made)
             self._known[key] = [*gates, phase_op(0, phase)], error
         return self._known[key]
