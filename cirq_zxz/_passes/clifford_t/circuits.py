@@ -82,7 +82,7 @@ def _flat_state(state: Array, tolerance: float) -> list[Op] | None:
     """For equal magnitudes on an affine subspace, such as any stabiliser state has."""
     size, magnitudes = qubit_count(state), np.abs(state)
     support = np.flatnonzero(magnitudes > magnitudes.max() / 2)
-    rank = len(support).bit_length() - 1
+    rank = qubit_count(support)
     # In a sorted subspace, the members at the powers of two are a basis in reduced echelon form.
     basis = np.sort(support ^ support[0])[1 << np.arange(rank)].tolist()
     members = support[:1]

@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import attrs
 
-from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
@@ -102,8 +101,7 @@ def estimated_count(problem: Problem) -> int:
     """About how many gates a unitary would take all-to-all, from its plan alone."""
     leaf_size = MAX_FITTED_QUBITS if problem.may_fit else 2
     pricing = Pricing(problem.entangler, leaf_size, all_to_all=True)
-    tolerance = tolerances.structure_tolerances(problem.size, problem.repair)[0]
-    return pricing.cost(Planner(pricing, tolerance).plan(problem.columns))
+    return pricing.cost(Planner(pricing, problem.tolerances[0]).plan(problem.columns))
 
 
 @functools.cache

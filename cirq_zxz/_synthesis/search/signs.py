@@ -7,6 +7,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count
+from cirq_zxz._core.linalg.states import as_matrix
 from cirq_zxz._methods.fitting.wiring import wire_paulis
 
 # Standard deviations from a random matrix's purity, which about one in a hundred exceeds.
@@ -85,7 +86,6 @@ def purity(columns: Array, wires: tuple[int, ...]) -> float:
     if columns.shape[1] != 2**m:
         columns = np.pad(columns, ((0, 0), (0, 2**m - columns.shape[1])))
     legs = [*wires, *(wire + m for wire in wires if wire >= n - m)]
-    order = legs + [leg for leg in range(n + m) if leg not in legs]
-    part = columns.reshape((2,) * (n + m)).transpose(order).reshape(2 ** len(legs), -1)
+    part = as_matrix(columns.ravel(), legs)
     gram = part @ part.conj().T if len(part) <= part.shape[1] else part.conj().T @ part
     return float(np.vdot(gram, gram).real / gram.trace().real ** 2)

@@ -1,6 +1,5 @@
 """A block encoding by singular values: two unitaries around a multiplexed rotation."""
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -27,4 +26,4 @@ def singular_values(problem: Problem, contest: Contest) -> None:
     after, gauge = solved_part(own, contest, left, data, Freedom.DIAGONAL)
     before = solved_part(own, contest, gauge @ right, data, Freedom.PHASE)[0]
     rotation = rotation_of_zero(0, data, angles, H)
-    contest.offer(attrs.evolve(assembled(own, (before, *rotation, after)), wires=wires))
+    contest.offer(assembled(own, (before, *rotation, after), wires))

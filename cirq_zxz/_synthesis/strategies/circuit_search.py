@@ -77,9 +77,8 @@ def peeling_search(problem: Problem, contest: Contest) -> None:
         search = _search(problem, line)
         search.goal = problem.goal.sketch(_SKETCH, search.rng)
         found = search.found(fused([*before, *ops_of(inner.gates), *after]), 0)
-        _offer(
-            problem, contest, pruned(search, found) if found.count <= 9 * problem.size else found
-        )
+        is_short = found.count <= 9 * problem.size
+        _offer(problem, contest, pruned(search, found) if is_short else found)
 
 
 def budget_search(problem: Problem, contest: Contest) -> None:

@@ -4,7 +4,6 @@ From the last gate back, each column is gathered on its basis state, one wire at
 that change the earlier columns only by a phase. The first has none before it, and is any state.
 """
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -47,8 +46,7 @@ def column_by_column(problem: Problem, contest: Contest) -> None:
     if np.linalg.norm(rest - phases) > tolerances.promised_error(n) / 4:
         return
     start = solved_part(own, contest, phases[: 2**own.inputs], data, Freedom.PHASE)[0]
-    found = assembled(own, (start, GateList.join(steps).inverse(), first))
-    contest.offer(attrs.evolve(found, wires=wires))
+    contest.offer(assembled(own, (start, GateList.join(steps).inverse(), first), wires))
 
 
 def _pairs(state: Array, column: int, wire: int) -> tuple[Array, int, int]:

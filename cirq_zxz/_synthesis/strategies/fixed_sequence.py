@@ -8,7 +8,6 @@ from cirq_zxz._methods.fitting.qubit_choice import fitting_patch
 from cirq_zxz._methods.fitting.template import MAX_FITTED_QUBITS, floor, template_fit
 from cirq_zxz._synthesis.strategies.generic_unitary import recursed
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
-from cirq_zxz._synthesis.structure.pricing import Pricing
 
 # Columns of six qubits are fitted whole if they need no more gates than this.
 _MAX_GATES_ON_SIX = 130
@@ -38,6 +37,6 @@ def _fit(problem: Problem, contest: Contest, infidelity: float) -> None:
             contest.offer(Candidate(gates_of(ops, problem.entangler), wires))
     elif problem.is_unitary:
         hardware = problem.hardware.restricted(problem.patch(MAX_FITTED_QUBITS))
-        pricing = Pricing(problem.entangler, MAX_FITTED_QUBITS, hardware.coupling.is_complete)
-        if pricing.generic_cost(hardware.coupling) < contest.bound + (infidelity > 0) * least / 8:
+        cost = problem.pricing(MAX_FITTED_QUBITS).generic_cost(hardware.coupling)
+        if cost < contest.bound + (infidelity > 0) * least / 8:
             contest.offer(recursed(attrs.evolve(problem, budget=Budget(infidelity)), fits=True))

@@ -48,14 +48,11 @@ def isometry(problem: Problem, contest: Contest) -> None:
             if isinstance(step, np.ndarray):
                 matrix = diagonal[:, None] * step
                 gates, gauge = solved_part(own, contest, matrix, data, Freedom.DIAGONAL)
-                diagonal = gauge.diagonal()
-                steps.append(gates)
-            else:
-                steps.append(step)
+                step, diagonal = gates, gauge.diagonal()
+            steps.append(step)
         steps += reversed(rotation_of_zero(ancilla, controls, angles.ravel(), S @ H))
     if own.freedom is Freedom.UNITARY and own.columns.shape[1] == size:
-        plan = tuple(reversed(steps))
-        contest.offer(attrs.evolve(assembled(own, plan), wires=wires, reached=None))
+        contest.offer(Candidate(assembled(own, tuple(reversed(steps))).gates, wires))
         return
     freedom = Freedom.PHASE if own.freedom is Freedom.PHASE else Freedom.DIAGONAL
     gates, gauge = solved_part(own, contest, diagonal[:, None] * blocks[0], data, freedom)
@@ -83,7 +80,7 @@ def reflections(problem: Problem, contest: Contest) -> None:
             entry = np.exp(2j * np.angle(1j * gap[column]))
             plan = (*phases_on(own, contest, gap / length, entry), *plan)
             rest = rest + (entry.conj() - 1) * gap @ (dagger(gap) @ rest) / length**2
-    contest.offer(attrs.evolve(assembled(own, plan), wires=wires))
+    contest.offer(assembled(own, plan, wires))
 
 
 def whole_unitary(problem: Problem, contest: Contest) -> None:

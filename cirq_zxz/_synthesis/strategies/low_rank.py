@@ -2,7 +2,6 @@
 
 import functools
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
@@ -15,7 +14,6 @@ from cirq_zxz._synthesis.strategies.parts import assembled, inverse, pinned, sol
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 from cirq_zxz._synthesis.structure.diagonals import diagonal_plans
 from cirq_zxz._synthesis.structure.plan import Plan
-from cirq_zxz._synthesis.structure.pricing import Pricing
 
 _MAX_RANK = 4
 
@@ -24,13 +22,12 @@ def low_rank(problem: Problem, contest: Contest) -> None:
     n = problem.size
     if not problem.is_unitary or problem.is_plain or n < 4 or contest.bound < 2**n:
         return
-    tolerance = tolerances.structure_tolerances(n, problem.repair)[0]
-    if found := _moved_states(problem.columns, min(_MAX_RANK, 2 ** (n - 3)), tolerance):
+    if found := _moved_states(problem.columns, min(_MAX_RANK, 2 ** (n - 3)), problem.tolerances[0]):
         contest.has_structure = True
         own, wires = pinned(problem)
         phase, vectors, entries = found
         plan = (GateList.of_locals(phase * ID, 0), *phases_on(own, contest, vectors, entries))
-        contest.offer(attrs.evolve(assembled(own, plan), wires=wires))
+        contest.offer(assembled(own, plan, wires))
 
 
 def phases_on(problem: Problem, contest: Contest, vectors: Array, entries: Array) -> Plan:
@@ -38,8 +35,7 @@ def phases_on(problem: Problem, contest: Contest, vectors: Array, entries: Array
     n = problem.size
     gates = solved_part(problem, contest, vectors, range(n), Freedom.DIAGONAL)[0]
     diagonal = np.pad(entries, (0, 2**n - len(entries)), constant_values=1)
-    pricing = Pricing(problem.entangler, 2, problem.hardware.coupling.is_complete)
-    middle = min(diagonal_plans(diagonal, tolerances.FIT_RESIDUAL), key=pricing.cost)
+    middle = min(diagonal_plans(diagonal, tolerances.FIT_RESIDUAL), key=problem.pricing().cost)
     return inverse(gates, problem), *middle, gates
 
 

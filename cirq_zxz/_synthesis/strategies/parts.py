@@ -84,13 +84,15 @@ def _joined(pieces: Pieces) -> GateList:
     return GateList.join(piece for piece in pieces if isinstance(piece, GateList))
 
 
-def assembled(problem: Problem, plan: Plan) -> Candidate:
-    """The candidate for a plan without blocks, whose parts have all been checked."""
-    pricing = Pricing(problem.entangler, 2, problem.hardware.coupling.is_complete)
-    _, wires, pieces = best_layout(problem, plan, pricing)
+def assembled(problem: Problem, plan: Plan, wires: tuple[int, ...] = ()) -> Candidate:
+    """The candidate for a plan without blocks, whose parts have all been checked.
+
+    A problem that comes from `pinned` or `on_wires` needs its `wires` on the whole hardware.
+    """
+    _, chosen, pieces = best_layout(problem, plan, problem.pricing())
     gates = _joined(pieces)
     is_large = gates.two_qubit_count * problem.columns.size > _MAX_REPLAYED
-    return Candidate(gates, wires, problem.columns if is_large else None)
+    return Candidate(gates, wires or chosen, problem.columns if is_large else None)
 
 
 def pinned(problem: Problem) -> tuple[Problem, tuple[int, ...]]:

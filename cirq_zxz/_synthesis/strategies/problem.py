@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import attrs
 import numpy as np
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.effort import Effort
@@ -18,6 +19,7 @@ from cirq_zxz._core.progress import Progress, silent
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._methods.fitting.goal import Freedom, Goal
 from cirq_zxz._methods.routing.patch import best_patch
+from cirq_zxz._synthesis.structure.pricing import Pricing
 
 # With more entries than a six-qubit unitary, fits take tens of seconds and must be asked for.
 _MAX_AUTO_ENTRIES = 4**6
@@ -70,6 +72,14 @@ class Problem:
     @functools.cached_property
     def goal(self) -> Goal:
         return Goal(self.columns, self.freedom)
+
+    @property
+    def tolerances(self) -> list[float]:
+        """How far a structure rule may move the matrix, in the order in which to try them."""
+        return tolerances.structure_tolerances(self.size, self.repair)
+
+    def pricing(self, leaf_size: int = 2) -> Pricing:
+        return Pricing(self.entangler, leaf_size, self.hardware.coupling.is_complete)
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A source for one strategy, so that its result does not depend on which others ran."""

@@ -2,7 +2,6 @@
 
 import math
 
-from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.graph.hardware import Hardware
@@ -13,19 +12,16 @@ from cirq_zxz._synthesis.strategies.parts import best_layout
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._synthesis.structure.plan import Block
 from cirq_zxz._synthesis.structure.planner import Planner
-from cirq_zxz._synthesis.structure.pricing import Pricing
 
 
 def rules(problem: Problem, contest: Contest) -> None:
     if problem.is_unitary and not problem.is_plain and not _closed_form_suffices(problem):
-        ladder = tolerances.structure_tolerances(problem.size, problem.repair)
-        _apply_rules(problem, contest, ladder, fits=False)
+        _apply_rules(problem, contest, problem.tolerances, fits=False)
 
 
 def rules_with_fits(problem: Problem, contest: Contest) -> None:
     if problem.is_unitary and problem.may_fit and contest.has_structure and problem.size > 3:
-        ladder = tolerances.structure_tolerances(problem.size, problem.repair)
-        _apply_rules(problem, contest, ladder, fits=True)
+        _apply_rules(problem, contest, problem.tolerances, fits=True)
 
 
 def loose_rules(problem: Problem, contest: Contest) -> None:
@@ -42,11 +38,13 @@ def _closed_form_suffices(problem: Problem) -> bool:
     return problem.size == 2 and not (problem.repair or problem.is_open or has_places)
 
 
-def _apply_rules(problem: Problem, contest: Contest, ladder: list[float], *, fits: bool) -> None:
+def _apply_rules(
+    problem: Problem, contest: Contest, tolerances: list[float], *, fits: bool
+) -> None:
     """Several rules together may stray too far, and then the next tolerance is tried."""
     leaf_size = MAX_FITTED_QUBITS if fits and problem.size > 3 else 2
-    pricing = Pricing(problem.entangler, leaf_size, problem.hardware.coupling.is_complete)
-    for tolerance in ladder:
+    pricing = problem.pricing(leaf_size)
+    for tolerance in tolerances:
         if not (plan := Planner(pricing, tolerance).structured_plan(problem.columns)):
             return
         contest.has_structure = True

@@ -3,7 +3,6 @@
 import itertools
 from collections import Counter
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core.circuit.counts import clocks_after
@@ -49,7 +48,7 @@ def sparse(problem: Problem, contest: Contest) -> None:
     if len(set(values)) == 1:
         wires, pairs = broadcast(problem.hardware, n)
         plan = start.on([pairs[0][0]]), cnots(pairs), flips
-        contest.offer(attrs.evolve(assembled(on_wires(problem, wires), plan), wires=wires))
+        contest.offer(assembled(on_wires(problem, wires), plan, wires))
     elif (early := _earliest_first(_copied_along_trees(problem, values, sources), start)) != chain:
         contest.offer(assembled(problem, (start, cnots(early), flips)))
 

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Sequence
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core.graph.broadcast import broadcast
@@ -24,7 +23,7 @@ def tree(problem: Problem, contest: Contest, order: Sequence[int]) -> None:
     wires, pairs = broadcast(problem.hardware, problem.size)
     if steps := _isometries(state, pairs):
         own = on_wires(problem, wires)
-        contest.offer(attrs.evolve(assembled(own, _plan(own, contest, pairs, steps)), wires=wires))
+        contest.offer(assembled(own, _plan(own, contest, pairs, steps), wires))
         return
     arms = order[middle::-1], order[middle:]
     pairs = tuple(pair for arm in arms for pair in itertools.pairwise(arm))

@@ -7,7 +7,7 @@ import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.kinds import CZ_KIND
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit, wires_in
 from cirq_zxz._synthesis.structure.factors import others
 from cirq_zxz._synthesis.structure.many_controls import controlled_gates
@@ -37,30 +37,29 @@ def diagonal_plans(entries: Array, tolerance: float) -> Iterator[Plan]:
 
 def _under_controls(entries: Array, tolerance: float) -> GateList | None:
     """The circuit, if but for one-qubit gates the diagonal acts only under many controls."""
-    n = len(entries).bit_length() - 1
+    n = qubit_count(entries)
     bits = np.arange(len(entries))[:, None] >> np.arange(n)[::-1] & 1
     # One of these two states and all its neighbours leave the controls unsatisfied.
     for state in (0, len(entries) - 1) if n > _FEW_CONTROLS else ():
         slopes = np.angle(entries[state ^ 1 << np.arange(n)[::-1]] / entries[state])
         rest = np.angle(entries / entries[state] * np.exp(-1j * (bits ^ bits[state]) @ slopes))
         active = bits[np.abs(rest) > 2 * tolerance]
-        controls = (
-            np.flatnonzero((active == active[:1]).all(axis=0)).tolist() if len(active) else []
-        )
+        if not len(active):
+            continue
+        controls = np.flatnonzero((active == active[0]).all(axis=0)).tolist()
         if len(controls) >= max(_FEW_CONTROLS, n - 4):
             values = active[0, controls]
             phases = rest[(bits[:, controls] == values).all(axis=1)]
             gates = controlled_gates(values.tolist(), phases).on(controls + others(controls, n))
             singles = [np.diag(np.exp(1j * s * (np.arange(2) ^ bits[state, 0]))) for s in slopes]
-            return GateList.join([gates, GateList.of_locals(singles, range(n))]).times(
-                entries[state]
-            )
+            gates = GateList.join([gates, GateList.of_locals(singles, range(n))])
+            return gates.times(entries[state])
     return None
 
 
 def phase_plans(angles: Array, tolerance: float) -> Iterator[Plan]:
     """Plans for the product of exp(i·angles[S]·Z_S), without the terms that need no CNOT."""
-    n = len(angles).bit_length() - 1
+    n = qubit_count(angles)
     wires = tuple(range(n))
     angles = angles.copy()
     weights = np.bitwise_count(np.arange(len(angles)))
@@ -96,7 +95,7 @@ def wrapped(phases: Array) -> Array:
 def monomial_coefficients(values: Array) -> Array:
     """c with values[x] = the sum of c[T] over the masks T within x."""
     coefficients = values.copy()
-    for level in range(len(values).bit_length() - 1):
+    for level in range(qubit_count(values)):
         halves = coefficients.reshape(-1, 2, 2**level)
         halves[:, 1] -= halves[:, 0]
     return coefficients

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from cirq_zxz._core.linalg.stacks import (
     Array,
     frobenius,
+    kron,
     nearest_unitary,
     probe_states,
     qubit_count,
@@ -75,13 +76,6 @@ def _probes(n: int) -> tuple[Array, Array, Array]:
         index[flip[0], flip[-1]] = index[flip[-1], flip[0]] = row
     states = probe_states(2, 2 * n).T
     bases = np.stack([states, states[:, ::-1].conj() * [1, -1]], axis=1).reshape(2, n, 2, 2)
-    rows, columns = (
-        np.array(
-            [
-                functools.reduce(np.kron, (side[i, int(i in flip)] for i in range(n)))
-                for flip in flips
-            ]
-        )
-        for side in bases
-    )
+    choices = np.array([[wire in flip for wire in range(n)] for flip in flips], int)
+    rows, columns = (np.vstack([kron(side[range(n), c, None]) for c in choices]) for side in bases)
     return rows, columns, index

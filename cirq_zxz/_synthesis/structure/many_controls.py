@@ -19,7 +19,7 @@ from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import X
-from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.walsh import walsh_transform
 from cirq_zxz._synthesis.structure.plan import Phases
 from cirq_zxz._synthesis.structure.uniformly_controlled import controlled_up_to_diagonal
@@ -36,7 +36,7 @@ def controlled_gates(values: Sequence[int], phases: Array, *, may_borrow: bool =
 
     With `may_borrow` one more wire, in any state, may be used and is left as it was.
     """
-    m, size = len(values), len(values) + len(phases).bit_length() - 1
+    m, size = len(values), len(values) + qubit_count(phases)
     phases = np.angle(np.exp(1j * phases))
     (active,) = np.nonzero(np.abs(phases) > tolerances.NOISE / 4)
     if len(active) == 1 and size > m:
@@ -60,7 +60,7 @@ def controlled_steps(
 
     The determinant shrinks with each level. To stop once it is `negligible` keeps the count linear.
     """
-    m, r = len(values), len(phases).bit_length() - 1
+    m, r = len(values), qubit_count(phases)
     zeros = [wire for wire, value in enumerate(values) if not value]
     flips = GateList.of_locals([X] * len(zeros), zeros)
     return [flips, *_steps(list(range(m)), list(range(m, m + r)), phases, negligible), flips]

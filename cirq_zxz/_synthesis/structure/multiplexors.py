@@ -148,7 +148,7 @@ def _common_basis(planner: Planner, blocks: Array) -> Iterator[Plan]:
     entries = np.diagonal(rotated, axis1=1, axis2=2)
     if np.linalg.norm(rotated - entries[:, :, None] * np.eye(len(v))) <= planner.tolerance:
         middle = _cheapest(planner, diagonal_plans(entries.ravel(), planner.tolerance))
-        targets = range(len(blocks).bit_length() - 1, entries.size.bit_length() - 1)
+        targets = range(len(blocks).bit_length() - 1, qubit_count(entries.ravel()))
         w_plan, v_plan = (placed(planner.plan(u), targets) for u in (dagger(v) @ blocks[0], v))
         yield w_plan + middle + v_plan
 

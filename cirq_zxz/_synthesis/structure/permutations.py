@@ -62,7 +62,7 @@ def _two_colouring(images: Array, bit: int) -> Array:
 
 def flip_gates(wire: int, flips: Array, tolerance: float) -> tuple[GateList, Array]:
     """Gates G and a diagonal D such that D·G flips `wire` in the states where `flips` is 1."""
-    n, index = len(flips).bit_length() - 1, np.arange(len(flips))
+    n, index = qubit_count(flips), np.arange(len(flips))
     terms = np.flatnonzero(monomial_coefficients(flips) % 2)
     nonlinear = int(np.bitwise_or.reduce(terms[np.bitwise_count(terms) > 1]))
     linear = int(np.bitwise_or.reduce(terms)) & ~nonlinear
