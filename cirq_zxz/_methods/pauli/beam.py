@@ -33,9 +33,8 @@ _FIRST, _SECOND = np.sign(np.arange(16) % 4), np.sign(np.arange(16) // 4)
 _SUPPORTS = _FIRST[MOVES] + 2 * _SECOND[MOVES]
 # Potentials that are closer than this belong to one state, up to one-qubit gates.
 _SAME = 1e-11
-_REMEMBERED = (
-    1024  # The slots for potentials already seen, which keep a search from going in circles.
-)
+# The slots for potentials already seen, which keep a search from going in circles.
+_REMEMBERED = 1024
 # A guided search tries only moves that lower the cost of a few strings: this many plus its width.
 _GUIDES = 10
 # It tries at most this many wires of one string, because the pairs grow with their square.
@@ -46,15 +45,6 @@ _JITTER = 1 + 1e-4 * np.random.default_rng(0).random(4096)
 _DONE, _NEVER = -1, 1 << 20
 
 
-class Task(NamedTuple):
-    """The strings to reduce: first the rotations, then X, Z and Y of each wire in the tableau."""
-
-    paulis: Array  # [wire, string]
-    weights: Array
-    precedes: Array  # [i, j]: whether the rotation j waits for i.
-    homed: int  # How many of the tableau's strings, from the first, must reach their homes.
-
-
 class BeamOptions(NamedTuple):
     width: int
     power: float  # A cost counts as this power of it, so that cheap strings get most care.
@@ -63,24 +53,31 @@ class BeamOptions(NamedTuple):
     patience: int  # It gives up after so many moves without a lower potential.
 
 
-def searched(task: Task, costs: Costs, beam_options: BeamOptions, limit: int) -> tuple[Array, bool]:
-    """At most `limit` moves, as rows (wire, wire, move), and whether they complete the task."""
-    (size, count), rotations, width = task.paulis.shape, len(task.precedes), beam_options.width
+def searched(
+    paulis: Array, weights: Array, precedes: Array, homed: int, costs: Costs,
+    options: BeamOptions, limit: int,
+) -> tuple[Array, bool]:  # fmt: skip
+    """At most `limit` moves, as rows (wire, wire, move), and whether they complete the task.
+
+    The columns of `paulis` are the strings: first the rotations, of which j waits for i if
+    `precedes[i, j]`, and then the tableau's, of which the first `homed` must reach their homes.
+    """
+    (size, count), rotations, width = paulis.shape, len(precedes), options.width
     # A state has a column for each string. Its rows are the Pauli on each wire, the key of the
     # string's cost, and how many strings it waits for. Two banks hold parents and children in turn.
     states = np.empty((2 * width, size + 2, count), np.int32)
     root, units = states[width], np.repeat(costs.units[:, None], count, axis=1)
     homes = np.arange(count - rotations) // 3
     units[homes, np.arange(rotations, count)] = -costs.absence
-    root[:size], root[size] = task.paulis, ((task.paulis > 0) * units).sum(axis=0)
+    root[:size], root[size] = paulis, ((paulis > 0) * units).sum(axis=0)
     root[size, rotations:] += costs.units[homes] + costs.absence
-    root[size + 1, :rotations], root[size + 1, rotations:] = task.precedes.sum(axis=0), _NEVER
+    root[size + 1, :rotations], root[size + 1, rotations:] = precedes.sum(axis=0), _NEVER
     trail = np.zeros((limit + 2, width, 4), np.int32)
     trail[0, 0] = 0, 0, 1, 9
     steps, is_complete = _search(
-        states, units, task.weights * _JITTER[:count], task.precedes, costs.by_key, costs.adjacent,
-        _values(beam_options.power), rotations + task.homed, beam_options.bonus,
-        beam_options.is_guided, beam_options.patience, trail, np.empty(width),
+        states, units, weights * _JITTER[:count], precedes, costs.by_key, costs.adjacent,
+        _values(options.power), rotations + homed, options.bonus,
+        options.is_guided, options.patience, trail, np.empty(width),
         np.full(_REMEMBERED, -1.0), np.empty((16, 4)), np.zeros((size, size), np.int32),
     )  # fmt: skip
     return trail[1 : steps + 1, 0, 1:].copy(), is_complete

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 import sympy
 
-from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, inverted
 from cirq_zxz._core.linalg.paulis import ID, PAULIS, Z_AXIS
@@ -43,25 +42,22 @@ _WALL_COLUMNS = [WIRE, OTHER_WIRE, OTHER_PAULI, TAG]
 
 
 class PauliForm:
-    """Ops as a `table`, in which rotations have merged and Cliffords cancelled where they can."""
+    """Ops as a `table`, in which rotations have merged and Cliffords cancelled where they can.
+
+    Wire i of the table is `wires[i]` of the ops.
+    """
 
     def __init__(self, ops: Sequence[Op], keeps_t: bool = False) -> None:
-        # Wire i of the table is `wires[i]` of the ops.
-        self.wires = sorted({wire for op in ops for wire in op.wires})
-        writer, size = Writer(self.wires, keeps_t), len(self.wires)
-        table, turns = writer.written([*ops, Op(tuple(self.wires))])
+        writer = Writer(ops, keeps_t)
+        self.wires, self._phase, self._walls = writer.wires, writer.phase, writer.walls
+        table, turns, size = writer.table, writer.turns, len(self.wires)
         merges = strings_of(table, turns, size, _REACH).merges
         self._exponents = _summed(writer.exponents, merges)
         for row, exponent in self._exponents.items():
             if exponent.is_number:  # Its symbols have cancelled.
                 turns[row] += 2 * float(exponent)
                 self._exponents[row] = 0
-        self._table, self._turns, self._phase, self._walls = (
-            table,
-            turns,
-            writer.phase,
-            writer.walls,
-        )
+        self._table, self._turns = table, turns
         self._strings = strings_of(table, turns, size)
         # An even number of quarter turns is a Pauli gate, which only changes signs.
         self.table = tidied(table[(table[:, KIND] != CLIFFORD) | (turns % 2 == 1)])
@@ -133,34 +129,7 @@ class PauliForm:
         old = ((self._table[:, KIND] == CLIFFORD) & (self._turns != 0)).nonzero()[0][::-1]
         table = np.concatenate([cliffords, self._table[old]])
         turns = np.concatenate([directions, -self._turns[old]])
-        return self._phase / abs(self._phase) / phase_of(table, turns, len(self.wires))
-
-
-def clifford_table(ops: Sequence[MatrixOp], wires: list[int]) -> tuple[Array, Array, complex]:
-    """Clifford gates as a table without walls, its quarter turns, and the phase that it lacks.
-
-    Wire i of the table is `wires[i]`. Raises ArithmeticError if a rotation is no Clifford.
-    """
-    writer = Writer(wires)
-    exact = [MatrixOp(op.wires, _exact_clifford(op.matrix.astype(complex).tobytes())) for op in ops]
-    table, turns = writer.written([*exact, Op(tuple(wires))])
-    require_accuracy(turns % 1, 0, "the angles of a Clifford circuit")
-    is_gate = table[:, KIND] != WALL
-    return table[is_gate], turns[is_gate], writer.phase / abs(writer.phase)
-
-
-@functools.lru_cache(maxsize=2**10)
-def _exact_clifford(entries: bytes) -> Array:
-    """The matrix without its rounding errors, which would add up to rotations in a long circuit.
-
-    The nonzero entries of a Clifford gate differ only by powers of i.
-    """
-    flat = np.frombuffer(entries, complex)
-    largest = flat[np.abs(flat).argmax()]
-    ratios = np.round(flat / largest).reshape(math.isqrt(len(flat)), -1)
-    matrix = ratios * (largest / abs(largest) / np.linalg.norm(ratios[0]))
-    require_accuracy(matrix.ravel() - flat, 8 * tolerances.NOISE, "the entries of a Clifford gate")
-    return np.asarray(matrix)
+        return self._phase / phase_of(table, turns, len(self.wires))
 
 
 def _summed(exponents: dict[int, Any], merges: Array) -> dict[int, Any]:

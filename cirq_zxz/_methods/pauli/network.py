@@ -61,9 +61,9 @@ def clifford_network(tableau: Array, width: int) -> Array | None:
 
 def _make_all(partial: PartialNetwork, width: int, limit: int) -> bool:
     ahead, tableau = partial.lookahead(_LOOKAHEAD), np.full(3 * len(partial.wires), _TABLEAU_WEIGHT)
-    beam_options = BeamOptions(width, power=0.3, bonus=1.0, is_guided=False, patience=6)
+    options = BeamOptions(width, power=0.3, bonus=1.0, is_guided=False, patience=6)
     weights = np.concatenate([0.9**ahead.layers, tableau])
-    moves, is_complete = partial.search(ahead, weights, beam_options, limit, len(tableau))
+    moves, is_complete = partial.search(ahead, weights, options, limit, len(tableau))
     if is_complete := is_complete and len(ahead.strings) == len(partial.left):
         partial.make(moves, ahead)
     return is_complete
@@ -72,15 +72,13 @@ def _make_all(partial: PartialNetwork, width: int, limit: int) -> bool:
 def _make_rotations(partial: PartialNetwork, width: int, limit: int, spent: Array) -> bool:
     """`spent` is the number of gates that the old table had before each rotation."""
     size, is_full = len(partial.wires), partial.coupling.is_complete
-    beam_options = BeamOptions(
-        width, power=0.3, bonus=_BONUS[is_full], is_guided=True, patience=_MOVES
-    )
+    options = BeamOptions(width, power=0.3, bonus=_BONUS[is_full], is_guided=True, patience=_MOVES)
     while left := len(partial.left):
         ahead = partial.lookahead(_LOOKAHEAD)
         weights, is_last = _DECAY[is_full] ** ahead.layers, len(ahead.strings) == left
         tableau = np.full(3 * size * is_last, _TABLEAU_WEIGHT * weights.min())
         moves, is_complete = partial.search(
-            ahead, np.concatenate([weights, tableau]), beam_options, _MOVES, 0
+            ahead, np.concatenate([weights, tableau]), options, _MOVES, 0
         )
         partial.make(moves if is_complete and is_last else moves[:_KEPT], ahead)
         old_count = spent[max(len(spent) - len(partial.left) - 1, 0)]
@@ -100,13 +98,11 @@ def _make_clifford(partial: PartialNetwork, width: int, limit: int) -> bool:
         if not costs.any() or costs.max() - 1 > room:
             return not costs.any() and room >= 0
         if size <= _CLIFFORD_WIRES[partial.coupling.is_complete]:
-            beam_options = BeamOptions(width, power=-0.2, bonus=0.0, is_guided=False, patience=12)
+            options = BeamOptions(width, power=-0.2, bonus=0.0, is_guided=False, patience=12)
             # A search stalls some moves before its limit, so it gets a margin beyond the room.
             margin = min(size, 16)
             most = min(room + margin, 2 * size**2)
-            moves, is_complete = partial.search(
-                ahead, np.ones(3 * size), beam_options, most, 3 * size
-            )
+            moves, is_complete = partial.search(ahead, np.ones(3 * size), options, most, 3 * size)
             if is_complete:
                 partial.make(moves, ahead)
                 return len(moves) <= room
@@ -128,11 +124,11 @@ def _free_wire(partial: PartialNetwork, costs: Array, width: int, limit: int) ->
         totals[list(nx.articulation_points(coupling.graph))] = np.inf
     partial.wires.insert(0, partial.wires.pop(int(totals.argmin())))
     ahead, size = partial.lookahead(0), coupling.size
-    beam_options = BeamOptions(width, power=0.5, bonus=0.0, is_guided=True, patience=12)
+    options = BeamOptions(width, power=0.5, bonus=0.0, is_guided=True, patience=12)
     # The other strings count a little, to make their turn cheaper. If that fails, they count less.
     for focus in (4.0, 32.0, 256.0):
         weights = np.repeat([focus, 1.0], [3, 3 * size - 3])
-        moves, is_complete = partial.search(ahead, weights, beam_options, min(limit, 12 * size), 3)
+        moves, is_complete = partial.search(ahead, weights, options, min(limit, 12 * size), 3)
         if is_complete:
             partial.make(moves, ahead)
             partial.wires.pop(0)

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.kernel import kernel
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._methods.pauli.beam import MOVES, BeamOptions, Task, searched
+from cirq_zxz._methods.pauli.beam import MOVES, BeamOptions, searched
 from cirq_zxz._methods.pauli.costs import costs_on
 from cirq_zxz._methods.pauli.table import CLIFFORD, KIND, NUMBER, TAG
 from cirq_zxz._methods.pauli.tableau import Strings
@@ -59,9 +59,8 @@ class PartialNetwork:
         costs, homes = costs_on(self.free_coupling()), np.arange(len(self.wires)).repeat(3)
         is_on = self._strings(self.left[:0]) > 0
         is_away = ~is_on[homes, np.arange(len(homes))]
-        keys = costs.units.astype(float).dot(is_on).astype(int) + is_away * (
-            costs.units[homes] + costs.absence
-        )
+        keys = costs.units.astype(float).dot(is_on).astype(int)
+        keys += is_away * (costs.units[homes] + costs.absence)
         return np.asarray(costs.by_key[keys].reshape(-1, 3))
 
     def may_finish_in(self, gates: int) -> bool:
@@ -72,19 +71,15 @@ class PartialNetwork:
         return bool(size - connected_components(spreads_to, directed=False)[0] <= gates)
 
     def search(
-        self, ahead: Lookahead, weights: Array, beam_options: BeamOptions, limit: int, homed: int
+        self, ahead: Lookahead, weights: Array, options: BeamOptions, limit: int, homed: int
     ) -> tuple[Array, bool]:
         """Moves that make those rotations and bring the tableau's first `homed` strings home.
 
         Also returns whether they get that far. The tableau counts only if `weights` covers it too.
         """
-        task = Task(
-            self._strings(ahead.strings, len(weights) > len(ahead.strings)),
-            weights,
-            ahead.precedes,
-            homed,
-        )
-        moves, is_complete = searched(task, costs_on(self.free_coupling()), beam_options, limit)
+        paulis = self._strings(ahead.strings, len(weights) > len(ahead.strings))
+        costs = costs_on(self.free_coupling())
+        moves, is_complete = searched(paulis, weights, ahead.precedes, homed, costs, options, limit)
         moves[:, :2] = np.take(self.wires, moves[:, :2])
         return moves, is_complete
 

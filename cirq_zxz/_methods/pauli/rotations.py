@@ -39,12 +39,10 @@ class Rotations:
 
     @staticmethod
     def of(ops: list[Op]) -> "Rotations":
-        wires = sorted({wire for op in ops for wire in op.wires})
-        writer = Writer(wires, keeps_t=True)
-        table, turns = writer.written([*ops, Op(tuple(wires))])
-        end = len(table) - 2 * len(wires)
-        walls = {row: op for row, op in writer.walls.items() if row < end}
-        return Rotations(wires, table[:end], turns[:end], walls, writer.phase / abs(writer.phase))
+        own = Writer(ops, keeps_t=True)
+        end = len(own.table) - 2 * len(own.wires)
+        walls = {row: op for row, op in own.walls.items() if row < end}
+        return Rotations(own.wires, own.table[:end], own.turns[:end], walls, own.phase)
 
     @property
     def is_inexact(self) -> Array:

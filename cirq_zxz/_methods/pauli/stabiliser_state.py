@@ -9,16 +9,19 @@ The space is spanned by the X parts of the state's stabilisers. In reduced echel
 a 1 on its own pivot, and each further 1 is a CNOT.
 """
 
+import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.circuit.op import MatrixOp, cnot, diagonal_op
 from cirq_zxz._core.linalg.paulis import ID, X_AXIS, H, S, X, Z
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._methods.pauli.form import clifford_table
 from cirq_zxz._methods.pauli.tableau import phase_of, strings_of
+from cirq_zxz._methods.pauli.writer import Writer
 
 _CZ = np.diag([1, 1, 1, -1]).astype(complex)
 
@@ -32,19 +35,19 @@ def stabiliser_preparation(ops: Sequence[MatrixOp]) -> list[MatrixOp]:
         return []
     wires = sorted({wire for op in ops for wire in op.wires})
     size = len(wires)
-    table, turns, phase = clifford_table(ops, wires)
+    table, turns, phase = _table(ops, wires)
     # A tableau holds U†·Z·U for each wire, so that of the inverse holds the stabilisers U·Z·U†.
     stabilisers = strings_of(table[::-1].copy(), -turns[::-1], size).tableau[1::2]
     gates = [op.on(wires) for op in _unsigned_preparation(stabilisers)]
 
     # Undoing those gates must leave a basis state. Its bits are the signs that they got wrong.
-    new_table, new_turns, new_phase = clifford_table(gates, wires)
+    new_table, new_turns, new_phase = _table(gates, wires)
     table, turns = np.concatenate([table, new_table[::-1]]), np.append(turns, -new_turns[::-1])
     strings = strings_of(table, turns, size)
     require_accuracy(strings.tableau[1::2] & 1, 0, "the preparation of a stabiliser state")
     flipped = [wires[wire] for wire in np.flatnonzero(strings.tableau_powers[1::2] & 2)]
     flips = [MatrixOp((wire,), X, (X_AXIS,)) for wire in flipped]
-    flip_table, flip_turns, flip_phase = clifford_table(flips, wires)
+    flip_table, flip_turns, flip_phase = _table(flips, wires)
     table, turns = np.concatenate([table, flip_table]), np.append(turns, flip_turns)
     phase *= flip_phase / new_phase * phase_of(table, turns, size)
 
@@ -53,6 +56,28 @@ def stabiliser_preparation(ops: Sequence[MatrixOp]) -> list[MatrixOp]:
     gates += [diagonal_op(op.wires, Z) for op in flips if op.wires in pivots]
     gates += [op for op in flips if op.wires not in pivots]
     return [*gates, diagonal_op((wires[0],), phase * ID)]
+
+
+def _table(ops: Sequence[MatrixOp], wires: list[int]) -> tuple[Array, Array, complex]:
+    """Clifford gates as a table without walls, its quarter turns, and the phase that it lacks."""
+    exact = [MatrixOp(op.wires, _exact_clifford(op.matrix.astype(complex).tobytes())) for op in ops]
+    own, end = Writer(exact, keeps_t=False, wires=wires), -2 * len(wires)
+    require_accuracy(own.turns % 1, 0, "the angles of a Clifford circuit")
+    return own.table[:end], own.turns[:end], own.phase
+
+
+@functools.lru_cache(maxsize=2**10)
+def _exact_clifford(entries: bytes) -> Array:
+    """The matrix without its rounding errors, which would add up to rotations in a long circuit.
+
+    The nonzero entries of a Clifford gate differ only by powers of i.
+    """
+    flat = np.frombuffer(entries, complex)
+    largest = flat[np.abs(flat).argmax()]
+    ratios = np.round(flat / largest).reshape(math.isqrt(len(flat)), -1)
+    matrix = ratios * (largest / abs(largest) / np.linalg.norm(ratios[0]))
+    require_accuracy(matrix.ravel() - flat, 8 * tolerances.NOISE, "the entries of a Clifford gate")
+    return np.asarray(matrix)
 
 
 def _unsigned_preparation(stabilisers: Array) -> list[MatrixOp]:

@@ -16,24 +16,28 @@ from cirq_zxz._methods.pauli.table import CLIFFORD, KIND, NUMBER, SYMBOL, TAG, W
 
 
 class Writer:
-    """A wire's one-qubit gates are multiplied until its next other op comes, unless it `keeps_t`.
+    """Ops as a `table` that ends in a wall on all wires, and the quarter `turns` of each row.
 
-    In a product, T gates would be lost among angles that are no multiples of theirs.
+    Wire i of the table is `wires[i]`, and `phase` is the global phase that the rows lack. A wire's
+    one-qubit gates are multiplied until its next other op comes. With `keeps_t` they are not,
+    since in a product T gates would be lost among angles that are no multiples of theirs.
     """
 
-    def __init__(self, wires: list[int], keeps_t: bool = False) -> None:
-        self._keeps_t = keeps_t
+    def __init__(self, ops: Sequence[Op], keeps_t: bool, wires: Sequence[int] = ()) -> None:
+        self.wires = [*wires] or sorted({wire for op in ops for wire in op.wires})
         self.phase: complex = 1
         self.walls: dict[int, Op] = {}  # By their first row.
         self.exponents: dict[int, Any] = {}  # By their row.
+        self._keeps_t = keeps_t
         self._rows: list[int] = []  # All columns but the tag, row after row.
         self._turns: list[float] = []
-        self._names = {wire: name for name, wire in enumerate(wires)}
-        self._pending = [IDENTITY] * len(wires)
-        self._axes = [Z_AXIS] * len(wires)  # The Pauli of the last row before the pending gate.
+        self._names = {wire: name for name, wire in enumerate(self.wires)}
+        self._pending = [IDENTITY] * len(self.wires)
+        self._axes = [Z_AXIS] * len(self.wires)  # Of the last row before the pending gate.
+        self.table, self.turns = self._written([*ops, Op(tuple(self.wires))])
+        self.phase /= abs(self.phase)
 
-    def written(self, ops: Sequence[Op]) -> tuple[Array, Array]:
-        """The table, and the quarter turns of each row."""
+    def _written(self, ops: Sequence[Op]) -> tuple[Array, Array]:
         names = self._names
         forms = iter(pair_forms([op.matrix for op in ops if len(op.wires) == 2 and is_pair(op)]))
         for op in ops:
