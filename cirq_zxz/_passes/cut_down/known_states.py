@@ -7,8 +7,6 @@ prepares its state. A gate with only some of its qubits known is an isometry, wh
 cheaper than a unitary.
 """
 
-import functools
-
 import attrs
 import numpy as np
 
@@ -27,11 +25,13 @@ from cirq_zxz._core.circuit.op import (
 )
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import X
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, polished, reorder_qubits
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, kron, polished, reorder_qubits
+from cirq_zxz._core.linalg.states import as_matrix
 from cirq_zxz._core.progress import silent
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.engine.solve import solve
+from cirq_zxz._synthesis.structure.factors import others
 
 # The state of a larger group takes long to synthesise, and seldom fewer gates than made it.
 _MAX_GROUP = 4
@@ -45,6 +45,12 @@ class _Group:
     wires: tuple[int, ...]
     state: Array
     history: list[MatrixOp] | None = None  # Gates on one or two wires that make the state, if any.
+
+    @property
+    def gates(self) -> list[MatrixOp] | None:
+        """Gates that make the state, if some are known."""
+        is_alone = len(self.wires) == 1
+        return [_one_qubit_gate(self.wires[0], self.state)] if is_alone else self.history
 
 
 def follow_known_states(program: Program, settings: Settings) -> Program:
@@ -90,12 +96,12 @@ class _Follower:
                     self.add(MatrixOp((wire,), X))
 
     def release(self, wires: tuple[int, ...]) -> None:
-        """Writes the gates of their groups, which are then no longer known."""
+        """Writes the gates that prepare the groups of these wires, and stops following them."""
         for wire in wires:
             if group := self._groups.get(wire):
                 for own in group.wires:
                     del self._groups[own]
-                self.ops += self._prepared(group)
+                self.ops += self._synthesised(group.wires, group.state[:, None], group.gates)
 
     def _single(self, wire: int) -> Array | None:
         group = self._groups.get(wire)
@@ -107,22 +113,18 @@ class _Follower:
         return int(np.abs(state).argmax())
 
     def _reduced(self, op: MatrixOp) -> MatrixOp:
-        """Without the known qubits that it leaves unentangled, such as a control in |1>."""
+        """The gate without the known qubits that it leaves unentangled, like a control in |1>."""
         for wire in op.wires:
-            if len(op.wires) > 1 and (state := self._single(wire)) is not None:
-                columns, rest = (
-                    _with_inputs(op, {wire: state}),
-                    tuple(w for w in op.wires if w != wire),
-                )
-                if factors := _factored(columns.reshape(2, -1)):
-                    self._groups[wire].state = factors[0]
-                    op = MatrixOp(
-                        rest, polished(factors[1].reshape(2 ** len(rest), -1)), (), op.repair
-                    )
+            if len(op.wires) == 1 or (state := self._single(wire)) is None:
+                continue
+            if factors := _factored(_with_inputs(op, {wire: state})):
+                self._groups[wire].state, matrix = factors
+                rest = tuple(other for other in op.wires if other != wire)
+                op = MatrixOp(rest, polished(matrix.reshape(2 ** len(rest), -1)), (), op.repair)
         return op
 
     def _absorbs(self, op: MatrixOp) -> bool:
-        """Applies it to the state of its qubits, if that is known and stays small."""
+        """Applies the gate to its qubits' state if that is known and stays small, and says so."""
         if not all(wire in self._groups for wire in op.wires):
             return False
         groups = [*dict.fromkeys(self._groups[wire] for wire in op.wires)]
@@ -131,31 +133,19 @@ class _Follower:
         most = 1 if self.program.contract.is_clifford else _MAX_GROUP
         if len(wires) > most + len(op.wires):
             return False
-        state = functools.reduce(np.multiply.outer, [group.state for group in groups]).reshape(
-            -1, 1
-        )
-        state = apply_gate(op.matrix, [*map(wires.index, op.wires)], state).reshape(
-            (2,) * len(wires)
-        )
-        new = []
+        state = kron([group.state[:, None] for group in groups])
+        state, new = apply_gate(op.matrix, [*map(wires.index, op.wires)], state), []
         for wire in op.wires if len(op.wires) > 1 else ():
-            if len(wires) > 1 and (
-                factors := _factored(np.moveaxis(state, wires.index(wire), 0).reshape(2, -1))
-            ):
+            if len(wires) > 1 and (factors := _factored(as_matrix(state, [wires.index(wire)]))):
                 wires.remove(wire)
                 new.append(_Group((wire,), factors[0]))
-                state = factors[1].reshape((2,) * len(wires))
+                state = factors[1]
         coupling = self.program.coupling
         if len(wires) > most or (coupling and not coupling.connects(wires)):
             return False
         whole = _Group(tuple(wires), state.ravel() / np.linalg.norm(state))
-        parts = [_history(group) for group in groups]
-        if (
-            not new
-            and len(wires) > 1
-            and (is_single(op) or is_pair(op))
-            and all(own is not None for own in parts)
-        ):
+        parts = [group.gates for group in groups]
+        if not new and len(wires) > 1 and (is_single(op) or is_pair(op)) and None not in parts:
             whole.history = parts[0] or []
             whole.history += [*(gate for own in parts[1:] for gate in own or ()), op]
         for group in (*new, whole):
@@ -179,29 +169,22 @@ class _Follower:
             del self._groups[wire]
         self.release(op.wires)
         wires = (*known, *(wire for wire in op.wires if wire not in known))
-        self.ops += self._synthesised(
-            wires, _with_inputs(op, known), history if is_pair(op) else None
-        )
-
-    def _prepared(self, group: _Group) -> list[Op]:
-        if len(group.wires) == 1:
-            return [_one_qubit_gate(group.wires[0], group.state)]
-        return self._synthesised(group.wires, group.state[:, None], group.history)
+        columns = _with_inputs(op, known)
+        self.ops += self._synthesised(wires, columns, history if is_pair(op) else None)
 
     def _synthesised(
         self, wires: tuple[int, ...], columns: Array, history: list[MatrixOp] | None
     ) -> list[Op]:
-        """Ops for the columns: the history, or a shorter circuit on the same pairs.
+        """Ops for the columns: the gates that made them, or a shorter circuit on the same pairs.
 
-        Without a history it is a block, which is synthesised once it has its places.
+        Without such a `history` they stay one op, which is synthesised after placement.
         """
         if history is None:
             return [Preparation(wires, columns)]
-        if (count := self._count(history)) >= len(wires):
+        if len(wires) > 1 and (count := self._count(history)) >= len(wires):
             pairs = [[*map(wires.index, op.wires)] for op in history if len(op.wires) == 2]
-            problem = self.settings.problem(
-                columns, Coupling.of(len(wires), pairs), progress=silent
-            )
+            coupling = Coupling.of(len(wires), pairs)
+            problem = self.settings.problem(columns, coupling, progress=silent)
             if (found := solve(problem)).count < count:
                 return [op.on(wires) for op in ops_of(found.gates)]
         return [*history]
@@ -210,40 +193,28 @@ class _Follower:
         return int(self.program.objective.counts(ops).sum())
 
 
-def _history(group: _Group) -> list[MatrixOp] | None:
-    return (
-        [_one_qubit_gate(group.wires[0], group.state)] if len(group.wires) == 1 else group.history
-    )
-
-
 def _one_qubit_gate(wire: int, state: Array) -> MatrixOp:
-    """It takes |0> to the state, and is a Clifford gate if that is a stabiliser state."""
+    """A gate that takes |0> to the state. For a stabiliser state it is a Clifford gate."""
     a, b = state.tolist()
     phase = max(a, b, key=abs) / max(abs(a), abs(b))
-    return MatrixOp(
-        (wire,), np.array([[a, -b.conjugate() * phase**2], [b, a.conjugate() * phase**2]])
-    )
+    second = -b.conjugate() * phase**2, a.conjugate() * phase**2
+    return MatrixOp((wire,), np.array([[a, second[0]], [b, second[1]]]))
 
 
 def _with_inputs(op: MatrixOp, states: dict[int, Array]) -> Array:
     """The gate's columns where those wires enter in those states. In the rows they come first."""
-    order = [
-        *map(op.wires.index, states),
-        *(i for i, wire in enumerate(op.wires) if wire not in states),
-    ]
-    state = functools.reduce(np.multiply.outer, states.values()).ravel()
-    return np.asarray(
-        state @ reorder_qubits(op.matrix, order, order).reshape(len(op.matrix), len(state), -1)
-    )
+    known = [*map(op.wires.index, states)]
+    order = known + others(known, len(op.wires))
+    state = kron([own[None] for own in states.values()])[0]
+    matrix = reorder_qubits(op.matrix, order, order)
+    return np.asarray(state @ matrix.reshape(len(matrix), len(state), -1))
 
 
-def _factored(rows: Array) -> tuple[Array, Array] | None:
-    """A one-qubit state and a vector whose product gives the two rows, if there are such."""
+def _factored(array: Array) -> tuple[Array, Array] | None:
+    """A state of the first qubit and a vector whose product is the array, if there are such."""
+    rows = array.reshape(2, -1)
     state = rows[:, np.abs(rows).sum(axis=0).argmax()]
     state = state / np.linalg.norm(state)
     rest = state.conj() @ rows
-    return (
-        (state, rest)
-        if np.linalg.norm(rows - np.outer(state, rest)) <= 2 * tolerances.NOISE
-        else None
-    )
+    is_product = np.linalg.norm(rows - np.outer(state, rest)) <= 2 * tolerances.NOISE
+    return (state, rest) if is_product else None

@@ -57,11 +57,8 @@ class _Wires:
     def before(self, op: Op) -> Op | None:
         """Steps back over the op, and gives what is left of it."""
         is_dead = self.dead.issuperset(op.wires)
-        if (
-            isinstance(op, Kept)
-            and op.is_barrier
-            and (is_dead or op.wires[0] in self._just_measured)
-        ):
+        is_barrier = isinstance(op, Kept) and op.is_barrier
+        if is_barrier and (is_dead or op.wires[0] in self._just_measured):
             return op
         self._just_measured.difference_update(op.wires)
         if isinstance(op, Preparation) and is_dead:
@@ -83,9 +80,8 @@ class _Wires:
             return op
         bases = [self.bases.get(wire, ID) for wire in op.wires]
         stays, permutes = _action(gate, bases)
-        if not any(is_live) and all(
-            s or w in self.dead for w, s in zip(op.wires, stays, strict=True)
-        ):
+        is_unseen = [s or wire in self.dead for wire, s in zip(op.wires, stays, strict=True)]
+        if not any(is_live) and all(is_unseen):
             return None
         if is_single(op):
             self.bases[op.wires[0]] = bases[0] @ op.matrix

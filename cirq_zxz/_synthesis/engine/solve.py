@@ -132,29 +132,19 @@ class _Contest:
         return solve(part)
 
     def run(self, strategies: list[Strategy]) -> Candidate:
-        is_logged = _LOGGER.isEnabledFor(logging.DEBUG)
         for strategy in strategies:
             if self.bound <= 0:
                 break
-            if is_logged:
-                self._run_logged(strategy)
-            else:
-                strategy(self.problem, self)
+            before, start = self.best, time.perf_counter()
+            strategy(self.problem, self)
+            if _LOGGER.isEnabledFor(logging.DEBUG):
+                counts = (found.count if found else "none" for found in (before, self.best))
+                milliseconds = 1000 * (time.perf_counter() - start)
+                message = "%s on %d qubits: %s -> %s two-qubit gates in %.1f ms"
+                _LOGGER.debug(message, strategy.__name__, self.problem.size, *counts, milliseconds)
         require_accuracy(0 if self.best else math.inf, 0, "every method that applies")
         assert self.best
         return self.best
-
-    def _run_logged(self, strategy: Strategy) -> None:
-        before, start = self.best, time.perf_counter()
-        strategy(self.problem, self)
-        milliseconds = 1000 * (time.perf_counter() - start)
-        _LOGGER.debug(
-            "%s on %d qubits: %s -> %s two-qubit gates in %.1f ms",
-            strategy.__name__,
-            self.problem.size,
-            *(found.count if found else "none" for found in (before, self.best)),
-            milliseconds,
-        )
 
     def _wins(self, candidate: Candidate, price: float) -> bool:
         if not self.best or price != self.bound:

@@ -40,9 +40,8 @@ def peeled(
         if (gate := _rank_reducer(_across(matrix, cut), rng)) is not None:
             matrix = apply_gate(gate, [cut - 1, cut], matrix)
             rest = matrix if is_output else dagger(matrix)
-            sides[is_output].append(
-                MatrixOp((order[cut - 1], order[cut]), dagger(gate) if is_output else gate)
-            )
+            pair = order[cut - 1], order[cut]
+            sides[is_output].append(MatrixOp(pair, dagger(gate) if is_output else gate))
             uncovered = [(other, is_output) for other in (cut - 1, cut + 1) if 2 <= other < n - 1]
             todo = [*(entry for entry in uncovered if entry not in todo), *todo]
     back = np.argsort(order).tolist()

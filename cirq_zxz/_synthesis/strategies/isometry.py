@@ -48,8 +48,10 @@ def isometry(problem: Problem, contest: Contest) -> None:
             if isinstance(step, np.ndarray):
                 matrix = diagonal[:, None] * step
                 gates, gauge = solved_part(own, contest, matrix, data, Freedom.DIAGONAL)
-                step, diagonal = gates, gauge.diagonal()
-            steps.append(step)
+                diagonal = gauge.diagonal()
+                steps.append(gates)
+            else:
+                steps.append(step)
         steps += reversed(rotation_of_zero(ancilla, controls, angles.ravel(), S @ H))
     if own.freedom is Freedom.UNITARY and own.columns.shape[1] == size:
         contest.offer(Candidate(assembled(own, tuple(reversed(steps))).gates, wires))

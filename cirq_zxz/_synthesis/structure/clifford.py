@@ -37,22 +37,18 @@ def disentangler(matrix: Array, tolerance: float) -> GateList | None:
 
 
 def are_cliffords(ops: Iterable[Op]) -> bool:
-    """Whether all the gates among them are. Measurements and the like do not count."""
-    for op in ops:
-        if isinstance(op, MatrixOp):
-            is_small = len(op.wires) <= 2
-            if not (
-                _is_small_clifford(op.matrix.astype(complex, copy=False).tobytes())
-                if is_small
-                else _is_clifford(op.matrix)
-            ):
-                return False
-        elif isinstance(op, PauliRotation):
-            if op.is_symbolic or abs(math.remainder(op.exponent, 0.5)) > tolerances.NOISE:
-                return False
-        elif not isinstance(op, Kept | Conditional):
-            return False
-    return True
+    """Whether all gates among the ops are Clifford gates. Measurements and the like are ignored."""
+    return all(map(_is_clifford_op, ops))
+
+
+def _is_clifford_op(op: Op) -> bool:
+    if isinstance(op, PauliRotation):
+        return not op.is_symbolic and abs(math.remainder(op.exponent, 0.5)) <= tolerances.NOISE
+    if not isinstance(op, MatrixOp):
+        return isinstance(op, Kept | Conditional)
+    if len(op.wires) > 2:
+        return _is_clifford(op.matrix)
+    return _is_small_clifford(op.matrix.astype(complex, copy=False).tobytes())
 
 
 @functools.lru_cache(maxsize=2**10)
@@ -98,7 +94,5 @@ def _tableau(matrix: Array, tolerance: float) -> Array | None:
         tableau[generator] = (x & bits > 0) + 2 * (ratios.real < 0)
     # The search ends only on a symplectic tableau, and a near-Clifford may have given another.
     overlaps = (tableau & 1) @ (tableau >> 1).T
-    is_symplectic = np.array_equal(
-        (overlaps + overlaps.T) % 2, np.kron(np.eye(n), [[0, 1], [1, 0]])
-    )
-    return tableau if is_symplectic else None
+    pairing = np.kron(np.eye(n), [[0, 1], [1, 0]])
+    return tableau if np.array_equal((overlaps + overlaps.T) % 2, pairing) else None

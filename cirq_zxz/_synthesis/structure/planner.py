@@ -76,10 +76,8 @@ class Planner:
             # Entered first, so that a rule which comes back to this matrix ends there.
             self._plans[key] = (whole,)
             small = len(matrix) <= 4
-            plan = (
-                self.structured_plan(whole.matrix) if small or len(self._plans) < _LIMIT else None
-            )
-            if plan is not None:
+            may_try = small or len(self._plans) < _LIMIT
+            if may_try and (plan := self.structured_plan(whole.matrix)):
                 cost = self.pricing.cost(plan)
                 if len(matrix) == 8 and self.pricing.leaf_size > 2 and cost > _SHORT_ENOUGH:
                     cost = min(cost, self.pricing.cost((whole,)))
@@ -102,11 +100,8 @@ class Planner:
         observables = find_observables(matrix, self.tolerance)
         if fermions := fermion_gates(matrix, self.tolerance):
             yield (fermions,)
-        if (
-            (ladder or fermions)
-            and qubit_count(matrix) > _MAX_RIVALLED_QUBITS
-            and (ladder or not observables)
-        ):
+        is_large = qubit_count(matrix) > _MAX_RIVALLED_QUBITS
+        if is_large and (ladder or (fermions and not observables)):
             return
         yield from self._multiplexed(matrix, observables) if observables else self._laddered(matrix)
         images = find_permutation(matrix, self.tolerance)
