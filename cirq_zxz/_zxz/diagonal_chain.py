@@ -54,7 +54,7 @@ def pass_diagonals(leaves: Array, links: Array) -> Array:
 
 
 def _refined_angle(leaf: Array) -> float:
-    """ψ where the trace has cancelled, from a product of sines that keeps its relative accuracy."""
+    """ψ for a leaf whose trace is lost in rounding, from a product of sines that stays accurate."""
     angle = 0.0
     mirrored = _YY @ leaf.T @ _YY
     for _ in range(_MAX_REFINEMENTS):

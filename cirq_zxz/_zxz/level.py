@@ -1,4 +1,4 @@
-"""One level of the recursion: every node becomes smaller unitaries with gates between them."""
+"""One level of the recursion: each matrix, or node, becomes smaller ones with gates between."""
 
 from __future__ import annotations
 
@@ -20,12 +20,12 @@ class Level:
     """The children of each node in time order, and the gates in the gaps between them."""
 
     children: Array  # (nodes, c, m, m), on all wires but the first.
-    gaps: list[Batch]  # c - 1 batches, owned by node.
+    gaps: list[Batch]  # c - 1 batches, each with a circuit for every node.
     permutations: list[Array]  # How each gap permutes the states of the children's wires.
 
 
 def split_unitaries(unitaries: Array, outer: MultiplexedRz, central: MultiplexedRz) -> Level:
-    """Four children a node. What `outer` leaves undone merges into the central multiplexor."""
+    """Splits each node in four. The CNOTs that `outer` omits merge into the central multiplexor."""
     w, first, u0, u1, last, v = level_factors(unitaries, stage=None)
     u1 = absorb_cnots(u1, outer.kept, outer.kept)
     undo = np.argsort(outer.permutation)
@@ -43,7 +43,7 @@ def split_unitaries(unitaries: Array, outer: MultiplexedRz, central: Multiplexed
 
 
 def split_multiplexor(unitaries: Array, central: MultiplexedRz) -> Level:
-    """Two children a node, for nodes of the form U0 ⊕ U1."""
+    """Splits each node of the form U0 ⊕ U1 in two."""
     half = unitaries.shape[-1] // 2
     u0, u1 = unitaries[:, :half, :half], unitaries[:, half:, half:]
     v, phases, w = demultiplex(u0, u1, "a multiplexor")

@@ -23,16 +23,16 @@ def decompose(
     up_to_diagonal: bool = False,
     progress: Progress = silent,
 ) -> tuple[GateList, Array]:
-    """The circuit of `unitary`, with its multiplexed rotations in CZ gates, and a diagonal.
+    """The circuit of `unitary`, with its multiplexed rotations in CZ, and the diagonal left undone.
 
     Args:
-        unitary: The matrix. Its wires are peeled in order, so each tail of them must be connected.
+        unitary: The matrix. Wires are split off in order, and those left must stay connected.
         coupling: The pairs of wires that may be used.
         entangler: The gate whose prices choose the layout of the multiplexed rotations.
-        leaves: Where to stop and how to go on from there.
+        leaves: The size at which the recursion stops, and the synthesis of what is left.
         merge: Whether the outer rotations leave a CNOT each to the central multiplexor.
         is_multiplexor: Whether the matrix is block diagonal, which halves the first level.
-        up_to_diagonal: Whether the diagonal, on the last wires at the input, may be left undone.
+        up_to_diagonal: Whether a diagonal, on the last wires at the input, may be left undone.
         progress: Told of each level.
     """
     n = coupling.size

@@ -86,7 +86,7 @@ def _in_basis(form: LinearForm, states: list[tuple[int, ...]], basis: list[Matri
 
 
 def _network(form: LinearForm, step: Phases) -> list[Op]:
-    """In the order of a Gray code. Ladders, even shortened by the passes, take more gates."""
+    """A parity network in Gray-code order, which takes fewer gates than a ladder for each term."""
     n = len(step.wires)
     sizes = np.abs(step.angles).max(axis=1) > tolerances.NOISE
     due = {parity: form.angle(step.angles[parity]) for parity in np.flatnonzero(sizes).tolist()}

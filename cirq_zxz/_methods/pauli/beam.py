@@ -37,20 +37,20 @@ _SAME = 1e-11
 _REMEMBERED = 1024
 # A guided search tries only moves that lower the cost of a few strings: this many plus its width.
 _GUIDES = 10
-# It tries at most this many wires of one string, because the pairs grow with their square.
+# Such a search tries at most this many wires of a string, as the pairs grow with their square.
 _GUIDED_WIRES = 64
 # Unequal weights let the potential tell states apart.
 _JITTER = 1 + 1e-4 * np.random.default_rng(0).random(4096)
-# Special values for how many strings one waits for. Those of the tableau wait for ever.
+# Special values for the number of strings that a string waits for. The tableau's wait for ever.
 _DONE, _NEVER = -1, 1 << 20
 
 
 class BeamOptions(NamedTuple):
     width: int
-    power: float  # A cost counts as this power of it, so that cheap strings get most care.
+    power: float  # Costs are raised to this power, so that cheap strings get most care.
     bonus: float  # The potential falls by this much more when a rotation is done.
     is_guided: bool  # Whether to try only moves that lower the cost of the strings that come next.
-    patience: int  # It gives up after so many moves without a lower potential.
+    patience: int  # The search gives up after so many moves without a lower potential.
 
 
 def searched(

@@ -1,7 +1,7 @@
 """The two-qubit gates that a Pauli string needs on its own, to end up on one wire.
 
-On all pairs that is its weight less one. On a graph it follows from the smallest Steiner tree: the
-smallest connected set of wires that has all of the string's.
+If all pairs are coupled, that is its weight less one. On a graph it follows from the Steiner tree:
+the smallest connected set of wires that has all of the string's.
 """
 
 import functools

@@ -63,7 +63,7 @@ class PauliForm:
         self.table = tidied(table[(table[:, KIND] != CLIFFORD) | (turns % 2 == 1)])
 
     def ops(self, table: Array) -> list[Op]:
-        """Ops that do what the first did. Raises ArithmeticError if the table is not equivalent."""
+        """Ops for a table that is equivalent to `self.table`. Raises ArithmeticError if not."""
         directions = _directions(table) if self._exponents else np.ones(len(table))
         self._check_walls(table)
         signs, is_clifford = self._checked_signs(table, directions), table[:, KIND] == CLIFFORD
@@ -94,7 +94,7 @@ class PauliForm:
         return [*ops, phase_op(wires[0], phase)]
 
     def _check_walls(self, table: Array) -> None:
-        """Each wall must be in one piece, and the last at the end.
+        """Checks that each wall's rows still stand together, and the last wall at the end.
 
         Even walls on different wires keep their order, because they may share a measurement key.
         """
@@ -176,7 +176,7 @@ def rotation_op(a: int, b: int, p: int, q: int, turns: float) -> MatrixOp:
 
 @functools.lru_cache(maxsize=2**12)
 def _rotation(p: int, q: int, turns: float) -> tuple[Array, tuple[float, float, float]]:
-    """Its matrix, and its KAK coordinates if it is on two wires."""
+    """A rotation's matrix, and its KAK coordinates if it is on two wires."""
     half = turns * math.pi / 4
     point = abs(math.remainder(turns, 2)) * math.pi / 4, 0.0, 0.0
     return _terms(p, q).dot((math.cos(half), math.sin(half))), point

@@ -19,7 +19,7 @@ def ladder(
     ops, paulis = [], dict(string)
 
     def turn(kept: int, turned: int) -> None:
-        """The quarter turn that adds or removes the Pauli on `kept`."""
+        """Appends the quarter turn that adds or removes the Pauli on `kept`."""
         axis = Z_AXIS if string.get(turned) == X_AXIS else X_AXIS
         sign = 1 if NEXT_AXIS[axis] == paulis[turned] else -1
         ops.append(rotation_op(kept, turned, paulis[kept], axis, sign))

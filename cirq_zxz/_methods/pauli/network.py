@@ -21,7 +21,7 @@ from cirq_zxz._methods.pauli.tidying import gate_counts
 
 # A short table gets one search for its rotations and its Clifford together, if the beam is wide.
 _SHORT_GATES, _SHORT_WIRES, _WIDE = 24, 7, 8
-# Others go in steps: search _MOVES moves for the next _LOOKAHEAD rotations, and keep _KEPT of them.
+# Longer tables go in steps: search _MOVES moves for the next _LOOKAHEAD rotations, and keep _KEPT.
 _MOVES, _LOOKAHEAD, _KEPT = 40, 256, 25
 # On more wires than this, the beam gets narrower.
 _FULL_WIDTH_WIRES = 16
@@ -52,7 +52,7 @@ def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array |
 
 
 def clifford_network(tableau: Array, width: int) -> Array | None:
-    """A table for the Clifford with that tableau, as `Strings` has it, on all pairs."""
+    """A table for the Clifford with that `Strings.tableau`, if all pairs are coupled."""
     table, size = np.empty((0, 6), np.int32), tableau.shape[1]
     strings = strings_of(table, np.ones(0), size)._replace(tableau=tableau)
     partial = PartialNetwork(table, strings, Coupling.complete(size))
@@ -70,7 +70,7 @@ def _make_all(partial: PartialNetwork, width: int, limit: int) -> bool:
 
 
 def _make_rotations(partial: PartialNetwork, width: int, limit: int, spent: Array) -> bool:
-    """`spent` is the number of gates that the old table had before each rotation."""
+    """Makes all rotations, or gives up. `spent` counts the old table's gates before each."""
     size, is_full = len(partial.wires), partial.coupling.is_complete
     options = BeamOptions(width, power=0.3, bonus=_BONUS[is_full], is_guided=True, patience=_MOVES)
     while left := len(partial.left):

@@ -23,7 +23,7 @@ from cirq_zxz._methods.pauli.singles import snapped
 
 # The product of the Paulis p and q is number 4·p + q.
 PRODUCTS = np.array([kron([p, q]) for p in PAULIS for q in PAULIS])
-# The largest groups of products that commute. The nine of the kind I, PI, IQ, PQ come first.
+# The largest groups of products that commute. The nine groups {II, PI, IQ, PQ} come first.
 _GROUPS = [(0, 4 * p, q, 4 * p + q) for p in (2, 1, 3) for q in (2, 1, 3)]
 _GROUPS += [(0, 4 + p, 8 + q, 12 + r) for p, q, r in itertools.permutations((1, 2, 3))]
 _XX_YY_ZZ = 5, 15, 10

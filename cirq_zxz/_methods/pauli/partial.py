@@ -28,12 +28,12 @@ class Lookahead(NamedTuple):
 
 
 class PartialNetwork:
-    """It holds the rotations' strings, and then the tableau's for X, Z and Y on each wire."""
+    """The rotations' strings and the tableau's X, Z and Y of each wire, after the moves so far."""
 
     def __init__(self, table: Array, strings: Strings, coupling: Coupling) -> None:
         self.coupling, self.rows, size = coupling, strings.rows, coupling.size
-        self.count = 0  # Of moves.
-        self.wires = list(range(size))  # Those that moves may still act on.
+        self.count = 0  # The moves so far.
+        self.wires = list(range(size))  # The wires that moves may still act on.
         self.left = np.arange(rotations := len(strings.rows))  # The rotations not yet made.
         self._paulis = np.empty((size, rotations + 3 * size), np.int32)
         self._paulis[:, :rotations] = strings.paulis.T
@@ -111,7 +111,7 @@ class PartialNetwork:
 
 @kernel
 def _order(paulis: Array, precedes: Array, layers: Array) -> None:
-    """Only rotations that anticommute keep their order."""
+    """Fills the fields of a `Lookahead`. A rotation waits for earlier ones that anticommute."""
     for first in range(len(layers)):
         for wire in range(len(paulis)):
             own = paulis[wire, first]

@@ -14,7 +14,7 @@ from cirq_zxz._methods.t_sequences.cliffords import is_inexact
 
 
 class Rotation(NamedTuple):
-    """About the Pauli p on wire a, times q on wire b unless q is 0."""
+    """A rotation about the Pauli p on wire a, times q on wire b unless q is 0."""
 
     a: int
     b: int
@@ -35,7 +35,7 @@ class Rotations:
     table: Array
     turns: Array
     walls: dict[int, Op]  # The ops that are no rotations, by their first rows.
-    phase: complex  # What the rows lack.
+    phase: complex  # The global phase that the rows lack.
 
     @staticmethod
     def of(ops: list[Op]) -> "Rotations":
@@ -61,7 +61,7 @@ class Rotations:
         return self.with_phase([op_of(item) for _, item in self.items()])
 
     def with_phase(self, ops: list[Op]) -> list[Op]:
-        """Ops that stand for the rows, and the global phase that the rows lack."""
+        """Ops that were made from the rows, followed by the global phase that the rows lack."""
         return [*ops, *(phase_op(wire, self.phase) for wire in self.wires[:1])]
 
 

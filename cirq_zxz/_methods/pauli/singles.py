@@ -51,7 +51,7 @@ def euler_rotations(
 def _choices_of_axes(
     is_nonzero: tuple[bool, ...], before: int, after: int
 ) -> list[tuple[int, int, int]]:
-    """Each choice as its count of angles that are no Cliffords, its first axis and its last.
+    """The choices of Euler axes: how many angles are no Cliffords, the first axis and the last.
 
     The best come first. `is_nonzero` describes the Bloch matrix, row by row.
     """

@@ -37,7 +37,7 @@ class Strings(NamedTuple):
     paulis: Array  # [string, wire]
     powers: Array
     # For each, a hash of the tags of all earlier strings that anticommute with it. Equal hashes in
-    # two tables show that such strings have kept their order. They hold only if nothing merged.
+    # two tables show that such strings have kept their order. A merge makes them invalid.
     order_hashes: Array
     tableau: Array  # Rows 2w and 2w + 1 are the strings that become X and Z on wire w.
     tableau_powers: Array
@@ -45,10 +45,10 @@ class Strings(NamedTuple):
 
 
 def strings_of(table: Array, turns: Array, size: int, reach: int = 0) -> Strings:
-    """`turns` are the rows' angles, and `size` is the number of wires.
+    """The strings of a table on `size` wires, whose rows have the angles `turns`.
 
-    With a `reach`, each rotation looks back over that many for one to merge with. Merging edits
-    `table` and `turns` in place, and leaves their product as it is.
+    With a `reach`, each rotation looks back over that many others for one to merge with. Merging
+    edits `table` and `turns` in place, and leaves their product as it is.
     """
     count = 2 * size + np.count_nonzero(table[:, KIND]) + 1
     paulis, merges = np.zeros((count, size), np.uint8), np.zeros((len(table), 2), int)
@@ -63,7 +63,7 @@ def strings_of(table: Array, turns: Array, size: int, reach: int = 0) -> Strings
 
 @functools.cache
 def _random_labels(bits: int) -> Array:
-    """A word for each tag below 2**bits. A tag has the same one whatever `bits` is."""
+    """A random 64-bit label for each tag below 2**bits, which does not depend on `bits`."""
     return np.random.PCG64(0).random_raw(2**bits).view(np.int64)
 
 
@@ -149,7 +149,7 @@ def _multiply(paulis: Array, powers: Array, left: int, right: int) -> None:
 
 
 def phase_of(table: Array, turns: Array, size: int) -> complex:
-    """The global phase of Cliffords that map |0...0> to itself. A tableau does not hold it."""
+    """The phase c of Cliffords that map |0...0> to c·|0...0>. A tableau does not hold it."""
     paulis = 2 * np.eye(size + 1, size, dtype=np.uint8)  # Z on each wire, and a row for scratch.
     powers, bits = np.zeros(size + 1, int), np.zeros(size, int)
     eighths = _follow_amplitude(table, turns, paulis, powers, bits, *np.full((2, size), -1))
@@ -166,11 +166,15 @@ def _follow_amplitude(
     pivots: Array,
     holders: Array,
 ) -> int:
-    """Simulates a stabiliser state, and returns the phase of one amplitude in eighths of a circle.
+    """Runs the Cliffords on |0...0>, and returns one amplitude's phase in eighths of a circle.
 
-    That is the amplitude of the basis state `bits`, which is chosen to be nonzero. A gate mixes it
-    with one other, and the stabiliser that maps one basis state to the other gives their ratio.
-    To find it quickly, the stabilisers' X parts are kept in reduced echelon form: stabiliser s has
+    Stabilisers fix the state ψ only up to a phase, so one basis state b with ψ(b) ≠ 0 is followed
+    too, in `bits`. A quarter turn is (1 ∓ i·P)/√2, so it adds to ψ(b) a multiple of ψ(b'), where b'
+    is b with the bits flipped that P flips. If no stabiliser flips exactly those bits, ψ(b') is 0
+    and the phase stays. If one does, it gives ψ(b')/ψ(b) as a power of i, and ψ(b) gets a factor
+    (1 + i^k)/√2. That turns the phase by an eighth at most, unless it is 0.
+
+    To find that stabiliser quickly, the X parts are kept in reduced echelon form: stabiliser s has
     its pivot on wire `pivots[s]`, and `holders` is the inverse of that map.
     """
     size, eighths = len(bits), 0
@@ -181,13 +185,14 @@ def _follow_amplitude(
         eighths += int(turns[row]) - quarters  # A whole turn is -1.
         sign = -1 if quarters < 0 else 1
         for _ in range(abs(quarters)):
-            # The gate is (1 - i·sign·P)/√2. Is there a stabiliser that flips the bits that P does?
+            # Multiply together, in the spare row, the stabilisers with a pivot where P flips a bit.
             powers[spare] = 0
             for wire in range(size):
                 paulis[spare, wire] = 0
             for side in range(2):
                 if table[row, PAULI + side] & 1 and holders[table[row, side]] >= 0:
                     _multiply(paulis, powers, spare, holders[table[row, side]])
+            # Unless that product misfits P's flips, ψ(b') = i^ratio·ψ(b).
             ratio, misfits = -powers[spare], 0
             for wire in range(size):
                 flip = (p & 1) * (wire == a) | (q & 1) * (wire == b)
@@ -196,14 +201,14 @@ def _follow_amplitude(
             power = (p == 3) + (q == 3) - sign
             added = ratio + power + (p & 2 * (bits[a] ^ p & 1)) + (q & 2 * (bits[b] ^ q & 1)) & 3
             if not misfits and added == 2:
-                # The two amplitudes cancel, so the other basis state is followed from here on.
+                # The factor 1 + i^added is 0, so b' is followed from here on.
                 eighths += 2 * ratio
                 bits[a] ^= p & 1
                 bits[b] ^= q & 1
             elif not misfits and added:
                 eighths += 2 - added
 
-            # Make all stabilisers but one commute with P. Prefer that one to have no X part.
+            # Update the stabilisers. Make all but one commute with P, if possible one with no X.
             chosen = -1
             for sweep in range(2):
                 for other in range(size):

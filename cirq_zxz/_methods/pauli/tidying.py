@@ -48,7 +48,7 @@ def gate_counts(table: Array) -> Array:
 
 @kernel
 def _count(table: Array, counts: Array, runs: Array) -> None:
-    """`runs[wire]` holds its last two-wire row, the gates of that row's run, and its last row."""
+    """`runs[w]` holds wire w's last two-wire row, the gates of that run, and w's last row."""
     for row in range(len(table)):
         a, b = table[row, WIRE], table[row, OTHER_WIRE]
         if a != b:
@@ -68,7 +68,7 @@ def _count(table: Array, counts: Array, runs: Array) -> None:
 
 @kernel
 def _tidy(table: Array, kept: Array, links: Array, names: Array, last: Array, joins: bool) -> None:
-    """An entry, 2·row + side, is a row on one of its wires.
+    """Clears `kept` for the rows that go. An entry, 2·row + side, is a row on one of its wires.
 
     `links[entry]` holds the entry before it on that wire, and its Pauli, or 0 once it is gone. A
     one-qubit Clifford is moved to the end by renaming the later Paulis on its wire, in `names`.

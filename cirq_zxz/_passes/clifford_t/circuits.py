@@ -52,12 +52,12 @@ def by_search(columns: Array, settings: Settings) -> list[Op] | None:
         return None
     coupling = Coupling.complete(qubit_count(columns))
     gates = short_circuit(settings.problem(columns, coupling)).gates
-    # A circuit takes a sequence for every gate or so, and a fit one for every three entries.
+    # A circuit takes about one T sequence a gate, where a fit takes one for every three entries.
     return [*ops_of(gates)] if gates.two_qubit_count <= max(columns.size / 4, 3) else None
 
 
 def _is_generic(state: Array) -> bool:
-    """Whether many magnitudes differ, and no promising order of the wires has a low-rank middle."""
+    """Whether many magnitudes differ, and the middle cut has full rank in the likely orders."""
     size = qubit_count(state)
     cuts = (as_matrix(state, order[: size // 2]) for order in (range(size), mps_order(state[:, 0])))
     is_varied = len(np.unique(np.abs(state).round(12))) > len(state) / 4
@@ -79,7 +79,7 @@ def _ops(step: Step) -> list[Op]:
 
 
 def _flat_state(state: Array, tolerance: float) -> list[Op] | None:
-    """For equal magnitudes on an affine subspace, such as any stabiliser state has."""
+    """The circuit of a state with equal magnitudes on an affine subspace, if it is one."""
     size, magnitudes = qubit_count(state), np.abs(state)
     support = np.flatnonzero(magnitudes > magnitudes.max() / 2)
     rank = qubit_count(support)

@@ -14,7 +14,7 @@ _MAX_MATRIX_WIRES = 6
 
 
 def fuse_pairs(program: Program, settings: Settings) -> Program | None:
-    """Each run of several gates on one pair, together with the one-qubit gates around it."""
+    """Makes one matrix of each run of gates on a pair and the one-qubit gates around it."""
     if program.t_cost.sequences <= fewest_multiplexors(4, 4):
         return None
     ops = fused(program.ops)
@@ -42,7 +42,7 @@ def _whole(pair: MatrixOp, run: list[MatrixOp]) -> MatrixOp:
 
 
 def as_one_matrix(program: Program, settings: Settings) -> Program | None:
-    """For a small program with more angles than its matrix has parameters."""
+    """Makes one matrix of a small program that has more angles than the matrix has parameters."""
     gates, rows = [op for op in program.ops if isinstance(op, MatrixOp)], 2**program.size
     if program.size > _MAX_MATRIX_WIRES or not program.size or len(gates) < len(program.ops):
         return None

@@ -29,7 +29,7 @@ _REACH = 128
 
 
 def group_rotations(program: Program, settings: Settings) -> Program | None:
-    """Takes the program in its own order, and keeps that unless layers make fewer groups."""
+    """Groups the ops in the program's order and sorted into layers, and takes the fewer groups."""
     if not (rotations := Rotations.of(program.ops)).is_inexact.any():
         return None
     count, work = program.t_cost.sequences, settings.level.lattice_work
@@ -61,7 +61,7 @@ def _in_layers(rotations: Rotations) -> list[Op]:
 
 
 class _Grouper:
-    """Works on the rows that are no Cliffords, as unsigned strings on the circuit's input.
+    """Finds groups among the rows that are no Cliffords, from their strings on the input.
 
     A string is an integer with two bits for each wire, so that a product is an exclusive or.
     """
@@ -77,11 +77,11 @@ class _Grouper:
         self._blockers: dict[int, list[int]] = {}
 
     def groups(self) -> list[list[int]]:
-        """The rows of each."""
+        """The rows of each group."""
         groups = []
         for first in range(len(self._rows)):
             if self._is_inexact[first] and not self._is_taken[first]:
-                # Of two that are equally large, the one that commutes is quicker to approximate.
+                # Of two equally large groups, a commuting one is quicker to approximate.
                 ways = (True, False) if self._is_general else (True,)
                 group = max((self._grown(first, commutes) for commutes in ways), key=len)
                 for member in group:
@@ -90,7 +90,7 @@ class _Grouper:
         return groups
 
     def _grown(self, first: int, commutes: bool) -> list[int]:
-        """The group of a rotation, whose second member `commutes` with it or does not."""
+        """The group that starts at `first`, and whose second member `commutes` with it or not."""
         group, span = [first], {0, self._strings[first]}
         for later in range(first + 1, min(first + _REACH, len(self._rows))):
             if self._is_taken[later] or self._is_wall[later]:
@@ -100,7 +100,7 @@ class _Grouper:
                 continue
             clashes = [self._anticommute(later, member) for member in group]
             if string in span:
-                # One that commutes with all members and equals none acts only on the control.
+                # A string that commutes with all members and equals none acts only on the control.
                 joins = any(clashes) or string in (self._strings[member] for member in group)
             elif not self._is_inexact[later]:
                 joins = False
@@ -114,7 +114,7 @@ class _Grouper:
         return group
 
     def _blocking(self, later: int) -> list[int]:
-        """The earlier rows within reach that anticommute with it, the nearest first."""
+        """The earlier rows within reach that anticommute with `later`, the nearest first."""
         if later not in self._blockers:
             rows = range(later - 1, max(later - _REACH, -1), -1)
             self._blockers[later] = [row for row in rows if self._anticommute(row, later)]
@@ -129,7 +129,7 @@ def _integers(bits: Array) -> list[int]:
 
 
 def _with_multiplexors(rotations: Rotations, groups: list[list[int]]) -> list[Op]:
-    """Each group stands where its first rotation did."""
+    """The ops, with a multiplexor for each group where the group's first rotation stood."""
     items = dict(rotations.items())
     turning = {row: item for row, item in items.items() if isinstance(item, Rotation)}
     made: dict[int, list[Op]] = {row: [] for group in groups for row in group}

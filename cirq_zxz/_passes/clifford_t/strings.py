@@ -24,7 +24,7 @@ class String(NamedTuple):
         return sum(self.paulis.get(wire, p) != p for wire, p in other.paulis.items()) % 2 == 0
 
     def times(self, other: "String") -> "String":
-        """The product, and for two that anticommute, the product over i."""
+        """The product of the two strings, divided by i if they anticommute."""
         paulis, power = dict(self.paulis), 0
         for wire, q in other.paulis.items():
             if (p := paulis.pop(wire, 0)) != q:
@@ -78,7 +78,7 @@ def multiplexed(strings: list[String], turns: list[float]) -> list[Op]:
 
 
 class _Frame:
-    """Clifford gates, and some strings as they are after those."""
+    """A growing list of Clifford gates, and the strings conjugated by them."""
 
     def __init__(self, strings: list[String]) -> None:
         self.strings, self.gates = [*strings], list[Rotation]()

@@ -36,7 +36,7 @@ def prepare_stabiliser_state(program: Program, settings: Settings) -> Program | 
 
 
 def _clifford_opening(program: Program) -> tuple[list[MatrixOp], list[Op]]:
-    """The small Clifford gates that only others like them separate from |0...0>, and the rest."""
+    """The small Clifford gates that act on |0...0> before any other op does, and the other ops."""
     wires = {program.start[qubit] for qubit in program.contract.zeros}
     opening, rest = list[MatrixOp](), list[Op]()
     for op in program.ops:
@@ -49,7 +49,7 @@ def _clifford_opening(program: Program) -> tuple[list[MatrixOp], list[Op]]:
 
 
 def _independent_parts(ops: list[MatrixOp]) -> list[list[MatrixOp]]:
-    """The ops of each set of wires that they connect."""
+    """The ops, split into groups that share no wire."""
     graph = nx.from_edgelist((op.wires[0], op.wires[-1]) for op in ops)
     sets = enumerate(nx.connected_components(graph))
     labels = {wire: label for label, wires in sets for wire in wires}

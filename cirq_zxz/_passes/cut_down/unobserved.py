@@ -32,7 +32,7 @@ from cirq_zxz._passes.program.settings import Settings
 
 
 def drop_unobserved(program: Program, settings: Settings) -> Program | None:
-    """It gives None only if the unitary is to be preserved, so it can start an alternative."""
+    """Unless the unitary is to be preserved, returns a program even if no gate has gone."""
     if program.contract.preserve is Preserve.UNITARY:
         return None
     wires = _Wires()
@@ -46,7 +46,7 @@ def drop_unobserved(program: Program, settings: Settings) -> Program | None:
 
 @attrs.define
 class _Wires:
-    """Their conditions at one time. A wire that is not listed is live."""
+    """The condition of each wire at one point of the program. A wire not listed is live."""
 
     dead: set[int] = attrs.Factory(set)
     # For each classical wire, the one-qubit gate after which its value is read in the Z basis.
@@ -74,7 +74,7 @@ class _Wires:
         return op
 
     def _before_gate(self, op: Op, gate: MatrixOp | PauliRotation) -> Op | None:
-        """`op` is the gate, or the same under classical controls."""
+        """Steps back over `op`, which is `gate` itself or that gate under classical controls."""
         is_live = [wire not in self.dead and wire not in self.bases for wire in op.wires]
         if all(is_live):
             return op
@@ -93,7 +93,7 @@ class _Wires:
             if is_classical and all(np.abs(basis[0]).min() <= tolerances.NOISE for basis in bases):
                 op = attrs.evolve(op, may_add_signs=True)
             elif op.may_add_signs:
-                stays[2] = False  # It counts on a target in |0>, so the gates that make that stay.
+                stays[2] = False  # It relies on a target in |0>, so the gates before it must stay.
         self._set(op.wires, stays, bases)
         return op
 
@@ -106,7 +106,7 @@ class _Wires:
 
 
 def _action(gate: MatrixOp | PauliRotation, bases: list[Array]) -> tuple[list[bool], bool]:
-    """In those bases: whether it keeps the value of each wire, and whether it permutes values."""
+    """Whether the gate keeps each wire's value in those bases, and whether it permutes values."""
     if isinstance(gate, PauliRotation):
         stack = np.array(bases)
         flips = (stack @ PAULIS[[*gate.paulis]] @ dagger(stack))[:, 0, 1]
@@ -121,7 +121,7 @@ def _action(gate: MatrixOp | PauliRotation, bases: list[Array]) -> tuple[list[bo
 
 
 def _with_late_measurements(ops: list[Op]) -> Iterator[Op]:
-    """Gates that keep a measured value go before the measurement, where they meet earlier ones."""
+    """The ops, with each measurement moved behind the gates that keep its value."""
     waiting: dict[Hashable, Op] = {}  # The measurement that is held back, by its wires and keys.
     for op in ops:
         needs: list[Hashable] = [need for need in (*op.wires, *op.keys) if need in waiting]

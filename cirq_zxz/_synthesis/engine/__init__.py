@@ -1,1 +1,1 @@
-"""Runs the strategies on a problem. Use `solve`, `approximate`, `prune` and the two counts."""
+"""Runs the strategies on a problem, checks their circuits and keeps the cheapest."""

@@ -74,7 +74,7 @@ WITH_BUDGET: list[Strategy] = [
 
 
 def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
-    """The cheapest circuit found, checked against the problem. It may be a known, exact one."""
+    """The cheapest circuit found, checked against the problem. `known` is an exact one to beat."""
     budget = Budget(rounding=problem.budget.rounding)
     exact = attrs.evolve(problem, budget=budget) if problem.budget else problem
     best = _Contest(exact, known, has_structure=bool(known)).run(WITHOUT_BUDGET)
@@ -82,7 +82,7 @@ def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
 
 
 def short_circuit(problem: Problem) -> Candidate:
-    """As `solve` at the least effort, but with the searches, which find structure."""
+    """The circuit that `solve` gives at the least effort, or a shorter one from the searches."""
     quick = solve(attrs.evolve(problem, effort=Effort.FAST))
     return _Contest(problem, quick).run([peeling_search, exact_search])
 

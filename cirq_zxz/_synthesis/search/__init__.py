@@ -1,4 +1,4 @@
 """The search for a short circuit: peel it, grow it block by block, prune it, and vary it.
 
-Neighbours use `Search` and the four steps, and `signs` to tell whether a search is worth it.
+Other folders use `Search` and the four steps, and `signs` to tell whether a search may pay.
 """

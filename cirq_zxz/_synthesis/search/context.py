@@ -35,7 +35,7 @@ class Search:
     entangler: Entangler
     budget: Budget
     rng: np.random.Generator
-    work: float  # What is left. A unit is about one iteration on a small three-qubit circuit.
+    work: float  # The work left. A unit is about one iteration on a small three-qubit circuit.
     progress: Progress = silent
 
     @property

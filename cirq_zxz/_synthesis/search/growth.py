@@ -17,7 +17,7 @@ _PATIENCE = StoppingRule(40, 3, 0.97)
 # A search gives up if n more blocks, on n wires, leave more than this share of the distance.
 _STALL_SHARE = 0.9
 _BLOCK_PRICE = 3
-# This near, the pace of a search tells whether it will arrive.
+# Below this distance, the pace of a search tells whether it will arrive.
 _NEAR = 1e-4
 
 
@@ -55,7 +55,7 @@ def grown(search: Search, most_blocks: int, beam: int, tries: int) -> Growth:
 
 
 def _has_stalled(history: list[float], n: int, blocks_left: int | None) -> bool:
-    """The distance falls steadily if a short circuit exists, and ever more slowly if not."""
+    """Whether the distance has stopped falling steadily, a sign that no short circuit exists."""
     if len(history) > n and history[-1] > _STALL_SHARE * history[-1 - n]:
         return True
     if blocks_left is None or len(history) <= 2 or history[-1] > _NEAR:

@@ -49,7 +49,7 @@ def peeled(
 
 
 def _across(matrix: Array, cut: int) -> Array:
-    """[all else on the left, the two outputs at the cut, all else on the right], compressed."""
+    """The matrix as a tensor [all left of the cut, its two outputs, all right], compressed."""
     left, right = 2**cut, len(matrix) >> cut
     tensor = matrix.reshape(left // 2, 4, right // 2, left, right).transpose(0, 3, 1, 2, 4)
     _, weights, rows = low_rank_svd(tensor.reshape(left * left // 2, -1), tolerances.BREAKDOWN)

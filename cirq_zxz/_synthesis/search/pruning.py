@@ -15,12 +15,12 @@ _ROUGH, _THOROUGH = StoppingRule(3, 3, 1), StoppingRule(30, 3, 0.99)
 _SNAP = 1e-5
 _ROUNDS = 4
 
-# A block's index, and the price that it is to have.
+# A block's index, and the number of native gates that it is cut down to.
 Cut = tuple[int, int]
 
 
 def pruned(search: Search, found: Found) -> Found:
-    """A circuit that costs no more."""
+    """The circuit with cheaper blocks, where the others can make up for them."""
     if not found.count:
         return found
     model = _model(search, found)
@@ -56,7 +56,7 @@ def _round(search: Search, found: Found, canonical: Model) -> Found:
         if search.price(trial := search.found(trials.ops(row), losses[row])) < search.price(found):
             found, model = trial, trials[np.array([row])].in_canonical_form()
             prices[batch[row][0]] = batch[row][1]
-            # The first to succeed ends a fit, so those that were getting close go again.
+            # The first cut to succeed ends the fit, so cuts that were getting close go again.
             close = [batch[other] for other in np.argsort(losses) if 0 <= losses[other] < 1e-2]
             cuts = [(block, price) for block, price in close + cuts if price < prices[block]]
     return found

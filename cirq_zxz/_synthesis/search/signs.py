@@ -81,7 +81,7 @@ def likely_lines(columns: Array) -> list[list[int]]:
 
 
 def purity(columns: Array, wires: tuple[int, ...]) -> float:
-    """Of the inputs and outputs of those wires, with the columns read as one state."""
+    """The purity of those wires' inputs and outputs, with the columns read as one state."""
     n, m = qubit_count(columns), (columns.shape[1] - 1).bit_length()
     if columns.shape[1] != 2**m:
         columns = np.pad(columns, ((0, 0), (0, 2**m - columns.shape[1])))

@@ -13,7 +13,7 @@ from cirq_zxz._synthesis.search.context import Found, Search
 
 _PATIENCE = StoppingRule(120, 8, 0.87)
 _POPULATION, _PARENTS = 64, 10
-# Generations at one and at two gates below the best known.
+# How many generations are tried at one gate below the best known count, and at two below.
 _GENERATIONS = (12, 3)
 
 

@@ -24,12 +24,12 @@ from cirq_zxz._synthesis.strategies.parts import assembled
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
 
 _MAX_QUBITS = 8
-# The beam and the tries of each attempt to grow an exact circuit.
+# For each attempt to grow an exact circuit: the circuits kept, and the places tried in each.
 _ATTEMPTS = (2, 2), (5, 3), (10, 3)
 _BUDGET_ATTEMPTS = {3: _ATTEMPTS[:2], 4: _ATTEMPTS[:2], 5: _ATTEMPTS[:2], 6: _ATTEMPTS[1:2]}
 # A search that stalls this close has found a structure that the matrix only nearly has.
 _CLOSE = 1e-6
-# The random states that stand in for a unitary.
+# How many random states stand in for a unitary.
 _SKETCH = 8
 # The most work of one step of a search, on three qubits. It doubles with each further qubit.
 _WORK = 8000

@@ -21,7 +21,7 @@ from cirq_zxz._synthesis.structure.uniformly_controlled import (
     up_to_diagonal,
 )
 
-# With more, the cosine-sine decomposition takes fewer gates.
+# With more columns, the cosine-sine decomposition takes fewer gates.
 _MAX_COLUMNS = 8
 
 
@@ -29,7 +29,7 @@ def column_by_column(problem: Problem, contest: Contest) -> None:
     n, k = problem.size, problem.columns.shape[1]
     if not 1 < k <= min(_MAX_COLUMNS, 2 ** (n - 2)):
         return
-    # About its count: each further column takes a gate an amplitude, and the first a third.
+    # The first column takes about a third of a gate for each amplitude, and the others a whole one.
     if ((k - 1) * (2**n - n - 1) + 2**n / 3) * problem.entangler.cnot_cost >= contest.bound:
         return
     own, wires = pinned(problem)
@@ -57,7 +57,7 @@ def _pairs(state: Array, column: int, wire: int) -> tuple[Array, int, int]:
 
 
 def _own_pair(state: Array, column: int, wire: int) -> GateList | None:
-    """Gathers the column's own pair, controlled on its ones. No earlier column has them all."""
+    """Gathers the pair that holds `column`, controlled on its 1 bits. No earlier column has all."""
     pairs, row, bit = _pairs(state, column, wire)
     controls = wires_in(column, qubit_count(state))
     if bit or controls[-1] < wire:

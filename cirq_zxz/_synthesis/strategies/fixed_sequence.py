@@ -18,7 +18,7 @@ def template(problem: Problem, contest: Contest) -> None:
 
 
 def short_template(problem: Problem, contest: Contest) -> None:
-    """Fewer gates than the floor, within the budget."""
+    """Fits fewer gates than an exact circuit needs, within the budget."""
     for infidelity in problem.budget.allowances(contest.bound):
         _fit(problem, contest, infidelity)
 

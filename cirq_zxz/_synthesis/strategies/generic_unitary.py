@@ -28,7 +28,7 @@ def plain_gates(matrix: Array) -> GateList:
 
 
 def recursed(problem: Problem, *, fits: bool, is_multiplexor: bool = False) -> Candidate:
-    """For a unitary. With `fits`, the leaves share the problem's budget."""
+    """The recursion's circuit for a unitary. With `fits`, fitted leaves share the budget."""
     n, first = problem.size, [0] if is_multiplexor else []
     rest = range(len(first), n)
     leaves = TWO_QUBIT_LEAVES if n > 1 else ONE_QUBIT_LEAVES

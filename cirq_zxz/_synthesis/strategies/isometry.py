@@ -86,7 +86,7 @@ def reflections(problem: Problem, contest: Contest) -> None:
 
 
 def whole_unitary(problem: Problem, contest: Contest) -> None:
-    """Completes the columns, where a whole unitary may cost less than what there is."""
+    """Completes the columns to a unitary, if that may cost less than the best circuit so far."""
     if problem.is_unitary or problem.is_state:
         return
     n, k = problem.size, problem.columns.shape[1]

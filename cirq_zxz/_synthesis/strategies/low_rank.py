@@ -31,7 +31,7 @@ def low_rank(problem: Problem, contest: Contest) -> None:
 
 
 def phases_on(problem: Problem, contest: Contest, vectors: Array, entries: Array) -> Plan:
-    """A phase on each of orthonormal vectors: an isometry undone, a diagonal, and the isometry."""
+    """Multiplies each orthonormal vector by its entry, as V·D·V† for an isometry V onto them."""
     n = problem.size
     gates = solved_part(problem, contest, vectors, range(n), Freedom.DIAGONAL)[0]
     diagonal = np.pad(entries, (0, 2**n - len(entries)), constant_values=1)

@@ -32,7 +32,7 @@ _FEW_CONTROLS = 4
 class _Merge(NamedTuple):
     rows: tuple[int, int]
     target: int  # CNOTs from this wire leave it the only one on which the two differ.
-    controls: list[int]  # After those, these wires tell the two from all others.
+    controls: list[int]  # After the CNOTs, these wires tell the two from all others.
 
 
 def merging(problem: Problem, contest: Contest) -> None:
@@ -56,7 +56,7 @@ def merging(problem: Problem, contest: Contest) -> None:
 
 
 def _cheapest_merge(bits: Array) -> _Merge:
-    """Of the nearest pairs, each with every target. Controls are picked greedily."""
+    """The cheapest merge among the nearest pairs and all their targets, with greedy controls."""
     most = _WORK // len(bits)
     distances = (bits[: 2 * most, None] != bits).sum(axis=2)
     first, second = np.triu_indices(len(distances), 1, len(bits))
@@ -79,7 +79,7 @@ def _cheapest_merge(bits: Array) -> _Merge:
 
 
 def _merged(merge: _Merge, bits: Array, amplitudes: Array) -> tuple[GateList, Array, Array]:
-    """The gates, and the basis states and amplitudes that they leave."""
+    """The gates of a merge, and the basis states and amplitudes that they leave."""
     (kept, gone), target, controls = merge
     if bits[kept, target]:
         kept, gone = gone, kept

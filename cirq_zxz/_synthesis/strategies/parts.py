@@ -21,16 +21,16 @@ from cirq_zxz._synthesis.structure.layout import Pieces, distant, layouts, plan_
 from cirq_zxz._synthesis.structure.plan import Block, Plan
 from cirq_zxz._synthesis.structure.pricing import Pricing
 
-# Beyond this many gates times entries, a circuit rests on the checks of its parts.
+# Beyond this many gates times entries, a circuit is not simulated: its parts were checked.
 _MAX_REPLAYED = 2**24
 
 
 def solved_part(
     problem: Problem, contest: Contest, columns: Array, wires: Sequence[int], freedom: Freedom
 ) -> tuple[GateList, Array]:
-    """Gates on those wires, and the G with `columns` = their first columns times G.
+    """Gates for `columns` on those wires, and the matrix that `freedom` let them leave undone.
 
-    Where the wires' places are not settled, the part is made for a line.
+    The gates' first columns times that matrix are `columns`. Unplaced wires are taken as a line.
     """
     coupling = problem.hardware.coupling
     if coupling.is_complete or (not problem.may_place and coupling.connects(wires)):
@@ -96,7 +96,7 @@ def assembled(problem: Problem, plan: Plan, wires: tuple[int, ...] = ()) -> Cand
 
 
 def pinned(problem: Problem) -> tuple[Problem, tuple[int, ...]]:
-    """The problem on settled wires, of which every tail is connected, and those wires."""
+    """The problem on fixed wires that stay connected as the first are dropped, and those wires."""
     if not problem.may_place:
         return problem, tuple(range(problem.size))
     wires = best_patch(problem.hardware, problem.size, 2).wires
@@ -109,7 +109,7 @@ def on_wires(problem: Problem, wires: Sequence[int]) -> Problem:
 
 
 def inverse(gates: GateList, problem: Problem) -> GateList:
-    """The inverse of native gates, in as many."""
+    """The inverse of a native circuit, in as many native gates."""
     return gates_of(inverted(ops_of(gates)), problem.entangler)
 
 

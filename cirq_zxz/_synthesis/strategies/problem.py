@@ -82,7 +82,7 @@ class Problem:
         return Pricing(self.entangler, leaf_size, self.hardware.coupling.is_complete)
 
     def rng(self, purpose: str) -> np.random.Generator:
-        """A source for one strategy, so that its result does not depend on which others ran."""
+        """Random numbers for one strategy, whose result then does not depend on the others."""
         return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
 
     def patch(self, leaf_size: int) -> tuple[int, ...]:
@@ -92,7 +92,7 @@ class Problem:
         return tuple(range(self.size))
 
     def errors_and_depth(self, gates: GateList, wires: tuple[int, ...]) -> tuple[float, int]:
-        """Of gates whose qubits are on those hardware wires. It ranks circuits of one count."""
+        """The error and depth of the gates on those hardware wires, to break ties in the count."""
         places = np.array(wires)
         return self.hardware.errors_and_depth(places[gates.pairs], places)
 
@@ -122,14 +122,14 @@ class Contest(Protocol):
     """Where strategies hand their candidates in."""
 
     best: Candidate | None
-    has_structure: bool  # Set by the strategy that finds some.
+    has_structure: bool  # Set by the first strategy that finds structure in the columns.
 
     @property
     def bound(self) -> float:
-        """The count to beat."""
+        """The count to beat, which is infinite before the first candidate."""
 
     def offer(self, candidate: Candidate) -> bool:
-        """Keeps it if it beats the best so far and passes the check.
+        """Keeps the candidate if it beats the best so far and passes the check.
 
         Returns False only if the check failed. A candidate that cannot win is not checked.
         """

@@ -33,7 +33,7 @@ def loose_rules(problem: Problem, contest: Contest) -> None:
 
 
 def _closed_form_suffices(problem: Problem) -> bool:
-    """It is optimal on two qubits, but neither sees through rounding nor compares places."""
+    """On two qubits the closed form is optimal, but it ignores rounding and the choice of pair."""
     has_places = problem.may_place and not problem.hardware.is_uniform
     return problem.size == 2 and not (problem.repair or problem.is_open or has_places)
 
@@ -41,7 +41,7 @@ def _closed_form_suffices(problem: Problem) -> bool:
 def _apply_rules(
     problem: Problem, contest: Contest, tolerances: list[float], *, fits: bool
 ) -> None:
-    """Several rules together may stray too far, and then the next tolerance is tried."""
+    """Offers the rules' plan at each tolerance in turn, until one is accurate enough to pass."""
     leaf_size = MAX_FITTED_QUBITS if fits and problem.size > 3 else 2
     pricing = problem.pricing(leaf_size)
     for tolerance in tolerances:

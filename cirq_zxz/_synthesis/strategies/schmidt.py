@@ -46,7 +46,7 @@ def schmidt(problem: Problem, contest: Contest) -> None:
 
 
 def _product(problem: Problem, contest: Contest, factors: list[list[int]]) -> None:
-    """All factors at once. One at a time, every strategy would run again on each remainder."""
+    """Prepares all tensor factors at once, lest every strategy run again on each remainder."""
     rest = as_matrix(problem.columns[:, 0], [wire for wires in factors for wire in wires])
     parts = []
     for wires in factors:
@@ -60,7 +60,7 @@ def _product(problem: Problem, contest: Contest, factors: list[list[int]]) -> No
 
 
 def _first_half(problem: Problem) -> list[int]:
-    """On given couplings, the halves that are connected and have most couplings between them."""
+    """Half of the wires, if possible such that both halves are connected and well coupled."""
     n, coupling = problem.size, problem.hardware.coupling
     plain = list(range(n // 2))
     if problem.may_place or coupling.is_complete:
@@ -78,7 +78,7 @@ def _first_half(problem: Problem) -> list[int]:
 
 
 def _far_to_near(problem: Problem, half: list[int], other: list[int]) -> list[int]:
-    """The wires nearest to the other half come last, since those take the copy."""
+    """Sorts a half so that the wires nearest to the other come last, since those take the copy."""
     coupling: Coupling = problem.hardware.coupling
     if problem.may_place or coupling.is_complete:
         return half

@@ -1,4 +1,4 @@
-"""A state on whose support some wires are parities of others: those are CNOTs away from |0>."""
+"""A state in which some wires always hold parities of others, and so need only CNOTs."""
 
 import itertools
 from collections import Counter
@@ -76,7 +76,7 @@ def _copied_along_trees(
 
 
 def _earliest_first(pairs: list[_Cnot], start: GateList) -> list[_Cnot]:
-    """Reorders CNOTs whose controls have their final values: next is one that can start first."""
+    """Reorders the CNOTs for depth. Each waits until its control has its final value."""
     clocks = clocks_after(start.pairs.tolist())
     left, ordered = list(pairs), []
     while left:
@@ -93,7 +93,7 @@ def _earliest_first(pairs: list[_Cnot], start: GateList) -> list[_Cnot]:
 
 
 def _sources(values: list[int]) -> dict[int, list[int]]:
-    """For each wire that is a parity of earlier ones, few such, the nearest first."""
+    """For each wire that is a parity of earlier wires, a short list of those, as near as can be."""
     basis: list[tuple[int, set[int]]] = []
     sources: dict[int, list[int]] = {}
     for wire, value in enumerate(values):

@@ -24,7 +24,7 @@ _BISECTIONS = 8
 
 
 def staircase_and_merging(problem: Problem, contest: Contest) -> None:
-    """The one that promises fewer gates goes first, so that the other can give up early."""
+    """Runs first whichever of the two promises fewer gates, so that the other can give up early."""
     order, estimate = _best_order(problem, contest.bound)
     # Merging takes at least one gate for each amplitude.
     merges_first = estimate >= 2 * len(support_of(problem.columns[:, 0]))
@@ -103,7 +103,7 @@ def _split(rest: Array) -> tuple[Array, Array]:
 
 
 def _estimate(columns: Array, order: Sequence[int]) -> float:
-    """A gate for each four parameters of the isometries."""
+    """About how many gates the staircase takes: one for every four parameters of its isometries."""
     rest, shapes = _ordered(columns, order), []
     for _ in order[1:]:
         window, rest = _split(rest)

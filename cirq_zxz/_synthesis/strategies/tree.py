@@ -32,7 +32,7 @@ def tree(problem: Problem, contest: Contest, order: Sequence[int]) -> None:
 
 
 def _isometries(state: Array, pairs: _Pairs) -> list[Array] | None:
-    """From the last pair back: the columns that take the parent to the child and the parent."""
+    """For each pair from the last, the isometry from the parent to both. None above rank two."""
     steps, wires = [], list(range(len(pairs) + 1))
     for parent, child in reversed(pairs):
         matrix = as_matrix(state, [wires.index(child), wires.index(parent)])

@@ -1,4 +1,4 @@
-"""The structure rules.
+"""Rules that find structure in a matrix, such as a tensor factor, and reduce it to smaller ones.
 
-Neighbours use `Planner`, `Pricing`, the steps of a plan, `layout`, `diagonals` and `many_controls`.
+Other folders use `Planner`, `Pricing`, `plan`, `layout`, `diagonals` and `many_controls`.
 """

@@ -19,7 +19,7 @@ from cirq_zxz._methods.pauli.network import clifford_network
 from cirq_zxz._methods.pauli.table import KIND
 from cirq_zxz._methods.pauli.tidying import gate_counts
 
-# Of the beam. `cirq.decompose` runs it without Numba, so it is narrow.
+# The width of the beam search. It is narrow, because `cirq.decompose` runs it without Numba.
 _WIDTH = 4
 
 
@@ -58,7 +58,7 @@ def _is_small_clifford(entries: bytes) -> bool:
 
 
 def _is_clifford(matrix: Array) -> bool:
-    """Whether it maps Pauli strings to Pauli strings, but for rounding."""
+    """Whether the matrix maps Pauli strings to Pauli strings, but for rounding."""
     n, identity = qubit_count(matrix), np.eye(len(matrix), dtype=complex)
     if (tableau := _tableau(matrix, 0)) is None:
         return False
@@ -74,7 +74,7 @@ def _is_clifford(matrix: Array) -> bool:
 
 
 def _tableau(matrix: Array, tolerance: float) -> Array | None:
-    """That of the inverse: the Paulis of U·X·U† and U·Z·U† for each wire in turn, signs aside."""
+    """The tableau of U†, if U looks like a Clifford: U·X·U† and U·Z·U† for each wire, unsigned."""
     n, index = qubit_count(matrix), np.arange(len(matrix))
     bits = 1 << np.arange(n)[::-1]
     states = np.array([0, *bits])

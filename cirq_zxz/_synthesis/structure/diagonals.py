@@ -36,7 +36,7 @@ def diagonal_plans(entries: Array, tolerance: float) -> Iterator[Plan]:
 
 
 def _under_controls(entries: Array, tolerance: float) -> GateList | None:
-    """The circuit, if but for one-qubit gates the diagonal acts only under many controls."""
+    """A circuit for a diagonal that, one-qubit gates aside, acts only under many controls."""
     n = qubit_count(entries)
     bits = np.arange(len(entries))[:, None] >> np.arange(n)[::-1] & 1
     # One of these two states and all its neighbours leave the controls unsatisfied.

@@ -48,7 +48,7 @@ def find_cut(matrix: Array, tolerance: float) -> tuple[list[int], list[int]] | N
 
 
 def factor(matrix: Array, wires: Sequence[int], tolerance: float) -> tuple[Array, Array] | None:
-    """A on `wires` and B on the rest with A ⊗ B = matrix, if there are such."""
+    """A on `wires` and B on the rest with A ⊗ B = matrix, if they exist."""
     n = qubit_count(matrix)
     order = [*wires, *others(wires, n)]
     a, b = 2 ** len(wires), 2 ** (n - len(wires))

@@ -28,7 +28,7 @@ _PAIR_MAJORANAS = np.array([kron([X, ID]), kron([Y, ID]), kron([Z, X]), kron([Z,
 
 
 def fermion_gates(matrix: Array, tolerance: float) -> GateList | None:
-    """The circuit on a line, in whatever order of the qubits the strings run."""
+    """A circuit along the order of the Jordan-Wigner strings, if the matrix is of that kind."""
     n, probe = qubit_count(matrix), probe_states(len(matrix), 1)
     window = tolerance + tolerances.NOISE * n
     signs, state = parity_signs(len(matrix) - 1, len(matrix)), probe[:, 0]

@@ -30,11 +30,11 @@ _MAX_OPENED_GATES = 300
 
 
 class _Style(enum.Enum):
-    """How distant wires meet. None is best for every plan."""
+    """How distant wires meet. No style is best for every plan."""
 
     BRIDGE = enum.auto()  # Wires stay, and CNOTs carry their values across.
     MOVE = enum.auto()  # Wires move when a gate needs it, and the plan's swaps only rename them.
-    MOVE_ALL = enum.auto()  # Diagonals too are laid out for all-to-all, and then moved for.
+    MOVE_ALL = enum.auto()  # As MOVE, and diagonals too become gates that the router places.
 
 
 @attrs.define(eq=False, slots=False)
@@ -163,7 +163,7 @@ def _bridged_cz(path: tuple[int, ...]) -> GateList:
 
 
 def _spread(angles: Array, wires: tuple[int, ...], num_wires: int) -> Array:
-    """Angles indexed by masks of `wires`, indexed by masks of all wires instead."""
+    """Takes angles that are indexed by masks of `wires`, and indexes them by masks of all wires."""
     masks = np.zeros(1, int)
     for wire in reversed(wires):
         masks = np.concatenate([masks, masks + wire_bit(wire, num_wires)])

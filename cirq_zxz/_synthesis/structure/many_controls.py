@@ -56,9 +56,10 @@ def controlled_gates(values: Sequence[int], phases: Array, *, may_borrow: bool =
 def controlled_steps(
     values: Sequence[int], phases: Array, negligible: float = 0.0
 ) -> list[GateList | Phases]:
-    """The same for phases that are linear in symbols, with a column for each. So are the angles.
+    """A plan for diag(exp(i·phases)) on the wires after the controls, where those have `values`.
 
-    The determinant shrinks with each level. To stop once it is `negligible` keeps the count linear.
+    The phases, and the angles of the plan, have a column for each symbol that they are linear in.
+    Each level leaves a smaller determinant. Dropping a `negligible` one keeps the count linear.
     """
     m, r = len(values), qubit_count(phases)
     zeros = [wire for wire, value in enumerate(values) if not value]
@@ -67,10 +68,10 @@ def controlled_steps(
 
 
 def gathered_controls(values: Sequence[int], ancillas: int) -> tuple[GateList, list[int]]:
-    """Gates that put the AND of the controls on two wires, or on one, and those wires.
+    """Gates that reduce the AND of the controls to that of one or two wires, and those wires.
 
-    That takes one or two ancillas in |0> after the controls. It is right up to a diagonal, so a
-    gate that those wires control must be followed by the inverse. Each control costs 3 CZ.
+    That takes one or two ancillas in |0> after the controls. The gates are off by a diagonal, so
+    their inverse must follow the gate that those wires control. Each control costs 3 CZ.
     """
     clean = list(range(len(values), len(values) + ancillas))
     zeros = [wire for wire, value in enumerate(values) if not value] + clean
@@ -106,7 +107,7 @@ def _steps(
 
 
 def _in_last(phases: Array, wires: int) -> Array:
-    """The phases, for that state of so many more wires in which they are all 1."""
+    """The phases under so many more controls, which come first and must all be 1."""
     return np.pad(phases, ((len(phases) * (2**wires - 1), 0), (0, 0)))
 
 
@@ -119,7 +120,7 @@ def _phases(controls: list[int], register: list[int], phases: Array) -> Phases:
 
 @functools.cache
 def _split(controls: int, register: int, terms: int, own_terms: int = 1) -> _Split:
-    """The cheapest way to a special diagonal whose G has so many parities."""
+    """The cheapest way to a diagonal of determinant 1 whose G has `terms` parities."""
     options = [_Split(2**controls * own_terms, 0)]
     for switches, factors in ((1, 1), (1, 2), (2, 1), (2, 2)):
         toffolis = controls - switches - factors

@@ -85,7 +85,7 @@ def _shared_factors(planner: Planner, u0: Array, u1: Array) -> Plan | None:
 
 
 def _peeled(planner: Planner, splits: list[tuple[Array, list[int]]]) -> Iterator[Plan]:
-    """One half on its own and their ratio under control, where the ratio is simpler."""
+    """U0 ⊕ U1 as one of the two without a control, and their ratio with one, if that is simpler."""
     options: list[tuple[int, bool, Array, Array, Array, list[int]]] = []
     for halves, wires in splits:
         u0, u1 = map(direct_sum, halves)

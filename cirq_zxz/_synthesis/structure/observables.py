@@ -23,7 +23,7 @@ class Observable(NamedTuple):
 
 
 def find_observables(matrix: Array, tolerance: float) -> list[Observable]:
-    """At most one observable for each input wire and each output wire."""
+    """The observables of the matrix: at most one for each input wire and each output wire."""
     n = qubit_count(matrix)
     probe = probe_states(len(matrix), 1)[:, 0]
     first = (_paulis_on(probe) @ matrix.T).view(float).reshape(n, 3, -1)
@@ -36,7 +36,7 @@ def find_observables(matrix: Array, tolerance: float) -> list[Observable]:
     for source, target in np.argwhere(norms > 1 - tolerances.PREFILTER - tolerance).tolist():
         if any(source == other.source or target == other.target for other in found):
             continue
-        # The overlap holds the direction to half the digits only; the null vector, to all.
+        # The overlap gives the direction to half of the digits only. The null vector gives all.
         stacked = np.concatenate([first[source], -last[target]])
         null = np.linalg.svd(stacked, full_matrices=False)[0][:, -1]
         null *= np.sign(null[np.abs(null[:3]).argmax()])

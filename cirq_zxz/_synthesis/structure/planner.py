@@ -34,7 +34,7 @@ from cirq_zxz._synthesis.structure.two_level import two_level_ladder
 
 # After so many matrices, each rule tries its first choice only.
 _PATIENCE = 40
-# After so many, what is left goes to the recursion as it is.
+# After so many matrices, what is left goes to the recursion as it is.
 _LIMIT = 600
 # Above this size, a two-level or free-fermion plan can end the search: other rules are slow.
 _MAX_RIVALLED_QUBITS = 6
@@ -69,7 +69,7 @@ class Planner:
         yield from self._candidates(matrix)
 
     def plan(self, matrix: Array) -> Plan:
-        """The cheaper of that plan and leaving the matrix whole."""
+        """The rules' cheapest plan, or the matrix as one block if that costs less."""
         key = hashlib.blake2b(np.ascontiguousarray(matrix, complex).data).digest()
         if key not in self._plans:
             whole = Block(tuple(range(qubit_count(matrix))), polished(matrix.astype(complex)))
@@ -158,7 +158,7 @@ class Planner:
     def _laddered(self, matrix: Array, controls: Sequence[int] = ()) -> Iterator[Plan]:
         for enter, leave in find_ladders(matrix, controls, self.tolerance):
             reduced = _conjugated(matrix, enter, leave)
-            # The string was tried on two states only. This check is the exact one.
+            # `find_ladders` tried its string on two states only. This check is exact.
             if len(find_observables(reduced, self.tolerance)) > len(controls) or (
                 controls and find_cut(reduced, self.tolerance)
             ):

@@ -12,7 +12,7 @@ from cirq_zxz._methods.parity.moves import price
 from cirq_zxz._methods.routing.patch import best_patch
 from cirq_zxz._synthesis.structure.plan import Block, Phases, Plan, Step, Swap
 
-# No two-qubit unitary needs more, but for a few near the identity in SYC.
+# No two-qubit unitary needs more gates, but for a few near the identity in SYC.
 _PAIR_COST = 3
 
 
@@ -23,7 +23,7 @@ class Pricing:
     all_to_all: bool
 
     def cost(self, plan: Plan) -> int:
-        """The price without routing."""
+        """The native gates that the plan takes if all pairs are coupled."""
         return sum(map(self._step_cost, plan))
 
     def block_cost(self, block: Block, coupling: Coupling) -> int:

@@ -21,7 +21,7 @@ _GIVEN_FUNCTIONS = np.vstack([np.ones(8), _BITS])
 
 
 def searched_gates(matrix: Array, images: Array, tolerance: float) -> GateList | None:
-    """The matrix in at most six flips, if they are enough."""
+    """A circuit of at most six flips for the matrix, if there is one."""
     if (path := _cheapest_path(images ^ images[0])) is None:
         return None
     wires, flips, _ = _moves()
@@ -44,7 +44,7 @@ def searched_gates(matrix: Array, images: Array, tolerance: float) -> GateList |
 
 
 def _cheapest_path(images: Array) -> Array | None:
-    """Three moves from either end meet in the middle. Every move is its own inverse."""
+    """The cheapest moves, found as three from either end that meet. Each is its own inverse."""
     wires, _, costs = _moves()
     halves = _half_paths()
     ahead, behind = (
