@@ -14,12 +14,12 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import ErrorKind, arc, chord
+from cirq_zxz._core.circuit.distances import distance_and_phase
 from cirq_zxz._core.circuit.op import Conditional, Kept, MatrixOp, Multiplexor, Op, applied
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.walsh import wire_bit
 from cirq_zxz._methods.t_sequences import sequences
 from cirq_zxz._methods.t_sequences.sequences import LEAST_DISTANCE, TSequence, typical_t_count
-from cirq_zxz._passes.clifford_t.distances import distance_and_phase
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.program.t_cost import unconditional

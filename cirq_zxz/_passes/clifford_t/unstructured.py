@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from cirq_zxz._core.budget import arc
+from cirq_zxz._core.circuit.distances import distance_and_phase
 from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Unstructured, applied, cnot
 from cirq_zxz._core.linalg.paulis import Z_AXIS, H
 from cirq_zxz._core.linalg.stacks import Array, dagger, qubit_count, svd
@@ -15,7 +16,6 @@ from cirq_zxz._core.linalg.walsh import walsh_transform
 from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors, multiplexor_fit
 from cirq_zxz._methods.pauli.form import phase_op
 from cirq_zxz._methods.t_sequences.cliffords import rotation
-from cirq_zxz._passes.clifford_t.distances import distance_and_phase
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._zxz.factor import demultiplex, level_factors

@@ -6,11 +6,11 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.distances import distance_of
 from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, inverted, is_pair, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.stacks import Array, dagger, is_exactly_diagonal, qubit_count
 from cirq_zxz._methods.pauli.ladder import with_ladders
-from cirq_zxz._passes.clifford_t.distances import distance_of
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Site
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings

@@ -9,8 +9,9 @@ import math
 
 import numpy as np
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.evolution.terms import Schedule, Terms
-from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task
+from cirq_zxz._synthesis.evolution.task import Approximation, Task
 from cirq_zxz._synthesis.evolution.trotter import Family, orderings, product_formula
 
 # A sum of products X^x·Z^z: the coefficient of each, by its masks x and z of wires.

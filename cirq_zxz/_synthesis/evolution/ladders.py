@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._synthesis.evolution.samples import Sample, measured
-from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task
+from cirq_zxz._synthesis.evolution.task import Approximation, Task
 
 MAX_TRIES = 10
 

@@ -10,13 +10,14 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.simulation import applied
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._synthesis.evolution.fitting import with_fitted_angles
 from cirq_zxz._synthesis.evolution.samples import Sample, measured, task_sample
-from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task, estimated_gates
+from cirq_zxz._synthesis.evolution.task import Approximation, Task, estimated_gates
 from cirq_zxz._synthesis.evolution.trotter import half_diagonal, plain_formula, product_formula
 
 _MAX_WIRES = 14

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.simulation import applied, evolved
 from cirq_zxz._core.evolution.terms import Schedule, String, Terms, from_table, joined
@@ -19,7 +20,6 @@ from cirq_zxz._synthesis.evolution.molecules import pruned_formula
 from cirq_zxz._synthesis.evolution.task import (
     MAX_ROTATIONS,
     Approximation,
-    ErrorKind,
     Task,
     estimated_gates,
     gates_to_beat,

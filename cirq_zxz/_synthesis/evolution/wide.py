@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 import attrs
 import numpy as np
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import Schedule, String, Terms
 from cirq_zxz._core.linalg.paulis import X_AXIS
@@ -25,7 +26,6 @@ from cirq_zxz._synthesis.evolution.ladders import Ladder
 from cirq_zxz._synthesis.evolution.task import (
     MAX_ROTATIONS,
     Approximation,
-    ErrorKind,
     Task,
     estimated_gates,
     gates_to_beat,

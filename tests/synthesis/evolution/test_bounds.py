@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._synthesis.evolution.bounds import bounded_formula, step_distances
-from cirq_zxz._synthesis.evolution.task import ErrorKind, Task
+from cirq_zxz._synthesis.evolution.task import Task
 from cirq_zxz._synthesis.evolution.trotter import product_formula
 from tests.synthesis.evolution.test_simulation import matrices, random_terms
 from tests.synthesis.evolution.test_trotter import scaled, tilted_chain, true_infidelity, unitary

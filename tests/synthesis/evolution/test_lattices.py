@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
 from cirq_zxz._synthesis.evolution.lattices import fitted_layers
-from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task, estimated_gates
+from cirq_zxz._synthesis.evolution.task import Approximation, Task, estimated_gates
 from tests.synthesis.evolution.test_layers import random_lattice
 from tests.synthesis.evolution.test_simulation import matrices
 

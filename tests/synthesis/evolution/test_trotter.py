@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._synthesis.evolution.solve import solve
-from cirq_zxz._synthesis.evolution.task import ErrorKind, Task, estimated_gates
+from cirq_zxz._synthesis.evolution.task import Task, estimated_gates
 from cirq_zxz._synthesis.evolution.trotter import (
     half_diagonal,
     orderings,

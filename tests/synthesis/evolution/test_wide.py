@@ -8,10 +8,11 @@ from scipy import sparse
 from scipy.sparse.linalg import expm_multiply
 
 from benchmarks.sections.estimates import lattice
+from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import String, Terms
 from cirq_zxz._synthesis.evolution.solve import solve
-from cirq_zxz._synthesis.evolution.task import Approximation, ErrorKind, Task, estimated_gates
+from cirq_zxz._synthesis.evolution.task import Approximation, Task, estimated_gates
 from cirq_zxz._synthesis.evolution.wide import patch_formula
 
 PAULIS = {1: [[0, 1], [1, 0]], 2: [[1, 0], [0, -1]], 3: [[0, -1j], [1j, 0]]}
