@@ -17,22 +17,46 @@ from cirq_zxz._core.circuit.op import Measure
 from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._devices.moments.moments import keys_touched
-from cirq_zxz._devices.target import Target
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._passes.program.program import Program
 
 MAX_SIMULATED_QUBITS = 12
 # A branch is scaled up to norm 1, and its rounding with it. By this much in one case of a million.
 _BRANCH_MARGIN = 1000
+_Keys = set[cirq.MeasurementKey]
+_Runs = tuple[Simulator, Simulator]  # Of the circuit, and of the user's program.
 
 
-def check_native(assembly: Assembly, target: Target) -> None:
+def check(
+    assembly: Assembly,
+    versions: Sequence[list[cirq.Operation]],
+    qubits: Sequence[cirq.Qid],
+    limit: float,
+    columns: Array | None = None,
+) -> None:
+    """Raises ArithmeticError unless the circuit is native, and keeps the contract within the limit.
+
+    A small circuit is compared with the first of the `versions` of the user's program that can be
+    simulated. If there are `columns`, that matrix, state or isometry comes before the version.
+    """
+    _check_native(assembly)
+    require_accuracy(assembly.program.price == math.inf, 0, "the spending of the budget")
+    if len(assembly.patch.qubits) > MAX_SIMULATED_QUBITS:
+        return
+    for version in versions:
+        with contextlib.suppress(NotSimulableError):
+            skipped = _unchanged_readout(assembly, version)
+            runs = _simulated(assembly, version, qubits, skipped, columns)
+            return _compare(assembly, runs, version, skipped, limit)
+
+
+def _check_native(assembly: Assembly) -> None:
     """Raises ArithmeticError if a gate of ours is not the target's, or is on no coupling."""
-    patch, operations = assembly.patch, assembly.operations
+    patch, target = assembly.patch, assembly.target
     wires, coupling = {q: wire for wire, q in enumerate(patch.qubits)}, patch.hardware.coupling
     samples: dict[object, cirq.Operation] = {}
     skipped = set(map(id, assembly.kept))
-    for op in operations:
+    for op in assembly.operations:
         if skipped and id(op) in skipped:
             continue
         if (gate := op.gate) is None:
@@ -51,41 +75,16 @@ def check_native(assembly: Assembly, target: Target) -> None:
             )
 
 
-def check_action(
-    versions: Sequence[list[cirq.Operation]],
-    qubits: Sequence[cirq.Qid],
-    program: Program,
-    assembly: Assembly,
-    target: Target,
-    limit: float,
-) -> None:
-    """Raises ArithmeticError unless the circuit keeps the program's contract, within the limit.
-
-    A small one is compared with the first of the `versions` of the user's program that can be
-    simulated.
-    """
-    require_accuracy(program.price == math.inf, 0, "the spending of the budget")
-    if len(assembly.patch.qubits) > MAX_SIMULATED_QUBITS:
-        return
-    for version in versions:
-        with contextlib.suppress(NotSimulableError):
-            skipped = _unchanged_readout(version, program, target)
-            made, wanted = _simulated(version, qubits, program, assembly, skipped)
-            return _compare(made, wanted, version, program, assembly, skipped, limit)
-
-
-def _unchanged_readout(
-    given: list[cirq.Operation], program: Program, target: Target
-) -> set[cirq.MeasurementKey]:
+def _unchanged_readout(assembly: Assembly, given: list[cirq.Operation]) -> _Keys:
     """The keys of the final measurements that are as the user wrote them.
 
     Those are not simulated, which leaves the whole state to compare.
     """
-    if not program.readout:
+    if not (program := assembly.program).readout:
         return set()
     final = {op.operation.gate for op in program.readout if isinstance(op, Measure)}
     plain = {op.gate for op in given if isinstance(op.gate, cirq.MeasurementGate)}
-    if final != plain and target.measures_once:
+    if final != plain and assembly.target.measures_once:
         raise NotSimulableError  # Its ions are left as they were turned for the measurement.
     others = (op for op in given if not isinstance(op.gate, cirq.MeasurementGate))
     needed = {key for op in others for key in keys_touched(op)}
@@ -103,22 +102,24 @@ def _input_qubits(program: Program) -> int | None:
 
 
 def _simulated(
+    assembly: Assembly,
     given: list[cirq.Operation],
     qubits: Sequence[cirq.Qid],
-    program: Program,
-    assembly: Assembly,
-    skipped: set[cirq.MeasurementKey],
-) -> tuple[Simulator, Simulator]:
-    """The runs of the circuit and of the user's program, from the same input."""
-    places, samples, size = assembly.patch.qubits, SampleValues(), program.size
-    extra = _input_qubits(program) or 0
-    columns = np.eye(2**size, dtype=complex) if extra == size else probe_states(2**size, 2**extra)
-    state, labels = columns.reshape((2,) * (size + extra)).copy(), range(size, size + extra)
+    skipped: _Keys,
+    columns: Array | None,
+) -> _Runs:
+    """Runs the circuit and the user's program from the same input, without the skipped keys."""
+    program, places, samples = assembly.program, assembly.patch.qubits, SampleValues()
+    size, extra = program.size, _input_qubits(program) or 0
+    inputs = np.eye(2**size, dtype=complex) if extra == size else probe_states(2**size, 2**extra)
+    state, labels = inputs.reshape((2,) * (size + extra)).copy(), range(size, size + extra)
     for axis in program.contract.zeros:
         np.moveaxis(state, axis, 0)[1] = 0
     state /= np.linalg.norm(state)
     made = Simulator(state, [*(places[wire] for wire in program.start), *labels], samples)
-    wanted = Simulator(state, [*qubits, *range(len(qubits), state.ndim)], samples, leader=made)
+    if columns is not None:
+        state = columns @ state.reshape(2**size, -1)[: columns.shape[1]]
+    wanted = Simulator(state, [*qubits, *range(len(qubits), size + extra)], samples, leader=made)
     try:
         for simulator, own in (made, assembly.operations + assembly.readout), (wanted, given):
             rest = (op for op in own if getattr(op.gate, "mkey", None) not in skipped)
@@ -131,14 +132,9 @@ def _simulated(
 
 
 def _compare(
-    made: Simulator,
-    wanted: Simulator,
-    given: list[cirq.Operation],
-    program: Program,
-    assembly: Assembly,
-    skipped: set[cirq.MeasurementKey],
-    limit: float,
+    assembly: Assembly, runs: _Runs, given: list[cirq.Operation], skipped: _Keys, limit: float
 ) -> None:
+    (made, wanted), program = runs, assembly.program
     is_branch, samples = bool(made.log_norms or wanted.log_norms), made.samples
     if is_branch and program.ledger.angle:
         return  # An unlikely branch may hold much more than its share of the error.
@@ -189,9 +185,7 @@ def _has_subcircuits(assembly: Assembly) -> bool:
     return any(isinstance(op.untagged, cirq.CircuitOperation) for op in assembly.kept)
 
 
-def _shared_keys(
-    made: Simulator, wanted: Simulator, program: Sequence[cirq.Operation]
-) -> set[cirq.MeasurementKey]:
+def _shared_keys(made: Simulator, wanted: Simulator, program: Sequence[cirq.Operation]) -> _Keys:
     """Those of both runs, which must have had the same results.
 
     A key of one run alone is one with which a gate uncomputes, and the other run may do without.

@@ -3,16 +3,12 @@
 from typing import NamedTuple
 
 import cirq
-import numpy as np
 
-from cirq_zxz._compiler.assembly import assemble
-from cirq_zxz._compiler.check import MAX_SIMULATED_QUBITS, check_native
-from cirq_zxz._compiler.simulator import final_state
+from cirq_zxz._compiler.assembly import Assembly
+from cirq_zxz._compiler.check import check
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.accuracy import require_accuracy
 from cirq_zxz._core.budget import Budget, ErrorKind, Ledger
 from cirq_zxz._core.circuit.op import MatrixOp, Preparation
-from cirq_zxz._core.linalg.stacks import probe_states
 from cirq_zxz._devices.chip import Chip
 from cirq_zxz._devices.target import Target
 from cirq_zxz._passes.program.passes import run
@@ -42,7 +38,7 @@ def synthesis(problem: Problem, chip: Chip, target: Target) -> Synthesis:
 
 
 def _as_program(problem: Problem, chip: Chip, target: Target) -> Synthesis:
-    """The columns as the one op of a program. A small circuit is checked by simulation."""
+    """Compiles and checks the columns as the one op of a program."""
     columns, wires = problem.columns, tuple(range(problem.size))
     whole = MatrixOp(wires, columns, repair=problem.repair)
     op = whole if problem.is_unitary else Preparation(wires, columns)
@@ -54,15 +50,9 @@ def _as_program(problem: Problem, chip: Chip, target: Target) -> Synthesis:
     )  # fmt: skip
     settings = Settings(problem.entangler, problem.effort, problem.seed, problem.progress)
     program = run(objective.pipeline(is_careful=False), program, settings)
-    assembly = assemble(program, chip, target, settings)
-    check_native(assembly, target)
-    if problem.size <= MAX_SIMULATED_QUBITS:
-        probe = probe_states(columns.shape[1], 1)[:, 0]
-        start = np.pad(probe, (0, len(columns) - len(probe)))
-        made = assembly.phase * final_state(assembly.operations, assembly.patch.qubits, start)
-        slack = problem.repair + program.ledger.angle
-        limit = tolerances.program_error_limit([problem.size, *[1] * len(program.ops)], 0) + slack
-        require_accuracy(np.linalg.norm(made - columns @ probe), limit, "the Clifford+T circuit")
+    assembly = Assembly(program, chip, target, settings)
+    limit = tolerances.program_error_limit([problem.size, *[1] * len(program.ops)], 0)
+    check(assembly, [[]], assembly.patch.qubits, limit + problem.repair, columns)
     count = sum(len(op.qubits) == 2 for op in assembly.operations)
     kind = program.ledger.kind if program.ledger.angle else ErrorKind.MEASURED
     return Synthesis(

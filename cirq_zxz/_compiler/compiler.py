@@ -10,8 +10,8 @@ import cirq
 
 from cirq_zxz._compiler.allocation import Allocator
 from cirq_zxz._compiler.ancillas import Ancillas
-from cirq_zxz._compiler.assembly import Assembly, assemble
-from cirq_zxz._compiler.check import MAX_SIMULATED_QUBITS, check_action, check_native
+from cirq_zxz._compiler.assembly import Assembly
+from cirq_zxz._compiler.check import MAX_SIMULATED_QUBITS, check
 from cirq_zxz._compiler.lowering import Lowering
 from cirq_zxz._compiler.measurements import RECORD, with_measurements_sorted
 from cirq_zxz._compiler.pinning import Pinning
@@ -66,8 +66,8 @@ class _Job(NamedTuple):
 class Compiler:
     target: Target
     settings: Settings
-    atol: float
-    tags_to_ignore: Collection[Hashable]
+    atol: float = tolerances.DEFAULT_ATOL
+    tags_to_ignore: Collection[Hashable] = ()
     ancillas: int = 0  # So many more qubits may be taken.
     preserve: Preserve = Preserve.UNITARY
     in_place: bool = False  # Qubits stay where they are, and nothing is routed.
@@ -100,12 +100,9 @@ class Compiler:
     def _attempt(self, job: _Job) -> Outcome:
         program, chip, limit = self._lowered(job)
         program = run(program.objective.pipeline(self.is_careful), program, self.settings)
-        assembly = assemble(program, chip, self.target, self.settings)
-        check_native(assembly, self.target)
-        check_action(
-            [job.given, job.operations], job.pinning.qubits, program, assembly, self.target, limit
-        )
-        return self._outcome(job, program, assembly)
+        assembly = Assembly(program, chip, self.target, self.settings)
+        check(assembly, [job.given, job.operations], job.pinning.qubits, limit)
+        return self._outcome(job, assembly)
 
     def _lowered(self, job: _Job) -> tuple[Program, Chip, float]:
         """The program, the chip that it is to be placed on, and the rounding that it may gather."""
@@ -153,30 +150,21 @@ class Compiler:
             program = attrs.evolve(program, coupling=chip.hardware.coupling.restricted(places))
         return program, chip, limit
 
-    def _outcome(self, job: _Job, program: Program, assembly: Assembly) -> Outcome:
-        keys = {
-            key
-            for op in program.ops + program.readout
-            if type(op) is not MatrixOp
-            for key in op.keys
-        }
-        patch, readout = assembly.patch, assembly.readout if keys else None
-        circuit = self.target.finished(
-            assembly.operations, readout, patch, job.spacing, RECORD in keys
-        )
-        qubits, size = job.pinning.qubits[: job.num_qubits], len(job.pinning.qubits)
-        starts, ends = (
-            [patch.qubits[wire] for wire in wires] for wires in (program.start, program.end)
-        )
-        initial_map, final_map = (dict(zip(qubits, own, strict=False)) for own in (starts, ends))
-        ancillas = tuple(starts[job.num_qubits : size])
+    def _outcome(self, job: _Job, assembly: Assembly) -> Outcome:
+        program, patch = assembly.program, assembly.patch
+        others = (op for op in program.ops + program.readout if type(op) is not MatrixOp)
+        keys = {key for op in others for key in op.keys}
+        operations, readout = assembly.operations, assembly.readout if keys else None
+        circuit = self.target.finished(operations, readout, patch, job.spacing, RECORD in keys)
+        qubits = job.pinning.qubits[: job.num_qubits]
+        starts, ends = ([patch.qubits[w] for w in wires] for wires in (program.start, program.end))
         return Outcome(
             circuit,
             patch,
-            initial_map,
-            final_map,
+            dict(zip(qubits, starts, strict=False)),
+            dict(zip(qubits, ends, strict=False)),
             dict(zip(starts, ends, strict=True)),
-            ancillas,
+            tuple(starts[len(qubits) : len(job.pinning.qubits)]),
             assembly.phase,
             program.ledger.infidelity,
             program.ledger.kind.value,
