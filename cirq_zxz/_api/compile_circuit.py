@@ -4,17 +4,14 @@ from collections.abc import Collection, Hashable, Iterable
 
 import cirq
 
-from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import CompiledCircuit
-from cirq_zxz._compiler.compiler import Compiler
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._devices.chip import two_qubit_count
 from cirq_zxz._devices.lookup import TargetLike
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import check_atol, checked_choice, checked_count, checked_tags
-from cirq_zxz._passes.program.settings import Settings
 
 
 def compile_circuit(
@@ -75,13 +72,15 @@ def compile_circuit(
     check_atol(atol)
     request = Request.of(target, entangler, effort, seed, max_infidelity)
     chosen = request.target
-    tags = checked_tags(tags_to_ignore)
-    allowance = checked_count(ancillas, "ancillas")
-    preserved = checked_choice(preserve, Preserve, "preserve")
-    with progress_bar(progress) as report:
-        settings = Settings(chosen.entangler.core, request.effort, request.seed, report)
-        compiler = Compiler(chosen, settings, atol, tags, allowance, preserved)
-        outcome = compiler.compiled(circuit, qubits, request.budget)
+    outcome = request.compiled(
+        circuit,
+        qubits,
+        progress,
+        atol=atol,
+        tags_to_ignore=checked_tags(tags_to_ignore),
+        ancillas=checked_count(ancillas, "ancillas"),
+        preserve=checked_choice(preserve, Preserve, "preserve"),
+    )
     return CompiledCircuit(
         circuit=outcome.circuit,
         initial_map=outcome.starts,

@@ -1,8 +1,9 @@
-"""The checked options of a call, and the way from a problem's columns to its result."""
+"""The checked options of a call, and the way from its matrix or program to a circuit."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import attrs
 import cirq
@@ -10,6 +11,7 @@ import cirq
 from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.results import SynthesisResult
 from cirq_zxz._compiler.columns import synthesis
+from cirq_zxz._compiler.compiler import Compiler, Outcome
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
@@ -18,6 +20,7 @@ from cirq_zxz._devices.lookup import TargetLike, find_target
 from cirq_zxz._devices.target import Target
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
 from cirq_zxz._methods.fitting.goal import Freedom
+from cirq_zxz._passes.program.settings import Log, Settings, debug_log
 from cirq_zxz._synthesis.strategies.problem import Problem
 
 
@@ -32,15 +35,12 @@ class Request:
     def of(
         target: TargetLike, entangler: str | None, effort: str, seed: int, max_infidelity: object
     ) -> Request:
-        options = (
-            checked_effort(effort),
-            checked_count(seed, "seed"),
-            checked_infidelity(max_infidelity),
-        )
-        return Request(find_target(target, entangler), *options)
+        options = checked_effort(effort), checked_count(seed, "seed")
+        infidelity = checked_infidelity(max_infidelity)
+        return Request(find_target(target, entangler), *options, infidelity)
 
     def budget(self, chip: Chip, size: int) -> Budget:
-        """For a circuit on so many of the chip's qubits."""
+        """The budget of a circuit on `size` of the chip's qubits."""
         if self.infidelity is not None:
             return Budget(self.infidelity)
         if chip.noise is None:
@@ -50,6 +50,22 @@ class Request:
                 'target such as "willow_pink" or a device file with an [errors] table.'
             )
         return Budget.against(chip.gate_error(size))
+
+    def compiled(
+        self,
+        circuit: cirq.AbstractCircuit,
+        qubits: Iterable[cirq.Qid] | None = None,
+        progress: bool | None = None,
+        *,
+        log: Log | None = None,
+        may_add_spares: bool = False,
+        **options: Any,
+    ) -> Outcome:
+        """Compiles a program. The `options` are fields of `Compiler`."""
+        with progress_bar(progress) as report:
+            fields = self.target.entangler.core, self.effort, self.seed, report
+            settings = Settings(*fields, log or debug_log(), may_add_spares=may_add_spares)
+            return Compiler(self.target, settings, **options).compiled(circuit, qubits, self.budget)
 
     def synthesized(
         self,

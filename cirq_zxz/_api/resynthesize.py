@@ -3,14 +3,11 @@
 import cirq
 from cirq.transformers.transformer_api import NoOpTransformerLogger
 
-from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.request import Request
-from cirq_zxz._compiler.compiler import Compiler
-from cirq_zxz._core import tolerances
 from cirq_zxz._devices.lookup import TargetLike
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import checked_tags
-from cirq_zxz._passes.program.settings import Log, Settings, debug_log
+from cirq_zxz._passes.program.settings import Log, debug_log
 
 
 @cirq.transformer
@@ -52,23 +49,15 @@ def resynthesize(
     context = context or cirq.TransformerContext()
     check_circuit(circuit, "resynthesize", unrolls=not context.deep)
     request = Request.of(target, entangler, effort, seed, max_infidelity)
-    with progress_bar(None) as report:
-        log = _log(context.logger)
-        settings = Settings(
-            request.target.entangler.core, request.effort, request.seed, report, log
-        )
-        compiler = Compiler(
-            request.target,
-            settings,
-            tolerances.DEFAULT_ATOL,
-            checked_tags(context.tags_to_ignore),
-            in_place=True,
-            keeps_subcircuits=context.deep,
-        )
-        return compiler.compiled(circuit, None, request.budget).circuit.with_tags(*circuit.tags)
+    tags, log = checked_tags(context.tags_to_ignore), _log(context.logger)
+    outcome = request.compiled(
+        circuit, log=log, tags_to_ignore=tags, in_place=True, keeps_subcircuits=context.deep
+    )
+    return outcome.circuit.with_tags(*circuit.tags)
 
 
 def _log(logger: cirq.TransformerLogger) -> Log | None:
+    """Writes to Cirq's logger and to ours, or is None if neither listens."""
     own = debug_log()
     if isinstance(logger, NoOpTransformerLogger):
         return own

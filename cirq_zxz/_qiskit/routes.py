@@ -14,10 +14,8 @@ from qiskit.transpiler import (
 )
 from qiskit.transpiler import Target as QiskitTarget
 
-from cirq_zxz._api.progress_bar import progress_bar
 from cirq_zxz._api.request import Request
-from cirq_zxz._compiler.compiler import Compiler, Outcome
-from cirq_zxz._core import tolerances
+from cirq_zxz._compiler.compiler import Outcome
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._devices.chip import Chip, Pair, t_count
@@ -25,7 +23,6 @@ from cirq_zxz._devices.moments.moments import circuit_of
 from cirq_zxz._devices.target import NoRoomError, Target
 from cirq_zxz._devices.warning import warn
 from cirq_zxz._passes.clifford_t.approximation import NeedsBudgetError
-from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._qiskit.backends import Backend
 from cirq_zxz._qiskit.layouts import layout_of
 from cirq_zxz._qiskit.loops import check_jumps
@@ -138,15 +135,10 @@ def _compiled(
     used, pairs = program.all_qubits(), zip(reader.qubits.values(), places or (), strict=False)
     qubits = [cirq.LineQubit(place) for qubit, place in pairs if qubit in used] or None
     request = Request(target, options.effort, options.seed, options.infidelity)
-    with progress_bar(None) as report:
-        # Qiskit's layout covers all of the backend's qubits, so spare ones cost nothing.
-        settings = Settings(
-            target.entangler.core, options.effort, options.seed, report, may_add_spares=True
-        )
-        compiler = Compiler(
-            target, settings, tolerances.DEFAULT_ATOL, (), 0, options.preserve, in_place
-        )
-        return compiler.compiled(program, qubits, request.budget)
+    # Qiskit's layout covers all of the backend's qubits, so spare ones cost nothing.
+    return request.compiled(
+        program, qubits, may_add_spares=True, preserve=options.preserve, in_place=in_place
+    )
 
 
 def preset(level: int, backend: Any, seed: int, **options: Any) -> StagedPassManager:
