@@ -61,9 +61,8 @@ class _Result:
     def _summary(self, qubits: Iterable[cirq.Qid], others: Mapping[str, Sequence[cirq.Qid]]) -> str:
         fidelity = self.estimated_fidelity
         estimate = "" if fidelity is None else f", estimated fidelity {fidelity:.3g}"
-        estimate += f", infidelity {self.infidelity:.3g} ({self.infidelity_kind})" * bool(
-            self.infidelity
-        )
+        if self.infidelity:
+            estimate += f", infidelity {self.infidelity:.3g} ({self.infidelity_kind})"
         t_gates = "" if self.t_count is None else f"{self.t_count} T gates, "
         lines = [
             f"{self.target}: {t_gates}{self.two_qubit_count} two-qubit gates ({self.entangler}), "

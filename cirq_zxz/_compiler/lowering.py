@@ -233,11 +233,7 @@ class Lowering:
         controlled = Controlled.of(gate) if gate else None
         if controlled and paulis_of(controlled.gate) and self._takes_as_rotation(op):
             return self._phasor(op, controlled, may_borrow)
-        if (
-            controlled
-            and isinstance(controlled.gate, EvolutionGate)
-            and (evolved := self._evolution(op, controlled))
-        ):
+        if controlled and (evolved := self._evolution(op, controlled)):
             return evolved
         if has_unitary(op):
             return self._unitary(op, controlled, may_borrow)
@@ -256,8 +252,7 @@ class Lowering:
 
     def _evolution(self, op: cirq.Operation, controlled: Controlled) -> list[Op] | None:
         """None where it is lowered like any other gate, by its exact parts or its matrix."""
-        gate = controlled.gate
-        if controlled.num_controls:
+        if isinstance(gate := controlled.gate, EvolutionGate) and controlled.num_controls:
             gate = gate.controlled(control_values=cirq.SumOfProducts(controlled.states))
         if not isinstance(gate, EvolutionGate) or (terms := gate._terms) is None:
             return None
@@ -267,12 +262,9 @@ class Lowering:
             return [MatrixOp((), np.eye(1, dtype=complex))]
         if len(op.qubits) <= 2 or (gate._commutes and self._stays_on_own_couplings):
             return None
-        phase = np.exp([[-1j * gate._offset * gate.time]])
-        parts = (
-            [*self._unitary(op, controlled, False), MatrixOp((), 1 / phase)]
-            if gate._commutes
-            else None
-        )
+        phase, parts = np.exp([[-1j * gate._offset * gate.time]]), None
+        if gate._commutes:
+            parts = [*self._unitary(op, controlled, False), MatrixOp((), 1 / phase)]
         hamiltonian = terms.with_angles(terms.angles * gate.time)
         return [Evolution(tuple(range(terms.size)), hamiltonian, parts), MatrixOp((), phase)]
 
@@ -355,11 +347,8 @@ class Lowering:
         if n <= (MAX_QUBITS if self._stays_on_own_couplings else 2):
             # A matrix would hide the angles, which may be exact ones.
             is_hidden = not is_common(op.gate) and not isinstance(op.gate, _MATRIX_GATES)
-            return (
-                self._defined(op)
-                if is_hidden and not self.target.objective.may_fuse
-                else [self._whole(op)]
-            )
+            keeps_angles = is_hidden and not self.target.objective.may_fuse
+            return self._defined(op) if keeps_angles else [self._whole(op)]
         if controlled and controlled.has_many(may_borrow and not self.pinning.is_on_graph):
             matrix = self._checked(op, controlled.gate).matrix
             return [ManyControls(tuple(range(n + may_borrow)), tuple(controlled.states), matrix)]

@@ -25,9 +25,8 @@ def turned(op: cirq.Operation) -> tuple[list[cirq.Operation], cirq.Operation]:
     assert isinstance(gate, cirq.PauliMeasurementGate)
     string = gate.observable()
     turn = [*string.on(*qubits).to_z_basis_ops(), *map(cirq.CNOT, qubits[:0:-1], qubits[-2::-1])]
-    return turn + [cirq.X(qubits[0])] * (string.coefficient != 1), cirq.measure(
-        qubits[0], key=gate.mkey
-    )
+    flip = [cirq.X(qubits[0])] * (string.coefficient != 1)
+    return turn + flip, cirq.measure(qubits[0], key=gate.mkey)
 
 
 def with_measurements_sorted(

@@ -57,11 +57,8 @@ class Pinning:
             names = map(cirq.LineQubit, itertools.count(first)) if is_line else _named()
             return [*itertools.islice((name for name in names if name not in taken), count)]
         room = self.chip.room - len(self.qubits) if self.places is None else len(self._free_wires())
-        return [
-            *itertools.islice(
-                (q for q in _named() if q not in self.qubits), max(min(count, room), 0)
-            )
-        ]
+        unused = (qubit for qubit in _named() if qubit not in self.qubits)
+        return [*itertools.islice(unused, max(min(count, room), 0))]
 
     def with_ancillas(self, ancillas: list[cirq.Qid]) -> "Pinning":
         qubits = [*self.qubits, *ancillas]

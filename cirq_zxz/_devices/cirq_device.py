@@ -37,7 +37,7 @@ def gateset_targets(gateset: cirq.Gateset) -> list[Target]:
 def _vendor_of(source: cirq.Device | cirq.Gateset) -> str:
     """By the package that its class, or one that it extends, comes from."""
     packages = {kind.__module__.split(".")[0] for kind in type(source).__mro__}
-    return next((v for v in ("google", "aqt", "ionq") if f"cirq_{v}" in packages), "none")
+    return next((name for name in VENDORS if f"cirq_{name}" in packages), "none")
 
 
 class _AnyQubits(cirq.Device):

@@ -24,15 +24,8 @@ from cirq_zxz._input.text import decoded
 _FORMAT = 1
 _MAX_QUBITS = 1000
 _COMMON_KEYS = "format", "description", "vendor", "limits"
-_KEYS = (
-    *_COMMON_KEYS,
-    "entangler",
-    "one_qubit_gates",
-    "qubits",
-    "couplings",
-    "errors",
-    "nanoseconds",
-)
+_CHIP_KEYS = "couplings", "errors", "nanoseconds"  # Each needs the key "qubits".
+_KEYS = *_COMMON_KEYS, "entangler", "one_qubit_gates", "qubits", *_CHIP_KEYS
 _ERROR_KEYS = "two_qubit", "one_qubit", "readout"
 
 
@@ -90,24 +83,12 @@ class DeviceFile:
             module = _extra(vendor, name)
             if vendor == "aqt":
                 device = module.aqt_device.get_aqt_device(max(q.x for q in chip.qubits) + 1)[0]  # type: ignore[attr-defined]
-        return [
-            Target(
-                name,
-                NATIVE_GATES[entangler],
-                FAMILIES[family],
-                chip,
-                device,
-                VENDORS[vendor],
-                limits,
-            )
-            for entangler in entanglers
-        ]
+        shared = FAMILIES[family], chip, device, VENDORS[vendor], limits
+        return [Target(name, NATIVE_GATES[entangler], *shared) for entangler in entanglers]
 
     def _chip(self) -> Chip | None:
         if "qubits" not in self._data:
-            if needing := [
-                key for key in ("couplings", "errors", "nanoseconds") if key in self._data
-            ]:
+            if needing := [key for key in _CHIP_KEYS if key in self._data]:
                 raise self._mistake("qubits", f"is missing, and '{needing[0]}' needs it")
             return None
         qubits = self._qubits()

@@ -168,9 +168,8 @@ class Target:
         if spacing:
             circuit = spacing.circuit(body, record, separates=separates)
         else:
-            circuit = (alternating if separates else packed)(
-                body, record, has_keys=readout is not None
-            )
+            arranged = alternating if separates else packed
+            circuit = arranged(body, record, has_keys=readout is not None)
         if self.is_custom and self.device and not all(map(self._takes_moment, circuit)):
             circuit = packed(body, record, has_keys=True, accepts=self._takes_moment)
         if readout:

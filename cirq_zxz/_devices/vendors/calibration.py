@@ -72,13 +72,8 @@ class Calibration:
             and not _lacks(measured_pairs, frozenset(pair))
         }
         known = gates.tolist() if measured_pairs else None
-        rest = (
-            known,
-            np.where(is_dead, 1, readout).tolist(),
-            idle.tolist(),
-            chip.durations,
-            self.lags.get(target.entangler.name, 0),
-        )
+        readout_errors, lag = np.where(is_dead, 1, readout), self.lags.get(target.entangler.name, 0)
+        rest = known, readout_errors.tolist(), idle.tolist(), chip.durations, lag
         healthy = Chip.of(chip.qubits, alive, *rest) if len(alive) < len(errors) else None
         return attrs.evolve(target, chip=Chip.of(chip.qubits, errors, *rest), healthy=healthy)
 

@@ -6,6 +6,7 @@ is then adjusted until the budget is nearly used.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -77,11 +78,8 @@ def approximate(program: Program, settings: Settings) -> Program | None:
     best, rounds = None, settings.level.sharing_rounds
     while True:
         attempt = solver.attempt(distance)
-        if measure:
-            error, phase = measure(attempt.ops)
-            attempt = (
-                attempt._replace(error=error, phase=phase) if error < attempt.error else attempt
-            )
+        if measure and (measured := measure(attempt.ops))[0] < attempt.error:
+            attempt = attempt._replace(error=measured[0], phase=measured[1])
         if attempt.error <= spare:
             best = min(best or attempt, attempt, key=lambda own: own[:2])
         # The error scatters from one round to the next, and more so with few multiplexors.
@@ -92,10 +90,8 @@ def approximate(program: Program, settings: Settings) -> Program | None:
         is_worthwhile = saving > (_WORTHWHILE_IF_SLOW if is_slow else _WORTHWHILE)
         if best and (rounds <= 0 or (attempt.error <= spare and not is_worthwhile)):
             break
-    angle, kind = (
-        arc(best.error + _rounding(program)),
-        ErrorKind.MEASURED if measure else ErrorKind.BOUND,
-    )
+    angle = arc(best.error + _rounding(program))
+    kind = ErrorKind.MEASURED if measure else ErrorKind.BOUND
     return program.approximated(best.ops, angle, kind, phase=program.phase * best.phase)
 
 
@@ -137,16 +133,12 @@ class _Solver:
         self._distinct = {_key(branches): branches for branches in self._branches.values()}
         self.general_count = sum(not sequences.is_diagonal(own) for own in self._distinct.values())
         # For each, the sequences so far, with the distances that were asked of them.
-        self._known: dict[bytes, list[tuple[float, TSequence]]] = {
-            key: [] for key in self._distinct
-        }
+        self._known: dict[bytes, list[tuple[float, TSequence]]] = defaultdict(list)
 
     def attempt(self, distance: float) -> _Attempt:
         """Its error is the sum of the multiplexors'."""
-        may_search = sequences.is_searchable(
-            self.general_count, distance, self._settings.level.lattice_work
-        )
-        found = {}
+        work, found = self._settings.level.lattice_work, {}
+        may_search = sequences.is_searchable(self.general_count, distance, work)
         for done, key in enumerate(self._distinct):
             self._settings.progress("finding T gates", done / len(self._distinct))
             found[key] = self._sequence(key, distance - _KEY_STEP, may_search)

@@ -50,9 +50,8 @@ def expand_blocks(program: Program, settings: Settings) -> Program | None:
 def _is_block(op: Op) -> bool:
     if not isinstance(op, MatrixOp) or isinstance(op, Toffoli):
         return isinstance(op, Preparation)
-    return (
-        len(op.wires) > 2 or bool(op.repair) or not _is_plain(op.matrix.astype(complex).tobytes())
-    )
+    is_small = len(op.wires) <= 2 and not op.repair
+    return not (is_small and _is_plain(op.matrix.astype(complex).tobytes()))
 
 
 @functools.lru_cache(maxsize=2**12)

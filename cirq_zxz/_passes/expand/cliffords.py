@@ -16,13 +16,13 @@ from cirq_zxz._synthesis.structure.clifford import disentangler
 
 def expand_cliffords(program: Program, settings: Settings) -> Program | None:
     """Takes the blocks of a Clifford program apart, on their couplings if those are settled."""
-    if not program.contract.is_clifford or not any(map(is_block, program.ops)):
+    if not program.contract.is_clifford:
         return None
-    return program.with_ops([part for op in program.ops for part in _parts(op, program, settings)])
+    return program.replacing(is_block, lambda op: _parts(op, program, settings))
 
 
 def _parts(op: Op, program: Program, settings: Settings) -> list[Op]:
-    if not is_block(op) or not isinstance(op, MatrixOp):
+    if not isinstance(op, MatrixOp):
         return [op]
     gates = disentangler(op.matrix, 0)
     if gates is None or not (factors := local_factors(applied(ops_of(gates), op.matrix))):

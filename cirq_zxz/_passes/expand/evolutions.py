@@ -15,7 +15,6 @@ from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import applied, evolved
 from cirq_zxz._core.evolution.terms import String, Terms, joined
-from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._methods.pauli.form import phase_op
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
 from cirq_zxz._passes.expand.inputs import Formula
@@ -158,21 +157,18 @@ def by_matrices(site: Site) -> Iterator[Expansion]:
         return
     room = _PARAMETERS_A_GATE * gates
     if is_small or _dimension(hamiltonian, room) <= room:
-        matrix = functools.reduce(lambda early, late: late @ early, map(_exponential, stages))
-        yield Expansion([MatrixOp(wires, matrix)], is_rival=is_small and bool(site.share))
+        yield Expansion([_matrix(hamiltonian)], is_rival=is_small and bool(site.share))
     # Stages that are each simpler than their product may be shorter one by one.
     room = min(room, _PARAMETERS_A_GATE * paper_count(size)) / len(stages)
     if len(stages) > 1 and all(_dimension(own, room) <= room for own in stages):
-        yield Expansion(
-            [
-                Formula(wires, own) if own.commutes else MatrixOp(wires, _exponential(own))
-                for own in stages
-            ]
-        )
+        yield Expansion([Formula(wires, own) if own.commutes else _matrix(own) for own in stages])
 
 
-def _exponential(stage: Terms) -> Array:
-    return PauliHamiltonian(stage.size, dict(stage.pairs())).exponential(1)
+def _matrix(hamiltonian: Terms) -> MatrixOp:
+    """The exact evolution through all stages, on wires from 0."""
+    size = hamiltonian.size
+    steps = (PauliHamiltonian(size, dict(own.pairs())).exponential(1) for own in hamiltonian.stages)
+    return MatrixOp(tuple(range(size)), functools.reduce(lambda early, late: late @ early, steps))
 
 
 def _dimension(hamiltonian: Terms, limit: float) -> int:
@@ -246,14 +242,11 @@ def _as_rotations(program: Program | None) -> Program | None:
         n * (2 * len(s.wires) - 1) for own, n in formulas.items() for s, a in own.pairs() if a
     )
     check_length(len(program.ops) + sum(lengths))
-    ops: list[Op] = []
-    for op in program.ops:
-        ops += (
-            (own.on(op.wires) for own in op.rotations.rotations())
-            if isinstance(op, Formula)
-            else [op]
-        )
-    return program.with_ops(ops)
+    return program.replacing(lambda op: type(op) is Formula, _rotations) or program
+
+
+def _rotations(op: Formula) -> list[Op]:
+    return [own.on(op.wires) for own in op.rotations.rotations()]
 
 
 def _price(program: Program, settings: Settings) -> Price:

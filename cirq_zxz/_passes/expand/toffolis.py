@@ -36,14 +36,8 @@ def expand_toffolis(program: Program, settings: Settings) -> Program:
 
 
 def expand_toffolis_alone(program: Program, settings: Settings) -> Program | None:
-    """Each as an exact one, with seven T gates."""
-    if not any(isinstance(op, Toffoli) for op in program.ops):
-        return None
-    parts = (
-        _exact(op.wires, op.wires[:2], False, 1) if isinstance(op, Toffoli) else [op]
-        for op in program.ops
-    )
-    return program.with_ops([op for own in parts for op in own])
+    """Expands each Toffoli exactly and without a partner, which takes seven T gates."""
+    return program.replacing(lambda op: isinstance(op, Toffoli), lambda op: _exact(op.wires))
 
 
 def with_toffolis_expanded(ops: list[Op], size: int) -> list[Op]:
@@ -115,7 +109,7 @@ def _merge_options(ops: list[Op], row: int) -> list[tuple[list[Op], list[Op]]]:
         for sign in (1, -1)
     ]
     if not options:
-        return [(_exact(wires, wires[:2], False, 1), [])]
+        return [(_exact(wires), [])]
     return [(option, [*earlier[::-1], *option, *later]) for option in options]
 
 
@@ -132,9 +126,11 @@ def _neighbours(ops: list[Op], wires: tuple[int, ...]) -> list[Op]:
     return []
 
 
-def _exact(wires: tuple[int, ...], pair: tuple[int, ...], is_first: bool, sign: int) -> list[Op]:
-    """An exact Toffoli: a doubly controlled ±iZ, and a phase on `pair` that makes it a CCZ."""
-    (third,) = set(wires) - set(pair)
+def _exact(
+    wires: tuple[int, ...], pair: tuple[int, ...] = (), is_first: bool = False, sign: int = 1
+) -> list[Op]:
+    """An exact Toffoli: a doubly controlled ±iZ, and a phase on `pair` or else the controls."""
+    (third,) = set(wires) - set(pair := pair or wires[:2])
     phase, hadamard = diagonal_op(pair, np.diag([1, 1, 1, sign * 1j])), MatrixOp(wires[2:], H)
     turn = _controlled_iz((*pair, third), -sign)
     return [hadamard, *([phase, *turn] if is_first else [*turn, phase]), hadamard]

@@ -135,9 +135,8 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
         settings.progress("approximating", done / count)
         own = (allowance._replace(angle=share * left) for share in shares)
         options.append([part.near(coupling, settings, share, work) for share in own])
-        savings.append(
-            part.gates.two_qubit_count - np.array([g.two_qubit_count for g, _ in options[-1]])
-        )
+        counts = np.array([gates.two_qubit_count for gates, _ in options[-1]])
+        savings.append(part.gates.two_qubit_count - counts)
     choices = spend(savings, [np.array([angle for _, angle in own]) for own in options], left)
     angle = 0.0
     for (row, part), tried, choice in zip(parts.items(), options, choices, strict=True):

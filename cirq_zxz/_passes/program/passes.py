@@ -45,10 +45,8 @@ def apply(step: Pass, program: Program, settings: Settings) -> Program | None:
     """Runs one pass of the pipeline, and tells the log what it gained and took."""
     start, new = time.perf_counter(), step(program, settings)
     if settings.log and step.__module__ != __name__:  # Combinations leave that to their parts.
-        took, change = (
-            1000 * (time.perf_counter() - start),
-            program.objective.change(program, new or program),
-        )
+        took = 1000 * (time.perf_counter() - start)
+        change = program.objective.change(program, new or program)
         settings.log(f"{step.__name__}: {change} in {took:.1f} ms")
     return new
 

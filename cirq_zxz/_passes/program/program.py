@@ -1,6 +1,7 @@
 """The one value that passes through the pipeline, and what the passes must preserve of it."""
 
 import functools
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import attrs
@@ -63,6 +64,14 @@ class Program:
     def with_ops(self, ops: list[Op], **changes: Any) -> "Program":
         changes.setdefault("slices", None)
         return attrs.evolve(self, ops=ops, **changes)
+
+    def replacing(
+        self, takes: Callable[[Op], bool], parts: Callable[[Any], Iterable[Op]]
+    ) -> "Program | None":
+        """The program with `parts(op)` for each op that is taken, or None if none is."""
+        if not any(map(takes, self.ops)):
+            return None
+        return self.with_ops([own for op in self.ops for own in (parts(op) if takes(op) else [op])])
 
     def approximated(
         self, ops: list[Op], angle: float, kind: ErrorKind = ErrorKind.BOUND, **changes: Any

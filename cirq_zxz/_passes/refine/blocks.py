@@ -31,10 +31,7 @@ def is_block(op: Op) -> TypeGuard[MatrixOp | Preparation]:
 
 
 def synthesise_blocks(program: Program, settings: Settings) -> Program | None:
-    if not any(map(is_block, program.ops)):
-        return None
-    parts = (block_ops(op, program, settings) for op in program.ops)
-    return program.with_ops([op for own in parts for op in own])
+    return program.replacing(is_block, lambda op: block_ops(op, program, settings))
 
 
 def block_ops(op: Op, program: Program, settings: Settings) -> list[Op]:
