@@ -3,14 +3,7 @@
 import cirq
 
 from cirq_zxz._compiler.symbols.gates import with_native_symbols
-from cirq_zxz._core.circuit.op import (
-    MAX_OPERATIONS,
-    Conditional,
-    Kept,
-    MatrixOp,
-    Op,
-    Subcircuit,
-)
+from cirq_zxz._core.circuit.op import MAX_OPERATIONS, Conditional, Kept, MatrixOp, Op, Subcircuit
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._devices.chip import Chip

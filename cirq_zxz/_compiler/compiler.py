@@ -129,9 +129,8 @@ class Compiler:
             angle = _rounding_angle(ops)
             budget = attrs.evolve(ledger.budget, rounding=math.sin(angle) ** 2)
             ledger = attrs.evolve(ledger, budget=budget, angle=angle)
-        if self.preserve is Preserve.OUTCOMES and not any(
-            op.keys - {RECORD} for op in ops + readout
-        ):
+        results = (op.keys - {RECORD} for op in ops + readout)
+        if self.preserve is Preserve.OUTCOMES and not any(results):
             raise ValueError(
                 'The program measures nothing, so preserve="outcomes" would leave no gate. Add its '
                 'measurements, or pass preserve="state".'

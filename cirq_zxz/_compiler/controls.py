@@ -17,10 +17,7 @@ from cirq_zxz._compiler.simulator import final_state
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot
 from cirq_zxz._core.linalg.paulis import H, X
-from cirq_zxz._core.linalg.stacks import (
-    Array,
-    probe_states,
-)
+from cirq_zxz._core.linalg.stacks import Array, probe_states
 from cirq_zxz._input.decomposition import decomposed, has_unitary
 
 # The most qubits, ancillas included, on which a decomposition is simulated to find its phase.

@@ -8,10 +8,7 @@ from typing import Any
 import attrs
 import cirq
 from qiskit.circuit import QuantumCircuit, QuantumRegister
-from qiskit.transpiler import (
-    StagedPassManager,
-    generate_preset_pass_manager,
-)
+from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 from qiskit.transpiler import Target as QiskitTarget
 
 from cirq_zxz._api.request import Request

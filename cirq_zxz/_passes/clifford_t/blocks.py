@@ -13,14 +13,7 @@ import numpy as np
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import arc, chord
 from cirq_zxz._core.circuit.distances import MAX_WHOLE_ENTRIES, distance_of
-from cirq_zxz._core.circuit.op import (
-    MatrixOp,
-    Multiplexor,
-    Op,
-    Preparation,
-    Toffoli,
-    Unstructured,
-)
+from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Preparation, Toffoli, Unstructured
 from cirq_zxz._core.linalg.stacks import Array, is_exactly_diagonal, qubit_count
 from cirq_zxz._methods.pauli.form import phase_op
 from cirq_zxz._passes.clifford_t.circuits import by_rules, by_search

@@ -22,12 +22,7 @@ from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.solve import solve
-from cirq_zxz._synthesis.evolution.task import (
-    MAX_ROTATIONS,
-    Approximation,
-    Task,
-    estimated_gates,
-)
+from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
 
 _MAX_MATRIX_WIRES = 12
 # Up to this size, a search within the budget may do better on the matrix than any formula.
@@ -91,19 +86,18 @@ def _as_one(run: list[Op]) -> list[Op]:
     if all(op.parts is not None for op in steps):  # They are exact as they are.
         return [part.on(op.wires) for op in steps for part in op.parts or ()] if steps else run
     wires = max((op.wires for op in steps), key=len)
-    hamiltonian = joined(
-        [_on(op.hamiltonian, [*map(wires.index, op.wires)], wires) for op in steps]
-    )
+    hamiltonian = joined([_widened(op, wires) for op in steps])
     if len(hamiltonian) and not all(stage.commutes for stage in hamiltonian.stages):
         return [Evolution(wires, hamiltonian)]
     # What did not commute has cancelled.
     return [own.on(wires) for stage in hamiltonian.stages for own in stage.rotations()]
 
 
-def _on(terms: Terms, names: list[int], wires: tuple[int, ...]) -> Terms:
-    """The terms among those `wires`, with wire i renamed to `names[i]`."""
-    if names == [*range(len(wires))]:
-        return terms
+def _widened(op: Evolution, wires: tuple[int, ...]) -> Terms:
+    """The op's Hamiltonian as that of an evolution on `wires`, which include its own."""
+    if op.wires == wires:
+        return op.hamiltonian
+    terms, names = op.hamiltonian, [*map(wires.index, op.wires)]
     renamed = (sorted((names[w], p) for w, p in zip(*own, strict=True)) for own in terms.strings)
     return Terms(len(wires), [String(*zip(*own, strict=True)) for own in renamed], terms.angles)
 
@@ -151,9 +145,8 @@ def by_matrices(site: Site) -> Iterator[Expansion]:
             "and keep it outside loops and classical controls."
         )
     # Where a matrix hides its angles, the search for them takes long too.
-    if site.found and size > (
-        _MAX_COMPARED_WIRES if site.program.objective.may_fuse else _MAX_SEARCHED_WIRES
-    ):
+    most_wires = _MAX_COMPARED_WIRES if site.program.objective.may_fuse else _MAX_SEARCHED_WIRES
+    if site.found and size > most_wires:
         return
     room = _PARAMETERS_A_GATE * gates
     if is_small or _dimension(hamiltonian, room) <= room:

@@ -54,9 +54,8 @@ def by_definition(site: Site) -> Iterator[Expansion]:
         is_equal = error <= tolerances.structure_error_limit(len(whole.wires), whole.repair)
         return Expansion([*gates, MatrixOp((), np.array([[phase]]))]) if is_equal else None
 
-    if (_is_network(gates, len(whole.wires)) or site.program.objective.is_settled(gates)) and (
-        found := check()
-    ):
+    is_best = _is_network(gates, len(whole.wires)) or site.program.objective.is_settled(gates)
+    if is_best and (found := check()):
         yield found
     else:
         yield Expansion([whole])  # Routing adds swaps, which a block is spared, so it wins ties.

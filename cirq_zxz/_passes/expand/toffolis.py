@@ -10,15 +10,7 @@ import itertools
 import numpy as np
 
 from cirq_zxz._core.circuit.fusion import fused
-from cirq_zxz._core.circuit.op import (
-    MatrixOp,
-    Op,
-    Toffoli,
-    cnot,
-    diagonal_op,
-    is_pair,
-    is_single,
-)
+from cirq_zxz._core.circuit.op import MatrixOp, Op, Toffoli, cnot, diagonal_op, is_pair, is_single
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import H, Y, Z, exp_i
 from cirq_zxz._core.two_qubit.native import group_counts
