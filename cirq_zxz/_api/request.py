@@ -77,7 +77,7 @@ class Request:
         rounding: float = 0.0,
         scale: float | None = None,
     ) -> SynthesisResult:
-        """With a `scale`, only the upper half of the columns is to be matched."""
+        """Synthesises the columns. With a `scale`, only their upper half is to be matched."""
         target, n = self.target, qubit_count(columns)
         chip = target.chip_for(n, qubits)
         with progress_bar(progress) as report:

@@ -170,7 +170,7 @@ class CompiledCircuit(_Result):
 
 
 def file_of(result: CompiledCircuit, *, always_notes_maps: bool = False) -> CircuitFile:
-    """With notes on where in the file's register each qubit of the program starts and ends."""
+    """The result as a file, with notes on where in its register each qubit starts and ends."""
     qubits = (*result.initial_map.values(), *result.ancillas, *result.spare_qubits)
     index = {qubit: i for i, qubit in enumerate(qubits)}
     maps = {"Initial map": result.initial_map, "Final map": result.final_map}

@@ -30,7 +30,7 @@ class Allocator:
     _numbers: Iterator[int] = attrs.Factory(itertools.count)
 
     def expanded(self, op: cirq.Operation, is_controlled: bool = False) -> list[cirq.Operation]:
-        """Its parts, on its own and on scratch qubits. A gate that asks for none stays whole.
+        """A gate's parts, on its own and on scratch qubits. One that asks for none stays whole.
 
         If it `is_controlled`, its parts must not measure.
         """

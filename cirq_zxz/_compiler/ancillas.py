@@ -29,7 +29,7 @@ class Ancillas:
 
     qubits: Sequence[cirq.Qid]  # Those that may be taken, in order of preference.
     allocator: Allocator
-    price: Callable[[list[cirq.Operation]], Price | None]  # As the chooser's. None if refused.
+    price: Callable[[list[cirq.Operation]], Price | None]  # None for operations that are refused.
     tags_to_ignore: Collection[Hashable]
     # The answers of `_is_better`. Each holds its gate, so that the id in its key stays valid.
     _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
@@ -74,7 +74,7 @@ class Ancillas:
         return [own for part, idle in placed for own in self._with_and(part, idle)]
 
     def _with_and(self, op: cirq.Operation, free: Sequence[cirq.Qid]) -> list[cirq.Operation]:
-        """With the AND of its controls computed onto one or two qubits, and uncomputed after."""
+        """The gate between the computing and uncomputing of its controls' AND, if that pays."""
         if not free or op.gate is None or len(op.qubits) < 4:
             return [op]
         controlled = Controlled.of(op.gate).with_own_controls()

@@ -21,7 +21,8 @@ from cirq_zxz._input.quoting import shortened
 from cirq_zxz._passes.program.program import Program
 
 MAX_SIMULATED_QUBITS = 12
-# A branch is scaled up to norm 1, and its rounding with it. By this much in one case of a million.
+# A measured branch is scaled up to norm 1, and its rounding error with it. The scale is above this
+# margin only for a branch whose probability is below one in a million.
 _BRANCH_MARGIN = 1000
 _Keys = set[cirq.MeasurementKey]
 _Runs = tuple[Simulator, Simulator]  # Of the circuit, and of the user's program.
@@ -93,9 +94,9 @@ def _unchanged_readout(assembly: Assembly, given: list[cirq.Operation]) -> _Keys
 
 
 def _input_qubits(program: Program) -> int | None:
-    """An error that is a mean over inputs is checked on many at once, and else this is None.
+    """How many idle qubits are added to check a mean error on many inputs at once.
 
-    So many extra qubits, on which nothing acts, index a whole basis or several random states.
+    They index a whole basis or several random states. None if the error is no mean over inputs.
     """
     is_mean = program.ledger.angle and program.is_unital and not program.ledger.is_spectral
     return min(program.size, MAX_SIMULATED_QUBITS - program.size) if is_mean else None
@@ -186,9 +187,9 @@ def _has_subcircuits(assembly: Assembly) -> bool:
 
 
 def _shared_keys(made: Simulator, wanted: Simulator, program: Sequence[cirq.Operation]) -> _Keys:
-    """Those of both runs, which must have had the same results.
+    """The keys that both runs measured. Raises ArithmeticError if their results differ.
 
-    A key of one run alone is one with which a gate uncomputes, and the other run may do without.
+    A key that only one run has belongs to a gate that uncomputes its ancilla by measuring it.
     """
     keys = {*made.log_norms} & {*wanted.log_norms}
     ours, theirs = made.results.records, wanted.results.records

@@ -36,7 +36,7 @@ from cirq_zxz._passes.program.program import Contract, Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.structure.clifford import are_cliffords
 
-BudgetFor = Callable[[Chip, int], Budget]  # From the chip, and the number of qubits on it.
+BudgetFor = Callable[[Chip, int], Budget]  # Takes the chip, and the program's number of qubits.
 
 
 class Outcome(NamedTuple):
@@ -56,7 +56,7 @@ class _Job(NamedTuple):
 
     given: list[cirq.Operation]  # The user's own operations...
     operations: list[cirq.Operation]  # ...and the same with the ancillas that they take.
-    num_qubits: int  # The user's own. In the pinning, the ancillas come after those.
+    num_qubits: int  # Without the ancillas, which come last in the pinning.
     pinning: Pinning
     spacing: Spacing | None
     ledger: Ledger
@@ -181,7 +181,7 @@ class Compiler:
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
 
     def _price(self, operations: list[cirq.Operation], ledger: Ledger) -> Price | None:
-        """What those operations cost alone and all-to-all. None if they are refused."""
+        """The estimated cost of the operations alone and all-to-all, or None if refused."""
         qubits = sorted({qubit for op in operations for qubit in op.qubits})
         gate_set = attrs.evolve(self.target, chip=None, device=None)
         lowering = self._lowering(Pinning.of(gate_set, qubits, None, False), ledger)

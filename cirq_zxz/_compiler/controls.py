@@ -50,7 +50,7 @@ class Controlled(NamedTuple):
         return len(self.states[0])
 
     def with_own_controls(self) -> "Controlled":
-        """The same, counting built-in controls too: a controlled CNOT is X under two controls."""
+        """The gate with built-in controls counted: a controlled CNOT is X under two controls."""
         gate: Any = self.gate
         for kind, (count, inner) in _BUILT_IN.items():
             if isinstance(gate, kind) and not gate.global_shift:
@@ -73,7 +73,7 @@ class Controlled(NamedTuple):
 
 
 def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:
-    """Its decomposition, or None if it has none that can be trusted under its controls."""
+    """An operation's decomposition, or None if it has none that can be trusted under controls."""
     controlled = op.gate and Controlled.of(op.gate)
     own = op.qubits[controlled.num_controls :] if controlled and controlled.num_controls else ()
     if not controlled or not 0 < len(own) <= MAX_CHECKED_QUBITS:

@@ -15,7 +15,7 @@ from cirq_zxz._gates.barrier import Barrier
 
 
 def kept(op: cirq.Operation) -> Kept:
-    """The op for it, on wires from 0."""
+    """Wraps an operation in a `Kept` op on wires from 0."""
     wires, gate, keys = tuple(range(len(op.qubits))), op.gate, keys_touched(op)
     if isinstance(gate, cirq.MeasurementGate):
         return Measure(wires, op, keys)

@@ -105,7 +105,7 @@ class Lowering:
         return self._lower(operations, qubits, used=set(range(0 if is_fresh else len(qubits))))
 
     def part(self, ops: list[Op], size: int) -> Program:
-        """Ops on so many wires, as a program that is not placed yet."""
+        """Ops on `size` wires, as a program that is not placed yet."""
         hardware = self.pinning.chip.hardware
         return Program.of(ops, size, self.target.objective, hardware, ledger=self.ledger)
 
@@ -251,7 +251,7 @@ class Lowering:
         return self._decomposed(op, may_borrow)
 
     def _evolution(self, op: cirq.Operation, controlled: Controlled) -> list[Op] | None:
-        """None where it is lowered like any other gate, by its exact parts or its matrix."""
+        """The ops for an `EvolutionGate`, or None for a gate that is lowered like any other."""
         if isinstance(gate := controlled.gate, EvolutionGate) and controlled.num_controls:
             gate = gate.controlled(control_values=cirq.SumOfProducts(controlled.states))
         if not isinstance(gate, EvolutionGate) or (terms := gate._terms) is None:
@@ -340,7 +340,7 @@ class Lowering:
     def _unitary(
         self, op: cirq.Operation, controlled: Controlled | None, may_borrow: bool
     ) -> list[Op]:
-        """A known circuit if there is one, or else its matrix, its parts, or both."""
+        """Lowers a unitary to a known circuit, or else to its matrix, its parts, or both."""
         n = len(op.qubits)
         if n == 0:
             return [MatrixOp((), cirq.unitary(op))]

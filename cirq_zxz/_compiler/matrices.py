@@ -47,7 +47,7 @@ def is_common(gate: cirq.Gate | None) -> bool:
 
 
 def signature_of(gate: Any) -> Signature | None:
-    """None unless it is a common gate with angles in double precision, under at most a control."""
+    """The signature of a common gate with plain numbers as angles, also under single controls."""
     kind: Any = type(gate)
     if kind not in _READERS:
         _register(gate)
@@ -73,14 +73,14 @@ def quick_matrix(gate: cirq.Gate | None) -> Array | None:
 
 
 def matrix_of(op: cirq.Operation) -> Array | None:
-    """The same for any operation, or None if it has no matrix."""
+    """The matrix of any operation, or None if it has none. It must not be changed."""
     if (matrix := quick_matrix(op.gate)) is None:
         matrix = cirq.unitary(op, None)
     return None if matrix is None else np.asarray(matrix, complex)
 
 
 def axes_of(matrix: Array) -> tuple[int, ...]:
-    """Its `Op.axes`. A pair is tested against X, Y and Z, and other sizes only against Z."""
+    """A matrix's `Op.axes`. A pair is tested against X, Y and Z, and other sizes only against Z."""
     if len(matrix) == 4:
         return _pair_axes(matrix.tobytes())
     return (Z_AXIS,) * qubit_count(matrix) if is_exactly_diagonal(matrix) else ()

@@ -22,7 +22,7 @@ def unsupported(op: cirq.Operation, target: Target, remedy: str) -> UnsupportedO
 
 
 def undecomposable(op: cirq.Operation, target: Target) -> UnsupportedOperationError:
-    """For an operation that has no decomposition into what the target takes."""
+    """The error for an operation that has no decomposition into what the target takes."""
     parts = Allocator(target.takes).expanded(op)
     if needed := ancillas_needed(parts, op.qubits):
         remedy = (

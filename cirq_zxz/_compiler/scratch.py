@@ -19,7 +19,7 @@ class Scratch:
         return self._manager.qalloc(count)
 
     def parts(self, op: cirq.Operation) -> list[cirq.Operation] | None:
-        """Its decomposition, in which every qubit that is not its own is a new one."""
+        """The operation's decomposition, with a new scratch qubit for each that is not its own."""
         parts = decomposed(op, cirq.DecompositionContext(self._manager))
         # A gate may ignore the manager that it is given, and make up names.
         others = {qubit for part in parts or () for qubit in part.qubits}.difference(op.qubits)

@@ -191,7 +191,7 @@ class Simulator:
         self.log_norms[key] += math.log(norm)
 
     def _rotate(self, gate: cirq.PauliStringPhasorGate, qubits: Sequence[cirq.Qid]) -> None:
-        """Cirq would take it apart, which is many times slower."""
+        """Applies a Pauli string rotation directly. Cirq decomposes it, which is much slower."""
         plus, minus = (1j ** (2 * float(turn)) for turn in (gate.exponent_pos, gate.exponent_neg))
         axes = [[self._axes[qubit]] for qubit in qubits]
         image = evolved(self.state, list(PAULIS[paulis_of(gate)]), axes).reshape(self._state.shape)
@@ -200,7 +200,7 @@ class Simulator:
     def _control(
         self, op: cirq.Operation, controls: Sequence[cirq.Qid], values: Iterable[Sequence[int]]
     ) -> None:
-        """Cirq refuses to control a gate that measures its ancillas, and drops small phases."""
+        """Applies `op` under controls. Cirq would refuse if it measures, and drop small phases."""
         before, is_active = self.state.copy(), np.zeros(self._state.shape, bool)
         view = np.moveaxis(is_active, [self._axes[q] for q in controls], range(len(controls)))
         for value in values:
@@ -220,7 +220,7 @@ class Simulator:
         return new is not None
 
     def _decompose(self, op: cirq.Operation) -> bool:
-        """A qubit that the gate asks for gets an axis from its first part to its last."""
+        """Runs the gate's parts, if it has any. An ancilla has an axis only while it is in use."""
         if (parts := self._scratch.parts(op)) is None:
             return False
         last = {
@@ -260,7 +260,7 @@ def final_state(
 
 
 def _own_matrix(op: cirq.Operation) -> Array | None:
-    """Without the help of a decomposition, which may ask for qubits or measure."""
+    """The op's matrix, if that needs no decomposition, which may ask for qubits or measure."""
     if (matrix := quick_matrix(op.gate)) is not None:
         return matrix
     if not cirq.has_unitary(op, allow_decompose=False) or not hasattr(op.gate, "_unitary_"):

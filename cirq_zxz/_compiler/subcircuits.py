@@ -33,7 +33,7 @@ def unrolled(
 def unrolled_moments(
     circuit: cirq.AbstractCircuit, tags_to_ignore: Collection[Hashable]
 ) -> Iterator[cirq.Moment]:
-    """The same, keeping the moments. The subcircuits of one moment run side by side."""
+    """Unrolls subcircuits and keeps the moments. Those of one moment run side by side."""
     for moment in circuit:
         inners = [_to_unroll(op, tags_to_ignore) for op in moment]
         plain = cirq.Moment.from_ops(*(op for op, i in zip(moment, inners, strict=True) if not i))
@@ -51,7 +51,7 @@ def _to_unroll(
 
 
 def body_of(op: cirq.CircuitOperation) -> Iterable[cirq.Operation]:
-    """Its operations, with all repetitions, as `mapped_circuit` gives them.
+    """A subcircuit's operations, with all repetitions, as `mapped_circuit` gives them.
 
     That method spends its time on measurement keys and moments, which common gates do not need.
     """

@@ -28,7 +28,7 @@ class Budget:
 
     @staticmethod
     def against(gate_error: float) -> "Budget":
-        """Any trade that pays on a device with that error for each two-qubit gate."""
+        """The budget that allows any trade that pays, if a two-qubit gate has that error."""
         return Budget(_MAX_INFIDELITY, gate_error) if gate_error else Budget()
 
     def __bool__(self) -> bool:

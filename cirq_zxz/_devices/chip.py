@@ -54,7 +54,7 @@ class Chip:
         durations: Durations | None = None,
         lag: float = 0.0,
     ) -> Chip:
-        """From the coupled pairs with their error rates. Without `gate_errors`, uncalibrated."""
+        """A chip from its coupled pairs and their errors. It is calibrated with `gate_errors`."""
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
         errors = np.zeros((len(qubits), len(qubits)))
         for (a, b), error in pairs.items():
@@ -109,7 +109,7 @@ class Chip:
         return float(np.prod(1 - self.noise.gate_errors[a, b]) * np.exp(-idling))
 
     def nanoseconds(self, circuit: cirq.Circuit) -> float:
-        """A moment lasts as long as its longest gate or wait. Readout is left out."""
+        """The circuit's duration without readout. A moment lasts as long as its longest gate."""
         if not any(self.durations):
             return 0.0
         return sum(max(self._lengths(moment), default=0.0) for moment in circuit)
@@ -127,7 +127,7 @@ def two_qubit_count(circuit: cirq.AbstractCircuit) -> int:
 
 
 def t_count(circuit: cirq.AbstractCircuit) -> int:
-    """Of T gates and their inverses. The body of a loop counts once."""
+    """The number of T gates and their inverses. The body of a loop counts once."""
     total = 0
     for op in circuit.all_operations():
         inner = op.without_classical_controls().untagged if op.gate is None else op

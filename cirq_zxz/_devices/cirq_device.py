@@ -35,7 +35,7 @@ def gateset_targets(gateset: cirq.Gateset) -> list[Target]:
 
 
 def _vendor_of(source: cirq.Device | cirq.Gateset) -> str:
-    """By the package that its class, or one that it extends, comes from."""
+    """The vendor whose package defines the source's class, or a class that it extends."""
     packages = {kind.__module__.split(".")[0] for kind in type(source).__mro__}
     return next((name for name in VENDORS if f"cirq_{name}" in packages), "none")
 

@@ -9,11 +9,11 @@ from cirq_zxz._devices.chip import Chip
 
 
 class Limits(NamedTuple):
-    operations: float = math.inf  # With one for the readout.
+    operations: float = math.inf  # The readout counts as one.
     microseconds: float = math.inf
 
     def excess(self, circuit: cirq.Circuit, chip: Chip) -> list[str]:
-        """In what the circuit goes beyond them."""
+        """A phrase for each limit that the circuit exceeds."""
         found = []
         if self.operations < math.inf:
             gates = (op.gate for op in circuit.all_operations())

@@ -65,7 +65,7 @@ class Target:
         return self.family.objective(self.entangler.core, takes_cz)
 
     def t_count(self, circuit: cirq.Circuit) -> int | None:
-        """None unless T gates are the costly ones."""
+        """The circuit's T count on a Clifford+T target, and None on any other."""
         return t_count(circuit) if self.family is FAMILIES["clifford_t"] else None
 
     def symbolic(self, axis: int, exponent: Any) -> tuple[cirq.Gate, Array | None]:
@@ -75,7 +75,7 @@ class Target:
         return self.family.symbolic(axis, exponent)
 
     def chip_for(self, count: int, qubits: Iterable[cirq.Qid] | None) -> Chip:
-        """The given, connected qubits in their order; without any, all to choose `count` from."""
+        """The chip of the given qubits, in their order, or without any the chip to choose from."""
         if self.chip is None:
             listed = cirq.LineQubit.range(count) if qubits is None else qubits
             return Chip(checked_qubits(listed, count), Hardware.ideal(Coupling.complete(count)))
@@ -122,7 +122,7 @@ class Target:
         return self.takes(sample.with_classical_controls(*conditions))
 
     def takes(self, op: cirq.Operation) -> bool:
-        """As `accepts`, but wherever its qubits are: it is tried on sample qubits of the chip."""
+        """Whether the target would accept this operation on suitable qubits of its chip."""
         chip = self.chip
         if chip is None:
             return self.accepts(op)
@@ -136,9 +136,9 @@ class Target:
     def operations(
         self, gates: GateList, patch: Chip, total: int = 0
     ) -> tuple[list[cirq.Operation], complex]:
-        """The gates on the patch's qubits, and the global phase that they then lack.
+        """The gates as native operations on the patch, and the global phase that those lack.
 
-        They may be a part of a program with a `total` of gates.
+        If they are part of a program, its `total` of ops shares the tolerance for tiny angles.
         """
         # A wide program has many small parts, so the work must not grow with the idle qubits.
         used = np.bincount(gates.wires.ravel()).nonzero()[0]

@@ -120,7 +120,7 @@ class TwoQubitGates(Objective):
         return program.price, program.ledger.angle
 
     def estimate(self, program: Program, settings: Settings) -> tuple[float, ...]:
-        """All-to-all, where a block counts as its plan. Swaps are free if routing is to come."""
+        """The all-to-all count, with blocks as planned. Swaps are free if routing is to come."""
         program = run([expand_rotations, expand_toffolis, drop_swaps, simplify], program, settings)
         program = attrs.evolve(program, coupling=Coupling.complete(program.size))
         program = run(SHORTEN, program, settings)

@@ -43,7 +43,7 @@ class Backend:
         )
 
     def gate_set(self) -> Target:
-        """Its gates, with all pairs coupled."""
+        """A target with the backend's gates, and all pairs coupled."""
         if self.is_discrete:
             return find_target("clifford_t", None)
         entangler = PARTIAL_CZ if "rzz" in self.target else NATIVE_GATES["cz"]

@@ -48,7 +48,7 @@ class Options:
 def on_backend(
     reader: Reader, backend: Backend, options: Options, places: list[int] | None
 ) -> Written:
-    """With `places`, the circuit's qubits start there."""
+    """Compiles a circuit for the backend. With `places`, its qubits start there."""
     if backend.graph is None or backend.is_discrete or reader.unknown:
         return _routed_by_qiskit(reader, backend, options, places)
     # Couplings and qubits that are out of order are used only if the circuit needs them.
@@ -68,7 +68,7 @@ def on_backend(
 def _routed_by_qiskit(
     reader: Reader, backend: Backend, options: Options, places: list[int] | None
 ) -> Written:
-    """Qiskit only places and routes, since its other stages round small angles away."""
+    """Compiles, and has Qiskit place and route. Its other stages round small angles away."""
     wires = range(len(reader.qubits))
     written = _unrouted(reader, backend, options, wires, is_placed=False)
     if backend.graph is None:
@@ -93,7 +93,7 @@ def _routed_by_qiskit(
 def _unrouted(
     reader: Reader, backend: Backend, options: Options, places: Sequence[int], *, is_placed: bool
 ) -> Written:
-    """No qubit moves. A circuit that `is_placed` keeps to its pairs, and any other may use all."""
+    """Compiles without moving a qubit. A circuit that `is_placed` keeps to its own pairs."""
 
     def block(body: QuantumCircuit, own: list[int]) -> QuantumCircuit:
         # It is exact, since it may run any number of times.

@@ -1,6 +1,6 @@
-"""The two ends of the way that a gate with symbols takes.
+"""Lowers gates with symbols, and writes the results in native gates.
 
-Before the passes it becomes rotations between fixed gates. After them, each rotation becomes the
+Before the passes such a gate becomes rotations between fixed gates. After them, each rotation becomes the
 target's own one-qubit gate.
 """
 

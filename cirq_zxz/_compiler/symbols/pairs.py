@@ -41,7 +41,7 @@ def pauli_parts(generators: Array, paulis: Array) -> Array:
 
 
 def two_wire_ops(form: LinearForm, entangler: Entangler) -> list[Op] | None:
-    """None unless all parameters share one frame, and the one-qubit terms commute with the rest."""
+    """The gate's ops, if its parameters share one frame and its one-qubit terms commute out."""
     pairs = np.array([kron([a, b]) for a in XYZ for b in XYZ])
     couplings = pauli_parts(form.generators, pairs).reshape(-1, 3, 3)
     entangling = np.pi * np.tensordot(couplings.reshape(-1, 9), pairs, 1)

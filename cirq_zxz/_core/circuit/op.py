@@ -63,7 +63,7 @@ class Op:
 
 @attrs.define(eq=False, slots=False)
 class MatrixOp(Op):
-    """A unitary."""
+    """A unitary that is given as its matrix."""
 
     matrix: Array
     known_axes: tuple[int, ...] = ()
@@ -85,7 +85,7 @@ class Toffoli(MatrixOp):
     """X on the last wire where the two others are 1."""
 
     matrix: Array = np.eye(8, dtype=complex)[[0, 1, 2, 3, 4, 5, 7, 6]]
-    # Whether signs on states with the target in |1> do no harm. It then takes half of the gates.
+    # Whether signs on inputs with the target in |1> do no harm, so that 3 CZ do instead of 6.
     may_add_signs: bool = False
 
 
@@ -168,7 +168,7 @@ class Preparation(Op):
 
 @attrs.define(eq=False, slots=False)
 class Subcircuit(Op):
-    """Gates that are not worth taking apart."""
+    """A synthesised circuit that stays one op, since it is too long for the passes to gain on."""
 
     gates: GateList
 
@@ -203,14 +203,14 @@ class Kept(Op):
 
 @attrs.define(eq=False, slots=False)
 class Measure(Kept):
-    """Reads in the Z basis. On an ion trap it may hold extra wires, to keep later gates off."""
+    """A Z measurement. On an ion trap it may hold extra wires, to keep later gates off them."""
 
     known_unital: bool = True
 
 
 @attrs.define(eq=False, slots=False)
 class Reset(Kept):
-    """Takes its wire to |0>."""
+    """A reset of one wire to |0>."""
 
 
 @attrs.define(eq=False, slots=False)

@@ -13,7 +13,7 @@ Emitted = tuple[list[cirq.Operation], complex]  # In time order, with the phase 
 
 
 class Emission(NamedTuple):
-    """Where a family of gates is to write some ops, and what it leaves to its caller."""
+    """What a gate family's `emit` needs: the qubits, and converters for two kinds of op."""
 
     qubits: Sequence[cirq.Qid]
     batch: Callable[[list[MatrixOp | Subcircuit]], Emitted]  # Converts any unitaries.

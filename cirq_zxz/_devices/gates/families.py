@@ -36,14 +36,14 @@ class GateFamily:
     """Powers of X, Y and Z. The other families override what differs."""
 
     classes: tuple[type[cirq.Gate], ...] = POWER_GATES
-    entanglers: Collection[str] = NATIVE_GATES  # Those that go with it.
+    entanglers: Collection[str] = NATIVE_GATES  # The names of those that it can be used with.
     objective: type[Objective] = TwoQubitGates
     emit = staticmethod(batched_operations)
     takes_symbols = True
-    measures_once = False  # As `Vendor` has it.
+    measures_once = False  # Whether its machines read each qubit only at the end.
 
     def samples(self) -> list[cirq.Gate]:
-        """A device that accepts these has the family."""
+        """One-qubit gates to probe a device with. If it accepts them all, it has this family."""
         return [kind(exponent=0.3) for kind in POWER_GATES]
 
     def sample_entangler(self, entangler: NativeGate) -> cirq.Gate:

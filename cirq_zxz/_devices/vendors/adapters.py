@@ -17,7 +17,7 @@ class Vendor:
     limits_pulses = False  # A pulse has a range of angles, which a symbol might leave.
 
     def prepared(self, body: list[cirq.Operation], qubits: Sequence[cirq.Qid]) -> list[str]:
-        """Adds to a job's operations what the vendor needs, and tells what is still amiss."""
+        """Adds what the vendor needs to `body`, in place, and returns any warnings."""
         return []
 
     def remedies(self, gates: Iterable[Any]) -> list[str]:

@@ -78,7 +78,7 @@ class Calibration:
         return attrs.evolve(target, chip=Chip.of(chip.qubits, errors, *rest), healthy=healthy)
 
     def _metric(self, *names: str) -> dict[Key, float]:
-        """Where several of the names have a figure, that of the last."""
+        """A metric's figure for each qubit or pair. If several names have one, the last wins."""
         return {
             frozenset(key): float(values[0])
             for name in names
@@ -88,7 +88,7 @@ class Calibration:
         }
 
     def _pair_metric(self, entangler: str, kind: str) -> dict[Key, float]:
-        """As measured with all gates running at once, or else in isolation."""
+        """An XEB error, as measured with all gates running at once, or else in isolation."""
         name = f"{_BENCHMARKED.get(entangler, entangler)}_gate_xeb_{kind}_error_per_cycle"
         return self._metric(f"two_qubit_{name}", f"two_qubit_parallel_{name}")
 
@@ -119,6 +119,6 @@ def _lacks(values: dict[Key, float], key: Key) -> bool:
 
 
 def filled(values: Mapping[Any, float], keys: Iterable[Any]) -> Array:
-    """What is missing counts as the worst that works."""
+    """The error rate of each key. A missing one gets the worst rate of the working parts."""
     worst = max((value for value in values.values() if value < DEAD), default=0.0)
     return np.clip([values.get(key, worst) for key in keys], 0, 1)

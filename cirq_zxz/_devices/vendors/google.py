@@ -28,7 +28,7 @@ def shipped_targets(processor: str, name: str) -> list[Target]:
 
 
 def processor_targets(processor: Any) -> list[Target]:
-    """From its default configuration, or else its device and current calibration, if it has one."""
+    """A processor's targets, from its default configuration or its device and calibration."""
     config = None
     # Simulated processors have no configurations, and a real one may have no default.
     if hasattr(processor, "get_config"):
@@ -51,7 +51,7 @@ def config_targets(config: Any) -> list[Target]:
 
 
 def specification_targets(path: Path) -> list[Target]:
-    """From a DeviceSpecification text proto."""
+    """The targets of a DeviceSpecification text proto."""
     specification = cirq_google.api.v2.device_pb2.DeviceSpecification()
     try:
         text_format.Parse(decoded(path.read_bytes()), specification)

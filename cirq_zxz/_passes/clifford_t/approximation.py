@@ -101,11 +101,12 @@ def _rounding(program: Program) -> float:
 
 
 def _spare(program: Program) -> float:
+    """The spectral distance that the sequences may add together."""
     return 0.999 * chord(program.ledger.left) - _rounding(program)
 
 
 def _measurer(program: Program) -> Callable[[list[Op]], tuple[float, complex]] | None:
-    """What gives the distance of other ops from the program's, if that can be worked out."""
+    """A function for the distance and phase of other ops from the program's, where feasible."""
 
     def gates_of(ops: list[Op]) -> list[MatrixOp | Multiplexor]:
         return [op for op in ops if isinstance(op, MatrixOp | Multiplexor)]
@@ -132,11 +133,11 @@ class _Solver:
         self._branches = {row: op.branches for row, op in plain if isinstance(op, Multiplexor)}
         self._distinct = {_key(branches): branches for branches in self._branches.values()}
         self.general_count = sum(not sequences.is_diagonal(own) for own in self._distinct.values())
-        # For each, the sequences so far, with the distances that were asked of them.
+        # For each multiplexor, the sequences so far, with the distances that were asked of them.
         self._known: dict[bytes, list[tuple[float, TSequence]]] = defaultdict(list)
 
     def attempt(self, distance: float) -> _Attempt:
-        """Its error is the sum of the multiplexors'."""
+        """Approximates each multiplexor within `distance`, and adds up their errors."""
         work, found = self._settings.level.lattice_work, {}
         may_search = sequences.is_searchable(self.general_count, distance, work)
         for done, key in enumerate(self._distinct):

@@ -75,6 +75,7 @@ def by_structure(site: Site) -> Iterator[Expansion]:
 
 
 def by_shape(site: Site) -> Iterator[Expansion]:
+    """The block as generic columns, which `expand_unstructured` synthesises later."""
     yield Expansion([Unstructured(tuple(range(len(site.op.wires))), _contents(site.op)[0])])
 
 
@@ -86,7 +87,7 @@ def _contents(op: MatrixOp | Preparation) -> tuple[Array, Sequence[MatrixOp], fl
 
 
 def _merged(site: Site, ops: Sequence[Op], distance: float) -> Program:
-    """A circuit of the block as merged rotations, which may move by the distance."""
+    """One circuit for the block as merged rotations. Rounding may move it by `distance`."""
     (rows, width), size = _contents(site.op)[0].shape, len(site.op.wires)
     angle = arc(max(distance, tolerances.structure_error_limit(size, 0)))
     contract = Contract(zeros=frozenset(range((rows // width).bit_length() - 1)))

@@ -13,7 +13,7 @@ from cirq_zxz._passes.shorten.simplify import stretches
 
 
 def round_angles(program: Program, settings: Settings) -> Program | None:
-    """Makes each angle exact for which that takes no more than its share of the budget."""
+    """Rounds angles to multiples of a T gate's, where that costs under their share of error."""
     rotations = Rotations.of(program.ops)
     rows, turns = np.flatnonzero(rotations.is_inexact), rotations.turns.copy()
     errors = np.pi / 4 * np.abs(turns[rows] - np.round(2 * turns[rows]) / 2)

@@ -108,7 +108,7 @@ class TGates(Objective):
         return round(t_gates, 3), pairs  # Rounding errors must not break a tie.
 
     def is_settled(self, gates: Sequence[MatrixOp]) -> bool:
-        """Whether they are exact, which their product might not show."""
+        """Whether the gates are exact in Clifford+T, which their product might not show."""
         is_small = all(len(op.wires) <= 2 or isinstance(op, Toffoli) for op in gates)
         return is_small and not TCost.of(gates).sequences
 

@@ -16,7 +16,7 @@ from cirq_zxz._passes.expand.inputs import Inputs
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 
-# A price leaves out routing and the searches, which may make up for this factor.
+# A price leaves out routing and the searches, so a circuit that costs this much more may still win.
 _RIVAL_FACTOR = 3
 
 
@@ -26,8 +26,8 @@ class Expansion(NamedTuple):
     ops: list[Op]
     angle: float = 0.0  # Its error, as the `Ledger` counts it.
     kind: ErrorKind = ErrorKind.BOUND
-    # Measures a circuit that may be wrong, and gives it with its error, or else None. Only one that
-    # is about to be taken is measured.
+    # For a circuit that may be wrong: measures its error, and returns it with that error, or None
+    # if it is too far off. The chooser calls it only for a circuit that it is about to take.
     check: Callable[[], "Expansion | None"] | None = None
     is_rival: bool = False  # Later passes may make it the cheapest, whatever its price.
 
@@ -42,7 +42,7 @@ class Site:
     share: float  # The angle that its circuit may be off by.
     count: int  # How many ops get such a share.
     inputs: Inputs  # What is known of the state that reaches it.
-    found: list[Expansion] = attrs.Factory(list)  # By the expanders so far.
+    found: list[Expansion] = attrs.Factory(list)  # What the earlier expanders yielded.
 
     def alone(self, ops: Sequence[Op], **fields: Any) -> Program:
         """A circuit for the op as a program of its own."""
@@ -70,14 +70,15 @@ def estimate(program: Program, settings: Settings) -> Price:
 class Chooser:
     takes: Callable[[Op], bool]  # Whether an op is one that it expands.
     expanders: Sequence[Expander]  # Of circuits with one price, the earlier wins.
-    key: Callable[[Site], Hashable]  # Equal where the same circuits serve, or None if none does.
-    part: Callable[[Program], float] = lambda program: 0  # Of the budget left. Ops share it evenly.
+    key: Callable[[Site], Hashable]  # Sites with equal keys share a choice. None is not cached.
+    # The fraction of the remaining budget that these ops may spend, in equal shares.
+    part: Callable[[Program], float] = lambda program: 0
     price: Callable[[Program, Settings], Price] = estimate
 
     def expanded(
         self, program: Program, settings: Settings, *, takes_rivals: bool = False
     ) -> Program | None:
-        """With `takes_rivals`, each op gets its second best circuit, where that may still win."""
+        """Gives each op its cheapest circuit, or with `takes_rivals` a runner-up that may win."""
         if not (count := sum(map(self.takes, program.ops))):
             return None
         share, ledger = self.part(program) * program.ledger.left / count, program.ledger

@@ -70,7 +70,7 @@ def join_evolutions(program: Program, settings: Settings) -> Program | None:
 
 
 def _may_join(run: list[Op], wires: set[int], op: Op) -> bool:
-    """One side must span the other, and have terms that do not commute.
+    """Whether the op joins the run: one must span the other, and have non-commuting terms.
 
     So joining makes no goal wider, and leaves evolutions that are exact in a row as they are.
     """
@@ -107,11 +107,12 @@ def expand_evolutions(program: Program, settings: Settings) -> Program | None:
 
 
 def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program | None:
-    """By the second cheapest circuits, where those may still win."""
+    """Expands evolutions by their runner-up circuits, or is None if none of those may win."""
     return _as_rotations(_CHOOSER.expanded(program, settings, takes_rivals=True))
 
 
 def by_formula(site: Site) -> Iterator[Expansion]:
+    """A product formula within the op's share of the budget."""
     hamiltonian, ledger = site.op.hamiltonian, site.program.ledger
     size, most = hamiltonian.size, paper_count(hamiltonian.size)
     # A formula for so long a time would only take long to lose.
@@ -144,7 +145,7 @@ def by_matrices(site: Site) -> Iterator[Expansion]:
             f"exact circuit is {_MAX_MATRIX_WIRES}. Allow an error, such as max_infidelity=1e-3, "
             "and keep it outside loops and classical controls."
         )
-    # Where a matrix hides its angles, the search for them takes long too.
+    # On Clifford+T the limit is lower, since the search for a matrix's exact angles is slow too.
     most_wires = _MAX_COMPARED_WIRES if site.program.objective.may_fuse else _MAX_SEARCHED_WIRES
     if site.found and size > most_wires:
         return
@@ -165,7 +166,7 @@ def _matrix(hamiltonian: Terms) -> MatrixOp:
 
 
 def _dimension(hamiltonian: Terms, limit: float) -> int:
-    """How many strings the commutators of its terms reach. The count stops beyond the limit.
+    """The dimension of the terms' Lie algebra, counted until it passes `limit`.
 
     The exact evolution has up to so many parameters.
     """

@@ -41,7 +41,7 @@ def expand_gates(program: Program, settings: Settings) -> Program | None:
 
 
 def by_definition(site: Site) -> Iterator[Expansion]:
-    """The gate's matrix, and its definition if that is right."""
+    """The gate's matrix, and its own decomposition if that matches the matrix."""
     if not isinstance(site.op, Defined):
         return
     whole, alone = site.op.whole, site.alone(site.op.definition)
@@ -63,16 +63,17 @@ def by_definition(site: Site) -> Iterator[Expansion]:
 
 
 def _is_network(gates: list[MatrixOp], size: int) -> bool:
-    """Whether its pairs are diagonal, or on over four wires also swaps, as in a Fourier transform.
+    """Whether all entangling gates are diagonal pairs, or on over four wires also swaps.
 
-    The rules would take long to find the same gates, and would hide them from the networks.
+    A Fourier transform is such a circuit. The structure rules would take long to find the same
+    gates, and would hide them from the networks.
     """
     others = (op for op in gates if len(op.wires) > 1 and not (is_pair(op) and op.is_diagonal))
     return all(size > 4 and np.array_equal(op.matrix, SWAP) for op in others)
 
 
 def by_controls(site: Site) -> Iterator[Expansion]:
-    """A gate that undoes the latest on its wires gets that circuit reversed, so both cancel."""
+    """A circuit for `ManyControls`. If it undoes the latest on its wires, it mirrors that one."""
     if not isinstance(op := site.op, ManyControls):
         return
     latest, size = site.settings.cache.controlled, len(op.states[0]) + qubit_count(op.matrix)
@@ -86,7 +87,7 @@ def by_controls(site: Site) -> Iterator[Expansion]:
 
 
 def _controlled(state: tuple[int, ...], matrix: Array, may_borrow: bool) -> list[MatrixOp]:
-    """The matrix is diagonalised, so that only its eigenphases need the controls."""
+    """The matrix under one control state. Only its eigenphases need the controls."""
     wires = range(len(state) + qubit_count(matrix))
     # A matrix such as CNOT's, whose upper half is the identity, holds one more control.
     while (half := len(matrix) // 2) > 1 and np.array_equal(matrix[:half], np.eye(half, 2 * half)):

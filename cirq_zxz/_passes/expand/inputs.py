@@ -63,12 +63,12 @@ class Inputs:
         return self._biased.isdisjoint(wires) and self._zeros.isdisjoint(wires)
 
     def columns(self, wires: tuple[int, ...]) -> Array | None:
-        """As `Task.inputs` has them, for an evolution on those wires."""
+        """The known state that reaches those wires, in the form of `Task.inputs`, or None."""
         parts = (group := self._joined(wires)) and low_rank_svd(group[1], tolerances.NOISE)
         return np.ascontiguousarray(parts[0] * parts[1]) if parts else None
 
     def spins(self, wires: tuple[int, ...]) -> Array | None:
-        """As `Task.spins` has them, if each of those wires has a known state of its own."""
+        """A row with each wire's state, if all are known and none is entangled, or else None."""
         groups = [own for own in map(self._groups.get, wires) if own and len(own[0]) == 1]
         return np.array([own[1].ravel() for own in groups]) if len(groups) == len(wires) else None
 

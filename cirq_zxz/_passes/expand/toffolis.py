@@ -129,7 +129,7 @@ def _exact(
 
 
 def _controlled_iz(wires: tuple[int, ...], sign: int) -> list[Op]:
-    """sign·iZ where both controls are 1. That of one sign mirrors that of the other."""
+    """sign·iZ where both controls are 1. The circuits of the two signs mirror each other."""
     a, b, target = wires
     ops: list[Op] = []
     for control, angle in zip((b, a, b, a), (1, -1, 1, -1), strict=True):

@@ -54,7 +54,7 @@ def drop_weak_gates(program: Program, settings: Settings) -> Program | None:
 
 
 def spend_budget(program: Program, settings: Settings) -> Program | None:
-    """Spends it on the blocks and the fullest windows, and then what is left on pairs."""
+    """Spends the budget on the blocks and the fullest windows, and then what is left on pairs."""
 
     def spent(program: Program, settings: Settings, allowance: _Allowance) -> Program:
         if program.ledger.angle < allowance.angle / 2:
@@ -148,9 +148,11 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
 
 @attrs.frozen(eq=False)
 class _Part:
+    """A block or a window that may be approximated."""
+
     wires: tuple[int, ...]
     columns: Array
-    gates: GateList  # Exact.
+    gates: GateList  # Its exact circuit.
     is_window: bool = False
     before: list[Op] = attrs.Factory(list)
     after: list[Op] = attrs.Factory(list)

@@ -44,7 +44,7 @@ class _Entry:
 
 @attrs.frozen(eq=False)
 class KnownCircuits:
-    """An entry as the caller sees it: in the order of its qubits, and with its phase."""
+    """The cached circuits of a matrix, in the caller's qubit order and with its phase."""
 
     _entry: _Entry
     _order: list[int]  # The entry's qubit i is the matrix's `order[i]`...
@@ -64,7 +64,7 @@ class KnownCircuits:
         )
 
     def is_first_try(self, attempt: Attempt, coupling: Coupling | None = None) -> bool:
-        """Notes that the attempt is being made, on those couplings if any are given."""
+        """Whether the attempt is new for this matrix, and those couplings if given. Records it."""
         key = attempt, coupling and coupling.restricted(self._order)
         is_new = key not in self._entry.tried
         self._entry.tried.add(key)

@@ -37,7 +37,7 @@ class NetworkWindows(NamedTuple):
 
 
 class EffortLevel(NamedTuple):
-    lower: Effort | None  # Its result is among the alternatives.
+    lower: Effort | None  # The next lower effort, whose result competes with this one's.
     routing: RoutingEffort
     network_widths: tuple[int, ...]  # Of the beams that try a region as a Pauli network, in turn.
     network_windows: NetworkWindows | None

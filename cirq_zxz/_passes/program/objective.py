@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Objective(abc.ABC):
-    """The target supplies one. Each kind stands beside its pipeline."""
+    """What a target wants few of. Each subclass is defined in the file of its pipeline."""
 
     entangler: Entangler
     takes_symbolic_cz: bool = False  # Whether any power of CZ with symbols is one gate.
@@ -34,18 +34,18 @@ class Objective(abc.ABC):
 
     @abc.abstractmethod
     def pipeline(self, is_careful: bool) -> list[Pass]:
-        """A careful one shortens nothing. It is for a program whose check has failed."""
+        """The passes to run. The careful pipeline shortens nothing, and follows a failed check."""
 
     @abc.abstractmethod
     def rank(self, program: Program) -> tuple[float, ...]:
-        """Of two programs, the better has the lower."""
+        """A sort key for programs: the lower, the better."""
 
     @abc.abstractmethod
     def estimate(self, program: Program, settings: Settings) -> tuple[float, ...]:
-        """What a few quick passes make of a part of a program, to compare ways of writing it."""
+        """The cost of a part of a program after a few quick passes, to compare expansions."""
 
     def is_settled(self, gates: Sequence[MatrixOp]) -> bool:
-        """Whether these gates must be kept, rather than their product."""
+        """Whether a gate's own decomposition is to be kept, without trying its matrix."""
         return False
 
     def change(self, old: Program, new: Program) -> str:
@@ -66,7 +66,7 @@ class Objective(abc.ABC):
 def errors_and_depth(
     ops: Sequence[Op], counts: Array, hardware: Hardware, places: Sequence[int] | None
 ) -> tuple[float, int]:
-    """The errors that a calibration expects once wires have places, and the two-qubit depth."""
+    """The expected number of hardware errors (0 without places), and the two-qubit depth."""
     clocks: Counter[int] = Counter()
     uses: Counter[tuple[int, ...]] = Counter()
     for row in np.flatnonzero(counts).tolist():

@@ -1,6 +1,6 @@
 """What a pass is, the ways to combine passes, and the one place where a program is accepted.
 
-A pass may rank its own ideas by local counts, but only `best_of` chooses between programs.
+A pass may rank its own ideas by local counts, but `best_of` chooses between whole programs.
 """
 
 import time
@@ -17,7 +17,7 @@ Pass = Callable[[Program, Settings], Program | None]
 
 
 def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
-    """The first of the cheapest. Ties go to the least error, and then to the least depth."""
+    """The program of lowest rank. Ties go to the fewest expected errors, then the least depth."""
     if len(programs) > 1:
         ranks = [program.objective.rank(program) for program in programs]
         programs = [own for own, rank in zip(programs, ranks, strict=True) if rank == min(ranks)]
@@ -93,7 +93,7 @@ def with_and_without(*options: Pass, then: Sequence[Pass], enough: float = 0.0) 
 
 
 def before_routing(step: Pass) -> Pass:
-    """Runs it only on a program whose gates are not yet on couplings."""
+    """Runs the pass only on a program whose gates are not yet on couplings."""
     return lambda program, settings: None if program.coupling else apply(step, program, settings)
 
 

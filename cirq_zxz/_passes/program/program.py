@@ -29,7 +29,7 @@ class Contract:
 
 
 class Slice(NamedTuple):
-    """A stretch of a program and, if it has any pair, the same as a table of Pauli rotations."""
+    """A stretch of a program with its table of Pauli rotations, if `simplify` needs one."""
 
     ops: list[Op]
     form: PauliForm | None
@@ -45,7 +45,7 @@ class Program:
     end: list[int]  # ...and ends.
     slack: float  # The rounding error that windows may still add, in the spectral norm.
     coupling: Coupling | None  # The pairs that the gates are on and must stay on, once they are.
-    places: tuple[int, ...] | None = None  # The hardware's wire for each, once that is settled.
+    places: tuple[int, ...] | None = None  # Each wire's qubit on the hardware, once it is placed.
     contract: Contract = Contract()
     readout: list[Op] = attrs.Factory(list)  # The final measurements, on qubits and not on wires.
     phase: complex = 1  # The global phase that the ops lack.
@@ -56,7 +56,7 @@ class Program:
     def of(
         ops: list[Op], size: int, objective: Objective, hardware: Hardware, **rest: Any
     ) -> "Program":
-        """On so many qubits. If the hardware couples all pairs, it needs no routing."""
+        """A program on `size` qubits. It counts as routed if the hardware couples all pairs."""
         coupling = Coupling.complete(size) if hardware.coupling.is_complete else None
         wires, slack = list(range(size)), tolerances.window_slack(len(ops))
         return Program(ops, objective, hardware, wires, wires, slack, coupling, **rest)
@@ -76,7 +76,7 @@ class Program:
     def approximated(
         self, ops: list[Op], angle: float, kind: ErrorKind = ErrorKind.BOUND, **changes: Any
     ) -> "Program":
-        """With ops that are that angle away from its own."""
+        """The program with approximate ops, whose error `angle` is charged to its ledger."""
         return self.with_ops(ops, ledger=self.ledger.spending(angle, kind), **changes)
 
     @property
@@ -107,5 +107,5 @@ class Program:
 
     @property
     def price(self) -> float:
-        """Its gates. With a budget that the device's errors set, its error counts as gates too."""
+        """The two-qubit count, plus the error in gates if the device's errors set the budget."""
         return self.ledger.budget.price(self.count, self.ledger.infidelity)

@@ -20,7 +20,7 @@ Log = Callable[[str], None]
 
 
 def debug_log() -> Log | None:
-    """None while nobody listens, which spares the counting of gates for each message."""
+    """Our debug log, or None while it is off, which spares counting gates for each message."""
     logger = logging.getLogger("cirq_zxz")
     return logger.debug if logger.isEnabledFor(logging.DEBUG) else None
 
@@ -40,6 +40,6 @@ class Settings:
         return LEVELS[self.effort]
 
     def problem(self, columns: Array, coupling: Coupling, **options: Any) -> Problem:
-        """A part of the program, as the engine for matrices takes it."""
+        """The problem of making `columns` on those couplings, for the synthesis engine."""
         fields = {"effort": self.effort, "seed": self.seed, "progress": self.progress, **options}
         return Problem(columns, Hardware.ideal(coupling), self.entangler, **fields)

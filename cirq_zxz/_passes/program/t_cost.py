@@ -31,12 +31,12 @@ class TCost(NamedTuple):
         return TCost(int(np.count_nonzero(is_t(rotations.turns))), int(sequences))
 
     def total(self, distance: float) -> float:
-        """About how many T gates it takes within that distance."""
+        """About how many T gates the program takes, if it may be off by that distance."""
         each = typical_t_count(distance / max(self.sequences, 1) ** 0.5) if distance else _FORBIDDEN
         return self.exact + self.sequences * each
 
     def price(self, distance: float) -> float:
-        """The same with a margin on the sequences, so that no exact circuit loses to a longer."""
+        """`total` with a margin on the sequences, so that no exact circuit loses to a longer."""
         return self.exact + _MARGIN * (self.total(distance) - self.exact + 4 * self.sequences)
 
 

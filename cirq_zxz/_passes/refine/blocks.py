@@ -39,7 +39,7 @@ def block_ops(op: Op, program: Program, settings: Settings) -> list[Op]:
 
 
 def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings) -> GateList:
-    """A matrix is synthesised once, and again only where its couplings are missing."""
+    """A block's circuit on its couplings. A cached one is used wherever it fits those."""
     assert program.coupling
     coupling = program.coupling.restricted(op.wires)
     if isinstance(op, Preparation):

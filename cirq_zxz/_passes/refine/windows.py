@@ -33,7 +33,7 @@ _ROUNDS = 8
 
 
 def long_windows(program: Program, settings: Settings) -> Program | None:
-    """Windows with more gates than any matrix of their size needs, which are a sure gain."""
+    """Resynthesises windows with more gates than any matrix of their size needs: a sure gain."""
     counts = {n: generic_count(n, settings.entangler, settings.effort) for n in range(3, 6)}
     least = {n: count // settings.entangler.cnot_cost + 1 for n, count in counts.items()}
     return _shortened(
@@ -42,7 +42,7 @@ def long_windows(program: Program, settings: Settings) -> Program | None:
 
 
 def matrix_windows(program: Program, settings: Settings) -> Program | None:
-    """The likeliest gains first, in each of the ways that the effort allows."""
+    """Resynthesises windows, the most promising first, in each way that the effort allows."""
     best = None
     for trial in settings.level.matrix_windows:
         best = _shortened(best or program, settings, trial) or best

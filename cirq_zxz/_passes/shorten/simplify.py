@@ -27,7 +27,7 @@ _ROUNDS = 6
 # A table has a string on all its wires for each row, so long or wide programs go in slices.
 _MAX_OPS, _MAX_WIRES = 20_000, 512
 
-# From a table and the couplings of its wires, if they are settled: a shorter one, if it finds one.
+# Takes a table, and its wires' couplings if they are settled. Returns a shorter table or None.
 Search = Callable[[Array, Coupling | None], Array | None]
 
 
@@ -51,12 +51,12 @@ def rewritten(program: Program, settings: Settings, search: Search) -> Program |
 
 
 def _merged(program: Program, settings: Settings) -> Program | None:
-    """To the tables and back, with no search: `PauliForm` merges rotations as it builds one."""
+    """Converts the program to tables and back, since `PauliForm` merges rotations on the way."""
     return _rebuilt(program, lambda table, _: table) if program.slices is None else None
 
 
 def _rebuilt(program: Program, search: Search) -> Program | None:
-    """With each slice remade from the table that `search` gives, or None if it gives none."""
+    """The program with each slice remade from the table that `search` gives, if it gives any."""
     slices, is_changed = [], False
     for old in program.slices or _slices(unfused(program.ops), not program.objective.may_fuse):
         slices.append(old)

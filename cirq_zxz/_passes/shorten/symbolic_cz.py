@@ -46,7 +46,7 @@ def _shortest(run: list[Op], tail: list[Op], objective: Objective) -> list[Op]:
 
 
 def _rewritten(run: list[Op]) -> list[Op] | None:
-    """All the rotations first, and then the product of the fixed gates."""
+    """The run as symbolic Z and CZ powers and then one fixed gate, or None if that fails."""
     rotations, fixed = factored(run)
     ops: list[Op] = []
     # The latest rotations of each wire, by their axis and exponents, wait for more about that axis.
@@ -74,7 +74,7 @@ def _rewritten(run: list[Op]) -> list[Op] | None:
 
 
 def _factors(observable: Array) -> tuple[dict[int, Array], int] | None:
-    """If it is a product of one-qubit observables: those that are no identity, and a sign."""
+    """Splits a two-qubit observable into its non-identity factors and a sign, if it can."""
     shares = np.einsum("ij,abji->ab", observable, PRODUCTS.reshape(4, 4, 4, 4)).real / 4
     row, column = np.unravel_index(np.abs(shares).argmax(), shares.shape)
     sign = 1 if shares[row, column] > 0 else -1
