@@ -41,7 +41,8 @@ class Assembly:
     def _placed(self, op: Op) -> list[cirq.Operation]:
         if isinstance(op, Conditional):
             inner = block_ops(op.op.at(op.wires), self.program, self._settings)
-            parts = [own.with_classical_controls(*op.conditions) for own in self._emitted(inner)[0]]
+            parts, _ = self._emitted(inner)
+            parts = [part.with_classical_controls(*op.conditions) for part in parts]
             self.kept.extend(parts if isinstance(op.op, Kept | Conditional) else ())
             return parts
         assert isinstance(op, Kept)

@@ -118,7 +118,7 @@ def _simulated(
         np.moveaxis(state, axis, 0)[1] = 0
     state /= np.linalg.norm(state)
     made = Simulator(state, [*(places[wire] for wire in program.start), *labels], samples)
-    if columns is not None:
+    if columns is not None:  # The qubits in |0> come first, so only the first rows are nonzero.
         state = columns @ state.reshape(2**size, -1)[: columns.shape[1]]
     wanted = Simulator(state, [*qubits, *range(len(qubits), size + extra)], samples, leader=made)
     try:

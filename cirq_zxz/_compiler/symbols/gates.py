@@ -1,7 +1,7 @@
 """Lowers gates with symbols, and writes the results in native gates.
 
-Before the passes such a gate becomes rotations between fixed gates. After them, each rotation becomes the
-target's own one-qubit gate.
+Before the passes such a gate becomes rotations between fixed gates. After them, each rotation
+becomes the target's own one-qubit gate.
 """
 
 import cirq

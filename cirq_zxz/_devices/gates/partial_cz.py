@@ -10,7 +10,7 @@ from cirq_zxz._core.linalg.entries import IDENTITY, entries_of, product
 
 
 def for_partial_cz(layers: Layers) -> Layers:
-    """A circuit of ZZ gates, rewritten so that the angle θ stands for CZ^(-4θ/π) and may be negative."""
+    """Rewrites a circuit of ZZ gates so that an angle θ, of either sign, stands for CZ^(-4θ/π)."""
     # A gate that would end up alone on its wire may merge with an earlier one.
     layers = _swept(_swept(layers.transposed()).transposed())
     turns = np.exp(1j * np.multiply.outer(layers.angles, [-0.5, 1.5]))
