@@ -10,7 +10,7 @@ import pytest
 import sympy
 
 from benchmarks.programs import clifford_t
-from cirq_zxz import compile_circuit
+from cirq_zxz import compile_circuit, synthesize_isometry
 from cirq_zxz._compiler.ancillas import Ancillas
 from cirq_zxz._core.circuit.op import MatrixOp, cnot
 from cirq_zxz._passes import pipeline
@@ -160,3 +160,15 @@ def test_distance_on_clifford_t_is_spectral_and_includes_the_phase(monkeypatch, 
     monkeypatch.setattr(t_pipeline, "PIPELINE", [*t_pipeline.PIPELINE, fault])
     with pytest.warns(match="failed its check") if phase > 0.5 else contextlib.nullcontext():
         compile_circuit(ladder(3), "clifford_t", max_infidelity=0.3)
+
+
+@pytest.mark.parametrize("width", [1, 2, 4])
+def test_columns_on_clifford_t_are_checked_with_their_phase(monkeypatch, width):
+    def fault(program, settings):
+        return program.with_ops(program.ops, phase=program.phase * np.exp(1e-6j))
+
+    columns = cirq.Circuit(cirq.H(cirq.q(0)), cirq.CNOT(cirq.q(0), cirq.q(1))).unitary()[:, :width]
+    synthesize_isometry(columns, "clifford_t")
+    monkeypatch.setattr(t_pipeline, "PIPELINE", [*t_pipeline.PIPELINE, fault])
+    with pytest.raises(ArithmeticError):
+        synthesize_isometry(columns, "clifford_t")
