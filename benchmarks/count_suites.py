@@ -65,6 +65,7 @@ WIDE = {
     "sparse_qaoa_40": programs.sparse_qaoa(40, 2),
     "ising_ring_60": programs.ising(60, 3, is_ring=True),
     "swap_network_20": programs.swap_network(20),
+    "fsim_network_20": programs.swap_network(20, gate=cirq.FSimGate(1, 2)),
     "clifford_t_40": programs.clifford_t(40, 600),
     "hubbard_24": trotter_step(hamiltonians.hubbard(3, 4)),
     "controlled_x_21": programs.controlled_x(20),

@@ -136,13 +136,11 @@ def controlled_x(controls):
     return cirq.Circuit(cirq.X(last).controlled_by(*others))
 
 
-def swap_network(n, seed=0):
-    """A ZZ rotation on every pair, between neighbours on a line that swap after each."""
+def swap_network(n, seed=0, gate=cirq.ZZ):
+    """A power of the gate on every pair, between neighbours on a line that swap after each."""
     rng, qubits = np.random.default_rng(seed), cirq.LineQubit.range(n)
     pairs = [qubits[i : i + 2] for layer in range(n) for i in range(layer % 2, n - 1, 2)]
-    return cirq.Circuit(
-        [cirq.ZZ(*pair) ** rng.uniform(0.1, 0.4), cirq.SWAP(*pair)] for pair in pairs
-    )
+    return cirq.Circuit([gate(*pair) ** rng.uniform(0.1, 0.4), cirq.SWAP(*pair)] for pair in pairs)
 
 
 def cancelling_blocks(rounds, seed=0):

@@ -260,13 +260,10 @@ class Lowering:
             return self._decomposed(gate.on(*op.qubits), False) if gate._commutes else None
         if gate.time == 0:
             return [MatrixOp((), np.eye(1, dtype=complex))]
-        if len(op.qubits) <= 2 or (gate._commutes and self._stays_on_own_couplings):
+        if gate._commutes or len(op.qubits) <= 2:
             return None
-        phase, parts = np.exp([[-1j * gate._offset * gate.time]]), None
-        if gate._commutes:
-            parts = [*self._unitary(op, controlled, False), MatrixOp((), 1 / phase)]
-        hamiltonian = terms.with_angles(terms.angles * gate.time)
-        return [Evolution(tuple(range(terms.size)), hamiltonian, parts), MatrixOp((), phase)]
+        evolution = Evolution(tuple(range(terms.size)), terms.with_angles(terms.angles * gate.time))
+        return [evolution, MatrixOp((), np.exp([[-1j * gate._offset * gate.time]]))]
 
     def _annotation(self, op: cirq.Operation) -> list[Op]:
         """An operation without qubits, such as one of Stim's detectors."""

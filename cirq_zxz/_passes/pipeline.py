@@ -124,5 +124,5 @@ class TwoQubitGates(Objective):
         program = run([expand_rotations, expand_toffolis, drop_swaps, simplify], program, settings)
         program = attrs.evolve(program, coupling=Coupling.complete(program.size))
         program = run(SHORTEN, program, settings)
-        count = program.count + sum(planned_count(op, settings) for op in program.ops)
+        count = program.count + planned_count(program.ops, settings)
         return (program.ledger.budget.price(count, program.ledger.infidelity),)

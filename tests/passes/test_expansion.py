@@ -59,9 +59,25 @@ def test_evolutions_that_undo_each_other_leave_only_the_rest():
     assert count(there, there**-1, bond) == count(bond)
 
 
-def test_a_wide_exact_evolution_does_not_swallow_a_small_one():
-    bonds = sum(cirq.Z(a) * cirq.Z(b) for a, b in itertools.pairwise(Q))
-    assert count(evolution(bonds, 0.3), evolution(ising(3), 1), evolution(bonds, 0.2)) <= 162
+@pytest.mark.parametrize("time", [1, 1e4])
+def test_a_small_evolution_beside_a_wide_one_keeps_its_exact_circuit(time):
+    small, wide = evolution(ising(3), time), evolution(ising(24), 0.1)
+    both = count(small, wide, max_infidelity=1e-3)
+    assert both <= count(small) + count(wide, max_infidelity=1e-3 / 4)
+
+
+def test_a_commuting_evolution_prepares_a_state_as_its_gates_do():
+    turn, step = evolution(sum(map(cirq.Y, Q[:24])), 0.8), evolution(ising(24), 0.5)
+    options = {"max_infidelity": 1e-2, "preserve": "state"}
+    assert count(turn, step, **options) == count(cirq.ry(1.6).on_each(Q[:24]), step, **options)
+
+
+@pytest.mark.slow
+def test_wide_evolutions_join_if_one_has_all_qubits_of_the_other():
+    program = cirq.Circuit([evolution(ising(9), 0.05), evolution(ising(10), 0.05)] * 5)
+    result = compile_circuit(program, effort="fast", max_infidelity=1e-3)
+    assert result.two_qubit_count <= 60
+    assert infidelity(result, program) <= 1e-3
 
 
 @pytest.mark.parametrize("pieces", [slow(10), slow(100)])

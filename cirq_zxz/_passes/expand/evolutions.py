@@ -38,10 +38,9 @@ _DEVICE_STEPS = 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4
 
 @attrs.define(eq=False, slots=False)
 class Evolution(Op):
-    """exp(-i·hamiltonian)."""
+    """exp(-i·hamiltonian), whose terms do not all commute."""
 
     hamiltonian: Terms
-    parts: list[Op] | None = None  # If its terms commute, the same as exact ops on wires from 0.
 
     @property
     def meetings(self) -> list[tuple[int, ...]]:
@@ -60,7 +59,11 @@ def join_evolutions(program: Program, settings: Settings) -> Program | None:
         run, wires = [op], {*op.wires}
         index = max((last.get(wire, -1) for wire in wires), default=-1)
         is_next = index >= 0 and all(last[wire] == index for wire in spans[index])
-        if is_next and _may_join(runs[index], spans[index], op):
+        if (
+            is_next
+            and type(runs[index][0]) is type(op) is Evolution
+            and _may_join(spans[index], wires)
+        ):
             run, runs[index], wires = runs[index], [], wires | spans[index]
             run.append(op)
         last.update(dict.fromkeys(wires, len(runs)))
@@ -69,28 +72,18 @@ def join_evolutions(program: Program, settings: Settings) -> Program | None:
     return program.with_ops([op for run in runs for op in _as_one(run)])
 
 
-def _may_join(run: list[Op], wires: set[int], op: Op) -> bool:
-    """Whether the op joins the run: one must span the other, and have non-commuting terms.
-
-    So joining makes no goal wider, and leaves evolutions that are exact in a row as they are.
-    """
-    if not isinstance(op, Evolution) or not isinstance(latest := run[-1], Evolution):
-        return False
-    if op.parts is not None:
-        return latest.parts is None and wires >= {*op.wires}
-    return wires <= {*op.wires} or (wires >= {*op.wires} and (latest.parts is None or len(run) > 1))
+def _may_join(first: set[int], second: set[int]) -> bool:
+    """Whether evolutions on those wires join. A small one stays apart for its exact circuit."""
+    inner, outer = sorted((first, second), key=len)
+    return inner == outer or (inner < outer and len(inner) > _MAX_COMPARED_WIRES)
 
 
 def _as_one(run: list[Op]) -> list[Op]:
-    steps = [op for op in run if isinstance(op, Evolution)]
-    if all(op.parts is not None for op in steps):  # They are exact as they are.
-        return [part.on(op.wires) for op in steps for part in op.parts or ()] if steps else run
+    if not (steps := [op for op in run if isinstance(op, Evolution)]):
+        return run
     wires = max((op.wires for op in steps), key=len)
     hamiltonian = joined([_widened(op, wires) for op in steps])
-    if len(hamiltonian) and not all(stage.commutes for stage in hamiltonian.stages):
-        return [Evolution(wires, hamiltonian)]
-    # What did not commute has cancelled.
-    return [own.on(wires) for stage in hamiltonian.stages for own in stage.rotations()]
+    return [Evolution(wires, hamiltonian)] if len(hamiltonian) else []  # They may have cancelled.
 
 
 def _widened(op: Evolution, wires: tuple[int, ...]) -> Terms:
@@ -138,7 +131,7 @@ def by_matrices(site: Site) -> Iterator[Expansion]:
     hamiltonian, size = site.op.hamiltonian, len(site.op.wires)
     formulas = (op.rotations for own in site.found for op in own.ops if isinstance(op, Formula))
     gates, stages = min(map(estimated_gates, formulas), default=math.inf), hamiltonian.stages
-    wires, is_small = tuple(range(size)), size <= _MAX_SEARCHED_WIRES
+    is_small = size <= _MAX_SEARCHED_WIRES
     if size > _MAX_MATRIX_WIRES and not site.found:
         raise ValueError(
             f"The evolution on {size} qubits has terms that do not commute, and the limit for an "
@@ -155,7 +148,9 @@ def by_matrices(site: Site) -> Iterator[Expansion]:
     # Stages that are each simpler than their product may be shorter one by one.
     room = min(room, _PARAMETERS_A_GATE * paper_count(size)) / len(stages)
     if len(stages) > 1 and all(_dimension(own, room) <= room for own in stages):
-        yield Expansion([Formula(wires, own) if own.commutes else _matrix(own) for own in stages])
+        distinct = {patches.key(own): own for own in stages}
+        matrices = {key: _matrix(own) for key, own in distinct.items()}
+        yield Expansion([matrices[patches.key(own)] for own in stages])
 
 
 def _matrix(hamiltonian: Terms) -> MatrixOp:

@@ -58,13 +58,14 @@ def block_gates(op: MatrixOp | Preparation, program: Program, settings: Settings
     return gates
 
 
-def planned_count(op: Op, settings: Settings) -> int:
-    """About how many gates a block's matrix takes all-to-all, from its plan. Other ops count 0."""
-    if not is_block(op) or not isinstance(op, MatrixOp):
-        return 0
-    return estimated_count(
-        settings.problem(op.matrix, Coupling.complete(len(op.wires)), repair=op.repair)
-    )
+def planned_count(ops: list[Op], settings: Settings) -> int:
+    """About how many gates the matrices of the blocks take all-to-all, from their plans."""
+    blocks = [op for op in ops if is_block(op) and isinstance(op, MatrixOp)]
+    counts = {}  # Copies of a block share their matrix, and are planned once.
+    for key, op in {id(op.matrix): op for op in blocks}.items():
+        coupling = Coupling.complete(len(op.wires))
+        counts[key] = estimated_count(settings.problem(op.matrix, coupling, repair=op.repair))
+    return sum(counts[id(op.matrix)] for op in blocks)
 
 
 def opened(gates: GateList, wires: tuple[int, ...]) -> list[Op]:
