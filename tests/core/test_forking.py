@@ -15,7 +15,8 @@ work, pools = cirq_zxz.synthesize, threadpoolctl.threadpool_info()
 
 def linger(frame, event, argument):
     is_ours = event == "call" and frame.f_globals.get("__name__", "").startswith("cirq_zxz")
-    if is_ours and frame.f_back.f_code.co_qualname == sys.argv[1]:
+    is_paused = sys.argv[1] == "paused collector" and not gc.isenabled()
+    if is_ours and (is_paused or frame.f_back.f_code.co_qualname == sys.argv[1]):
         sys.setprofile(None)
         is_inside.set()
         time.sleep(1)
@@ -37,7 +38,7 @@ assert os.wait()[1] == 0
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "place",
-    ["fitted", "KernelCache.load_overload", "cached_property.__get__", "_slot_by_slot"],
+    ["fitted", "KernelCache.load_overload", "cached_property.__get__", "paused collector"],
     ids=["fit", "numba", "cached property", "paused collector"],
 )
 def test_fork_while_another_thread_is_in(place, pytestconfig):
