@@ -52,6 +52,9 @@ def parser() -> argparse.ArgumentParser:
         "Cirq JSON), or - for standard input",
     )
     source.add_argument("--list-targets", action="store_true", help="list the named targets")
+    source.add_argument(
+        "--warm-up", action="store_true", help="compile all inner loops, and keep them for later"
+    )
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument(
         "--isometry", action="store_true", help="the input is a circuit's first columns"

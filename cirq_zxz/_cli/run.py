@@ -35,6 +35,12 @@ def run(options: argparse.Namespace) -> None:
         for name, path in named_files().items():
             print(f"{name:13}{DeviceFile(path).description}")
         return
+    if options.warm_up:
+        from cirq_zxz._cli.warm_up import warm_up  # Loads Numba, which other runs may not need.
+
+        warm_up()
+        print("All inner loops are compiled and kept.", file=sys.stderr)
+        return
     form = output_format(options.output, options.format)
     expected = Expected.BLOCK if options.block_encode else Expected.UNITARY_OR_STATE
     expected = Expected.ISOMETRY if options.isometry else expected

@@ -25,9 +25,9 @@ from cirq_zxz._core.fingerprint import fingerprint
 from cirq_zxz._core.kernel import tell_once
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_COMPILING = (
+COMPILING = (
     "cirq_zxz is compiling its inner loops for this machine. That takes some seconds, and it will "
-    "try to keep the result for later runs."
+    "try to keep the result for later runs. `cirq-zxz --warm-up` compiles them all in advance."
 )
 _NOT_KEPT = (
     "cirq_zxz could not keep its compiled loops, so the next run will compile them again. Set "
@@ -52,7 +52,7 @@ class KernelCache(caching.NullCache):
                 checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if checksum == self._checksum(name, code):
                     return compiler.CompileResult._rebuild(context, *pickle.loads(code))
-        tell_once(_COMPILING)
+        tell_once(COMPILING)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:

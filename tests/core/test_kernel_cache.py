@@ -1,6 +1,7 @@
 """The cache of compiled kernels may cost time, and never a result. Each run is a new process."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -165,3 +166,31 @@ def test_second_run_of_the_package_compiles_nothing(tmp_path):
     circuits, *notices = run(tmp_path, code, PYTHONHASHSEED="1")
     assert NOT_KEPT not in notices
     assert run(tmp_path, code, PYTHONHASHSEED="2") == (circuits,)
+
+
+WARM_UP = "from cirq_zxz._cli.main import main; print(main(['--warm-up']))"
+
+
+def test_nothing_is_compiled_after_a_warm_up(tmp_path):
+    chosen = {"NUMBA_CACHE_DIR": str(tmp_path / "chosen")}
+    assert run(tmp_path, WARM_UP, **chosen) == ("0",)
+    kernels = {
+        f"{path.stem}.{name}"
+        for path in Path(cirq_zxz.__file__).parent.rglob("*.py")
+        for name in re.findall(r"^@kernel\ndef (\w+)", path.read_text(), re.MULTILINE)
+    }
+    assert {path.name.rsplit(".", 2)[0] for path in tmp_path.glob("chosen/*/*")} == kernels
+    code = (
+        "import cirq, cirq_zxz\n"
+        "q = cirq.LineQubit.range(7)\n"
+        "program = cirq.Circuit(cirq.qft(*q), cirq.X.controlled(4)(*q[:5]), cirq.measure(*q))\n"
+        "cirq_zxz.compile_circuit(program, 'weber', preserve='outcomes')\n"
+        "cirq_zxz.compile_circuit(program, 'clifford_t', max_infidelity=1e-3)\n"
+        "cirq_zxz.prepare_state(cirq.testing.random_superposition(16, random_state=0), 'ms')"
+    )
+    assert run(tmp_path, code, **chosen) == ("",)
+
+
+def test_warm_up_fails_if_nothing_can_be_kept(tmp_path):
+    (file := tmp_path / "file").touch()
+    assert run(tmp_path, WARM_UP, NUMBA_CACHE_DIR=str(file)) == ("1", NOT_KEPT)
