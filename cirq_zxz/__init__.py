@@ -17,6 +17,7 @@ __all__ = [  # noqa: F405
     "block_encode",
     "block_zxz_step",
     "compile_circuit",
+    "compile_sweep",
     "evolution",
     "from_qasm",
     "json_resolver",

@@ -3,6 +3,7 @@
 # ruff: noqa: F401
 from cirq_zxz._api.columns import block_encode, prepare_state, synthesize_isometry
 from cirq_zxz._api.compile_circuit import compile_circuit
+from cirq_zxz._api.compile_sweep import compile_sweep
 from cirq_zxz._api.from_qasm import from_qasm
 from cirq_zxz._api.results import CompiledCircuit, SynthesisResult
 from cirq_zxz._api.resynthesize import resynthesize

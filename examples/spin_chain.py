@@ -5,6 +5,7 @@ import itertools
 import cirq
 import matplotlib.pyplot as plt
 import numpy as np
+import sympy
 
 import cirq_zxz
 
@@ -24,11 +25,15 @@ def evolved(time):
 
 
 times, compiled = np.linspace(0.4, 2, 5), []
-for time in times:
-    # The chain starts in |0...0>, so only the final state has to be right.
-    result = cirq_zxz.compile_circuit(
-        evolved(time), "willow_pink", max_infidelity=1e-2, preserve="state"
-    )
+# The chain starts in |0...0>, so only the final state has to be right.
+results = cirq_zxz.compile_sweep(
+    evolved(sympy.Symbol("t")),
+    cirq.Points("t", times),
+    "willow_pink",
+    max_infidelity=1e-2,
+    preserve="state",
+)
+for time, result in zip(times, results, strict=True):
     compiled.append(magnetisation(result.circuit, [result.final_map[spin] for spin in spins]))
     exact = magnetisation(evolved(time), spins)
     print(f"t = {time:.1f}: {result.two_qubit_count} CZ, {compiled[-1]:.3f} for {exact:.3f}")
