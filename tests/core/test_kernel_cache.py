@@ -186,6 +186,8 @@ def test_nothing_is_compiled_after_a_warm_up(tmp_path):
         "program = cirq.Circuit(cirq.qft(*q), cirq.X.controlled(4)(*q[:5]), cirq.measure(*q))\n"
         "cirq_zxz.compile_circuit(program, 'weber', preserve='outcomes')\n"
         "cirq_zxz.compile_circuit(program, 'clifford_t', max_infidelity=1e-3)\n"
+        "ring = cirq.Circuit([cirq.H(q[k]), cirq.CX(q[k], q[(k + 1) % 4])] for k in range(4))\n"
+        "cirq_zxz.synthesize(ring.unitary(), effort='fast')\n"
         "cirq_zxz.prepare_state(cirq.testing.random_superposition(16, random_state=0), 'ms')"
     )
     assert run(tmp_path, code, **chosen) == ("",)

@@ -31,7 +31,7 @@ def disentangler(matrix: Array, tolerance: float) -> GateList | None:
         tableau = _tableau(matrix if way == 1 else dagger(matrix), tolerance)
         if tableau is None or (table := clifford_network(tableau, _WIDTH)) is None:
             return None
-        tables.append(table[::way])
+        tables.append(table[::way].copy())  # A reversed view would need a kernel of its own.
     rows = min(tables, key=lambda table: gate_counts(table).sum())[:, :KIND].tolist()
     return gates_of([rotation_op(a, b, p, q, 1) for a, b, p, q in rows], CZ)
 
