@@ -6,15 +6,14 @@ import sys
 import tempfile
 
 from benchmarks import programs
-from benchmarks.matrices import haar
 from benchmarks.measure import figure, timed
-from cirq_zxz import compile_circuit, synthesize
+from cirq_zxz import compile_circuit
+from cirq_zxz._cli.warm_up import CALLS
 
 
 def use_every_kernel():
-    for program in (programs.clifford_t(8, 60), programs.pauli_exponentials(5, 10)):
-        compile_circuit(program, "willow_pink", progress=False)
-    synthesize(haar(3), progress=False)
+    for call in CALLS:
+        call()
 
 
 def run():

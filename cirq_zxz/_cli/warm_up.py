@@ -18,10 +18,9 @@ from cirq_zxz._gates.evolution_gate import evolution
 
 def warm_up() -> None:
     """Numba compiles one kernel at a time in a process, so each core gets a process."""
-    calls = _route, _fit, _count_t_gates, _evolve
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(min(core_count(), len(calls)), context) as pool:
-        faults = {fault for own in pool.map(_faults_of, calls) for fault in own}
+    with ProcessPoolExecutor(min(core_count(), len(CALLS)), context) as pool:
+        faults = {fault for own in pool.map(_faults_of, CALLS) for fault in own}
     if faults:
         raise ValueError(" ".join(sorted(faults)))
 
@@ -54,3 +53,6 @@ def _evolve() -> None:
     terms = (cirq.Z(a) * cirq.Z(b) + cirq.X(a) + cirq.Z(b) for a, b in bonds)
     program = cirq.Circuit(evolution(sum(terms, cirq.PauliSum()), 0.5))
     compile_circuit(program, max_infidelity=1e-2, preserve="state", progress=False)
+
+
+CALLS = _route, _fit, _count_t_gates, _evolve
