@@ -15,7 +15,8 @@ from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, unkron_pairs
 # In this basis one-qubit gates are real, and XX, YY and ZZ are diagonal with the signs below.
 _MAGIC = np.array([[0, 1, 1j, 0], [1j, 0, 0, 1], [1j, 0, 0, -1], [0, 1, -1j, 0]]) / np.sqrt(2)
 _SIGNS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [-1, 1, 1, -1]])
-# The change of basis on flattened matrices: one large product serves the whole stack.
+# The change of basis on flattened matrices. Each is multiplied as a row of its own, since one large
+# product would wake the threads of BLAS, which then spin for far longer than it takes.
 _INTO_MAGIC = np.kron(_MAGIC.conj(), _MAGIC)
 _OUT_OF_MAGIC = dagger(_INTO_MAGIC)
 
@@ -59,7 +60,7 @@ def kak_coordinates(unitaries: Array) -> Array:
 
 def _in_magic_basis(unitaries: Array) -> tuple[Array, Array]:
     """Each unitary M in the magic basis, and MᵀM, in which the later one-qubit gates cancel."""
-    magic = (unitaries.reshape(-1, 16) @ _INTO_MAGIC).reshape(-1, 4, 4)
+    magic = (unitaries.reshape(-1, 1, 16) @ _INTO_MAGIC).reshape(-1, 4, 4)
     return magic, magic.swapaxes(1, 2) @ magic / np.sqrt(np.linalg.det(magic))[:, None, None]
 
 
@@ -106,7 +107,7 @@ def _prefer_clifford_frames(symmetric: Array, values: Array, vectors: Array) -> 
     if not len(rows):
         return
     frames, off_diagonals = _clifford_frames()
-    residuals = np.abs(symmetric[rows].reshape(-1, 16) @ off_diagonals).reshape(len(rows), 6, -1)
+    residuals = np.abs(symmetric[rows].reshape(-1, 1, 16) @ off_diagonals).reshape(len(rows), 6, -1)
     fits = residuals.max(axis=2) <= tolerances.NOISE
     is_clifford = fits.any(axis=1)
     rows, chosen = rows[is_clifford], frames[fits[is_clifford].argmax(axis=1)]
@@ -130,7 +131,7 @@ def _clifford_frames() -> tuple[Array, Array]:
 
 def _local_pairs(magic: Array) -> Array:
     """The two tensor factors of one-qubit gates that are given in the magic basis."""
-    product = (magic.reshape(-1, 16) @ _OUT_OF_MAGIC).reshape(-1, 4, 4)
+    product = (magic.reshape(-1, 1, 16) @ _OUT_OF_MAGIC).reshape(-1, 4, 4)
     pairs = unkron_pairs(product)
     require_accuracy(kron_pairs(pairs) - product, tolerances.BREAKDOWN, "a two-qubit block")
     return pairs

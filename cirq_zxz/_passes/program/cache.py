@@ -125,7 +125,8 @@ def canonical_cliffords(matrix: Array) -> list[Array]:
     chosen, n = [], qubit_count(matrix)
     for wire in range(n):
         own = np.moveaxis(matrix.reshape((2,) * 2 * n), (wire, n + wire), (0, 1)).reshape(4, -1)
-        scores = (marks @ (own @ dagger(own)).ravel()).real
+        # A complex product of this size would wake the threads of BLAS, which then spin for long.
+        scores = marks @ (own @ dagger(own)).view(float).ravel()
         chosen.append(frames[scores.round(8).argmax()])
     return chosen
 
@@ -142,4 +143,4 @@ def _clifford_pairs() -> tuple[Array, Array]:
     frames = np.array(list(itertools.product(cliffords, repeat=2)))
     fixed = ID + probe_states(4, 1).reshape(2, 2)
     marks = (dagger(frames[:, 1]) @ fixed @ dagger(frames[:, 0])).reshape(-1, 4)
-    return frames, (marks.conj()[:, :, None] * marks[:, None]).reshape(-1, 16)
+    return frames, (marks[:, :, None] * marks.conj()[:, None]).reshape(-1, 16).view(float)
