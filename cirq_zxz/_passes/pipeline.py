@@ -60,9 +60,13 @@ MAP = cheapest(
     [identity, *WINDOWS, *ROUTE],  # Wins where the gates are already on few pairs.
     [fourier_lines, drop_swaps, simplify, network_windows, route, simplify],
     enough=0.4,
+    is_race=True,
 )
 # 3. Searches on the couplings. Windows gain little inside a network, so they are tried alone too.
-REFINE: list[Pass] = [simplify, with_and_without(network_regions, then=WINDOWS, enough=0.5)]
+REFINE: list[Pass] = [
+    simplify,
+    with_and_without(network_regions, then=WINDOWS, enough=0.5, is_race=True),
+]
 # 4. Blocks become gates, within the budget or exactly, and those gates are then refined too. If all
 # pairs are coupled, nothing has been routed, and `route` picks the best qubits.
 FINISH: list[Pass] = [
@@ -71,14 +75,15 @@ FINISH: list[Pass] = [
 ]
 
 # The stages that search depend on the effort. Dropping weak gates before them saves their swaps.
-_SEARCH = with_and_without(drop_weak_gates, then=[simplify, before_routing(MAP), *REFINE, *FINISH])
+_STAGES: list[Pass] = [before_routing(MAP), *REFINE, *FINISH]
+_SEARCH = at_each_effort(cheapest([drop_weak_gates, simplify, *_STAGES], [identity, *_STAGES]))
 _FOR_ANY_INPUT: list[Pass] = [
     *EXPAND,
     expand_toffolis,
     with_and_without(
         symbolic_czs,
         place_with_its_swaps,  # Wins for a swap network.
-        then=[*SHORTEN, at_each_effort(_SEARCH), symbolic_czs],
+        then=[*SHORTEN, simplify, _SEARCH, symbolic_czs],
     ),
 ]
 # Where less than the unitary is to be preserved, a program is cut down to what its run needs.

@@ -6,8 +6,9 @@ which improves it as in SABRE (arXiv:1809.02573). The cheapest route is checked 
 """
 
 import itertools
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -32,12 +33,14 @@ from cirq_zxz._methods.routing.subgraph import could_fit, fits
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
 # A ring with spare places is tried if it is at most so many times as large as the program.
 _RING_FACTOR = 1.5
+# Each round of the tournament has a third of the entrants of the last, and thrice the beam width.
+_ROUND_FACTOR = 3
 
 
 class RoutingEffort(NamedTuple):
     patches: int  # How many placements are tried.
-    passes: int  # Forward and backward in turn, each starting where the one before ended.
-    width: int  # The beam's width. Beyond 16 wires it narrows, because each step costs more.
+    passes: int  # In each round. They go forward and backward, each from where the last one ended.
+    width: int  # Of the final's beam. Beyond 16 wires it narrows, because each step costs more.
 
 
 class Routed(NamedTuple):
@@ -113,7 +116,7 @@ class Placer:
         cycles = rings(self.hardware) if may_add_spares else []
         options = [patches, *([ring] for ring in cycles if size < len(ring) <= _RING_FACTOR * size)]
         routes = (self._best_route(dags, own) for own in options)
-        route, (patch, router, is_reversed, _) = min(routes, key=lambda pair: pair[0].price)
+        route, (patch, router, is_reversed, _) = min(routes, key=_price)
         coupling = router.coupling
         first, last = route.start(coupling), route.end
         start, end = (last, first) if is_reversed else (first, last)
@@ -148,24 +151,27 @@ class Placer:
     def _best_route(
         self, dags: Sequence[GateDag], patches: list[tuple[int, ...]]
     ) -> tuple[Route, _Trial]:
-        """Narrow beams try three beginnings on each patch, and a wide one goes on from the best."""
+        """A tournament of three beginnings on each patch, in rounds of ever wider beams."""
         both_ways, size = self._tables(dags, 0), len(patches[0])
-        width, passes = self._width(size), self.routing_effort.passes
-        found: list[tuple[Route, _Trial]] = []
 
-        def run(trial: _Trial, width: int, passes: int) -> None:
-            for _ in range(passes):
+        def played(trial: _Trial, width: int) -> Iterator[tuple[Route, _Trial]]:
+            for _ in range(self.routing_effort.passes):
                 route = trial.router.route(both_ways[trial.is_reversed], trial.start, width)
-                found.append((route, trial))
+                yield route, trial
                 trial = _Trial(trial.patch, trial.router, not trial.is_reversed, route.end)
 
+        entrants: list[tuple[Route, _Trial]] = []  # Each with its best route so far.
         for patch in itertools.islice(itertools.cycle(patches), self.routing_effort.patches):
             router = Router(self.hardware.restricted(patch), self._swap_price, self.rng, ())
             for is_reversed, start in (False, list(range(size))), (False, None), (True, None):
-                trial = _Trial(patch, router, is_reversed, start)
-                run(trial, max(width // 6, 2), passes - (start is None))
-        run(min(found, key=lambda pair: pair[0].price)[1], width, passes)
-        return min(found, key=lambda pair: pair[0].price)
+                entrants.append(
+                    (Route(math.inf, [], []), _Trial(patch, router, is_reversed, start))
+                )
+        for rounds_left in range(math.ceil(math.log(len(entrants), _ROUND_FACTOR)), -1, -1):
+            width = max(self._width(size) // _ROUND_FACTOR**rounds_left, 2)
+            results = [min([best, *played(best[1], width)], key=_price) for best in entrants]
+            entrants = sorted(results, key=_price)[: math.ceil(len(results) / _ROUND_FACTOR)]
+        return entrants[0]
 
     def _width(self, size: int) -> int:
         return max(round(self.routing_effort.width * min(1, 16 / size)), 2)
@@ -197,6 +203,10 @@ def interaction_weights(ops: list[Op], size: int) -> Array:
         for pair in itertools.combinations(wires, 2):
             weights[pair] += count if len(wires) == 2 else 4 * count / len(wires)
     return weights + weights.T
+
+
+def _price(found: tuple[Route, _Trial]) -> float:
+    return found[0].price
 
 
 def _meetings(ops: list[Op]) -> Counter[tuple[int, ...]]:

@@ -58,7 +58,7 @@ _SEARCH = Attempt(Effort.AUTO, 0.4)
 LEVELS = {
     Effort.FAST: EffortLevel(
         lower=None,
-        routing=RoutingEffort(2, 3, 40),
+        routing=RoutingEffort(2, 3, 30),
         network_widths=(3,),
         network_windows=None,
         matrix_windows=(MatrixWindows(RULES, {3: 12}, 1),),
@@ -70,7 +70,7 @@ LEVELS = {
     ),
     Effort.AUTO: EffortLevel(
         lower=Effort.FAST,
-        routing=RoutingEffort(5, 4, 144),
+        routing=RoutingEffort(5, 3, 90),
         network_widths=(3, 16),
         network_windows=NetworkWindows(wires=5, width=24, patience=60),
         matrix_windows=(
@@ -85,7 +85,7 @@ LEVELS = {
     ),
     Effort.BEST: EffortLevel(
         lower=Effort.AUTO,
-        routing=RoutingEffort(16, 6, 480),
+        routing=RoutingEffort(16, 6, 720),
         network_widths=(3, 16, 128),
         network_windows=NetworkWindows(wires=7, width=64, patience=200),
         matrix_windows=(

@@ -5,6 +5,7 @@ A pass may rank its own ideas by local counts, but `best_of` chooses between who
 
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import attrs
 
@@ -14,6 +15,8 @@ from cirq_zxz._passes.program.settings import Settings
 
 # A pass gives a new program, or None where it has nothing to do.
 Pass = Callable[[Program, Settings], Program | None]
+# More effort seldom lets an alternative win that had this many times the gates of the best.
+_FAR_BEHIND = 1.25
 
 
 def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
@@ -62,22 +65,29 @@ def identity(program: Program, settings: Settings) -> Program:
     return program
 
 
-def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0) -> Pass:
+def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0, is_race: bool = False) -> Pass:
     """Runs each list of passes whose first has something to do, and keeps the best result.
 
     If a first pass alone leaves no more than the share `enough` of the gates, the lists after its
     own are not tried, unless routing then made its result longer than the program was.
+
+    A race goes on from where it stood at the lower effort of `at_each_effort`. Those results still
+    compete, and a list that was far behind the best is not run again.
     """
 
     def best(program: Program, settings: Settings) -> Program | None:
-        results = []
-        for first, *rest in alternatives:
+        results = settings.standings.setdefault((best, program), {}) if is_race else {}
+        limit = _FAR_BEHIND * min((own.price for own in results.values()), default=0)
+        for index, (first, *rest) in enumerate(alternatives):
+            earlier = [results[index]] if index in results else []
+            if earlier and earlier[0].price > limit:
+                continue
             if started := apply(first, program, settings):
-                results.append(run(rest, started, settings))
-                has_gained = results[-1].price <= program.price
+                results[index] = best_of([run(rest, started, settings), *earlier])
+                has_gained = results[index].price <= program.price
                 if enough and has_gained and started.price <= enough * program.price:
                     break
-        return best_of(results) if results else None
+        return best_of([*results.values()]) if results else None
 
     return best
 
@@ -87,9 +97,9 @@ def if_it_applies(first: Pass, *rest: Pass) -> Pass:
     return cheapest([first, *rest])
 
 
-def with_and_without(*options: Pass, then: Sequence[Pass], enough: float = 0.0) -> Pass:
+def with_and_without(*options: Pass, then: Sequence[Pass], **rules: Any) -> Pass:
     """For passes whose worth shows only later: runs `then` after each of them, and after none."""
-    return cheapest(*([first, *then] for first in (*options, identity)), enough=enough)
+    return cheapest(*([first, *then] for first in (*options, identity)), **rules)
 
 
 def before_routing(step: Pass) -> Pass:
@@ -105,4 +115,4 @@ def at_each_effort(*passes: Pass) -> Pass:
         return lower and whole(program, attrs.evolve(settings, effort=lower))
 
     whole = cheapest([with_less_effort], [identity, *passes])
-    return whole
+    return lambda program, settings: whole(program, attrs.evolve(settings, standings={}))

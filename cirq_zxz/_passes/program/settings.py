@@ -1,7 +1,7 @@
 """How the passes of one call work, as opposed to what they work on."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import attrs
@@ -33,6 +33,8 @@ class Settings:
     progress: Progress
     log: Log | None = attrs.Factory(debug_log)
     cache: Cache = attrs.Factory(Cache)
+    # What the alternatives of each `race` made of a program at the lower efforts, by their index.
+    standings: dict[Hashable, dict[int, Any]] = attrs.Factory(dict)
     may_add_spares: bool = False  # Routing may pass through unused qubits of the device.
 
     @property
