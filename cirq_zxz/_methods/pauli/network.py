@@ -83,7 +83,7 @@ def _make_rotations(partial: PartialNetwork, width: int, limit: int, spent: Arra
         partial.make(moves if is_complete and is_last else moves[:_KEPT], ahead)
         old_count = spent[max(len(spent) - len(partial.left) - 1, 0)]
         is_stuck = not len(moves) and len(partial.left) == left
-        if is_stuck or partial.count > min(limit, _LAG * old_count + size + 12):
+        if is_stuck or partial.count > min(limit, _LAG * old_count + size / 4 + 12):
             return False
     return True
 

@@ -8,7 +8,7 @@ which improves it as in SABRE (arXiv:1809.02573). The cheapest route is checked 
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -33,6 +33,7 @@ from cirq_zxz._methods.routing.subgraph import could_fit, fits
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
 # A ring with spare places is tried if it is at most so many times as large as the program.
 _RING_FACTOR = 1.5
+_MAX_PATCHES = 16
 # Each round of the tournament has a third of the entrants of the last, and thrice the beam width.
 _ROUND_FACTOR = 3
 
@@ -65,6 +66,8 @@ class Placer:
     entangler: Entangler
     routing_effort: RoutingEffort
     rng: np.random.Generator
+    # The placements found so far for each graph of gates. Placers of any effort may share them.
+    known: dict[Hashable, list[tuple[int, ...]]] = attrs.Factory(dict)
 
     def pinned(
         self, ops: list[Op], places: Sequence[int], homes: Sequence[int] | None = None
@@ -130,10 +133,15 @@ class Placer:
 
     def patches(self, weights: Array, *, connected: bool = False) -> list[tuple[int, ...]]:
         """Promising placements of different shape, or just the best one that fits exactly."""
-        hardware, coupling = self.hardware, self.hardware.coupling
-        if hardware.is_uniform or not len(weights):
+        if self.hardware.is_uniform or not len(weights):
             return [tuple(range(len(weights)))]
-        patches = embeddings(weights, hardware, self.routing_effort.patches)
+        if (key := (self.hardware, weights.tobytes(), connected)) not in self.known:
+            self.known[key] = self._new_patches(weights, connected)
+        return self.known[key][: self.routing_effort.patches]
+
+    def _new_patches(self, weights: Array, connected: bool) -> list[tuple[int, ...]]:
+        hardware, coupling = self.hardware, self.hardware.coupling
+        patches = embeddings(weights, hardware, _MAX_PATCHES)
         (a, b), distances = np.nonzero(weights), coupling.distances
         exact = [p for p in patches if (distances[np.take(p, a), np.take(p, b)] == 1).all()]
         pattern = Coupling.of(len(weights), np.argwhere(weights).tolist())

@@ -39,6 +39,7 @@ class NetworkWindows(NamedTuple):
 class EffortLevel(NamedTuple):
     lower: Effort | None  # The next lower effort, whose result competes with this one's.
     routing: RoutingEffort
+    matrix_work: float  # The share of its usual search for a whole program on three wires.
     network_widths: tuple[int, ...]  # Of the beams that try a region as a Pauli network, in turn.
     network_windows: NetworkWindows | None
     matrix_windows: tuple[MatrixWindows, ...]
@@ -59,6 +60,7 @@ LEVELS = {
     Effort.FAST: EffortLevel(
         lower=None,
         routing=RoutingEffort(2, 3, 30),
+        matrix_work=0,
         network_widths=(3,),
         network_windows=None,
         matrix_windows=(MatrixWindows(RULES, {3: 12}, 1),),
@@ -71,8 +73,9 @@ LEVELS = {
     Effort.AUTO: EffortLevel(
         lower=Effort.FAST,
         routing=RoutingEffort(5, 3, 90),
+        matrix_work=0.05,
         network_widths=(3, 16),
-        network_windows=NetworkWindows(wires=5, width=24, patience=60),
+        network_windows=NetworkWindows(wires=5, width=24, patience=35),
         matrix_windows=(
             MatrixWindows(RULES, {3: 10, 4: 22, 5: 50}, 1),
             MatrixWindows(_PRUNING, {3: 6}, 2.5),
@@ -86,6 +89,7 @@ LEVELS = {
     Effort.BEST: EffortLevel(
         lower=Effort.AUTO,
         routing=RoutingEffort(16, 6, 720),
+        matrix_work=1,
         network_widths=(3, 16, 128),
         network_windows=NetworkWindows(wires=7, width=64, patience=200),
         matrix_windows=(

@@ -23,7 +23,7 @@ from cirq_zxz._passes.shorten.simplify import rewritten
 
 _ROUNDS = 6
 # A wider beam is tried only if the narrow one came within this factor of the count to beat.
-_WIDEN_WITHIN = 1.15
+_WIDEN_WITHIN = 1.05
 # A search step is quadratic in the wires. On more than this, unconnected parts are searched apart.
 _MAX_JOINT_WIRES = 128
 

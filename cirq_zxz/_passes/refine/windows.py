@@ -6,6 +6,7 @@ that matrix, and remembered, since programs repeat themselves.
 
 import functools
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -50,11 +51,23 @@ def matrix_windows(program: Program, settings: Settings) -> Program | None:
 
 
 def _shortened(program: Program, settings: Settings, trial: MatrixWindows) -> Program | None:
-    if (cnots := program.count / settings.entangler.cnot_cost) < min(trial.least.values()):
+    cnots, shared = program.count / settings.entangler.cnot_cost, _most_on_a_pair(program)
+    most = {
+        n: min(cnots, math.comb(n, 2) * shared / settings.entangler.cnot_cost) for n in trial.least
+    }
+    if all(most[n] < least for n, least in trial.least.items()):
         return None
     patience = Patience(trial.patience, trial.reward, cnots)
     one_round = functools.partial(_one_round, trial=trial, patience=patience)
     return repeated(one_round, program, settings, _ROUNDS)
+
+
+def _most_on_a_pair(program: Program) -> int:
+    """The most gates that any two wires share, which limits those that a window can have."""
+    shared = Counter[frozenset[int]]()
+    for row in np.flatnonzero(program.counts).tolist():
+        shared[frozenset(program.ops[row].wires)] += program.counts[row]
+    return max(shared.values(), default=0)
 
 
 def _one_round(

@@ -46,7 +46,7 @@ def place_as_matrix(program: Program, settings: Settings) -> Program | None:
     if len({frozenset(op.wires) for op in ops if len(op.wires) == 2}) < 3:
         return None  # It fits a line.
     matrix = polished(applied(ops, np.eye(8, dtype=complex)))
-    problem = settings.problem(matrix, Coupling.line(3))
+    problem = settings.problem(matrix, Coupling.line(3), search_work=settings.level.matrix_work)
     if not problem.may_fit or is_locally_diagonal(matrix):
         return None
     found = solve(attrs.evolve(problem, hardware=program.hardware, may_place=True))
@@ -85,7 +85,7 @@ def routed_in_place(ops: list[Op], hardware: Hardware, settings: Settings) -> li
 
 def _placer(hardware: Hardware, settings: Settings) -> Placer:
     rng = np.random.default_rng(settings.seed)
-    return Placer(hardware, settings.entangler, settings.level.routing, rng)
+    return Placer(hardware, settings.entangler, settings.level.routing, rng, settings.cache.patches)
 
 
 def _mapped(program: Program, routed: Routed) -> Program:
