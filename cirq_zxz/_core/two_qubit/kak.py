@@ -15,10 +15,11 @@ from cirq_zxz._core.linalg.stacks import Array, dagger, kron_pairs, unkron_pairs
 # In this basis one-qubit gates are real, and XX, YY and ZZ are diagonal with the signs below.
 _MAGIC = np.array([[0, 1, 1j, 0], [1j, 0, 0, 1], [1j, 0, 0, -1], [0, 1, -1j, 0]]) / np.sqrt(2)
 _SIGNS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [-1, 1, 1, -1]])
-# The change of basis on flattened matrices. Each is multiplied as a row of its own, since one large
-# product would wake the threads of BLAS, which then spin for far longer than it takes.
+# The change of basis on flattened matrices, of which one product serves many.
 _INTO_MAGIC = np.kron(_MAGIC.conj(), _MAGIC)
 _OUT_OF_MAGIC = dagger(_INTO_MAGIC)
+# A product with more would wake the threads of BLAS, which then spin for far longer than it takes.
+_MATRICES_AT_ONCE = 96
 
 # Each of the six pairs of eigenvalues spoils one direction, so one of eight is always good.
 _MIXING_ANGLES = 0.3 + np.pi / 8 * np.array([0, 4, 2, 6, 1, 5, 3, 7])
@@ -60,8 +61,16 @@ def kak_coordinates(unitaries: Array) -> Array:
 
 def _in_magic_basis(unitaries: Array) -> tuple[Array, Array]:
     """Each unitary M in the magic basis, and MᵀM, in which the later one-qubit gates cancel."""
-    magic = (unitaries.reshape(-1, 1, 16) @ _INTO_MAGIC).reshape(-1, 4, 4)
+    magic = _flat_product(unitaries, _INTO_MAGIC).reshape(-1, 4, 4)
     return magic, magic.swapaxes(1, 2) @ magic / np.sqrt(np.linalg.det(magic))[:, None, None]
+
+
+def _flat_product(stack: Array, table: Array) -> Array:
+    """Each matrix of the stack as a row of 16 entries, times the table."""
+    if len(rows := stack.reshape(-1, 16)) <= _MATRICES_AT_ONCE:
+        return np.asarray(rows @ table)
+    parts = np.array_split(rows, len(rows) // _MATRICES_AT_ONCE + 1)
+    return np.concatenate([part @ table for part in parts])
 
 
 def _eigenphases(values: Array) -> Array:
@@ -107,7 +116,7 @@ def _prefer_clifford_frames(symmetric: Array, values: Array, vectors: Array) -> 
     if not len(rows):
         return
     frames, off_diagonals = _clifford_frames()
-    residuals = np.abs(symmetric[rows].reshape(-1, 1, 16) @ off_diagonals).reshape(len(rows), 6, -1)
+    residuals = np.abs(_flat_product(symmetric[rows], off_diagonals)).reshape(len(rows), 6, -1)
     fits = residuals.max(axis=2) <= tolerances.NOISE
     is_clifford = fits.any(axis=1)
     rows, chosen = rows[is_clifford], frames[fits[is_clifford].argmax(axis=1)]
@@ -131,7 +140,7 @@ def _clifford_frames() -> tuple[Array, Array]:
 
 def _local_pairs(magic: Array) -> Array:
     """The two tensor factors of one-qubit gates that are given in the magic basis."""
-    product = (magic.reshape(-1, 1, 16) @ _OUT_OF_MAGIC).reshape(-1, 4, 4)
+    product = _flat_product(magic, _OUT_OF_MAGIC).reshape(-1, 4, 4)
     pairs = unkron_pairs(product)
     require_accuracy(kron_pairs(pairs) - product, tolerances.BREAKDOWN, "a two-qubit block")
     return pairs
