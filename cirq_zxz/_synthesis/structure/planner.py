@@ -36,6 +36,8 @@ from cirq_zxz._synthesis.structure.two_level import two_level_ladder
 _PATIENCE = 40
 # After so many matrices, what is left goes to the recursion as it is.
 _LIMIT = 600
+# From this size on, rules that compete with a free-fermion plan get only `_PATIENCE` matrices.
+_MIN_HURRIED_QUBITS = 5
 # Above this size, a two-level or free-fermion plan can end the search: other rules are slow.
 _MAX_RIVALLED_QUBITS = 6
 # A three-qubit plan of so few gates is not worth a search for a shorter template.
@@ -45,9 +47,10 @@ _SHORT_ENOUGH = 3
 class Planner:
     """Finds the plan of one matrix. No rule moves a matrix by more than `tolerance` (Frobenius)."""
 
-    def __init__(self, pricing: Pricing, tolerance: float) -> None:
+    def __init__(self, pricing: Pricing, tolerance: float, limit: int = _LIMIT) -> None:
         self.pricing = pricing
         self.tolerance = tolerance
+        self._limit = limit
         self._plans: dict[bytes, Plan] = {}
 
     @property
@@ -76,7 +79,7 @@ class Planner:
             # Entered first, so that a rule which comes back to this matrix ends there.
             self._plans[key] = (whole,)
             small = len(matrix) <= 4
-            may_try = small or len(self._plans) < _LIMIT
+            may_try = small or len(self._plans) < self._limit
             if may_try and (plan := self.structured_plan(whole.matrix)):
                 cost = self.pricing.cost(plan)
                 if len(matrix) == 8 and self.pricing.leaf_size > 2 and cost > _SHORT_ENOUGH:
@@ -103,7 +106,11 @@ class Planner:
         is_large = qubit_count(matrix) > _MAX_RIVALLED_QUBITS
         if is_large and (ladder or (fermions and not observables)):
             return
-        yield from self._multiplexed(matrix, observables) if observables else self._laddered(matrix)
+        is_hurried = (
+            fermions and qubit_count(matrix) >= _MIN_HURRIED_QUBITS and self._limit > _PATIENCE
+        )
+        own = Planner(self.pricing, self.tolerance, _PATIENCE) if is_hurried else self
+        yield from own._multiplexed(matrix, observables) if observables else own._laddered(matrix)
         images = find_permutation(matrix, self.tolerance)
         if images is not None and len(observables) < qubit_count(matrix):
             gates, diagonal = permutation_gates(matrix, images, self.tolerance)
