@@ -31,7 +31,7 @@ class Unitary:
         """Takes over `given`, a finite complex matrix, and makes it read-only."""
         with np.errstate(all="ignore"):
             gap = dagger(given) @ given - np.eye(given.shape[1])
-            defect = float(np.nan_to_num(np.abs(gap), nan=np.inf, posinf=np.inf).max())
+            defect = min(np.inf, float(np.abs(gap).max()))  # In this order, NaN becomes infinite.
             is_exact = frobenius(gap) <= tolerances.ROUNDING * len(given)
         if not is_exact and (defect > atol or defect == np.inf):
             raise ValueError(_refusal(given, f"{defect:.3g}, above atol={atol:g}"))

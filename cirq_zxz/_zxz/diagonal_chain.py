@@ -21,6 +21,8 @@ def pass_diagonals(leaves: Array, links: Array) -> Array:
 
     A diagonal d at the input of leaf i + 1 is the diagonal d[links[i]] at the output of leaf i.
     """
+    if len(leaves) == 1:
+        return leaves
     special = leaves / (np.linalg.det(leaves) ** 0.25)[:, None, None]
     arriving = np.concatenate([ZZ_SIGNS[links], ZZ_SIGNS[None]])
     # tr γ(exp(-iφ·ZZ)·U·exp(iψ·ZZ)) is bilinear in (cos 2φ, sin 2φ) and (cos 2ψ, sin 2ψ).

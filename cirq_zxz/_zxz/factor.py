@@ -15,8 +15,14 @@ def level_factors(unitaries: Array, stage: str | None = "a block-ZXZ level") -> 
     where the others hold x. `stage` is as for `demultiplex`.
     """
     a1, a2, b, c = _block_zxz(unitaries)
-    v_c, first, w_c = demultiplex(np.eye(c.shape[-1]), c, stage)
-    v_a, last, w_a = demultiplex(a1, a2, stage)
+    # One call for both multiplexors saves NumPy's overhead, which is most of a small level's time.
+    both = (
+        np.concatenate([np.broadcast_to(np.eye(c.shape[-1]), c.shape), a1]),
+        np.concatenate([c, a2]),
+    )
+    (v_c, v_a), (first, last), (w_c, w_a) = (
+        (own[: len(c)], own[len(c) :]) for own in demultiplex(*both, stage)
+    )
     return w_c, first, w_a @ v_c, w_a @ b @ v_c, last, v_a
 
 

@@ -2,12 +2,16 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.paulis import ID, XYZ, exp_i
-from cirq_zxz._core.linalg.stacks import Array, dagger, frobenius
+from cirq_zxz._core.linalg.stacks import Array, frobenius
+
+# Takes the products of a gate's entries with their conjugates to its rotation of the Bloch sphere.
+_ROTATION = np.einsum("jca,ibd->abcdji", XYZ, XYZ).reshape(16, 9) / 2
 
 
 def special(gates: Array) -> tuple[Array, Array, Array]:
@@ -57,17 +61,20 @@ def phase_factor(half_turns: Array | list[float]) -> complex:
 
 def fewest_rotations(gate: Array, tolerance: float) -> tuple[list[tuple[int, float]], float]:
     """The shortest run of (axis, exponent) powers of X, Y and Z for a gate, and the phase left."""
-    # Rotation[j, i] is the part of axis j in the image of axis i.
-    rotation = np.einsum("jab,iba->ji", XYZ, gate @ XYZ @ dagger(gate)).real / 2
-    fixed = np.flatnonzero(np.diagonal(rotation) > 1 - tolerances.PREFILTER).tolist()
+    # rotation[j][i] is the part of axis j in the image of axis i.
+    rotation = (
+        ((gate[:, :, None, None] * gate.conj()).ravel() @ _ROTATION).real.reshape(3, 3).tolist()
+    )
+    images = [*zip(*rotation, strict=True)]
+    fixed = [axis for axis in range(3) if rotation[axis][axis] > 1 - tolerances.PREFILTER]
     runs: list[list[tuple[int, float]]] = [[]] if len(fixed) == 3 else []
     for axis in fixed:
-        runs.append([(axis, _turn(axis, (axis + 1) % 3, rotation[:, (axis + 1) % 3]))])
+        runs.append([(axis, _turn(axis, (axis + 1) % 3, images[(axis + 1) % 3]))])
     for first, second in itertools.permutations(range(3), 2):
         # Two rotations do if the gate takes the first one's axis to a right angle with the second.
-        if abs(rotation[second, first]) <= 4 * tolerance:
+        if abs(rotation[second][first]) <= 4 * tolerance:
             undo = _turn(first, second, rotation[second])
-            runs.append([(first, -undo), (second, _turn(second, first, rotation[:, first]))])
+            runs.append([(first, -undo), (second, _turn(second, first, images[first]))])
 
     for run in runs:
         product = ID
@@ -81,7 +88,7 @@ def fewest_rotations(gate: Array, tolerance: float) -> tuple[list[tuple[int, flo
     return [(2, math.remainder(a, 2)), (0, b), (2, math.remainder(c, 2))], phase
 
 
-def _turn(axis: int, start: int, end: Array) -> float:
+def _turn(axis: int, start: int, end: Sequence[float]) -> float:
     """The half turns about `axis` that take the axis `start` to the direction `end`."""
     sign = 1 if (start - axis) % 3 == 1 else -1
     turns = math.atan2(sign * end[3 - axis - start], end[start]) / math.pi

@@ -1,5 +1,7 @@
 """Parities of bit masks, and the Walsh-Hadamard transform."""
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,10 +30,14 @@ def walsh_transform(values: Array) -> Array:
     """Entry s of the last axis becomes the sum over x of (-1)^(s·x) values[x]."""
     length = values.shape[-1]
     if length <= _DIRECT_LENGTH:
-        signs = parity_signs(np.arange(length), length)
-        return (values.reshape(-1, length) @ signs).reshape(values.shape)
+        return (values.reshape(-1, length) @ _signs(length)).reshape(values.shape)
     high = length // _DIRECT_LENGTH
     low_done = walsh_transform(values.reshape(-1, high, _DIRECT_LENGTH))
     if high > _DIRECT_LENGTH:
         return walsh_transform(low_done.swapaxes(1, 2)).swapaxes(1, 2).reshape(values.shape)
-    return (parity_signs(np.arange(high), high) @ low_done).reshape(values.shape)
+    return (_signs(high) @ low_done).reshape(values.shape)
+
+
+@functools.cache
+def _signs(length: int) -> Array:
+    return parity_signs(np.arange(length), length)

@@ -142,7 +142,8 @@ class _Contest:
                 milliseconds = 1000 * (time.perf_counter() - start)
                 message = "%s on %d qubits: %s -> %s two-qubit gates in %.1f ms"
                 _LOGGER.debug(message, strategy.__name__, self.problem.size, *counts, milliseconds)
-        require_accuracy(0 if self.best else math.inf, 0, "every method that applies")
+        if not self.best:
+            require_accuracy(math.inf, 0, "every method that applies")
         assert self.best
         return self.best
 

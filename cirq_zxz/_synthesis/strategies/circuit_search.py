@@ -115,11 +115,12 @@ def _on_best_line(problem: Problem, search: Search, found: Found) -> tuple[Searc
 
 def shortening(problem: Problem, contest: Contest) -> None:
     """Prunes the best circuit of a structured matrix on 3 or 4 qubits, and on 3 varies it."""
-    best, exact = contest.best, attrs.evolve(problem, budget=Budget())
+    best = contest.best
     if not best or not _applies(problem) or problem.size > 4 or best.count < problem.size:
         return
     if not contest.has_structure and not signs.has_coincidences(problem.columns):
         return
+    exact = attrs.evolve(problem, budget=Budget())
     search = _search(exact, problem.hardware.coupling.restricted(best.wires))
     found = pruned(search, search.found(fused(ops_of(best.gates)), 0))
     if problem.size == 3 and problem.is_unitary:

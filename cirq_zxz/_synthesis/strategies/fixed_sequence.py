@@ -24,9 +24,9 @@ def short_template(problem: Problem, contest: Contest) -> None:
 
 
 def _fit(problem: Problem, contest: Contest, infidelity: float) -> None:
-    n, least = problem.size, floor(problem.goal, problem.entangler)
-    if not problem.may_fit or n < 3:
+    if not problem.may_fit or problem.size < 3:
         return
+    n, least = problem.size, floor(problem.goal, problem.entangler)
     if n <= MAX_FITTED_QUBITS or (n == 6 and least <= _MAX_GATES_ON_SIX):
         if least // (2 if infidelity else 1) >= contest.bound:
             return

@@ -43,6 +43,12 @@ def _moved_states(
     matrix: Array, most: int, tolerance: float
 ) -> tuple[complex, Array, Array] | None:
     """The common eigenvalue, the other eigenvectors, and their eigenvalues over the common one."""
+    # The common eigenvalue adds up in the trace, and each of the others takes at most 2 off it.
+    if (
+        abs(matrix.trace())
+        < len(matrix) - 2 * most - len(matrix) * tolerance - tolerances.PREFILTER
+    ):
+        return None
     probes = _orthonormal_probes(len(matrix), 2 * most + 2)
     images = matrix @ probes
     # Seen through the probes, the common eigenvalue is still more than half of all.

@@ -25,6 +25,8 @@ _BISECTIONS = 8
 
 def staircase_and_merging(problem: Problem, contest: Contest) -> None:
     """Runs first whichever of the two promises fewer gates, so that the other can give up early."""
+    if problem.is_unitary:
+        return
     order, estimate = _best_order(problem, contest.bound)
     # Merging takes at least one gate for each amplitude.
     merges_first = estimate >= 2 * len(support_of(problem.columns[:, 0]))

@@ -17,6 +17,19 @@ from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._methods.pauli.ladder import ladder
 
 _MAX_CHECKED = 512
+_MAX_SORTED_ENTRIES = 4**6
+
+
+def may_map_a_string(matrix: Array, tolerance: float) -> bool:
+    """A quick test that a generic matrix fails. One that maps a string to a string passes.
+
+    Either the entries of such a matrix come in pairs of equal size, or half of them are 0.
+    """
+    if matrix.size > _MAX_SORTED_ENTRIES:
+        return True
+    sizes = np.sort(np.abs(matrix), axis=None)
+    ties = np.count_nonzero(sizes[1:] - sizes[:-1] <= 8 * len(matrix) * tolerance)
+    return bool(ties >= matrix.size / 4)
 
 
 def find_ladders(

@@ -25,7 +25,7 @@ from cirq_zxz._synthesis.structure.factors import factor, find_cut, others
 from cirq_zxz._synthesis.structure.fermions import fermion_gates
 from cirq_zxz._synthesis.structure.multiplexors import multiplexor_plans
 from cirq_zxz._synthesis.structure.observables import Observable, find_observables
-from cirq_zxz._synthesis.structure.pauli_strings import find_ladders
+from cirq_zxz._synthesis.structure.pauli_strings import find_ladders, may_map_a_string
 from cirq_zxz._synthesis.structure.permutations import find_permutation, permutation_gates
 from cirq_zxz._synthesis.structure.plan import Block, Plan, Swap, placed
 from cirq_zxz._synthesis.structure.pricing import Pricing
@@ -94,6 +94,11 @@ class Planner:
             yield product
             if not any(isinstance(step, Swap) for step in product):
                 return
+        if not product and not may_map_a_string(matrix, self.tolerance):
+            # Each rule below needs such a string, except that for an observable about any axis.
+            if observables := find_observables(matrix, self.tolerance):
+                yield from self._multiplexed(matrix, observables)
+            return
         if clifford := self._clifford(matrix):
             yield clifford
         if product or clifford:
