@@ -123,18 +123,22 @@ def _with_cheaper_parts(program: Program, settings: Settings, allowance: _Allowa
                 replacements[window.anchor] = [ops[row] for row in window.rows]
                 finder.close(window)
 
-    # Each part is tried with an equal share of the budget, and with all of it, which may save more.
+    # Each part is tried with all of the budget, and then with an equal share of it.
     count = max(len(parts), 1)
-    shares = sorted({1 / count, 1 if count <= level.approximated_windows else 1 / count})
+    shares = sorted({1 / count, 1 if count <= level.approximated_windows else 1 / count})[::-1]
     # A part that is the whole program gets a full search. Otherwise the parts share the work.
     total = sum(part.gates.two_qubit_count for part in parts.values())
     is_whole = len(parts) == 1 and total >= finder.costs.sum()
     work = 1 if is_whole else level.approximation_work / (count * len(shares))
-    options, savings = [], []
+    options, savings = list[list[tuple[GateList, float]]](), []
     for done, part in enumerate(parts.values()):
         settings.progress("approximating", done / count)
-        own = (allowance._replace(angle=share * left) for share in shares)
-        options.append([part.near(coupling, settings, share, work) for share in own])
+        options.append([])
+        for share in shares:
+            own = allowance._replace(angle=share * left)
+            options[-1].append(found := part.near(coupling, settings, own, work))
+            if found[0].two_qubit_count >= part.gates.two_qubit_count:
+                break  # A smaller share would save nothing either.
         counts = np.array([gates.two_qubit_count for gates, _ in options[-1]])
         savings.append(part.gates.two_qubit_count - counts)
     choices = spend(savings, [np.array([angle for _, angle in own]) for own in options], left)

@@ -16,7 +16,7 @@ from cirq_zxz._passes.program.settings import Settings
 # A pass gives a new program, or None where it has nothing to do.
 Pass = Callable[[Program, Settings], Program | None]
 # More effort seldom lets an alternative win that had this many times the gates of the best.
-_FAR_BEHIND = 1.25
+_FAR_BEHIND = 1.5
 
 
 def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
