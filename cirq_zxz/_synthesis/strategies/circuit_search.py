@@ -36,6 +36,9 @@ _WORK = 8000
 _VARIATION_WORK = 30_000
 # Within a budget every block is worth pruning, and the fits end less quickly.
 _BUDGET_WORK = 4
+# From this size on, to grow a circuit takes seconds. With a part of the usual work, it then beats
+# pruning only where the best circuit has at least so many gates.
+_SLOW_QUBITS, _SHALLOW_GATES = 6, 30
 
 
 def exact_search(problem: Problem, contest: Contest) -> None:
@@ -82,7 +85,8 @@ def peeling_search(problem: Problem, contest: Contest) -> None:
 
 
 def budget_search(problem: Problem, contest: Contest) -> None:
-    if not _applies(problem):
+    is_shallow = problem.size >= _SLOW_QUBITS and contest.bound < _SHALLOW_GATES
+    if not _applies(problem) or (is_shallow and problem.search_work < 1):
         return
     attempts = _BUDGET_ATTEMPTS.get(problem.size) if problem.search_work >= 1 else None
     for coupling in _couplings(problem):
