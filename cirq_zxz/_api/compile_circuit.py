@@ -1,15 +1,18 @@
 """From a whole program to a circuit that a device accepts."""
 
 from collections.abc import Collection, Hashable, Iterable
+from typing import Any
 
 import cirq
 
 from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import CompiledCircuit
+from cirq_zxz._compiler.compiler import Outcome
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._devices.chip import two_qubit_count
 from cirq_zxz._devices.lookup import TargetLike
+from cirq_zxz._devices.target import Target
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.options import check_atol, checked_choice, checked_count, checked_tags
 
@@ -69,18 +72,23 @@ def compile_circuit(
         ImportError: The target needs an extra that is not installed.
     """
     check_circuit(circuit, "compile_circuit")
-    check_atol(atol)
     request = Request.of(target, entangler, effort, seed, max_infidelity)
-    chosen = request.target
-    outcome = request.compiled(
-        circuit,
-        qubits,
-        progress,
-        atol=atol,
-        tags_to_ignore=checked_tags(tags_to_ignore),
-        ancillas=checked_count(ancillas, "ancillas"),
-        preserve=checked_choice(preserve, Preserve, "preserve"),
-    )
+    options = program_options(atol, tags_to_ignore, ancillas, preserve)
+    return result_of(request.compiled(circuit, qubits, progress, **options), request.target)
+
+
+def program_options(atol: float, tags: object, ancillas: int, preserve: str) -> dict[str, Any]:
+    """The checked options that only a whole program has, as fields of `Compiler`."""
+    check_atol(atol)
+    return {
+        "atol": atol,
+        "tags_to_ignore": checked_tags(tags),
+        "ancillas": checked_count(ancillas, "ancillas"),
+        "preserve": checked_choice(preserve, Preserve, "preserve"),
+    }
+
+
+def result_of(outcome: Outcome, target: Target) -> CompiledCircuit:
     return CompiledCircuit(
         circuit=outcome.circuit,
         initial_map=outcome.starts,
@@ -88,11 +96,11 @@ def compile_circuit(
         spare_qubits=outcome.patch.qubits[len(outcome.starts) + len(outcome.ancillas) :],
         ancillas=outcome.ancillas,
         global_phase=outcome.phase,
-        target=chosen.name,
-        vendor=chosen.vendor.name,
-        entangler=chosen.entangler.name,
+        target=target.name,
+        vendor=target.vendor.name,
+        entangler=target.entangler.name,
         two_qubit_count=two_qubit_count(outcome.circuit),
-        t_count=chosen.t_count(outcome.circuit),
+        t_count=target.t_count(outcome.circuit),
         estimated_fidelity=outcome.patch.fidelity(outcome.circuit),
         infidelity=outcome.infidelity,
         infidelity_kind=outcome.infidelity_kind,

@@ -1,21 +1,23 @@
 """From a program with symbols to a circuit for each of their values, all on the same qubits."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Hashable, Iterable
 
 import cirq
 
-from cirq_zxz._api.compile_circuit import compile_circuit
+from cirq_zxz._api.compile_circuit import program_options, result_of
 from cirq_zxz._api.progress_bar import progress_bar
+from cirq_zxz._api.request import Request
 from cirq_zxz._api.results import CompiledCircuit
-from cirq_zxz._devices.lookup import TargetLike, find_target
+from cirq_zxz._core import tolerances
+from cirq_zxz._devices.lookup import TargetLike
 from cirq_zxz._input.circuits import check_circuit
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted
+from cirq_zxz._passes.program.cache import Cache
 
-# Two points compete to choose the qubits, at this share of the way along the sweep. The ends and
-# the middle often have angles at which gates vanish, and two neighbours seldom both do.
-_PROBED_SHARE = 0.62
+# Two neighbours at this share of the way along the sweep come first, and the one with more gates
+# chooses the qubits. The ends and the middle often have angles at which gates vanish.
+_FIRST_SHARE = 0.62
 
 
 def compile_sweep(
@@ -24,8 +26,15 @@ def compile_sweep(
     target: TargetLike = "cz",
     *,
     qubits: Iterable[cirq.Qid] | None = None,
+    effort: str = "auto",
+    entangler: str | None = None,
+    seed: int = 0,
+    atol: float = tolerances.DEFAULT_ATOL,
     progress: bool | None = None,
-    **options: Any,
+    tags_to_ignore: Collection[Hashable] | Hashable = (),
+    max_infidelity: float | str = 0.0,
+    ancillas: int = 0,
+    preserve: str = "unitary",
 ) -> list[CompiledCircuit]:
     """A circuit for each point of a sweep, in the sweep's order.
 
@@ -40,13 +49,8 @@ def compile_sweep(
     >>> [result.two_qubit_count for result in results]
     [0, 2, 1]
 
-    Args:
-        circuit: The program, which is not changed.
-        params: Any `cirq.Sweepable`. A symbol that it gives no value stays in the circuits.
-        target: As for `compile_circuit`.
-        qubits: As for `compile_circuit`. By default they are chosen for a point with many gates.
-        progress: As for `compile_circuit`. One bar counts the points.
-        **options: The other options of `compile_circuit`.
+    `params` is any `cirq.Sweepable`, and a symbol that it gives no value stays in the circuits. The
+    other arguments are as for `compile_circuit`, and one progress bar counts the points.
 
     Raises:
         ValueError: `params` is no sweep, or `compile_circuit` refuses a point.
@@ -54,25 +58,26 @@ def compile_sweep(
     """
     check_circuit(circuit, "compile_sweep")
     points = [cirq.resolve_parameters(circuit, resolver) for resolver in _resolvers(params)]
-    is_device = find_target(target, options.get("entangler")).chip is not None
-    places = None if qubits is None else checked_qubits(qubits, len(circuit.all_qubits()))
-
-    def compiled(index: int, **changes: Any) -> CompiledCircuit:
-        own = options | changes
-        return compile_circuit(points[index], target, qubits=places, progress=False, **own)
-
+    request, cache = Request.of(target, entangler, effort, seed, max_infidelity), Cache()
+    options = program_options(atol, tags_to_ignore, ancillas, preserve)
+    given = None if qubits is None else checked_qubits(qubits, len(circuit.all_qubits()))
     results: dict[int, CompiledCircuit] = {}
+
+    def add(index: int, places: Iterable[cirq.Qid] | None) -> CompiledCircuit:
+        report(f"point {len(results) + 1} of {len(points)}", len(results) / len(points))
+        outcome = request.compiled(points[index], places, False, cache=cache, **options)
+        results[index] = result_of(outcome, request.target)
+        return results[index]
+
+    # Each point comes after a neighbour, from whose fits it starts.
+    first = round(_FIRST_SHARE * (len(points) - 1))
+    order = sorted(range(len(points)), key=lambda index: (index > first, abs(index - first)))
     with progress_bar(progress) as report:
-        first = 0
-        if is_device and places is None and len(points) > 1:
-            report("choosing the qubits", 0)
-            later = round(_PROBED_SHARE * (len(points) - 1))
-            probes = later, later - 1
-            first = max(probes, key=lambda index: compiled(index, effort="fast").two_qubit_count)
-        for index in sorted(range(len(points)), key=lambda index: index != first):
-            report(f"point {len(results) + 1} of {len(points)}", len(results) / len(points))
-            results[index] = compiled(index)
-            places = tuple(place for _, place in sorted(results[first].initial_map.items()))
+        leaders = [add(index, given) for index in order[:2]]
+        for index in order:
+            start = max(leaders, key=lambda result: result.two_qubit_count).initial_map
+            if index not in results or results[index].initial_map != start:
+                add(index, [start[qubit] for qubit in sorted(start)])
     return [results[index] for index in range(len(points))]
 
 

@@ -20,6 +20,7 @@ from cirq_zxz._devices.lookup import TargetLike, find_target
 from cirq_zxz._devices.target import Target
 from cirq_zxz._input.options import checked_count, checked_effort, checked_infidelity
 from cirq_zxz._methods.fitting.goal import Freedom
+from cirq_zxz._passes.program.cache import Cache
 from cirq_zxz._passes.program.settings import Log, Settings, debug_log
 from cirq_zxz._synthesis.strategies.problem import Problem
 
@@ -59,12 +60,15 @@ class Request:
         *,
         log: Log | None = None,
         may_add_spares: bool = False,
+        cache: Cache | None = None,
         **options: Any,
     ) -> Outcome:
         """Compiles a program. The `options` are fields of `Compiler`."""
         with progress_bar(progress) as report:
             fields = self.target.entangler.core, self.effort, self.seed, report
-            settings = Settings(*fields, log or debug_log(), may_add_spares=may_add_spares)
+            settings = Settings(
+                *fields, log or debug_log(), cache or Cache(), may_add_spares=may_add_spares
+            )
             return Compiler(self.target, settings, **options).compiled(circuit, qubits, self.budget)
 
     def synthesized(

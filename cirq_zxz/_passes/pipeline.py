@@ -3,7 +3,7 @@
 import attrs
 
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._passes.cut_down.known_states import follow_known_states
+from cirq_zxz._passes.cut_down.known_states import follow_known_states, unless_a_state_will_do
 from cirq_zxz._passes.cut_down.stabilisers import prepare_stabiliser_state
 from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
 from cirq_zxz._passes.expand.cliffords import expand_cliffords
@@ -96,7 +96,7 @@ _FOR_THE_RUN: list[Pass] = [
     *_FOR_ANY_INPUT,
 ]
 _WITHOUT_EVOLUTIONS: list[Pass] = [
-    cheapest([identity, *_FOR_ANY_INPUT], _FOR_THE_RUN),
+    cheapest([unless_a_state_will_do, *_FOR_ANY_INPUT], _FOR_THE_RUN),
     # The shorter circuit has other gates at its two ends, which may go in their turn.
     cheapest([identity], [*_CUT_DOWN, synthesise_blocks, *REFINE]),
 ]

@@ -197,6 +197,7 @@ def _task(site: Site) -> Task:
         is_worst_case=columns is None and (ledger.is_spectral or not site.inputs.is_uniform(wires)),
         needs_proof=ledger.is_spectral,
         spins=site.inputs.spins(wires),
+        corrections=settings.cache.corrections,
     )
 
 

@@ -79,6 +79,7 @@ class Cache:
         # For some wires and controls, the latest matrix under them and its circuit.
         self.controlled: dict[Hashable, tuple[Array, list[MatrixOp]]] = {}
         self.patches: dict[Hashable, list[tuple[int, ...]]] = {}  # For each graph of gates.
+        self.corrections: dict[Hashable, Array] = {}  # As `Task.corrections`.
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0
         self.networks: dict[Hashable, Array | None] = {}  # None where no shorter one was found.

@@ -25,6 +25,7 @@ _FIT_AMPLITUDES = 2**12
 _MAX_SLICE_DEPTH = 36
 # The most steps of a fit, and a limit on its steps times its pairs of wires times its amplitudes.
 _STEPS, _FIT_WORK = 300, 25 * 10**7
+_WARM_SHARE = 1 / 3  # A fit that starts from an earlier one gets this share of the steps.
 # The factor by which a fit usually lowers the error, and the power of the depth in the rest.
 _USUAL_GAIN, _USUAL_POWER = 100, 6
 
@@ -70,12 +71,18 @@ def _fitted_slices(
     steps *= 3 if task.effort is Effort.BEST else 1
     # The slices' errors may add in amplitude. A fit goes 30 times lower, to show what is to spare.
     enough = task.infidelity / slices**2 / 30
-    start = layers.layered(part, depth, colours)
-    # The start has the symmetries of the Hamiltonian, which the slopes alone would never break.
-    nudges = np.random.default_rng(0).normal(size=len(start))
-    size = 0.1 * math.sqrt(infidelity(start, training) / len(start))
-    start = start.with_angles(start.angles + size * nudges)
-    return with_fitted_angles(start, training, steps, enough).repeated(slices)
+    plain = layers.layered(part, depth, colours)
+    error, key = infidelity(plain, training), (*plain.strings, training is sample)
+    # The layers have the symmetries of the Hamiltonian, which the slopes alone would never break.
+    nudges = np.random.default_rng(0).normal(size=len(plain))
+    start = plain.with_angles(plain.angles + 0.1 * math.sqrt(error / len(plain)) * nudges)
+    if key in task.corrections:
+        corrected = plain.with_angles(plain.angles + task.corrections[key])
+        if infidelity(corrected, training) < error:
+            start, steps = corrected, math.ceil(_WARM_SHARE * steps)
+    fitted = with_fitted_angles(start, training, steps, enough)
+    task.corrections[key] = fitted.angles - plain.angles
+    return fitted.repeated(slices)
 
 
 def _fits_input(task: Task) -> bool:

@@ -14,6 +14,7 @@ from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.simulation import applied, evolved
 from cirq_zxz._core.evolution.terms import Schedule, String, Terms, from_table, joined
 from cirq_zxz._core.linalg.stacks import probe_states
+from cirq_zxz._methods.fitting.solver import one_blas_thread
 from cirq_zxz._synthesis.evolution.bounds import bounded_formula
 from cirq_zxz._synthesis.evolution.lattices import fitted_layers
 from cirq_zxz._synthesis.evolution.molecules import pruned_formula
@@ -91,6 +92,7 @@ def _in_parts(task: Task, parts: list[Terms], gates: float) -> Approximation | N
     return Approximation(formula, spent**2, kind) if estimated_gates(formula) < gates else None
 
 
+@one_blas_thread()
 def _as_whole(task: Task) -> Approximation | None:
     if task.infidelity <= 0:
         return None

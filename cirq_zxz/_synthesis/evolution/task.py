@@ -1,6 +1,7 @@
 """What a method for product formulas is asked, and what it answers."""
 
 import math
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import attrs
@@ -34,6 +35,8 @@ class Task:
     # error is then estimated on patches of that state.
     spins: Array | None = None
     max_measured_wires: int = MAX_MEASURED_WIRES  # On more, the error is estimated or bounded.
+    # What earlier fits added to the angles of their layers, for a later fit to start from.
+    corrections: dict[Hashable, Array] = attrs.Factory(dict)
 
 
 class Approximation(NamedTuple):
