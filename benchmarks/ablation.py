@@ -16,6 +16,7 @@ NEEDED = (
     "expand_gates",
     "expand_evolutions",
     "join_evolutions",
+    "unless_a_state_will_do",
 )
 PASSES = [
     name

@@ -90,6 +90,23 @@ def qiskit_shannon(matrix):
     return qs_decomposition(matrix)
 
 
+def qiskit_shannon_in_cirq(matrix):
+    """Qiskit's decomposition as Cirq's operations, by the loop that a user would write."""
+    circuit = qiskit_shannon(matrix)
+    qubits = dict(zip(circuit.qubits, cirq.LineQubit.range(circuit.num_qubits)[::-1], strict=True))
+    fixed, operations = {"cx": cirq.CNOT, "cz": cirq.CZ, "h": cirq.H}, []
+    for step in circuit.data:
+        if step.name in ("u", "u3"):
+            theta, phi, lam = (angle / np.pi for angle in step.params)
+            gate = cirq.PhasedXZGate(
+                x_exponent=theta, z_exponent=phi + lam, axis_phase_exponent=0.5 - lam
+            )
+        else:
+            gate = fixed.get(step.name) or getattr(cirq, step.name)(*step.params)
+        operations.append(gate.on(*(qubits[qubit] for qubit in step.qubits)))
+    return operations
+
+
 def qiskit_transpiled(matrix, graph=None):
     import qiskit
 

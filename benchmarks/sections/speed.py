@@ -76,12 +76,15 @@ def run():
         operations, once = timed(functools.partial(closed_form, haar(n)), repeats)
         kinds = [(type(op.gate) if len(op.qubits) == 1 else None, op) for op in operations]
         alone = timed(functools.partial(cirq_alone, kinds), repeats)[1]
-        row = [n, counts[ours][n], figure(mine), *(figure(s / qiskit) for s in (mine, alone, once))]
+        converted, loop = timed(functools.partial(peers.qiskit_shannon_in_cirq, haar(n)), repeats)
+        assert n > 4 or error_up_to_phase(cirq.Circuit(converted).unitary(), haar(n)) < 1e-8
+        row = [n, counts[ours][n], figure(mine), figure(mine / loop)]
+        row += [figure(seconds / qiskit) for seconds in (mine, alone, once)]
         if n <= MAX_SLOW_QUBITS:
             measure("Cirq", n, peers.cirq_shannon, two_qubit_count, 3)
             measure(best, n, fitted, two_qubit_count, 3 if n < 5 else 1)
             row += [counts["Cirq"][n], figure(times["Cirq"][n] / mine)]
-        rows.append(row + [""] * (8 - len(row)))
+        rows.append(row + [""] * (9 - len(row)))
 
     circuit, times["BQSKit"][3] = timed(lambda: peers.bqskit_compiled(haar(3)))
     counts["BQSKit"][3] = sum(op.num_qudits == 2 for op in circuit)
@@ -90,7 +93,13 @@ def run():
     plot("gate-count", scaled, "Two-qubit gates / 4ⁿ", "linear")
     plot("time", times, "Seconds", "log")
 
-    header = ["n", "CZ, ours and Qiskit's", "Our seconds", "Our time / Qiskit's"]
+    header = [
+        "n",
+        "CZ, ours and Qiskit's",
+        "Our seconds",
+        "Our time / Qiskit's in Cirq",
+        "Our time / Qiskit's",
+    ]
     header += ["Cirq's part / Qiskit's", "`decompose_once` / Qiskit's"]
     header += ["Cirq's two-qubit gates", "Cirq's time / ours"]
     error = error_up_to_phase(circuit.get_unitary().numpy, haar(3))

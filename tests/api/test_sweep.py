@@ -59,6 +59,17 @@ def test_each_point_has_the_whole_budget(target):
         assert (result.two_qubit_count, result.t_count) == (alone.two_qubit_count, alone.t_count)
 
 
+def test_fits_that_start_from_a_neighbour_keep_the_budget():
+    spins = cirq.LineQubit.range(7)
+    hamiltonian = sum(cirq.Z(a) * cirq.Z(b) for a, b in itertools.pairwise(spins))
+    hamiltonian += sum(0.9 * cirq.X(spin) + 0.5 * cirq.Z(spin) for spin in spins)
+    program, times = cirq.Circuit(evolution(hamiltonian, T)), cirq.Linspace("t", 0.7, 0.8, 2)
+    for point, result in swept(program, times, effort="auto", max_infidelity=1e-3):
+        assert 1 - abs(np.vdot(implemented(result), point.unitary()) / 2**7) ** 2 <= 1e-3
+        plain = compile_circuit(point, effort="fast", max_infidelity=1e-3)
+        assert result.two_qubit_count < plain.two_qubit_count
+
+
 def test_given_qubits_serve_every_point():
     square = cirq.GridQubit.square(2, top=5, left=5)
     for point, result in swept(

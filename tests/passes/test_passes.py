@@ -49,6 +49,7 @@ def evolving(size):
 CALLS = {
     "expand_rotations": (programs.long_strings(5), "cz", {}),
     "expand_cliffords": (cirq.Circuit(cirq.MatrixGate(CLIFFORD.unitary())(*Q[:3])), "cz", {}),
+    "unless_a_state_will_do": (programs.adder(2), "cz", {}),
     "cancel": (programs.adder(2), "cz", {}),
     "expand_toffolis": (programs.adder(2), "cz", {}),
     "symbolic_czs": (cirq.Circuit(cirq.ZZ(*Q[:2]) ** sympy.Symbol("t")), PARTIAL_CZ, {}),
@@ -192,3 +193,19 @@ def test_transformer_reports_to_its_context(capsys):
     resynthesize(STRINGS, context=cirq.TransformerContext(logger=logger), effort="fast")
     logger.show()
     assert re.search(MESSAGE, capsys.readouterr().out)
+
+
+def test_race_drops_an_alternative_that_was_far_behind():
+    efforts = {3: [], 4: [], 9: []}
+
+    def taking(count):
+        def step(program, settings):
+            efforts[count].append(settings.effort.value)
+            return program.with_ops([cnot(0, 1)] * (count + (settings.effort is Effort.AUTO)))
+
+        return [step]
+
+    race = passes.at_each_effort(passes.cheapest(*map(taking, efforts), is_race=True))
+    program = Program.of([], 2, TwoQubitGates(CZ), Hardware.ideal(Coupling.complete(2)))
+    assert race(program, Settings(CZ, Effort.AUTO, 0, silent)).count == 3
+    assert efforts == {3: ["fast", "auto"], 4: ["fast", "auto"], 9: ["fast"]}
