@@ -16,12 +16,12 @@ NEEDED = (
     "expand_gates",
     "expand_evolutions",
     "join_evolutions",
-    "unless_a_state_will_do",
 )
 PASSES = [
     name
     for name, step in inspect.getmembers(pipeline, inspect.isfunction)
-    if step.__module__ != passes.__name__ and "program" in inspect.signature(step).parameters
+    if step.__module__ != passes.__name__
+    and [*inspect.signature(step).parameters] == ["program", "settings"]
 ]
 
 

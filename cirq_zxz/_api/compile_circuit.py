@@ -89,6 +89,7 @@ def program_options(atol: float, tags: object, ancillas: int, preserve: str) -> 
 
 
 def result_of(outcome: Outcome, target: Target) -> CompiledCircuit:
+    """The public result for a compiler's outcome."""
     return CompiledCircuit(
         circuit=outcome.circuit,
         initial_map=outcome.starts,

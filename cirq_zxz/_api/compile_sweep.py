@@ -1,8 +1,11 @@
 """From a program with symbols to a circuit for each of their values, all on the same qubits."""
 
+import contextlib
 from collections.abc import Collection, Hashable, Iterable
+from numbers import Real
 
 import cirq
+import numpy as np
 
 from cirq_zxz._api.compile_circuit import program_options, result_of
 from cirq_zxz._api.progress_bar import progress_bar
@@ -15,9 +18,9 @@ from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.quoting import quoted
 from cirq_zxz._passes.program.cache import Cache
 
-# Two neighbours at this share of the way along the sweep come first, and the one with more gates
-# chooses the qubits. The ends and the middle often have angles at which gates vanish.
-_FIRST_SHARE = 0.62
+# Of the points with the least round values, the one nearest to this share of the way along the
+# sweep chooses the qubits. A long time has more gates than a short one.
+_LEADER_SHARE = 0.62
 
 
 def compile_sweep(
@@ -38,7 +41,7 @@ def compile_sweep(
 ) -> list[CompiledCircuit]:
     """A circuit for each point of a sweep, in the sweep's order.
 
-    Each point is resolved first, so it gets the gate count of a program without symbols and the
+    Each point is resolved first, so it is compiled as a program without symbols, with the
     whole of `max_infidelity`, and the target need not take symbols. All results have the same
     `initial_map`, so the device's noise does not jump along a curve. Each has its own `final_map`
     and `global_phase`, and angles are in the units of each native gate.
@@ -57,35 +60,44 @@ def compile_sweep(
         ImportError: The target needs an extra that is not installed.
     """
     check_circuit(circuit, "compile_sweep")
-    points = [cirq.resolve_parameters(circuit, resolver) for resolver in _resolvers(params)]
+    points = _resolvers(params)
     request, cache = Request.of(target, entangler, effort, seed, max_infidelity), Cache()
     options = program_options(atol, tags_to_ignore, ancillas, preserve)
-    given = None if qubits is None else checked_qubits(qubits, len(circuit.all_qubits()))
+    places = None if qubits is None else checked_qubits(qubits, len(circuit.all_qubits()))
     results: dict[int, CompiledCircuit] = {}
-
-    def add(index: int, places: Iterable[cirq.Qid] | None) -> CompiledCircuit:
-        report(f"point {len(results) + 1} of {len(points)}", len(results) / len(points))
-        outcome = request.compiled(points[index], places, False, cache=cache, **options)
-        results[index] = result_of(outcome, request.target)
-        return results[index]
-
-    # Each point comes after a neighbour, from whose fits it starts.
-    first = round(_FIRST_SHARE * (len(points) - 1))
-    order = sorted(range(len(points)), key=lambda index: (index > first, abs(index - first)))
     with progress_bar(progress) as report:
-        leaders = [add(index, given) for index in order[:2]]
-        for index in order:
-            start = max(leaders, key=lambda result: result.two_qubit_count).initial_map
-            if index not in results or results[index].initial_map != start:
-                add(index, [start[qubit] for qubit in sorted(start)])
+        # The others follow their leader in the sweep's order, so fits start from a neighbour's.
+        leader = _leader(points)
+        for index in sorted(range(len(points)), key=lambda index: index != leader):
+            report(f"point {len(results) + 1} of {len(points)}", len(results) / len(points))
+            program = cirq.resolve_parameters(circuit, points[index])
+            outcome = request.compiled(program, places, False, cache=cache, **options)
+            results[index] = result_of(outcome, request.target)
+            places = tuple(place for _, place in sorted(outcome.starts.items()))
     return [results[index] for index in range(len(points))]
 
 
+def _leader(points: list[cirq.ParamResolver]) -> int:
+    """The point that is likely to have all the gates, which vanish at 0 and at round angles."""
+
+    def roundness(index: int) -> tuple[int, int, float]:
+        values = np.array(
+            [v for v in points[index].param_dict.values() if isinstance(v, Real)], float
+        )
+        multiples = np.outer(values, [1, 2, 4, 1 / np.pi, 2 / np.pi, 4 / np.pi])
+        rounds = np.count_nonzero(np.abs(multiples - multiples.round()) < tolerances.PREFILTER)
+        return int(np.sum(values == 0)), int(rounds), abs(index - _LEADER_SHARE * len(points))
+
+    return min(range(len(points)), key=roundness, default=0)
+
+
 def _resolvers(params: cirq.Sweepable) -> list[cirq.ParamResolver]:
-    try:
-        return [*cirq.to_resolvers(params)]
-    except TypeError:
-        raise ValueError(
-            f"params is {quoted(params)}, which is no sweep. Pass one such as "
-            'cirq.Linspace("t", 0, 1, 20) or [{"t": 0.1}, {"t": 0.2}], and the target after it.'
-        ) from None
+    with contextlib.suppress(TypeError):
+        points = [*cirq.to_resolvers(params)]
+        # Cirq takes a NumPy array for one value, and then leaves its symbol unresolved.
+        if not any(np.ndim(value) for point in points for value in point.param_dict.values()):
+            return points
+    raise ValueError(
+        f"params is {quoted(params)}, which is no sweep. Pass one such as "
+        'cirq.Linspace("t", 0, 1, 20) or [{"t": 0.1}, {"t": 0.2}], and the target after it.'
+    )

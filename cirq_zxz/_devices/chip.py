@@ -91,7 +91,7 @@ class Chip:
         if not errors or self.noise is None:
             return 0.0
         idling = np.median(self.noise.idle_rates) * sum(self.durations) * (size > 2)
-        return float(np.median(errors[: 8 * size]) + idling)
+        return float(np.median(errors[: 8 * max(size, 1)]) + idling)
 
     def fidelity(self, circuit: cirq.Circuit) -> float | None:
         """The chance that no gate fails and no qubit decays, if there is a calibration."""

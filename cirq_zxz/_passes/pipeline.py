@@ -3,7 +3,7 @@
 import attrs
 
 from cirq_zxz._core.graph.coupling import Coupling
-from cirq_zxz._passes.cut_down.known_states import follow_known_states, unless_a_state_will_do
+from cirq_zxz._passes.cut_down.known_states import follow_known_states, is_one_state
 from cirq_zxz._passes.cut_down.stabilisers import prepare_stabiliser_state
 from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
 from cirq_zxz._passes.expand.cliffords import expand_cliffords
@@ -22,6 +22,7 @@ from cirq_zxz._passes.program.passes import (
     at_each_effort,
     before_routing,
     cheapest,
+    hurried_if,
     identity,
     if_it_applies,
     run,
@@ -75,6 +76,7 @@ FINISH: list[Pass] = [
 ]
 
 # The stages that search depend on the effort. Dropping weak gates before them saves their swaps.
+# `simplify` comes before all efforts, so that their races start from one and the same program.
 _STAGES: list[Pass] = [before_routing(MAP), *REFINE, *FINISH]
 _SEARCH = at_each_effort(cheapest([drop_weak_gates, simplify, *_STAGES], [identity, *_STAGES]))
 _FOR_ANY_INPUT: list[Pass] = [
@@ -96,7 +98,7 @@ _FOR_THE_RUN: list[Pass] = [
     *_FOR_ANY_INPUT,
 ]
 _WITHOUT_EVOLUTIONS: list[Pass] = [
-    cheapest([unless_a_state_will_do, *_FOR_ANY_INPUT], _FOR_THE_RUN),
+    cheapest([hurried_if(is_one_state, *_FOR_ANY_INPUT)], _FOR_THE_RUN),
     # The shorter circuit has other gates at its two ends, which may go in their turn.
     cheapest([identity], [*_CUT_DOWN, synthesise_blocks, *REFINE]),
 ]

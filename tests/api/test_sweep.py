@@ -49,6 +49,16 @@ def test_a_point_without_gates_does_not_choose_the_qubits(values):
         assert result.two_qubit_count == alone.two_qubit_count
 
 
+def test_a_row_of_points_without_gates_does_not_choose_the_qubits():
+    chain = cirq.LineQubit.range(8)
+    program = cirq.Circuit(
+        (cirq.ZZ**T).on_each(itertools.pairwise(chain)), cirq.rx(S).on_each(chain)
+    )
+    grid = cirq.Linspace("t", -0.5, 0.5, 3) * cirq.Linspace("s", 0.1, 1, 3)
+    counts = [result.two_qubit_count for _, result in swept(program, grid, "willow_pink")]
+    assert counts == [7, 7, 7, 0, 0, 0, 7, 7, 7]
+
+
 @pytest.mark.parametrize("target", ["willow_pink", "ionq_aria", "clifford_t"])
 def test_each_point_has_the_whole_budget(target):
     hamiltonian = cirq.Z(Q[0]) * cirq.Z(Q[1]) + cirq.X(Q[0]) + cirq.X(Q[1])
@@ -88,12 +98,20 @@ def test_an_empty_sweep_has_no_results():
     assert compile_sweep(RING, [], "willow_pink") == []
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_empty_program_takes_the_devices_budget():
+    (result,) = compile_sweep(cirq.Circuit(), {"t": 1}, "willow_pink", max_infidelity="device")
+    assert result.two_qubit_count == 0
+
+
 def test_one_bar_counts_the_points(capsys):
     compile_sweep(RING, cirq.Linspace("t", 0, 1, 2), effort="fast", progress=True)
     assert capsys.readouterr().err.count("synthesis:") == 1
 
 
-@pytest.mark.parametrize("params", ["willow_pink", 0.3, [0.1, 0.2], np.linspace(0, 1, 3)])
+@pytest.mark.parametrize(
+    "params", ["willow_pink", 0.3, [0.1, 0.2], np.linspace(0, 1, 3), {"t": np.ones(2)}]
+)
 def test_what_is_no_sweep_is_refused(params):
     with pytest.raises(ValueError, match=r"no sweep.*Linspace"):
         compile_sweep(RING, params)

@@ -18,7 +18,7 @@ _SIGNS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [-1, 1, 1, -1]])
 # The change of basis on flattened matrices, of which one product serves many.
 _INTO_MAGIC = np.kron(_MAGIC.conj(), _MAGIC)
 _OUT_OF_MAGIC = dagger(_INTO_MAGIC)
-# A product with more would wake the threads of BLAS, which then spin for far longer than it takes.
+# A product of more matrices would wake the threads of BLAS, which then spin for a long time.
 _MATRICES_AT_ONCE = 96
 
 # Each of the six pairs of eigenvalues spoils one direction, so one of eight is always good.

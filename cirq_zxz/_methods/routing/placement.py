@@ -33,7 +33,7 @@ from cirq_zxz._methods.routing.subgraph import could_fit, fits
 _OPENING_NODES, _OPENING_NODES_A_WIRE = 200, 8
 # A ring with spare places is tried if it is at most so many times as large as the program.
 _RING_FACTOR = 1.5
-_MAX_PATCHES = 16
+MAX_PATCHES = 16  # So many placements are found, of which each effort tries the first few.
 # Each round of the tournament has a third of the entrants of the last, and thrice the beam width.
 _ROUND_FACTOR = 3
 
@@ -41,7 +41,9 @@ _ROUND_FACTOR = 3
 class RoutingEffort(NamedTuple):
     patches: int  # How many placements are tried.
     passes: int  # In each round. They go forward and backward, each from where the last one ended.
-    width: int  # Of the final's beam. Beyond 16 wires it narrows, because each step costs more.
+    width: (
+        int  # The beam's width in the last round. Beyond 16 wires it narrows, as steps cost more.
+    )
 
 
 class Routed(NamedTuple):
@@ -141,13 +143,14 @@ class Placer:
 
     def _new_patches(self, weights: Array, connected: bool) -> list[tuple[int, ...]]:
         hardware, coupling = self.hardware, self.hardware.coupling
-        patches = embeddings(weights, hardware, _MAX_PATCHES)
+        patches = embeddings(weights, hardware, MAX_PATCHES)
         (a, b), distances = np.nonzero(weights), coupling.distances
         exact = [p for p in patches if (distances[np.take(p, a), np.take(p, b)] == 1).all()]
         pattern = Coupling.of(len(weights), np.argwhere(weights).tolist())
         # On a few wires, `embeddings` has already compared enough exact fits by their errors.
         if (not exact or len(weights) > 8) and len(a) and could_fit(pattern, coupling):
-            found = fits(pattern, hardware, self.rng)
+            # With its own random numbers, the routes are the same whether or not this was cached.
+            found = fits(pattern, hardware, *self.rng.spawn(1))
             exact += [patch for patch in found if not connected or coupling.connects(patch)]
 
         def error(patch: tuple[int, ...]) -> float:

@@ -23,7 +23,6 @@ from cirq_zxz._core.circuit.op import (
     is_single,
     ops_of,
 )
-from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, kron, polished, reorder_qubits
@@ -33,11 +32,11 @@ from cirq_zxz._core.progress import silent
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.engine.solve import solve
+from cirq_zxz._synthesis.strategies.circuit_search import MAX_BUDGET_STATE_QUBITS
 from cirq_zxz._synthesis.structure.factors import others
 
 # The state of a larger group takes long to synthesise, and seldom fewer gates than made it.
 _MAX_GROUP = 4
-_MAX_SEARCHED_WIRES = 6  # A larger state gets no search for a short circuit.
 _ZERO = np.array([1, 0], complex)
 
 
@@ -56,16 +55,15 @@ class _Group:
         return [_one_qubit_gate(self.wires[0], self.state)] if is_alone else self.history
 
 
-def unless_a_state_will_do(program: Program, settings: Settings) -> Program | None:
-    """Starts an alternative, unless the program is one small block on a known input, with a budget.
+def is_one_state(program: Program) -> bool:
+    """Whether the program is one small block on a known input, with a budget.
 
     The search for the block's state then does as well as that for its matrix, and is far quicker.
     """
-    gates = [op for op in program.ops if isinstance(op, MatrixOp) and len(op.wires) > 1]
-    is_state = len(gates) == 1 and 2 < len(gates[0].wires) <= _MAX_SEARCHED_WIRES
+    gates = [op for op in program.ops if len(op.wires) > 1 and not isinstance(op, Measure)]
+    is_block = len(gates) == 1 and 2 < len(gates[0].wires) <= MAX_BUDGET_STATE_QUBITS
     is_known = program.contract.preserve is not Preserve.UNITARY
-    is_searched = program.ledger.budget and settings.effort is not Effort.FAST
-    return None if is_state and is_known and is_searched else program
+    return is_block and is_known and bool(program.ledger.budget)
 
 
 def follow_known_states(program: Program, settings: Settings) -> Program:

@@ -72,7 +72,7 @@ class KnownCircuits:
 
 
 class Cache:
-    """What one call has found so far. When it is full, the matrices used longest ago go first."""
+    """What one call has found so far. Only its matrices are limited, and old ones go first."""
 
     def __init__(self) -> None:
         self.expansions: dict[Hashable, Any] = {}  # What the chooser took for each op.

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from cirq_zxz._core.effort import Effort
-from cirq_zxz._methods.routing.placement import RoutingEffort
+from cirq_zxz._methods.routing.placement import MAX_PATCHES, RoutingEffort
 
 
 class Attempt(NamedTuple):
@@ -39,7 +39,7 @@ class NetworkWindows(NamedTuple):
 class EffortLevel(NamedTuple):
     lower: Effort | None  # The next lower effort, whose result competes with this one's.
     routing: RoutingEffort
-    matrix_work: float  # The share of its usual search for a whole program on three wires.
+    matrix_work: float  # The `search_work` with which `place_as_matrix` tries a whole program.
     network_widths: tuple[int, ...]  # Of the beams that try a region as a Pauli network, in turn.
     network_windows: NetworkWindows | None
     matrix_windows: tuple[MatrixWindows, ...]
@@ -88,7 +88,7 @@ LEVELS = {
     ),
     Effort.BEST: EffortLevel(
         lower=Effort.AUTO,
-        routing=RoutingEffort(16, 6, 720),
+        routing=RoutingEffort(MAX_PATCHES, 6, 720),
         matrix_work=1,
         network_widths=(3, 16, 128),
         network_windows=NetworkWindows(wires=7, width=64, patience=200),

@@ -5,10 +5,10 @@ A pass may rank its own ideas by local counts, but `best_of` chooses between who
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import attrs
 
+from cirq_zxz._core.effort import Effort
 from cirq_zxz._passes.program.objective import errors_and_depth
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
@@ -71,8 +71,8 @@ def cheapest(*alternatives: Sequence[Pass], enough: float = 0.0, is_race: bool =
     If a first pass alone leaves no more than the share `enough` of the gates, the lists after its
     own are not tried, unless routing then made its result longer than the program was.
 
-    A race goes on from where it stood at the lower effort of `at_each_effort`. Those results still
-    compete, and a list that was far behind the best is not run again.
+    With `is_race`, it goes on from its results at the lower effort of `at_each_effort`, if it had
+    the very same program there. Those still compete, and a list that was far behind is not rerun.
     """
 
     def best(program: Program, settings: Settings) -> Program | None:
@@ -97,14 +97,27 @@ def if_it_applies(first: Pass, *rest: Pass) -> Pass:
     return cheapest([first, *rest])
 
 
-def with_and_without(*options: Pass, then: Sequence[Pass], **rules: Any) -> Pass:
+def with_and_without(
+    *options: Pass, then: Sequence[Pass], enough: float = 0.0, is_race: bool = False
+) -> Pass:
     """For passes whose worth shows only later: runs `then` after each of them, and after none."""
-    return cheapest(*([first, *then] for first in (*options, identity)), **rules)
+    return cheapest(
+        *([first, *then] for first in (*options, identity)), enough=enough, is_race=is_race
+    )
 
 
 def before_routing(step: Pass) -> Pass:
     """Runs the pass only on a program whose gates are not yet on couplings."""
     return lambda program, settings: None if program.coupling else apply(step, program, settings)
+
+
+def hurried_if(is_hopeless: Callable[[Program], bool], *passes: Pass) -> Pass:
+    """Runs the passes, but only at the least effort on a program where they are unlikely to win."""
+    return lambda program, settings: run(
+        passes,
+        program,
+        attrs.evolve(settings, effort=Effort.FAST) if is_hopeless(program) else settings,
+    )
 
 
 def at_each_effort(*passes: Pass) -> Pass:

@@ -33,7 +33,7 @@ class Settings:
     progress: Progress
     log: Log | None = attrs.Factory(debug_log)
     cache: Cache = attrs.Factory(Cache)
-    # What the alternatives of each `race` made of a program at the lower efforts, by their index.
+    # For each race of `cheapest` and its program: each alternative's result at the lower efforts.
     standings: dict[Hashable, dict[int, Any]] = attrs.Factory(dict)
     may_add_spares: bool = False  # Routing may pass through unused qubits of the device.
 

@@ -8,7 +8,6 @@ from scipy import optimize
 
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._methods.fitting.solver import one_blas_thread
 from cirq_zxz._synthesis.evolution.samples import Sample, infidelity_and_slopes
 
 
@@ -44,8 +43,7 @@ def minimised(
             raise StopIteration
 
     options = {"maxiter": steps, "maxcor": 30}
-    with one_blas_thread():
-        found = optimize.minimize(
-            cost, start, jac=True, method="L-BFGS-B", callback=callback, options=options
-        )
+    found = optimize.minimize(
+        cost, start, jac=True, method="L-BFGS-B", callback=callback, options=options
+    )
     return np.asarray(found.x)

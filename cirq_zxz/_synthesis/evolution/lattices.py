@@ -72,7 +72,7 @@ def _fitted_slices(
     # The slices' errors may add in amplitude. A fit goes 30 times lower, to show what is to spare.
     enough = task.infidelity / slices**2 / 30
     plain = layers.layered(part, depth, colours)
-    error, key = infidelity(plain, training), (*plain.strings, training is sample)
+    error, key = infidelity(plain, training), (*plain.strings, slices, training is sample)
     # The layers have the symmetries of the Hamiltonian, which the slopes alone would never break.
     nudges = np.random.default_rng(0).normal(size=len(plain))
     start = plain.with_angles(plain.angles + 0.1 * math.sqrt(error / len(plain)) * nudges)

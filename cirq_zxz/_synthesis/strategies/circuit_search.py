@@ -24,6 +24,7 @@ from cirq_zxz._synthesis.strategies.parts import assembled
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
 
 _MAX_QUBITS = 8
+MAX_BUDGET_STATE_QUBITS = 6  # Up to this size, a state with a budget is searched.
 # For each attempt to grow an exact circuit: the circuits kept, and the places tried in each.
 _ATTEMPTS = (2, 2), (5, 3), (10, 3)
 _BUDGET_ATTEMPTS = {3: _ATTEMPTS[:2], 4: _ATTEMPTS[:2], 5: _ATTEMPTS[:2], 6: _ATTEMPTS[1:2]}
@@ -36,8 +37,8 @@ _WORK = 8000
 _VARIATION_WORK = 30_000
 # Within a budget every block is worth pruning, and the fits end less quickly.
 _BUDGET_WORK = 4
-# From this size on, to grow a circuit takes seconds. With a part of the usual work, it then beats
-# pruning only where the best circuit has at least so many gates.
+# On 6 or more qubits and with reduced work, growing a circuit takes seconds, and beats pruning only
+# if the best circuit has at least 30 gates.
 _SLOW_QUBITS, _SHALLOW_GATES = 6, 30
 
 
@@ -145,7 +146,7 @@ def pruning(problem: Problem, contest: Contest) -> None:
 
 def _applies(problem: Problem) -> bool:
     # Fewer columns have closed forms that leave a search little to gain for its seconds.
-    most = 6 if problem.budget else 4
+    most = MAX_BUDGET_STATE_QUBITS if problem.budget else 4
     most = _MAX_QUBITS if problem.is_unitary or problem.effort is Effort.BEST else most
     return problem.may_fit and problem.search_work > 0 and 3 <= problem.size <= most
 

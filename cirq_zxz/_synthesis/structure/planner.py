@@ -95,7 +95,7 @@ class Planner:
             if not any(isinstance(step, Swap) for step in product):
                 return
         if not product and not may_map_a_string(matrix, self.tolerance):
-            # Each rule below needs such a string, except that for an observable about any axis.
+            # Only the rule for observables applies if no Pauli string is mapped to a Pauli string.
             if observables := find_observables(matrix, self.tolerance):
                 yield from self._multiplexed(matrix, observables)
             return
@@ -111,10 +111,7 @@ class Planner:
         is_large = qubit_count(matrix) > _MAX_RIVALLED_QUBITS
         if is_large and (ladder or (fermions and not observables)):
             return
-        is_hurried = (
-            fermions and qubit_count(matrix) >= _MIN_HURRIED_QUBITS and self._limit > _PATIENCE
-        )
-        own = Planner(self.pricing, self.tolerance, _PATIENCE) if is_hurried else self
+        own = self._hurried() if fermions and qubit_count(matrix) >= _MIN_HURRIED_QUBITS else self
         yield from own._multiplexed(matrix, observables) if observables else own._laddered(matrix)
         images = find_permutation(matrix, self.tolerance)
         if images is not None and len(observables) < qubit_count(matrix):
@@ -122,6 +119,12 @@ class Planner:
             yield from ((gates, *plan) for plan in diagonal_plans(diagonal, self.tolerance))
             if len(matrix) == 8 and (short := searched_gates(matrix, images, self.tolerance)):
                 yield (short,)
+
+    def _hurried(self) -> "Planner":
+        """A planner that gives up after `_PATIENCE` matrices, which may be this one."""
+        return (
+            self if self._limit == _PATIENCE else Planner(self.pricing, self.tolerance, _PATIENCE)
+        )
 
     def _factored(self, matrix: Array) -> Plan | None:
         if not (cut := find_cut(matrix, self.tolerance)):
