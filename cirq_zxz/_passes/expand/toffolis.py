@@ -12,15 +12,15 @@ import numpy as np
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import MatrixOp, Op, Toffoli, cnot, diagonal_op, is_pair, is_single
 from cirq_zxz._core.entanglers.cz import CZ
-from cirq_zxz._core.linalg.paulis import H, Y, Z, exp_i
+from cirq_zxz._core.linalg.paulis import H, Y, exp_i
 from cirq_zxz._core.two_qubit.native import group_counts
 from cirq_zxz._passes.expand.boolean_values import BooleanValues
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._synthesis.structure.toffoli_ladders import controlled_iz
 
 # How many ops on either side of a Toffoli are looked at for a gate to merge with.
 _REACH = 32
-_T_ROTATIONS = {sign: exp_i(sign * np.pi / 8, Z) for sign in (1, -1)}
 
 
 def expand_toffolis(program: Program, settings: Settings) -> Program:
@@ -129,15 +129,9 @@ def _exact(
 
 
 def _controlled_iz(wires: tuple[int, ...], sign: int) -> list[Op]:
-    """sign·iZ where both controls are 1. The circuits of the two signs mirror each other."""
+    """sign·iZ on the last wire where the two others are 1."""
     a, b, target = wires
-    ops: list[Op] = []
-    for control, angle in zip((b, a, b, a), (1, -1, 1, -1), strict=True):
-        ops += (
-            diagonal_op((target,), _T_ROTATIONS[sign * angle]),
-            cnot(control, target),
-        )
-    return ops[::sign]
+    return [*controlled_iz([cnot(a, target)], [cnot(b, target)], target, sign)]
 
 
 def _margolus() -> list[Op]:

@@ -140,20 +140,28 @@ def _phase_plan(wires: int) -> tuple[int, int]:
     return min(options)
 
 
-def _reduced(wires: list[int], clean: list[int], count: int) -> tuple[GateList, list[int]]:
-    """Gates that leave the AND of `wires` as that of `count` wires, where all of `clean` are 1."""
+def and_ladder(
+    wires: list[int], clean: list[int], count: int
+) -> tuple[list[tuple[list[int], int]], list[int]]:
+    """Steps that leave the AND of `wires` as that of `count` wires, where all of `clean` are 1.
+
+    Each step is a pair, and a wire in state 1 that is to be overwritten with the pair's AND.
+    """
     if len(wires) <= count:
-        return GateList.join([]), wires
+        return [], wires
     if count == 1:
-        gates, pair = _reduced(wires, clean[1:], 2)
-        return GateList.join([gates, _store(pair, clean[0])]), clean[:1]
+        steps, pair = and_ladder(wires, clean[1:], 2)
+        return [*steps, (pair, clean[0])], clean[:1]
     # The rest matters only where the first two wires are 1, so those are clean in turn.
-    gates, rest = _reduced(wires[2:], wires[:2], 1)
-    return GateList.join([_store(wires[:2], clean[0]), gates]), [clean[0], *rest]
+    steps, rest = and_ladder(wires[2:], wires[:2], 1)
+    return [(wires[:2], clean[0]), *steps], [clean[0], *rest]
 
 
-def _store(pair: list[int], wire: int) -> GateList:
-    return GateList.join([GateList.of_locals(X, wire), _flip(pair, wire)])
+def _reduced(wires: list[int], clean: list[int], count: int) -> tuple[GateList, list[int]]:
+    """The gates of `and_ladder`, each of which is off by a diagonal, and its wires."""
+    steps, ands = and_ladder(wires, clean, count)
+    parts = ((GateList.of_locals(X, wire), _flip(pair, wire)) for pair, wire in steps)
+    return GateList.join(part for own in parts for part in own), ands
 
 
 def _flip(controls: list[int], target: int) -> GateList:
