@@ -58,9 +58,9 @@ class MultiplexorGate(SynthesizedGate):
         """A copy of the unitary for select qubit 1."""
         return _blocks(self._checked.matrix)[1].copy()
 
-    def __pow__(self, exponent: Any) -> MultiplexorGate:
+    def __pow__(self, exponent: Any) -> Any:
         if not isinstance(exponent, numbers.Real) or not math.isfinite(exponent):
-            return NotImplemented
+            return self._symbolic_power(exponent)
         if exponent == 1:
             return self
         if exponent == -1:

@@ -8,6 +8,7 @@ from typing import Any
 
 import cirq
 import numpy as np
+import sympy
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
@@ -17,6 +18,8 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.kernel import interpreted
+from cirq_zxz._core.linalg.eigen import principal_eig
+from cirq_zxz._core.linalg.stacks import dagger
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._devices.gates.rotations import rotation_sequence
 from cirq_zxz._devices.gates.sequence import GateSequence
@@ -90,6 +93,15 @@ class SynthesizedGate(OwnGate):
         idle = Unitary.of(np.eye(2 ** self.num_qubits(), dtype=complex))
         states = np.ndindex((2,) * gate.num_controls())
         return self._of_blocks([self._checked if state in active else idle for state in states])
+
+    def _symbolic_power(self, exponent: Any) -> Any:
+        """A power with symbols, as the evolution under i·log U. NotImplemented for all else."""
+        from cirq_zxz._gates.evolution_gate import EvolutionGate  # It imports this module.
+
+        if not isinstance(exponent, sympy.Expr):
+            return NotImplemented
+        phases, vectors = principal_eig(self._checked.matrix)
+        return EvolutionGate((vectors * -phases) @ dagger(vectors), exponent)
 
     def _atol(self) -> float:
         """An atol under which the given matrix is accepted again, also on another machine."""

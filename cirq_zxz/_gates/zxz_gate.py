@@ -97,10 +97,10 @@ class ZXZGate(SynthesizedGate):
             matrix, optimize=self._optimize, name=name, atol=math.inf, effort=self.effort
         )
 
-    def __pow__(self, exponent: Any) -> ZXZGate:
-        """A real power, with eigenphases taken in (-π, π]."""
+    def __pow__(self, exponent: Any) -> Any:
+        """A real power, with eigenphases taken in (-π, π]. Symbols give an `EvolutionGate`."""
         if not isinstance(exponent, numbers.Real) or not math.isfinite(exponent):
-            return NotImplemented
+            return self._symbolic_power(exponent)
         if exponent == 1:
             return self
         name = self._name

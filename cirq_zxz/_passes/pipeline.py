@@ -7,6 +7,7 @@ from cirq_zxz._passes.cut_down.known_states import follow_known_states, is_one_s
 from cirq_zxz._passes.cut_down.stabilisers import prepare_stabiliser_state
 from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
 from cirq_zxz._passes.expand.cliffords import expand_cliffords
+from cirq_zxz._passes.expand.eigenbases import share_eigenbases
 from cirq_zxz._passes.expand.evolutions import (
     expand_evolutions,
     expand_evolutions_otherwise,
@@ -40,7 +41,9 @@ from cirq_zxz._passes.shorten.simplify import expand_rotations, simplify
 from cirq_zxz._passes.shorten.symbolic_cz import symbolic_czs
 
 # These come before all else and for every objective, since they decide which wires must meet.
-AFTER_LOWERING: list[Pass] = [join_evolutions, expand_gates]
+AFTER_LOWERING: list[Pass] = [join_evolutions, share_eigenbases, expand_gates]
+# The same where each gate is to be made by itself.
+GATE_BY_GATE: list[Pass] = [join_evolutions, expand_gates]
 # Toffolis and larger matrices cancel here, while they are still whole.
 EXPAND: list[Pass] = [expand_rotations, expand_cliffords, cancel]
 WINDOWS: list[Pass] = [long_windows, network_windows, matrix_windows]

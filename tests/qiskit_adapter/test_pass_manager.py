@@ -393,3 +393,13 @@ def test_a_barrier_before_a_state_adds_no_reset():
     circuit.barrier()
     circuit.prepare_state(haar(2)[0])
     assert error_of(native(circuit), circuit, columns=1) < 1e-9
+
+
+def test_controlled_powers_share_an_eigenbasis():
+    circuit, matrix = QuantumCircuit(6), haar(3)
+    for k in range(3):
+        gate = library.UnitaryGate(np.linalg.matrix_power(matrix, 2**k))
+        circuit.append(gate.control(1, annotated=k == 1), [k, 3, 4, 5])
+    result = native(circuit, GenericBackendV2(6, ["rz", "sx", "x", "cz"], seed=1))
+    assert Operator.from_circuit(result).equiv(Operator(circuit))
+    assert pair_count(result) <= 2 * 19 + 3 * 8

@@ -17,10 +17,11 @@ from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.linalg.paulis import ID, XYZ, Z_AXIS, basis_of
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, kron, qubit_count
-from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit
+from cirq_zxz._core.linalg.walsh import walsh_transform, wire_bit, wires_in
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._core.two_qubit.native import native_count
 from cirq_zxz._methods.parity.diagonal import entangling_parities, gray_moves
+from cirq_zxz._synthesis.structure.eigenbasis import blocks_on
 from cirq_zxz._synthesis.structure.many_controls import controlled_steps
 from cirq_zxz._synthesis.structure.plan import Phases
 
@@ -52,7 +53,16 @@ def _eigenbases(generators: Array) -> list[list[MatrixOp]]:
         undo = applied(start, np.eye(2**n, dtype=complex))
         if locals_ := _local_basis(undo @ generators @ dagger(undo)):
             found.append(start + locals_)
-    return found or [[MatrixOp(wires, dagger(np.linalg.eigh(mixture_of(generators))[1]))]]
+    return found or [[_dense_basis(generators)]]
+
+
+def _dense_basis(generators: Array) -> MatrixOp:
+    """The inverse of the matrix of eigenvectors, without the wires that are only controls."""
+    states = np.concatenate(np.nonzero(generators)[1:])
+    # The generators are 0 unless a control has its value, so it is the same in all these states.
+    targets = wires_in(int(np.bitwise_or.reduce(states ^ states[0])), qubit_count(generators))
+    mixture = blocks_on(mixture_of(generators), targets).sum(axis=0)
+    return MatrixOp(tuple(targets), dagger(np.linalg.eigh(mixture)[1]))
 
 
 def _local_basis(generators: Array) -> list[MatrixOp] | None:

@@ -52,7 +52,13 @@ def unitary_power(unitary: Array, exponent: float) -> Array:
     if exponent.is_integer() and abs(exponent) <= _MAX_MULTIPLIED_POWER:
         base = unitary if exponent >= 0 else dagger(unitary)
         return polished(np.linalg.matrix_power(base, abs(int(exponent))))
+    phases, vectors = principal_eig(unitary)
+    return polished((vectors * np.exp(1j * exponent * phases)) @ dagger(vectors))
+
+
+def principal_eig(unitary: Array) -> tuple[Array, Array]:
+    """The eigenphases of one unitary in (-π, π], and its eigenvectors."""
     (phases,), (vectors,) = unitary_eig(unitary[None])
     # Noise must not put equal eigenvalues of -1 on either side of the cut.
     phases[phases < -np.pi + tolerances.BREAKDOWN] += 2 * np.pi
-    return polished((vectors * np.exp(1j * exponent * phases)) @ dagger(vectors))
+    return phases, vectors

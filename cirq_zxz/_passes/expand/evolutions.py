@@ -24,7 +24,7 @@ from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
 
-_MAX_MATRIX_WIRES = 12
+MAX_MATRIX_WIRES = 12
 # Up to this size, a search within the budget may do better on the matrix than any formula.
 _MAX_SEARCHED_WIRES = 5
 # Beyond this size a matrix takes too long to plan, unless there is no formula.
@@ -113,12 +113,12 @@ def by_formula(site: Site) -> Iterator[Expansion]:
         return
     task = _task(site)
     found = _on_device(task, ledger.budget, site.count) if ledger.budget.gate_error else solve(task)
-    if not found and size > _MAX_MATRIX_WIRES:
+    if not found and size > MAX_MATRIX_WIRES:
         raise ValueError(
             f"The evolution needs over {MAX_ROTATIONS:,} rotations to come within an infidelity "
             f"of {task.infidelity:.2g}. Allow a larger max_infidelity, or take a shorter time."
         )
-    if found and (size > _MAX_MATRIX_WIRES or estimated_gates(found.formula) <= most):
+    if found and (size > MAX_MATRIX_WIRES or estimated_gates(found.formula) <= most):
         ops: list[Op] = [Formula(tuple(range(size)), found.formula)]
         if task.inputs is not None:  # A fit to one input leaves the phase free.
             made, wanted = applied(found.formula, task.inputs), evolved(hamiltonian, task.inputs)
@@ -132,10 +132,10 @@ def by_matrices(site: Site) -> Iterator[Expansion]:
     formulas = (op.rotations for own in site.found for op in own.ops if isinstance(op, Formula))
     gates, stages = min(map(estimated_gates, formulas), default=math.inf), hamiltonian.stages
     is_small = size <= _MAX_SEARCHED_WIRES
-    if size > _MAX_MATRIX_WIRES and not site.found:
+    if size > MAX_MATRIX_WIRES and not site.found:
         raise ValueError(
             f"The evolution on {size} qubits has terms that do not commute, and the limit for an "
-            f"exact circuit is {_MAX_MATRIX_WIRES}. Allow an error, such as max_infidelity=1e-3, "
+            f"exact circuit is {MAX_MATRIX_WIRES}. Allow an error, such as max_infidelity=1e-3, "
             "and keep it outside loops and classical controls."
         )
     # On Clifford+T the limit is lower, since the search for a matrix's exact angles is slow too.
@@ -144,16 +144,16 @@ def by_matrices(site: Site) -> Iterator[Expansion]:
         return
     room = _PARAMETERS_A_GATE * gates
     if is_small or _dimension(hamiltonian, room) <= room:
-        yield Expansion([_matrix(hamiltonian)], is_rival=is_small and bool(site.share))
+        yield Expansion([exact_matrix(hamiltonian)], is_rival=is_small and bool(site.share))
     # Stages that are each simpler than their product may be shorter one by one.
     room = min(room, _PARAMETERS_A_GATE * paper_count(size)) / len(stages)
     if len(stages) > 1 and all(_dimension(own, room) <= room for own in stages):
         distinct = {patches.key(own): own for own in stages}
-        matrices = {key: _matrix(own) for key, own in distinct.items()}
+        matrices = {key: exact_matrix(own) for key, own in distinct.items()}
         yield Expansion([matrices[patches.key(own)] for own in stages])
 
 
-def _matrix(hamiltonian: Terms) -> MatrixOp:
+def exact_matrix(hamiltonian: Terms) -> MatrixOp:
     """The exact evolution through all stages, on wires from 0."""
     size = hamiltonian.size
     steps = (PauliHamiltonian(size, dict(own.pairs())).exponential(1) for own in hamiltonian.stages)

@@ -11,6 +11,7 @@ from cirq_zxz._core.circuit.op import MatrixOp, ops_of
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._core.graph.hardware import Hardware
+from cirq_zxz._core.linalg.stacks import is_exactly_diagonal
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._core.two_qubit.retarget import retarget
 from cirq_zxz._methods.fitting.template import floor
@@ -46,6 +47,9 @@ def exact_search(problem: Problem, contest: Contest) -> None:
     if not _applies(problem) or not signs.entangles_little(problem.columns):
         return
     n, blocks = problem.size, 3 * problem.size
+    # A diagonal with so many parities has about a gate for each, and no search finds fewer.
+    if n > 4 and contest.bound >= 2 ** (n - 1) - 2 and is_exactly_diagonal(problem.columns):
+        return
     for coupling in _couplings(problem):
         search = _search(problem, coupling)
         for beam, tries in _ATTEMPTS:

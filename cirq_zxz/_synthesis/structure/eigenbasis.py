@@ -4,9 +4,59 @@ import numpy as np
 import scipy.linalg
 from scipy.optimize import linear_sum_assignment
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.eigen import unitary_eig
-from cirq_zxz._core.linalg.stacks import Array, dagger, nearest_unitary
+from cirq_zxz._core.linalg.stacks import (
+    Array,
+    dagger,
+    frobenius,
+    nearest_unitary,
+    polished,
+    probe_states,
+    qubit_count,
+    reorder_qubits,
+)
+from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._synthesis.structure.diagonals import wrapped
+from cirq_zxz._synthesis.structure.factors import others
+
+# A basis that misses its tolerance by more than this factor is not a common one.
+_REFINED_WITHIN = 1000
+
+
+def target_wires(matrix: Array) -> list[int]:
+    """The wires on which the matrix is not diagonal. The others only control it."""
+    rows, columns = np.nonzero(np.abs(matrix) > tolerances.NOISE)
+    return wires_in(int(np.bitwise_or.reduce(rows ^ columns)), qubit_count(matrix))
+
+
+def blocks_on(matrix: Array, targets: list[int]) -> Array:
+    """What the matrix does to the targets, for each state of its other wires."""
+    order, size = others(targets, qubit_count(matrix)) + targets, 2 ** len(targets)
+    grid = reorder_qubits(matrix, order, order).reshape(-1, size, len(matrix) // size, size)
+    return grid[np.arange(len(grid)), :, np.arange(len(grid))]
+
+
+def common_eigenbasis(unitaries: Array, tolerance: float) -> tuple[Array, Array] | None:
+    """The eigenvectors that a stack of unitaries share, if they do, and each one's eigenvalues."""
+    mix = unitaries[-1]
+    if len(unitaries) > 2 or frobenius(unitaries[0] - np.eye(len(mix))) > tolerance:
+        # If they commute, a generic combination has their common eigenvectors.
+        mix = nearest_unitary(np.tensordot(probe_states(len(unitaries), 1)[:, 0], unitaries, 1))
+    basis = aligned_eigenbases(mix[None], tolerance)[0]
+    for _ in range(2):
+        rotated = dagger(basis) @ unitaries @ basis
+        entries = np.diagonal(rotated, axis1=1, axis2=2)
+        rest = rotated - entries[:, :, None] * np.eye(len(basis))
+        if (error := np.linalg.norm(rest)) <= tolerance:
+            return basis, entries
+        if error > _REFINED_WITHIN * tolerance:
+            break
+        # Close eigenvalues of the combination let vectors mix. One Newton step parts them again.
+        gaps = entries[:, None, :] - entries[:, :, None]
+        step = (gaps.conj() * rest).sum(axis=0) / ((np.abs(gaps) ** 2).sum(axis=0) + error)
+        basis = polished(basis + basis @ step)
+    return None
 
 
 def aligned_eigenbases(unitaries: Array, tolerance: float) -> Array:

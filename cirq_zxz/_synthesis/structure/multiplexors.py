@@ -12,14 +12,12 @@ from cirq_zxz._core.linalg.stacks import (
     dagger,
     direct_sum,
     frobenius,
-    nearest_unitary,
-    probe_states,
     qubit_count,
 )
 from cirq_zxz._core.linalg.walsh import parity_signs
 from cirq_zxz._methods.parity.multiplexed_rz import multiplexed_rz
 from cirq_zxz._synthesis.structure.diagonals import diagonal_plans, phase_plans, wrapped
-from cirq_zxz._synthesis.structure.eigenbasis import aligned_eigenbases
+from cirq_zxz._synthesis.structure.eigenbasis import aligned_eigenbases, common_eigenbasis
 from cirq_zxz._synthesis.structure.factors import factor, find_cut, others
 from cirq_zxz._synthesis.structure.observables import find_observables
 from cirq_zxz._synthesis.structure.plan import Block, Plan, placed, rz_angles
@@ -138,15 +136,8 @@ def _uniformly_controlled(planner: Planner, blocks: Array) -> Plan:
 
 def _common_basis(planner: Planner, blocks: Array) -> Iterator[Plan]:
     """V·D·W with one V and W for all blocks, as in a gate with many controls."""
-    ratios = blocks @ dagger(blocks[0])
-    mix = ratios[1]
-    if len(blocks) > 2:
-        # If the ratios commute, a generic combination has their common eigenvectors.
-        mix = nearest_unitary(np.tensordot(probe_states(len(blocks), 1)[:, 0], ratios, 1))
-    v = aligned_eigenbases(mix[None], planner.tolerance)[0]
-    rotated = dagger(v) @ ratios @ v
-    entries = np.diagonal(rotated, axis1=1, axis2=2)
-    if np.linalg.norm(rotated - entries[:, :, None] * np.eye(len(v))) <= planner.tolerance:
+    if found := common_eigenbasis(blocks @ dagger(blocks[0]), planner.tolerance):
+        v, entries = found
         middle = _cheapest(planner, diagonal_plans(entries.ravel(), planner.tolerance))
         targets = range(len(blocks).bit_length() - 1, qubit_count(entries.ravel()))
         w_plan, v_plan = (placed(planner.plan(u), targets) for u in (dagger(v) @ blocks[0], v))

@@ -1,0 +1,201 @@
+"""Matrices that commute, such as the controlled powers in phase estimation, in one eigenbasis.
+
+A gate's targets are the wires on which it is not diagonal. A stretch of gates with the same targets
+becomes V†, a diagonal for each gate, and V. The basis V acts only on the targets, so anything may
+happen to the controls in between.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.counts import paper_count
+from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, diagonal_op
+from cirq_zxz._core.linalg.paulis import Z_AXIS
+from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
+from cirq_zxz._passes.expand.chooser import Price, estimate
+from cirq_zxz._passes.expand.evolutions import (
+    MAX_MATRIX_WIRES,
+    Evolution,
+    exact_matrix,
+    expand_evolutions,
+)
+from cirq_zxz._passes.expand.gates import Defined, expand_gates
+from cirq_zxz._passes.program.passes import Pass, run
+from cirq_zxz._passes.program.program import Program
+from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.shorten.cancel import cancel
+from cirq_zxz._synthesis.search.signs import has_coincidences
+from cirq_zxz._synthesis.structure.eigenbasis import blocks_on, common_eigenbasis, target_wires
+from cirq_zxz._zxz.diagonal_chain import pass_diagonals
+
+# Two gates on more wires together are not tested for commuting.
+_MAX_JOINT_WIRES = 16
+Rewrite = dict[int, list[Op]]  # The ops that replace some rows of the program.
+
+
+@attrs.define(eq=False)
+class _Stretch:
+    targets: set[int]
+    rows: list[int] = attrs.Factory(list)
+
+
+def share_eigenbases(program: Program, settings: Settings) -> Program | None:
+    rewrite: Rewrite = {}
+    for stretch in _stretches(program.ops):
+        ops = [program.ops[row] for row in stretch.rows]
+        # The matrices of evolutions are slow to compute, and a short formula makes them needless.
+        has_formulas = program.ledger.budget and Evolution in map(type, ops)
+        if has_formulas and _price(ops, program, settings)[0] < paper_count(len(stretch.targets)):
+            continue
+        for gates in _commuting({row: _whole(program.ops[row]) for row in stretch.rows}):
+            rewrite |= _cheapest(gates, stretch.targets, program, settings)
+    if not rewrite:
+        return None
+    return program.with_ops(
+        [own for row, op in enumerate(program.ops) for own in rewrite.get(row, [op])]
+    )
+
+
+def _stretches(ops: list[Op]) -> list[_Stretch]:
+    """Two or more large gates on the same targets, between which no other op touches those.
+
+    A later gate may be diagonal on some of the targets, as a power of a matrix can be.
+    """
+    if sum(len(op.wires) > 2 and type(op) in (MatrixOp, Defined, Evolution) for op in ops) < 2:
+        return []
+    found: list[_Stretch] = []
+    latest: dict[int, tuple[int, _Stretch | None]] = {}  # Each wire's last row, and its stretch.
+    for row, op in enumerate(ops):
+        targets, stretch = _targets(op), None
+        if len(targets) > 1:
+            stretch = latest.get(min(targets), (0, None))[1]
+            joint = targets | (stretch.targets if stretch else set())
+            is_next = stretch and all(latest.get(w) == (stretch.rows[-1], stretch) for w in joint)
+            is_shared = stretch and all(
+                joint <= {*ops[own].wires} for own in (stretch.rows[0], row)
+            )
+            if not (stretch and is_next and is_shared):
+                found.append(stretch := _Stretch(targets))
+            stretch.targets |= targets
+            stretch.rows.append(row)
+        latest.update(dict.fromkeys(op.wires, (row, stretch)))
+    return [stretch for stretch in found if len(stretch.rows) > 1]
+
+
+def _targets(op: Op) -> set[int]:
+    if isinstance(op, Evolution) and len(op.wires) <= MAX_MATRIX_WIRES:
+        factors = (pair for own in op.hamiltonian.strings for pair in zip(*own, strict=True))
+        return {op.wires[wire] for wire, pauli in factors if pauli != Z_AXIS}
+    if len(op.wires) > 2 and type(op) in (MatrixOp, Defined):
+        return {op.wires[wire] for wire in target_wires(_whole(op).matrix)}
+    return set()
+
+
+def _whole(op: Op) -> MatrixOp:
+    if isinstance(op, Evolution):
+        return exact_matrix(op.hamiltonian).at(op.wires)
+    assert isinstance(op, MatrixOp | Defined)
+    return op.whole.at(op.wires) if isinstance(op, Defined) else op
+
+
+def _commuting(gates: dict[int, MatrixOp]) -> list[dict[int, MatrixOp]]:
+    """The runs of two or more gates in which each seems to commute with the one before."""
+    runs: list[dict[int, MatrixOp]] = []
+    for row, gate in gates.items():
+        if not runs or not _commute(next(reversed(runs[-1].values())), gate):
+            runs.append({})
+        runs[-1][row] = gate
+    return [own for own in runs if len(own) > 1]
+
+
+def _commute(*pair: MatrixOp) -> bool:
+    wires = {wire: index for index, wire in enumerate({*pair[0].wires, *pair[1].wires})}
+    if len(wires) > _MAX_JOINT_WIRES:
+        return False
+    ops = [op.at(tuple(wires[wire] for wire in op.wires)) for op in pair]
+    probe, noise = probe_states(2 ** len(wires), 1), 4 * (pair[0].repair + pair[1].repair)
+    gap = np.linalg.norm(applied(ops, probe) - applied(ops[::-1], probe))
+    return bool(gap <= tolerances.PREFILTER + noise)
+
+
+def _cheapest(
+    gates: dict[int, MatrixOp], targets: set[int], program: Program, settings: Settings
+) -> Rewrite:
+    """The cheapest rewrite of commuting gates, which is empty if they cost least as they are."""
+    between = (program.ops[row] for row in range(min(gates), max(gates)) if row not in gates)
+    touched = {wire for op in between for wire in op.wires}
+    shared = set.intersection(*({*op.wires} for op in gates.values())) - touched
+    # The basis may also depend on a wire that all the gates leave as it is.
+    options = [*_rewrites(gates, sorted(targets))] or [*_rewrites(gates, sorted(shared))]
+    if not options:
+        return {}
+    may_merge = all(touched.isdisjoint(op.wires) for op in gates.values())
+    least = _price([program.ops[row] for row in gates], program, settings, [cancel] * may_merge)
+    best: Rewrite = {}
+    for option in options:
+        if (
+            price := _price([op for own in option.values() for op in own], program, settings)
+        ) < least:
+            least, best = price, option
+    return best
+
+
+def _rewrites(gates: dict[int, MatrixOp], targets: list[int]) -> Iterator[Rewrite]:
+    """The gates as diagonals in a basis of the targets, if they have one in common."""
+    stacks = [blocks_on(op.matrix, [*map(op.wires.index, targets)]) for op in gates.values()]
+    tolerance = tolerances.structure_error_limit(
+        len(targets), max(op.repair for op in gates.values())
+    )
+    if not (found := common_eigenbasis(np.concatenate(stacks), tolerance)):
+        return
+    basis, entries = found
+    # Equal eigenvalues side by side let the diagonals depend on fewer wires.
+    marks = (probe_states(len(entries), 1)[:, 0] @ entries).round(8)
+    _, kinds, counts = np.unique(marks, return_inverse=True, return_counts=True)
+    aligned, grouped = np.arange(len(basis)), np.lexsort((kinds, -counts[kinds]))
+    # In its aligned order a generic basis would look structured, and get searches that all fail.
+    is_generic = not has_coincidences(basis) and np.mean(np.abs(basis.diagonal()) ** 2) < 1 / 2
+    for order in [aligned] * (not is_generic) + [grouped] * int(is_generic or counts.max() > 1):
+        tables = np.split(entries[:, order], np.cumsum([*map(len, stacks)])[:-1])
+        yield from _in_basis(gates, tuple(targets), basis[:, order], tables)
+
+
+def _in_basis(
+    gates: dict[int, MatrixOp], targets: tuple[int, ...], basis: Array, tables: list[Array]
+) -> Iterator[Rewrite]:
+    """Each table has a gate's eigenvalues, with a row for each state of its controls.
+
+    Without its mean over the controls, a diagonal costs half as much. The means add up to one
+    diagonal on the targets. It goes into V, or stays apart so that V keeps any structure.
+    """
+    if len(targets) == 2:  # The phases of the eigenvectors are free, which saves a CZ.
+        basis = pass_diagonals(np.array([np.eye(4), basis]), np.arange(4)[None])[1]
+    rewrite: Rewrite = {}
+    rest = np.ones(len(basis), complex)
+    for (row, op), table in zip(gates.items(), tables, strict=True):
+        angles = np.angle(table / table[0])
+        rest *= np.exp(1j * (np.angle(table[0]) + angles.mean(axis=0)))
+        wires = (*(wire for wire in op.wires if wire not in targets), *targets)
+        entries = np.exp(1j * (angles - angles.mean(axis=0))).ravel()
+        rewrite[row] = [diagonal_op(wires, np.diag(entries))] if len(table) > 1 else []
+    first, last = min(gates), max(gates)
+    rewrite[first].insert(0, MatrixOp(targets, dagger(basis)))
+    for end in (
+        [MatrixOp(targets, basis * rest)],
+        [diagonal_op(targets, np.diag(rest)), MatrixOp(targets, basis)],
+    ):
+        yield rewrite | {last: [*rewrite[last], *end]}
+
+
+def _price(
+    ops: list[Op], program: Program, settings: Settings, passes: Sequence[Pass] = ()
+) -> Price:
+    wires = [*dict.fromkeys(wire for op in ops for wire in op.wires)]
+    own = [op.at(tuple(map(wires.index, op.wires))) for op in ops]
+    alone = Program.of(own, len(wires), program.objective, program.hardware, ledger=program.ledger)
+    alone = run([expand_gates], alone, settings)
+    alone = alone.with_ops([op for op in alone.ops if op.wires])
+    return estimate(run([expand_evolutions, *passes], alone, settings), settings)
