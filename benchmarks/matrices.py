@@ -172,3 +172,18 @@ def rotated_ghz(n):
     """A GHZ state in which every other qubit has been rotated."""
     turns = [cirq.unitary(cirq.ry((0.3 + 0.1 * k) * (k % 2 == 0))) for k in range(n)]
     return sum(cirq.kron(*(turn[:, [bit]] for turn in turns)) for bit in (0, 1))[:, 0] / 2**0.5
+
+
+def permutation_matrix(images):
+    return np.eye(len(images))[:, images]
+
+
+_WORDS = np.random.default_rng(0).integers(0, 16, 32)
+# Classical functions, each as the image of every number. PRESENT is a block cipher.
+PERMUTATIONS = {
+    "x_under_3": [*range(14), 15, 14],
+    "present": [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2],
+    "random_6": np.random.default_rng(0).permutation(64),
+    "times_7_mod_55": np.concatenate([7 * np.arange(55) % 55, np.arange(55, 64)]),
+    "table_32x4": np.arange(512) ^ _WORDS.repeat(16),
+}

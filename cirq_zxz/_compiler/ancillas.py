@@ -1,19 +1,23 @@
 """Spends the clean ancillas that the caller allows, before the program is lowered.
 
-They go to gates whose decomposition asks for qubits, and to gates with many controls. For those,
-the AND of the controls is computed with the ancillas' help, controls the gate, and is uncomputed.
-A small gate is also priced without ancillas, and the cheaper way is taken.
+They go to gates whose decomposition asks for qubits, to permutations, and to gates with many
+controls. For those, the AND of the controls is computed with the ancillas' help, controls the
+gate, and is uncomputed. A small gate is also priced without ancillas, and the cheaper way is taken.
 """
 
+import functools
+import math
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 
 import attrs
 import cirq
+import numpy as np
 
 from cirq_zxz._compiler.allocation import Allocator, ancillas_needed, on_ancillas
 from cirq_zxz._compiler.controls import Controlled
 from cirq_zxz._compiler.subcircuits import is_loop, unrolled, with_body_compiled
 from cirq_zxz._core.circuit.layers import Layers
+from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._devices.gates.rotations import rotation_sequence
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._passes.expand.chooser import Price
@@ -30,6 +34,8 @@ class Ancillas:
     qubits: Sequence[cirq.Qid]  # Those that may be taken, in order of preference.
     allocator: Allocator
     price: Callable[[list[cirq.Operation]], Price | None]  # None for operations that are refused.
+    # A permutation's circuit, given how many ancillas follow its qubits. None for any other gate.
+    permutation: Callable[[cirq.Operation, int], list[Op] | None]
     tags_to_ignore: Collection[Hashable]
     # The answers of `_is_better`. Each holds its gate, so that the id in its key stays valid.
     _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
@@ -55,8 +61,27 @@ class Ancillas:
         if result is None and len(parts) > 1:
             result = self._expanded([bare], bare, bool(conditions))
         if result is None or result == [bare] or not self._is_better(result, bare):
-            return [op]
-        return [part.with_classical_controls(*conditions) for part in result]
+            result = None
+        if (own := self._with_table(bare)) and not (result and self._beats(result, own)):
+            result = own
+        return [part.with_classical_controls(*conditions) for part in result] if result else [op]
+
+    def _with_table(self, op: cirq.Operation) -> list[cirq.Operation] | None:
+        """A permutation's Toffoli gates, if those win and use an ancilla."""
+        qubits = [*op.qubits, *self.qubits[: len(op.qubits)]]
+        ops = self.permutation(op, len(qubits) - len(op.qubits)) if self.qubits else None
+        if not ops or all(wire < len(op.qubits) for own in ops for wire in own.wires):
+            return None
+        gates = functools.cache(_matrix_gate)
+        return [
+            gates(own.matrix.astype(complex).tobytes()).on(*(qubits[wire] for wire in own.wires))
+            for own in ops
+            if isinstance(own, MatrixOp)
+        ]
+
+    def _beats(self, parts: list[cirq.Operation], others: list[cirq.Operation]) -> bool:
+        own, rival = self.price(parts), self.price(others)
+        return rival is None or (own is not None and own < rival)
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         return cirq.Circuit(self.spent(unrolled(circuit.all_operations(), self.tags_to_ignore)))
@@ -97,6 +122,12 @@ class Ancillas:
         # A controlled operation makes its gate anew each time, so the one inside is the key.
         states, gate = Controlled.of(op.gate)
         if (key := (id(gate), tuple(states), len(parts))) not in self._is_shorter:
-            whole, own = self.price([op]), self.price(parts)
-            self._is_shorter[key] = gate, whole is None or (own is not None and own < whole)
+            self._is_shorter[key] = gate, self._beats(parts, [op])
         return self._is_shorter[key][1]
+
+
+def _matrix_gate(entries: bytes) -> cirq.Gate:
+    flat = np.frombuffer(entries, complex)
+    if len(flat) == 1:
+        return cirq.GlobalPhaseGate(flat.item())
+    return cirq.MatrixGate(flat.reshape(math.isqrt(len(flat)), -1))

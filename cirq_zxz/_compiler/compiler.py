@@ -175,10 +175,17 @@ class Compiler:
         free = pinning.free_ancillas(min(self.ancillas, MAX_PROGRAM_QUBITS))
         keys = {key.name for op in operations for key in keys_touched(op)}
         price = functools.partial(self._price, ledger=ledger)
-        ancillas = Ancillas(free, Allocator(self.target.takes, keys), price, self.tags_to_ignore)
+        table = functools.partial(self._permutation, lowering=self._lowering(pinning, ledger))
+        allocator = Allocator(self.target.takes, keys)
+        ancillas = Ancillas(free, allocator, price, table, self.tags_to_ignore)
         operations = ancillas.spent(operations)
+        self.settings.cache.lacks_ancilla = False  # Gates were priced without their ancillas too.
         used = {qubit for op in operations for qubit in op.qubits}
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
+
+    def _permutation(self, op: cirq.Operation, clean: int, lowering: Lowering) -> list[Op] | None:
+        ops = lowering.permutation(op, False, clean)
+        return ops and lowering.expanded(ops, len(op.qubits) + clean)
 
     def _price(self, operations: list[cirq.Operation], ledger: Ledger) -> Price | None:
         """The estimated cost of the operations alone and all-to-all, or None if refused."""

@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 import cirq
 import numpy as np
 
-from cirq_zxz._compiler.matrices import MAX_CHECKED_QUBITS
+from cirq_zxz._compiler.matrices import MATRIX_GATES, MAX_CHECKED_QUBITS, matrix_of
 from cirq_zxz._compiler.simulator import final_state
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Toffoli, applied, cnot
 from cirq_zxz._core.linalg.paulis import H, X
 from cirq_zxz._core.linalg.stacks import Array, probe_states
 from cirq_zxz._input.decomposition import decomposed, has_unitary
+from cirq_zxz._input.size import MAX_QUBITS
+from cirq_zxz._synthesis.structure.reversible import SignedPermutation, find_signed_permutation
 
 # The most qubits, ancillas included, on which a decomposition is simulated to find its phase.
 _MAX_WITH_ANCILLAS = 14
@@ -70,6 +72,20 @@ class Controlled(NamedTuple):
         if size == 1 and len(self.states) == 1:
             return self.num_controls >= 5 - may_borrow
         return 0 < size <= 3 and self.num_controls + size > 8
+
+    def permutation(self) -> SignedPermutation | None:
+        """The gate's truth table, if it is a signed permutation and its matrix is at hand."""
+        gate, size = self.gate, self.gate.num_qubits()
+        if not 0 < size <= MAX_QUBITS or not has_unitary(
+            op := gate.on(*cirq.LineQubit.range(size))
+        ):
+            return None
+        if size > 3 and not isinstance(gate, MATRIX_GATES) and decomposed(op):
+            return None
+        matrix = matrix_of(op)
+        found = None if matrix is None else find_signed_permutation(matrix)
+        # Under controls the phase is no longer global.
+        return found if found and (found.phase == 1 or not self.num_controls) else None
 
 
 def parts_of(op: cirq.Operation) -> list[cirq.Operation] | None:

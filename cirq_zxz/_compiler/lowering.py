@@ -17,6 +17,7 @@ import sympy
 from cirq_zxz._compiler.controls import Controlled, parts_of, toffoli_ops
 from cirq_zxz._compiler.kept import kept, takes_ignored, with_tags
 from cirq_zxz._compiler.matrices import (
+    MATRIX_GATES,
     MAX_CHECKED_QUBITS,
     axes_of,
     common_op,
@@ -52,7 +53,6 @@ from cirq_zxz._devices.moments.record import is_unknown
 from cirq_zxz._devices.target import Target
 from cirq_zxz._gates.barrier import Barrier
 from cirq_zxz._gates.evolution_gate import EvolutionGate
-from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._input.columns import checked_state
 from cirq_zxz._input.constants import with_constants_evaluated
@@ -62,18 +62,17 @@ from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._methods.pauli.ladder import ladder, with_ladders
 from cirq_zxz._methods.routing.placement import is_routed
 from cirq_zxz._passes.expand.evolutions import Evolution, expand_evolutions
-from cirq_zxz._passes.expand.gates import Defined, ManyControls
+from cirq_zxz._passes.expand.gates import Defined, ManyControls, Permutation
 from cirq_zxz._passes.expand.toffolis import with_toffolis_expanded
-from cirq_zxz._passes.pipeline import AFTER_LOWERING
+from cirq_zxz._passes.pipeline import AFTER_LOWERING, GATE_BY_GATE
 from cirq_zxz._passes.program.passes import run
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.route.mapping import routed_in_place
 
-# Only a gate with four controls or more gains by borrowing a qubit.
-_MIN_BORROWING_QUBITS = 5
-_MATRIX_GATES = SynthesizedGate, cirq.MatrixGate
-_UNITARY_OPS = MatrixOp, PauliRotation, Defined, ManyControls
+# Only a gate with three controls or more gains by borrowing a qubit.
+_MIN_BORROWING_QUBITS = 4
+_UNITARY_OPS = MatrixOp, PauliRotation, Defined, ManyControls, Permutation
 
 
 @attrs.define
@@ -111,12 +110,33 @@ class Lowering:
 
     def expanded(self, ops: list[Op], size: int) -> list[Op]:
         """The ops with their large gates expanded. Evolutions stay, since they need the budget."""
-        return run(AFTER_LOWERING, self.part(ops, size), self.settings).ops
+        passes = GATE_BY_GATE if self.is_careful or self._stays_on_own_couplings else AFTER_LOWERING
+        return run(passes, self.part(ops, size), self.settings).ops
 
     def exact(self, ops: list[Op], size: int) -> list[Op]:
         """The ops with their large gates expanded, and their evolutions made exactly."""
         part = attrs.evolve(self.part(self.expanded(ops, size), size), ledger=self.ledger.share(0))
         return run([expand_evolutions], part, self.settings).ops
+
+    def permutation(self, op: cirq.Operation, may_borrow: bool, clean: int = 0) -> list[Op] | None:
+        """The op for a signed permutation, if its truth table may give a shorter circuit."""
+        n, counts_t = len(op.qubits), not self.target.objective.may_fuse
+        if op.gate is None or n < 3 or self._stays_on_own_couplings:
+            return None
+        controlled = Controlled.of(op.gate)
+        # Smaller gates have circuits with as few CZ, but those need not be exact in Clifford+T.
+        if not counts_t and (n < 5 or controlled.gate.num_qubits() < 3):
+            return None
+        if (n == 3 and not clean) or not (function := controlled.permutation()):
+            return None
+        try:
+            otherwise = self._unitary(op, controlled, may_borrow)
+        except ValueError:
+            if n <= MAX_QUBITS:
+                raise
+            otherwise = None
+        wires = tuple(range(n + may_borrow + clean))
+        return [Permutation(wires, tuple(controlled.states), function, otherwise, clean)]
 
     def _lower(
         self,
@@ -236,7 +256,7 @@ class Lowering:
         if controlled and (evolved := self._evolution(op, controlled)):
             return evolved
         if has_unitary(op):
-            return self._unitary(op, controlled, may_borrow)
+            return self.permutation(op, may_borrow) or self._unitary(op, controlled, may_borrow)
         if cirq.is_parameterized(op):
             # Even a native gate is lowered: it could resolve to an angle that the hardware lacks.
             if parts := symbolic_parts(op, self.target) if op.qubits else ([], []):
@@ -343,7 +363,7 @@ class Lowering:
             return [MatrixOp((), cirq.unitary(op))]
         if n <= (MAX_QUBITS if self._stays_on_own_couplings else 2):
             # A matrix would hide the angles, which may be exact ones.
-            is_hidden = not is_common(op.gate) and not isinstance(op.gate, _MATRIX_GATES)
+            is_hidden = not is_common(op.gate) and not isinstance(op.gate, MATRIX_GATES)
             keeps_angles = is_hidden and not self.target.objective.may_fuse
             return self._defined(op) if keeps_angles else [self._whole(op)]
         if controlled and controlled.has_many(may_borrow and not self.pinning.is_on_graph):
@@ -351,7 +371,7 @@ class Lowering:
             return [ManyControls(tuple(range(n + may_borrow)), tuple(controlled.states), matrix)]
         if n == 3 and (known := toffoli_ops(matrix_of(op))):
             return [*known]
-        if controlled and isinstance(controlled.gate, _MATRIX_GATES):
+        if controlled and isinstance(controlled.gate, MATRIX_GATES):
             return [self._whole(op)]
         if n <= (MAX_QUBITS if self.is_careful else MAX_CHECKED_QUBITS):
             return self._defined(op)

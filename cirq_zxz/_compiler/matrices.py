@@ -17,10 +17,12 @@ from cirq.circuits.qasm_output import QasmUGate
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, direct_sum, is_exactly_diagonal, qubit_count
+from cirq_zxz._gates.synthesized_gate import SynthesizedGate
 from cirq_zxz._methods.pauli.pairs import PRODUCTS
 
 # Up to this size, a gate's matrix is cheap enough to check its decomposition against.
 MAX_CHECKED_QUBITS = 8
+MATRIX_GATES = SynthesizedGate, cirq.MatrixGate
 
 # A common gate's class and its angles, which fix its matrix. Gates themselves are no safe keys for
 # a cache: IonQ's MS gates are equal whatever their angles.

@@ -44,11 +44,16 @@ def check_affordable(program: Program, settings: Settings) -> None:
     """Refuses a program that needs a budget and has none, or one that is too tight for it."""
     cost, budget = program.t_cost, program.ledger.budget.infidelity
     if cost.sequences and not budget:
+        cause = (
+            "A permutation needs one more qubit to be exact in Clifford+T. Pass ancillas=1 to "
+            "compile_circuit, or allow an error such as "
+            if settings.cache.lacks_ancilla
+            else "No exact Clifford+T circuit was found, so an error must be allowed. Pass one "
+            "such as "
+        )
         raise NeedsBudgetError(
-            "No exact Clifford+T circuit was found, so an error must be allowed. Pass one such as "
-            "max_infidelity=1e-12, a distance of 1e-6, which takes about "
-            f"{cost.total(1e-6):,.0f} T gates. A gate with many controls may become exact with "
-            "ancillas."
+            f"{cause}max_infidelity=1e-12, a distance of 1e-6, which takes about "
+            f"{cost.total(1e-6):,.0f} T gates."
         )
     if cost.sequences and _spare(program) < 2 * LEAST_DISTANCE * cost.sequences:
         raise ValueError(

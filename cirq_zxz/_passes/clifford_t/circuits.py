@@ -19,11 +19,14 @@ from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._methods.pauli.form import rotation_op
 from cirq_zxz._methods.t_sequences.sequences import exact_sequence
 from cirq_zxz._passes.clifford_t.unstructured import split_multiplexor
+from cirq_zxz._passes.expand.toffolis import with_toffolis_expanded
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.engine.solve import short_circuit
 from cirq_zxz._synthesis.structure.plan import Phases, Step, Swap
 from cirq_zxz._synthesis.structure.planner import Planner
 from cirq_zxz._synthesis.structure.pricing import Pricing
+from cirq_zxz._synthesis.structure.reversible import find_signed_permutation, reversible_ops
+from cirq_zxz._synthesis.structure.toffoli_ladders import LadderWriter
 
 # The engine's searches do not reach larger unitaries, and its recursion would only take long.
 _MAX_SEARCHED_ENTRIES = 4**6
@@ -44,6 +47,23 @@ def by_rules(columns: Array, tolerance: float) -> Iterator[list[Op]]:
         planner = Planner(Pricing(CZ, 2, all_to_all=True), tolerance)
         for plan in planner.plans(columns):
             yield [op for step in plan for op in _ops(step)]
+
+
+def by_truth_table(columns: Array, repair: float, settings: Settings) -> Iterator[list[Op]]:
+    """The Toffoli gates of a signed permutation on its own wires, expanded, if it has such."""
+    size = qubit_count(columns)
+    if (
+        size > 2
+        and columns.shape[1] == 2**size
+        and (function := find_signed_permutation(columns, repair))
+    ):
+        gates = reversible_ops(function, LadderWriter(size, 0), [()], settings.effort)
+        settings.cache.lacks_ancilla |= gates is None
+        yield from (
+            []
+            if gates is None
+            else [with_toffolis_expanded([op for op in gates if op.wires], size)]
+        )
 
 
 def by_search(columns: Array, settings: Settings) -> list[Op] | None:

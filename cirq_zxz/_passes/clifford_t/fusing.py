@@ -8,17 +8,22 @@ from cirq_zxz._core.linalg.stacks import polished
 from cirq_zxz._methods.fitting.multiplexors import fewest_multiplexors
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._passes.program.t_cost import TCost
 
 # A program on more wires is not multiplied out.
 _MAX_MATRIX_WIRES = 6
+# Fewer T gates on a pair never multiply to a matrix with a shorter circuit than merging leaves.
+_MANY_T_GATES = 4
 
 
 def fuse_pairs(program: Program, settings: Settings) -> Program | None:
     """Makes one matrix of each run of gates on a pair and the one-qubit gates around it."""
-    if program.t_cost.sequences <= fewest_multiplexors(4, 4):
+    has_many_angles = program.t_cost.sequences > fewest_multiplexors(4, 4)
+    if not has_many_angles and program.t_cost.exact < _MANY_T_GATES:
         return None
     ops = fused(program.ops)
-    if not (runs := {op: [op] for op in ops if is_pair(op) and not any(op.axes)}):
+    pairs = (op for op in ops if is_pair(op) and (has_many_angles or _has_many_t_gates(op)))
+    if not (runs := {op: [op] for op in pairs if not any(op.axes) or _has_many_t_gates(op)}):
         return None
     for is_after in (True, False):
         beside: dict[int, list[MatrixOp] | None] = {}  # The run that each wire has just passed.
@@ -33,6 +38,10 @@ def fuse_pairs(program: Program, settings: Settings) -> Program | None:
     return program.with_ops(
         [_whole(op, runs[op]) if is_pair(op) and op in runs else op for op in ops]
     )
+
+
+def _has_many_t_gates(pair: MatrixOp) -> bool:
+    return len(pair.parts) >= _MANY_T_GATES and TCost.of(pair.parts).exact >= _MANY_T_GATES
 
 
 def _whole(pair: MatrixOp, run: list[MatrixOp]) -> MatrixOp:

@@ -1,5 +1,6 @@
-"""The expanders for the user's large gates: by their definition, their matrix or their controls."""
+"""The expanders for the user's large gates: by definition, matrix, controls or truth table."""
 
+import math
 from collections.abc import Hashable, Iterator
 
 import attrs
@@ -7,14 +8,21 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.distances import distance_of
-from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, inverted, is_pair, ops_of
+from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, Toffoli, inverted, is_pair, ops_of
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.stacks import Array, dagger, is_exactly_diagonal, qubit_count
 from cirq_zxz._methods.pauli.ladder import with_ladders
-from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Site
+from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Site, estimate
+from cirq_zxz._passes.program.passes import run
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._synthesis.structure.clifford import are_cliffords
 from cirq_zxz._synthesis.structure.many_controls import controlled_gates
+from cirq_zxz._synthesis.structure.reversible import SignedPermutation, reversible_ops
+from cirq_zxz._synthesis.structure.toffoli_ladders import LadderWriter
+
+# Toffoli gates need more swaps than a matrix, which is made on its couplings and searched too.
+_MARGIN = 1.25
 
 
 @attrs.define(eq=False, slots=False)
@@ -34,6 +42,19 @@ class ManyControls(Op):
 
     states: tuple[tuple[int, ...], ...]
     matrix: Array
+
+
+@attrs.define(eq=False, slots=False)
+class Permutation(Op):
+    """A signed permutation that acts where the first wires are in one of these states.
+
+    After its own wires may come one that can be borrowed, or else `clean` ancillas.
+    """
+
+    states: tuple[tuple[int, ...], ...]
+    function: SignedPermutation
+    otherwise: list[Op] | None  # The gate as any other would be lowered, if it can be.
+    clean: int = 0
 
 
 def expand_gates(program: Program, settings: Settings) -> Program | None:
@@ -100,10 +121,48 @@ def _controlled(state: tuple[int, ...], matrix: Array, may_borrow: bool) -> list
     return [MatrixOp(inner, dagger(basis)), *middle, MatrixOp(inner, basis)]
 
 
+def by_truth_table(site: Site) -> Iterator[Expansion]:
+    """A `Permutation` as Toffoli gates, or as any other gate if that costs less."""
+    if not isinstance(op := site.op, Permutation):
+        return
+    settings, size, counts_t = (
+        site.settings,
+        len(op.wires) - op.clean,
+        not site.program.objective.may_fuse,
+    )
+    # Any permutation on n wires has a circuit of about n·2^n CZ, and a Toffoli gate takes three.
+    limit = math.inf if counts_t or op.otherwise is None else size * 2**size / 3
+    writer = LadderWriter(size, op.clean)
+    gates = reversible_ops(op.function, writer, op.states, settings.effort, limit)
+    lacks_ancilla = settings.cache.lacks_ancilla or gates is None
+    ops: list[Op] = [*(gates or ()), MatrixOp((), np.array([[op.function.phase]]))]
+    if op.otherwise is not None:
+        other = run([expand_gates], site.alone(op.otherwise), settings)
+        # A matrix takes long to price in T gates, and wins only against a few Toffoli gates.
+        is_long = sum(type(own) is Toffoli for own in ops) > size
+        if gates is None or are_cliffords(gates):
+            ops = other.ops
+        elif not (counts_t and is_long and type(op.otherwise[0]) is MatrixOp):
+            own, rival = (estimate(way, settings) for way in (site.alone(gates), other))
+            ops = ops if (own[0] * (1 if counts_t else _MARGIN), *own[1:]) < rival else other.ops
+    elif gates is None:
+        raise ValueError(
+            f"A permutation under controls, on {size} qubits in all, needs one more qubit. Pass "
+            "ancillas=1 to compile_circuit."
+        )
+    settings.cache.lacks_ancilla = lacks_ancilla  # What the pricing has met does not count.
+    yield Expansion(ops)
+
+
 def _key(site: Site) -> Hashable:
-    return site.op.whole if isinstance(site.op, Defined) else None
+    if isinstance(op := site.op, Permutation):
+        images, turns, phase = op.function
+        return images.tobytes(), turns.tobytes(), phase, op.states, len(op.wires), op.clean
+    return op.whole if isinstance(op, Defined) else None
 
 
 _CHOOSER = Chooser(
-    lambda op: type(op) in (Defined, ManyControls), [by_definition, by_controls], _key
+    lambda op: type(op) in (Defined, ManyControls, Permutation),
+    [by_definition, by_controls, by_truth_table],
+    _key,
 )

@@ -80,6 +80,7 @@ class Cache:
         self.controlled: dict[Hashable, tuple[Array, list[MatrixOp]]] = {}
         self.patches: dict[Hashable, list[tuple[int, ...]]] = {}  # For each graph of gates.
         self.corrections: dict[Hashable, Array] = {}  # As `Task.corrections`.
+        self.lacks_ancilla = False  # Whether a permutation had no exact circuit without one.
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0
         self.networks: dict[Hashable, Array | None] = {}  # None where no shorter one was found.
