@@ -14,7 +14,7 @@ from benchmarks import DOCS
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "preserve"]
 SECTIONS += ["estimates", "scaling", "passes", "evolution", "t_gates", "heavy_hex"]
-SECTIONS += ["compilation", "overview"]
+SECTIONS += ["algorithms", "compilation", "overview"]
 
 
 def machine():

@@ -145,6 +145,11 @@ T_PROGRAMS = {
     "controlled_h_2": alone(cirq.H.controlled()),
     "controlled_x_6": (programs.controlled_x(5), {"ancillas": 2}),
     "controlled_rotation_4": (alone(cirq.ry(0.3).controlled(3)), {"ancillas": 1}),
+    **{
+        name: (alone(cirq.MatrixGate(matrices.permutation_matrix(images))), {"ancillas": 1})
+        for name, images in matrices.PERMUTATIONS.items()
+        if len(images) in (16, 512)
+    },
     "qaoa_6": programs.qaoa(6, 1),
     "tilted_6": (evolving("tilted", 6, 0.3), {"max_infidelity": 1e-3}),
     "ring_ansatz_6": (RUNS["ring_ansatz_6"], {"preserve": "outcomes"}),

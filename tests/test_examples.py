@@ -32,6 +32,12 @@ def check_phase_estimation(text):
     assert "phase: 5/8" in text
 
 
+def check_order_finding(text):
+    rows = numbers(r"mod (\d+): order (\d+), .* distance (\S+)", text)
+    assert [row[:2] for row in rows] == [[15, 4], [21, 6]]
+    assert all(distance < 0.05 for *_, distance in rows)
+
+
 def check_t_count(text):
     *counts, exact = (count for (count,) in numbers(r"(\d+) T gates", text))
     assert counts == sorted(counts)
