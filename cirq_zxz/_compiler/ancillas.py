@@ -1,7 +1,7 @@
 """Spends the clean ancillas that the caller allows, before the program is lowered.
 
 They go to gates whose decomposition asks for qubits, to permutations, and to gates with many
-controls. For those, the AND of the controls is computed with the ancillas' help, controls the
+controls. For the last, the AND of the controls is computed with the ancillas' help, controls the
 gate, and is uncomputed. A small gate is also priced without ancillas, and the cheaper way is taken.
 """
 
@@ -17,7 +17,7 @@ from cirq_zxz._compiler.allocation import Allocator, ancillas_needed, on_ancilla
 from cirq_zxz._compiler.controls import Controlled
 from cirq_zxz._compiler.subcircuits import is_loop, unrolled, with_body_compiled
 from cirq_zxz._core.circuit.layers import Layers
-from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._devices.gates.rotations import rotation_sequence
 from cirq_zxz._input.circuits import check_length, is_ignored
 from cirq_zxz._passes.expand.chooser import Price
@@ -35,7 +35,7 @@ class Ancillas:
     allocator: Allocator
     price: Callable[[list[cirq.Operation]], Price | None]  # None for operations that are refused.
     # A permutation's circuit, given how many ancillas follow its qubits. None for any other gate.
-    permutation: Callable[[cirq.Operation, int], list[Op] | None]
+    permutation: Callable[[cirq.Operation, int], list[MatrixOp] | None]
     tags_to_ignore: Collection[Hashable]
     # The answers of `_is_better`. Each holds its gate, so that the id in its key stays valid.
     _is_shorter: dict[Hashable, tuple[cirq.Gate, bool]] = attrs.Factory(dict)
@@ -62,7 +62,7 @@ class Ancillas:
             result = self._expanded([bare], bare, bool(conditions))
         if result is None or result == [bare] or not self._is_better(result, bare):
             result = None
-        if (own := self._with_table(bare)) and not (result and self._beats(result, own)):
+        if (own := self._with_table(bare)) and not (result and self._is_better(result, bare, own)):
             result = own
         return [part.with_classical_controls(*conditions) for part in result] if result else [op]
 
@@ -73,15 +73,11 @@ class Ancillas:
         if not ops or all(wire < len(op.qubits) for own in ops for wire in own.wires):
             return None
         gates = functools.cache(_matrix_gate)
+        matrices = (own.matrix.astype(complex).tobytes() for own in ops)
         return [
-            gates(own.matrix.astype(complex).tobytes()).on(*(qubits[wire] for wire in own.wires))
-            for own in ops
-            if isinstance(own, MatrixOp)
+            gates(entries).on(*(qubits[wire] for wire in own.wires))
+            for own, entries in zip(ops, matrices, strict=True)
         ]
-
-    def _beats(self, parts: list[cirq.Operation], others: list[cirq.Operation]) -> bool:
-        own, rival = self.price(parts), self.price(others)
-        return rival is None or (own is not None and own < rival)
 
     def _body(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         return cirq.Circuit(self.spent(unrolled(circuit.all_operations(), self.tags_to_ignore)))
@@ -115,14 +111,20 @@ class Ancillas:
         parts = [*enter, middle, *(cirq.inverse(part) for part in enter[::-1])]
         return parts if self._is_better(parts, op) else [op]
 
-    def _is_better(self, parts: list[cirq.Operation], op: cirq.Operation) -> bool:
-        """Whether the parts take fewer gates than the operation does without ancillas."""
-        if len(op.qubits) > _MAX_TRIED_BOTH_WAYS or op.gate is None:
+    def _is_better(
+        self,
+        parts: list[cirq.Operation],
+        op: cirq.Operation,
+        rival: list[cirq.Operation] | None = None,
+    ) -> bool:
+        """Whether the parts take fewer gates than the rival, by default the operation itself."""
+        if (len(op.qubits) > _MAX_TRIED_BOTH_WAYS and not rival) or op.gate is None:
             return True
         # A controlled operation makes its gate anew each time, so the one inside is the key.
         states, gate = Controlled.of(op.gate)
-        if (key := (id(gate), tuple(states), len(parts))) not in self._is_shorter:
-            self._is_shorter[key] = gate, self._beats(parts, [op])
+        if (key := (id(gate), tuple(states), len(parts), bool(rival))) not in self._is_shorter:
+            whole, own = self.price(rival or [op]), self.price(parts)
+            self._is_shorter[key] = gate, whole is None or (own is not None and own < whole)
         return self._is_shorter[key][1]
 
 

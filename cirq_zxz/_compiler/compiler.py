@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import attrs
 import cirq
@@ -183,9 +183,11 @@ class Compiler:
         used = {qubit for op in operations for qubit in op.qubits}
         return operations, pinning.with_ancillas([qubit for qubit in free if qubit in used])
 
-    def _permutation(self, op: cirq.Operation, clean: int, lowering: Lowering) -> list[Op] | None:
+    def _permutation(
+        self, op: cirq.Operation, clean: int, lowering: Lowering
+    ) -> list[MatrixOp] | None:
         ops = lowering.permutation(op, False, clean)
-        return ops and lowering.expanded(ops, len(op.qubits) + clean)
+        return cast(list[MatrixOp] | None, ops and lowering.expanded(ops, len(op.qubits) + clean))
 
     def _price(self, operations: list[cirq.Operation], ledger: Ledger) -> Price | None:
         """The estimated cost of the operations alone and all-to-all, or None if refused."""
@@ -196,7 +198,7 @@ class Compiler:
             ops = lowering.exact(lowering.program(operations, is_fresh=False), len(qubits))
         except UnsupportedOperationError:
             return None
-        return estimate(lowering.part([op for op in ops if op.wires], len(qubits)), self.settings)
+        return estimate(lowering.part(ops, len(qubits)), self.settings)
 
     def _lowering(self, pinning: Pinning, ledger: Ledger) -> Lowering:
         return Lowering(

@@ -43,7 +43,7 @@ from cirq_zxz._passes.shorten.symbolic_cz import symbolic_czs
 # These come before all else and for every objective, since they decide which wires must meet.
 AFTER_LOWERING: list[Pass] = [join_evolutions, share_eigenbases, expand_gates]
 # The same where each gate is to be made by itself.
-GATE_BY_GATE: list[Pass] = [join_evolutions, expand_gates]
+GATE_BY_GATE = [step for step in AFTER_LOWERING if step is not share_eigenbases]
 # Toffolis and larger matrices cancel here, while they are still whole.
 EXPAND: list[Pass] = [expand_rotations, expand_cliffords, cancel]
 WINDOWS: list[Pass] = [long_windows, network_windows, matrix_windows]

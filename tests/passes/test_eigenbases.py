@@ -61,6 +61,18 @@ def test_any_gates_between_commuting_matrices(seed, target):
     compiled(ops, target, effort="fast")
 
 
+@pytest.mark.parametrize("controls", [(0, 0, 0), (0, 1, 0)])
+def test_a_later_gate_on_the_control_does_not_join_the_basis(controls):
+    gate = ZXZGate(haar(2))
+    ops = [
+        [(gate**2**k).on(*Q[2:4]).controlled_by(Q[c]), cirq.H(Q[c])] for k, c in enumerate(controls)
+    ]
+    compiled(
+        [ops, gate.on(*Q[2:4]).controlled_by(Q[0]), ZXZGate(haar(3)).on(Q[0], *Q[2:4])],
+        effort="fast",
+    )
+
+
 def test_one_control_that_is_measured_and_used_again():
     gate = ZXZGate(haar(3))
     program = cirq.Circuit(

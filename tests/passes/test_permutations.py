@@ -87,6 +87,14 @@ def test_a_qubit_is_needed_just_where_the_determinant_is_not_1(seed):
     ).ancillas
 
 
+@pytest.mark.parametrize(("target", "ancillas"), [("clifford_t", 0), ("clifford_t", 2), ("cz", 3)])
+@pytest.mark.parametrize("name", ["times_7_mod_55", "table_32x4"])
+def test_a_permutation_and_its_inverse_cancel(name, target, ancillas):
+    op = on_line(ZXZGate(permutation_matrix(PERMUTATIONS[name])))
+    program = cirq.Circuit(op, op**-1, cirq.H(Q[9]))
+    assert compile_circuit(program, target, effort="fast", ancillas=ancillas).two_qubit_count == 0
+
+
 def test_ancillas_are_not_advised_for_an_angle():
     program = cirq.Circuit(cirq.X(Q[3]).controlled_by(*Q[:3]), cirq.rz(0.3).on(Q[0]))
     with pytest.raises(ValueError, match="an error must be allowed") as error:

@@ -16,7 +16,7 @@ from cirq_zxz._core.circuit.distances import MAX_WHOLE_ENTRIES, distance_of
 from cirq_zxz._core.circuit.op import MatrixOp, Multiplexor, Op, Preparation, Toffoli, Unstructured
 from cirq_zxz._core.linalg.stacks import Array, is_exactly_diagonal, qubit_count
 from cirq_zxz._methods.pauli.form import phase_op
-from cirq_zxz._passes.clifford_t.circuits import by_rules, by_search, by_truth_table
+from cirq_zxz._passes.clifford_t.circuits import by_rules, by_search, by_toffolis
 from cirq_zxz._passes.clifford_t.exact_angles import drop_phases_of_zeros, round_angles
 from cirq_zxz._passes.clifford_t.fusing import fuse_pairs
 from cirq_zxz._passes.clifford_t.grouping import group_rotations
@@ -67,7 +67,7 @@ def by_structure(site: Site) -> Iterator[Expansion]:
         for distance in sorted({exact, max(repair, exact), max(loose, exact)})
         for ops in ([[*parts]] if parts else []) + [*by_rules(columns, distance)]
     ]
-    options += (_merged(site, ops, exact) for ops in by_truth_table(columns, repair, site.settings))
+    options += (_merged(site, ops, exact) for ops in by_toffolis(columns, repair, site.settings))
     if all(option.t_cost.sequences for option in options):
         found = by_search(columns, site.settings)
         options += [] if found is None else [_merged(site, found, loose)]

@@ -49,7 +49,7 @@ def by_rules(columns: Array, tolerance: float) -> Iterator[list[Op]]:
             yield [op for step in plan for op in _ops(step)]
 
 
-def by_truth_table(columns: Array, repair: float, settings: Settings) -> Iterator[list[Op]]:
+def by_toffolis(columns: Array, repair: float, settings: Settings) -> Iterator[list[Op]]:
     """The Toffoli gates of a signed permutation on its own wires, expanded, if it has such."""
     size = qubit_count(columns)
     if (

@@ -12,7 +12,7 @@ from cirq_zxz._passes.program.t_cost import TCost
 
 # A program on more wires is not multiplied out.
 _MAX_MATRIX_WIRES = 6
-# Fewer T gates on a pair never multiply to a matrix with a shorter circuit than merging leaves.
+# A run on a pair with fewer T gates is left to merging.
 _MANY_T_GATES = 4
 
 

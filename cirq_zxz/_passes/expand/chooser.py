@@ -62,8 +62,14 @@ def check_length(count: int) -> None:
         )
 
 
+def without_phases(program: Program, settings: Settings) -> Program:
+    """Drops the global phases, which are ops on no wire and cost nothing."""
+    return program.with_ops([op for op in program.ops if op.wires])
+
+
 def estimate(program: Program, settings: Settings) -> Price:
-    return program.objective.estimate(program, attrs.evolve(settings, log=None))
+    settings = attrs.evolve(settings, log=None)
+    return program.objective.estimate(without_phases(program, settings), settings)
 
 
 @attrs.frozen

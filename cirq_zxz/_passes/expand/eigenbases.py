@@ -1,21 +1,22 @@
 """Matrices that commute, such as the controlled powers in phase estimation, in one eigenbasis.
 
-A gate's targets are the wires on which it is not diagonal. A stretch of gates with the same targets
+A gate's targets are the wires on which it is not diagonal. A chain of gates with the same targets
 becomes V†, a diagonal for each gate, and V. The basis V acts only on the targets, so anything may
 happen to the controls in between.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.counts import paper_count
-from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, diagonal_op
+from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, diagonal_op, ops_of
+from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
-from cirq_zxz._passes.expand.chooser import Price, estimate
+from cirq_zxz._passes.expand.chooser import Price, estimate, without_phases
 from cirq_zxz._passes.expand.evolutions import (
     MAX_MATRIX_WIRES,
     Evolution,
@@ -28,61 +29,46 @@ from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.shorten.cancel import cancel
 from cirq_zxz._synthesis.search.signs import has_coincidences
+from cirq_zxz._synthesis.structure.diagonals import diagonal_plans
 from cirq_zxz._synthesis.structure.eigenbasis import blocks_on, common_eigenbasis, target_wires
+from cirq_zxz._synthesis.structure.plan import Phases
 from cirq_zxz._zxz.diagonal_chain import pass_diagonals
 
 # Two gates on more wires together are not tested for commuting.
 _MAX_JOINT_WIRES = 16
+_MAX_ROUTED_WIRES = 4
 Rewrite = dict[int, list[Op]]  # The ops that replace some rows of the program.
-
-
-@attrs.define(eq=False)
-class _Stretch:
-    targets: set[int]
-    rows: list[int] = attrs.Factory(list)
 
 
 def share_eigenbases(program: Program, settings: Settings) -> Program | None:
     rewrite: Rewrite = {}
-    for stretch in _stretches(program.ops):
-        ops = [program.ops[row] for row in stretch.rows]
+    for rows in _chains(program.ops):
+        ops = [program.ops[row] for row in rows]
         # The matrices of evolutions are slow to compute, and a short formula makes them needless.
         has_formulas = program.ledger.budget and Evolution in map(type, ops)
-        if has_formulas and _price(ops, program, settings)[0] < paper_count(len(stretch.targets)):
+        if has_formulas and _price(ops, program, settings)[0] < paper_count(len(_targets(ops[0]))):
             continue
-        for gates in _commuting({row: _whole(program.ops[row]) for row in stretch.rows}):
-            rewrite |= _cheapest(gates, stretch.targets, program, settings)
+        for gates in _commuting(dict(zip(rows, map(_whole, ops), strict=True))):
+            rewrite |= _cheapest(gates, program, settings)
     if not rewrite:
         return None
-    return program.with_ops(
-        [own for row, op in enumerate(program.ops) for own in rewrite.get(row, [op])]
-    )
+    ops = [own for row, op in enumerate(program.ops) for own in rewrite.get(row, [op])]
+    return program.with_ops(ops)
 
 
-def _stretches(ops: list[Op]) -> list[_Stretch]:
-    """Two or more large gates on the same targets, between which no other op touches those.
-
-    A later gate may be diagonal on some of the targets, as a power of a matrix can be.
-    """
+def _chains(ops: list[Op]) -> list[list[int]]:
+    """The rows of two or more large gates, each of which follows the last on all its targets."""
     if sum(len(op.wires) > 2 and type(op) in (MatrixOp, Defined, Evolution) for op in ops) < 2:
         return []
-    found: list[_Stretch] = []
-    latest: dict[int, tuple[int, _Stretch | None]] = {}  # Each wire's last row, and its stretch.
+    chains: dict[int, list[int]] = {}  # By their last rows.
+    latest: dict[int, int] = {}  # The last row on each wire.
     for row, op in enumerate(ops):
-        targets, stretch = _targets(op), None
-        if len(targets) > 1:
-            stretch = latest.get(min(targets), (0, None))[1]
-            joint = targets | (stretch.targets if stretch else set())
-            is_next = stretch and all(latest.get(w) == (stretch.rows[-1], stretch) for w in joint)
-            is_shared = stretch and all(
-                joint <= {*ops[own].wires} for own in (stretch.rows[0], row)
-            )
-            if not (stretch and is_next and is_shared):
-                found.append(stretch := _Stretch(targets))
-            stretch.targets |= targets
-            stretch.rows.append(row)
-        latest.update(dict.fromkeys(op.wires, (row, stretch)))
-    return [stretch for stretch in found if len(stretch.rows) > 1]
+        if len(targets := _targets(op)) > 1:
+            before, *others = {latest.get(wire, -1) for wire in targets}
+            chains[row] = [] if others else chains.pop(before, [])
+            chains[row].append(row)
+        latest.update(dict.fromkeys(op.wires, row))
+    return [rows for rows in chains.values() if len(rows) > 1]
 
 
 def _targets(op: Op) -> set[int]:
@@ -121,26 +107,33 @@ def _commute(*pair: MatrixOp) -> bool:
     return bool(gap <= tolerances.PREFILTER + noise)
 
 
-def _cheapest(
-    gates: dict[int, MatrixOp], targets: set[int], program: Program, settings: Settings
-) -> Rewrite:
+def _cheapest(gates: dict[int, MatrixOp], program: Program, settings: Settings) -> Rewrite:
     """The cheapest rewrite of commuting gates, which is empty if they cost least as they are."""
     between = (program.ops[row] for row in range(min(gates), max(gates)) if row not in gates)
     touched = {wire for op in between for wire in op.wires}
+    # The basis may act only on wires that all the gates have, and that nothing else touches.
     shared = set.intersection(*({*op.wires} for op in gates.values())) - touched
-    # The basis may also depend on a wire that all the gates leave as it is.
-    options = [*_rewrites(gates, sorted(targets))] or [*_rewrites(gates, sorted(shared))]
-    if not options:
+    targets = {wire for op in gates.values() for wire in _targets(op)}
+    if len(targets) < 2 or not targets <= shared:
+        return {}
+    if not (options := [*_rewrites(gates, sorted(targets))] or [*_rewrites(gates, sorted(shared))]):
         return {}
     may_merge = all(touched.isdisjoint(op.wires) for op in gates.values())
-    least = _price([program.ops[row] for row in gates], program, settings, [cancel] * may_merge)
-    best: Rewrite = {}
-    for option in options:
-        if (
-            price := _price([op for own in option.values() for op in own], program, settings)
-        ) < least:
-            least, best = price, option
-    return best
+    prices = [_price([program.ops[row] for row in gates], program, settings, [cancel] * may_merge)]
+    prices += (_price([*itertools.chain(*own.values())], program, settings) for own in options)
+    best = [{}, *options][prices.index(min(prices))]
+    if program.hardware.coupling.is_complete:
+        return best
+    return {row: [part for op in ops for part in _for_routing(op)] for row, ops in best.items()}
+
+
+def _for_routing(op: Op) -> list[Op]:
+    """A small diagonal as its gates, which the router places with fewer swaps than a block."""
+    if not (isinstance(op, MatrixOp) and op.is_diagonal) or len(op.wires) > _MAX_ROUTED_WIRES:
+        return [op]
+    (phases,) = next(diagonal_plans(op.matrix.diagonal(), tolerances.FIT_RESIDUAL))
+    assert isinstance(phases, Phases)
+    return [part.on(op.wires) for part in ops_of(phases.gates(CZ))]
 
 
 def _rewrites(gates: dict[int, MatrixOp], targets: list[int]) -> Iterator[Rewrite]:
@@ -166,10 +159,11 @@ def _rewrites(gates: dict[int, MatrixOp], targets: list[int]) -> Iterator[Rewrit
 def _in_basis(
     gates: dict[int, MatrixOp], targets: tuple[int, ...], basis: Array, tables: list[Array]
 ) -> Iterator[Rewrite]:
-    """Each table has a gate's eigenvalues, with a row for each state of its controls.
+    """Yields the gates as V†, diagonals and V, given a table of eigenvalues for each gate.
 
-    Without its mean over the controls, a diagonal costs half as much. The means add up to one
-    diagonal on the targets. It goes into V, or stays apart so that V keeps any structure.
+    A table has a row for each state of the controls. Without their mean, a diagonal costs half
+    as much. The means add up to one diagonal on the targets. It goes into V, or stays apart so that
+    V keeps any structure.
     """
     if len(targets) == 2:  # The phases of the eigenvectors are free, which saves a CZ.
         basis = pass_diagonals(np.array([np.eye(4), basis]), np.arange(4)[None])[1]
@@ -196,6 +190,5 @@ def _price(
     wires = [*dict.fromkeys(wire for op in ops for wire in op.wires)]
     own = [op.at(tuple(map(wires.index, op.wires))) for op in ops]
     alone = Program.of(own, len(wires), program.objective, program.hardware, ledger=program.ledger)
-    alone = run([expand_gates], alone, settings)
-    alone = alone.with_ops([op for op in alone.ops if op.wires])
-    return estimate(run([expand_evolutions, *passes], alone, settings), settings)
+    alone = run([expand_gates, without_phases, expand_evolutions, *passes], alone, settings)
+    return estimate(alone, settings)

@@ -122,14 +122,28 @@ def _controlled(state: tuple[int, ...], matrix: Array, may_borrow: bool) -> list
 
 
 def by_truth_table(site: Site) -> Iterator[Expansion]:
-    """A `Permutation` as Toffoli gates, or as any other gate if that costs less."""
+    """A circuit for a `Permutation`. If it undoes an earlier one, it mirrors that to cancel."""
     if not isinstance(op := site.op, Permutation):
         return
-    settings, size, counts_t = (
-        site.settings,
-        len(op.wires) - op.clean,
-        not site.program.objective.may_fuse,
+    known, inverse = site.settings.cache.permutations, op.function.inverse()
+    key, undone = (
+        (own.images.tobytes(), own.turns.tobytes(), own.phase, op.states, len(op.wires), op.clean)
+        for own in (op.function, inverse)
     )
+    if undone in known:
+        mirror = (
+            own if type(own) is Toffoli else inverted([own])[0] for own in known[undone][::-1]
+        )
+        known[key] = [*mirror]
+    elif key not in known:
+        known[key] = _permutation_ops(op, site)
+    yield Expansion(known[key])
+
+
+def _permutation_ops(op: Permutation, site: Site) -> list[Op]:
+    """Its Toffoli gates, or the ops of any other gate if those cost less."""
+    settings, counts_t = site.settings, not site.program.objective.may_fuse
+    size = len(op.wires) - op.clean
     # Any permutation on n wires has a circuit of about n·2^n CZ, and a Toffoli gate takes three.
     limit = math.inf if counts_t or op.otherwise is None else size * 2**size / 3
     writer = LadderWriter(size, op.clean)
@@ -143,7 +157,7 @@ def by_truth_table(site: Site) -> Iterator[Expansion]:
         if gates is None or are_cliffords(gates):
             ops = other.ops
         elif not (counts_t and is_long and type(op.otherwise[0]) is MatrixOp):
-            own, rival = (estimate(way, settings) for way in (site.alone(gates), other))
+            own, rival = (estimate(way, settings) for way in (site.alone(ops), other))
             ops = ops if (own[0] * (1 if counts_t else _MARGIN), *own[1:]) < rival else other.ops
     elif gates is None:
         raise ValueError(
@@ -151,14 +165,11 @@ def by_truth_table(site: Site) -> Iterator[Expansion]:
             "ancillas=1 to compile_circuit."
         )
     settings.cache.lacks_ancilla = lacks_ancilla  # What the pricing has met does not count.
-    yield Expansion(ops)
+    return ops
 
 
 def _key(site: Site) -> Hashable:
-    if isinstance(op := site.op, Permutation):
-        images, turns, phase = op.function
-        return images.tobytes(), turns.tobytes(), phase, op.states, len(op.wires), op.clean
-    return op.whole if isinstance(op, Defined) else None
+    return site.op.whole if isinstance(site.op, Defined) else None
 
 
 _CHOOSER = Chooser(

@@ -80,6 +80,7 @@ class Cache:
         self.controlled: dict[Hashable, tuple[Array, list[MatrixOp]]] = {}
         self.patches: dict[Hashable, list[tuple[int, ...]]] = {}  # For each graph of gates.
         self.corrections: dict[Hashable, Array] = {}  # As `Task.corrections`.
+        self.permutations: dict[Hashable, list[Any]] = {}  # The latest ops of each permutation.
         self.lacks_ancilla = False  # Whether a permutation had no exact circuit without one.
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._weight = 0

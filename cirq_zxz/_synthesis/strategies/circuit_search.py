@@ -47,8 +47,10 @@ def exact_search(problem: Problem, contest: Contest) -> None:
     if not _applies(problem) or not signs.entangles_little(problem.columns):
         return
     n, blocks = problem.size, 3 * problem.size
-    # A diagonal with so many parities has about a gate for each, and no search finds fewer.
-    if n > 4 and contest.bound >= 2 ** (n - 1) - 2 and is_exactly_diagonal(problem.columns):
+    # A dense diagonal has a gate for each parity. On over four qubits, searches took seconds there
+    # and gained nothing.
+    is_dense = contest.bound >= 2 ** (n - 1) - 2
+    if n > 4 and is_dense and is_exactly_diagonal(problem.columns):
         return
     for coupling in _couplings(problem):
         search = _search(problem, coupling)

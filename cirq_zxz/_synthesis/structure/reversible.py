@@ -35,6 +35,10 @@ class SignedPermutation(NamedTuple):
     turns: Array
     phase: complex
 
+    def inverse(self) -> "SignedPermutation":
+        sources = np.argsort(self.images)
+        return SignedPermutation(sources, -self.turns[sources] % 4, self.phase.conjugate())
+
 
 class _Flip(NamedTuple):
     """X on the first target under the controls, between CNOTs from it onto the other targets."""
@@ -77,7 +81,7 @@ def reversible_ops(
     """The function without its phase, on the wires after controls that are in one of `states`.
 
     The result is None if that takes over `limit` Toffoli gates, or if the writer has no free wire
-    and the function needs one. It does if its determinant is not 1, or on three wires not ±1.
+    and the function needs one. One is needed unless the determinant is 1, or on three wires ±1.
     """
     n, prefix = qubit_count(function.images), list(range(len(states[0])))
     wires, base = range(len(prefix), len(prefix) + n), _base_state(function)
@@ -120,7 +124,7 @@ def _shortest(
     costs = np.where(counts > 1, np.maximum(2 * (counts - max(writer.clean, 1)) - 1, 1), 0)
     costs[-1] += 0 if writer.has_room(controls + n) else 2**n
     bits = rows[:, None] >> np.arange(n)[::-1] & 1
-    for order, polarity in _starts(images, base, _TRIED_ROWS[effort] >> n):
+    for order, polarity in _starts(images, base, min(_TRIED_ROWS[effort] >> n, 4**n)):
         renamed = bits[rows ^ polarity][:, order] @ (1 << np.arange(n)[::-1])
         table = renamed[images[np.argsort(renamed)]]
         if found := _mended(table, costs.tolist(), best.cost if best else limit):

@@ -107,7 +107,7 @@ class LadderWriter:
         """
         if len(controls) <= 2:
             return [_flip(controls, target)]
-        free = max(set(range(self.size)) - {*controls, target})
+        free = min(set(range(self.size)) - {*controls, target})
         ladder, rest = _ladder(controls[2:], controls[:2])
         return [_flip(controls[:2], free), *ladder, _flip([free, rest], target), *ladder[::-1]] * 2
 
