@@ -13,7 +13,7 @@ from cirq_zxz._passes.expand.evolutions import (
     expand_evolutions_otherwise,
     join_evolutions,
 )
-from cirq_zxz._passes.expand.gates import expand_gates
+from cirq_zxz._passes.expand.gates import cancel_permutations, expand_gates
 from cirq_zxz._passes.expand.toffolis import expand_toffolis
 from cirq_zxz._passes.finish.approximation import drop_weak_gates, spend_budget
 from cirq_zxz._passes.finish.scheduling import schedule
@@ -41,7 +41,7 @@ from cirq_zxz._passes.shorten.simplify import expand_rotations, simplify
 from cirq_zxz._passes.shorten.symbolic_cz import symbolic_czs
 
 # These come before all else and for every objective, since they decide which wires must meet.
-AFTER_LOWERING: list[Pass] = [join_evolutions, share_eigenbases, expand_gates]
+AFTER_LOWERING: list[Pass] = [join_evolutions, cancel_permutations, share_eigenbases, expand_gates]
 # The same where each gate is to be made by itself.
 GATE_BY_GATE = [step for step in AFTER_LOWERING if step is not share_eigenbases]
 # Toffolis and larger matrices cancel here, while they are still whole.

@@ -32,6 +32,12 @@ def test_controlled_evolutions():
     assert compiled(powers(gate, 4), effort="fast").two_qubit_count <= 2 * 19 + 4 * 8
 
 
+@pytest.mark.parametrize("model", ["ising", "xy"])
+def test_free_fermions_are_taken_to_their_normal_modes(model):
+    gate = EvolutionGate(pauli_sum(lattice(model, 4)), 1)
+    assert compiled(powers(gate, 3), effort="fast").two_qubit_count <= 2 * 12 + 3 * 8
+
+
 def test_a_short_formula_is_kept():
     program = cirq.Circuit(powers(EvolutionGate(pauli_sum(lattice("tilted", 6)), 0.05), 2))
     assert compile_circuit(program, effort="fast", max_infidelity=1e-2).two_qubit_count < 100
@@ -71,6 +77,13 @@ def test_a_later_gate_on_the_control_does_not_join_the_basis(controls):
         [ops, gate.on(*Q[2:4]).controlled_by(Q[0]), ZXZGate(haar(3)).on(Q[0], *Q[2:4])],
         effort="fast",
     )
+
+
+def test_a_wire_that_later_becomes_a_target_keeps_its_gates():
+    def power(k, last):
+        return ZXZGate(np.kron(np.linalg.matrix_power(haar(3), k), cirq.unitary(last))).on(*Q[:4])
+
+    compiled([power(1, cirq.I), cirq.H(Q[3]), power(3, cirq.I), power(4, cirq.X)], effort="fast")
 
 
 def test_one_control_that_is_measured_and_used_again():

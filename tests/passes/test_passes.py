@@ -50,6 +50,7 @@ CALLS = {
     "expand_rotations": (programs.long_strings(5), "cz", {}),
     "expand_cliffords": (cirq.Circuit(cirq.MatrixGate(CLIFFORD.unitary())(*Q[:3])), "cz", {}),
     "share_eigenbases": (programs.phase_estimation(haar(2), 3), "cz", {}),
+    "cancel_permutations": (cirq.Circuit(cirq.MatrixGate(np.eye(32)[::-1])(*Q[:5])), "cz", {}),
     "cancel": (programs.adder(2), "cz", {}),
     "expand_toffolis": (programs.adder(2), "cz", {}),
     "symbolic_czs": (cirq.Circuit(cirq.ZZ(*Q[:2]) ** sympy.Symbol("t")), PARTIAL_CZ, {}),

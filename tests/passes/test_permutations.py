@@ -88,11 +88,17 @@ def test_a_qubit_is_needed_just_where_the_determinant_is_not_1(seed):
 
 
 @pytest.mark.parametrize(("target", "ancillas"), [("clifford_t", 0), ("clifford_t", 2), ("cz", 3)])
-@pytest.mark.parametrize("name", ["times_7_mod_55", "table_32x4"])
+@pytest.mark.parametrize("name", ["random_6", "table_32x4"])
 def test_a_permutation_and_its_inverse_cancel(name, target, ancillas):
     op = on_line(ZXZGate(permutation_matrix(PERMUTATIONS[name])))
     program = cirq.Circuit(op, op**-1, cirq.H(Q[9]))
     assert compile_circuit(program, target, effort="fast", ancillas=ancillas).two_qubit_count == 0
+
+
+def test_controls_in_several_states_keep_their_short_circuit():
+    odd = cirq.SumOfProducts([state for state in np.ndindex(2, 2, 2) if sum(state) % 2])
+    op = cirq.X(Q[3]).controlled_by(*Q[:3], control_values=odd)
+    assert compiled([op, cirq.H(Q[4])], "clifford_t", effort="fast").t_count == 0
 
 
 def test_ancillas_are_not_advised_for_an_angle():

@@ -46,7 +46,8 @@ def check_affordable(program: Program, settings: Settings) -> None:
     if cost.sequences and not budget:
         cause = (
             "A permutation needs one more qubit to be exact in Clifford+T. Pass ancillas=1 to "
-            "compile_circuit, or allow an error such as "
+            "compile_circuit, with the permutation outside any other gate or subcircuit. Or allow "
+            "an error such as "
             if settings.cache.lacks_ancilla
             else "No exact Clifford+T circuit was found, so an error must be allowed. Pass one "
             "such as "

@@ -12,10 +12,10 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.counts import paper_count
-from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, diagonal_op, ops_of
+from cirq_zxz._core.circuit.op import MatrixOp, Op, applied, diagonal_op, inverted, ops_of
 from cirq_zxz._core.entanglers.cz import CZ
 from cirq_zxz._core.linalg.paulis import Z_AXIS
-from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states
+from cirq_zxz._core.linalg.stacks import Array, dagger, probe_states, qubit_count
 from cirq_zxz._passes.expand.chooser import Price, estimate, without_phases
 from cirq_zxz._passes.expand.evolutions import (
     MAX_MATRIX_WIRES,
@@ -30,7 +30,13 @@ from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.shorten.cancel import cancel
 from cirq_zxz._synthesis.search.signs import has_coincidences
 from cirq_zxz._synthesis.structure.diagonals import diagonal_plans
-from cirq_zxz._synthesis.structure.eigenbasis import blocks_on, common_eigenbasis, target_wires
+from cirq_zxz._synthesis.structure.eigenbasis import (
+    blocks_on,
+    common_eigenbasis,
+    diagonals_in,
+    target_wires,
+)
+from cirq_zxz._synthesis.structure.fermions import normal_modes
 from cirq_zxz._synthesis.structure.plan import Phases
 from cirq_zxz._zxz.diagonal_chain import pass_diagonals
 
@@ -131,9 +137,11 @@ def _for_routing(op: Op) -> list[Op]:
     """A small diagonal as its gates, which the router places with fewer swaps than a block."""
     if not (isinstance(op, MatrixOp) and op.is_diagonal) or len(op.wires) > _MAX_ROUTED_WIRES:
         return [op]
-    (phases,) = next(diagonal_plans(op.matrix.diagonal(), tolerances.FIT_RESIDUAL))
-    assert isinstance(phases, Phases)
-    return [part.on(op.wires) for part in ops_of(phases.gates(CZ))]
+    plans = diagonal_plans(op.matrix.diagonal(), tolerances.FIT_RESIDUAL)
+    networks = (own.gates(CZ) for own, *rest in plans if isinstance(own, Phases) and not rest)
+    return [
+        part.on(op.wires) for part in ops_of(min(networks, key=lambda own: own.two_qubit_count))
+    ]
 
 
 def _rewrites(gates: dict[int, MatrixOp], targets: list[int]) -> Iterator[Rewrite]:
@@ -142,9 +150,14 @@ def _rewrites(gates: dict[int, MatrixOp], targets: list[int]) -> Iterator[Rewrit
     tolerance = tolerances.structure_error_limit(
         len(targets), max(op.repair for op in gates.values())
     )
-    if not (found := common_eigenbasis(np.concatenate(stacks), tolerance)):
+    blocks, cuts = np.concatenate(stacks), np.cumsum([*map(len, stacks)])[:-1]
+    if not (found := common_eigenbasis(blocks, tolerance)):
         return
     basis, entries = found
+    for circuit in normal_modes(stacks[0][-1], tolerance):
+        own, rest = diagonals_in(applied(circuit, np.eye(len(basis), dtype=complex)), blocks)
+        if np.linalg.norm(rest) <= tolerance:
+            yield _rewrite(gates, targets, inverted(circuit), np.split(own, cuts), circuit)
     # Equal eigenvalues side by side let the diagonals depend on fewer wires.
     marks = (probe_states(len(entries), 1)[:, 0] @ entries).round(8)
     _, kinds, counts = np.unique(marks, return_inverse=True, return_counts=True)
@@ -152,36 +165,43 @@ def _rewrites(gates: dict[int, MatrixOp], targets: list[int]) -> Iterator[Rewrit
     # In its aligned order a generic basis would look structured, and get searches that all fail.
     is_generic = not has_coincidences(basis) and np.mean(np.abs(basis.diagonal()) ** 2) < 1 / 2
     for order in [aligned] * (not is_generic) + [grouped] * int(is_generic or counts.max() > 1):
-        tables = np.split(entries[:, order], np.cumsum([*map(len, stacks)])[:-1])
-        yield from _in_basis(gates, tuple(targets), basis[:, order], tables)
+        for parts in _with_means_apart(basis[:, order], np.split(entries[:, order], cuts)):
+            yield _rewrite(gates, targets, *parts)
 
 
-def _in_basis(
-    gates: dict[int, MatrixOp], targets: tuple[int, ...], basis: Array, tables: list[Array]
-) -> Iterator[Rewrite]:
-    """Yields the gates as V†, diagonals and V, given a table of eigenvalues for each gate.
+def _with_means_apart(
+    basis: Array, tables: list[Array]
+) -> Iterator[tuple[list[MatrixOp], list[Array], list[MatrixOp]]]:
+    """Yields V†, the tables of eigenvalues without their means over the controls, and V.
 
-    A table has a row for each state of the controls. Without their mean, a diagonal costs half
-    as much. The means add up to one diagonal on the targets. It goes into V, or stays apart so that
-    V keeps any structure.
+    Without its mean, a diagonal costs half as much. The means add up to one diagonal on the
+    targets. It goes into V, or stays apart so that V keeps any structure.
     """
-    if len(targets) == 2:  # The phases of the eigenvectors are free, which saves a CZ.
+    if len(basis) == 4:  # The phases of the eigenvectors are free, which saves a CZ.
         basis = pass_diagonals(np.array([np.eye(4), basis]), np.arange(4)[None])[1]
+    means = [own[0] * np.exp(1j * np.angle(own / own[0]).mean(axis=0)) for own in tables]
+    tables = [own / mean for own, mean in zip(tables, means, strict=True)]
+    wires, rest = tuple(range(qubit_count(basis))), np.exp(1j * np.angle(np.prod(means, axis=0)))
+    enter = [MatrixOp(wires, dagger(basis))]
+    yield enter, tables, [MatrixOp(wires, basis * rest)]
+    yield enter, tables, [diagonal_op(wires, np.diag(rest)), MatrixOp(wires, basis)]
+
+
+def _rewrite(
+    gates: dict[int, MatrixOp],
+    targets: list[int],
+    enter: list[MatrixOp],
+    tables: list[Array],
+    leave: list[MatrixOp],
+) -> Rewrite:
+    """A diagonal for each gate, whose table has a row for each state of its controls."""
     rewrite: Rewrite = {}
-    rest = np.ones(len(basis), complex)
     for (row, op), table in zip(gates.items(), tables, strict=True):
-        angles = np.angle(table / table[0])
-        rest *= np.exp(1j * (np.angle(table[0]) + angles.mean(axis=0)))
         wires = (*(wire for wire in op.wires if wire not in targets), *targets)
-        entries = np.exp(1j * (angles - angles.mean(axis=0))).ravel()
-        rewrite[row] = [diagonal_op(wires, np.diag(entries))] if len(table) > 1 else []
-    first, last = min(gates), max(gates)
-    rewrite[first].insert(0, MatrixOp(targets, dagger(basis)))
-    for end in (
-        [MatrixOp(targets, basis * rest)],
-        [diagonal_op(targets, np.diag(rest)), MatrixOp(targets, basis)],
-    ):
-        yield rewrite | {last: [*rewrite[last], *end]}
+        rewrite[row] = [diagonal_op(wires, np.diag(table.ravel() / np.abs(table.ravel())))]
+    rewrite[min(gates)][:0] = (op.on(targets) for op in enter)
+    rewrite[max(gates)] += (op.on(targets) for op in leave)
+    return rewrite
 
 
 def _price(

@@ -1,6 +1,7 @@
 """The expanders for the user's large gates: by definition, matrix, controls or truth table."""
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterator
 
 import attrs
@@ -55,6 +56,39 @@ class Permutation(Op):
     function: SignedPermutation
     otherwise: list[Op] | None  # The gate as any other would be lowered, if it can be.
     clean: int = 0
+
+    @property
+    def own_wires(self) -> tuple[int, ...]:
+        return self.wires[: len(self.states[0]) + qubit_count(self.function.images)]
+
+    def key(self, *, is_inverse: bool = False) -> Hashable:
+        images, turns, phase = self.function.inverse() if is_inverse else self.function
+        return images.tobytes(), turns.tobytes(), phase, self.states, len(self.wires), self.clean
+
+
+def cancel_permutations(program: Program, settings: Settings) -> Program | None:
+    """Drops permutations that undo each other, whatever happens to the wire that they borrow."""
+    if Permutation not in map(type, program.ops):
+        return None
+    kept, stacks = dict(enumerate(program.ops)), defaultdict[int, list[int]](list)
+    for row, op in enumerate(program.ops):
+        wires = op.own_wires if isinstance(op, Permutation) else op.wires
+        tops = {stacks[wire][-1] if stacks[wire] else -1 for wire in wires}
+        last = kept.get(min(tops)) if len(tops) == 1 else None
+        if _undoes(op, last):
+            del kept[row], kept[min(tops)]
+        for wire in wires:
+            if row in kept:
+                stacks[wire].append(row)
+            else:
+                stacks[wire].pop()
+    return program.with_ops([*kept.values()])
+
+
+def _undoes(op: Op, last: Op | None) -> bool:
+    if not (isinstance(op, Permutation) and isinstance(last, Permutation)):
+        return False
+    return (last.own_wires, last.key()) == (op.own_wires, op.key(is_inverse=True))
 
 
 def expand_gates(program: Program, settings: Settings) -> Program | None:
@@ -125,11 +159,7 @@ def by_truth_table(site: Site) -> Iterator[Expansion]:
     """A circuit for a `Permutation`. If it undoes an earlier one, it mirrors that to cancel."""
     if not isinstance(op := site.op, Permutation):
         return
-    known, inverse = site.settings.cache.permutations, op.function.inverse()
-    key, undone = (
-        (own.images.tobytes(), own.turns.tobytes(), own.phase, op.states, len(op.wires), op.clean)
-        for own in (op.function, inverse)
-    )
+    known, key, undone = site.settings.cache.permutations, op.key(), op.key(is_inverse=True)
     if undone in known:
         mirror = (
             own if type(own) is Toffoli else inverted([own])[0] for own in known[undone][::-1]
@@ -153,7 +183,7 @@ def _permutation_ops(op: Permutation, site: Site) -> list[Op]:
     if op.otherwise is not None:
         other = run([expand_gates], site.alone(op.otherwise), settings)
         # A matrix takes long to price in T gates, and wins only against a few Toffoli gates.
-        is_long = sum(type(own) is Toffoli for own in ops) > size
+        is_long = sum(type(own) is Toffoli for own in ops) > size and len(op.states) == 1
         if gates is None or are_cliffords(gates):
             ops = other.ops
         elif not (counts_t and is_long and type(op.otherwise[0]) is MatrixOp):

@@ -37,6 +37,13 @@ def blocks_on(matrix: Array, targets: list[int]) -> Array:
     return grid[np.arange(len(grid)), :, np.arange(len(grid))]
 
 
+def diagonals_in(basis: Array, unitaries: Array) -> tuple[Array, Array]:
+    """The diagonal of each unitary in that basis, and what is off it."""
+    rotated = dagger(basis) @ unitaries @ basis
+    entries = np.diagonal(rotated, axis1=1, axis2=2)
+    return entries, rotated - entries[:, :, None] * np.eye(len(basis))
+
+
 def common_eigenbasis(unitaries: Array, tolerance: float) -> tuple[Array, Array] | None:
     """The eigenvectors that a stack of unitaries share, if they do, and each one's eigenvalues."""
     mix = unitaries[-1]
@@ -45,9 +52,7 @@ def common_eigenbasis(unitaries: Array, tolerance: float) -> tuple[Array, Array]
         mix = nearest_unitary(np.tensordot(probe_states(len(unitaries), 1)[:, 0], unitaries, 1))
     basis = aligned_eigenbases(mix[None], tolerance)[0]
     for _ in range(2):
-        rotated = dagger(basis) @ unitaries @ basis
-        entries = np.diagonal(rotated, axis1=1, axis2=2)
-        rest = rotated - entries[:, :, None] * np.eye(len(basis))
+        entries, rest = diagonals_in(basis, unitaries)
         if (error := np.linalg.norm(rest)) <= tolerance:
             return basis, entries
         if error > _REFINED_WITHIN * tolerance:

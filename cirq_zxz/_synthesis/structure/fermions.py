@@ -5,7 +5,10 @@ matrix. Rotations of four neighbouring Majoranas reduce that matrix to the ident
 two-qubit gate of two CZ.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
+from scipy.linalg import schur
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
@@ -29,25 +32,40 @@ _PAIR_MAJORANAS = np.array([kron([X, ID]), kron([Y, ID]), kron([Z, X]), kron([Z,
 
 def fermion_gates(matrix: Array, tolerance: float) -> GateList | None:
     """A circuit along the order of the Jordan-Wigner strings, if the matrix is of that kind."""
-    n, probe = qubit_count(matrix), probe_states(len(matrix), 1)
-    window = tolerance + tolerances.NOISE * n
-    signs, state = parity_signs(len(matrix) - 1, len(matrix)), probe[:, 0]
-    # The product of one Pauli on every wire is the parity, which is kept or flipped.
-    images = matrix @ np.stack([state, state[::-1], (signs * state)[::-1], signs * state], axis=1)
-    kept = images[::-1, 0], (signs * images[:, 0])[::-1], signs * images[:, 0]
-    for axis, image, wanted in zip(XYZ, images.T[1:], kept, strict=True):
-        if min(np.linalg.norm(image - sign * wanted) for sign in (1, -1)) > 4 * window:
-            continue
-        frame = [MatrixOp((wire,), basis_of(axis)) for wire in range(n)]
-        if not (found := _rotation(matrix, frame, window)):
-            continue
-        undo = inverted(frame)
-        ops = undo + [op.on(found[0]) for op in _givens(found[1], window)] + frame
-        made, image = applied(ops, probe), images[:, :1]
+    probe, window = probe_states(len(matrix), 1), _window(matrix, tolerance)
+    for frame, order, rotation in _forms(matrix, window):
+        ops = inverted(frame) + [op.on(order) for op in _givens(rotation, window)] + frame
+        made, image = applied(ops, probe), matrix @ probe
         phase = np.exp(1j * np.angle(np.vdot(made, image)))
         if np.linalg.norm(phase * made - image) <= 4 * window:
             return gates_of([*ops, MatrixOp((0,), phase * ID)], CZ)
     return None
+
+
+def normal_modes(matrix: Array, tolerance: float) -> Iterator[list[MatrixOp]]:
+    """Circuits that should take the basis states to eigenvectors, if the matrix is of that kind.
+
+    In that basis the matrix is a Z rotation on each wire.
+    """
+    for frame, order, rotation in _forms(matrix, window := _window(matrix, tolerance)):
+        yield [op.on(order) for op in _givens(schur(rotation)[1], window)] + frame
+
+
+def _window(matrix: Array, tolerance: float) -> float:
+    return tolerance + tolerances.NOISE * qubit_count(matrix)
+
+
+def _forms(matrix: Array, window: float) -> Iterator[tuple[list[MatrixOp], list[int], Array]]:
+    """One-qubit gates in whose frame the matrix looks free, and the results of `_rotation`."""
+    signs, state = parity_signs(len(matrix) - 1, len(matrix)), probe_states(len(matrix), 1)[:, 0]
+    # The product of one Pauli on every wire is the parity, which is kept or flipped.
+    images = matrix @ np.stack([state, state[::-1], (signs * state)[::-1], signs * state], axis=1)
+    kept = images[::-1, 0], (signs * images[:, 0])[::-1], signs * images[:, 0]
+    for axis, image, wanted in zip(XYZ, images.T[1:], kept, strict=True):
+        if min(np.linalg.norm(image - sign * wanted) for sign in (1, -1)) <= 4 * window:
+            frame = [MatrixOp((wire,), basis_of(axis)) for wire in range(qubit_count(matrix))]
+            if found := _rotation(matrix, frame, window):
+                yield frame, *found
 
 
 def _rotation(
