@@ -64,9 +64,10 @@ class EvolutionGate(OwnGate):
 
     Simulators apply it without any product formula, and `compile_circuit` approximates it within
     a budget. `cirq.decompose` is exact: it gives Pauli rotations if all terms commute, else a
-    `ZXZGate` on up to 12 qubits, and else leaves the gate as it is. `cirq.unitary` gives its matrix
-    on up to 14 qubits, and finds none for a wider gate. `cirq.has_unitary` stays true there, so
-    that simulators apply it.
+    `ZXZGate` on up to 12 qubits, and else leaves the gate as it is. With a symbolic time it gives
+    rotations in the eigenbasis, on up to 8 qubits. `cirq.unitary` gives its matrix on up to 14
+    qubits, and finds none for a wider gate. `cirq.has_unitary` stays true there, so that
+    simulators apply it.
 
     >>> import cirq, cirq_zxz, numpy as np
     >>> gate = cirq_zxz.EvolutionGate([[0, 1], [1, 0]], 0.25)
@@ -167,8 +168,12 @@ class EvolutionGate(OwnGate):
         qubits = cirq.LineQubit.range(n) if qubits is None else checked_qubits(qubits, n)
         if self._commutes:
             return self._rotations(qubits)
-        if self._is_symbolic or n > MAX_QUBITS:
+        if n > (_MATRIX_QUBITS if self._is_symbolic else MAX_QUBITS):
             return NotImplemented
+        if self._is_symbolic:
+            energies, vectors = np.linalg.eigh(self._hamiltonian.dense())
+            basis, diagonal = ZXZGate(vectors), EvolutionGate(np.diag(energies), self._time)
+            return [gate.on(*qubits) for gate in (basis**-1, diagonal, basis)]
         return [self._matrix_gate.on(*qubits)]
 
     def _rotations(self, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:

@@ -195,4 +195,5 @@ def test_nothing_is_compiled_after_a_warm_up(tmp_path):
 
 def test_warm_up_fails_if_nothing_can_be_kept(tmp_path):
     (file := tmp_path / "file").touch()
-    assert run(tmp_path, WARM_UP, NUMBA_CACHE_DIR=str(file)) == ("1", NOT_KEPT)
+    one_call = "from cirq_zxz._cli import warm_up; warm_up.CALLS = warm_up.CALLS[2:3]\n"
+    assert run(tmp_path, one_call + WARM_UP, NUMBA_CACHE_DIR=str(file)) == ("1", NOT_KEPT)

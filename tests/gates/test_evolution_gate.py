@@ -177,7 +177,7 @@ def test_commuting_terms_decompose_with_a_symbolic_time():
 
 
 def test_no_decomposition_is_approximate():
-    assert cirq.decompose_once(evolution(MIXED, t), None) is None
+    assert cirq.decompose_once(evolution(chain(9), t), None) is None
     assert cirq.decompose_once(evolution(chain(13), 1), None) is None
 
 

@@ -121,5 +121,7 @@ def test_a_symbolic_power_is_compiled_once(gate, controls):
             (gate**value).on(*Q[:3]).controlled_by(*Q[3 : 3 + controls])
         ).unitary()
         assert np.allclose(cirq.resolve_parameters(program, {"t": value}).unitary(), wanted)
+        parts = cirq.resolve_parameters(cirq.Circuit(cirq.decompose(program)), {"t": value})
+        assert np.allclose(parts.unitary(), wanted)
         made = implemented(result, {"t": value})
         assert cirq.allclose_up_to_global_phase(made, wanted, atol=10 * PROMISE)

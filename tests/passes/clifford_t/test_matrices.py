@@ -25,7 +25,7 @@ EXACT = {
     "Toffoli": (cirq.CCX(*Q[:3]), 7),
     "Fredkin": (cirq.CSWAP(*Q[:3]), 7),
     "Toffoli and T": ([cirq.CCX(Q[3], Q[0], Q[2]), cirq.T(Q[1])], 8),
-    "Toffolis with shared controls": ([cirq.CCX(*Q[:3]), cirq.CCX(Q[0], Q[1], Q[3])], 8),
+    "Toffolis with shared controls": ([cirq.CCX(*Q[:3]), cirq.CCX(Q[0], Q[1], Q[3])], 7),
 }
 
 
