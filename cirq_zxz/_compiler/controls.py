@@ -76,9 +76,9 @@ class Controlled(NamedTuple):
     def permutation(self) -> SignedPermutation | None:
         """The gate's truth table, if it is a signed permutation and its matrix is at hand."""
         gate, size = self.gate, self.gate.num_qubits()
-        if not 0 < size <= MAX_QUBITS or not has_unitary(
-            op := gate.on(*cirq.LineQubit.range(size))
-        ):
+        if not 0 < size <= MAX_QUBITS:
+            return None
+        if not has_unitary(op := gate.on(*cirq.LineQubit.range(size))):
             return None
         if size > 3 and not isinstance(gate, MATRIX_GATES) and decomposed(op):
             return None

@@ -53,6 +53,13 @@ def test_a_short_circuit_of_its_own_is_kept():
     assert compiled(ops, effort="fast").two_qubit_count <= 2 * 3 * 2
 
 
+def test_clifford_gates_stay_so():
+    words = "XXI", "YYI", "ZZX", "XXX"
+    gates = [ZXZGate(cirq.DensePauliString(word)).controlled() for word in words * 2]
+    result = compiled([gate.on(Q[k % 3], *Q[3:6]) for k, gate in enumerate(gates)], effort="fast")
+    assert all(map(cirq.has_stabilizer_effect, result.circuit.all_operations()))
+
+
 @given(seeds, st.sampled_from(["cz", "willow_pink", "ionq_aria"]))
 def test_any_gates_between_commuting_matrices(seed, target):
     rng = np.random.default_rng(seed)

@@ -113,6 +113,12 @@ def test_an_arithmetic_gate_under_controls_beyond_twelve_qubits():
     assert checked_on_a_state(op, "clifford_t", ancillas=1).t_count < 500
 
 
+def test_a_function_that_cannot_be_undone_is_refused():
+    gate = cirq.MatrixGate(permutation_matrix([1, 1, *range(2, 16)]), unitary_check=False)
+    with pytest.raises(ValueError, match="Cannot compile"):
+        compile_circuit(cirq.Circuit(on_line(gate.controlled(9))), "clifford_t", ancillas=1)
+
+
 def test_a_look_up_table_gains_on_other_targets():
     op = on_line(ZXZGate(permutation_matrix(PERMUTATIONS["table_32x4"])))
     assert checked_on_a_state(op, ancillas=5).two_qubit_count <= 200

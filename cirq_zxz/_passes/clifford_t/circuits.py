@@ -52,18 +52,13 @@ def by_rules(columns: Array, tolerance: float) -> Iterator[list[Op]]:
 def by_toffolis(columns: Array, repair: float, settings: Settings) -> Iterator[list[Op]]:
     """The Toffoli gates of a signed permutation on its own wires, expanded, if it has such."""
     size = qubit_count(columns)
-    if (
-        size > 2
-        and columns.shape[1] == 2**size
-        and (function := find_signed_permutation(columns, repair))
-    ):
+    is_large_unitary = size > 2 and columns.shape[1] == len(columns)
+    if is_large_unitary and (function := find_signed_permutation(columns, repair)):
         gates = reversible_ops(function, LadderWriter(size, 0), [()], settings.effort)
-        settings.cache.lacks_ancilla |= gates is None
-        yield from (
-            []
-            if gates is None
-            else [with_toffolis_expanded([op for op in gates if op.wires], size)]
-        )
+        if gates is None:
+            settings.cache.lacks_ancilla = True
+        else:
+            yield with_toffolis_expanded([op for op in gates if op.wires], size)
 
 
 def by_search(columns: Array, settings: Settings) -> list[Op] | None:

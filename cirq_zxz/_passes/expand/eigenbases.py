@@ -29,6 +29,7 @@ from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._passes.shorten.cancel import cancel
 from cirq_zxz._synthesis.search.signs import has_coincidences
+from cirq_zxz._synthesis.structure.clifford import are_cliffords
 from cirq_zxz._synthesis.structure.diagonals import diagonal_plans
 from cirq_zxz._synthesis.structure.eigenbasis import (
     blocks_on,
@@ -120,12 +121,14 @@ def _cheapest(gates: dict[int, MatrixOp], program: Program, settings: Settings) 
     # The basis may act only on wires that all the gates have, and that nothing else touches.
     shared = set.intersection(*({*op.wires} for op in gates.values())) - touched
     targets = {wire for op in gates.values() for wire in _targets(op)}
-    if len(targets) < 2 or not targets <= shared:
-        return {}
-    if not (options := [*_rewrites(gates, sorted(targets))] or [*_rewrites(gates, sorted(shared))]):
+    # Clifford gates must stay so, which an eigenbasis need not be.
+    if len(targets) < 2 or not targets <= shared or are_cliffords(gates.values()):
         return {}
     may_merge = all(touched.isdisjoint(op.wires) for op in gates.values())
     prices = [_price([program.ops[row] for row in gates], program, settings, [cancel] * may_merge)]
+    if not any(prices[0]):  # The gates cancel.
+        return {}
+    options = [*_rewrites(gates, sorted(targets))] or [*_rewrites(gates, sorted(shared))]
     prices += (_price([*itertools.chain(*own.values())], program, settings) for own in options)
     best = [{}, *options][prices.index(min(prices))]
     if program.hardware.coupling.is_complete:

@@ -61,7 +61,8 @@ class _Circuit(NamedTuple):
 def find_signed_permutation(matrix: Array, repair: float = 0.0) -> SignedPermutation | None:
     """The matrix in that form, if it has it. The phase is 1 if all entries are powers of i."""
     tolerance = tolerances.structure_error_limit(qubit_count(matrix), repair) / 2
-    if (images := find_permutation(matrix, tolerance)) is None:
+    images = find_permutation(matrix, tolerance)
+    if images is None or len(np.unique(images)) < len(images):  # It may not be unitary.
         return None
     entries = matrix[images, np.arange(len(matrix))]
     for phase in 1, entries[0] / abs(entries[0]):
