@@ -41,9 +41,8 @@ _ROUND_FACTOR = 3
 class RoutingEffort(NamedTuple):
     patches: int  # How many placements are tried.
     passes: int  # In each round. They go forward and backward, each from where the last one ended.
-    width: (
-        int  # The beam's width in the last round. Beyond 16 wires it narrows, as steps cost more.
-    )
+    # The beam's width in the last round. Beyond 16 wires it narrows, as steps cost more.
+    width: int
 
 
 class Routed(NamedTuple):

@@ -22,8 +22,9 @@ def fuse_pairs(program: Program, settings: Settings) -> Program | None:
     if not has_many_angles and program.t_cost.exact < _MANY_T_GATES:
         return None
     ops = fused(program.ops)
-    pairs = (op for op in ops if is_pair(op) and (has_many_angles or _has_many_t_gates(op)))
-    if not (runs := {op: [op] for op in pairs if not any(op.axes) or _has_many_t_gates(op)}):
+    pairs = filter(is_pair, ops)
+    chosen = (op for op in pairs if (has_many_angles and not any(op.axes)) or _has_many_t_gates(op))
+    if not (runs := {op: [op] for op in chosen}):
         return None
     for is_after in (True, False):
         beside: dict[int, list[MatrixOp] | None] = {}  # The run that each wire has just passed.

@@ -51,11 +51,10 @@ def matrix_windows(program: Program, settings: Settings) -> Program | None:
 
 
 def _shortened(program: Program, settings: Settings, trial: MatrixWindows) -> Program | None:
-    cnots, shared = program.count / settings.entangler.cnot_cost, _most_on_a_pair(program)
-    most = {
-        n: min(cnots, math.comb(n, 2) * shared / settings.entangler.cnot_cost) for n in trial.least
-    }
-    if all(most[n] < least for n, least in trial.least.items()):
+    if (cnots := program.count / settings.entangler.cnot_cost) < min(trial.least.values()):
+        return None
+    shared = _most_on_a_pair(program) / settings.entangler.cnot_cost
+    if all(min(cnots, math.comb(n, 2) * shared) < least for n, least in trial.least.items()):
         return None
     patience = Patience(trial.patience, trial.reward, cnots)
     one_round = functools.partial(_one_round, trial=trial, patience=patience)

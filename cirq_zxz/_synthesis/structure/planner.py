@@ -21,6 +21,7 @@ from cirq_zxz._core.linalg.stacks import (
 from cirq_zxz._core.two_qubit.native import native_circuits
 from cirq_zxz._synthesis.structure.clifford import disentangler
 from cirq_zxz._synthesis.structure.diagonals import diagonal_plans
+from cirq_zxz._synthesis.structure.eigenbasis import blocks_on
 from cirq_zxz._synthesis.structure.factors import factor, find_cut, others
 from cirq_zxz._synthesis.structure.fermions import fermion_gates
 from cirq_zxz._synthesis.structure.multiplexors import multiplexor_plans
@@ -161,9 +162,7 @@ class Planner:
         wires = controls + others(controls, n)
         matrix = reorder_qubits(_conjugated(matrix, enter, leave), wires, wires)
 
-        count = 2 ** len(controls)
-        grid = matrix.reshape(count, len(matrix) // count, count, -1)
-        blocks = nearest_unitary(grid[np.arange(count), :, np.arange(count)])
+        blocks = nearest_unitary(blocks_on(matrix, list(range(len(controls), n))))
         plans = list(multiplexor_plans(self, blocks))
         if self.may_explore and min(map(self.pricing.cost, plans)) > 2 * (n - 1):
             plans += self._laddered(matrix, range(len(controls)))
