@@ -13,7 +13,7 @@ TREE = {
     "_core": ["linalg", "circuit", "graph", "two_qubit", "entanglers", "evolution"],
     "_methods": ["t_sequences", "parity", "pauli", "routing", "fitting"],
     "_zxz": [],
-    "_synthesis": ["search", "structure", "strategies", "engine", "evolution"],
+    "_synthesis": ["search", "structure", "strategies", "engine", "evolution", "chains"],
     "_passes": [
         "program",
         "shorten",

@@ -4,6 +4,7 @@ import bisect
 import functools
 import math
 from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
 
 import attrs
 
@@ -13,18 +14,19 @@ from cirq_zxz._synthesis.evolution.samples import Sample, measured
 from cirq_zxz._synthesis.evolution.task import Approximation, Task
 
 MAX_TRIES = 10
+_Formula = TypeVar("_Formula")
 
 
 @attrs.frozen
-class Ladder:
+class Ladder(Generic[_Formula]):
     """Formulas that get longer and better with a count, such as that of their steps."""
 
-    formula: Callable[[int], Terms]
+    formula: Callable[[int], _Formula]
     counts: Sequence[int]  # Rising.
     first: int  # The count to try first.
     power: float  # The infidelity falls about as count^-power.
 
-    def shortest(self, task: Task, sample: Sample) -> Approximation | None:
+    def shortest(self: "Ladder[Terms]", task: Task, sample: Sample) -> Approximation | None:
         """The shortest formula whose error on the sample is within the task's budget."""
         formula = functools.cache(self.formula)
         error = functools.cache(lambda count: measured(formula(count), task, sample))

@@ -8,6 +8,7 @@ import functools
 import itertools
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import attrs
@@ -22,17 +23,25 @@ from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Tas
 # The fractions of a step that Suzuki's fourth order gives to its five second-order formulas.
 _OUTER = 1 / (4 - 4 ** (1 / 3))
 _SUZUKI = (_OUTER, _OUTER, 1 - 4 * _OUTER, _OUTER, _OUTER)
+# For each order, the fraction of a step that each sweep through the terms takes.
+_SWEEPS = {1: [1.0], 2: [0.5, 0.5], 4: [share / 2 for share in _SUZUKI for _ in range(2)]}
 # Every ordering is run for the whole time, if the terms times the amplitudes are at most so many.
 _MAX_WORK_FOR_ALL = 2**23
 
 
 def product_formula(hamiltonian: Terms, order: int, steps: int) -> Terms:
-    """The formula of order 1, 2 or 4. Commuting terms are grouped, and repeated groups merge."""
+    """The formula of order 1, 2 or 4."""
+    return swept(hamiltonian, _SWEEPS[order], steps)
+
+
+def swept(hamiltonian: Terms, shares: Sequence[float], steps: int) -> Terms:
+    """In each step, sweeps through the terms, forth and back in turn, for those shares of it.
+
+    Commuting terms are grouped, and repeated groups merge.
+    """
     groups = [*hamiltonian.commuting_groups()]
-    step = [(index, 1.0) for index in range(len(groups))]
-    if order > 1:
-        shares = _SUZUKI if order == 4 else (1.0,)
-        step = [(index, share / 2) for share in shares for index, _ in step + step[::-1]]
+    ways = itertools.cycle((range(len(groups)), range(len(groups))[::-1]))
+    step = [(index, share) for share, way in zip(shares, ways, strict=False) for index in way]
     strings, angles = list[String](), list[Array]()
     directions = [1] * len(groups)
     for own, run in itertools.groupby(step * steps, key=lambda visit: groups[visit[0]].strings):
