@@ -61,7 +61,8 @@ from cirq_zxz._input.matrix import checked_unitary
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._methods.pauli.ladder import ladder, with_ladders
 from cirq_zxz._methods.routing.placement import is_routed
-from cirq_zxz._passes.expand.evolutions import Evolution, expand_evolutions
+from cirq_zxz._passes.expand.evolution_ops import Evolution
+from cirq_zxz._passes.expand.evolutions import expand_evolutions
 from cirq_zxz._passes.expand.gates import Defined, ManyControls, Permutation
 from cirq_zxz._passes.expand.toffolis import with_toffolis_expanded
 from cirq_zxz._passes.pipeline import AFTER_LOWERING, GATE_BY_GATE

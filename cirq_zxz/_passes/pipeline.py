@@ -6,6 +6,7 @@ from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._passes.cut_down.known_states import follow_known_states, is_one_state
 from cirq_zxz._passes.cut_down.stabilisers import prepare_stabiliser_state
 from cirq_zxz._passes.cut_down.unobserved import drop_unobserved
+from cirq_zxz._passes.expand.chains import compress_gates
 from cirq_zxz._passes.expand.cliffords import expand_cliffords
 from cirq_zxz._passes.expand.eigenbases import share_eigenbases
 from cirq_zxz._passes.expand.evolutions import (
@@ -27,6 +28,7 @@ from cirq_zxz._passes.program.passes import (
     identity,
     if_it_applies,
     run,
+    unless_far_behind,
     with_and_without,
 )
 from cirq_zxz._passes.program.program import Program
@@ -105,8 +107,11 @@ _WITHOUT_EVOLUTIONS: list[Pass] = [
     # The shorter circuit has other gates at its two ends, which may go in their turn.
     cheapest([identity], [*_CUT_DOWN, synthesise_blocks, *REFINE]),
 ]
+_COMPILE = with_and_without(
+    expand_evolutions_otherwise, then=[expand_evolutions, *_WITHOUT_EVOLUTIONS]
+)
 PIPELINE: list[Pass] = [
-    with_and_without(expand_evolutions_otherwise, then=[expand_evolutions, *_WITHOUT_EVOLUTIONS]),
+    unless_far_behind(compress_gates, then=[_COMPILE]),
     schedule,
 ]
 # For a program whose check has failed.

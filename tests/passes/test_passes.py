@@ -11,6 +11,7 @@ from hypothesis import given
 
 from benchmarks import programs
 from benchmarks.ablation import PASSES
+from benchmarks.chains import ising_steps
 from benchmarks.hamiltonians import lattice, pauli_sum
 from benchmarks.matrices import haar
 from cirq_zxz import compile_circuit, evolution, resynthesize
@@ -39,6 +40,7 @@ CLIFFORD = cirq.Circuit(
     cirq.H(Q[0]), map(cirq.CNOT, Q, Q[1:3]), cirq.S(Q[2]), cirq.CNOT(Q[2], Q[0])
 )
 TOFFOLIS = [cirq.CCZ(*Q[:3]) ** 0.3, cirq.H(Q[0]), cirq.CCZ(*Q[:3]) ** 0.2]
+FOR_ITS_STATE = {"effort": "auto", "max_infidelity": 1e-3, "preserve": "state"}
 
 
 def evolving(size):
@@ -74,6 +76,7 @@ CALLS = {
     "expand_evolutions": (evolving(6), "cz", {"max_infidelity": 1e-3}),
     "expand_evolutions_otherwise": (evolving(5), "cz", {"max_infidelity": 1e-3}),
     "join_evolutions": (evolving(3) * 2, "cz", {}),
+    "compress_gates": (ising_steps(8, 8, 0.9, 0.8), "cz", FOR_ITS_STATE),
     "expand_gates": (FOURIER, "cz", {}),
     "schedule": (cirq.Circuit(map(cirq.CZ, Q, Q[1:])), "cz", {}),
 }

@@ -1,7 +1,6 @@
 """Joins consecutive evolutions, and expands each as a product formula or exactly."""
 
 import functools
-import itertools
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterator
@@ -9,17 +8,19 @@ from collections.abc import Hashable, Iterator
 import attrs
 import numpy as np
 
-from cirq_zxz._core.budget import MARGIN, Budget
+from cirq_zxz._core.budget import MARGIN, Budget, Ledger
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import applied, evolved
 from cirq_zxz._core.evolution.terms import String, Terms, joined
 from cirq_zxz._methods.pauli.form import phase_op
+from cirq_zxz._passes.expand.chains import fitted_start
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
-from cirq_zxz._passes.expand.inputs import Formula
+from cirq_zxz._passes.expand.evolution_ops import Evolution, Formula
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
+from cirq_zxz._synthesis.chains.pairs import as_pairs
 from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
@@ -34,18 +35,6 @@ _PARAMETERS_A_GATE = 4  # A two-qubit gate and the one-qubit gates after it hold
 _PART_BEFORE_T = 0.8
 # Where the device's errors set the budget, these infidelities are tried until one does worse.
 _DEVICE_STEPS = 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4
-
-
-@attrs.define(eq=False, slots=False)
-class Evolution(Op):
-    """exp(-i·hamiltonian), whose terms do not all commute."""
-
-    hamiltonian: Terms
-
-    @property
-    def meetings(self) -> list[tuple[int, ...]]:
-        pairs = (pair for own, _ in self.hamiltonian.strings for pair in itertools.pairwise(own))
-        return [(self.wires[a], self.wires[b]) for a, b in dict.fromkeys(pairs)]
 
 
 def join_evolutions(program: Program, settings: Settings) -> Program | None:
@@ -105,7 +94,7 @@ def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program
 
 
 def by_formula(site: Site) -> Iterator[Expansion]:
-    """A product formula within the op's share of the budget."""
+    """A product formula within the op's share of the budget, and one with a fitted start."""
     hamiltonian, ledger = site.op.hamiltonian, site.program.ledger
     size, most = hamiltonian.size, paper_count(hamiltonian.size)
     # A formula for so long a time would only take long to lose.
@@ -119,11 +108,37 @@ def by_formula(site: Site) -> Iterator[Expansion]:
             f"of {task.infidelity:.2g}. Allow a larger max_infidelity, or take a shorter time."
         )
     if found and (size > MAX_MATRIX_WIRES or estimated_gates(found.formula) <= most):
-        ops: list[Op] = [Formula(tuple(range(size)), found.formula)]
-        if task.inputs is not None:  # A fit to one input leaves the phase free.
-            made, wanted = applied(found.formula, task.inputs), evolved(hamiltonian, task.inputs)
-            ops.append(phase_op(0, np.exp(1j * np.angle(np.vdot(made, wanted)))))
-        yield Expansion(ops, ledger.angle_of(found.infidelity), found.kind)
+        whole = _expansion(found, task, ledger)
+        yield whole
+        yield from _with_fitted_start(site, task, whole, estimated_gates(found.formula))
+
+
+def _expansion(found: Approximation, task: Task, ledger: Ledger) -> Expansion:
+    ops: list[Op] = [Formula(tuple(range(task.hamiltonian.size)), found.formula)]
+    if task.inputs is not None:  # A fit to one input leaves the phase free.
+        made, wanted = applied(found.formula, task.inputs), evolved(task.hamiltonian, task.inputs)
+        ops.append(phase_op(0, np.exp(1j * np.angle(np.vdot(made, wanted)))))
+    return Expansion(ops, ledger.angle_of(found.infidelity), found.kind)
+
+
+def _with_fitted_start(site: Site, task: Task, whole: Expansion, gates: int) -> Iterator[Expansion]:
+    """On a wide chain: fitted layers for as long as it can be simulated, and then a formula."""
+    ledger = site.program.ledger
+    angle = whole.angle if ledger.budget.gate_error else site.share
+    if not (found := fitted_start(site, angle, gates)):
+        return
+    start, head, rest = found
+    if not len(rest):
+        yield start
+        return
+    # An estimate for `spins` covers all later times, so it serves the rest as it did the whole.
+    inputs = None if task.inputs is None else evolved(head, task.inputs)
+    infidelity = ledger.infidelity_of(angle - start.angle)
+    task = attrs.evolve(task, hamiltonian=rest, infidelity=infidelity, inputs=inputs)
+    if later := solve(task):
+        end = _expansion(later, task, ledger)
+        spent = Ledger().spending(start.angle, start.kind).spending(end.angle, end.kind)
+        yield Expansion(start.ops + end.ops, spent.angle, spent.kind)
 
 
 def by_matrices(site: Site) -> Iterator[Expansion]:
@@ -206,7 +221,9 @@ def _key(site: Site) -> Hashable:
         return patches.key(site.op.hamiltonian)
     task = _task(site)
     states = (own is not None and own.tobytes() for own in (task.inputs, task.spins))
-    return patches.key(task.hamiltonian), task.infidelity, task.is_worst_case, *states
+    history = site.inputs.history(site.op.wires) if task.is_worst_case else None
+    gates = tuple((op.wires, op.matrix.tobytes()) for op in as_pairs(history or [], site.op.wires))
+    return patches.key(task.hamiltonian), task.infidelity, task.is_worst_case, gates, *states
 
 
 def _on_device(task: Task, budget: Budget, count: int) -> Approximation | None:
@@ -232,11 +249,7 @@ def _as_rotations(program: Program | None) -> Program | None:
         n * (2 * len(s.wires) - 1) for own, n in formulas.items() for s, a in own.pairs() if a
     )
     check_length(len(program.ops) + sum(lengths))
-    return program.replacing(lambda op: type(op) is Formula, _rotations) or program
-
-
-def _rotations(op: Formula) -> list[Op]:
-    return [own.on(op.wires) for own in op.rotations.rotations()]
+    return program.replacing(lambda op: type(op) is Formula, Formula.rotations_in_place) or program
 
 
 def _price(program: Program, settings: Settings) -> Price:

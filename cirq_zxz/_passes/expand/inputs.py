@@ -2,29 +2,22 @@
 
 import functools
 
-import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import Kept, MatrixOp, Op, Preparation, Reset
 from cirq_zxz._core.evolution.simulation import applied
-from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
 from cirq_zxz._core.preserve import Preserve
 from cirq_zxz._methods.pauli.ladder import with_ladders
+from cirq_zxz._passes.expand.evolution_ops import Formula
 from cirq_zxz._passes.program.program import Program
+from cirq_zxz._synthesis.chains.pairs import is_small_gate
 from cirq_zxz._synthesis.evolution.task import MAX_MEASURED_WIRES
 
 _ZERO = np.array([1, 0], complex)
 _Group = tuple[list[int | None], Array]  # Some wires, and their pure state.
-
-
-@attrs.define(eq=False, slots=False)
-class Formula(Op):
-    """A product of Pauli rotations, kept as one op since that is quicker to simulate."""
-
-    rotations: Terms
 
 
 class Inputs:
@@ -71,6 +64,20 @@ class Inputs:
         """A row with each wire's state, if all are known and none is entangled, or else None."""
         groups = [own for own in map(self._groups.get, wires) if own and len(own[0]) == 1]
         return np.array([own[1].ravel() for own in groups]) if len(groups) == len(wires) else None
+
+    def history(self, wires: tuple[int, ...]) -> list[Op] | None:
+        """The small gates that have taken those wires from |0> to their state, if only such did."""
+        own, found = {*wires}, list[Op]()
+        if not own <= self._zeros:
+            return None
+        for op in self._ops:
+            if own.isdisjoint(op.wires) or (isinstance(op, Kept) and op.is_barrier):
+                continue
+            for part in op.rotations_in_place() if isinstance(op, Formula) else [op]:
+                if not is_small_gate(part) or not own.issuperset(part.wires):
+                    return None
+                found.append(part)
+        return found
 
     def _joined(self, wires: tuple[int, ...]) -> _Group | None:
         """The joint state of the groups that hold those wires, with the wires as its rows.

@@ -106,6 +106,20 @@ def with_and_without(
     )
 
 
+def unless_far_behind(first: Pass, then: Sequence[Pass]) -> Pass:
+    """As `with_and_without`. The run without `first` ends at the least effort if far behind."""
+
+    def best(program: Program, settings: Settings) -> Program:
+        if not (started := apply(first, program, settings)):
+            return run(then, program, settings)
+        ours = run(then, started, settings)
+        quick = run(then, program, attrs.evolve(settings, effort=Effort.FAST))
+        is_far = quick.price > 2 * _FAR_BEHIND * ours.price
+        return ours if is_far else best_of([ours, run(then, program, settings)])
+
+    return best
+
+
 def before_routing(step: Pass) -> Pass:
     """Runs the pass only on a program whose gates are not yet on couplings."""
     return lambda program, settings: None if program.coupling else apply(step, program, settings)
