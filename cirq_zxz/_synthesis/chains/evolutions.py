@@ -38,6 +38,7 @@ def compressed_evolution(
         return None
     # The simulation should err by at most a tenth of what the fit may.
     step = _STEP_STRENGTH * min(task.angle / 10 / (_STEP_ERROR * task.size**0.5), 1) ** 0.25
+    tiny = step**2 / 20  # For a shorter step, the second order is as good.
     counts = {stage: math.ceil(stage.strength / step) for stage in hamiltonian.stages}
     pieces = [own for stage, count in counts.items() for own in [stage.sliced(count)] * count]
     if len(pieces) > _MAX_PIECES:
@@ -47,7 +48,7 @@ def compressed_evolution(
     def formula(piece: Terms, steps: int) -> list[MatrixOp]:
         # The one-wire terms go between the first two colours.
         terms = sorted(piece.pairs(), key=lambda term: (colours.get(term[0].wires, 0.5), term[0]))
-        shares = _SECOND_ORDER if piece.strength < step**2 / 20 else _FOURTH_ORDER
+        shares = _SECOND_ORDER if piece.strength < tiny else _FOURTH_ORDER
         return as_pairs(
             trotter.swept(Terms.of(piece.size, terms), shares, steps).rotations(), order
         )
@@ -61,12 +62,13 @@ def compressed_evolution(
             return None
         own = attrs.evolve(task, angle=share * task.angle)
         rough, fine = own.after(pairs(count, 1), is_rough=True), own.after(pairs(count, 2))
-        # Half steps have at most a quarter of the error, which is a third of the change they make.
         change = math.acos(min(abs(rough.overlaps(fine).mean()), 1))
+        # Half steps err by a 3rd of the change that they make at order 2, and by a 15th at order 4.
+        error = change / (3 if min(piece.strength for piece in pieces) < tiny else 10)
         return own.shortest(
             lambda depth: as_pairs(layers.layered(head, depth, colours).rotations(), order),
             depths,
-            Goal(fine, fine.error + change / 3),
+            Goal(fine, fine.error + error),
         )
 
     times = np.cumsum([0, *(piece.strength for piece in pieces)])

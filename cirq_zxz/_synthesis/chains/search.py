@@ -88,7 +88,7 @@ class Compression:
         limits = LIMITS[self.effort]
         bond = limits.bond / (1 if self.known else _FIT_STATES**0.5)
         count = len(pairs) if layers[-1] <= limits.depth else 0
-        easy = min(layers.searchsorted(2 / 3 * limits.depth), 2 * len(pairs) // 3)
+        easy = min(int(layers.searchsorted(2 / 3 * limits.depth)), 2 * len(pairs) // 3)
         cutoff, one = self.cutoff(len(pairs), is_rough=True), self.inputs.part(slice(1))
         bonds = one.run(pairs[: count or easy], cutoff, bond if count else bond / 2)
         if len(bonds) == len(pairs):

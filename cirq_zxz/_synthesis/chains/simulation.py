@@ -57,7 +57,7 @@ class Chain:
 
         It stops short if a bond grows beyond `max_bond`. The states are then of no use.
         """
-        bonds, largest = [], 1
+        bonds, largest = list[int](), 1
         for wire, row in steps_of(op.wires for op in pairs):
             self.apply(SWAP if row is None else pairs[row].matrix, wire, self.pair(wire), cutoff)
             if (largest := max(largest, self.values[wire + 1].shape[1])) > max_bond:
