@@ -19,12 +19,15 @@ class Tree(NamedTuple):
 @functools.lru_cache(maxsize=256)
 def broadcast(hardware: Hardware, size: int, root: int | None = None) -> Tree:
     """The tree on any `size` > 1 wires that errs least. Ties go to the shallowest."""
+    if hardware.is_uniform and not root:  # The wires that it has reached double in each layer.
+        branches = ((wire - (1 << wire.bit_length() - 1), wire) for wire in range(1, size))
+        return Tree(tuple(range(size)), tuple(branches))
     coupling = hardware.coupling
     errors = hardware.pair_errors + hardware.readout_errors + hardware.idle_errors
     typical = np.median([hardware.pair_errors[edge] for edge in coupling.edges])
     rows = (errors / (typical or 1)).tolist()
     has_room = np.isfinite(coupling.distances).sum(axis=1) >= size
-    roots = np.flatnonzero(has_room).tolist()[: 1 if hardware.is_uniform else None]
+    roots = np.flatnonzero(has_room).tolist()
     trees = (
         _grown(coupling.neighbours, rows, first, size, delay_price)
         for delay_price in _DELAY_PRICES[: None if typical else 1]

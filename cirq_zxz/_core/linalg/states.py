@@ -6,10 +6,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, probe_states, qubit_count, svd
+from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, probe_states, qubit_count, svd
 
 # An MPS of a higher rank gives no short circuit, so the search for an order stops there.
 _MAX_ORDERED_RANK = 16
+_BLOCK = 512
 
 
 def as_matrix(state: Array, rows: Sequence[int], columns: Sequence[int] = ()) -> Array:
@@ -28,9 +29,17 @@ def low_rank_svd(
     matrix: Array, dropped: float = tolerances.RANK_RESIDUAL
 ) -> tuple[Array, Array, Array]:
     """The singular value decomposition, without a tail whose norm is at most `dropped`."""
-    left, values, right = svd(matrix)
+    rows, columns = matrix.shape
+    is_long = columns > _BLOCK * max(rows, 16)
+    short = matrix
+    if is_long:
+        # The rounding of sums along a whole row would pass for one more rank, so blocks go first.
+        blocks = np.pad(matrix.T, ((0, -columns % _BLOCK), (0, 0))).reshape(-1, _BLOCK, rows)
+        short = np.reshape(np.linalg.qr(blocks, mode="r"), (-1, rows)).T
+    left, values, right = svd(short)
     rank = max(int((np.sqrt(np.cumsum(values[::-1] ** 2)) > dropped).sum()), 1)
-    return left[:, :rank], values[:rank], right[:rank]
+    left, values = left[:, :rank], values[:rank]
+    return left, values, dagger(left / values) @ matrix if is_long else right[:rank]
 
 
 def schmidt_parts(state: Array, first: list[int], second: list[int]) -> tuple[Array, Array, Array]:
@@ -57,17 +66,6 @@ def tensor_factors(state: Array) -> list[list[int]]:
     factors = sorted((np.flatnonzero(labels == k).tolist() for k in range(count)), key=len)
     exact = [wires for wires in factors[:-1] if len(low_rank_svd(as_matrix(state, wires))[1]) == 1]
     return [*exact, sorted(set(range(n)).difference(*exact))]
-
-
-def with_lower_ranks(state: Array, dropped: float) -> tuple[Array, list[int]]:
-    """The state as an MPS that drops a norm of `dropped` at each cut, and its bond dimensions."""
-    front, rest, ranks = np.ones((1, 1)), state.reshape(1, -1), []
-    while rest.shape[1] > 2:
-        columns, weights, rows = low_rank_svd(rest.reshape(2 * len(rest), -1), dropped)
-        front = (front @ columns.reshape(len(rest), -1)).reshape(-1, len(weights))
-        rest = weights[:, None] * rows
-        ranks.append(len(weights))
-    return np.asarray(front @ rest).ravel(), ranks
 
 
 def mps_order(state: Array, dropped: float = tolerances.RANK_RESIDUAL) -> list[int]:

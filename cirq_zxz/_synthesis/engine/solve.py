@@ -28,12 +28,14 @@ from cirq_zxz._synthesis.strategies.column_by_column import column_by_column
 from cirq_zxz._synthesis.strategies.fixed_sequence import short_template, template
 from cirq_zxz._synthesis.strategies.isometry import isometry, reflections, whole_unitary
 from cirq_zxz._synthesis.strategies.low_rank import low_rank
+from cirq_zxz._synthesis.strategies.lower_ranks import lower_ranks, nearby_wide_states
+from cirq_zxz._synthesis.strategies.merging import MAX_AMPLITUDES
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._synthesis.strategies.rounded import denoised, within_rounding
 from cirq_zxz._synthesis.strategies.rules import loose_rules, rules, rules_with_fits
 from cirq_zxz._synthesis.strategies.schmidt import schmidt
 from cirq_zxz._synthesis.strategies.sparse import sparse
-from cirq_zxz._synthesis.strategies.staircase import lower_ranks, staircase_and_merging
+from cirq_zxz._synthesis.strategies.staircase import MAX_GATES, staircase_and_merging
 from cirq_zxz._synthesis.strategies.trimming import trimming
 from cirq_zxz._synthesis.structure.planner import Planner
 from cirq_zxz._synthesis.structure.pricing import Pricing
@@ -71,14 +73,33 @@ WITH_BUDGET: list[Strategy] = [
     pruning,
     trimming,
 ]
+FOR_WIDE_STATES: list[Strategy] = [sparse, staircase_and_merging]
 
 
 def solve(problem: Problem, known: Candidate | None = None) -> Candidate:
     """The cheapest circuit found, checked against the problem. `known` is an exact one to beat."""
+    if problem.wide:
+        return _wide_state(problem)
     budget = Budget(rounding=problem.budget.rounding)
     exact = attrs.evolve(problem, budget=budget) if problem.budget else problem
     best = _Contest(exact, known, has_structure=bool(known)).run(WITHOUT_BUDGET)
     return approximate(problem, best) if problem.budget else best
+
+
+def _wide_state(problem: Problem) -> Candidate:
+    """Nearby states come first, since the exact one may take far longer, or pass the limits."""
+    contest = _Contest(problem)
+    for state, infidelity in nearby_wide_states(problem):
+        near = _Contest(attrs.evolve(problem, wide=state, budget=Budget()))
+        if found := near.tried(FOR_WIDE_STATES):
+            contest.offer(attrs.evolve(found, infidelity=infidelity))
+    if not (best := contest.tried(FOR_WIDE_STATES)):
+        raise ValueError(
+            f"The state is too entangled: as a matrix product state it would take over "
+            f"{MAX_GATES:,} two-qubit gates, and it is not given as at most {MAX_AMPLITUDES:,} "
+            "amplitudes. Allow a larger max_infidelity, or put entangled qubits side by side."
+        )
+    return best
 
 
 def short_circuit(problem: Problem) -> Candidate:
@@ -132,6 +153,12 @@ class _Contest:
         return solve(part)
 
     def run(self, strategies: list[Strategy]) -> Candidate:
+        if not self.tried(strategies):
+            require_accuracy(math.inf, 0, "every method that applies")
+        assert self.best
+        return self.best
+
+    def tried(self, strategies: list[Strategy]) -> Candidate | None:
         for strategy in strategies:
             if self.bound <= 0:
                 break
@@ -142,9 +169,6 @@ class _Contest:
                 milliseconds = 1000 * (time.perf_counter() - start)
                 message = "%s on %d qubits: %s -> %s two-qubit gates in %.1f ms"
                 _LOGGER.debug(message, strategy.__name__, self.problem.size, *counts, milliseconds)
-        if not self.best:
-            require_accuracy(math.inf, 0, "every method that applies")
-        assert self.best
         return self.best
 
     def _wins(self, candidate: Candidate, price: float) -> bool:

@@ -16,17 +16,19 @@ from cirq_zxz._core.circuit.product import reached
 from cirq_zxz._core.linalg.eigen import unitary_eig
 from cirq_zxz._core.linalg.paulis import X
 from cirq_zxz._core.linalg.stacks import Array, dagger
-from cirq_zxz._core.linalg.states import gathering_gates, support_of
+from cirq_zxz._core.linalg.states import gathering_gates
 from cirq_zxz._synthesis.strategies.parts import assembled
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 from cirq_zxz._synthesis.structure.many_controls import controlled_gates
 from cirq_zxz._synthesis.structure.uniformly_controlled import controlled_up_to_diagonal
 
-_MAX_AMPLITUDES = 1024
+MAX_AMPLITUDES = 4096
 # The pairs that are priced for one merge, times the amplitudes.
 _WORK = 3000
+_MAX_BITS = 2**21  # The options that are priced, times the amplitudes and the wires.
 # With more controls, a gate whose count is linear in them is cheaper than one up to a diagonal.
 _FEW_CONTROLS = 4
+_MANY_CONTROLS = 12  # Some merge always needs at most about the logarithm of the amplitudes.
 
 
 class _Merge(NamedTuple):
@@ -36,15 +38,13 @@ class _Merge(NamedTuple):
 
 
 def merging(problem: Problem, contest: Contest) -> None:
-    if not problem.is_state or problem.size < 4:
+    if not problem.support or problem.size < 4:
         return
-    n, support = problem.size, support_of(problem.columns[:, 0])
-    count = len(support)
+    n, (bits, amplitudes) = problem.size, problem.support
     # A merge takes at least one gate, and about n/2 where the amplitudes are many.
-    if count > min(_MAX_AMPLITUDES, 2**n / n * 2) or count - 1 > contest.bound:
+    if len(bits) > min(MAX_AMPLITUDES, 2**n / n * 2) or len(bits) - 1 > contest.bound:
         return
-    bits = (support[:, None] >> np.arange(n)[::-1] & 1) == 1
-    amplitudes, steps, spent = problem.columns[support, 0], [], 0
+    steps, spent = [], 0
     while len(bits) > 1:
         gates, bits, amplitudes = _merged(_cheapest_merge(bits), bits, amplitudes)
         steps.append(gates)
@@ -56,13 +56,29 @@ def merging(problem: Problem, contest: Contest) -> None:
 
 
 def _cheapest_merge(bits: Array) -> _Merge:
-    """The cheapest merge among the nearest pairs and all their targets, with greedy controls."""
-    most = _WORK // len(bits)
+    """The cheapest merge among the nearest pairs."""
+    most = max(_WORK // len(bits), 1)
     distances = (bits[: 2 * most, None] != bits).sum(axis=2)
     first, second = np.triu_indices(len(distances), 1, len(bits))
     nearest = np.argsort(distances[first, second], kind="stable")[:most]
-    pairs, targets = np.nonzero(bits[first[nearest]] != bits[second[nearest]])
-    first, second, options = first[nearest][pairs], second[nearest][pairs], np.arange(len(pairs))
+    merge = _cheapest_of(bits, first[nearest], second[nearest])
+    return merge if len(merge.controls) <= _MANY_CONTROLS else _cheapest_of(bits, *_isolated(bits))
+
+
+def _isolated(bits: Array) -> Array:
+    """Two rows that few wires tell from all others. Each such wire halves the remaining rows."""
+    rows = np.arange(len(bits))
+    while True:
+        is_rare = bits[rows] != (2 * bits[rows].sum(axis=0) > len(rows))
+        if (counts := is_rare.sum(axis=0)).max() < 2:
+            return rows[np.argsort(~is_rare.any(axis=1), kind="stable")[:2], None]
+        rows = rows[is_rare[:, np.where(counts < 2, np.inf, counts).argmin()]]
+
+
+def _cheapest_of(bits: Array, first: Array, second: Array) -> _Merge:
+    """The cheapest merge among those pairs of rows and their targets, with greedy controls."""
+    pairs, targets = np.argwhere(bits[first] != bits[second])[: max(_MAX_BITS // bits.size, 1)].T
+    first, second, options = first[pairs], second[pairs], np.arange(len(pairs))
     # [option, amplitude, wire]: whether it differs there from the pair, after the CNOTs.
     differs = bits != bits[first, None]
     differs ^= differs[options, :, targets][:, :, None] & differs[options, second][:, None]
@@ -74,7 +90,7 @@ def _cheapest_merge(bits: Array) -> _Merge:
     controls = chosen.sum(axis=1)
     # About the counts of the two ways in `_controlled`.
     gates = np.where(controls > _FEW_CONTROLS, 12 * controls - 34, 2**controls - 1)
-    at = int((distances[first, second] + gates).argmin())
+    at = int(((bits[first] != bits[second]).sum(axis=1) + gates).argmin())
     return _Merge((first[at], second[at]), int(targets[at]), np.flatnonzero(chosen[at]).tolist())
 
 

@@ -51,9 +51,12 @@ def best_layout(
     """The estimated count, the hardware wires and the pieces of the cheapest layout."""
     routing_effort = RoutingEffort(patches=4, passes=3, width=40)
     placer = Placer(problem.hardware, problem.entangler, routing_effort, problem.rng("layout"))
-    placements = [problem.patch(2)]
+    placements = list[tuple[int, ...]]()
     if problem.may_place and not problem.hardware.is_uniform:
-        placements = placer.patches(plan_weights(plan, problem.size), connected=True) + placements
+        placements += placer.patches(plan_weights(plan, problem.size), connected=True)
+    # The patch of a generic matrix is of no use to a wide state, and would take long to find.
+    if not (problem.wide and placements):
+        placements.append(tuple(range(problem.size)) if problem.wide else problem.patch(2))
     options = []
     for wires in placements:
         hardware = problem.hardware.restricted(wires)
@@ -91,7 +94,7 @@ def assembled(problem: Problem, plan: Plan, wires: tuple[int, ...] = ()) -> Cand
     """
     _, chosen, pieces = best_layout(problem, plan, problem.pricing())
     gates = _joined(pieces)
-    is_large = gates.two_qubit_count * problem.columns.size > _MAX_REPLAYED
+    is_large = problem.wide or gates.two_qubit_count * problem.columns.size > _MAX_REPLAYED
     return Candidate(gates, wires or chosen, problem.columns if is_large else None)
 
 

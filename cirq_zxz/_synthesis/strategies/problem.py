@@ -15,6 +15,8 @@ from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.graph.hardware import Hardware
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._core.linalg.states import support_of
+from cirq_zxz._core.linalg.wide_state import Support, WideState
 from cirq_zxz._core.progress import Progress, silent
 from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._methods.fitting.goal import Freedom, Goal
@@ -41,10 +43,11 @@ class Problem:
     is_plain: bool = False  # Skips the structure rules, as when they have already failed on it.
     search_work: float = 1.0  # The share of its usual work that each search may do.
     progress: Progress = silent
+    wide: WideState | None = None  # A state in place of the columns, which then have no rows.
 
     @property
     def size(self) -> int:
-        return qubit_count(self.columns)
+        return self.wide.size if self.wide else qubit_count(self.columns)
 
     @property
     def inputs(self) -> int:
@@ -68,6 +71,15 @@ class Problem:
     def may_fit(self) -> bool:
         is_small = self.columns.size <= _MAX_AUTO_ENTRIES
         return self.effort is Effort.BEST or (self.effort is Effort.AUTO and is_small)
+
+    @functools.cached_property
+    def support(self) -> Support | None:
+        """The basis states of a state, if they are known and at most half of all."""
+        if self.wide or not self.is_state:
+            return self.wide.support if self.wide else None
+        if 2 * len(rows := support_of(self.columns[:, 0])) > len(self.columns):
+            return None
+        return Support(rows[:, None] >> np.arange(self.size)[::-1] & 1 == 1, self.columns[rows, 0])
 
     @functools.cached_property
     def goal(self) -> Goal:
@@ -100,7 +112,7 @@ class Problem:
         """An exact smaller problem on given wires. The parts of a large matrix get no fits."""
         effort = self.effort if self.may_fit or self.is_state else Effort.FAST
         fields: dict[str, Any] = {"freedom": Freedom.PHASE, "may_place": False, "is_plain": False}
-        fields |= {"budget": Budget(), "effort": effort, **changes}
+        fields |= {"budget": Budget(), "effort": effort, "wide": None, **changes}
         return attrs.evolve(self, columns=columns, hardware=hardware, **fields)
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.linalg.mps import tensors_of, vector_of
 from cirq_zxz._core.linalg.stacks import Array, nearest_unitary, qubit_count
-from cirq_zxz._core.linalg.states import as_matrix, mps_order, with_lower_ranks
+from cirq_zxz._core.linalg.states import as_matrix, mps_order
 from cirq_zxz._synthesis.strategies.circuit_search import pruning
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._synthesis.strategies.trimming import trimming
@@ -47,6 +48,7 @@ def _cleaned(columns: Array, dropped: float) -> Iterator[Array]:
     # These are the orders that a staircase can take.
     plain = list(range(qubit_count(state)))
     order = mps_order(state, dropped) if columns.shape[1] == 1 else plain
-    near, ranks = with_lower_ranks(as_matrix(state, order).ravel(), dropped)
+    tensors = tensors_of(as_matrix(state, order), dropped) or []
+    ranks = [len(tensor) for tensor in tensors[1:]]
     if any(2 * rank <= 2 ** min(cut, len(order) - cut) for cut, rank in enumerate(ranks, 1)):
-        yield as_matrix(near, np.argsort(order).tolist()).ravel()
+        yield as_matrix(vector_of(tensors), np.argsort(order).tolist()).ravel()

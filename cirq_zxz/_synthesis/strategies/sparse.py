@@ -9,40 +9,38 @@ from cirq_zxz._core.circuit.counts import clocks_after
 from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.graph.broadcast import broadcast
 from cirq_zxz._core.linalg.paulis import X
-from cirq_zxz._core.linalg.states import support_of
-from cirq_zxz._core.linalg.walsh import wires_in
 from cirq_zxz._methods.fitting.goal import Freedom
 from cirq_zxz._synthesis.strategies.parts import assembled, on_wires, solved_part
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 
 _Cnot = tuple[int, int]
+_MAX_FREE_WIRES = 20  # The state of the other wires is written as a vector.
+# The searches for near sources and for a shallow order take quadratic time, so they are limited.
+_MAX_DISTANCE, _MAX_REORDERED = 64, 2000
 
 
 def sparse(problem: Problem, contest: Contest) -> None:
-    if not problem.is_state or problem.size < 2:
+    if not problem.support or problem.size < 2:
         return
-    n, state = problem.size, problem.columns[:, 0]
-    support = support_of(state)
-    if 2 * len(support) > len(state):
-        return
-    bits = (support[:, None] ^ support[0]) >> np.arange(n)[::-1] & 1
+    n, (given, amplitudes) = problem.size, problem.support
+    bits = given ^ given[0]
     # Each wire's values on the support, as one number.
     values = [int.from_bytes(np.packbits(column).tobytes()) for column in bits.T]
     sources = _sources(values)
     free = [wire for wire in range(n) if wire not in sources]
-    if not sources:
+    if not sources or len(free) > _MAX_FREE_WIRES:
         return
     contest.has_structure = True
-    start = GateList.join([]).times(state[support[0]] / abs(state[support[0]]))
+    start = GateList.join([]).times(amplitudes[0] / abs(amplitudes[0]))
     if free:
         small = np.zeros((2 ** len(free), 1), complex)
-        small[bits[:, free] @ (1 << np.arange(len(free))[::-1]), 0] = state[support]
+        small[bits[:, free] @ (1 << np.arange(len(free))[::-1]), 0] = amplitudes
         start = solved_part(problem, contest, small, free, Freedom.PHASE)[0]
-    flipped = wires_in(int(support[0]), n)
+    flipped = np.flatnonzero(given[0])
     flips = GateList.of_locals([X] * len(flipped), flipped)
     chain = [(source, wire) for wire, some in sources.items() for source in some]
     contest.offer(assembled(problem, (start, cnots(chain), flips)))
-    if len(chain) < 2 or start.two_qubit_count + len(chain) > contest.bound:
+    if not 2 <= len(chain) <= _MAX_REORDERED or start.two_qubit_count + len(chain) > contest.bound:
         return
     # The same CNOTs in fewer layers, unless they then need more swaps.
     if len(set(values)) == 1:
@@ -104,7 +102,7 @@ def _sources(values: list[int]) -> dict[int, list[int]]:
         if rest:
             basis.append((rest, parts | {wire}))
             continue
-        earlier = range(wire)[::-1]
+        earlier = range(wire)[::-1][:_MAX_DISTANCE]
         few = itertools.chain(((w,) for w in earlier), itertools.combinations(earlier, 2))
         matches = (list(c) for c in few if values[c[0]] ^ values[c[-1]] * (len(c) - 1) == value)
         sources[wire] = next(matches, sorted(parts)) if value else []

@@ -1,137 +1,118 @@
-"""A matrix product state, or columns of low Schmidt rank, as a staircase of small isometries."""
+"""A matrix product state, or columns of low Schmidt rank, as a staircase of small isometries.
 
-from collections.abc import Iterator, Sequence
+A bond is held by a few wires, its register. Each step takes a bond to the next one and one finished
+wire. A state has two staircases, which run outwards from its middle bond at the same time.
+"""
 
-import attrs
+from collections.abc import Sequence
+
 import numpy as np
 
-from cirq_zxz._core.budget import Budget
+from cirq_zxz._core.circuit.gate_list import GateList
+from cirq_zxz._core.linalg.mps import Tensors, isometries_of, joined, mirrored, tensors_of
 from cirq_zxz._core.linalg.stacks import Array, nearest_unitary, qubit_count
-from cirq_zxz._core.linalg.states import (
-    as_matrix,
-    low_rank_svd,
-    mps_order,
-    support_of,
-    with_lower_ranks,
-)
+from cirq_zxz._core.linalg.states import mps_order
 from cirq_zxz._methods.fitting.goal import Freedom
 from cirq_zxz._synthesis.strategies.merging import merging
 from cirq_zxz._synthesis.strategies.parts import assembled, solved_part
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 from cirq_zxz._synthesis.strategies.tree import tree
 
-_BISECTIONS = 8
+MAX_GATES = 1_000_000  # Of a wide state. A random vector of 20 qubits takes about as many.
 
 
 def staircase_and_merging(problem: Problem, contest: Contest) -> None:
     """Runs first whichever of the two promises fewer gates, so that the other can give up early."""
     if problem.is_unitary:
         return
-    order, estimate = _best_order(problem, contest.bound)
+    options = (
+        (order, own, estimated_gates(own)) for order, own in _tensors(problem, contest.bound)
+    )
+    order, tensors, estimate = min(options, key=lambda option: option[2], default=([], [], np.inf))
     # Merging takes at least one gate for each amplitude.
-    merges_first = estimate >= 2 * len(support_of(problem.columns[:, 0]))
+    merges_first = problem.support and estimate >= 2 * len(problem.support.bits)
     if merges_first:
         merging(problem, contest)
     # Isometries with structure take fewer gates than the estimate.
-    most = min(2 * contest.bound, problem.columns.size / 2)
-    if problem.size <= contest.bound and estimate < most:
-        _staircase(problem, contest, order, estimate)
+    most = min(2 * contest.bound, MAX_GATES if problem.wide else problem.columns.size / 2)
+    if estimate < most and (problem.wide or problem.size <= contest.bound):
+        _staircase(problem, contest, order, tensors, estimate)
     if not merges_first:
         merging(problem, contest)
 
 
-def _best_order(problem: Problem, bound: float) -> tuple[tuple[int, ...], float]:
-    """An order of the wires and its estimated gates, which are infinite if it cannot win."""
-    n = problem.size
-    if problem.inputs > n - 2 or n < 3 or bound < n:
-        return (), np.inf
-    # An input must stay on the last wires.
-    orders = [list(range(n)), *([mps_order(problem.columns[:, 0])] if problem.is_state else [])]
-    costs = {tuple(order): _estimate(problem.columns, order) for order in orders}
-    return min(costs.items(), key=lambda item: item[1])
-
-
-def _staircase(problem: Problem, contest: Contest, order: Sequence[int], estimate: float) -> None:
-    n, k = problem.size, problem.columns.shape[1]
-    # From the last gate back: each step frees the first wires of a window, which are then |0>.
-    steps, rest = [], _ordered(problem.columns, order)
-    for end in range(1, n):
-        start = end - 1 - (len(rest) - 1).bit_length()
-        columns, rest = _split(rest)
-        if len(columns) >= 2 * len(rest):
-            gates, gauge = solved_part(problem, contest, columns, order[start:end], Freedom.UNITARY)
-            steps.append(gates)
-            rest = gauge @ rest
-        else:
-            rest = columns @ rest
-    if not steps:
-        return
-    contest.has_structure = True
-    last = nearest_unitary(_padded(rest).reshape(-1, k))
-    wires = order[n - len(last).bit_length() + 1 :]
-    steps.append(solved_part(problem, contest, last, wires, Freedom.PHASE)[0])
-    contest.offer(assembled(problem, tuple(reversed(steps))))
-    # Rank two is estimated at two gates a wire. A tree has as many gates as these steps.
-    count = sum(step.two_qubit_count for step in steps)
-    if problem.is_state and estimate <= 2 * n and count <= contest.bound:
-        tree(problem, contest, order)
-
-
-def lower_ranks(problem: Problem, contest: Contest) -> None:
-    """Prepares a nearby state, which lacks the least Schmidt weights, exactly."""
-    if not problem.is_state or problem.size < 2:
-        return
-    for infidelity in problem.budget.allowances(contest.bound):
-        for state in _nearby(problem.columns[:, 0], infidelity):
-            if 1 - abs(np.vdot(state, problem.columns)) ** 2 > 1e-15:
-                near = attrs.evolve(problem, columns=state[:, None], budget=Budget())
-                contest.offer(contest.solve(near))
-
-
-def _padded(rest: Array) -> Array:
-    return np.pad(rest, ((0, 2 ** (len(rest) - 1).bit_length() - len(rest)), (0, 0)))
-
-
-def _ordered(columns: Array, order: Sequence[int]) -> Array:
-    """All entries in one row, with the wires in that order and the input last."""
-    return columns.reshape(*(2,) * len(order), -1).transpose(*order, -1).reshape(1, -1)
-
-
-def _split(rest: Array) -> tuple[Array, Array]:
-    """Takes one more wire into the window: the window's states, and what goes with each."""
-    rest = _padded(rest)
-    columns, weights, rows = low_rank_svd(rest.reshape(2 * len(rest), -1))
-    return columns, weights[:, None] * rows
-
-
-def _estimate(columns: Array, order: Sequence[int]) -> float:
+def estimated_gates(tensors: Tensors) -> float:
     """About how many gates the staircase takes: one for every four parameters of its isometries."""
-    rest, shapes = _ordered(columns, order), []
-    for _ in order[1:]:
-        window, rest = _split(rest)
-        if len(rest) ** 2 * 2 > columns.size:
-            return np.inf
-        shapes.append(window.shape)
-    if (width := columns.shape[1]) > 1:
-        shapes.append((2 * len(rest), width))
+    shapes = [(2 * _register(len(tensor)), tensor.shape[2]) for tensor in tensors]
+    shapes = shapes if shapes[-1][1] > 1 else shapes[:-1]
     return float(sum(k * (d - k) / 2 if d >= 2 * k else k * d / 2 for d, k in shapes))
 
 
-def _nearby(state: Array, infidelity: float) -> Iterator[Array]:
-    """States within that infidelity: of least rank at the middle cut, and at all cuts."""
-    n = qubit_count(state)
-    left, weights, right = low_rank_svd(as_matrix(state, range(n // 2)), 0.999 * infidelity**0.5)
-    yield ((left * weights) @ right).ravel() / np.linalg.norm(weights)
-    if len(weights) ** 2 * 4 > len(state) > 2**8:
+def _tensors(problem: Problem, bound: float) -> list[tuple[list[int], Tensors]]:
+    """Orders of the wires in which a staircase may win, each with its tensors."""
+    n, columns = problem.size, problem.columns
+    if problem.wide:
+        return [(list(range(n)), problem.wide.tensors)] if problem.wide.tensors else []
+    if problem.inputs > n - 2 or n < 3 or bound < n:
+        return []
+    found: list[tuple[list[int], Tensors]] = []
+    # An input must stay on the last wires.
+    for order in [list(range(n)), *([mps_order(columns[:, 0])] if problem.is_state else [])]:
+        ordered = columns.reshape(*(2,) * n, -1).transpose(*order, -1).reshape(columns.shape)
+        if tensors := tensors_of(ordered, max_bond=(columns.size / 2) ** 0.5):
+            found.append((order, tensors))
+    return found
+
+
+def _staircase(
+    problem: Problem, contest: Contest, order: list[int], tensors: Tensors, estimate: float
+) -> None:
+    n, k = problem.size, problem.columns.shape[1]
+    middle = n // 2 if problem.is_state else n - 1
+    steps, left = _arm(problem, contest, order, tensors[:middle])
+    if problem.is_state:
+        isometries, between, _ = isometries_of(mirrored(tensors[middle:]))
+        others, right = _arm(problem, contest, order[::-1], isometries)
+        # The wires of the second register are in the opposite order.
+        bits = qubit_count(right)
+        right = (right @ between).reshape(*(2,) * bits, -1).T.reshape(-1, 2**bits)
+        steps, first = steps + others, (left @ right).reshape(-1, 1)
+    else:
+        first = joined(left, tensors[-1])
+    if not steps:
         return
-    # Each cut may drop the same weight: as much as keeps the sum within the budget.
-    low, high = (infidelity / n) ** 0.5, infidelity**0.5
-    best = with_lower_ranks(state, low)[0]
-    for _ in range(_BISECTIONS):
-        trial = with_lower_ranks(state, middle := (low * high) ** 0.5)[0]
-        trial /= np.linalg.norm(trial)
-        if 1 - abs(np.vdot(trial, state)) ** 2 < infidelity:
-            low, best = middle, trial
-        else:
-            high = middle
-    yield best / np.linalg.norm(best)
+    contest.has_structure = True
+    if wires := order[middle - qubit_count(left) :][: qubit_count(first)]:
+        steps.append(solved_part(problem, contest, nearest_unitary(first), wires, Freedom.PHASE)[0])
+    else:
+        steps.append(GateList.join([]).times(first.item() / abs(first.item())))
+    contest.offer(assembled(problem, (GateList.join(reversed(steps)),)))
+    # Rank two is estimated at two gates a wire. A tree has as many gates as these steps.
+    count = sum(step.two_qubit_count for step in steps)
+    if k == 1 and not problem.wide and estimate <= 2 * n and count <= contest.bound:
+        tree(problem, contest)
+
+
+def _arm(
+    problem: Problem, contest: Contest, wires: Sequence[int], isometries: Tensors
+) -> tuple[list[GateList], Array]:
+    """The steps for tensors at the start of `wires`, from the last gate back.
+
+    The matrix that comes with them has the state of the register for each index of the last bond.
+    """
+    steps, register = [], np.ones((1, 1), complex)
+    for end, tensor in enumerate(isometries, 1):
+        problem.progress("preparing a staircase", end / len(isometries))
+        register = joined(register, tensor)
+        # If the bond fits into fewer wires, a step frees the others, which are |0> before it.
+        if len(register) >= 2 * (bond := tensor.shape[2]):
+            own = wires[end - qubit_count(register) : end]
+            gates, gauge = solved_part(problem, contest, register, own, Freedom.UNITARY)
+            steps.append(gates)
+            register = np.pad(gauge, ((0, _register(bond) - bond), (0, 0)))
+    return steps, register
+
+
+def _register(bond: int) -> int:
+    """The states of the fewest wires that can hold a bond."""
+    return 1 << (bond - 1).bit_length()

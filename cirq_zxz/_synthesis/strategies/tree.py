@@ -1,8 +1,5 @@
 """A state of rank two at every cut of a tree, by a gate on each branch, outwards from the root."""
 
-import itertools
-from collections.abc import Sequence
-
 import numpy as np
 
 from cirq_zxz._core.graph.broadcast import broadcast
@@ -16,19 +13,13 @@ from cirq_zxz._synthesis.structure.plan import Plan
 _Pairs = tuple[tuple[int, int], ...]
 
 
-def tree(problem: Problem, contest: Contest, order: Sequence[int]) -> None:
-    """Prepares the state of a rank-two staircase in fewer layers, outwards from a root wire."""
-    state, middle = problem.columns[:, 0], problem.size // 2
+def tree(problem: Problem, contest: Contest) -> None:
+    """Prepares the state in fewer layers than a staircase, if it has rank two on the tree."""
     # One excitation among any wires has rank two at every cut, so the hardware may pick the tree.
     wires, pairs = broadcast(problem.hardware, problem.size)
-    if steps := _isometries(state, pairs):
+    if steps := _isometries(problem.columns[:, 0], pairs):
         own = on_wires(problem, wires)
         contest.offer(assembled(own, _plan(own, contest, pairs, steps), wires))
-        return
-    arms = order[middle::-1], order[middle:]
-    pairs = tuple(pair for arm in arms for pair in itertools.pairwise(arm))
-    if steps := _isometries(state, pairs):
-        contest.offer(assembled(problem, _plan(problem, contest, pairs, steps)))
 
 
 def _isometries(state: Array, pairs: _Pairs) -> list[Array] | None:
