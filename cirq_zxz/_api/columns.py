@@ -29,7 +29,8 @@ def prepare_state(
     The first qubit is the most significant bit of the vector's index, and the vector is
     `result.global_phase` times the circuit's final state on `result.qubits`. Angles are in the
     units of each native gate. A random state on 4, 6, 8 or 10 qubits takes at most 7, 31, 130 or
-    540 CZ gates, and a state with structure far fewer.
+    540 CZ gates, and a state with structure far fewer. A matrix product state on n qubits takes
+    under 2n with bonds of 2, and under 8n with bonds of 4.
 
     >>> import cirq_zxz
     >>> ghz = [0.5**0.5, 0, 0, 0, 0, 0, 0, 0.5**0.5]
@@ -39,10 +40,14 @@ def prepare_state(
     >>> state = result.circuit.final_state_vector(qubit_order=result.qubits, dtype=complex)
     >>> bool(abs(result.global_phase * state - ghz).max() < 1e-11)
     True
+    >>> cirq_zxz.prepare_state({"0" * 50: 0.6, "1" * 50: 0.8}).two_qubit_count
+    49
 
     Args:
         vector: The 2^n amplitudes of 1 to 20 qubits: an array, a row or column, a list or a SciPy
-            sparse vector.
+            sparse vector. On up to 1,000 qubits: a dict from bit strings to amplitudes, quimb's
+            `MatrixProductState`, or a list of tensors (left, 2, right), whose ends may lack their
+            outer index. The first bit, site or tensor is the first qubit.
         atol: A vector whose squared norm is within this of 1 is normalised. Unless it is 0,
             structure is recognised within the rounding of single precision or of printed digits,
             and `result.infidelity` says what that cost.
@@ -54,7 +59,9 @@ def prepare_state(
     """
     request = Request.of(target, entangler, effort, seed, max_infidelity)
     state = checked_state(vector, atol)
-    return request.synthesized(state.matrix, qubits, progress, rounding=state.rounding)
+    return request.synthesized(
+        state.matrix, qubits, progress, rounding=state.rounding, wide=state.wide
+    )
 
 
 def synthesize_isometry(
@@ -96,7 +103,7 @@ def synthesize_isometry(
         ImportError: The target needs an extra that is not installed.
     """
     request = Request.of(target, entangler, effort, seed, max_infidelity)
-    matrix, _, repair, rounding = checked_isometry(columns, atol)
+    matrix, _, repair, rounding, _ = checked_isometry(columns, atol)
     return request.synthesized(matrix, qubits, progress, repair=repair, rounding=rounding)
 
 

@@ -15,6 +15,7 @@ from cirq_zxz._compiler.compiler import Compiler, Outcome
 from cirq_zxz._core.budget import Budget
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.linalg.stacks import Array, qubit_count
+from cirq_zxz._core.linalg.wide_state import WideState
 from cirq_zxz._devices.chip import Chip
 from cirq_zxz._devices.lookup import TargetLike, find_target
 from cirq_zxz._devices.target import Target
@@ -80,9 +81,10 @@ class Request:
         repair: float = 0.0,
         rounding: float = 0.0,
         scale: float | None = None,
+        wide: WideState | None = None,
     ) -> SynthesisResult:
         """Synthesises the columns. With a `scale`, only their upper half is to be matched."""
-        target, n = self.target, qubit_count(columns)
+        target, n = self.target, wide.size if wide else qubit_count(columns)
         chip = target.chip_for(n, qubits)
         with progress_bar(progress) as report:
             problem = Problem(
@@ -96,6 +98,7 @@ class Request:
                 repair,
                 may_place=qubits is None,
                 progress=report,
+                wide=wide,
             )
             found = synthesis(problem, chip, target)
             report("building the circuit", 0.6)

@@ -8,6 +8,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.stacks import Array, dagger, svd
+from cirq_zxz._core.linalg.wide_state import WideState
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._input.cirq_values import KRAUS_ADVICE
 from cirq_zxz._input.matrix import checked_array, is_vector
@@ -15,8 +16,11 @@ from cirq_zxz._input.options import check_atol
 from cirq_zxz._input.quoting import quoted
 from cirq_zxz._input.rounding import rounding_of
 from cirq_zxz._input.size import MAX_QUBITS, check_size
+from cirq_zxz._input.wide_states import checked_wide_state, is_wide_form
+from cirq_zxz._synthesis.strategies.staircase import estimated_gates
 
 MAX_STATE_QUBITS = 20
+_SMALL_QUBITS = 12
 
 
 class Columns(NamedTuple):
@@ -24,11 +28,18 @@ class Columns(NamedTuple):
     defect: float  # The largest entry of V†V - I for the given columns, or 0 if it is only noise.
     repair: float = 0.0  # `Unitary.repair`, if the columns are a whole unitary.
     rounding: float = 0.0  # For fewer columns, the infidelity that rounding may have caused.
+    wide: WideState | None = None  # A state in place of the matrix, which then has no rows.
 
 
 def checked_state(value: Any, atol: float) -> Columns:
-    """A unit vector, as one column."""
+    """A unit vector as one column, or a state whose vector would be too long."""
     check_atol(atol)
+    if is_wide_form(value):
+        wide = checked_wide_state(value, atol)
+        if not _is_better_as_vector(wide):
+            return Columns(np.zeros((0, 1)), 0.0, wide=wide)
+        value, atol = wide.vector(), 0
+        value /= np.linalg.norm(value)
     state = checked_array(value, check_state_shape, 2**MAX_STATE_QUBITS).reshape(-1, 1)
     peak, scaled = _scaled(state)
     length = float(np.linalg.norm(scaled))
@@ -41,6 +52,15 @@ def checked_state(value: Any, atol: float) -> Columns:
         )
     defect = defect if (defect := abs(norm * norm - 1)) > tolerances.NOISE else 0.0
     return Columns(scaled / length, defect, rounding=rounding_of(state, defect) if atol else 0.0)
+
+
+def _is_better_as_vector(state: WideState) -> bool:
+    """Whether it is so small, or has so little structure, that the methods for a vector may win."""
+    merging = len(state.support.bits) * state.size / 2 if state.support else math.inf
+    gates = min(merging, estimated_gates(state.tensors) if state.tensors else math.inf)
+    return state.size <= _SMALL_QUBITS or (
+        state.size <= MAX_STATE_QUBITS and 8 * gates >= 2**state.size
+    )
 
 
 def checked_isometry(value: Any, atol: float) -> Columns:
@@ -88,7 +108,8 @@ def check_state_shape(shape: tuple[int, ...]) -> None:
     if length > 2**MAX_STATE_QUBITS:
         raise ValueError(
             f"The state is on {(length - 1).bit_length()} qubits, and the limit is "
-            f"{MAX_STATE_QUBITS}. Prepare it as a product of smaller states."
+            f"{MAX_STATE_QUBITS}. Pass a dict of its amplitudes, or the tensors of a matrix "
+            "product state."
         )
     if length < 2 or length.bit_count() != 1:
         raise ValueError(
