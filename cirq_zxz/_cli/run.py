@@ -22,6 +22,7 @@ from cirq_zxz._devices.warning import warn
 from cirq_zxz._formats.circuit_file import CircuitFile
 from cirq_zxz._formats.expectation import Expected
 from cirq_zxz._formats.reading import read_input
+from cirq_zxz._formats.wide_states import WideForm, mirrored
 from cirq_zxz._formats.writing import formula_beyond_json, output_format, write
 from cirq_zxz._input.columns import checked_isometry, checked_state, padded_block
 from cirq_zxz._input.matrix import checked_unitary, is_vector
@@ -69,14 +70,25 @@ def run(options: argparse.Namespace) -> None:
     else:
         for name in ("ancillas", "preserve"):
             if getattr(options, name):
-                kind = "state" if is_vector(source.shape) else "matrix"
+                kind = (
+                    "matrix"
+                    if isinstance(source, np.ndarray) and not is_vector(source.shape)
+                    else "state"
+                )
                 raise ValueError(
                     f"The input is a {kind}. Leave out --{name}, which is for programs."
                 )
-        expected.check(source.shape)
-        array = padded_block(source) if expected is Expected.BLOCK else source
-        array = _reversed_qubits(array) if options.qiskit_order else array
-        result, report = _synthesized(array, expected, options.scale, keywords)
+        if isinstance(source, np.ndarray):
+            expected.check(source.shape)
+            array = padded_block(source) if expected is Expected.BLOCK else source
+            array = _reversed_qubits(array) if options.qiskit_order else array
+            result, report = _synthesized(array, expected, options.scale, keywords)
+        elif expected is Expected.UNITARY_OR_STATE:
+            result, report = _prepared(
+                mirrored(source) if options.qiskit_order else source, keywords
+            )
+        else:
+            raise ValueError("The input is a state. Leave out --isometry and --block-encode.")
         output = file_of_synthesis(result)
     print(report, file=sys.stderr, flush=True)
 
@@ -131,8 +143,7 @@ def _synthesized(
         result = block_encode(array, scale=scale, **keywords)
         return result, matrix_summary(result, array / result.scale)
     if is_vector(array.shape):
-        result = prepare_state(array, **keywords)
-        return result, matrix_summary(result, checked_state(array, keywords["atol"]).matrix)
+        return _prepared(array, keywords)
     if len(array) != array.shape[1]:
         columns = checked_isometry(array, keywords["atol"])
         result = synthesize_isometry(array, **keywords)
@@ -140,6 +151,11 @@ def _synthesized(
     checked = checked_unitary(array, keywords["atol"])
     result = synthesize(checked, **keywords)
     return result, matrix_summary(result, checked.matrix, checked.repaired_defect)
+
+
+def _prepared(state: Array | WideForm, keywords: dict[str, Any]) -> tuple[SynthesisResult, str]:
+    result = prepare_state(state, **keywords)
+    return result, matrix_summary(result, checked_state(state, keywords["atol"]).matrix)
 
 
 def _reversed_qubits(array: Array) -> Array:

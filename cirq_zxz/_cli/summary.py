@@ -28,7 +28,7 @@ def matrix_summary(result: SynthesisResult, wanted: Array, defect: float = 0.0) 
         floor = NATIVE_GATES[result.entangler].core.floor(n)
         count += f" (for a generic matrix: paper {paper_count(n)}, floor {floor})"
     rows = {"qubits": ", ".join(map(str, result.qubits)), **_sizes(result, count)}
-    if len(wanted) < 2**n:
+    if 0 < len(wanted) < 2**n:
         rows["scale"] = f"{result.scale:.17g}"
     rows["measured error"] = _measured_error(result, wanted, defect)
     return _table(result, rows, "infidelity")
@@ -85,9 +85,10 @@ def _measured_error(result: SynthesisResult, wanted: Array, defect: float) -> st
     size, width = 2 ** len(result.qubits), wanted.shape[1]
     is_whole = size * width <= 4**MAX_EXACT_QUBITS or width <= 4
     inputs = np.eye(width, dtype=complex) if is_whole else probe_states(width, 4)
-    states = np.pad(inputs, ((0, size - width), (0, 0)))
-    if states.size * sum(map(len, result.circuit)) > _MAX_MEASURED_WORK:
+    work = size * inputs.shape[1] * sum(map(len, result.circuit))
+    if work > _MAX_MEASURED_WORK or not wanted.size:  # A wide state has no vector.
         return "not measured at this size"
+    states = np.pad(inputs, ((0, size - width), (0, 0)))
     wires = {qubit: wire for wire, qubit in enumerate(result.qubits)}
     for op in result.circuit.all_operations():
         states = apply_gate(cirq.unitary(op), [wires[qubit] for qubit in op.qubits], states)

@@ -14,12 +14,14 @@ import scipy.sparse
 
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._formats.expectation import Expected, picked
+from cirq_zxz._formats.wide_states import WideForm, are_bit_strings, tensor_names
 from cirq_zxz._input.quoting import shortened
+from cirq_zxz._input.wide_states import check_tensor_shape
 
 _NO_NUMBERS = "cell", "char", "function", "object", "opaque", "struct"
 
 
-def read_npy(file: IO[bytes], check: Callable[[tuple[int, ...]], None]) -> Array:
+def read_npy(file: IO[bytes], check: Callable[[tuple[int, ...]], object]) -> Array:
     shape, is_by_column, dtype = _npy_header(file)
     if dtype.kind not in "biufc":
         pickles = "pickled objects, which are never loaded"
@@ -31,7 +33,7 @@ def read_npy(file: IO[bytes], check: Callable[[tuple[int, ...]], None]) -> Array
     return np.frombuffer(data, dtype).reshape(shape, order="F" if is_by_column else "C")
 
 
-def read_npz(file: IO[bytes], expected: Expected, name: str | None) -> Array:
+def read_npz(file: IO[bytes], expected: Expected, name: str | None) -> Array | WideForm:
     try:
         archive = zipfile.ZipFile(file)
         members = {m.removesuffix(".npy"): m for m in archive.namelist() if m.endswith(".npy")}
@@ -43,6 +45,11 @@ def read_npz(file: IO[bytes], expected: Expected, name: str | None) -> Array:
             )
         headers = {key: _npy_header(archive.open(member)) for key, member in members.items()}
         shapes = {k: shape for k, (shape, _, dtype) in headers.items() if dtype.kind in "biufcO"}
+        if name is None and expected is Expected.UNITARY_OR_STATE:
+            if are_bit_strings(shapes) and not any(shapes.values()):
+                return {key: read_npy(archive.open(members[key]), len)[()] for key in shapes}
+            if names := tensor_names(shapes):
+                return [read_npy(archive.open(members[key]), check_tensor_shape) for key in names]
         return read_npy(archive.open(members[_picked_array(shapes, name)]), expected.check)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise ValueError(

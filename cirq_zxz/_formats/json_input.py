@@ -1,4 +1,4 @@
-"""JSON: arrays of numbers or of [re, im] pairs, and Cirq's circuits, gates and arrays."""
+"""JSON: arrays of numbers or of [re, im] pairs, wide states, and Cirq's own values."""
 
 import contextlib
 import importlib
@@ -12,6 +12,7 @@ import numpy as np
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._formats.circuit_file import CircuitFile
 from cirq_zxz._formats.expectation import Expected
+from cirq_zxz._formats.wide_states import WideForm, from_json
 from cirq_zxz._gates.json_resolver import json_resolver
 from cirq_zxz._input.circuits import check_circuit, check_length
 from cirq_zxz._input.matrix import checked_array
@@ -19,7 +20,7 @@ from cirq_zxz._input.quoting import shortened
 from cirq_zxz._input.size import MAX_QUBITS
 
 
-def parse_json(text: str, expected: Expected) -> Array | CircuitFile | None:
+def parse_json(text: str, expected: Expected) -> Array | WideForm | CircuitFile | None:
     """The array or program in the text, or None if it is no such JSON and may be a table."""
     try:
         value = json.loads(text, object_hook=_complex_or_object)
@@ -31,6 +32,8 @@ def parse_json(text: str, expected: Expected) -> Array | CircuitFile | None:
         return None
     if isinstance(value, dict) and "cirq_type" in value:
         return _cirq_value(text, expected)
+    if state := from_json(value):
+        return state
     try:
         array = np.array(value)
     except ValueError:

@@ -16,10 +16,12 @@ from cirq_zxz._formats.expectation import Expected
 from cirq_zxz._formats.json_input import parse_json
 from cirq_zxz._formats.qasm_reader.reader import is_qasm, read_qasm
 from cirq_zxz._formats.table import most_lines, parse_table
+from cirq_zxz._formats.wide_states import WideForm
 from cirq_zxz._input.columns import MAX_STATE_QUBITS
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._input.text import decoded
 
+Source = Array | WideForm | CircuitFile
 _CHUNK_BYTES = 2**20
 # np.savetxt spends 55 bytes on a complex entry.
 _MAX_BYTES = 64 * 4**MAX_QUBITS
@@ -33,8 +35,8 @@ _OTHER_FORMATS = {
 }
 
 
-def read_input(path: str, expected: Expected, name: str | None) -> Array | CircuitFile:
-    """An array or a program. "-" is standard input, and `name` picks one of several matrices."""
+def read_input(path: str, expected: Expected, name: str | None) -> Source:
+    """An array, a wide state or a program. "-" is standard input. `name` picks one matrix."""
     try:
         if path == "-":
             return _read(sys.stdin.buffer, 0, expected, name)
@@ -44,7 +46,7 @@ def read_input(path: str, expected: Expected, name: str | None) -> Array | Circu
         raise ValueError(f"{'standard input' if path == '-' else path}: {error}") from error
 
 
-def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> Array | CircuitFile:
+def _read(file: IO[bytes], size: int, expected: Expected, name: str | None) -> Source:
     head = file.read(_CHUNK_BYTES)
     for start, kind in _OTHER_FORMATS.items():
         if head.startswith(start):
