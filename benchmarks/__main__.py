@@ -14,7 +14,7 @@ from benchmarks import DOCS
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "preserve"]
 SECTIONS += ["estimates", "scaling", "passes", "evolution", "t_gates", "heavy_hex"]
-SECTIONS += ["algorithms", "compilation", "overview"]
+SECTIONS += ["chains", "algorithms", "compilation", "overview"]
 
 
 def machine():

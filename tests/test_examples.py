@@ -28,6 +28,12 @@ def check_spin_chain(text):
     assert Path("spin_chain.png").read_bytes().startswith(b"\x89PNG")
 
 
+def check_ground_state_quench(text):
+    rows = numbers(r"(\d+) CZ, (\S+) for (\S+) \(measured\)", text)
+    assert len(rows) == 2
+    assert all(gates < 130 and abs(made - exact) < 0.05 for gates, made, exact in rows)
+
+
 def check_phase_estimation(text):
     assert "phase: 5/8" in text
 

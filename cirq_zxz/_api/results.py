@@ -142,8 +142,8 @@ class CompiledCircuit(_Result):
         ancillas: The qubits on which the ancillas that were taken must start, in |0>. Unless only
             outcomes are preserved, they end in |0> too, on qubits that `final_map` leaves free.
         infidelity: That of the whole program. It is 0.0 if it is exact.
-        infidelity_kind: "bound" if that is proven. It may be "measured" on a Clifford+T target,
-            and with a time evolution also an "estimate".
+        infidelity_kind: "bound" if that is proven. It may be "measured" on a Clifford+T target
+            or after a fit on a chain, and with a time evolution also an "estimate".
         global_phase: For a unitary program without symbols, the factor that the circuit lacks. It
             means nothing where only outcomes are preserved.
         target, entangler, two_qubit_count, two_qubit_depth, t_count, depth, estimated_fidelity: As

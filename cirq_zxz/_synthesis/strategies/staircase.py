@@ -19,6 +19,7 @@ from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 from cirq_zxz._synthesis.strategies.tree import tree
 
 MAX_GATES = 1_000_000  # Of a wide state. A random vector of 20 qubits takes about as many.
+_SHORT = 8
 
 
 def staircase_and_merging(problem: Problem, contest: Contest) -> None:
@@ -36,7 +37,13 @@ def staircase_and_merging(problem: Problem, contest: Contest) -> None:
     # Isometries with structure take fewer gates than the estimate.
     most = min(2 * contest.bound, MAX_GATES if problem.wide else problem.columns.size / 2)
     if estimate < most and (problem.wide or problem.size <= contest.bound):
-        _staircase(problem, contest, order, tensors, estimate)
+        # Two staircases are shallower. One alone may save a gate, which tells in a short circuit.
+        n, is_state = problem.size, problem.is_state
+        middles = [n - 1] * (not is_state or n <= _SHORT) + [n // 2] * is_state
+        count = min(_staircase(problem, contest, order, tensors, middle) for middle in middles)
+        # Rank two is estimated at two gates a wire. A tree has as many gates as a staircase.
+        if is_state and not problem.wide and estimate <= 2 * n and count <= contest.bound:
+            tree(problem, contest)
     if not merges_first:
         merging(problem, contest)
 
@@ -65,12 +72,11 @@ def _tensors(problem: Problem, bound: float) -> list[tuple[list[int], Tensors]]:
 
 
 def _staircase(
-    problem: Problem, contest: Contest, order: list[int], tensors: Tensors, estimate: float
-) -> None:
-    n, k = problem.size, problem.columns.shape[1]
-    middle = n // 2 if problem.is_state else n - 1
+    problem: Problem, contest: Contest, order: list[int], tensors: Tensors, middle: int
+) -> float:
+    """Offers the staircases that start before wire `order[middle]`, and returns their gates."""
     steps, left = _arm(problem, contest, order, tensors[:middle])
-    if problem.is_state:
+    if middle < len(order) - 1:
         isometries, between, _ = isometries_of(mirrored(tensors[middle:]))
         others, right = _arm(problem, contest, order[::-1], isometries)
         # The wires of the second register are in the opposite order.
@@ -80,17 +86,14 @@ def _staircase(
     else:
         first = joined(left, tensors[-1])
     if not steps:
-        return
+        return np.inf
     contest.has_structure = True
     if wires := order[middle - qubit_count(left) :][: qubit_count(first)]:
         steps.append(solved_part(problem, contest, nearest_unitary(first), wires, Freedom.PHASE)[0])
     else:
         steps.append(GateList.join([]).times(first.item() / abs(first.item())))
     contest.offer(assembled(problem, (GateList.join(reversed(steps)),)))
-    # Rank two is estimated at two gates a wire. A tree has as many gates as these steps.
-    count = sum(step.two_qubit_count for step in steps)
-    if k == 1 and not problem.wide and estimate <= 2 * n and count <= contest.bound:
-        tree(problem, contest)
+    return sum(step.two_qubit_count for step in steps)
 
 
 def _arm(
