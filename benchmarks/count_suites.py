@@ -9,7 +9,7 @@ import cirq
 import numpy as np
 import sympy
 
-from benchmarks import hamiltonians, matrices, programs
+from benchmarks import chains, hamiltonians, matrices, programs
 from benchmarks.hamiltonians import lattice, pauli_sum, ramp, trotter_step
 from benchmarks.matrices import haar
 from benchmarks.programs import measured
@@ -118,6 +118,15 @@ WIDE_EVOLUTIONS = {
     "ramp_30": (ramp(30, 3, 5), {"preserve": "state"}),
     "hubbard_24": cirq.Circuit(evolution(pauli_sum(hamiltonians.hubbard(1, 12)), 0.2)),
 }
+CHAINS = {
+    "neel_24": (evolving("tilted", 24, 1, is_from_neel=True), {"preserve": "state"}),
+    "ising_steps_16": (chains.ising_steps(16, 15, 0.9, 0.8), {"preserve": "state"}),
+    "tilted_21": evolving("tilted", 21, 0.7),
+}
+WIDE_STATES = {
+    "bond_4_20": chains.random_tensors(20, 4),
+    "sparse_30": chains.random_amplitudes(30, 20),
+}
 RUNS = {
     "ring_ansatz_6": measured(programs.ring_ansatz(6, 2)),
     "ising_ring_6": measured(programs.ising(6, 2, is_ring=True)),
@@ -179,6 +188,8 @@ SUITES = {
         for effort in ("fast", "auto")
     },
     "wide evolutions": compiled(WIDE_EVOLUTIONS, max_infidelity=1e-2),
+    "chains, auto": compiled(CHAINS, effort="auto", max_infidelity=1e-2),
+    "wide states": {k: partial(prepare_state, v, progress=False) for k, v in WIDE_STATES.items()},
     **{f"preserve, {mode}": compiled(RUNS, preserve=mode) for mode in ("state", "outcomes")},
     **{f"ancillas, {count}": compiled(CONTROLS, ancillas=count) for count in (0, 2)},
     "symbols, partial_cz": compiled({k: PROGRAMS[k] for k in ["symbolic_qaoa_8"]}, PARTIAL_CZ),

@@ -22,7 +22,7 @@ from cirq_zxz._devices.warning import warn
 from cirq_zxz._formats.circuit_file import CircuitFile
 from cirq_zxz._formats.expectation import Expected
 from cirq_zxz._formats.reading import read_input
-from cirq_zxz._formats.wide_states import WideForm, mirrored
+from cirq_zxz._formats.wide_states import WideForm, in_opposite_order
 from cirq_zxz._formats.writing import formula_beyond_json, output_format, write
 from cirq_zxz._input.columns import checked_isometry, checked_state, padded_block
 from cirq_zxz._input.matrix import checked_unitary, is_vector
@@ -85,7 +85,7 @@ def run(options: argparse.Namespace) -> None:
             result, report = _synthesized(array, expected, options.scale, keywords)
         elif expected is Expected.UNITARY_OR_STATE:
             result, report = _prepared(
-                mirrored(source) if options.qiskit_order else source, keywords
+                in_opposite_order(source) if options.qiskit_order else source, keywords
             )
         else:
             raise ValueError("The input is a state. Leave out --isometry and --block-encode.")

@@ -10,6 +10,7 @@ from typing import IO
 import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.wide_state import MAX_STATE_QUBITS
 from cirq_zxz._formats.binary import is_mat, read_mat, read_npy, read_npz
 from cirq_zxz._formats.circuit_file import CircuitFile
 from cirq_zxz._formats.expectation import Expected
@@ -17,7 +18,6 @@ from cirq_zxz._formats.json_input import parse_json
 from cirq_zxz._formats.qasm_reader.reader import is_qasm, read_qasm
 from cirq_zxz._formats.table import most_lines, parse_table
 from cirq_zxz._formats.wide_states import WideForm
-from cirq_zxz._input.columns import MAX_STATE_QUBITS
 from cirq_zxz._input.size import MAX_QUBITS
 from cirq_zxz._input.text import decoded
 

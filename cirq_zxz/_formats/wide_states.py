@@ -1,5 +1,6 @@
 """States in a file that are not a vector: a list of tensors, or amplitudes by bit strings."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -16,16 +17,11 @@ def are_bit_strings(names: Mapping[str, Any]) -> bool:
 
 
 def tensor_names(shapes: Mapping[str, tuple[int, ...]]) -> list[str]:
-    """The names of an archive's tensors in the order of their numbers, if it holds tensors."""
-    if not any(len(shape) == 3 for shape in shapes.values()):
+    """The names of an archive's tensors in the order of their numbers, if it holds only such."""
+    names = [name for name, shape in shapes.items() if math.prod(shape) > 1]
+    numbers = [tuple(map(int, re.findall(r"\d{1,9}", name))) for name in names]
+    if 3 not in map(len, shapes.values()) or not all(numbers) or len({*numbers}) < len(names):
         return []
-    names = [name for name, shape in shapes.items() if len(shape) > 1]
-    numbers = [[*map(int, re.findall(r"\d{1,9}", name))] for name in names]
-    if len(names) > 1 and (not all(numbers) or len({*map(tuple, numbers)}) < len(names)):
-        raise ValueError(
-            "Its tensors have no numbers that tell their order. Save them with "
-            "np.savez(path, *tensors)."
-        )
     return [name for _, name in sorted(zip(numbers, names, strict=True))]
 
 
@@ -40,7 +36,7 @@ def from_json(value: Any) -> WideForm | None:
     return None
 
 
-def mirrored(state: WideForm) -> WideForm:
+def in_opposite_order(state: WideForm) -> WideForm:
     """The state with its qubits in the opposite order."""
     if isinstance(state, dict):
         return {word[::-1]: value for word, value in state.items()}

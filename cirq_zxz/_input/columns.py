@@ -8,7 +8,7 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.stacks import Array, dagger, svd
-from cirq_zxz._core.linalg.wide_state import WideState
+from cirq_zxz._core.linalg.wide_state import MAX_STATE_QUBITS, WideState
 from cirq_zxz._core.unitary import Unitary
 from cirq_zxz._input.cirq_values import KRAUS_ADVICE
 from cirq_zxz._input.matrix import checked_array, is_vector
@@ -19,7 +19,6 @@ from cirq_zxz._input.size import MAX_QUBITS, check_size
 from cirq_zxz._input.wide_states import checked_wide_state, is_wide_form
 from cirq_zxz._synthesis.strategies.staircase import estimated_gates
 
-MAX_STATE_QUBITS = 20
 _SMALL_QUBITS = 12
 
 

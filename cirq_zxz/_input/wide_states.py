@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.mps import isometries_of, truncated
@@ -20,7 +21,7 @@ _MAX_BOND, _MAX_BITS = 2**10, 2**26
 def is_wide_form(value: Any) -> bool:
     """Whether it is a dict, quimb's state or a list of tensors, rather than a vector."""
     if isinstance(value, Mapping) or hasattr(value, "site_ind"):
-        return True
+        return not sparse.issparse(value)  # SciPy's dok_array is a dict too.
     first = value[0] if isinstance(value, list | tuple) and value else None
     first = first[0] if isinstance(first, list | tuple) and first else first
     return isinstance(first, list | tuple) or getattr(first, "ndim", 0) >= 2

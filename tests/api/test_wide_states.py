@@ -8,6 +8,7 @@ import pytest
 import quimb.tensor as qtn
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
 from benchmarks.chains import final_state, in_quimb, overlap, random_amplitudes, random_tensors
 from cirq_zxz import prepare_state
@@ -155,6 +156,12 @@ def test_budget_drops_small_amplitudes():
     result = prepare_state({"01" * 15: (1 - 1e-4) ** 0.5, **amplitudes}, max_infidelity=2e-4)
     assert result.two_qubit_count == 0
     assert result.infidelity == pytest.approx(1e-4)
+
+
+def test_sparse_vector_of_scipy_is_no_dict_of_bit_strings():
+    assert np.allclose(
+        vector(prepare_state(sparse.dok_array([[0.6, 0, 0, 0.8]]))), [0.6, 0, 0, 0.8]
+    )
 
 
 def test_clifford_t():

@@ -64,7 +64,7 @@ def test_state(save, wanted, is_reversed):
 @pytest.mark.parametrize(
     ("save", "flags", "message"),
     [
-        (as_npz(a=TENSORS[0], b=TENSORS[1]), [], "no numbers that tell their order"),
+        (as_npz(psi=[0.6, 0.8], history=TENSORS[1]), [], "Pick one with --name"),
         (as_npz(*TENSORS[:-1]), [], "outer bond of 1"),
         (as_json({"01": 1, "10": 1}), [], "not normalised"),
         (as_json({"01": "one"}), [], "finite numbers"),

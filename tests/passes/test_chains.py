@@ -114,7 +114,7 @@ def test_evolution_of_an_entangled_state():
 
 @pytest.mark.slow
 def test_hamiltonian_that_changes_in_time():
-    n, steps, state = 20, 8, qtn.MPS_computational_state("+" * 20, dtype=complex)
+    n, steps, state = 22, 8, qtn.MPS_computational_state("+" * 22, dtype=complex)
     for share in (np.arange(steps) + 0.5) / steps:
         terms = [(w, -share if "Z" in w else share - 1) for w, _ in chains.ising(n, 1, 0)]
         state = evolved_state(terms, 2 / steps, state)

@@ -62,7 +62,7 @@ def tensors_of(
 
 def vector_of(tensors: Tensors) -> Array:
     """All amplitudes of a state."""
-    return functools.reduce(joined, tensors, np.ones((1, 1))).ravel()
+    return functools.reduce(times_tensor, tensors, np.ones((1, 1))).ravel()
 
 
 def isometries_of(tensors: Tensors) -> tuple[list[Array], Array, float]:
@@ -72,7 +72,7 @@ def isometries_of(tensors: Tensors) -> tuple[list[Array], Array, float]:
     """
     found, rest, log_norm = [], np.ones((1, 1)), 0.0
     for tensor in tensors:
-        isometry, rest = np.linalg.qr(joined(rest, tensor))
+        isometry, rest = np.linalg.qr(times_tensor(rest, tensor))
         found.append(isometry.reshape(-1, 2, len(rest)))
         if not (norm := float(np.linalg.norm(rest))):
             return found, rest, -math.inf
@@ -89,13 +89,13 @@ def truncated(tensors: Tensors, rank_of: Callable[[Array], int]) -> list[Array]:
     isometries, rest, _ = isometries_of(mirrored(tensors))
     found = []
     for tensor in mirrored(isometries):
-        left, values, right = low_rank_svd(joined(rest, tensor))
+        left, values, right = low_rank_svd(times_tensor(rest, tensor))
         rank = rank_of(values**2)
         found.append(left[:, :rank].reshape(-1, 2, rank))
         rest = values[:rank, None] * right[:rank] / np.linalg.norm(values[:rank])
     return [*found[:-1], found[-1] @ rest]
 
 
-def joined(matrix: Array, tensor: Array) -> Array:
+def times_tensor(matrix: Array, tensor: Array) -> Array:
     """The matrix times the tensor's left bond, with the tensor's right bond as the columns."""
     return (matrix @ tensor.reshape(len(tensor), -1)).reshape(-1, tensor.shape[2])

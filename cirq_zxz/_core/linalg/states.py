@@ -10,7 +10,7 @@ from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger, probe_states
 
 # An MPS of a higher rank gives no short circuit, so the search for an order stops there.
 _MAX_ORDERED_RANK = 16
-_BLOCK = 512
+_BLOCK = 512  # The columns of a long matrix are factored so many at a time.
 
 
 def as_matrix(state: Array, rows: Sequence[int], columns: Sequence[int] = ()) -> Array:
@@ -28,7 +28,10 @@ def support_of(state: Array) -> Array:
 def low_rank_svd(
     matrix: Array, dropped: float = tolerances.RANK_RESIDUAL
 ) -> tuple[Array, Array, Array]:
-    """The singular value decomposition, without a tail whose norm is at most `dropped`."""
+    """The singular value decomposition, without a tail whose norm is at most `dropped`.
+
+    For a very long matrix, the right vectors are accurate only once multiplied by their values.
+    """
     rows, columns = matrix.shape
     is_long = columns > _BLOCK * max(rows, 16)
     short = matrix

@@ -11,6 +11,7 @@ from cirq_zxz._core.linalg.mps import vector_of
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.states import low_rank_svd
 
+MAX_STATE_QUBITS = 20  # Of a vector.
 # With larger bonds, a state of few amplitudes takes fewer gates by merging them.
 _MAX_SPARSE_BOND = 64
 
@@ -24,7 +25,7 @@ class Support(NamedTuple):
 
 @attrs.frozen(eq=False)
 class WideState:
-    """Its tensors, its support, or both."""
+    """A state as a matrix product state, as its few amplitudes, or as both."""
 
     size: int
     tensors: list[Array] | None  # Isometries to the left, with the least bonds.
@@ -32,7 +33,7 @@ class WideState:
 
     @staticmethod
     def of_support(support: Support) -> WideState:
-        return WideState(support.bits.shape[1], _tensors(support), support)
+        return WideState(support.bits.shape[1], _sparse_tensors(support), support)
 
     def vector(self) -> Array:
         if not self.support:
@@ -42,7 +43,7 @@ class WideState:
         return vector
 
 
-def _tensors(support: Support) -> list[Array] | None:
+def _sparse_tensors(support: Support) -> list[Array] | None:
     """As `tensors_of`, with a column only for each ending that the bit strings have."""
     bits, amplitudes = support
     endings = [np.zeros(len(bits), int)]  # From each wire on, a number for each string's ending.

@@ -3,7 +3,7 @@
 The part that is replaced is simulated as a matrix product state, so it must not entangle much.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
@@ -64,7 +64,7 @@ def compress_gates(program: Program, settings: Settings) -> Program | None:
 def fitted_start(site: Site, angle: float, gates: int) -> tuple[Expansion, Terms, Terms] | None:
     """A fit for the first part of an evolution, that part, and the rest, which may be empty.
 
-    The fit is within `angle`, and has less than its share of `gates` two-qubit gates.
+    The whole evolution may err by `angle`, and takes `gates` two-qubit gates without a fit.
     """
     hamiltonian, wires, inputs = site.op.hamiltonian, site.op.wires, site.inputs
     is_uniform, size = inputs.is_uniform(wires), len(wires)
@@ -90,6 +90,15 @@ def fitted_start(site: Site, angle: float, gates: int) -> tuple[Expansion, Terms
         return None
     fit, head, rest = found
     return Expansion(_placed(fit.pairs, order), fit.angle, ErrorKind.MEASURED), head, rest
+
+
+def input_key(site: Site) -> Hashable:
+    """What tells apart the entangled inputs that a fit could be made for."""
+    wires = site.op.wires
+    if len(wires) <= _DENSE_KNOWN_WIRES or not _may_fit(site.program, site.settings, site.share):
+        return None
+    pairs = as_pairs(site.inputs.history(wires) or [], wires)
+    return tuple((op.wires, op.matrix.tobytes()) for op in pairs)
 
 
 def _may_fit(program: Program, settings: Settings, angle: float) -> bool:

@@ -15,12 +15,11 @@ from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import applied, evolved
 from cirq_zxz._core.evolution.terms import String, Terms, joined
 from cirq_zxz._methods.pauli.form import phase_op
-from cirq_zxz._passes.expand.chains import fitted_start
+from cirq_zxz._passes.expand.chains import fitted_start, input_key
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
 from cirq_zxz._passes.expand.evolution_ops import Evolution, Formula
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
-from cirq_zxz._synthesis.chains.pairs import as_pairs
 from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
@@ -131,8 +130,11 @@ def _with_fitted_start(site: Site, task: Task, whole: Expansion, gates: int) -> 
     if not len(rest):
         yield start
         return
-    # An estimate for `spins` covers all later times, so it serves the rest as it did the whole.
     inputs = None if task.inputs is None else evolved(head, task.inputs)
+    # Under a constant Hamiltonian, the error of the first times from `spins` is taken for that of
+    # later ones, as in any long evolution. Under one that changes, nothing is known of the state.
+    if task.spins is not None and len(task.hamiltonian.stages) > 1:
+        task = attrs.evolve(task, spins=None, is_worst_case=inputs is None)
     infidelity = ledger.infidelity_of(angle - start.angle)
     task = attrs.evolve(task, hamiltonian=rest, infidelity=infidelity, inputs=inputs)
     if later := solve(task):
@@ -221,8 +223,7 @@ def _key(site: Site) -> Hashable:
         return patches.key(site.op.hamiltonian)
     task = _task(site)
     states = (own is not None and own.tobytes() for own in (task.inputs, task.spins))
-    history = site.inputs.history(site.op.wires) if task.is_worst_case else None
-    gates = tuple((op.wires, op.matrix.tobytes()) for op in as_pairs(history or [], site.op.wires))
+    gates = task.is_worst_case and input_key(site)
     return patches.key(task.hamiltonian), task.infidelity, task.is_worst_case, gates, *states
 
 

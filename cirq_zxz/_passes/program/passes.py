@@ -107,7 +107,10 @@ def with_and_without(
 
 
 def unless_far_behind(first: Pass, then: Sequence[Pass]) -> Pass:
-    """As `with_and_without`. The run without `first` ends at the least effort if far behind."""
+    """Runs `then` after `first`, and also without it.
+
+    The run without it is at the least effort, and goes on only if its result is not far behind.
+    """
 
     def best(program: Program, settings: Settings) -> Program:
         if not (started := apply(first, program, settings)):

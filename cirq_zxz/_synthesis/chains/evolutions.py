@@ -10,7 +10,7 @@ import numpy as np
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.evolution.terms import Terms, joined
 from cirq_zxz._synthesis.chains.pairs import as_pairs
-from cirq_zxz._synthesis.chains.search import LIMITS, Compression, Fit, Goal
+from cirq_zxz._synthesis.chains.search import LIMITS, Compression, Fit, Simulated
 from cirq_zxz._synthesis.evolution import layers, trotter
 
 # Blanes and Moan's method of fourth order, which errs far less than Suzuki's for its length.
@@ -30,7 +30,8 @@ def compressed_evolution(
 ) -> tuple[Fit, Terms, Terms] | None:
     """A fit for the first part of the evolution, that part, and the rest, which may be empty.
 
-    The fit is on places in `order`, and takes less than its share of `gates` two-qubit gates.
+    The fit is on places in `order`. A fit for a share of the time gets that share of the task's
+    angle, and must take less than that share of `gates` two-qubit gates.
     """
     limits, colours = LIMITS[task.effort], layers.colours(hamiltonian)
     # A fitted layer stands for a strength of about 1.
@@ -63,12 +64,13 @@ def compressed_evolution(
         own = attrs.evolve(task, angle=share * task.angle)
         rough, fine = own.after(pairs(count, 1), is_rough=True), own.after(pairs(count, 2))
         change = math.acos(min(abs(rough.overlaps(fine).mean()), 1))
-        # Half steps err by a 3rd of the change that they make at order 2, and by a 15th at order 4.
-        error = change / (3 if min(piece.strength for piece in pieces) < tiny else 10)
+        # Half steps err by a third of the change that they make at order 2, and by a 15th at
+        # order 4. These divisors leave a margin of one half.
+        error = change / (2 if min(piece.strength for piece in pieces) < tiny else 10)
         return own.shortest(
             lambda depth: as_pairs(layers.layered(head, depth, colours).rotations(), order),
             depths,
-            Goal(fine, fine.error + error),
+            Simulated(fine, fine.error + error),
         )
 
     times = np.cumsum([0, *(piece.strength for piece in pieces)])

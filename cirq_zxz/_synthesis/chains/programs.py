@@ -17,7 +17,7 @@ from cirq_zxz._core.linalg.stacks import kron_pairs
 from cirq_zxz._core.two_qubit.kak import interaction, kak
 from cirq_zxz._core.two_qubit.native import kak_points
 from cirq_zxz._synthesis.chains.pairs import as_pairs
-from cirq_zxz._synthesis.chains.search import LIMITS, Compression, Fit, Goal
+from cirq_zxz._synthesis.chains.search import LIMITS, Compression, Fit, Simulated
 from cirq_zxz._synthesis.evolution import layers
 
 _WEAK = 0.4  # The largest KAK coordinate of a weak gate is below this. That of a CZ is π/4.
@@ -73,7 +73,7 @@ def _fitted(task: Compression, pairs: list[MatrixOp]) -> Fit | None:
     if not (depths := range(max(colour_count, 2), min(deepest, LIMITS[task.effort].depth))):
         return None
     states = task.after(pairs)
-    return task.shortest(thinned, depths, Goal(states, states.error))
+    return task.shortest(thinned, depths, Simulated(states, states.error))
 
 
 def _weak_rows(pairs: Sequence[MatrixOp]) -> dict[tuple[int, ...], list[int]]:

@@ -21,24 +21,24 @@ from cirq_zxz._core.two_qubit.entangler import Entangler
 from cirq_zxz._synthesis.chains.fit import Ansatz
 from cirq_zxz._synthesis.chains.simulation import Chain
 from cirq_zxz._synthesis.evolution.fitting import minimised
-from cirq_zxz._synthesis.evolution.ladders import Ladder
+from cirq_zxz._synthesis.evolution.ladders import least_count
 
 
-class Limits(NamedTuple):
+class FitLimits(NamedTuple):
     bond: int  # Of one state, in a rough simulation.
     depth: int  # The layers of a fit on two colours.
     steps: int  # Of one fit.
     work: float  # Of all fits, for each wire, in squared bonds of the gates that they simulate.
 
 
-LIMITS = {Effort.AUTO: Limits(64, 25, 200, 5e6), Effort.BEST: Limits(128, 41, 600, 5e7)}
+LIMITS = {Effort.AUTO: FitLimits(64, 25, 200, 5e6), Effort.BEST: FitLimits(128, 41, 600, 5e7)}
 _WORK_OF_A_CALL = 400  # NumPy's overhead for one gate, in the same unit.
 _FIT_STATES, _TEST_STATES = 5, 16
 _OVERFIT = 4  # The states that a fit has not seen usually fare so many times worse.
 # The shares of the allowed infidelity that all truncations of a run may drop together.
 _ROUGH, _FINE, _FITTING = 1e-2, 1e-5, 1 / 30
-# A fit usually lowers the error of a second-order formula by this factor.
-_USUAL_GAIN = 400
+# The factor by which a fit usually lowers the error, and the power of the depth in what is left.
+_USUAL_GAIN, _USUAL_POWER = 400, 6
 _MIN_STEPS, _MAX_CHECKS = 16, 4
 _HOPELESS = 1e30  # A loss that ends the search.
 _STAGE = "Fitting layers to the whole chain"
@@ -49,7 +49,7 @@ class Fit(NamedTuple):
     angle: float  # Their measured error, with that of the simulation.
 
 
-class Goal(NamedTuple):
+class Simulated(NamedTuple):
     states: Chain
     error: float  # The angle by which they may be off.
 
@@ -80,7 +80,7 @@ class Compression:
         return max((_ROUGH if is_rough else _FINE) * self.angle**2 / gates, 1e-14)
 
     def parts(self, pairs: Sequence[MatrixOp], layers: Array) -> Iterator[int]:
-        """How many of the gates to compress: all if that may work, and else a part that is easy.
+        """Numbers of gates to try in turn: all, if they are within the limits, and an easy part.
 
         `layers` tells about how many fitted layers it takes to get as far as each gate. One quick
         and rough run shows how the bonds grow.
@@ -102,21 +102,22 @@ class Compression:
         return states
 
     def shortest(
-        self, layers: Callable[[int], list[MatrixOp]], depths: Sequence[int], goal: Goal
+        self, layers: Callable[[int], list[MatrixOp]], depths: Sequence[int], goal: Simulated
     ) -> Fit | None:
         """The fit of least depth. `layers` gives the gates that the fit of a depth starts from."""
         search = _Search(self, layers, goal)
         if (first := search.first_depth(depths[len(depths) // 2])) > 1.5 * depths[-1]:
             return None
-        ladder = Ladder(layers, depths, first, power=6)
-        depth = ladder.least_count(functools.cache(search.forecast), search.aim)
+        depth = least_count(
+            functools.cache(search.forecast), search.aim, depths, first, _USUAL_POWER
+        )
         self.progress(_STAGE, 1)
         return search.found[depth] if depth else None
 
 
 class _Search:
     def __init__(
-        self, task: Compression, layers: Callable[[int], list[MatrixOp]], goal: Goal
+        self, task: Compression, layers: Callable[[int], list[MatrixOp]], goal: Simulated
     ) -> None:
         self._task, self._layers, self._goal = task, layers, goal
         self._limits, self._work = LIMITS[task.effort], 0.0
@@ -154,8 +155,9 @@ class _Search:
             if fit.angle <= self._task.angle:
                 self.found[depth] = fit
                 return min(expected, self.aim)
+            # The squared ratio of the angles would just do, so the fit goes a little further.
             aim = losses[-1] * (self._task.angle / fit.angle) ** 2.5
-        # A fit that was given up would hardly have done as well as its forecast.
+        # A fit that was given up would have ended between its forecast and its last loss.
         return max((expected * losses[-1] * self.aim / aim) ** 0.5, 1.01 * self.aim)
 
     @property

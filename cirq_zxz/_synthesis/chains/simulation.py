@@ -15,7 +15,9 @@ from cirq_zxz._core.circuit.op import SWAP, MatrixOp
 from cirq_zxz._core.linalg.mps import overlap
 from cirq_zxz._core.linalg.stacks import Array, dagger
 
-Step = tuple[int, int | None]  # A gate's first wire, and its row in a list, or None for a swap.
+NeighbourGate = tuple[
+    int, int | None
+]  # A gate's first wire, and its row in a list, or None for a swap.
 
 
 @attrs.define(eq=False)
@@ -90,9 +92,9 @@ class Chain:
         self.values[wire + 1] = np.sqrt(weights / norms)
 
 
-def steps_of(pairs: Iterable[tuple[int, ...]]) -> list[Step]:
+def steps_of(pairs: Iterable[tuple[int, ...]]) -> list[NeighbourGate]:
     """Gates on those pairs as gates on neighbours, with swaps there and back for distant wires."""
-    steps: list[Step] = []
+    steps: list[NeighbourGate] = []
     for row, (first, second) in enumerate(pairs):
         swaps = [(wire, None) for wire in range(first + 1, second)]
         for swap in reversed(swaps):

@@ -43,7 +43,7 @@ _WORST = 1.5  # On n wires, the worst input's error is taken to be 1.5·n times 
 
 
 @attrs.frozen
-class _PatchLadder(Ladder[Terms]):
+class _PatchLadder(Ladder):
     head: Callable[[int], Terms]  # A formula's part up to the horizon, which the patches judge.
 
 

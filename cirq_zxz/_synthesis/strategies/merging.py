@@ -25,7 +25,7 @@ from cirq_zxz._synthesis.structure.uniformly_controlled import controlled_up_to_
 MAX_AMPLITUDES = 4096
 # The pairs that are priced for one merge, times the amplitudes.
 _WORK = 3000
-_MAX_BITS = 2**21  # The options that are priced, times the amplitudes and the wires.
+_MAX_PRICED_BITS = 2**21  # The options that are priced, times the amplitudes and the wires.
 # With more controls, a gate whose count is linear in them is cheaper than one up to a diagonal.
 _FEW_CONTROLS = 4
 _MANY_CONTROLS = 12  # Some merge always needs at most about the logarithm of the amplitudes.
@@ -77,7 +77,9 @@ def _isolated(bits: Array) -> Array:
 
 def _cheapest_of(bits: Array, first: Array, second: Array) -> _Merge:
     """The cheapest merge among those pairs of rows and their targets, with greedy controls."""
-    pairs, targets = np.argwhere(bits[first] != bits[second])[: max(_MAX_BITS // bits.size, 1)].T
+    pairs, targets = np.argwhere(bits[first] != bits[second])[
+        : max(_MAX_PRICED_BITS // bits.size, 1)
+    ].T
     first, second, options = first[pairs], second[pairs], np.arange(len(pairs))
     # [option, amplitude, wire]: whether it differs there from the pair, after the CNOTs.
     differs = bits != bits[first, None]

@@ -9,12 +9,12 @@ from cirq_zxz._core.circuit.counts import clocks_after
 from cirq_zxz._core.circuit.gate_list import GateList, cnots
 from cirq_zxz._core.graph.broadcast import broadcast
 from cirq_zxz._core.linalg.paulis import X
+from cirq_zxz._core.linalg.wide_state import MAX_STATE_QUBITS
 from cirq_zxz._methods.fitting.goal import Freedom
 from cirq_zxz._synthesis.strategies.parts import assembled, on_wires, solved_part
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 
 _Cnot = tuple[int, int]
-_MAX_FREE_WIRES = 20  # The state of the other wires is written as a vector.
 # The searches for near sources and for a shallow order take quadratic time, so they are limited.
 _MAX_DISTANCE, _MAX_REORDERED = 64, 2000
 
@@ -28,7 +28,7 @@ def sparse(problem: Problem, contest: Contest) -> None:
     values = [int.from_bytes(np.packbits(column).tobytes()) for column in bits.T]
     sources = _sources(values)
     free = [wire for wire in range(n) if wire not in sources]
-    if not sources or len(free) > _MAX_FREE_WIRES:
+    if not sources or len(free) > MAX_STATE_QUBITS:
         return
     contest.has_structure = True
     start = GateList.join([]).times(amplitudes[0] / abs(amplitudes[0]))

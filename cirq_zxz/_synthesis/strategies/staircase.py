@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cirq_zxz._core.circuit.gate_list import GateList
-from cirq_zxz._core.linalg.mps import Tensors, isometries_of, joined, mirrored, tensors_of
+from cirq_zxz._core.linalg.mps import Tensors, isometries_of, mirrored, tensors_of, times_tensor
 from cirq_zxz._core.linalg.stacks import Array, nearest_unitary, qubit_count
 from cirq_zxz._core.linalg.states import mps_order
 from cirq_zxz._methods.fitting.goal import Freedom
@@ -19,16 +19,14 @@ from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 from cirq_zxz._synthesis.strategies.tree import tree
 
 MAX_GATES = 1_000_000  # Of a wide state. A random vector of 20 qubits takes about as many.
-_SHORT = 8
+_SHORT = 8  # A state on up to so many wires also tries one staircase from its end.
 
 
 def staircase_and_merging(problem: Problem, contest: Contest) -> None:
     """Runs first whichever of the two promises fewer gates, so that the other can give up early."""
     if problem.is_unitary:
         return
-    options = (
-        (order, own, estimated_gates(own)) for order, own in _tensors(problem, contest.bound)
-    )
+    options = ((order, own, estimated_gates(own)) for order, own in _orders(problem, contest.bound))
     order, tensors, estimate = min(options, key=lambda option: option[2], default=([], [], np.inf))
     # Merging takes at least one gate for each amplitude.
     merges_first = problem.support and estimate >= 2 * len(problem.support.bits)
@@ -55,7 +53,7 @@ def estimated_gates(tensors: Tensors) -> float:
     return float(sum(k * (d - k) / 2 if d >= 2 * k else k * d / 2 for d, k in shapes))
 
 
-def _tensors(problem: Problem, bound: float) -> list[tuple[list[int], Tensors]]:
+def _orders(problem: Problem, bound: float) -> list[tuple[list[int], Tensors]]:
     """Orders of the wires in which a staircase may win, each with its tensors."""
     n, columns = problem.size, problem.columns
     if problem.wide:
@@ -84,7 +82,7 @@ def _staircase(
         right = (right @ between).reshape(*(2,) * bits, -1).T.reshape(-1, 2**bits)
         steps, first = steps + others, (left @ right).reshape(-1, 1)
     else:
-        first = joined(left, tensors[-1])
+        first = times_tensor(left, tensors[-1])
     if not steps:
         return np.inf
     contest.has_structure = True
@@ -106,7 +104,7 @@ def _arm(
     steps, register = [], np.ones((1, 1), complex)
     for end, tensor in enumerate(isometries, 1):
         problem.progress("preparing a staircase", end / len(isometries))
-        register = joined(register, tensor)
+        register = times_tensor(register, tensor)
         # If the bond fits into fewer wires, a step frees the others, which are |0> before it.
         if len(register) >= 2 * (bond := tensor.shape[2]):
             own = wires[end - qubit_count(register) : end]
