@@ -12,9 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.wide_state import MAX_STATE_QUBITS
 from cirq_zxz._formats.dialects import REAL, is_wrapped, line_of, plain_texts
 from cirq_zxz._formats.expectation import Expected
-from cirq_zxz._input.columns import MAX_STATE_QUBITS
 from cirq_zxz._input.quoting import shortened
 from cirq_zxz._input.size import MAX_QUBITS, check_size
 

@@ -108,7 +108,7 @@ def _support(given: Mapping[Any, Any], atol: float) -> Support:
     amplitudes = _numbers([given[word] for word in words], "The dict")
     _check_norm(norm := math.hypot(*abs(amplitudes)), atol, "each amplitude")
     bits = np.frombuffer("".join(words).encode(), np.uint8).reshape(-1, size) == ord("1")
-    is_kept = abs(amplitudes) > tolerances.RANK_RESIDUAL / len(words) ** 0.5
+    is_kept = abs(amplitudes) > norm * tolerances.RANK_RESIDUAL / len(words) ** 0.5
     return Support(bits[is_kept], amplitudes[is_kept] / norm)
 
 

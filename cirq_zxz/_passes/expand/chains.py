@@ -31,10 +31,11 @@ _INPUT_BOND = 32
 
 def compress_gates(program: Program, settings: Settings) -> Program | None:
     """Compresses the gates that a program starts with, if they are many and weak."""
-    # An evolution that follows needs a part of the budget.
-    angle = MARGIN * program.ledger.left / (1 + any(type(op) is Evolution for op in program.ops))
-    if not _may_fit(program, settings, angle) or program.ledger.budget.gate_error:
+    if not _may_fit(program, settings, (ledger := program.ledger).left):
         return None
+    # If the device's errors set the budget, a fit aims at a small share of what the gates lose.
+    angle = MARGIN * min(ledger.left, ledger.angle_of(ledger.budget.allowances(program.count)[-1]))
+    angle /= 1 + any(type(op) is Evolution for op in program.ops)  # Those need a part of it.
     head, rest, blocked = list[Op](), list[Op](), set[int]()
     for op in program.ops:
         if is_small_gate(op) and blocked.isdisjoint(op.wires):

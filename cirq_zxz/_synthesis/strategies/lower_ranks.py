@@ -1,6 +1,6 @@
 """Spends a budget on a state: a nearby one, with less entanglement, is prepared exactly."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
@@ -11,7 +11,7 @@ from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
 from cirq_zxz._core.linalg.wide_state import Support, WideState
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
-from cirq_zxz._synthesis.strategies.staircase import MAX_GATES, estimated_gates
+from cirq_zxz._synthesis.strategies.staircase import MAX_GATES, bond_gates, estimated_gates
 
 _PRICES = 12  # So many prices of a gate are tried, between the extremes.
 _LEAST_INFIDELITY = 1e-15  # A state that is nearer than this is the same state.
@@ -34,8 +34,7 @@ def nearby_wide_states(problem: Problem) -> Iterator[tuple[WideState, float]]:
     count = estimated_gates(state.tensors) if state.tensors else MAX_GATES
     for allowed in problem.budget.allowances(count) if problem.budget else ():
         if state.tensors:
-            tensors, infidelity = _with_lower_bonds(state.tensors, MARGIN * allowed)
-            if infidelity:
+            for tensors, infidelity in _with_lower_bonds(state.tensors, MARGIN * allowed):
                 yield WideState(state.size, tensors), infidelity
         if state.support:
             bits, amplitudes = state.support
@@ -54,29 +53,34 @@ def _nearby(state: Array, infidelity: float) -> Iterator[Array]:
     left, weights, right = low_rank_svd(as_matrix(state, range(n // 2)), infidelity**0.5)
     yield ((left * weights) @ right).ravel() / np.linalg.norm(weights)
     if len(weights) ** 2 * 4 <= len(state) or len(state) <= 2**8:
-        yield vector_of(_with_lower_bonds(tensors_of(state) or [], infidelity)[0])
+        yield from (
+            vector_of(own) for own, _ in _with_lower_bonds(tensors_of(state) or [], infidelity)
+        )
 
 
-def _with_lower_bonds(tensors: Tensors, allowed: float) -> tuple[list[Array], float]:
-    """The truncation that promises the fewest gates, and its infidelity.
+def _with_lower_bonds(tensors: Tensors, allowed: float) -> list[tuple[list[Array], float]]:
+    """Up to two truncations with their infidelities: for the fewest gates, and for the least ranks.
 
-    At a given price of a gate, each bond keeps the rank at which its gates and its lost weight cost
-    least together. It drops no more than is left of the budget.
+    At a given price, each bond keeps the rank at which its lost weight and its cost are least
+    together. It drops no more than is left of the budget.
     """
 
-    def at_price(price: float) -> tuple[list[Array], float]:
+    def at_price(price: float, cost: Callable[[int], float]) -> tuple[list[Array], float]:
         lost = 0.0
 
         def rank_of(weights: Array) -> int:
             nonlocal lost
             tails = (1 - lost) * np.r_[weights[::-1].cumsum()[::-1][1:], 0]
-            # A bond takes about half the square of its register's states in gates.
-            gates = 4 ** np.ceil(np.log2(ranks := np.arange(1, len(weights) + 1))) / 2 * (ranks > 1)
-            best = int(np.where(lost + tails <= allowed, tails + price * gates, np.inf).argmin())
-            lost += tails[best]
+            totals = tails + price * np.array([*map(cost, range(1, len(weights) + 1))])
+            lost += tails[best := int(np.where(lost + tails <= allowed, totals, np.inf).argmin())]
             return best + 1
 
         return truncated(tensors, rank_of), lost
 
-    prices = np.geomspace(allowed / max(estimated_gates(tensors), 1), allowed, _PRICES)
-    return min(map(at_price, prices), key=lambda found: (estimated_gates(found[0]), found[1]))
+    found = {}
+    for cost in bond_gates, float:
+        prices = np.geomspace(allowed / max(sum(map(cost, map(len, tensors))), 1), allowed, _PRICES)
+        options = (at_price(price, cost) for price in prices)
+        best = min(options, key=lambda own: (sum(map(cost, map(len, own[0]))), own[1]))
+        found[*map(len, best[0])] = best
+    return [own for own in found.values() if own[1]]

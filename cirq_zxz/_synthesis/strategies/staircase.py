@@ -47,10 +47,16 @@ def staircase_and_merging(problem: Problem, contest: Contest) -> None:
 
 
 def estimated_gates(tensors: Tensors) -> float:
-    """About how many gates the staircase takes: one for every four parameters of its isometries."""
-    shapes = [(2 * _register(len(tensor)), tensor.shape[2]) for tensor in tensors]
-    shapes = shapes if shapes[-1][1] > 1 else shapes[:-1]
-    return float(sum(k * (d - k) / 2 if d >= 2 * k else k * d / 2 for d, k in shapes))
+    return sum(bond_gates(own.shape[2], len(own)) for own in tensors)
+
+
+def bond_gates(bond: int, before: int = 0) -> float:
+    """About how many gates a step takes: one for every four parameters of its isometry.
+
+    By default, the bond before it is as large.
+    """
+    rows = 2 * _register(before or bond)
+    return (bond > 1) * bond * (rows - bond if rows >= 2 * bond else rows) / 2
 
 
 def _orders(problem: Problem, bound: float) -> list[tuple[list[int], Tensors]]:
