@@ -98,7 +98,7 @@ def aqc_tensor():
     """Its gates after Qiskit's level 3, and its error, at the fewest steps within the budget."""
     settings = QuimbSimulator(functools.partial(qtn.CircuitMPS, cutoff=1e-10), "jax")
     goal = tensornetwork_from_circuit(qiskit_steps(20), settings)
-    for steps in itertools.count(1):
+    for steps in itertools.count(2):
         ansatz, start = generate_ansatz_from_circuit(
             qiskit_steps(steps), qubits_initially_zero=True
         )
