@@ -11,9 +11,17 @@ ROOT = Path(__file__).parents[1]
 # In the order of docs/architecture.md. The folders inside each come in their own order.
 TREE = {
     "_core": ["linalg", "circuit", "graph", "two_qubit", "entanglers", "evolution"],
-    "_methods": ["t_sequences", "parity", "pauli", "routing", "fitting"],
+    "_methods": ["t_sequences", "parity", "pauli", "routing", "fitting", "fermions"],
     "_zxz": [],
-    "_synthesis": ["search", "structure", "strategies", "engine", "evolution", "chains"],
+    "_synthesis": [
+        "search",
+        "structure",
+        "strategies",
+        "engine",
+        "evolution",
+        "chains",
+        "fermions",
+    ],
     "_passes": [
         "program",
         "shorten",

@@ -1,8 +1,6 @@
 """Free-fermion unitaries, such as orbital rotations and XY or Ising chains, in n(n - 1) CZ.
 
-Such a matrix maps the 2n Jordan-Wigner Majorana operators to combinations of them, by an orthogonal
-matrix. Rotations of four neighbouring Majoranas reduce that matrix to the identity, and each is a
-two-qubit gate of two CZ.
+The rotation of the Majorana operators is read off the dense matrix, for `_methods/fermions`.
 """
 
 from collections.abc import Iterator
@@ -19,15 +17,13 @@ from cirq_zxz._core.linalg.stacks import (
     Array,
     apply_gate,
     dagger,
-    kron,
     nearest_unitary,
     probe_states,
     qubit_count,
 )
 from cirq_zxz._core.linalg.walsh import parity_signs, wire_bit
 from cirq_zxz._core.two_qubit.native import gates_of
-
-_PAIR_MAJORANAS = np.array([kron([X, ID]), kron([Y, ID]), kron([Z, X]), kron([Z, Y])])
+from cirq_zxz._methods.fermions.givens import as_op, rotation_gates
 
 
 def fermion_gates(matrix: Array, tolerance: float) -> GateList | None:
@@ -101,23 +97,7 @@ def _rotation(
 
 
 def _givens(rotation: Array, window: float) -> list[MatrixOp]:
-    n, ops = len(rotation) // 2, []
-    for column in range(n - 1):
-        for wire in reversed(range(column, n - 1)):
-            rows = slice(2 * wire, 2 * wire + 4)
-            part = rotation[rows, 2 * column : 2 * column + 2]
-            if np.linalg.norm(part[2:]) > window / n or wire == column:
-                turn, triangle = np.linalg.qr(part, mode="complete")
-                turn[:, :2] *= np.where(np.diagonal(triangle) < 0, -1, 1)
-                turn[:, 3] *= np.sign(np.linalg.det(turn))
-                rotation[rows] = turn.T @ rotation[rows]
-                ops.append(MatrixOp((wire, wire + 1), _gate(turn)))
-    return [MatrixOp((n - 2, n - 1), _gate(rotation[-4:, -4:])), *ops[::-1]]
-
-
-def _gate(rotation: Array) -> Array:
-    """The two-qubit gate M with M·γ_i = γ'_i·M, as the null vector of those equations."""
-    images = np.tensordot(rotation.T, _PAIR_MAJORANAS, 1)
-    pairs = zip(_PAIR_MAJORANAS, images, strict=True)
-    equations = [kron([np.eye(4), old.T]) - kron([new, np.eye(4)]) for old, new in pairs]
-    return np.asarray(2 * np.linalg.svd(np.vstack(equations))[2][-1].conj().reshape(4, 4))
+    n, flips = len(rotation) // 2, []
+    if np.linalg.det(rotation) < 0:  # X on the last wire changes the sign of the last Majorana.
+        rotation, flips = rotation * np.r_[np.ones(2 * n - 1), -1], [MatrixOp((n - 1,), X)]
+    return [*flips, *map(as_op, rotation_gates(rotation, window / n))]

@@ -1,0 +1,92 @@
+"""Matchgates for a rotation or a state, each of which clears a 2x2 block as in Givens's method."""
+
+import bisect
+from functools import partial, reduce
+
+import numpy as np
+
+from cirq_zxz._core.circuit.op import MatrixOp
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._methods.fermions.turns import Turn, turns_of
+
+Matchgate = tuple[int, Array]  # Its first wire, and its rotation on one wire or two.
+_FLIP_BOTH = np.diag([1.0, -1, -1, 1])  # X on both wires, which takes no CZ.
+
+
+def rotation_gates(rotation: Array, tolerance: float) -> list[Matchgate]:
+    """At most n(n - 1)/2 gates in n layers, for determinant 1. Blocks within the tolerance stay.
+
+    The lower triangle is cleared from both sides in turn (Clements et al., arXiv:1603.08788).
+    """
+    rest, size = rotation.copy(), len(rotation) // 2
+    before, after = list[Matchgate](), list[Matchgate]()
+    for diagonal in range(size - 1):
+        # Reflected in its other diagonal, the matrix is cleared from the right as from the left.
+        view = rest if diagonal % 2 else rest[::-1, ::-1].T
+        for column in range(diagonal + 1):
+            wire = size - 2 - diagonal + column
+            rows = view[2 * wire : 2 * wire + 4]
+            if (turn := _gathering(rows[:, 2 * column : 2 * column + 2], tolerance)) is None:
+                continue
+            rows[:] = turn.T @ rows
+            if diagonal % 2:
+                after.append((wire, turn))
+            else:
+                before.append((size - 2 - wire, turn[::-1, ::-1].T))
+    blocks = [rest[2 * wire : 2 * wire + 2, 2 * wire : 2 * wire + 2] for wire in range(size)]
+    flips = flip_gates(np.linalg.det(blocks) < 0)
+    for wire, flip in flips:
+        rest[2 * wire : 2 * wire + 4] *= flip.diagonal()[:, None]
+    return [*before, *enumerate(blocks), *flips, *after[::-1]]
+
+
+def state_gates(covariance: Array, tolerance: float) -> tuple[Array, list[Matchgate]]:
+    """A basis state, and at most n²/4 gates that take it to the state of that covariance.
+
+    From the last gate back: the mode that is unentangled and lies on the fewest first wires is
+    gathered on the first (Fishman and White, arXiv:1504.07701). Half of the wires always hold one.
+    """
+    rest, size, gates = covariance.copy(), len(covariance) // 2, list[Matchgate]()
+
+    def is_wide_enough(first: int, end: int) -> bool:
+        return bool(np.linalg.svd(rest[first:end, end:], compute_uv=False)[-1] <= tolerance)
+
+    for first in range(0, 2 * size - 2, 2):
+        ends = range(first + 2, 2 * ((first + 2 * size) // 4) + 2, 2)
+        end = ends.start + 2 * bisect.bisect_left(ends, True, key=partial(is_wide_enough, first))
+        vector = np.linalg.svd(rest[first:end, end:])[0][:, -1]
+        mode = np.stack([vector, rest[first:end, first:end] @ vector], axis=1)
+        for row in range(end - 4, first - 2, -2):
+            part = mode[row - first : row - first + 4]
+            if (turn := _gathering(part, 0)) is not None:
+                for view in part, rest[row : row + 4], rest.T[row : row + 4]:
+                    view[:] = turn.T @ view
+                gates.append((row // 2, turn))
+    return rest.diagonal(1)[::2] < 0, gates[::-1]
+
+
+def as_turns(gates: list[Matchgate]) -> list[Turn]:
+    return [turn for wire, rotation in gates for turn in turns_of(rotation, wire)]
+
+
+def as_op(gate: Matchgate) -> MatrixOp:
+    """The product of the gate's `as_turns`."""
+    wire, rotation = gate
+    matrix = reduce(
+        np.matmul, map(Turn.matrix, turns_of(rotation)), np.eye(len(rotation), dtype=complex)
+    )
+    return MatrixOp(tuple(range(wire, wire + len(rotation) // 2)), matrix)
+
+
+def _gathering(part: Array, tolerance: float) -> Array | None:
+    """A rotation whose inverse clears the lower half of a 4x2 matrix, or None if that is clear."""
+    if np.linalg.norm(part[2:]) <= tolerance:
+        return None
+    turn = np.linalg.qr(part, mode="complete")[0]
+    turn[:, 3] *= np.sign(np.linalg.det(turn))
+    return turn
+
+
+def flip_gates(is_flipped: Array) -> list[Matchgate]:
+    """Gates that flip an even number of wires."""
+    return [(wire, _FLIP_BOTH) for wire in np.flatnonzero(is_flipped.cumsum()[:-1] % 2).tolist()]
