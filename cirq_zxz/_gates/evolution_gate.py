@@ -26,6 +26,7 @@ from cirq_zxz._input.hamiltonian import (
     checked_hamiltonian,
     checked_time,
 )
+from cirq_zxz._input.operators import from_other_library
 from cirq_zxz._input.qubits import checked_qubits
 from cirq_zxz._input.size import MAX_QUBITS
 
@@ -37,25 +38,36 @@ _MATRIX_QUBITS = 8
 _MAX_UNITARY_QUBITS = 14
 
 
-def evolution(
-    hamiltonian: cirq.PauliSum | cirq.PauliString[Any], time: float | sympy.Expr
-) -> cirq.Operation:
-    """The operation exp(-i·hamiltonian·time), on the Hamiltonian's qubits in sorted order.
+def evolution(hamiltonian: Any, time: float | sympy.Expr) -> cirq.Operation:
+    """The operation exp(-i·hamiltonian·time), with its phase. Energy times time is in radians.
 
     >>> import cirq, cirq_zxz
     >>> a, b = cirq.LineQubit.range(2)
     >>> print(cirq_zxz.evolution(cirq.Z(a) * cirq.Z(b) + 0.5 * cirq.X(a), 2.0))
     exp(-iH·2)(q(0), q(1))
 
+    Args:
+        hamiltonian: A `cirq.PauliSum` or `cirq.PauliString`, on its qubits in sorted order. Or an
+            operator of another library, on `cirq.LineQubit`s from 0 up to its last. Qubit j is
+            index j of OpenFermion's `QubitOperator`. It is mode j of a `FermionOperator` or an
+            `InteractionOperator`, by Jordan and Wigner, with |1> for a filled mode. It is qubit j
+            of Qiskit's `SparsePauliOp`, so the last letter of a label is on qubit 0.
+        time: A real number or a SymPy expression.
+
     Raises:
         ValueError: As for `EvolutionGate`, or the Hamiltonian is a matrix, which names no qubits.
     """
-    if not isinstance(hamiltonian, cirq.PauliSum | cirq.PauliString):
+    if isinstance(hamiltonian, cirq.PauliSum | cirq.PauliString):
+        qubits = sorted(hamiltonian.qubits)
+    elif converted := from_other_library(hamiltonian):
+        hamiltonian, qubits = converted
+    else:
         raise ValueError(
-            f"evolution takes a cirq.PauliSum or PauliString, not a {type(hamiltonian).__name__}. "
-            "For a matrix, use EvolutionGate(matrix, time).on(*qubits)."
+            "evolution takes a cirq.PauliSum or PauliString, OpenFermion's QubitOperator, "
+            "FermionOperator or InteractionOperator, or Qiskit's SparsePauliOp, not a "
+            f"{type(hamiltonian).__name__}. For a matrix, use "
+            "EvolutionGate(matrix, time).on(*qubits)."
         )
-    qubits = sorted(hamiltonian.qubits)
     return EvolutionGate(hamiltonian, time, qubits=qubits).on(*qubits)
 
 

@@ -117,7 +117,7 @@ def _matrix_hamiltonian(value: Any) -> MatrixHamiltonian:
     else:
         raise ValueError(
             "The Hamiltonian must be a cirq.PauliSum, a cirq.PauliString or a Hermitian matrix, "
-            f"not {quoted(value)}."
+            f"not {quoted(value)}. Give an operator of OpenFermion or Qiskit to evolution."
         )
     if not np.isfinite(matrix.data).all():
         raise ValueError(
