@@ -55,4 +55,11 @@ def _evolve() -> None:
     compile_circuit(program, max_infidelity=1e-2, preserve="state", progress=False)
 
 
-CALLS = _route, _fit, _count_t_gates, _evolve
+def _fit_fermions() -> None:
+    bonds = itertools.pairwise(cirq.LineQubit.range(14))
+    terms = (cirq.X(a) * cirq.X(b) + cirq.Z(a) for a, b in bonds)
+    program = cirq.Circuit(evolution(sum(terms, cirq.PauliSum()), 0.5))
+    compile_circuit(program, max_infidelity=1e-2, progress=False)
+
+
+CALLS = _route, _fit, _count_t_gates, _evolve, _fit_fermions

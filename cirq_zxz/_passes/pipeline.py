@@ -14,6 +14,7 @@ from cirq_zxz._passes.expand.evolutions import (
     expand_evolutions_otherwise,
     join_evolutions,
 )
+from cirq_zxz._passes.expand.fermions import merge_matchgates
 from cirq_zxz._passes.expand.gates import cancel_permutations, expand_gates
 from cirq_zxz._passes.expand.toffolis import expand_toffolis
 from cirq_zxz._passes.finish.approximation import drop_weak_gates, spend_budget
@@ -111,7 +112,7 @@ _COMPILE = with_and_without(
     expand_evolutions_otherwise, then=[expand_evolutions, *_WITHOUT_EVOLUTIONS]
 )
 PIPELINE: list[Pass] = [
-    unless_far_behind(compress_gates, then=[_COMPILE]),
+    unless_far_behind(compress_gates, then=[unless_far_behind(merge_matchgates, then=[_COMPILE])]),
     schedule,
 ]
 # For a program whose check has failed.

@@ -123,17 +123,17 @@ def test_hamiltonian_that_changes_in_time():
 
 
 @pytest.mark.slow
-def test_only_the_start_is_compressed_where_the_bonds_grow_too_large(monkeypatch):
+def test_only_the_start_of_a_long_time_is_compressed(monkeypatch):
     from cirq_zxz._synthesis.chains.search import LIMITS
 
     terms, auto = lattice("tilted", 22), next(iter(LIMITS))
     monkeypatch.setitem(LIMITS, auto, LIMITS[auto]._replace(bond=1))
-    plain = for_its_state(quench(terms, 2))
-    monkeypatch.setitem(LIMITS, auto, LIMITS[auto]._replace(bond=6))
-    result = for_its_state(quench(terms, 2))
+    plain = for_its_state(quench(terms, 3))
+    monkeypatch.setitem(LIMITS, auto, LIMITS[auto]._replace(bond=64, depth=11))
+    result = for_its_state(quench(terms, 3))
     assert result.two_qubit_count < plain.two_qubit_count
     assert result.infidelity_kind == "estimate"
-    wanted = evolved_state(terms, 2, basis_state(neel(22)))
+    wanted = evolved_state(terms, 3, basis_state(neel(22)))
     assert true_error(result, wanted) <= result.infidelity <= 1e-2
 
 

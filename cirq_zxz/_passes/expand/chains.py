@@ -31,7 +31,7 @@ _INPUT_BOND = 32
 
 def compress_gates(program: Program, settings: Settings) -> Program | None:
     """Compresses the gates that a program starts with, if they are many and weak."""
-    if not _may_fit(program, settings, (ledger := program.ledger).left):
+    if not allows_fit(program, settings, (ledger := program.ledger).left):
         return None
     # If the device's errors set the budget, a fit aims at a small share of what the gates lose.
     angle = MARGIN * min(ledger.left, ledger.angle_of(ledger.budget.allowances(program.count)[-1]))
@@ -71,7 +71,7 @@ def fitted_start(site: Site, angle: float, gates: int) -> tuple[Expansion, Terms
     is_uniform, size = inputs.is_uniform(wires), len(wires)
     if size <= (_DENSE_WIRES if is_uniform else _DENSE_KNOWN_WIRES):
         return None
-    if not _may_fit(site.program, site.settings, angle) or not is_lattice(hamiltonian):
+    if not allows_fit(site.program, site.settings, angle) or not is_lattice(hamiltonian):
         return None
     order = chain_order(own.wires for own in hamiltonian.strings if len(own.wires) == 2)
     if not order or len(order) < size:
@@ -96,13 +96,13 @@ def fitted_start(site: Site, angle: float, gates: int) -> tuple[Expansion, Terms
 def input_key(site: Site) -> Hashable:
     """What tells apart the entangled inputs that a fit could be made for."""
     wires = site.op.wires
-    if len(wires) <= _DENSE_KNOWN_WIRES or not _may_fit(site.program, site.settings, site.share):
+    if len(wires) <= _DENSE_KNOWN_WIRES or not allows_fit(site.program, site.settings, site.share):
         return None
     pairs = as_pairs(site.inputs.history(wires) or [], wires)
     return tuple((op.wires, op.matrix.tobytes()) for op in pairs)
 
 
-def _may_fit(program: Program, settings: Settings, angle: float) -> bool:
+def allows_fit(program: Program, settings: Settings, angle: float) -> bool:
     """On Clifford+T, the many free angles of a fit would cost more T gates than it saves."""
     return angle >= _MIN_ANGLE and settings.effort in LIMITS and program.objective.may_fuse
 

@@ -30,6 +30,7 @@ class Expansion(NamedTuple):
     # if it is too far off. The chooser calls it only for a circuit that it is about to take.
     check: Callable[[], "Expansion | None"] | None = None
     is_rival: bool = False  # Later passes may make it the cheapest, whatever its price.
+    is_final: bool = False  # The later expanders would only take long to lose, and do not run.
 
 
 @attrs.frozen
@@ -106,7 +107,8 @@ class Chooser:
         known = site.settings.cache.expansions
         if (key := self.key(site)) is None or key not in known:
             for expander in self.expanders:
-                site.found.extend(expander(site))
+                if not any(own.is_final for own in site.found):
+                    site.found.extend(expander(site))
             known[key] = self._ranked(site)
         return known[key]
 

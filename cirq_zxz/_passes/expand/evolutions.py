@@ -18,6 +18,7 @@ from cirq_zxz._methods.pauli.form import phase_op
 from cirq_zxz._passes.expand.chains import fitted_start, input_key
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
 from cirq_zxz._passes.expand.evolution_ops import Evolution, Formula
+from cirq_zxz._passes.expand.fermions import free_expansion
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.evolution import patches
@@ -92,6 +93,11 @@ def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program
     return _as_rotations(_CHOOSER.expanded(program, settings, takes_rivals=True))
 
 
+def by_fermions(site: Site) -> Iterator[Expansion]:
+    if found := free_expansion(site, _task):
+        yield found
+
+
 def by_formula(site: Site) -> Iterator[Expansion]:
     """A product formula within the op's share of the budget, and one with a fitted start."""
     hamiltonian, ledger = site.op.hamiltonian, site.program.ledger
@@ -101,7 +107,7 @@ def by_formula(site: Site) -> Iterator[Expansion]:
         return
     task = _task(site)
     found = _on_device(task, ledger.budget, site.count) if ledger.budget.gate_error else solve(task)
-    if not found and size > MAX_MATRIX_WIRES:
+    if not found and not site.found and size > MAX_MATRIX_WIRES:
         raise ValueError(
             f"The evolution needs over {MAX_ROTATIONS:,} rotations to come within an infidelity "
             f"of {task.infidelity:.2g}. Allow a larger max_infidelity, or take a shorter time."
@@ -220,7 +226,9 @@ def _task(site: Site) -> Task:
 
 def _key(site: Site) -> Hashable:
     if not site.program.ledger.budget:
-        return patches.key(site.op.hamiltonian)
+        site.inputs.follow()
+        spins = site.inputs.spins(site.op.wires)
+        return patches.key(site.op.hamiltonian), spins is not None and spins.tobytes()
     task = _task(site)
     states = (own is not None and own.tobytes() for own in (task.inputs, task.spins))
     gates = task.is_worst_case and input_key(site)
@@ -259,7 +267,7 @@ def _price(program: Program, settings: Settings) -> Price:
 
 _CHOOSER = Chooser(
     lambda op: type(op) is Evolution,
-    [by_formula, by_matrices],
+    [by_fermions, by_formula, by_matrices],
     _key,
     lambda program: _PART_BEFORE_T if program.ledger.is_spectral else MARGIN,
     _price,

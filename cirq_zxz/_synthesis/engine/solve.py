@@ -26,6 +26,7 @@ from cirq_zxz._synthesis.strategies.circuit_search import (
 from cirq_zxz._synthesis.strategies.closed_form import closed_form
 from cirq_zxz._synthesis.strategies.column_by_column import column_by_column
 from cirq_zxz._synthesis.strategies.fixed_sequence import short_template, template
+from cirq_zxz._synthesis.strategies.gaussian import gaussian_state
 from cirq_zxz._synthesis.strategies.isometry import isometry, reflections, whole_unitary
 from cirq_zxz._synthesis.strategies.low_rank import low_rank
 from cirq_zxz._synthesis.strategies.lower_ranks import lower_ranks, nearby_wide_states
@@ -50,6 +51,7 @@ WITHOUT_BUDGET: list[Strategy] = [
     low_rank,
     closed_form,
     sparse,
+    gaussian_state,
     staircase_and_merging,
     schmidt,
     isometry,
