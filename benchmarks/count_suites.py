@@ -9,7 +9,7 @@ import cirq
 import numpy as np
 import sympy
 
-from benchmarks import chains, hamiltonians, matrices, programs
+from benchmarks import chains, fermions, hamiltonians, matrices, programs
 from benchmarks.hamiltonians import lattice, pauli_sum, ramp, trotter_step
 from benchmarks.matrices import haar
 from benchmarks.programs import measured
@@ -123,7 +123,14 @@ CHAINS = {
     "ising_steps_16": (chains.ising_steps(16, 15, 0.9, 0.8), {"preserve": "state"}),
     "tilted_21": evolving("tilted", 21, 0.7),
 }
+FERMIONS = {
+    "xy_20": (evolving("xy", 20, 10), {"max_infidelity": 0}),
+    "ising_30": evolving("ising", 30, 1),
+    "neel_20": (evolving("xy", 20, 1, is_from_neel=True), {"preserve": "state"}),
+    "ising_steps_8": (chains.ising_steps(8, 20, 0.9, 0), {"max_infidelity": 0}),
+}
 WIDE_STATES = {
+    "slater_10": fermions.slater(10, 4),
     "bond_4_20": chains.random_tensors(20, 4),
     "sparse_30": chains.random_amplitudes(30, 20),
 }
@@ -189,6 +196,7 @@ SUITES = {
     },
     "wide evolutions": compiled(WIDE_EVOLUTIONS, max_infidelity=1e-2),
     "chains, auto": compiled(CHAINS, effort="auto", max_infidelity=1e-2),
+    "free fermions, auto": compiled(FERMIONS, effort="auto", max_infidelity=1e-2),
     "wide states": {k: partial(prepare_state, v, progress=False) for k, v in WIDE_STATES.items()},
     **{f"preserve, {mode}": compiled(RUNS, preserve=mode) for mode in ("state", "outcomes")},
     **{f"ancillas, {count}": compiled(CONTROLS, ancillas=count) for count in (0, 2)},
