@@ -70,11 +70,11 @@ def test_exact_evolution(terms, target, most):
     assert np.linalg.norm(made_of(result, state) - exactly(terms, 10, state)) < 1e-10
 
 
-@given(seeds, st.integers(3, 7), st.booleans(), st.booleans())
+@given(seeds, st.integers(9, 10), st.booleans(), st.booleans())
 def test_any_quadratic_terms_in_any_axes(seed, n, is_ring, is_known):
     rng = np.random.default_rng(seed)
     spans = [
-        (a, b) for a, b in itertools.combinations(range(n), 2) if b == a + 1 or rng.random() < 0.3
+        (a, b) for a, b in itertools.combinations(range(n), 2) if b == a + 1 or rng.random() < 0.1
     ]
     words = [
         ("I" * a + p + "Z" * (b - a - 1) + q).ljust(n, "I")

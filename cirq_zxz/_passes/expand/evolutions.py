@@ -94,7 +94,8 @@ def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program
 
 
 def by_fermions(site: Site) -> Iterator[Expansion]:
-    if found := free_expansion(site, _task):
+    # On fewer wires, `by_matrices` finds free fermions too, and its block can gain more later.
+    if len(site.op.wires) > _MAX_COMPARED_WIRES and (found := free_expansion(site, _task)):
         yield found
 
 

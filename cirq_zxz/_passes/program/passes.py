@@ -17,6 +17,7 @@ from cirq_zxz._passes.program.settings import Settings
 Pass = Callable[[Program, Settings], Program | None]
 # More effort seldom lets an alternative win that had this many times the gates of the best.
 _FAR_BEHIND = 1.5
+_SHORT = 150  # On fewer gates than this, the searches are quick and may gain far more.
 
 
 def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
@@ -117,7 +118,7 @@ def unless_far_behind(first: Pass, then: Sequence[Pass]) -> Pass:
             return run(then, program, settings)
         ours = run(then, started, settings)
         quick = run(then, program, attrs.evolve(settings, effort=Effort.FAST))
-        is_far = quick.price > 2 * _FAR_BEHIND * ours.price
+        is_far = quick.price > max(2 * _FAR_BEHIND * ours.price, _SHORT)
         return ours if is_far else best_of([ours, run(then, program, settings)])
 
     return best
