@@ -112,7 +112,7 @@ _COMPILE = with_and_without(
     expand_evolutions_otherwise, then=[expand_evolutions, *_WITHOUT_EVOLUTIONS]
 )
 PIPELINE: list[Pass] = [
-    unless_far_behind(compress_gates, then=[unless_far_behind(merge_matchgates, then=[_COMPILE])]),
+    unless_far_behind(compress_gates, merge_matchgates, then=[_COMPILE]),
     schedule,
 ]
 # For a program whose check has failed.

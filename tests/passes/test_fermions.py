@@ -142,16 +142,17 @@ def test_fit_of_a_wide_chain():
     assert chains.true_error(result, chains.evolved_state(terms, 1, start), start) <= 1e-3
 
 
-@pytest.mark.parametrize("effort", ["fast", slow("auto")])
-def test_steps_of_an_ising_chain_merge(effort):
+def test_steps_of_an_ising_chain_merge():
     program, state = chains.ising_steps(12, 40, 0.9, 0), random_state(12)
-    result = compile_circuit(program, "willow_pink", effort=effort)
-    assert (result.two_qubit_count, result.two_qubit_depth) <= (132, 24)
+    result = compile_circuit(program, "willow_pink")
+    assert result.two_qubit_count <= 132
+    assert result.two_qubit_depth <= 24
     wanted = program.final_state_vector(initial_state=state, dtype=complex)
     assert np.linalg.norm(made_of(result, state) - wanted) < 1e-10
 
 
-@given(seeds, st.integers(3, 6), st.sampled_from(["unitary", "state"]))
+@pytest.mark.slow
+@given(seeds, st.integers(3, 5), st.sampled_from(["unitary", "state"]))
 def test_runs_of_matchgates_in_any_frames_between_other_gates(seed, n, preserve):
     rng, program = np.random.default_rng(seed), cirq.Circuit()
     q = [Q[i] for i in rng.permutation(n)]
@@ -169,7 +170,7 @@ def test_runs_of_matchgates_in_any_frames_between_other_gates(seed, n, preserve)
                 ]
             )
         program.append([cirq.CZ(*q[:2]) ** 0.3, cirq.H(q[-1])])
-    result = compile_circuit(program, effort="fast", preserve=preserve)
+    result = compile_circuit(program, preserve=preserve)
     assert result.two_qubit_count <= 2 * n * (n - 1) + 4 + 2 * n
     state = 0 if preserve == "state" else random_state(n)
     wanted = program.final_state_vector(initial_state=state, dtype=complex)

@@ -76,7 +76,7 @@ CALLS = {
     "expand_evolutions": (evolving(6), "cz", {"max_infidelity": 1e-3}),
     "expand_evolutions_otherwise": (evolving(5), "cz", {"max_infidelity": 1e-3}),
     "join_evolutions": (evolving(3) * 2, "cz", {}),
-    "merge_matchgates": (ising_steps(5, 8, 0.9, 0), "cz", {}),
+    "merge_matchgates": (ising_steps(5, 8, 0.9, 0), "cz", {"effort": "auto"}),
     "compress_gates": (ising_steps(8, 8, 0.9, 0.8), "cz", FOR_ITS_STATE),
     "expand_gates": (FOURIER, "cz", {}),
     "schedule": (cirq.Circuit(map(cirq.CZ, Q, Q[1:])), "cz", {}),

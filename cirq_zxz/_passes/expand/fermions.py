@@ -1,11 +1,14 @@
 """Free fermions, as an evolution or as a run of gates, become at most n(n - 1) CZ on a line."""
 
+import itertools
 from collections.abc import Callable
+from typing import cast
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.circuit.fusion import fused
 from cirq_zxz._core.circuit.op import MatrixOp, Op, inverted, is_pair
+from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.two_qubit.native import kak_points, native_count
 from cirq_zxz._methods.fermions.circuits import (
     MAX_WIRES,
@@ -28,6 +31,7 @@ from cirq_zxz._synthesis.fermions.hamiltonians import FreeHamiltonian
 from cirq_zxz._synthesis.fermions.runs import FreeLines, Lines, peeled
 
 _DENSE_WIRES = 12  # Up to this size, the fits on whole vectors are quick, and have more freedom.
+_PATIENCE = 3  # A line is left as it is after so many runs in a row that gain nothing.
 
 
 @one_blas_thread()
@@ -65,23 +69,50 @@ def merge_matchgates(program: Program, settings: Settings) -> Program | None:
     ops, has_gained = fused(with_ladders(program.ops)), False
     # Gates with two axes go first. Those with one, such as the phases between two orbital
     # rotations, could otherwise start a run that takes a part of the next rotation.
-    for axes in (2, 1):
-        pairs = [op for op in ops if is_pair(op)]
-        ranks = (abs(kak_points(pairs)) > tolerances.NOISE).sum(axis=1)
-        candidates = {op for op, rank in zip(pairs, ranks, strict=True) if axes <= rank <= 2}
+    # They are also in most programs, and the search among them would slow the least effort down.
+    for axes in (2,) if settings.effort is Effort.FAST else (2, 1):
+        if not (candidates := _candidates(ops, axes)):
+            continue
         # The shape of the runs alone rules most programs out, and is far quicker to find.
-        lines = (own for _, run in peeled(ops, candidates, Lines) for own in run.lines())
-        if not candidates or not any(_is_deep(*own) for own in lines):
+        shapes = peeled([op for op in ops if len(op.wires) > 1], candidates, Lines)
+        if not any(_is_deep(*own) for _, run in shapes for own in run.lines()):
             continue
         inputs = Inputs(program, new := list[Op]())
-        for others, run in peeled(ops, candidates, FreeLines):
+        for others, run in peeled(ops, candidates, Lines):
             new += others
             for line, gates in run.lines():
-                shorter = _shorter(run, line, gates, inputs, settings)
-                new += shorter or gates
-                has_gained |= bool(shorter)
-        ops = fused(new)
+                if _is_deep(line, gates):
+                    has_gained |= _add_merged(new, gates, inputs, settings)
+                else:
+                    new += gates
+        ops = new
     return program.with_ops(ops) if has_gained else None
+
+
+def _candidates(ops: list[Op], axes: int) -> set[Op]:
+    """The pairs that take up to two CZ, and have at least so many axes."""
+    pairs = [op for op in ops if is_pair(op)]
+    points = abs(kak_points(pairs))
+    is_taken = (points[:, axes - 1] > tolerances.NOISE) & (points[:, 2] <= tolerances.NOISE)
+    return {*itertools.compress(pairs, is_taken)}
+
+
+def _add_merged(ops: list[Op], gates: list[MatrixOp], inputs: Inputs, settings: Settings) -> bool:
+    """Adds the gates of one line to `ops`, with its free runs merged, and says if any was."""
+    has_gained, misses, left = False, 0, dict.fromkeys(gates)
+    for others, run in peeled(gates, {*filter(is_pair, gates)}, FreeLines):
+        ops += others
+        misses += 1
+        for line, own in run.lines():
+            if shorter := _is_deep(line, own) and _shorter(run, line, own, inputs, settings):
+                has_gained, misses = True, 0
+            ops += shorter or own
+        for op in (*others, *run.ops):
+            del left[cast(MatrixOp, op)]
+        if misses == _PATIENCE:
+            break
+    ops += left
+    return has_gained
 
 
 def _is_deep(line: list[int], gates: list[MatrixOp]) -> bool:
@@ -93,8 +124,6 @@ def _is_deep(line: list[int], gates: list[MatrixOp]) -> bool:
 def _shorter(
     run: FreeLines, line: list[int], gates: list[MatrixOp], inputs: Inputs, settings: Settings
 ) -> list[Op] | None:
-    if not _is_deep(line, gates):
-        return None
     frames, turns, ends = run.in_frames(line, gates)
     inputs.follow()
     bits = bits_along(frames, inputs.spins(tuple(line)))

@@ -17,7 +17,6 @@ from cirq_zxz._passes.program.settings import Settings
 Pass = Callable[[Program, Settings], Program | None]
 # More effort seldom lets an alternative win that had this many times the gates of the best.
 _FAR_BEHIND = 1.5
-_SHORT = 150  # On fewer gates than this, the searches are quick and may gain far more.
 
 
 def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
@@ -107,19 +106,21 @@ def with_and_without(
     )
 
 
-def unless_far_behind(first: Pass, then: Sequence[Pass]) -> Pass:
-    """Runs `then` after `first`, and also without it.
+def unless_far_behind(*options: Pass, then: Sequence[Pass]) -> Pass:
+    """As `with_and_without`, for options that may save most of the gates.
 
-    The run without it is at the least effort, and goes on only if its result is not far behind.
+    All run at the least effort first. The run without any stops there if it is far behind.
     """
 
     def best(program: Program, settings: Settings) -> Program:
-        if not (started := apply(first, program, settings)):
-            return run(then, program, settings)
-        ours = run(then, started, settings)
-        quick = run(then, program, attrs.evolve(settings, effort=Effort.FAST))
-        is_far = quick.price > max(2 * _FAR_BEHIND * ours.price, _SHORT)
-        return ours if is_far else best_of([ours, run(then, program, settings)])
+        started = [own for step in options if (own := apply(step, program, settings))]
+        if not started or settings.effort is Effort.FAST:
+            return best_of([run(then, own, settings) for own in (program, *started)])
+        quick = attrs.evolve(settings, effort=Effort.FAST)
+        plain, *others = (run(then, own, quick) for own in (program, *started))
+        is_far = plain.price > 2 * _FAR_BEHIND * min(own.price for own in others)
+        full = (run(then, own, settings) for own in [program] * (not is_far) + started)
+        return best_of([*full, plain, *others])
 
     return best
 
