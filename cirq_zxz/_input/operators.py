@@ -24,7 +24,7 @@ def from_other_library(value: Any) -> tuple[cirq.PauliSum, list[cirq.Qid]] | Non
             [(tuple(zip(own, word, strict=True)), weight) for word, own, weight in rows],
             value.num_qubits,
         )
-    elif "InteractionOperator" in kinds:
+    elif "PolynomialTensor" in kinds:  # Such as InteractionOperator and QuadraticHamiltonian.
         terms, size = _jordan_wigner(_ladder_terms(value)), value.n_qubits
     elif kinds & {"QubitOperator", "FermionOperator"}:
         size = 1 + max((index for term in value.terms for index, _ in term), default=-1)

@@ -52,6 +52,7 @@ def test_operators_of_openfermion():
         of.fermi_hubbard(2, 1, 1.0, 4.0),
         pairing + of.hermitian_conjugated(pairing),
         molecule,
+        of.random_quadratic_hamiltonian(3, seed=0),
         of.get_fermion_operator(molecule),
     ]
     for operator in operators:

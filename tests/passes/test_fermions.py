@@ -104,8 +104,29 @@ def test_exact_evolution_of_a_basis_state_takes_half_the_gates():
     assert np.linalg.norm(made_of(result) - exactly(terms, 10, neel(14))) < 1e-10
 
 
-def test_chain_in_another_order_of_its_qubits():
-    order = np.random.default_rng(0).permutation(13)
+@pytest.mark.slow
+def test_budget_holds_for_a_known_input_that_is_no_basis_state():
+    terms = [term for term in lattice("xy", 13) if "Z" not in term[0]]
+    start = cirq.Circuit(cirq.X.on_each(Q[:13:2]), cirq.ry(0.1).on_each(Q[:13]))
+    program = cirq.Circuit(cirq.reset_each(*Q[:13])) + start + evolving(terms, 1)
+    result = compile_circuit(program, max_infidelity=0.02)
+    gates = cirq.Circuit(op for op in result.circuit.all_operations() if cirq.has_unitary(op))
+    made = gates.final_state_vector(
+        qubit_order=[result.final_map[q] for q in Q[:13]], dtype=complex
+    )
+    wanted = exactly(terms, 1, start.final_state_vector(dtype=complex))
+    assert 1 - abs(np.vdot(wanted, made)) ** 2 <= result.infidelity + 1e-9 <= 0.02
+
+
+def test_formula_still_wins_where_the_terms_nearly_commute():
+    result = compile_circuit(
+        evolving(chains.ising(13, 1e-3, 0), 10), effort="fast", max_infidelity=1e-2
+    )
+    assert result.two_qubit_count <= 24
+
+
+@pytest.mark.parametrize("order", [np.random.default_rng(0).permutation(13), np.roll(range(13), 5)])
+def test_chain_in_another_order_of_its_qubits(order):
     terms = [("".join(word[i] for i in order), weight) for word, weight in lattice("ising", 13)]
     result, state = compile_circuit(evolving(terms, 5), effort="fast"), random_state(13)
     assert result.two_qubit_count <= 156

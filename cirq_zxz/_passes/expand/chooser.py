@@ -30,7 +30,7 @@ class Expansion(NamedTuple):
     # if it is too far off. The chooser calls it only for a circuit that it is about to take.
     check: Callable[[], "Expansion | None"] | None = None
     is_rival: bool = False  # Later passes may make it the cheapest, whatever its price.
-    is_final: bool = False  # The later expanders would only take long to lose, and do not run.
+    is_best_fit: bool = False  # It was fitted to its true input, so no other fit need be tried.
 
 
 @attrs.frozen
@@ -107,8 +107,7 @@ class Chooser:
         known = site.settings.cache.expansions
         if (key := self.key(site)) is None or key not in known:
             for expander in self.expanders:
-                if not any(own.is_final for own in site.found):
-                    site.found.extend(expander(site))
+                site.found.extend(expander(site))
             known[key] = self._ranked(site)
         return known[key]
 

@@ -115,8 +115,11 @@ def by_formula(site: Site) -> Iterator[Expansion]:
         )
     if found and (size > MAX_MATRIX_WIRES or estimated_gates(found.formula) <= most):
         whole = _expansion(found, task, ledger)
+        exact = (2 * sum(len(op.wires) > 1 for op in own.ops) for own in site.found)
+        gates = min([estimated_gates(found.formula), *exact])
         yield whole
-        yield from _with_fitted_start(site, task, whole, estimated_gates(found.formula))
+        if not any(own.is_best_fit for own in site.found):
+            yield from _with_fitted_start(site, task, whole, gates)
 
 
 def _expansion(found: Approximation, task: Task, ledger: Ledger) -> Expansion:

@@ -42,24 +42,15 @@ def free_expansion(site: Site, task_of: Callable[[Site], Task]) -> Expansion | N
         return None
     site.inputs.follow()
     bits = bits_along(free.frames, site.inputs.spins(tuple(wires[own] for own in free.order)))
-    is_wide, ledger = len(wires) > _DENSE_WIRES, site.program.ledger
-    may_fit = (
-        is_wide and not ledger.budget.gate_error and allows_fit(site.program, settings, site.share)
-    )
+    ledger = site.program.ledger
+    may_fit = len(wires) > _DENSE_WIRES and not ledger.budget.gate_error
+    may_fit = may_fit and allows_fit(site.program, settings, site.share)
     if may_fit and (fit := fitted_matchgates(free, bits, task_of(site), settings.entangler)):
-        # A known input that is no basis state was taken as the worst, so a fit to it may win.
-        is_final = bits is not None or site.inputs.history(wires) is None
+        # Any other input counts as the worst, so a fit to its own state may win.
+        is_best = bits is not None or site.inputs.is_uniform(wires)
         angle = ledger.angle_of(fit[1])
-        return Expansion(free.placed(fit[0]), angle, ErrorKind.MEASURED, is_final=is_final)
-    ops = free.exact_ops(bits)
-    # A formula has a gate for each group of wires, at least once for every two units of strength.
-    groups = {string.wires for string in hamiltonian.strings if len(string.wires) > 1}
-    is_short = sum(len(op.wires) > 1 for op in ops) <= len(groups) * max(
-        hamiltonian.strength / 2, 1
-    )
-    return Expansion(
-        free.placed(ops), is_final=is_wide and is_short and not ledger.budget.gate_error
-    )
+        return Expansion(free.placed(fit[0]), angle, ErrorKind.MEASURED, is_best_fit=is_best)
+    return Expansion(free.placed(free.exact_ops(bits)))
 
 
 def merge_matchgates(program: Program, settings: Settings) -> Program | None:

@@ -49,7 +49,9 @@ def fitted_matchgates(
     depths = range(max(count, 2), min(gates * count // (2 * len(colours)), _MAX_DEPTH))
     if not depths or (first := round(terms.strength * count / 2) + 2) > 1.4 * depths[-1]:
         return None
-    is_worst_case, tries = task.is_worst_case and bits is None, itertools.count()
+    # A known input that is no basis state may fare worse than the mean.
+    is_worst_case = bits is None and (task.is_worst_case or task.inputs is not None)
+    tries = itertools.count()
     # The errors of all modes may add in amplitude for the worst input.
     enough = task.infidelity / 4 / (terms.size if is_worst_case else 1)
 

@@ -125,13 +125,13 @@ def _closes_ring(string: String) -> bool:
 
 
 def _orders(hamiltonian: Terms) -> Iterator[list[int]]:
-    """The given order of the wires, and the order along a chain or a ring."""
-    yield list(range(hamiltonian.size))
+    """The order along a chain or a ring, and the given order of the wires."""
     if is_lattice(hamiltonian):
         graph, ends_first = bonds(hamiltonian), nx.Graph()
         ends_first.add_nodes_from(sorted(graph, key=graph.degree))
         ends_first.add_edges_from(graph.edges)
         yield [*nx.dfs_preorder_nodes(ends_first)]
+    yield list(range(hamiltonian.size))
 
 
 def _axes(hamiltonian: Terms, places: list[int]) -> list[int] | None:
