@@ -25,3 +25,15 @@ def slater(n, filled, seed=0):
     for modes in itertools.combinations(range(n), filled):
         state[sum(2 ** (n - 1 - mode) for mode in modes)] = np.linalg.det(orbitals[:filled, modes])
     return state
+
+
+def hubbard(rows, columns, is_interleaved):
+    """The terms at U = 4, and the filled modes of the Néel state. OpenFermion interleaves spins."""
+    sites, n = np.arange(rows * columns).reshape(rows, columns), 2 * rows * columns
+    modes = np.arange(n).reshape(-1, 2) if is_interleaved else np.arange(n).reshape(2, -1).T
+    bonds = [bond for line in (*sites, *sites.T) for bond in itertools.pairwise(line)]
+    terms = [term for a, b in bonds for pair in modes[[a, b]].T for term in hopping(n, *pair, -1.0)]
+    for up, down in modes.tolist():
+        for own in [up], [down], [up, down]:
+            terms.append(("".join("IZ"[i in own] for i in range(n)), (-1.0) ** len(own)))
+    return terms, [modes[site, sum(place) % 2].item() for place, site in np.ndenumerate(sites)]

@@ -34,6 +34,12 @@ def check_ground_state_quench(text):
     assert all(gates < 130 and abs(made - exact) < 0.05 for gates, made, exact in rows)
 
 
+def check_hubbard_quench(text):
+    rows = numbers(r"(\d+) CZ, (\S+) for (\S+)", text)
+    assert len(rows) == 2
+    assert all(gates < 150 and abs(made - exact) < 0.05 for gates, made, exact in rows)
+
+
 def check_phase_estimation(text):
     assert "phase: 5/8" in text
 

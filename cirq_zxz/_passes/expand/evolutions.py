@@ -12,9 +12,9 @@ from cirq_zxz._core.budget import MARGIN, Budget, Ledger
 from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
-from cirq_zxz._core.evolution.simulation import applied, evolved
+from cirq_zxz._core.evolution.simulation import evolved
 from cirq_zxz._core.evolution.terms import String, Terms, joined
-from cirq_zxz._methods.pauli.form import phase_op
+from cirq_zxz._methods.fitting.solver import one_blas_thread
 from cirq_zxz._passes.expand.chains import fitted_start, input_key
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
 from cirq_zxz._passes.expand.evolution_ops import Evolution, Formula
@@ -22,8 +22,10 @@ from cirq_zxz._passes.expand.fermions import free_expansion
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
 from cirq_zxz._synthesis.evolution import patches
+from cirq_zxz._synthesis.evolution.samples import phase_ops
 from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task, estimated_gates
+from cirq_zxz._synthesis.fermions.interacting import interacting_formula
 
 MAX_MATRIX_WIRES = 12
 # Up to this size, a search within the budget may do better on the matrix than any formula.
@@ -95,8 +97,18 @@ def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program
 
 def by_fermions(site: Site) -> Iterator[Expansion]:
     # On fewer wires, `by_matrices` finds free fermions too, and its block can gain more later.
-    if len(site.op.wires) > _MAX_COMPARED_WIRES and (found := free_expansion(site, _task)):
-        yield found
+    if len(site.op.wires) > _MAX_COMPARED_WIRES:
+        yield from filter(None, [free_expansion(site, _task) or _interacting(site)])
+
+
+@one_blas_thread()
+def _interacting(site: Site) -> Expansion | None:
+    ledger = site.program.ledger
+    if not ledger.budget or ledger.budget.gate_error or ledger.is_spectral:
+        return None
+    if not (found := interacting_formula(_task(site))):
+        return None
+    return Expansion(found[0], ledger.angle_of(found[1].infidelity), found[1].kind)
 
 
 def by_formula(site: Site) -> Iterator[Expansion]:
@@ -123,10 +135,10 @@ def by_formula(site: Site) -> Iterator[Expansion]:
 
 
 def _expansion(found: Approximation, task: Task, ledger: Ledger) -> Expansion:
-    ops: list[Op] = [Formula(tuple(range(task.hamiltonian.size)), found.formula)]
-    if task.inputs is not None:  # A fit to one input leaves the phase free.
-        made, wanted = applied(found.formula, task.inputs), evolved(task.hamiltonian, task.inputs)
-        ops.append(phase_op(0, np.exp(1j * np.angle(np.vdot(made, wanted)))))
+    ops = [
+        Formula(tuple(range(task.hamiltonian.size)), found.formula),
+        *phase_ops(found.formula, task),
+    ]
     return Expansion(ops, ledger.angle_of(found.infidelity), found.kind)
 
 

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cirq_zxz._core.circuit.op import Op
 from cirq_zxz._core.evolution.simulation import applied, evolved, overlap_slopes
 from cirq_zxz._core.evolution.terms import Terms
 from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._methods.pauli.form import phase_op
 from cirq_zxz._synthesis.evolution.task import Task
 
 # An infidelity is measured on about so many amplitudes, and on at most so many states.
@@ -67,3 +69,11 @@ def infidelity_and_slopes(formula: Terms, sample: Sample) -> tuple[float, Array]
     value = float(np.linalg.norm(_orthogonal(made, sample)) ** 2)
     # This factor turns the slopes of the overlap into those of the infidelity.
     return value, overlap_slopes(formula, made, -2 * np.vdot(sample.wanted, made) * sample.wanted)
+
+
+def phase_ops(formula: Terms, task: Task) -> list[Op]:
+    """The global phase that the formula lacks. A fit to one input leaves that free."""
+    if task.inputs is None:
+        return []
+    made, wanted = applied(formula, task.inputs), evolved(task.hamiltonian, task.inputs)
+    return [phase_op(0, np.exp(1j * np.angle(np.vdot(made, wanted))))]

@@ -1,0 +1,73 @@
+"""Fermions with interactions, in any order of their modes, against dense simulation."""
+
+import itertools
+
+import cirq
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.fermions import hubbard
+from cirq_zxz import compile_circuit
+from cirq_zxz._core.circuit.op import applied
+from cirq_zxz._methods.fermions.orders import reordering
+from tests.oracle import seeds
+from tests.passes.test_fermions import Q, evolving, exactly, made_of, random_state
+from tests.slow import slow
+
+
+@given(st.permutations(range(9)))
+def test_signs_of_another_order(order):
+    bits = np.array([*itertools.product((0, 1), repeat=9)])
+    swaps = sum(bits[:, a] * bits[:, b] for a, b in itertools.combinations(order, 2) if a > b)
+    state = random_state(9)[:, None]
+    assert np.allclose(applied(reordering(order), state).ravel(), (-1) ** swaps * state.ravel())
+
+
+@pytest.mark.parametrize(
+    ("shape", "is_interleaved", "effort", "most"),
+    [
+        ((5, 1), True, "fast", 165),
+        slow((4, 2), False, "auto", 240),
+        slow((3, 2), True, "auto", 200),
+    ],
+)
+def test_neel_state(shape, is_interleaved, effort, most):
+    terms, filled = hubbard(*shape, is_interleaved)
+    program = cirq.Circuit(cirq.X(Q[mode]) for mode in filled) + evolving(terms, 1)
+    result = compile_circuit(
+        program, "willow_pink", effort=effort, max_infidelity=1e-2, preserve="state"
+    )
+    assert result.two_qubit_count <= most
+    n = len(terms[0][0])
+    start = np.eye(1, 2**n, sum(2 ** (n - 1 - mode) for mode in filled), dtype=complex)[0]
+    overlap = np.vdot(exactly(terms, 1, start), made_of(result))
+    assert 1 - overlap.real**2 <= result.infidelity + 1e-9 <= 1e-2
+
+
+@pytest.mark.slow
+def test_wide_chain_with_its_spins_in_turn():
+    program = evolving(hubbard(12, 1, True)[0], 1)
+    assert compile_circuit(program, "willow_pink", max_infidelity=1e-2).two_qubit_count <= 500
+
+
+@pytest.mark.slow
+@given(seeds, st.booleans())
+def test_any_hops_and_pairings_in_any_order(seed, is_chain):
+    rng, n = np.random.default_rng(seed), 9
+    modes = rng.permutation(n).tolist()
+    pairs = [*itertools.pairwise(modes[:5]), *itertools.pairwise(modes[5:])]
+    pairs += [] if is_chain else [modes[0:3:2], modes[1:5:3], modes[5:9:3]]
+    words = [
+        ("I" * a + p + "Z" * (b - a - 1) + q).ljust(n, "I")
+        for a, b in map(sorted, pairs)
+        for p, q in rng.choice(["X", "Y"], (2, 2))
+    ]
+    words += [
+        "".join("IZ"[i in own] for i in range(n)) for own in zip(modes, modes[5:], strict=False)
+    ]
+    terms, state = [(word, rng.normal()) for word in words], random_state(n)
+    result = compile_circuit(evolving(terms, 0.2), effort="fast", max_infidelity=1e-3)
+    overlap = np.vdot(exactly(terms, 0.2, state), made_of(result, state))
+    assert 1 - overlap.real**2 <= 1.3e-3
