@@ -17,7 +17,7 @@ from cirq_zxz._input.quoting import quoted
 from cirq_zxz._input.rounding import rounding_of
 from cirq_zxz._input.size import MAX_QUBITS, check_size
 from cirq_zxz._input.wide_states import checked_wide_state, is_wide_form
-from cirq_zxz._synthesis.strategies.staircase import estimated_gates
+from cirq_zxz._synthesis.strategies.states.staircase import estimated_gates
 
 _SMALL_QUBITS = 12
 

@@ -26,17 +26,17 @@ from cirq_zxz._synthesis.strategies.circuit_search import (
 from cirq_zxz._synthesis.strategies.closed_form import closed_form
 from cirq_zxz._synthesis.strategies.column_by_column import column_by_column
 from cirq_zxz._synthesis.strategies.fixed_sequence import short_template, template
-from cirq_zxz._synthesis.strategies.gaussian import gaussian_state
 from cirq_zxz._synthesis.strategies.isometry import isometry, reflections, whole_unitary
 from cirq_zxz._synthesis.strategies.low_rank import low_rank
-from cirq_zxz._synthesis.strategies.lower_ranks import lower_ranks, nearby_wide_states
-from cirq_zxz._synthesis.strategies.merging import MAX_AMPLITUDES
 from cirq_zxz._synthesis.strategies.problem import Candidate, Contest, Problem
 from cirq_zxz._synthesis.strategies.rounded import denoised, within_rounding
 from cirq_zxz._synthesis.strategies.rules import loose_rules, rules, rules_with_fits
-from cirq_zxz._synthesis.strategies.schmidt import schmidt
-from cirq_zxz._synthesis.strategies.sparse import sparse
-from cirq_zxz._synthesis.strategies.staircase import MAX_GATES, staircase_and_merging
+from cirq_zxz._synthesis.strategies.states.gaussian import gaussian_state
+from cirq_zxz._synthesis.strategies.states.lower_ranks import lower_ranks, nearby_wide_states
+from cirq_zxz._synthesis.strategies.states.merging import MAX_AMPLITUDES
+from cirq_zxz._synthesis.strategies.states.schmidt import schmidt
+from cirq_zxz._synthesis.strategies.states.sparse import sparse
+from cirq_zxz._synthesis.strategies.states.staircase import MAX_GATES, staircase_and_merging
 from cirq_zxz._synthesis.strategies.trimming import trimming
 from cirq_zxz._synthesis.structure.planner import Planner
 from cirq_zxz._synthesis.structure.pricing import Pricing

@@ -11,7 +11,7 @@ from cirq_zxz._core.linalg.stacks import Array, qubit_count
 from cirq_zxz._core.linalg.states import as_matrix, low_rank_svd
 from cirq_zxz._core.linalg.wide_state import Support, WideState
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
-from cirq_zxz._synthesis.strategies.staircase import MAX_GATES, bond_gates, estimated_gates
+from cirq_zxz._synthesis.strategies.states.staircase import MAX_GATES, bond_gates, estimated_gates
 
 _PRICES = 12  # So many prices of a gate are tried, between the extremes.
 _LEAST_INFIDELITY = 1e-15  # A state that is nearer than this is the same state.

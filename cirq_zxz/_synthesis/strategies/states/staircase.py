@@ -13,10 +13,10 @@ from cirq_zxz._core.linalg.mps import Tensors, isometries_of, mirrored, tensors_
 from cirq_zxz._core.linalg.stacks import Array, nearest_unitary, qubit_count
 from cirq_zxz._core.linalg.states import mps_order
 from cirq_zxz._methods.fitting.goal import Freedom
-from cirq_zxz._synthesis.strategies.merging import merging
 from cirq_zxz._synthesis.strategies.parts import assembled, solved_part
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
-from cirq_zxz._synthesis.strategies.tree import tree
+from cirq_zxz._synthesis.strategies.states.merging import merging
+from cirq_zxz._synthesis.strategies.states.tree import tree
 
 MAX_GATES = 1_000_000  # Of a wide state. A random vector of 20 qubits takes about as many.
 _SHORT = 8  # A state on up to so many wires also tries one staircase from its end.

@@ -1,0 +1,1 @@
+"""The strategies for states. The staircase also takes isometries of low rank."""
