@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.fermions import hubbard
-from cirq_zxz import compile_circuit
+from cirq_zxz import compile_circuit, resynthesize
 from cirq_zxz._core.circuit.op import applied
 from cirq_zxz._methods.fermions.orders import reordering
-from tests.oracle import seeds
+from tests.oracle import line_file, seeds
 from tests.passes.test_fermions import Q, evolving, exactly, made_of, random_state
 from tests.slow import slow
 
@@ -44,6 +44,17 @@ def test_neel_state(shape, is_interleaved, effort, most):
     start = np.eye(1, 2**n, sum(2 ** (n - 1 - mode) for mode in filled), dtype=complex)[0]
     overlap = np.vdot(exactly(terms, 1, start), made_of(result))
     assert 1 - overlap.real**2 <= result.infidelity + 1e-9 <= 1e-2
+
+
+@pytest.mark.slow
+def test_program_that_stays_in_place_keeps_to_its_couplings(tmp_path):
+    terms, state = hubbard(5, 1, True)[0], random_state(10)
+    program = evolving(terms, 0.2)
+    made = resynthesize(program, target=line_file(tmp_path, 10), effort="fast", max_infidelity=1e-2)
+    ours, theirs = (
+        own.final_state_vector(initial_state=state, dtype=complex) for own in (made, program)
+    )
+    assert 1 - abs(np.vdot(ours, theirs)) ** 2 <= 1.3e-2
 
 
 @pytest.mark.slow

@@ -14,7 +14,9 @@ from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import evolved
 from cirq_zxz._core.evolution.terms import String, Terms, joined
+from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._methods.fitting.solver import one_blas_thread
+from cirq_zxz._methods.routing.placement import is_routed
 from cirq_zxz._passes.expand.chains import fitted_start, input_key
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
 from cirq_zxz._passes.expand.evolution_ops import Evolution, Formula
@@ -97,8 +99,12 @@ def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program
 
 def by_fermions(site: Site) -> Iterator[Expansion]:
     # On fewer wires, `by_matrices` finds free fermions too, and its block can gain more later.
-    if len(site.op.wires) > _MAX_COMPARED_WIRES:
-        yield from filter(None, [free_expansion(site, _task) or _interacting(site)])
+    size, coupling = len(site.op.wires), site.program.coupling
+    if size > _MAX_COMPARED_WIRES and (found := free_expansion(site, _task) or _interacting(site)):
+        # In a program that stays in place, only the op's own meetings are known to be coupled.
+        own = Coupling.of(size, site.op.at(tuple(range(size))).meetings)
+        if not coupling or coupling.is_complete or is_routed(found.ops, own):
+            yield found
 
 
 @one_blas_thread()
