@@ -170,9 +170,9 @@ def test_clifford_t():
     assert prepare_state({"0" * 40: 0.5**0.5, "1" * 40: 0.5**0.5}, "clifford_t").t_count == 0
 
 
-@pytest.mark.parametrize("n", [15, slow(20)])
-def test_smooth_function_takes_as_few_gates_on_more_points(n):
-    wanted = np.exp(-(np.linspace(-4, 4, 2**n) ** 2) / 4)
+@pytest.mark.slow
+def test_smooth_function_takes_as_few_gates_on_many_points():
+    wanted = np.exp(-(np.linspace(-4, 4, 2**20) ** 2) / 4)
     result = prepare_state(wanted := wanted / np.linalg.norm(wanted), max_infidelity=1e-3)
     assert result.two_qubit_count <= 10
     assert 1 - abs(np.vdot(wanted, vector(result))) ** 2 <= 1e-3

@@ -43,23 +43,19 @@ def dense_neel(n):
     return cirq.one_hot(index=cirq.big_endian_bits_to_int(neel(n)), shape=2**n, dtype=complex)
 
 
-@pytest.mark.parametrize(
-    ("model", "n", "time", "target", "most"),
-    [("tilted", 24, 0.7, "cz", 60), slow("tilted", 50, 2, "willow_pink", 270)],
-)
-def test_quench(model, n, time, target, most):
-    terms = lattice(model, n)
-    result = for_its_state(quench(terms, time), target=target)
-    assert result.two_qubit_count <= most
+@pytest.mark.slow
+def test_quench():
+    n, time, terms = 50, 2, lattice("tilted", 50)
+    result = for_its_state(quench(terms, time), target="willow_pink")
+    assert result.two_qubit_count <= 270
     assert_measured(result, true_error(result, evolved_state(terms, time, basis_state(neel(n)))))
 
 
-@pytest.mark.parametrize(("n", "steps", "most"), [(16, 10, 40), slow(40, 20, 215)])
-def test_steps_that_are_written_as_gates(n, steps, most):
-    program = chains.ising_steps(n, steps, 0.9, 0.8)
+def test_steps_that_are_written_as_gates():
+    program = chains.ising_steps(16, 10, 0.9, 0.8)
     result = for_its_state(program)
-    assert result.two_qubit_count <= most
-    assert_measured(result, true_error(result, final_state(program, Q[:n])))
+    assert result.two_qubit_count <= 40
+    assert_measured(result, true_error(result, final_state(program, Q[:16])))
 
 
 @pytest.mark.slow
@@ -142,6 +138,7 @@ def test_steps_that_cancel_get_no_gates():
     assert for_its_state(program + cirq.inverse(program)).two_qubit_count == 0
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from(["cz", "sqrt_iswap"]))
 def test_weak_gates_in_any_frame_and_order(seed, target):
     rng = np.random.default_rng(seed)

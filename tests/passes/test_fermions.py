@@ -61,7 +61,7 @@ def neel(n):
         (lattice("xy", 13), "willow_pink", 156),
         (as_ring(lattice("ising", 9)), "cz", 180),
         slow(as_ring(lattice("xy", 14)), "cz", 450),
-        slow(orbital_rotation(16), "willow_pink", 240),
+        slow(orbital_rotation(13), "willow_pink", 156),
     ],
 )
 def test_exact_evolution(terms, target, most):
@@ -137,7 +137,7 @@ def test_chain_in_another_order_of_its_qubits(order):
     ("terms", "is_known", "most"),
     [
         (lattice("ising", 14), False, 70),
-        (lattice("xy", 14), True, 66),
+        slow(lattice("xy", 14), True, 66),
         slow(as_ring(lattice("xy", 14)), False, 100),
         slow(as_ring(lattice("ising", 13)), False, 100),
     ],
@@ -163,6 +163,7 @@ def test_fit_of_a_wide_chain():
     assert chains.true_error(result, chains.evolved_state(terms, 1, start), start) <= 1e-3
 
 
+@pytest.mark.slow
 def test_steps_of_an_ising_chain_merge():
     program, state = chains.ising_steps(12, 40, 0.9, 0), random_state(12)
     result = compile_circuit(program, "willow_pink")

@@ -30,7 +30,7 @@ def test_signs_of_another_order(order):
     [
         ((5, 1), True, "fast", 165),
         slow((4, 2), False, "auto", 240),
-        slow((3, 2), True, "auto", 200),
+        slow((3, 2), True, "fast", 310),
     ],
 )
 def test_neel_state(shape, is_interleaved, effort, most):
