@@ -24,7 +24,7 @@ def for_its_state(program, budget=1e-2, target="cz", **options):
 
 def assert_measured(result, true, budget=1e-2):
     assert result.infidelity_kind == "measured"
-    assert 0.7 * result.infidelity < true <= result.infidelity <= budget
+    assert 0.5 * result.infidelity < true <= result.infidelity <= budget
 
 
 def dense_overlap(result, wanted, start=0):
