@@ -1,7 +1,7 @@
 """Pauli strings with one angle each, which serve as a Hamiltonian and as a product formula."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -17,6 +17,15 @@ _ROUNDING = 1e-14
 class String(NamedTuple):
     wires: tuple[int, ...]  # Rising, and at least one.
     paulis: tuple[int, ...]  # X_AXIS, Y_AXIS or Z_AXIS for each.
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.wires[0], self.wires[-1]
+
+    def on(self, names: Mapping[int, int]) -> "String":
+        """The string with new names for its wires. A wire that has none is left out."""
+        factors = ((names[wire], pauli) for wire, pauli in zip(*self, strict=True) if wire in names)
+        return String(*zip(*sorted(factors), strict=True))
 
     def masks(self, places: Sequence[int] | None = None) -> tuple[int, int]:
         """A bit for each X or Y, and one for each Z or Y, at the wires or else at `places`."""

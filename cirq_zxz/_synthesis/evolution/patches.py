@@ -5,6 +5,9 @@ the lattice as built up wire by wire. The error of the whole is the sum of what 
 and that depends mostly on the earlier wires near it. So it is measured on a patch of those, with
 the new wire and without it. What the cut around the patch does to the error cancels between the
 two, and every group of a few neighbours is counted once, with its real coefficients.
+
+A string counts as a bond between its two ends. Any factors between them are the Jordan-Wigner
+string of a fermion's hop, and a patch keeps those on its own wires.
 """
 
 import functools
@@ -25,8 +28,8 @@ Key = tuple[int, tuple[String, ...], int, bytes]
 MAX_DEGREE = 4
 # The leading error of a second-order formula joins wires that are up to three bonds apart. A patch
 # grows until it reaches that far, which takes 13 wires on a square grid.
-_REACH, _MIN_WIRES, _MAX_WIRES = 3, 10, 13
-_AMPLITUDES = 2**_MAX_WIRES
+_REACH, _MIN_WIRES, MAX_WIRES = 3, 10, 13
+_AMPLITUDES = 2**MAX_WIRES
 # Samples for so many patches are kept from one formula to the next. Each takes 256 kB.
 _KEPT_SAMPLES = 512
 # For the error that no patch holds, and for the scatter of random states.
@@ -35,8 +38,14 @@ _MARGIN = 1.5
 
 def bonds(hamiltonian: Terms) -> nx.Graph:
     graph = nx.empty_graph(hamiltonian.size)
-    graph.add_edges_from(wires for wires, _ in hamiltonian.strings if len(wires) == 2)
+    graph.add_edges_from(own.ends for own in hamiltonian.strings if len(own.wires) > 1)
     return graph
+
+
+def strength(hamiltonian: Terms) -> float:
+    """As `Terms.strength`, but each string counts only on its ends."""
+    ends = [string.on({wire: wire for wire in string.ends}) for string in hamiltonian.strings]
+    return Terms(hamiltonian.size, ends, hamiltonian.angles).strength
 
 
 def nearest(graph: nx.Graph, wire: int, count: int) -> Patch:
@@ -75,21 +84,24 @@ class Cutter:
         numbers = {wire: number for number, wire in enumerate(sorted(patch))}
         rows = self.rows(patch)
         strings = [self._terms.strings[row] for row in rows]
-        renamed = {s: String(tuple(numbers[w] for w in s.wires), s.paulis) for s in set(strings)}
+        renamed = {string: string.on(numbers) for string in set(strings)}
         return from_table(len(patch), [renamed[s] for s in strings], self._terms.table[:, rows])
 
 
-def cover(graph: nx.Graph) -> list[Patch] | None:
-    """A patch for each wire: it and the earlier wires near it. None if too many are near."""
+def cover(graph: nx.Graph, most_near: int) -> list[Patch] | None:
+    """A patch for each wire: it and the earlier wires near it.
+
+    None if the mean number of wires within a patch's reach is over `most_near`.
+    """
     built, patches, within_reach = nx.Graph(), [], 0
     # This order sweeps over the lattice as a front, so few earlier wires are near any new one.
     for wire in nx.utils.cuthill_mckee_ordering(graph):
         built.add_node(wire)
         built.add_edges_from((wire, other) for other in graph[wire] if other in built)
         near = len(nx.single_source_shortest_path_length(built, wire, cutoff=_REACH))
-        patches.append(nearest(built, wire, min(max(near, _MIN_WIRES), _MAX_WIRES)))
+        patches.append(nearest(built, wire, min(max(near, _MIN_WIRES), MAX_WIRES)))
         within_reach += near
-    return patches if within_reach <= _MAX_WIRES * len(patches) else None
+    return patches if within_reach <= most_near * len(patches) else None
 
 
 class Estimator:
@@ -147,5 +159,5 @@ def key(terms: Terms) -> Key:
 
 
 def _without(terms: Terms, wire: int) -> Terms:
-    rows = [row for row, string in enumerate(terms.strings) if wire not in string.wires]
+    rows = [row for row, string in enumerate(terms.strings) if wire not in string.ends]
     return from_table(terms.size, [terms.strings[row] for row in rows], terms.table[:, rows])

@@ -4,27 +4,24 @@ The layers of `layers.py` get one correction for each layer and kind of term. Th
 a few patches of the lattice, and used everywhere. A long time is cut into equal slices, which all
 get the same formula. Where the whole lattice is too wide to measure, `patches.py` estimates the
 error, and the plain formulas of `trotter.py` compete. A Hamiltonian with stages has no equal
-slices, so it is fitted as one, and it must end within the horizon of the patches.
+slices, so it is fitted as one.
 """
 
 import functools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-import attrs
 import numpy as np
 
-from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import Schedule, String, Terms
 from cirq_zxz._core.linalg.paulis import X_AXIS
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._synthesis.evolution import layers, patches, samples, trotter
 from cirq_zxz._synthesis.evolution.fitting import minimised
-from cirq_zxz._synthesis.evolution.ladders import Ladder
+from cirq_zxz._synthesis.evolution.horizon import HORIZON, PatchLadder, PatchSearch, slices_of
 from cirq_zxz._synthesis.evolution.task import (
-    MAX_ROTATIONS,
     Approximation,
     Task,
     estimated_gates,
@@ -33,18 +30,6 @@ from cirq_zxz._synthesis.evolution.task import (
 
 _MIN_WIRES = 13
 _FIT_PATCHES, _FIT_WIRES, _FIT_STATES, _FIT_STEPS, _MAX_DEPTH = 3, 9, 2, 120, 41
-# In one slice of the time, the angles of the terms on any wire add up to at most this.
-_SLICE_ANGLE = 8
-# Patches are simulated for at most so many slices, after which errors have spread far beyond them.
-_HORIZON = 3
-_SEARCH_PATCHES = 8  # A search uses so many patches. Its result is then checked on all.
-_MAX_CHECKS = 4
-_WORST = 1.5  # On n wires, the worst input's error is taken to be 1.5·n times the mean.
-
-
-@attrs.frozen
-class _PatchLadder(Ladder):
-    head: Callable[[int], Terms]  # A formula's part up to the horizon, which the patches judge.
 
 
 def patch_formula(task: Task, best: Approximation | None) -> Approximation | None:
@@ -58,9 +43,7 @@ def patch_formula(task: Task, best: Approximation | None) -> Approximation | Non
         return None
     if max(degree for _, degree in patches.bonds(hamiltonian).degree) > patches.MAX_DEGREE:
         return None
-    slices = max(math.ceil(hamiltonian.strength / _SLICE_ANGLE), 1)
-    most = _HORIZON if isinstance(hamiltonian, Schedule) else MAX_ROTATIONS / len(hamiltonian)
-    if slices > most:
+    if not (slices := slices_of(hamiltonian)):
         return None
     if not is_measured:
         return _estimated(task, slices, gates_to_beat(best))
@@ -69,36 +52,27 @@ def patch_formula(task: Task, best: Approximation | None) -> Approximation | Non
 
 
 def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
-    cover = patches.cover(patches.bonds(task.hamiltonian))
-    if cover is None:
+    if not (search := PatchSearch.of(task)):
         return None
-    repeats = max(slices / _HORIZON, 1)
-    head = task.hamiltonian.sliced(repeats)
-    estimator = patches.Estimator(head, task.seed, task.spins)
-    few = patches.spread(cover, _SEARCH_PATCHES)
-    # The time up to the horizon repeats, and the errors of the repeats may add in amplitude.
-    factor = repeats**2 * (_WORST * head.size if task.is_worst_case and task.spins is None else 1)
+    repeats, head = search.repeats, search.head
 
-    def forecast(formula: Terms) -> float:
-        return estimator(formula, few) * len(cover) / len(few) * factor
-
-    def plain(terms: Terms, order: int) -> _PatchLadder:
+    def plain(terms: Terms, order: int) -> PatchLadder:
         """Plain formulas, counted by their steps up to the horizon."""
         family, part = trotter.Family.of(terms, order), terms.sliced(repeats)
-        return _PatchLadder(
+        return PatchLadder(
             formula=lambda count: family.formula(task.hamiltonian, math.ceil(count * repeats)),
             head=lambda count: head.retimed(trotter.product_formula(part, order, count)),
             counts=range(1, math.floor(family.most_steps(gates) / repeats) + 1),
-            first=16 // order * min(slices, _HORIZON),
+            first=16 // order * min(slices, HORIZON),
             power=2 * order,
         )
 
     def expected_gates(terms: Terms, order: int) -> float:
-        formula = plain(terms, order).head(4 * min(slices, _HORIZON))
-        excess = forecast(formula) / task.infidelity
+        formula = plain(terms, order).head(4 * min(slices, HORIZON))
+        excess = search.forecast(formula) / task.infidelity
         return float(estimated_gates(formula) * excess ** (0.5 / order))
 
-    def ladders() -> Iterator[_PatchLadder]:
+    def ladders() -> Iterator[PatchLadder]:
         """Makes each ladder in its turn, so that it ends at the gates of the best so far."""
         if task.effort is not Effort.FAST:
             yield _fitted_ladder(task, slices, gates)
@@ -108,27 +82,14 @@ def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
         for order in *sorted((2, 4), key=lambda own: expected_gates(terms, own)), 1:
             yield plain(terms, order)
 
-    def checked(ladder: _PatchLadder) -> Approximation | None:
-        """Searches by the forecast. If all patches then show too large an error, it aims lower."""
-        expected, aim = functools.cache(lambda count: forecast(ladder.head(count))), task.infidelity
-        for _ in range(_MAX_CHECKS):
-            if not aim or not (count := ladder.least_count(expected, aim)):
-                break
-            error = estimator(ladder.head(count), cover, task.progress) * factor
-            if error <= task.infidelity:
-                return Approximation(ladder.formula(count), error, ErrorKind.ESTIMATE)
-            aim, longer = task.infidelity * expected(count) / error, ladder.counts.index(count) + 1
-            ladder = attrs.evolve(ladder, counts=ladder.counts[longer:], first=count + 1)
-        return None
-
     best = None
-    for found in map(checked, ladders()):
+    for found in map(search.shortest, ladders()):
         if found and estimated_gates(found.formula) < gates:
             best, gates = found, estimated_gates(found.formula)
     return best
 
 
-def _fitted_ladder(task: Task, slices: int, gates: float) -> _PatchLadder:
+def _fitted_ladder(task: Task, slices: int, gates: float) -> PatchLadder:
     """Formulas of up to about `gates` gates, with 2·count + 1 fitted layers in each slice."""
     slices = 1 if isinstance(task.hamiltonian, Schedule) else slices
     piece = task.hamiltonian.sliced(slices)
@@ -145,9 +106,9 @@ def _fitted_ladder(task: Task, slices: int, gates: float) -> _PatchLadder:
 
     least = max((max(colouring.values()) + 1) // 2, 1)
     depth = min(layers.useless_depth(piece, colouring, gates, slices) - 1, _MAX_DEPTH)
-    return _PatchLadder(
+    return PatchLadder(
         formula=lambda count: one_slice(count).repeated(slices),
-        head=lambda count: one_slice(count).repeated(min(slices, _HORIZON)),
+        head=lambda count: one_slice(count).repeated(min(slices, HORIZON)),
         counts=range(least, (depth + 1) // 2),
         first=least + 3,
         power=6,
