@@ -1,8 +1,12 @@
-"""Free fermions for the benchmarks and the tests."""
+"""Fermions for the benchmarks and the tests."""
 
 import itertools
 
+import cirq
 import numpy as np
+
+from benchmarks.hamiltonians import pauli_sum
+from cirq_zxz import evolution
 
 
 def hopping(n, a, b, weight):
@@ -16,14 +20,15 @@ def orbital_rotation(n, seed=0):
     return [term for a, b in pairs for term in hopping(n, a, b, rng.normal() / n**0.5)]
 
 
+def orbitals(n, seed=0):
+    return np.linalg.qr(np.random.default_rng(seed).normal(size=(n, n)))[0]
+
+
 def slater(n, filled, seed=0):
     """The vector of a determinant of random real orbitals."""
-    orbitals, state = (
-        np.linalg.qr(np.random.default_rng(seed).normal(size=(n, n)))[0],
-        np.zeros(2**n),
-    )
+    rows, state = orbitals(n, seed)[:filled], np.zeros(2**n)
     for modes in itertools.combinations(range(n), filled):
-        state[sum(2 ** (n - 1 - mode) for mode in modes)] = np.linalg.det(orbitals[:filled, modes])
+        state[sum(2 ** (n - 1 - mode) for mode in modes)] = np.linalg.det(rows[:, modes])
     return state
 
 
@@ -37,3 +42,9 @@ def hubbard(rows, columns, is_interleaved):
         for own in [up], [down], [up, down]:
             terms.append(("".join("IZ"[i in own] for i in range(n)), (-1.0) ** len(own)))
     return terms, [modes[site, sum(place) % 2].item() for place, site in np.ndenumerate(sites)]
+
+
+def neel_quench(rows, columns, is_interleaved, time):
+    terms, filled = hubbard(rows, columns, is_interleaved)
+    flips = (cirq.X(cirq.LineQubit(mode)) for mode in filled)
+    return cirq.Circuit(flips, evolution(pauli_sum(terms), time))

@@ -3,15 +3,16 @@
 import itertools
 
 import cirq
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.fermions import hubbard
+from benchmarks.fermions import hubbard, neel_quench
 from cirq_zxz import compile_circuit, resynthesize
 from cirq_zxz._core.circuit.op import applied
-from cirq_zxz._methods.fermions.orders import reordering
+from cirq_zxz._methods.fermions.orders import reordering, shortest_sweep
 from tests.oracle import line_file, seeds
 from tests.passes.test_fermions import Q, evolving, exactly, made_of, random_state
 from tests.slow import slow
@@ -25,6 +26,49 @@ def test_signs_of_another_order(order):
     assert np.allclose(applied(reordering(order), state).ravel(), (-1) ** swaps * state.ravel())
 
 
+def hops_of(graph):
+    """The pairs that hop in the graph's sweep, and the number of its meetings."""
+    line, meetings = shortest_sweep(nx.convert_node_labels_to_integers(graph, ordering="sorted"))
+    line, hops = [*line], []
+    for place, is_hop, is_swap in meetings:
+        hops += [tuple(sorted(line[place : place + 2]))] * is_hop
+        line[place : place + 2] = line[place : place + 2][:: -1 if is_swap else 1]
+    return sorted(hops), len(meetings)
+
+
+@given(seeds, st.integers(3, 12))
+def test_each_pair_hops_once_in_a_sweep(seed, n):
+    graph = nx.compose(nx.random_labeled_tree(n, seed=seed), nx.gnp_random_graph(n, 0.2, seed))
+    assert hops_of(graph)[0] == sorted(tuple(sorted(pair)) for pair in graph.edges)
+
+
+@pytest.mark.parametrize(("side", "most"), [(3, 14), (4, 32), (6, 100)])
+def test_sweep_of_a_square_grid(side, most):
+    assert hops_of(nx.grid_2d_graph(side, side))[1] <= most
+
+
+@pytest.mark.slow
+def test_wide_grid_gets_an_estimate():
+    program = neel_quench(4, 4, True, 1)
+    result = compile_circuit(program, effort="fast", max_infidelity=1e-2, preserve="state")
+    assert result.two_qubit_count <= 1650
+    assert result.infidelity_kind == "estimate"
+
+
+@pytest.mark.slow
+def test_estimate_covers_the_error_by_ffsim():
+    from benchmarks.ffsim_inputs import hubbard_error
+
+    terms, filled = hubbard(3, 3, False)
+    # Three idle modes make it too wide to measure, and leave it small enough for the oracle.
+    terms = [(word + "III", weight) for word, weight in terms]
+    terms += [("I" * 18 + word, 1.0) for word in ("ZII", "IZI", "IIZ")]
+    program = cirq.Circuit(cirq.X(Q[mode]) for mode in filled) + evolving(terms, 1)
+    result = compile_circuit(program, effort="fast", max_infidelity=1e-2, preserve="state")
+    assert result.infidelity_kind == "estimate"
+    assert 0.5 * result.infidelity <= hubbard_error(result, 3, 3, 1) <= result.infidelity <= 1e-2
+
+
 @pytest.mark.parametrize(
     ("shape", "is_interleaved", "effort", "most"),
     [
@@ -35,7 +79,7 @@ def test_signs_of_another_order(order):
 )
 def test_neel_state(shape, is_interleaved, effort, most):
     terms, filled = hubbard(*shape, is_interleaved)
-    program = cirq.Circuit(cirq.X(Q[mode]) for mode in filled) + evolving(terms, 1)
+    program = neel_quench(*shape, is_interleaved, 1)
     result = compile_circuit(
         program, "willow_pink", effort=effort, max_infidelity=1e-2, preserve="state"
     )

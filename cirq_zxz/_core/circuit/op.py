@@ -17,6 +17,7 @@ from cirq_zxz._core.linalg.stacks import Array, dagger, direct_sum
 
 MAX_OPERATIONS = 10_000_000  # Of a program, once it is unrolled.
 CNOT = np.eye(4, dtype=complex)[[0, 1, 3, 2]]
+CZ_MATRIX = np.diag([1, 1, 1, -1]).astype(complex)
 SWAP = np.eye(4, dtype=complex)[[0, 2, 1, 3]]
 
 

@@ -4,25 +4,35 @@ To exchange two neighbouring modes is a CZ and a swap. Together with any hopping
 that fermionic swap is one matchgate.
 """
 
-import functools
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
-from cirq_zxz._core.circuit.op import MatrixOp, cnot, diagonal_op
+from cirq_zxz._core.circuit.op import CZ_MATRIX, MatrixOp, cnot, diagonal_op
 from cirq_zxz._core.linalg.paulis import Z
-
-CZ = np.diag([1, 1, 1, -1 + 0j])
-Hops = frozenset[frozenset[int]]  # The pairs of modes that must meet.
-# So many orders are tried for the start of a sweep, but at most this work over its hops squared.
-_TRIES, _WORK = 300, 200_000
 
 
 class Meeting(NamedTuple):
     place: int  # The modes at this place of the line and the next meet.
     is_hop: bool
     is_swap: bool
+
+
+class Sweep(NamedTuple):
+    order: list[int]  # The modes on the line at its start.
+    meetings: list[Meeting]
+
+    @property
+    def length(self) -> tuple[int, int]:
+        """Its meetings, and how many of those are swaps. A chain's shortest sweep has no swap."""
+        return len(self.meetings), sum(own.is_swap for own in self.meetings)
+
+    def mirrored(self) -> "Sweep":
+        last = len(self.order) - 2
+        return Sweep(self.order[::-1], [m._replace(place=last - m.place) for m in self.meetings])
 
 
 def reordering(order: Sequence[int]) -> list[MatrixOp]:
@@ -43,7 +53,7 @@ def reordering(order: Sequence[int]) -> list[MatrixOp]:
         # The CNOTs cost 2. A ladder of them goes on to its end, which spares a distant CZ.
         if gains[control, target] < (1 if before and before[-1].wires[1] == control else 2):
             pairs = np.argwhere(np.triu(links)).tolist()
-            return [*before, *(diagonal_op((a, b), CZ) for a, b in pairs), *after[::-1]]
+            return [*before, *(diagonal_op((a, b), CZ_MATRIX) for a, b in pairs), *after[::-1]]
         before.append(cnot(control, target))
         after += [diagonal_op((control,), Z)] * int(links[control, target]) + before[-1:]
         links[control] ^= links[target]
@@ -51,28 +61,46 @@ def reordering(order: Sequence[int]) -> list[MatrixOp]:
         links[:, control] = links[control]
 
 
-@functools.lru_cache(maxsize=16)  # Both spins usually have the same lattice.
-def shortest_sweep(
-    size: int, hops: Hops, start: tuple[int, ...]
-) -> tuple[list[int], list[Meeting]]:
-    """An order of the modes, and few meetings after which each pair has hopped once."""
-    rng, best = np.random.default_rng(0), ([*start], _sweep(start, hops))
-    line, length = best[0], len(best[1])
-    for _ in range(min(_TRIES, _WORK // max(len(hops), 1) ** 2)):
-        if len(best[1]) == len(hops):
-            break
-        place = int(rng.integers(size - 1))
-        other = [*line[:place], line[place + 1], line[place], *line[place + 2 :]]
-        # Now and then the walk takes a slightly longer sweep, to get out of a local minimum.
-        if len(found := _sweep(other, hops)) <= length + (rng.random() < 0.1):
-            line, length = other, len(found)
-            best = min(best, (other, found), key=lambda own: len(own[1]))
-    return best
+def shortest_sweep(graph: nx.Graph) -> Sweep:
+    """Few meetings after which each pair of a connected graph has hopped once."""
+    sweeps = list[Sweep]()
+    for start in [*nx.utils.cuthill_mckee_ordering(graph)], sorted(graph):
+        even, odd = _woven(graph, start, 0), _woven(graph, start, 1)
+        sweeps += _sweep(graph, start, start), _sweep(graph, even, odd), _sweep(graph, odd, even)
+    least = min(own.length for own in sweeps)
+    shortest = [own for own in sweeps if own.length == least]
+    # Of those, the one is taken whose order is nearest to that of the modes' numbers.
+    return min(
+        *shortest,
+        *map(Sweep.mirrored, shortest),
+        key=lambda own: len(reordering(np.argsort(own.order).argsort().tolist())),
+    )
 
 
-def _sweep(start: Sequence[int], hops: Hops) -> list[Meeting]:
-    """Greedy: neighbours hop, and those swaps are made that bring the other pairs nearer."""
-    line, left, found = [*start], {*hops}, list[Meeting]()
+def _woven(graph: nx.Graph, start: list[int], parity: int) -> list[int]:
+    """The modes by their distance from the first, with every second distance woven into the last.
+
+    On a square grid, each hop is then between neighbours for one of the two parities (Hagge,
+    arXiv:2001.08324).
+    """
+    distances = nx.single_source_shortest_path_length(graph, start[0])
+    ranks = {mode: rank for rank, mode in enumerate(start)}
+
+    def key(mode: int) -> tuple[int, float]:
+        distance, band = distances[mode], (distances[mode] + parity) // 2
+        nearer = [ranks[own] for own in graph[mode] if distances[own] < distance]
+        if distance % 2 == parity or not nearer:
+            return band, ranks[mode]
+        # A mode stands amid its nearer neighbours. At the edge it has one, and stands outside it.
+        is_first = distances[start[ranks[mode] - 1]] < distance
+        return band, sum(nearer) / len(nearer) + (-0.1 if is_first else 0.1)
+
+    return sorted(start, key=key)
+
+
+def _sweep(graph: nx.Graph, start: list[int], goal: list[int]) -> Sweep:
+    """Sorts the modes towards the goal, and then makes the swaps that bring the pairs nearer."""
+    line, left, found = [*start], {*map(frozenset, graph.edges)}, list[Meeting]()
 
     def meet(place: int, is_swap: bool) -> None:
         pair = frozenset(line[place : place + 2])
@@ -81,6 +109,17 @@ def _sweep(start: Sequence[int], hops: Hops) -> list[Meeting]:
         if is_swap:
             line[place], line[place + 1] = line[place + 1], line[place]
 
+    ranks = {mode: rank for rank, mode in enumerate(goal)}
+    while left and line != goal:
+        is_inverted = [ranks[a] > ranks[b] for a, b in itertools.pairwise(line)]
+        # A pair that is out of order hops when it swaps, which is free.
+        for place in sorted(range(len(line) - 1), key=lambda own: own % 2):
+            if not is_inverted[place] and frozenset(line[place : place + 2]) in left:
+                meet(place, False)
+        swapped = -2
+        for place in range(len(line) - 1):
+            if left and is_inverted[place] and place > swapped + 1:
+                meet(swapped := place, True)
     while left:
         spans = sorted(sorted(map(line.index, pair)) for pair in left)
         gains = np.zeros(len(line))  # By how much a swap at each place shortens the distant pairs.
@@ -100,4 +139,4 @@ def _sweep(start: Sequence[int], hops: Hops) -> list[Meeting]:
             for place in range(spans[0][0], spans[0][1] - 1):
                 meet(place, True)
             meet(spans[0][1] - 1, False)
-    return found
+    return Sweep(start, found)

@@ -17,13 +17,11 @@ import numpy as np
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.accuracy import require_accuracy
-from cirq_zxz._core.circuit.op import MatrixOp, cnot, diagonal_op
+from cirq_zxz._core.circuit.op import CZ_MATRIX, MatrixOp, cnot, diagonal_op
 from cirq_zxz._core.linalg.paulis import ID, X_AXIS, H, S, X, Z
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._methods.pauli.tableau import phase_of, strings_of
 from cirq_zxz._methods.pauli.writer import Writer
-
-_CZ = np.diag([1, 1, 1, -1]).astype(complex)
 
 
 def stabiliser_preparation(ops: Sequence[MatrixOp]) -> list[MatrixOp]:
@@ -91,7 +89,10 @@ def _unsigned_preparation(stabilisers: Array) -> list[MatrixOp]:
     return [
         *(MatrixOp((pivot,), H) for pivot in pivots),
         *(cnot(control, target) for control, target in cnots),
-        *(diagonal_op((pivots[a], pivots[b]), _CZ) for a, b in np.argwhere(np.triu(phases, 1))),
+        *(
+            diagonal_op((pivots[a], pivots[b]), CZ_MATRIX)
+            for a, b in np.argwhere(np.triu(phases, 1))
+        ),
         *(diagonal_op((pivots[row],), S) for row in np.flatnonzero(phases.diagonal())),
     ]
 

@@ -14,7 +14,7 @@ from scipy.linalg import null_space
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.op import MatrixOp, Op, PauliRotation, inverted
 from cirq_zxz._core.evolution.terms import String, Terms, from_table
-from cirq_zxz._core.linalg.paulis import ID, NEXT_AXIS, X_AXIS, Y_AXIS, Z_AXIS, H, S
+from cirq_zxz._core.linalg.paulis import ID, NEXT_AXIS, X_AXIS, Y_AXIS, Z_AXIS, H, S, Z
 from cirq_zxz._core.linalg.stacks import Array, dagger
 from cirq_zxz._methods.fermions.circuits import checked_ops, lacking_phase, matchgates
 from cirq_zxz._methods.fermions.givens import as_op, as_turns
@@ -36,9 +36,9 @@ class FreeHamiltonian:
     @staticmethod
     def of(hamiltonian: Terms) -> "FreeHamiltonian | None":
         for order in _orders(hamiltonian):
-            places = np.argsort(order).tolist()
+            places = {wire: place for place, wire in enumerate(order)}
             if axes := _axes(hamiltonian, places):
-                strings = [_renamed(string, places, axes) for string in hamiltonian.strings]
+                strings = [_renamed(string.on(places), axes) for string in hamiltonian.strings]
                 frames = [MatrixOp((place,), _FRAMES[axis]) for place, axis in enumerate(axes)]
                 return FreeHamiltonian(
                     from_table(len(order), strings, hamiltonian.table), order, frames
@@ -72,6 +72,12 @@ class FreeHamiltonian:
         return [*checked_ops(matchgates(rotation_of(even, size), bits), even, size, bits)]
 
 
+def is_quadratic(terms: Terms) -> bool:
+    """Whether all are hops, pairings or numbers of modes, as they stand."""
+    is_unchanged = _axes(terms, {wire: wire for wire in range(terms.size)}) == [Z_AXIS] * terms.size
+    return is_unchanged and not any(map(_closes_ring, terms.strings))
+
+
 def _by_parity(even: list[Turn], odd: list[Turn], size: int) -> list[Op]:
     """Ops that make some turns on the states of even parity, and others on the odd ones.
 
@@ -102,7 +108,7 @@ def _by_parity(even: list[Turn], odd: list[Turn], size: int) -> list[Op]:
 def sign_ops(size: int, first: complex, second: complex | None = None) -> list[Op]:
     """Ops for a phase, or for a sign on the even states and a sign on the odd ones."""
     is_split = second is not None and (first * second).real < 0
-    return [phase_op(0, first), *(MatrixOp((wire,), S @ S) for wire in range(size * is_split))]
+    return [phase_op(0, first), *(MatrixOp((wire,), Z) for wire in range(size * is_split))]
 
 
 def planes_of(strings: Sequence[String], parity: int) -> tuple[Array, Array]:
@@ -134,11 +140,11 @@ def _orders(hamiltonian: Terms) -> Iterator[list[int]]:
     yield list(range(hamiltonian.size))
 
 
-def _axes(hamiltonian: Terms, places: list[int]) -> list[int] | None:
+def _axes(hamiltonian: Terms, places: dict[int, int]) -> list[int] | None:
     """For each place an axis such that every term is Z, or X or Y on both ends of a row of Zs."""
     allowed = [[Z_AXIS, X_AXIS, Y_AXIS] for _ in places]
     for string in hamiltonian.strings:
-        own, paulis = _renamed(string, places, None)
+        own, paulis = string.on(places)
         if _closes_ring(String(own, paulis)) and own != (0, len(places) - 1):
             return None
         for place, pauli in zip(own, paulis, strict=True):
@@ -149,13 +155,8 @@ def _axes(hamiltonian: Terms, places: list[int]) -> list[int] | None:
     return [axes[0] for axes in allowed]
 
 
-def _renamed(string: String, places: list[int], axes: list[int] | None) -> String:
-    """The string on the places of its wires. With `axes`, that of each place is called Z."""
-    factors = sorted((places[wire], pauli) for wire, pauli in zip(*string, strict=True))
-    if axes:
-        names = {place: [axes[place], NEXT_AXIS[axes[place]]] for place, _ in factors}
-        factors = [
-            (place, {names[place][0]: Z_AXIS, names[place][1]: X_AXIS}.get(pauli, Y_AXIS))
-            for place, pauli in factors
-        ]
-    return String(*zip(*factors, strict=True))
+def _renamed(string: String, axes: list[int]) -> String:
+    """The string once the axis of each wire is called Z."""
+    names = ({axes[wire]: Z_AXIS, NEXT_AXIS[axes[wire]]: X_AXIS} for wire in string.wires)
+    paulis = (own.get(pauli, Y_AXIS) for own, pauli in zip(names, string.paulis, strict=True))
+    return String(string.wires, tuple(paulis))

@@ -9,116 +9,119 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import attrs
 import networkx as nx
 import numpy as np
 
-from cirq_zxz._core.circuit.op import SWAP, MatrixOp, Op, PauliRotation, applied
+from cirq_zxz._core.circuit.op import CZ_MATRIX, SWAP, MatrixOp, Op, PauliRotation, applied
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import String, Terms, from_table
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
-from cirq_zxz._methods.fermions.orders import CZ, Meeting, reordering, shortest_sweep
+from cirq_zxz._methods.fermions.circuits import MAX_WIRES
+from cirq_zxz._methods.fermions.orders import Sweep, reordering, shortest_sweep
+from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.fitting import with_fitted_angles
+from cirq_zxz._synthesis.evolution.horizon import PatchLadder, PatchSearch
 from cirq_zxz._synthesis.evolution.ladders import Ladder
 from cirq_zxz._synthesis.evolution.layers import is_lattice
 from cirq_zxz._synthesis.evolution.samples import phase_ops, random_sample, task_sample
 from cirq_zxz._synthesis.evolution.solve import solve
-from cirq_zxz._synthesis.evolution.task import Approximation, Task
+from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task
+from cirq_zxz._synthesis.fermions.hamiltonians import is_quadratic
 
-_MAX_MODES, _MAX_FITTED_MODES, _MAX_FITTED_STEPS = 300, 16, 12
-_FIT_STEPS, _MAX_STEPS = 150, 200
-
-
-class Hopping(NamedTuple):
-    order: list[int]  # The modes, line after line.
-    sweep: list[Meeting]
+_MAX_FITTED_MODES, _MAX_FITTED_STEPS, _FIT_STEPS = 16, 12, 150
+# A site has two modes, so more wires are near each than a patch holds. Up to this number, as on a
+# cubic lattice, what the patches miss stays within their margin.
+_MOST_NEAR = 18
 
 
 def interacting_formula(task: Task) -> tuple[list[Op], Approximation] | None:
     """Ops for the evolution, and their formula with its error, if the task has such fermions."""
     hamiltonian = task.hamiltonian
-    if is_lattice(hamiltonian) or hamiltonian.size > _MAX_MODES:
+    if is_lattice(hamiltonian) or hamiltonian.size > MAX_WIRES:
         return None
-    if not all(map(_is_fermionic, hamiltonian.strings)):
+    free = [pair for pair in hamiltonian.pairs() if pair[0].paulis != (Z_AXIS, Z_AXIS)]
+    if not is_quadratic(Terms.of(hamiltonian.size, free)):
         return None
+    if task.spins is not None and abs(task.spins).min(axis=1).any():
+        # The signs of fermions entangle a product state, unless it is a basis state.
+        task = attrs.evolve(task, spins=None)
     graph = nx.empty_graph(hamiltonian.size)
-    graph.add_edges_from(_ends(own) for own in hamiltonian.strings if own.paulis[0] != Z_AXIS)
-    if _has_only_chains(graph):
-        return _as_lattice(task, _hopping(hamiltonian, graph).order)
-    if hamiltonian.size > task.max_measured_wires or task.is_worst_case:
+    graph.add_edges_from(own.ends for own in hamiltonian.strings if own.paulis[0] != Z_AXIS)
+    if nx.is_forest(graph) and max(degree for _, degree in graph.degree) <= 2:
+        return _as_lattice(task, _sweep(hamiltonian, graph).order)
+    is_measured = hamiltonian.size <= task.max_measured_wires and not task.is_worst_case
+    # The sweep for very many hops takes long to find, so this check comes first.
+    search = None if is_measured else PatchSearch.of(task, _MOST_NEAR)
+    if not is_measured and not search:
         return None
-    hopping = _hopping(hamiltonian, graph)
-    sample = task_sample(task, 0)
+    sweep = _sweep(hamiltonian, graph)
+    found = _estimated(task, sweep, search) if search else _measured(task, sweep)
+    return found and ([*_on_lines(found.formula, sweep), *phase_ops(found.formula, task)], found)
+
+
+def _sweep(hamiltonian: Terms, graph: nx.Graph) -> Sweep:
+    """A line for each part of the hopping graph, in the order whose signs cost least."""
+    lines = [shortest_sweep(graph.subgraph(own).copy()) for own in nx.connected_components(graph)]
+    coupled = {string.ends for string in hamiltonian.strings}
+
+    def cost(sweep: Sweep) -> int:
+        """A gate between modes that no term couples is likely to need swaps."""
+        pairs = (tuple(sorted(op.wires)) for op in reordering(sweep.order) if len(op.wires) > 1)
+        return sum(1 if pair in coupled else 3 for pair in pairs)
+
+    return min(_in_a_row(lines), _in_a_row(lines[::-1]), key=cost)
+
+
+def _in_a_row(lines: list[Sweep]) -> Sweep:
+    whole = Sweep([], [])
+    for order, meetings in lines:
+        whole.meetings.extend(own._replace(place=own.place + len(whole.order)) for own in meetings)
+        whole.order.extend(order)
+    return whole
+
+
+def _steps(hamiltonian: Terms, infidelity: float) -> float:
+    """About how many plain steps come within that infidelity."""
+    return 1.3 * patches.strength(hamiltonian) * math.pow(1e-2 / infidelity, 0.25)
+
+
+def _measured(task: Task, sweep: Sweep) -> Approximation | None:
+    hamiltonian = task.hamiltonian
     may_fit = task.effort is not Effort.FAST and hamiltonian.size <= _MAX_FITTED_MODES
+    first = math.ceil(_steps(hamiltonian, task.infidelity) * (0.7 if may_fit else 1))
+    if first * len(hamiltonian) > MAX_ROTATIONS:
+        return None
+    sample = task_sample(task, 0)
 
     def formula(steps: int) -> Terms:
-        plain = _swept(hamiltonian, hopping, steps)
+        plain = _swept(hamiltonian, sweep, steps)
         if not may_fit or steps > _MAX_FITTED_STEPS:
             return plain
         task.progress("Fitting steps of fermions", 0)
         training = random_sample(hamiltonian, [task.seed, 1]) if task.inputs is None else sample
         return with_fitted_angles(plain, training, _FIT_STEPS, task.infidelity / 2)
 
-    first = math.ceil(
-        hamiltonian.strength * (1e-2 / task.infidelity) ** 0.25 * (0.8 if may_fit else 1.2)
+    counts = range(2, MAX_ROTATIONS // len(hamiltonian))
+    return Ladder(formula, counts, first, 4).shortest(task, sample)
+
+
+def _estimated(task: Task, sweep: Sweep, search: PatchSearch) -> Approximation | None:
+    hamiltonian = task.hamiltonian
+    ladder = PatchLadder(
+        formula=lambda steps: _swept(hamiltonian, sweep, math.ceil(steps * search.repeats)),
+        head=lambda steps: _swept(search.head, sweep, steps),
+        counts=range(2, math.floor(MAX_ROTATIONS / len(hamiltonian) / search.repeats)),
+        first=math.ceil(_steps(search.head, task.infidelity / search.repeats**2)),
+        power=4,
     )
-    if first > 2 * _MAX_STEPS:
-        return None
-    found = Ladder(formula, range(2, _MAX_STEPS), first, 4).shortest(task, sample)
-    return found and ([*_on_lines(found.formula, hopping), *phase_ops(found.formula, task)], found)
-
-
-def _is_fermionic(string: String) -> bool:
-    """Whether it is a hop or a pairing of two modes, or Z on up to two."""
-    wires, (first, *rest) = string
-    if {first, *rest} == {Z_AXIS}:
-        return len(wires) <= 2
-    has_ends = bool(rest) and Z_AXIS not in (first, rest[-1])
-    return has_ends and {*rest[:-1]} <= {Z_AXIS} and wires[-1] - wires[0] == len(rest)
-
-
-def _has_only_chains(graph: nx.Graph) -> bool:
-    return bool(nx.is_forest(graph)) and max(degree for _, degree in graph.degree) <= 2
-
-
-def _hopping(hamiltonian: Terms, graph: nx.Graph) -> Hopping:
-    """The lines in the order whose signs need the fewest gates between uncoupled modes."""
-    coupled = {*map(_ends, hamiltonian.strings)}
-    groups = [*map(sorted, nx.connected_components(graph))]
-
-    def cost(hopping: Hopping) -> int:
-        pairs = (tuple(sorted(op.wires)) for op in reordering(hopping.order) if len(op.wires) > 1)
-        return sum(1 if pair in coupled else 3 for pair in pairs)
-
-    return min(_lined_up(graph, groups), _lined_up(graph, groups[::-1]), key=cost)
-
-
-def _lined_up(graph: nx.Graph, groups: list[list[int]]) -> Hopping:
-    hopping = Hopping([], [])
-    for modes in groups:
-        own = nx.relabel_nodes(graph.subgraph(modes), {mode: k for k, mode in enumerate(modes)})
-        hops = frozenset(map(frozenset, own.edges))
-        # The first of these orders runs along a chain, which then needs no swap.
-        starts = [nx.utils.cuthill_mckee_ordering(own), range(len(modes))]
-        starts = starts[:1] if _has_only_chains(own) else starts
-        options = (shortest_sweep(len(modes), hops, tuple(start)) for start in starts)
-        # Of equally short sweeps, the one with the fewest modes out of their order is taken.
-        line, sweep = min(options, key=lambda one: (len(one[1]), len(reordering(one[0]))))
-        line = min(line, line[::-1]) if _has_only_chains(own) else line
-        hopping.sweep.extend(own._replace(place=own.place + len(hopping.order)) for own in sweep)
-        hopping.order.extend(modes[k] for k in line)
-    return hopping
-
-
-def _ends(string: String) -> tuple[int, int]:
-    return string.wires[0], string.wires[-1]
+    return search.shortest(ladder)
 
 
 def _between_neighbours(string: String, places: Sequence[int]) -> tuple[tuple[int, ...], int]:
     """The Paulis of a hop on its two modes once they are neighbours, and the sign that it gets."""
-    paulis, (first, last) = (string.paulis[0], string.paulis[-1]), _ends(string)
+    paulis, (first, last) = (string.paulis[0], string.paulis[-1]), string.ends
     if places[first] < places[last]:
         return paulis, 1
     # A CZ before and after exchanges X and Y on both.
@@ -130,22 +133,20 @@ def _as_lattice(task: Task, order: list[int]) -> tuple[list[Op], Approximation] 
     for string in task.hamiltonian.strings:
         is_hop = string.paulis[0] != Z_AXIS
         paulis, sign = _between_neighbours(string, places) if is_hop else (string.paulis, 1)
-        strings.append(String(_ends(string) if is_hop else string.wires, paulis))
+        strings.append(String(string.ends if is_hop else string.wires, paulis))
         factors.append(sign)
-    signs, spins = reordering(order), task.spins
-    is_basis_state = spins is not None and not abs(spins).min(axis=1).any()
+    signs = reordering(order)
     own = attrs.evolve(
         task,
         hamiltonian=from_table(len(order), strings, task.hamiltonian.table * factors),
         inputs=None if task.inputs is None else np.ascontiguousarray(applied(signs, task.inputs)),
-        spins=spins if is_basis_state else None,  # The signs entangle any other product state.
     )
     if not (found := solve(own)):
         return None
     return [*signs, *found.formula.rotations(), *phase_ops(found.formula, own), *signs], found
 
 
-def _swept(hamiltonian: Terms, hopping: Hopping, steps: int) -> Terms:
+def _swept(hamiltonian: Terms, sweep: Sweep, steps: int) -> Terms:
     """Sweeps forth and back in turn, with the diagonal terms around each."""
     hops = defaultdict[frozenset[int], list[tuple[String, float]]](list)
     diagonal = {String((wire,), (Z_AXIS,)): 0.0 for wire in range(hamiltonian.size)}
@@ -153,28 +154,28 @@ def _swept(hamiltonian: Terms, hopping: Hopping, steps: int) -> Terms:
         if string.paulis[0] == Z_AXIS:
             diagonal[string] = angle
         else:
-            hops[frozenset(_ends(string))].append((string, angle / steps))
-    line, sweep = [*hopping.order], list[tuple[String, float]]()
-    for place, is_hop, is_swap in hopping.sweep:
-        sweep += hops[frozenset(line[place : place + 2])] * is_hop
+            hops[frozenset(string.ends)].append((string, angle / steps))
+    line, hopping = [*sweep.order], list[tuple[String, float]]()
+    for place, is_hop, is_swap in sweep.meetings:
+        hopping += hops[frozenset(line[place : place + 2])] * is_hop
         if is_swap:
             line[place], line[place + 1] = line[place + 1], line[place]
     rotations = []
     for step in range(steps + 1):
         share = (0.5 if step in (0, steps) else 1) / steps
         rotations += [(string, share * angle) for string, angle in diagonal.items()]
-        rotations += sweep[:: 1 - 2 * (step % 2)] * (step < steps)
+        rotations += hopping[:: 1 - 2 * (step % 2)] * (step < steps)
     return hamiltonian.retimed(Terms.of(hamiltonian.size, rotations))
 
 
-def _on_lines(formula: Terms, hopping: Hopping) -> list[Op]:
+def _on_lines(formula: Terms, sweep: Sweep) -> list[Op]:
     """A formula of `_swept` as ops. Each place is on the wire of the mode that starts there."""
-    wires, line = hopping.order, [*hopping.order]
+    wires, line = sweep.order, [*sweep.order]
     places, ops = np.argsort(line).tolist(), list[Op](reordering(line))
-    sweeps = itertools.cycle((hopping.sweep, hopping.sweep[::-1]))
+    sweeps = itertools.cycle((sweep.meetings, sweep.meetings[::-1]))
 
     def swap(place: int) -> None:
-        ops.append(MatrixOp((wires[place], wires[place + 1]), SWAP @ CZ))
+        ops.append(MatrixOp((wires[place], wires[place + 1]), SWAP @ CZ_MATRIX))
         line[place], line[place + 1] = line[place + 1], line[place]
         places[line[place]], places[line[place + 1]] = place, place + 1
 
@@ -190,11 +191,11 @@ def _on_lines(formula: Terms, hopping: Hopping) -> list[Op]:
             for string, angle in run:
                 turn(*string, angle)
             continue
-        hops = itertools.groupby(run, lambda own: _ends(own[0]))
+        hops = itertools.groupby(run, lambda own: own[0].ends)
         for place, is_hop, is_swap in next(sweeps):
             for string, angle in next(hops)[1] if is_hop else ():
                 paulis, sign = _between_neighbours(string, places)
-                turn(_ends(string), paulis, sign * angle)
+                turn(string.ends, paulis, sign * angle)
             if is_swap:
                 swap(place)
     # Plain swaps take each mode back to its own wire. Later passes turn them into a renaming.
