@@ -3,7 +3,7 @@
 The part that is replaced is simulated as a matrix product state, so it must not entangle much.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from cirq_zxz._synthesis.chains.simulation import Chain
 from cirq_zxz._synthesis.evolution.layers import is_lattice
 
 # Up to these sizes, an evolution is fitted on whole vectors: for any input, and for a known one.
-_DENSE_WIRES, _DENSE_KNOWN_WIRES = 12, 16
+DENSE_WIRES, _DENSE_KNOWN_WIRES = 12, 16
 _MIN_KNOWN_WIRES = 7  # Gates on fewer wires are approximated as one window.
 _MIN_ANGLE = 1e-4  # The simulation does not resolve a smaller error.
 _INPUT_BOND = 32
@@ -48,7 +48,7 @@ def compress_gates(program: Program, settings: Settings) -> Program | None:
         return None
     wires, zeros = {*order}, program.contract.zeros
     is_known = wires <= zeros and len(order) >= _MIN_KNOWN_WIRES
-    if not is_known and (wires & zeros or len(order) <= _DENSE_WIRES):
+    if not is_known and (wires & zeros or len(order) <= DENSE_WIRES):
         return None
     gates = as_pairs((op for op in head if op.wires[0] in wires), order)
     task = _task(len(order), _zeros(len(order)) if is_known else None, angle, settings)
@@ -57,7 +57,7 @@ def compress_gates(program: Program, settings: Settings) -> Program | None:
             return None
     fit, count = found
     ops = [op for op in head if op.wires[0] not in wires]
-    ops += _placed([*fit.pairs, *gates[count:]], order)
+    ops += (op.on(order) for op in (*fit.pairs, *gates[count:]))
     return program.approximated(ops + rest, fit.angle, ErrorKind.MEASURED)
 
 
@@ -69,7 +69,7 @@ def fitted_start(site: Site, angle: float, gates: int) -> tuple[Expansion, Terms
     """
     hamiltonian, wires, inputs = site.op.hamiltonian, site.op.wires, site.inputs
     is_uniform, size = inputs.is_uniform(wires), len(wires)
-    if size <= (_DENSE_WIRES if is_uniform else _DENSE_KNOWN_WIRES):
+    if size <= (DENSE_WIRES if is_uniform else _DENSE_KNOWN_WIRES):
         return None
     if not allows_fit(site.program, site.settings, angle) or not is_lattice(hamiltonian):
         return None
@@ -90,7 +90,8 @@ def fitted_start(site: Site, angle: float, gates: int) -> tuple[Expansion, Terms
     if not (found := compressed_evolution(task, hamiltonian, order, gates)):
         return None
     fit, head, rest = found
-    return Expansion(_placed(fit.pairs, order), fit.angle, ErrorKind.MEASURED), head, rest
+    ops: list[Op] = [op.on(order) for op in fit.pairs]
+    return Expansion(ops, fit.angle, ErrorKind.MEASURED), head, rest
 
 
 def input_key(site: Site) -> Hashable:
@@ -114,7 +115,3 @@ def _task(size: int, known: Chain | None, angle: float, settings: Settings) -> C
 
 def _zeros(size: int) -> Chain:
     return Chain.of_spins(np.tile([[1 + 0j, 0]], (size, 1, 1)))
-
-
-def _placed(ops: Iterable[Op], order: Sequence[int]) -> list[Op]:
-    return [op.on(order) for op in ops]

@@ -13,7 +13,7 @@ from cirq_zxz._core.circuit.counts import paper_count
 from cirq_zxz._core.circuit.op import MatrixOp, Op
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import evolved
-from cirq_zxz._core.evolution.terms import String, Terms, joined
+from cirq_zxz._core.evolution.terms import Terms, joined
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._methods.fitting.solver import one_blas_thread
 from cirq_zxz._methods.routing.placement import is_routed
@@ -83,9 +83,8 @@ def _widened(op: Evolution, wires: tuple[int, ...]) -> Terms:
     """The op's Hamiltonian as that of an evolution on `wires`, which include its own."""
     if op.wires == wires:
         return op.hamiltonian
-    terms, names = op.hamiltonian, [*map(wires.index, op.wires)]
-    renamed = (sorted((names[w], p) for w, p in zip(*own, strict=True)) for own in terms.strings)
-    return Terms(len(wires), [String(*zip(*own, strict=True)) for own in renamed], terms.angles)
+    terms, names = op.hamiltonian, dict(enumerate(map(wires.index, op.wires)))
+    return Terms(len(wires), [string.on(names) for string in terms.strings], terms.angles)
 
 
 def expand_evolutions(program: Program, settings: Settings) -> Program | None:
@@ -99,20 +98,25 @@ def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program
 
 def by_fermions(site: Site) -> Iterator[Expansion]:
     # On fewer wires, `by_matrices` finds free fermions too, and its block can gain more later.
-    size, coupling = len(site.op.wires), site.program.coupling
-    if size > _MAX_COMPARED_WIRES and (found := free_expansion(site, _task) or _interacting(site)):
-        # In a program that stays in place, only the op's own meetings are known to be coupled.
-        own = Coupling.of(size, site.op.at(tuple(range(size))).meetings)
-        if not coupling or coupling.is_complete or is_routed(found.ops, own):
-            yield found
+    if (size := len(site.op.wires)) <= _MAX_COMPARED_WIRES:
+        return
+    task, coupling = _task(site), site.program.coupling
+    if not (found := free_expansion(site, task) or _interacting(site, task)):
+        return
+    # In a program that stays in place, only the op's own meetings are known to be coupled.
+    is_free_to_move = not coupling or coupling.is_complete
+    if is_free_to_move or is_routed(
+        found.ops, Coupling.of(size, site.op.at(tuple(range(size))).meetings)
+    ):
+        yield found
 
 
 @one_blas_thread()
-def _interacting(site: Site) -> Expansion | None:
+def _interacting(site: Site, task: Task) -> Expansion | None:
     ledger = site.program.ledger
     if not ledger.budget or ledger.budget.gate_error or ledger.is_spectral:
         return None
-    if not (found := interacting_formula(_task(site))):
+    if not (found := interacting_formula(task)):
         return None
     return Expansion(found[0], ledger.angle_of(found[1].infidelity), found[1].kind)
 

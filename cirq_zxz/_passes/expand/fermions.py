@@ -1,7 +1,6 @@
 """Free fermions, as an evolution or as a run of gates, become at most n(n - 1) CZ on a line."""
 
 import itertools
-from collections.abc import Callable
 from typing import cast
 
 from cirq_zxz._core import tolerances
@@ -20,7 +19,7 @@ from cirq_zxz._methods.fermions.circuits import (
 from cirq_zxz._methods.fermions.turns import rotation_of
 from cirq_zxz._methods.fitting.solver import one_blas_thread
 from cirq_zxz._methods.pauli.ladder import with_ladders
-from cirq_zxz._passes.expand.chains import allows_fit
+from cirq_zxz._passes.expand.chains import DENSE_WIRES, allows_fit
 from cirq_zxz._passes.expand.chooser import Expansion, Site
 from cirq_zxz._passes.expand.inputs import Inputs
 from cirq_zxz._passes.program.program import Program
@@ -30,22 +29,20 @@ from cirq_zxz._synthesis.fermions.fit import fitted_matchgates
 from cirq_zxz._synthesis.fermions.hamiltonians import FreeHamiltonian
 from cirq_zxz._synthesis.fermions.runs import FreeLines, Lines, peeled
 
-_DENSE_WIRES = 12  # Up to this size, the fits on whole vectors are quick, and have more freedom.
 _PATIENCE = 3  # A line is left as it is after so many runs in a row that gain nothing.
 
 
 @one_blas_thread()
-def free_expansion(site: Site, task_of: Callable[[Site], Task]) -> Expansion | None:
+def free_expansion(site: Site, task: Task) -> Expansion | None:
     """For an evolution of free fermions: its exact circuit, or fitted layers that are shorter."""
     wires, hamiltonian, settings = site.op.wires, site.op.hamiltonian, site.settings
     if len(wires) > MAX_WIRES or not (free := FreeHamiltonian.of(hamiltonian)):
         return None
-    site.inputs.follow()
-    bits = bits_along(free.frames, site.inputs.spins(tuple(wires[own] for own in free.order)))
+    bits = bits_along(free.frames, None if task.spins is None else task.spins[free.order])
     ledger = site.program.ledger
-    may_fit = len(wires) > _DENSE_WIRES and not ledger.budget.gate_error
+    may_fit = len(wires) > DENSE_WIRES and not ledger.budget.gate_error
     may_fit = may_fit and allows_fit(site.program, settings, site.share)
-    if may_fit and (fit := fitted_matchgates(free, bits, task_of(site), settings.entangler)):
+    if may_fit and (fit := fitted_matchgates(free, bits, task, settings.entangler)):
         # Any other input counts as the worst, so a fit to its own state may win.
         is_best = bits is not None or site.inputs.is_uniform(wires)
         angle = ledger.angle_of(fit[1])

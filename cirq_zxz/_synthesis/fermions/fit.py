@@ -44,7 +44,7 @@ def fitted_matchgates(
         return None
     gates = terms.size * (terms.size - 1) * len(parities) // (1 if bits is None else 2)
     colours, wanted = layers.colours(terms), [*map(free.turns, parities)]
-    goals = [rotation_of(turns, terms.size) for turns in wanted]
+    goals = [_seen(rotation_of(turns, terms.size), bits) for turns in wanted]
     count = max(colours.values()) + 1
     depths = range(max(count, 2), min(gates * count // (2 * len(colours)), _MAX_DEPTH))
     if not depths or (first := round(terms.strength * count / 2) + 2) > 1.4 * depths[-1]:
@@ -71,7 +71,7 @@ def fitted_matchgates(
         nudges = 1e-3 * np.random.default_rng(task.seed).normal(size=len(start))
         angles = minimised(loss, start.angles + nudges, _STEPS, enough)
         gaps = (
-            _gap(_rotation(planes, signs * angles, len(goal)), goal, bits)
+            _seen(_rotation(planes, signs * angles, len(goal)), bits) - goal
             for planes, signs, goal in sectors
         )
         return start.with_angles(angles), max(_infidelity(gap, bits, is_worst_case) for gap in gaps)
@@ -95,8 +95,9 @@ def _with_free_angles(formula: Terms, entangler: Entangler) -> Terms:
     return Terms.of(formula.size, rotations)
 
 
-def _gap(made: Array, goal: Array, bits: Array | None) -> Array:
-    return made - goal if bits is None else covariance_of(made, bits) - covariance_of(goal, bits)
+def _seen(rotation: Array, bits: Array | None) -> Array:
+    """What counts of a rotation: all of it, or the covariance that it makes of a basis state."""
+    return rotation if bits is None else covariance_of(rotation, bits)
 
 
 def _loss(
@@ -104,7 +105,7 @@ def _loss(
 ) -> tuple[float, Array]:
     """The infidelity to first order, and its slope by each angle."""
     made = _rotation(planes, signs * angles, len(goal))
-    by_entry = gap = _gap(made, goal, bits)
+    by_entry = gap = _seen(made, bits) - goal
     if bits is not None:
         by_entry = gap @ made @ covariance_of(np.eye(len(goal)), bits).T
     slopes = np.empty(len(angles))

@@ -5,7 +5,6 @@ moved to the end of the run, it has one or two axes on each wire. The run is fre
 each wire lie in one plane, whose normal then plays the part of Z.
 """
 
-from collections import deque
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -13,6 +12,7 @@ import attrs
 import numpy as np
 
 from cirq_zxz._core import tolerances
+from cirq_zxz._core.circuit.dependencies import DependencyGraph
 from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair, is_single
 from cirq_zxz._core.linalg.paulis import ID, XYZ, basis_of
 from cirq_zxz._core.linalg.stacks import Array, dagger
@@ -137,14 +137,11 @@ def peeled(
 
     A run starts only once no other op can come first, and then takes all that it can reach.
     """
-    lanes = [[*op.wires, *op.keys] or [None] for op in ops]
-    queues: dict[object, deque[int]] = {}
-    for row, own in enumerate(lanes):
-        for lane in own:
-            queues.setdefault(lane, deque()).append(row)
-
-    def is_ready(row: int) -> bool:
-        return all(queues[lane][0] == row for lane in lanes[row])
+    waits_for = [*map(set, DependencyGraph.of(ops).predecessors(max_run=1))]
+    followers: list[list[int]] = [[] for _ in ops]
+    for row, earlier in enumerate(waits_for):
+        for other in earlier:
+            followers[other].append(row)
 
     def passed(ready: list[int], takes: Callable[[Any], bool]) -> tuple[list[Op], list[int]]:
         """The ops that are taken for as long as any is ready, and the ready ones that are left."""
@@ -154,15 +151,16 @@ def peeled(
                 left.append(row)
                 continue
             taken.append(ops[row])
-            for lane in lanes[row]:
-                queues[lane].popleft()
-            ready += filter(is_ready, {queues[lane][0] for lane in lanes[row] if queues[lane]})
+            for other in followers[row]:
+                waits_for[other].remove(row)
+                if not waits_for[other]:
+                    ready.append(other)
         return taken, left
 
     def joins(op: MatrixOp) -> bool:
         return (op in candidates or is_single(op)) and run.take(op)
 
-    ready = sorted(filter(is_ready, {queue[0] for queue in queues.values()}))
+    ready = [row for row, earlier in enumerate(waits_for) if not earlier]
     while ready:
         run = new_run()
         others, ready = passed(ready, lambda op: op not in candidates)
