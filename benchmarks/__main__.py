@@ -14,11 +14,11 @@ from benchmarks import DOCS
 SECTIONS = ["speed", "growth", "accuracy", "targets", "fitted", "structure", "search", "peers"]
 SECTIONS += ["approximate", "states", "controls", "noise", "programs", "hamiltonians", "preserve"]
 SECTIONS += ["estimates", "scaling", "passes", "evolution", "t_gates", "heavy_hex"]
-SECTIONS += ["chains", "algorithms", "compilation", "overview"]
+SECTIONS += ["chains", "fermions", "algorithms", "compilation", "overview"]
 
 
 def machine():
-    packages = "cirq-core", "qiskit", "pytket", "bqskit", "pygridsynth", "pyzx"
+    packages = "cirq-core", "qiskit", "pytket", "bqskit", "pygridsynth", "pyzx", "ffsim"
     packages += "numba", "numpy", "scipy"
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
     info = Path("/proc/cpuinfo")
@@ -33,7 +33,7 @@ def machine():
 
 def publish(name, text):
     block = re.compile(f"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in (DOCS / "benchmarks.md", DOCS.parent / "README.md"):
+    for page in (*DOCS.glob("benchmarks*.md"), DOCS.parent / "README.md"):
         new = block.sub(lambda match: f"{match[1]}{text}\n{match[2]}", page.read_text("utf-8"))
         page.write_text(new, "utf-8")
 

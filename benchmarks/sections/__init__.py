@@ -1,1 +1,1 @@
-"""One module for each section of docs/benchmarks.md. Its `run` returns the tables."""
+"""One module for each section of the benchmarks in docs/. Its `run` returns the tables."""
