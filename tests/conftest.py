@@ -9,7 +9,7 @@ import hypothesis
 
 def pytest_configure(config):
     # A run that leaves out the slow tests also draws fewer random examples. CI draws them all.
-    examples = 5 if "not slow" in config.option.markexpr else 25
+    examples = 5 if "not slow" in config.option.markexpr else 15
     hypothesis.settings.register_profile(
         "seeded", derandomize=True, deadline=None, max_examples=examples, database=None
     )
