@@ -240,3 +240,18 @@ def test_orbital_rotations_of_ffsim_merge():
         assert np.allclose(
             Statevector(made).probabilities(places), Statevector(circuit).probabilities()
         )
+
+
+@pytest.mark.slow
+def test_a_merged_run_leaves_an_evolution_its_effort():
+    step = evolving(lattice("tilted", 6), 1).transform_qubits(lambda qubit: qubit + 6)
+    run = chains.ising_steps(6, 20, 0.9, 0)
+    alone = compile_circuit(step, max_infidelity=1e-3).two_qubit_count
+    assert compile_circuit(run + step, max_infidelity=1e-3).two_qubit_count <= 1.1 * alone + 30
+
+
+def test_a_fit_is_not_taken_for_short_chains_that_are_exact_in_fewer_gates():
+    terms = [
+        (w, c) for w, c in lattice("xy", 15) if all("I" in w[k : k + 2] for k in (2, 5, 8, 11))
+    ]
+    assert compile_circuit(evolving(terms, 2), max_infidelity=1e-6).two_qubit_count <= 30

@@ -30,8 +30,9 @@ def hops_of(graph):
     """The pairs that hop in the graph's sweep, and the number of its meetings."""
     line, meetings = shortest_sweep(nx.convert_node_labels_to_integers(graph, ordering="sorted"))
     line, hops = [*line], []
-    for place, is_hop, is_swap in meetings:
-        hops += [tuple(sorted(line[place : place + 2]))] * is_hop
+    for place, hop, is_swap in meetings:
+        assert hop in ({*line[place : place + 2]}, set())
+        hops += [tuple(sorted(hop))] * bool(hop)
         line[place : place + 2] = line[place : place + 2][:: -1 if is_swap else 1]
     return sorted(hops), len(meetings)
 
@@ -49,7 +50,9 @@ def test_sweep_of_a_square_grid(side, most):
 
 @pytest.mark.slow
 def test_wide_grid_gets_an_estimate():
-    program = neel_quench(4, 4, True, 1)
+    flips, step = neel_quench(4, 4, True, 1)
+    # These rotations leave a basis state but for rounding.
+    program = cirq.Circuit(cirq.rx(np.pi).on_each(flips.qubits), step)
     result = compile_circuit(program, effort="fast", max_infidelity=1e-2, preserve="state")
     assert result.two_qubit_count <= 1650
     assert result.infidelity_kind == "estimate"
@@ -73,6 +76,7 @@ def test_estimate_covers_the_error_by_ffsim():
     ("shape", "is_interleaved", "effort", "most"),
     [
         ((5, 1), True, "fast", 165),
+        slow((2, 2), True, "auto", 70),
         slow((4, 2), False, "auto", 240),
         slow((3, 2), True, "fast", 310),
     ],

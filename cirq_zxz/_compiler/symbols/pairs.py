@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 from cirq_zxz._compiler.symbols.generators import MISFIT, LinearForm, mixture_of, rotation
 from cirq_zxz._core import tolerances
-from cirq_zxz._core.circuit.op import CNOT, SWAP, MatrixOp, Op
+from cirq_zxz._core.circuit.op import CNOT, CZ_MATRIX, SWAP, MatrixOp, Op
 from cirq_zxz._core.entanglers.sqrt_iswap import SQRT_ISWAP
 from cirq_zxz._core.linalg.paulis import ID, X_AXIS, XYZ, Y_AXIS, Z_AXIS, S, X, basis_of, exp_i
 from cirq_zxz._core.linalg.stacks import Array, dagger, kron
@@ -78,7 +78,7 @@ def _in_cnots(form: LinearForm, points: Array, entangler: Entangler) -> list[Op]
     x, y, z = map(form.angle, points.T)
     if z != 0:
         # A CNOT turns XX, YY and ZZ into XI, -XZ and IZ. One CZ around XZ merges with that CNOT.
-        cz = MatrixOp((0, 1), np.diag([1, 1, 1, -1]).astype(complex))
+        cz = MatrixOp((0, 1), CZ_MATRIX)
         first = [MatrixOp((0, 1), CNOT), cz, *rotation(0, X_AXIS, -y), cz]
         return [*first, *rotation(0, X_AXIS, x), *rotation(1, Z_AXIS, z), MatrixOp((0, 1), CNOT)]
     # Quarter turns about X take YY to ZZ, and a CNOT takes XX and ZZ to XI and IZ. The swaps on its

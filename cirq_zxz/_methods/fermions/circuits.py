@@ -34,7 +34,14 @@ def bits_along(frames: Sequence[MatrixOp], spins: Array | None) -> Array | None:
     """The basis state that a gate for each wire takes to that product state, if there is one."""
     if spins is None:
         return None
-    sizes = abs(np.array([spin @ op.matrix.conj() for op, spin in zip(frames, spins, strict=True)]))
+    return bits_of(
+        np.array([spin @ op.matrix.conj() for op, spin in zip(frames, spins, strict=True)])
+    )
+
+
+def bits_of(spins: Array) -> Array | None:
+    """The bits of a product state, if it is a basis state."""
+    sizes = abs(spins)
     return np.asarray(sizes.argmax(axis=1)) if sizes.min(axis=1).max() <= tolerances.NOISE else None
 
 

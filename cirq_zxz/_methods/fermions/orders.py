@@ -1,7 +1,8 @@
 """Changes of the order of the modes, which decides where the Jordan-Wigner strings run.
 
 To exchange two neighbouring modes is a CZ and a swap. Together with any hopping between the two,
-that fermionic swap is one matchgate.
+that fermionic swap is one matchgate. Two neighbours on the line "meet" in such a gate, whether they
+hop, swap or do both. A sweep is a list of meetings in which each coupled pair of modes hops once.
 """
 
 import itertools
@@ -17,7 +18,7 @@ from cirq_zxz._core.linalg.paulis import Z
 
 class Meeting(NamedTuple):
     place: int  # The modes at this place of the line and the next meet.
-    is_hop: bool
+    hop: frozenset[int]  # Those two modes if they hop, and otherwise none.
     is_swap: bool
 
 
@@ -50,7 +51,8 @@ def reordering(order: Sequence[int]) -> list[MatrixOp]:
         gains = 2 * (links.astype(int) @ links) - links.sum(axis=1) + links
         np.fill_diagonal(gains, 0)
         control, target = map(int, np.unravel_index(gains.argmax(), gains.shape))
-        # The CNOTs cost 2. A ladder of them goes on to its end, which spares a distant CZ.
+        # The two CNOTs must save two CZ. A CNOT that continues a ladder need save only one,
+        # since the last CZ of a ladder would be between distant wires.
         if gains[control, target] < (1 if before and before[-1].wires[1] == control else 2):
             pairs = np.argwhere(np.triu(links)).tolist()
             return [*before, *(diagonal_op((a, b), CZ_MATRIX) for a, b in pairs), *after[::-1]]
@@ -66,7 +68,11 @@ def shortest_sweep(graph: nx.Graph) -> Sweep:
     sweeps = list[Sweep]()
     for start in [*nx.utils.cuthill_mckee_ordering(graph)], sorted(graph):
         even, odd = _woven(graph, start, 0), _woven(graph, start, 1)
-        sweeps += _sweep(graph, start, start), _sweep(graph, even, odd), _sweep(graph, odd, even)
+        sweeps += (
+            _greedy_sweep(graph, start, start),
+            _greedy_sweep(graph, even, odd),
+            _greedy_sweep(graph, odd, even),
+        )
     least = min(own.length for own in sweeps)
     shortest = [own for own in sweeps if own.length == least]
     # Of those, the one is taken whose order is nearest to that of the modes' numbers.
@@ -78,10 +84,11 @@ def shortest_sweep(graph: nx.Graph) -> Sweep:
 
 
 def _woven(graph: nx.Graph, start: list[int], parity: int) -> list[int]:
-    """The modes by their distance from the first, with every second distance woven into the last.
+    """The modes by their distance from the first, with each two distances interleaved.
 
-    On a square grid, each hop is then between neighbours for one of the two parities (Hagge,
-    arXiv:2001.08324).
+    Parity 0 interleaves the distances 0 and 1, 2 and 3, and so on. Parity 1 interleaves 1 and 2,
+    3 and 4, and so on. On a square grid, the modes of each hop are neighbours in one of the two
+    orders (arXiv:2001.08324).
     """
     distances = nx.single_source_shortest_path_length(graph, start[0])
     ranks = {mode: rank for rank, mode in enumerate(start)}
@@ -98,13 +105,13 @@ def _woven(graph: nx.Graph, start: list[int], parity: int) -> list[int]:
     return sorted(start, key=key)
 
 
-def _sweep(graph: nx.Graph, start: list[int], goal: list[int]) -> Sweep:
+def _greedy_sweep(graph: nx.Graph, start: list[int], goal: list[int]) -> Sweep:
     """Sorts the modes towards the goal, and then makes the swaps that bring the pairs nearer."""
     line, left, found = [*start], {*map(frozenset, graph.edges)}, list[Meeting]()
 
     def meet(place: int, is_swap: bool) -> None:
         pair = frozenset(line[place : place + 2])
-        found.append(Meeting(place, pair in left, is_swap))
+        found.append(Meeting(place, pair if pair in left else frozenset(), is_swap))
         left.discard(pair)
         if is_swap:
             line[place], line[place + 1] = line[place + 1], line[place]
@@ -122,7 +129,9 @@ def _sweep(graph: nx.Graph, start: list[int], goal: list[int]) -> Sweep:
                 meet(swapped := place, True)
     while left:
         spans = sorted(sorted(map(line.index, pair)) for pair in left)
-        gains = np.zeros(len(line))  # By how much a swap at each place shortens the distant pairs.
+        # By how much a swap at each place shortens the distant pairs. The last entry is a spare
+        # one, for the places before the line's start and after its end.
+        gains = np.zeros(len(line))
         for first, last in (span for span in spans if span[1] > span[0] + 1):
             gains[[first, last - 1]] += 1
             gains[[first - 1, last]] -= 1

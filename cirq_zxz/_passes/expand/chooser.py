@@ -105,7 +105,8 @@ class Chooser:
 
     def _best_two(self, site: Site) -> tuple[Expansion, Expansion | None]:
         known = site.settings.cache.expansions
-        if (key := self.key(site)) is None or key not in known:
+        key = self.key(site), site.settings.effort
+        if key[0] is None or key not in known:
             for expander in self.expanders:
                 site.found.extend(expander(site))
             known[key] = self._ranked(site)

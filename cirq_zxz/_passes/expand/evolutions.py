@@ -10,12 +10,14 @@ import numpy as np
 
 from cirq_zxz._core.budget import MARGIN, Budget, Ledger
 from cirq_zxz._core.circuit.counts import paper_count
-from cirq_zxz._core.circuit.op import MatrixOp, Op
+from cirq_zxz._core.circuit.fusion import fused
+from cirq_zxz._core.circuit.op import MatrixOp, Op, is_pair
 from cirq_zxz._core.evolution.hamiltonian_forms import PauliHamiltonian
 from cirq_zxz._core.evolution.simulation import evolved
 from cirq_zxz._core.evolution.terms import Terms, joined
 from cirq_zxz._core.graph.coupling import Coupling
 from cirq_zxz._methods.fitting.solver import one_blas_thread
+from cirq_zxz._methods.pauli.ladder import with_ladders
 from cirq_zxz._methods.routing.placement import is_routed
 from cirq_zxz._passes.expand.chains import fitted_start, input_key
 from cirq_zxz._passes.expand.chooser import Chooser, Expansion, Price, Site, check_length, estimate
@@ -97,11 +99,11 @@ def expand_evolutions_otherwise(program: Program, settings: Settings) -> Program
 
 
 def by_fermions(site: Site) -> Iterator[Expansion]:
+    """A circuit for free fermions, or a formula for fermions that interact."""
+    size, coupling = len(site.op.wires), site.program.coupling
     # On fewer wires, `by_matrices` finds free fermions too, and its block can gain more later.
-    if (size := len(site.op.wires)) <= _MAX_COMPARED_WIRES:
-        return
-    task, coupling = _task(site), site.program.coupling
-    if not (found := free_expansion(site, task) or _interacting(site, task)):
+    found = free_expansion(site, _task(site)) if size > _MAX_COMPARED_WIRES else None
+    if not (found := found or _interacting(site)):
         return
     # In a program that stays in place, only the op's own meetings are known to be coupled.
     is_free_to_move = not coupling or coupling.is_complete
@@ -112,11 +114,13 @@ def by_fermions(site: Site) -> Iterator[Expansion]:
 
 
 @one_blas_thread()
-def _interacting(site: Site, task: Task) -> Expansion | None:
+def _interacting(site: Site) -> Expansion | None:
     ledger = site.program.ledger
     if not ledger.budget or ledger.budget.gate_error or ledger.is_spectral:
         return None
-    if not (found := interacting_formula(task)):
+    if len(site.op.wires) <= _MAX_SEARCHED_WIRES:
+        return None
+    if not (found := interacting_formula(_task(site))):
         return None
     return Expansion(found[0], ledger.angle_of(found[1].infidelity), found[1].kind)
 
@@ -137,8 +141,8 @@ def by_formula(site: Site) -> Iterator[Expansion]:
         )
     if found and (size > MAX_MATRIX_WIRES or estimated_gates(found.formula) <= most):
         whole = _expansion(found, task, ledger)
-        exact = (2 * sum(len(op.wires) > 1 for op in own.ops) for own in site.found)
-        gates = min([estimated_gates(found.formula), *exact])
+        earlier = (2 * sum(map(is_pair, fused(with_ladders(own.ops)))) for own in site.found)
+        gates = min([estimated_gates(found.formula), *earlier])
         yield whole
         if not any(own.is_best_fit for own in site.found):
             yield from _with_fitted_start(site, task, whole, gates)
@@ -251,10 +255,9 @@ def _task(site: Site) -> Task:
 
 
 def _key(site: Site) -> Hashable:
-    if not site.program.ledger.budget:
-        site.inputs.follow()
-        spins = site.inputs.spins(site.op.wires)
-        return patches.key(site.op.hamiltonian), spins is not None and spins.tobytes()
+    # Without a budget, only wide free fermions ask for their input, which takes time to follow.
+    if not site.program.ledger.budget and len(site.op.wires) <= _MAX_COMPARED_WIRES:
+        return patches.key(site.op.hamiltonian)
     task = _task(site)
     states = (own is not None and own.tobytes() for own in (task.inputs, task.spins))
     gates = task.is_worst_case and input_key(site)

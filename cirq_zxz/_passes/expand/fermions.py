@@ -57,7 +57,7 @@ def merge_matchgates(program: Program, settings: Settings) -> Program | None:
     ops, has_gained = fused(with_ladders(program.ops)), False
     # Gates with two axes go first. Those with one, such as the phases between two orbital
     # rotations, could otherwise start a run that takes a part of the next rotation.
-    # They are also in most programs, and the search among them would slow the least effort down.
+    # Most programs have gates with one axis, so a search among those would slow `fast` down.
     for axes in (2,) if settings.effort is Effort.FAST else (2, 1):
         if not (candidates := _candidates(ops, axes)):
             continue

@@ -36,8 +36,10 @@ def slices_of(hamiltonian: Terms) -> int | None:
 
 
 class PatchSearch:
+    """Judges the formulas for one task by the patches that cover its lattice."""
+
     def __init__(self, task: Task, cover: list[patches.Patch], slices: int) -> None:
-        self.repeats = max(slices / HORIZON, 1)
+        self.slices, self.repeats = slices, max(slices / HORIZON, 1)
         self.head = task.hamiltonian.sliced(self.repeats)  # The evolution up to the horizon.
         self._task, self._cover = task, cover
         self._estimator = patches.Estimator(self.head, task.seed, task.spins)
@@ -46,11 +48,12 @@ class PatchSearch:
         self._factor = self.repeats**2 * (_WORST * self.head.size if is_worst_case else 1)
 
     @staticmethod
-    def of(task: Task, most_near: int = patches.MAX_WIRES) -> "PatchSearch | None":
+    def of(task: Task, most_near: int = patches.PATCH_WIRES) -> "PatchSearch | None":
         """None if the time is too long, or if `patches.cover` finds too many wires near."""
-        slices = slices_of(task.hamiltonian)
-        cover = slices and patches.cover(patches.bonds(task.hamiltonian), most_near)
-        return PatchSearch(task, cover, slices) if slices and cover else None
+        if not (slices := slices_of(task.hamiltonian)):
+            return None
+        cover = patches.cover(patches.bonds(task.hamiltonian), most_near)
+        return PatchSearch(task, cover, slices) if cover else None
 
     def forecast(self, formula: Terms) -> float:
         """From a few patches: the error of the whole time, given a formula for the `head`."""

@@ -28,8 +28,8 @@ Key = tuple[int, tuple[String, ...], int, bytes]
 MAX_DEGREE = 4
 # The leading error of a second-order formula joins wires that are up to three bonds apart. A patch
 # grows until it reaches that far, which takes 13 wires on a square grid.
-_REACH, _MIN_WIRES, MAX_WIRES = 3, 10, 13
-_AMPLITUDES = 2**MAX_WIRES
+_REACH, _MIN_WIRES, PATCH_WIRES = 3, 10, 13
+_AMPLITUDES = 2**PATCH_WIRES
 # Samples for so many patches are kept from one formula to the next. Each takes 256 kB.
 _KEPT_SAMPLES = 512
 # For the error that no patch holds, and for the scatter of random states.
@@ -99,7 +99,7 @@ def cover(graph: nx.Graph, most_near: int) -> list[Patch] | None:
         built.add_node(wire)
         built.add_edges_from((wire, other) for other in graph[wire] if other in built)
         near = len(nx.single_source_shortest_path_length(built, wire, cutoff=_REACH))
-        patches.append(nearest(built, wire, min(max(near, _MIN_WIRES), MAX_WIRES)))
+        patches.append(nearest(built, wire, min(max(near, _MIN_WIRES), PATCH_WIRES)))
         within_reach += near
     return patches if within_reach <= most_near * len(patches) else None
 

@@ -43,18 +43,18 @@ def patch_formula(task: Task, best: Approximation | None) -> Approximation | Non
         return None
     if max(degree for _, degree in patches.bonds(hamiltonian).degree) > patches.MAX_DEGREE:
         return None
+    if not is_measured:
+        return _estimated(task, gates_to_beat(best))
     if not (slices := slices_of(hamiltonian)):
         return None
-    if not is_measured:
-        return _estimated(task, slices, gates_to_beat(best))
     ladder = _fitted_ladder(task, slices, gates_to_beat(best))
     return ladder.shortest(task, samples.task_sample(task, 0)) if ladder.counts else None
 
 
-def _estimated(task: Task, slices: int, gates: float) -> Approximation | None:
+def _estimated(task: Task, gates: float) -> Approximation | None:
     if not (search := PatchSearch.of(task)):
         return None
-    repeats, head = search.repeats, search.head
+    slices, repeats, head = search.slices, search.repeats, search.head
 
     def plain(terms: Terms, order: int) -> PatchLadder:
         """Plain formulas, counted by their steps up to the horizon."""

@@ -16,6 +16,7 @@ from cirq_zxz._core.kernel import kernel
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.two_qubit.entangler import Entangler
+from cirq_zxz._methods.fermions.circuits import cz_count, matchgates
 from cirq_zxz._methods.fermions.turns import (
     Turn,
     covariance_of,
@@ -42,9 +43,10 @@ def fitted_matchgates(
     terms, parities = free.terms, free.parities(bits)
     if not layers.is_lattice(terms):
         return None
-    gates = terms.size * (terms.size - 1) * len(parities) // (1 if bits is None else 2)
     colours, wanted = layers.colours(terms), [*map(free.turns, parities)]
-    goals = [_seen(rotation_of(turns, terms.size), bits) for turns in wanted]
+    rotations = [rotation_of(turns, terms.size) for turns in wanted]
+    goals = [_seen(own, bits) for own in rotations]
+    gates = sum(cz_count(matchgates(own, bits)) for own in rotations)
     count = max(colours.values()) + 1
     depths = range(max(count, 2), min(gates * count // (2 * len(colours)), _MAX_DEPTH))
     if not depths or (first := round(terms.strength * count / 2) + 2) > 1.4 * depths[-1]:
@@ -109,7 +111,7 @@ def _loss(
     if bits is not None:
         by_entry = gap @ made @ covariance_of(np.eye(len(goal)), bits).T
     slopes = np.empty(len(angles))
-    _sweep_back(made, by_entry / 4, planes, signs * angles, slopes)
+    _turn_rows_back(made, by_entry / 4, planes, signs * angles, slopes)
     return float((gap**2).sum()) / (8 if bits is None else 16), signs * slopes
 
 
@@ -135,12 +137,12 @@ def _phase(formula: Terms, parity: int, wanted: list[Turn], bits: Array | None) 
 
 
 def _rotation(planes: Array, angles: Array, size: int) -> Array:
-    _sweep(rotation := np.eye(size), planes, angles)
+    _turn_rows(rotation := np.eye(size), planes, angles)
     return rotation
 
 
 @kernel
-def _sweep(matrix: Array, planes: Array, angles: Array) -> None:
+def _turn_rows(matrix: Array, planes: Array, angles: Array) -> None:
     """Turns two rows of the matrix by twice each angle."""
     for k in range(len(angles)):
         u, v = matrix[planes[k, 0]], matrix[planes[k, 1]]
@@ -150,8 +152,10 @@ def _sweep(matrix: Array, planes: Array, angles: Array) -> None:
 
 
 @kernel
-def _sweep_back(made: Array, by_entry: Array, planes: Array, angles: Array, slopes: Array) -> None:
-    """Undoes `_sweep` in both matrices, and finds the slope of Σ by_entry·made by each angle."""
+def _turn_rows_back(
+    made: Array, by_entry: Array, planes: Array, angles: Array, slopes: Array
+) -> None:
+    """Undoes `_turn_rows` in both matrices, with the slope of Σ by_entry·made by each angle."""
     for k in range(len(angles) - 1, -1, -1):
         u, v = made[planes[k, 0]], made[planes[k, 1]]
         p, q = by_entry[planes[k, 0]], by_entry[planes[k, 1]]

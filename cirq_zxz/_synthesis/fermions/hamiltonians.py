@@ -115,7 +115,7 @@ def planes_of(strings: Sequence[String], parity: int) -> tuple[Array, Array]:
     """For each string, a row (i, j) and a sign such that the string is -i·sign·γ[i]·γ[j]."""
     rows = []
     for string in strings:
-        (first, *_, last), sign = 2 * [*string.wires], 1
+        (first, last), sign = string.ends, 1
         is_y, ends_in_y = string.paulis[0] == Y_AXIS, string.paulis[-1] == Y_AXIS
         if _closes_ring(string):  # The parity exchanges X and Y, and fills in the Zs.
             is_y, ends_in_y, sign = not is_y, not ends_in_y, parity * (-1) ** (is_y == ends_in_y)

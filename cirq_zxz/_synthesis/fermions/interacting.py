@@ -18,19 +18,20 @@ from cirq_zxz._core.circuit.op import CZ_MATRIX, SWAP, MatrixOp, Op, PauliRotati
 from cirq_zxz._core.effort import Effort
 from cirq_zxz._core.evolution.terms import String, Terms, from_table
 from cirq_zxz._core.linalg.paulis import X_AXIS, Y_AXIS, Z_AXIS
-from cirq_zxz._methods.fermions.circuits import MAX_WIRES
+from cirq_zxz._methods.fermions.circuits import MAX_WIRES, bits_of
 from cirq_zxz._methods.fermions.orders import Sweep, reordering, shortest_sweep
 from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.fitting import with_fitted_angles
 from cirq_zxz._synthesis.evolution.horizon import PatchLadder, PatchSearch
 from cirq_zxz._synthesis.evolution.ladders import Ladder
 from cirq_zxz._synthesis.evolution.layers import is_lattice
-from cirq_zxz._synthesis.evolution.samples import phase_ops, random_sample, task_sample
+from cirq_zxz._synthesis.evolution.samples import phase_ops, task_sample
 from cirq_zxz._synthesis.evolution.solve import solve
 from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task
 from cirq_zxz._synthesis.fermions.hamiltonians import is_quadratic
 
 _MAX_FITTED_MODES, _MAX_FITTED_STEPS, _FIT_STEPS = 16, 12, 150
+_FITTED_SHARE = 0.7  # A fit needs about this share of the plain steps.
 # A site has two modes, so more wires are near each than a patch holds. Up to this number, as on a
 # cubic lattice, what the patches miss stays within their margin.
 _MOST_NEAR = 18
@@ -39,35 +40,40 @@ _MOST_NEAR = 18
 def interacting_formula(task: Task) -> tuple[list[Op], Approximation] | None:
     """Ops for the evolution, and their formula with its error, if the task has such fermions."""
     hamiltonian = task.hamiltonian
-    if is_lattice(hamiltonian) or hamiltonian.size > MAX_WIRES:
+    if is_lattice(hamiltonian) or hamiltonian.size > MAX_WIRES or task.infidelity <= 0:
         return None
     free = [pair for pair in hamiltonian.pairs() if pair[0].paulis != (Z_AXIS, Z_AXIS)]
     if not is_quadratic(Terms.of(hamiltonian.size, free)):
         return None
-    if task.spins is not None and abs(task.spins).min(axis=1).any():
+    if task.spins is not None and bits_of(task.spins) is None:
         # The signs of fermions entangle a product state, unless it is a basis state.
         task = attrs.evolve(task, spins=None)
     graph = nx.empty_graph(hamiltonian.size)
-    graph.add_edges_from(own.ends for own in hamiltonian.strings if own.paulis[0] != Z_AXIS)
+    graph.add_edges_from(own.ends for own in hamiltonian.strings if _is_hop(own))
     if nx.is_forest(graph) and max(degree for _, degree in graph.degree) <= 2:
-        return _as_lattice(task, _sweep(hamiltonian, graph).order)
+        return _as_lattice(task, _sweep_of_all_lines(hamiltonian, graph).order)
     is_measured = hamiltonian.size <= task.max_measured_wires and not task.is_worst_case
     # The sweep for very many hops takes long to find, so this check comes first.
     search = None if is_measured else PatchSearch.of(task, _MOST_NEAR)
     if not is_measured and not search:
         return None
-    sweep = _sweep(hamiltonian, graph)
+    sweep = _sweep_of_all_lines(hamiltonian, graph)
     found = _estimated(task, sweep, search) if search else _measured(task, sweep)
     return found and ([*_on_lines(found.formula, sweep), *phase_ops(found.formula, task)], found)
 
 
-def _sweep(hamiltonian: Terms, graph: nx.Graph) -> Sweep:
+def _is_hop(string: String) -> bool:
+    """Whether it moves a fermion or makes a pair of them. All other strings are diagonal."""
+    return string.paulis[0] != Z_AXIS
+
+
+def _sweep_of_all_lines(hamiltonian: Terms, graph: nx.Graph) -> Sweep:
     """A line for each part of the hopping graph, in the order whose signs cost least."""
     lines = [shortest_sweep(graph.subgraph(own).copy()) for own in nx.connected_components(graph)]
     coupled = {string.ends for string in hamiltonian.strings}
 
     def cost(sweep: Sweep) -> int:
-        """A gate between modes that no term couples is likely to need swaps."""
+        """A gate between modes that no term couples is likely to need a swap, and counts as 3."""
         pairs = (tuple(sorted(op.wires)) for op in reordering(sweep.order) if len(op.wires) > 1)
         return sum(1 if pair in coupled else 3 for pair in pairs)
 
@@ -83,24 +89,24 @@ def _in_a_row(lines: list[Sweep]) -> Sweep:
 
 
 def _steps(hamiltonian: Terms, infidelity: float) -> float:
-    """About how many plain steps come within that infidelity."""
+    """A first guess at the steps for that infidelity. A 4x4 grid needs 8 for 1e-2 at strength 6."""
     return 1.3 * patches.strength(hamiltonian) * math.pow(1e-2 / infidelity, 0.25)
 
 
 def _measured(task: Task, sweep: Sweep) -> Approximation | None:
     hamiltonian = task.hamiltonian
     may_fit = task.effort is not Effort.FAST and hamiltonian.size <= _MAX_FITTED_MODES
-    first = math.ceil(_steps(hamiltonian, task.infidelity) * (0.7 if may_fit else 1))
+    first = math.ceil(_steps(hamiltonian, task.infidelity) * (_FITTED_SHARE if may_fit else 1))
     if first * len(hamiltonian) > MAX_ROTATIONS:
         return None
     sample = task_sample(task, 0)
+    training = task_sample(task, 1) if may_fit and task.inputs is None else sample
 
     def formula(steps: int) -> Terms:
         plain = _swept(hamiltonian, sweep, steps)
         if not may_fit or steps > _MAX_FITTED_STEPS:
             return plain
         task.progress("Fitting steps of fermions", 0)
-        training = random_sample(hamiltonian, [task.seed, 1]) if task.inputs is None else sample
         return with_fitted_angles(plain, training, _FIT_STEPS, task.infidelity / 2)
 
     counts = range(2, MAX_ROTATIONS // len(hamiltonian))
@@ -129,9 +135,10 @@ def _between_neighbours(string: String, places: Sequence[int]) -> tuple[tuple[in
 
 
 def _as_lattice(task: Task, order: list[int]) -> tuple[list[Op], Approximation] | None:
+    """In the order of their chains, the hops have no Z between their ends, like any lattice."""
     places, strings, factors = np.argsort(order).tolist(), [], []
     for string in task.hamiltonian.strings:
-        is_hop = string.paulis[0] != Z_AXIS
+        is_hop = _is_hop(string)
         paulis, sign = _between_neighbours(string, places) if is_hop else (string.paulis, 1)
         strings.append(String(string.ends if is_hop else string.wires, paulis))
         factors.append(sign)
@@ -149,22 +156,20 @@ def _as_lattice(task: Task, order: list[int]) -> tuple[list[Op], Approximation] 
 def _swept(hamiltonian: Terms, sweep: Sweep, steps: int) -> Terms:
     """Sweeps forth and back in turn, with the diagonal terms around each."""
     hops = defaultdict[frozenset[int], list[tuple[String, float]]](list)
+    # Each mode gets a Z, if only of angle 0. A fit can use it, and it marks the end of a sweep.
     diagonal = {String((wire,), (Z_AXIS,)): 0.0 for wire in range(hamiltonian.size)}
     for string, angle in hamiltonian.pairs():
-        if string.paulis[0] == Z_AXIS:
-            diagonal[string] = angle
-        else:
+        if _is_hop(string):
             hops[frozenset(string.ends)].append((string, angle / steps))
-    line, hopping = [*sweep.order], list[tuple[String, float]]()
-    for place, is_hop, is_swap in sweep.meetings:
-        hopping += hops[frozenset(line[place : place + 2])] * is_hop
-        if is_swap:
-            line[place], line[place + 1] = line[place + 1], line[place]
-    rotations = []
-    for step in range(steps + 1):
-        share = (0.5 if step in (0, steps) else 1) / steps
-        rotations += [(string, share * angle) for string, angle in diagonal.items()]
-        rotations += hopping[:: 1 - 2 * (step % 2)] * (step < steps)
+        else:
+            diagonal[string] = angle
+    forth = [pair for meeting in sweep.meetings for pair in hops[meeting.hop]]
+    whole = [(string, angle / steps) for string, angle in diagonal.items()]
+    half = [(string, angle / 2) for string, angle in whole]
+    rotations = [*half]
+    for step in range(steps):
+        rotations += forth[::-1] if step % 2 else forth
+        rotations += whole if step < steps - 1 else half
     return hamiltonian.retimed(Terms.of(hamiltonian.size, rotations))
 
 
@@ -184,22 +189,20 @@ def _on_lines(formula: Terms, sweep: Sweep) -> list[Op]:
             PauliRotation(tuple(wires[places[own]] for own in modes), paulis, 2 * angle / np.pi)
         )
 
-    for is_diagonal, run in itertools.groupby(
-        formula.pairs(), lambda own: own[0].paulis[0] == Z_AXIS
-    ):
-        if is_diagonal:
+    for is_sweep, run in itertools.groupby(formula.pairs(), lambda own: _is_hop(own[0])):
+        if not is_sweep:
             for string, angle in run:
                 turn(*string, angle)
             continue
         hops = itertools.groupby(run, lambda own: own[0].ends)
-        for place, is_hop, is_swap in next(sweeps):
-            for string, angle in next(hops)[1] if is_hop else ():
+        for place, hop, is_swap in next(sweeps):
+            for string, angle in next(hops)[1] if hop else ():
                 paulis, sign = _between_neighbours(string, places)
                 turn(string.ends, paulis, sign * angle)
             if is_swap:
                 swap(place)
-    # Plain swaps take each mode back to its own wire. Later passes turn them into a renaming.
     ops += (op.on([wires[place] for place in places]) for op in reordering(line))
+    # Plain swaps take each mode back to its own wire. Later passes turn them into a renaming.
     for place, mode in enumerate(wires):
         if (other := line.index(mode)) != place:
             ops.append(MatrixOp((wires[place], wires[other]), SWAP))
