@@ -37,7 +37,7 @@ def checked_wide_state(value: Any, atol: float) -> WideState:
     log_norm = isometries_of(tensors)[2] + np.log(peaks).sum()
     log_norm += math.log(10) * getattr(value, "exponent", 0)  # quimb keeps a factor apart.
     _check_norm(math.exp(min(log_norm, 300)), atol, "one of its tensors")
-    return WideState(len(tensors), truncated(tensors, len))
+    return WideState.of_tensors(truncated(tensors, len))
 
 
 def check_tensor_shape(shape: tuple[int, ...]) -> None:

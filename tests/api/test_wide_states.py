@@ -101,6 +101,18 @@ def test_ends_without_their_outer_index_and_quimb_give_the_same_state():
         assert np.allclose(vector(prepare_state(form)), state.to_dense().ravel(), atol=1e-11)
 
 
+def test_tensors_with_few_amplitudes_get_a_tree():
+    tensors = [np.diag([0.6, 0.8j])[None], *[np.eye(2)[:, :, None] * np.eye(2)] * 18]
+    tensors = [*tensors, np.eye(2)[:, ::-1, None]]
+    tensors[3], tensors[4] = (
+        tensors[3] @ [[1, 2], [0, 1]],
+        np.tensordot([[1, -2], [0, 1]], tensors[4], 1),
+    )
+    result = prepare_state(tensors)
+    assert (result.two_qubit_count, result.two_qubit_depth) == (19, 5)
+    assert np.isclose(made_overlap(result, in_quimb(tensors)), 1, atol=1e-10)
+
+
 def test_given_qubits_hold_the_state_in_their_order():
     qubits, tensors = cirq.GridQubit.rect(3, 5, top=4, left=3), random_tensors(15, 2)
     result = prepare_state(tensors, "willow_pink", qubits=qubits, effort="fast")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from cirq_zxz._core import tolerances
 from cirq_zxz._core.linalg.mps import vector_of
 from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._core.linalg.states import low_rank_svd
@@ -14,6 +15,7 @@ from cirq_zxz._core.linalg.states import low_rank_svd
 MAX_STATE_QUBITS = 20  # Of a vector.
 # With larger bonds, a state of few amplitudes takes fewer gates by merging them.
 _MAX_SPARSE_BOND = 64
+_MAX_LISTED = 64  # Tensors with up to so many amplitudes also get the methods for those.
 
 
 class Support(NamedTuple):
@@ -35,12 +37,30 @@ class WideState:
     def of_support(support: Support) -> WideState:
         return WideState(support.bits.shape[1], _sparse_tensors(support), support)
 
+    @staticmethod
+    def of_tensors(tensors: list[Array]) -> WideState:
+        return WideState(len(tensors), tensors, _small_support(tensors))
+
     def vector(self) -> Array:
         if not self.support:
             return vector_of(self.tensors or [])
         vector = np.zeros(2**self.size, complex)
         vector[self.support.bits @ (1 << np.arange(self.size)[::-1])] = self.support.amplitudes
         return vector
+
+
+def _small_support(tensors: list[Array]) -> Support | None:
+    """Lists the endings of the bit strings from the last wire back, unless they get too many."""
+    bits, ends = np.zeros((1, 0), bool), np.ones((1, 1), complex)  # A row for each ending.
+    for tensor in tensors[::-1]:
+        bits = np.hstack([np.repeat([[False], [True]], len(bits), 0), np.vstack([bits, bits])])
+        ends = np.vstack([ends @ tensor[:, bit].T for bit in (0, 1)])
+        # The earlier tensors are isometries, so a row's norm is that of its part of the state.
+        occurs = np.linalg.norm(ends, axis=1) > tolerances.NOISE
+        bits, ends = bits[occurs], ends[occurs]
+        if len(bits) > _MAX_LISTED:
+            return None
+    return Support(bits, ends[:, 0])
 
 
 def _sparse_tensors(support: Support) -> list[Array] | None:
