@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.fermions import hubbard, neel_quench
+from benchmarks.fermions import hopping, hubbard, neel_quench
 from cirq_zxz import compile_circuit, resynthesize
 from cirq_zxz._core.circuit.op import applied
 from cirq_zxz._methods.fermions.orders import reordering, shortest_sweep
@@ -130,3 +130,21 @@ def test_any_hops_and_pairings_in_any_order(seed, is_chain):
     result = compile_circuit(evolving(terms, 0.2), effort="fast", max_infidelity=1e-3)
     overlap = np.vdot(exactly(terms, 0.2, state), made_of(result, state))
     assert 1 - overlap.real**2 <= 1.3e-3
+
+
+def ring_with_a_hub(n):
+    """Three modes hop on a ring, and the first of them interacts with all modes beyond it."""
+    hops = [term for pair in ((0, 1), (1, 2), (0, 2)) for term in hopping(n, *pair, -1.0)]
+    return hops + [("Z" + "Z".rjust(k, "I").ljust(n - 1, "I"), 0.4) for k in range(3, n)]
+
+
+def test_patches_do_not_judge_a_mode_with_many_neighbours():
+    program = cirq.Circuit(cirq.X(Q[0])) + evolving(ring_with_a_hub(22), 0.3)
+    result = compile_circuit(program, effort="fast", max_infidelity=1e-2, preserve="state")
+    assert result.infidelity_kind == "bound"
+
+
+@pytest.mark.parametrize("shape", [(4, 2), (4, 3)])
+def test_budget_that_no_formula_meets(shape):
+    with pytest.raises(ValueError, match="larger max_infidelity"):
+        compile_circuit(evolving(hubbard(*shape, True)[0], 1), effort="fast", max_infidelity=5e-324)

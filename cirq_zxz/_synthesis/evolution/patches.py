@@ -42,6 +42,11 @@ def bonds(hamiltonian: Terms) -> nx.Graph:
     return graph
 
 
+def degree(graph: nx.Graph) -> int:
+    """The most neighbours that a wire has."""
+    return int(max(own for _, own in graph.degree))
+
+
 def strength(hamiltonian: Terms) -> float:
     """As `Terms.strength`, but each string counts only on its ends."""
     ends = [string.on({wire: wire for wire in string.ends}) for string in hamiltonian.strings]

@@ -41,7 +41,7 @@ def patch_formula(task: Task, best: Approximation | None) -> Approximation | Non
         return None
     if not layers.is_lattice(hamiltonian):
         return None
-    if max(degree for _, degree in patches.bonds(hamiltonian).degree) > patches.MAX_DEGREE:
+    if patches.degree(patches.bonds(hamiltonian)) > patches.MAX_DEGREE:
         return None
     if not is_measured:
         return _estimated(task, gates_to_beat(best))

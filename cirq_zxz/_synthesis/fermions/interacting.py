@@ -32,9 +32,9 @@ from cirq_zxz._synthesis.fermions.hamiltonians import is_quadratic
 
 _MAX_FITTED_MODES, _MAX_FITTED_STEPS, _FIT_STEPS = 16, 12, 150
 _FITTED_SHARE = 0.7  # A fit needs about this share of the plain steps.
-# A site has two modes, so more wires are near each than a patch holds. Up to this number, as on a
-# cubic lattice, what the patches miss stays within their margin.
-_MOST_NEAR = 18
+# A site has two modes, so more wires are near each than a patch holds. What the patches miss stays
+# within their margin up to these numbers: of one mode's neighbours, and of the modes near a patch.
+_MAX_DEGREE, _MOST_NEAR = 9, 18
 
 
 def interacting_formula(task: Task) -> tuple[list[Op], Approximation] | None:
@@ -50,11 +50,11 @@ def interacting_formula(task: Task) -> tuple[list[Op], Approximation] | None:
         task = attrs.evolve(task, spins=None)
     graph = nx.empty_graph(hamiltonian.size)
     graph.add_edges_from(own.ends for own in hamiltonian.strings if _is_hop(own))
-    if nx.is_forest(graph) and max(degree for _, degree in graph.degree) <= 2:
+    if nx.is_forest(graph) and patches.degree(graph) <= 2:
         return _as_lattice(task, _sweep_of_all_lines(hamiltonian, graph).order)
     is_measured = hamiltonian.size <= task.max_measured_wires and not task.is_worst_case
     # The sweep for very many hops takes long to find, so this check comes first.
-    search = None if is_measured else PatchSearch.of(task, _MOST_NEAR)
+    search = None if is_measured else _patch_search(task)
     if not is_measured and not search:
         return None
     sweep = _sweep_of_all_lines(hamiltonian, graph)
@@ -90,7 +90,7 @@ def _in_a_row(lines: list[Sweep]) -> Sweep:
 
 def _steps(hamiltonian: Terms, infidelity: float) -> float:
     """A first guess at the steps for that infidelity. A 4x4 grid needs 8 for 1e-2 at strength 6."""
-    return 1.3 * patches.strength(hamiltonian) * math.pow(1e-2 / infidelity, 0.25)
+    return 1.3 * patches.strength(hamiltonian) * 1e-2**0.25 / math.pow(infidelity, 0.25)
 
 
 def _measured(task: Task, sweep: Sweep) -> Approximation | None:
@@ -113,13 +113,21 @@ def _measured(task: Task, sweep: Sweep) -> Approximation | None:
     return Ladder(formula, counts, first, 4).shortest(task, sample)
 
 
+def _patch_search(task: Task) -> PatchSearch | None:
+    is_sparse = patches.degree(patches.bonds(task.hamiltonian)) <= _MAX_DEGREE
+    return PatchSearch.of(task, _MOST_NEAR) if is_sparse else None
+
+
 def _estimated(task: Task, sweep: Sweep, search: PatchSearch) -> Approximation | None:
     hamiltonian = task.hamiltonian
+    first = math.ceil(_steps(search.head, task.infidelity) * search.repeats**0.5)
+    if first * search.repeats * len(hamiltonian) > MAX_ROTATIONS:
+        return None
     ladder = PatchLadder(
         formula=lambda steps: _swept(hamiltonian, sweep, math.ceil(steps * search.repeats)),
         head=lambda steps: _swept(search.head, sweep, steps),
         counts=range(2, math.floor(MAX_ROTATIONS / len(hamiltonian) / search.repeats)),
-        first=math.ceil(_steps(search.head, task.infidelity / search.repeats**2)),
+        first=first,
         power=4,
     )
     return search.shortest(ladder)
