@@ -93,7 +93,7 @@ class Cutter:
         return from_table(len(patch), [renamed[s] for s in strings], self._terms.table[:, rows])
 
 
-def cover(graph: nx.Graph, most_near: int) -> list[Patch] | None:
+def cover(graph: nx.Graph, most_near: int = PATCH_WIRES) -> list[Patch] | None:
     """A patch for each wire: it and the earlier wires near it.
 
     None if the mean number of wires within a patch's reach is over `most_near`.
