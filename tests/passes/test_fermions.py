@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import block_diag
 from scipy.sparse.linalg import expm_multiply
+from scipy.stats import unitary_group
 
 from benchmarks import chains
 from benchmarks.fermions import orbital_rotation, slater
@@ -205,7 +207,23 @@ def test_runs_of_matchgates_in_any_frames_between_other_gates(seed, n, preserve)
 def test_slater_determinant(n, filled, target):
     result = prepare_state(wanted := slater(n, filled), target, effort="fast")
     assert result.two_qubit_count < 2 * filled * (n - filled)
+    assert result.two_qubit_depth < 2 * (n - 1)
     made = result.circuit.final_state_vector(qubit_order=result.qubits, dtype=complex)
+    assert np.linalg.norm(result.global_phase * made - wanted) < 1e-10
+
+
+@given(seeds, st.integers(4, 8), st.data())
+def test_determinant_with_some_orbitals_on_few_modes(seed, n, data):
+    filled, mixed = data.draw(st.integers(1, n - 1)), data.draw(st.integers(2, n))
+    rotation = block_diag(unitary_group.rvs(mixed, random_state=seed), np.eye(n - mixed))
+    rng = np.random.default_rng(seed)
+    orbitals = rotation[rng.permutation(n)[:filled]][:, rng.permutation(n)]
+    wanted = np.zeros(2**n, complex)
+    for modes in itertools.combinations(range(n), filled):
+        wanted[sum(1 << n - 1 - mode for mode in modes)] = np.linalg.det(orbitals[:, modes])
+    result = prepare_state(wanted, effort="fast")
+    assert result.two_qubit_count < 2 * filled * (n - filled)
+    made = result.circuit.final_state_vector(qubit_order=Q[:n], dtype=complex)
     assert np.linalg.norm(result.global_phase * made - wanted) < 1e-10
 
 

@@ -56,13 +56,38 @@ def state_gates(covariance: Array, tolerance: float) -> tuple[Array, list[Matchg
         end = ends.start + 2 * bisect.bisect_left(ends, True, key=partial(is_wide_enough, first))
         vector = np.linalg.svd(rest[first:end, end:])[0][:, -1]
         mode = np.stack([vector, rest[first:end, first:end] @ vector], axis=1)
-        for row in range(end - 4, first - 2, -2):
-            part = mode[row - first : row - first + 4]
-            if (turn := _gathering(part, 0)) is not None:
-                for view in part, rest[row : row + 4], rest.T[row : row + 4]:
-                    view[:] = turn.T @ view
-                gates.append((row // 2, turn))
+        gates += _gathered(mode, first, [rest])
     return rest.diagonal(1)[::2] < 0, gates[::-1]
+
+
+def determinant_gates(covariance: Array) -> tuple[Array, list[Matchgate]]:
+    """As `state_gates`, for a fixed number of fermions. It takes only n - 1 layers.
+
+    Only empty modes are gathered, so each staircase of gates starts a wire further on, and can
+    follow the one before at once.
+    """
+    rest, size, gates = covariance.copy(), len(covariance) // 2, list[Matchgate]()
+    # This matrix takes the empty modes to 0, and has two singular values of 2 for each fermion.
+    filled = rest - np.kron(np.eye(size), [[0, 1], [-1, 0]])
+    rank = np.linalg.matrix_rank(filled, tol=1)
+    for first in range(0, 2 * size - rank, 2):
+        end = first + rank + 2
+        vector = np.linalg.svd(filled[first:end])[0][:, -1]
+        mode = np.stack([vector, rest[first:end, first:end] @ vector], axis=1)
+        gates += _gathered(mode, first, [rest, filled])
+    return rest.diagonal(1)[::2] < 0, gates[::-1]
+
+
+def _gathered(mode: Array, first: int, matrices: list[Array]) -> list[Matchgate]:
+    """Gates that gather a mode on its first wire, at row `first`. They turn the matrices too."""
+    gates = list[Matchgate]()
+    for row in range(first + len(mode) - 4, first - 2, -2):
+        part = mode[row - first : row - first + 4]
+        if (turn := _gathering(part, 0)) is not None:
+            for view in part, *(side[row : row + 4] for own in matrices for side in (own, own.T)):
+                view[:] = turn.T @ view
+            gates.append((row // 2, turn))
+    return gates
 
 
 def as_turns(gates: list[Matchgate]) -> list[Turn]:

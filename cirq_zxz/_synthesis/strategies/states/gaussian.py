@@ -9,7 +9,7 @@ from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.linalg.paulis import X, Y, Z
 from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger
 from cirq_zxz._core.two_qubit.native import gates_of
-from cirq_zxz._methods.fermions.givens import as_op, state_gates
+from cirq_zxz._methods.fermions.givens import Matchgate, as_op, determinant_gates, state_gates
 from cirq_zxz._methods.fitting.goal import Freedom
 from cirq_zxz._synthesis.strategies.parts import assembled, solved_part
 from cirq_zxz._synthesis.strategies.problem import Contest, Problem
@@ -17,7 +17,10 @@ from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 
 def gaussian_state(problem: Problem, contest: Contest) -> None:
     n, support = problem.size, problem.support
-    if not support or n < 4 or contest.bound < n or np.ptp(support.bits.sum(axis=1) % 2):
+    # A free state that is no product has at least n amplitudes, and they all have one parity.
+    if not support or not 4 <= n <= min(contest.bound, len(support.bits)):
+        return
+    if np.ptp((counts := support.bits.sum(axis=1)) % 2):
         return
     state, images = problem.columns, list[Array]()
     for wire in range(n):
@@ -27,8 +30,13 @@ def gaussian_state(problem: Problem, contest: Contest) -> None:
     if np.linalg.norm(covariance @ covariance + np.eye(2 * n)) > tolerances.PREFILTER:
         return
     contest.has_structure = True
-    bits, matchgates = state_gates(covariance, tolerances.RANK_RESIDUAL)
-    steps, fresh, ops = list[GateList](), set(range(n)), list[MatrixOp]()
+    _offer(problem, contest, *state_gates(covariance, tolerances.RANK_RESIDUAL))
+    if not np.ptp(counts):
+        _offer(problem, contest, *determinant_gates(covariance))
+
+
+def _offer(problem: Problem, contest: Contest, bits: Array, matchgates: list[Matchgate]) -> None:
+    steps, fresh, ops = list[GateList](), set(range(len(bits))), list[MatrixOp]()
     for op in map(as_op, matchgates):
         if fresh.issuperset(op.wires):  # A state of two wires takes one CZ.
             column = op.matrix[:, [bits[[*op.wires]] @ [2, 1]]]

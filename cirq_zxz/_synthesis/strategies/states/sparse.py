@@ -36,6 +36,8 @@ def sparse(problem: Problem, contest: Contest) -> None:
         small = np.zeros((2 ** len(free), 1), complex)
         small[bits[:, free] @ (1 << np.arange(len(free))[::-1]), 0] = amplitudes
         start = solved_part(problem, contest, small, free, Freedom.PHASE)[0]
+    if start.two_qubit_count > contest.bound:  # To lay out so long a circuit would take seconds.
+        return
     flipped = np.flatnonzero(given[0])
     flips = GateList.of_locals([X] * len(flipped), flipped)
     chain = [(source, wire) for wire, some in sources.items() for source in some]
