@@ -5,6 +5,7 @@ The chooser runs the expanders, prices each circuit by the target's objective, a
 cheapest that is accurate.
 """
 
+import functools
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ import attrs
 
 from cirq_zxz._core.budget import ErrorKind
 from cirq_zxz._core.circuit.op import MAX_OPERATIONS, Op
+from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._passes.expand.inputs import Inputs
 from cirq_zxz._passes.program.program import Program
 from cirq_zxz._passes.program.settings import Settings
@@ -44,6 +46,11 @@ class Site:
     count: int  # How many ops get such a share.
     inputs: Inputs  # What is known of the state that reaches it.
     found: list[Expansion] = attrs.Factory(list)  # What the earlier expanders yielded.
+
+    @functools.cached_property
+    def columns(self) -> Array | None:
+        """The known state that reaches the op, as `Inputs.columns` gives it."""
+        return self.inputs.columns(self.op.wires)
 
     def alone(self, ops: Sequence[Op], **fields: Any) -> Program:
         """A circuit for the op as a program of its own."""

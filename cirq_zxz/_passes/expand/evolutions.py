@@ -238,8 +238,7 @@ def _dimension(hamiltonian: Terms, limit: float) -> int:
 
 def _task(site: Site) -> Task:
     settings, ledger, wires = site.settings, site.program.ledger, site.op.wires
-    site.inputs.follow()
-    columns = site.inputs.columns(wires)
+    columns = site.columns
     return Task(
         site.op.hamiltonian,
         ledger.infidelity_of(site.share),
@@ -255,9 +254,11 @@ def _task(site: Site) -> Task:
 
 
 def _key(site: Site) -> Hashable:
-    # Without a budget, only wide free fermions ask for their input, which takes time to follow.
-    if not site.program.ledger.budget and len(site.op.wires) <= _MAX_COMPARED_WIRES:
-        return patches.key(site.op.hamiltonian)
+    if not site.program.ledger.budget:
+        # Only wide free fermions then ask for their input, which takes time to follow.
+        wires = site.op.wires
+        spins = site.inputs.spins(wires) if len(wires) > _MAX_COMPARED_WIRES else None
+        return patches.key(site.op.hamiltonian), spins is not None and spins.tobytes()
     task = _task(site)
     states = (own is not None and own.tobytes() for own in (task.inputs, task.spins))
     gates = task.is_worst_case and input_key(site)

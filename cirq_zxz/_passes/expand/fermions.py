@@ -113,7 +113,6 @@ def _shorter(
     run: FreeLines, line: list[int], gates: list[MatrixOp], inputs: Inputs, settings: Settings
 ) -> list[Op] | None:
     frames, turns, ends = run.in_frames(line, gates)
-    inputs.follow()
     bits = bits_along(frames, inputs.spins(tuple(line)))
     with one_blas_thread():
         found = matchgates(rotation_of(turns, len(line)), bits)

@@ -34,7 +34,7 @@ class Inputs:
         sizes = {1, program.size, *(len(op.wires) for op in program.ops)}
         self._most_wires = max(size for size in sizes if size <= MAX_MEASURED_WIRES)
 
-    def follow(self) -> None:
+    def _follow(self) -> None:
         """Goes through the ops that have been added since the last call."""
         for op in with_ladders(self._ops[self._done :]):
             if isinstance(op, Kept) and op.is_barrier:
@@ -53,15 +53,18 @@ class Inputs:
         self._done = len(self._ops)
 
     def is_uniform(self, wires: tuple[int, ...]) -> bool:
+        self._follow()
         return self._biased.isdisjoint(wires) and self._zeros.isdisjoint(wires)
 
     def columns(self, wires: tuple[int, ...]) -> Array | None:
         """The known state that reaches those wires, in the form of `Task.inputs`, or None."""
+        self._follow()
         parts = (group := self._joined(wires)) and low_rank_svd(group[1], tolerances.NOISE)
         return np.ascontiguousarray(parts[0] * parts[1]) if parts else None
 
     def spins(self, wires: tuple[int, ...]) -> Array | None:
         """A row with each wire's state, if all are known and none is entangled, or else None."""
+        self._follow()
         groups = [own for own in map(self._groups.get, wires) if own and len(own[0]) == 1]
         return np.array([own[1].ravel() for own in groups]) if len(groups) == len(wires) else None
 

@@ -48,11 +48,11 @@ class PatchSearch:
         self._factor = self.repeats**2 * (_WORST * self.head.size if is_worst_case else 1)
 
     @staticmethod
-    def of(task: Task, most_near: int = patches.PATCH_WIRES) -> "PatchSearch | None":
-        """None if the time is too long, or if `patches.cover` finds too many wires near."""
+    def of(task: Task, most: patches.Density = patches.SPINS) -> "PatchSearch | None":
+        """None if the time is too long, or if the lattice is denser than `most`."""
         if not (slices := slices_of(task.hamiltonian)):
             return None
-        cover = patches.cover(patches.bonds(task.hamiltonian), most_near)
+        cover = patches.cover(patches.bonds(task.hamiltonian), most)
         return PatchSearch(task, cover, slices) if cover else None
 
     def forecast(self, formula: Terms) -> float:

@@ -12,6 +12,7 @@ string of a fermion's hop, and a patch keeps those on its own wires.
 
 import functools
 from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -25,11 +26,10 @@ from cirq_zxz._synthesis.evolution.samples import Sample, infidelity, random_sam
 Patch = tuple[int, ...]
 Key = tuple[int, tuple[String, ...], int, bytes]
 
-MAX_DEGREE = 4
 # The leading error of a second-order formula joins wires that are up to three bonds apart. A patch
 # grows until it reaches that far, which takes 13 wires on a square grid.
-_REACH, _MIN_WIRES, PATCH_WIRES = 3, 10, 13
-_AMPLITUDES = 2**PATCH_WIRES
+_REACH, _MIN_WIRES, _MAX_WIRES = 3, 10, 13
+_AMPLITUDES = 2**_MAX_WIRES
 # Samples for so many patches are kept from one formula to the next. Each takes 256 kB.
 _KEPT_SAMPLES = 512
 # For the error that no patch holds, and for the scatter of random states.
@@ -93,20 +93,29 @@ class Cutter:
         return from_table(len(patch), [renamed[s] for s in strings], self._terms.table[:, rows])
 
 
-def cover(graph: nx.Graph, most_near: int = PATCH_WIRES) -> list[Patch] | None:
-    """A patch for each wire: it and the earlier wires near it.
+class Density(NamedTuple):
+    """The limits up to which the patches' estimate is trusted."""
 
-    None if the mean number of wires within a patch's reach is over `most_near`.
-    """
+    degree: int  # Of the neighbours of any wire.
+    near: int  # Of the mean number of wires within a patch's reach.
+
+
+SPINS = Density(degree=4, near=_MAX_WIRES)
+
+
+def cover(graph: nx.Graph, most: Density = SPINS) -> list[Patch] | None:
+    """A patch for each wire: it and the earlier wires near it. None if the graph is too dense."""
+    if degree(graph) > most.degree:
+        return None
     built, patches, within_reach = nx.Graph(), [], 0
     # This order sweeps over the lattice as a front, so few earlier wires are near any new one.
     for wire in nx.utils.cuthill_mckee_ordering(graph):
         built.add_node(wire)
         built.add_edges_from((wire, other) for other in graph[wire] if other in built)
         near = len(nx.single_source_shortest_path_length(built, wire, cutoff=_REACH))
-        patches.append(nearest(built, wire, min(max(near, _MIN_WIRES), PATCH_WIRES)))
+        patches.append(nearest(built, wire, min(max(near, _MIN_WIRES), _MAX_WIRES)))
         within_reach += near
-    return patches if within_reach <= most_near * len(patches) else None
+    return patches if within_reach <= most.near * len(patches) else None
 
 
 class Estimator:

@@ -41,10 +41,10 @@ def patch_formula(task: Task, best: Approximation | None) -> Approximation | Non
         return None
     if not layers.is_lattice(hamiltonian):
         return None
-    if patches.degree(patches.bonds(hamiltonian)) > patches.MAX_DEGREE:
-        return None
     if not is_measured:
         return _estimated(task, gates_to_beat(best))
+    if patches.degree(patches.bonds(hamiltonian)) > patches.SPINS.degree:
+        return None
     if not (slices := slices_of(hamiltonian)):
         return None
     ladder = _fitted_ladder(task, slices, gates_to_beat(best))

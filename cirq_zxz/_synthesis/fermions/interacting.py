@@ -33,8 +33,8 @@ from cirq_zxz._synthesis.fermions.hamiltonians import is_quadratic
 _MAX_FITTED_MODES, _MAX_FITTED_STEPS, _FIT_STEPS = 16, 12, 150
 _FITTED_SHARE = 0.7  # A fit needs about this share of the plain steps.
 # A site has two modes, so more wires are near each than a patch holds. What the patches miss stays
-# within their margin up to these numbers: of one mode's neighbours, and of the modes near a patch.
-_MAX_DEGREE, _MOST_NEAR = 9, 18
+# within their margin up to this density.
+_DENSITY = patches.Density(degree=9, near=18)
 
 
 def interacting_formula(task: Task) -> tuple[list[Op], Approximation] | None:
@@ -54,7 +54,7 @@ def interacting_formula(task: Task) -> tuple[list[Op], Approximation] | None:
         return _as_lattice(task, _sweep_of_all_lines(hamiltonian, graph).order)
     is_measured = hamiltonian.size <= task.max_measured_wires and not task.is_worst_case
     # The sweep for very many hops takes long to find, so this check comes first.
-    search = None if is_measured else _patch_search(task)
+    search = None if is_measured else PatchSearch.of(task, _DENSITY)
     if not is_measured and not search:
         return None
     sweep = _sweep_of_all_lines(hamiltonian, graph)
@@ -93,11 +93,16 @@ def _steps(hamiltonian: Terms, infidelity: float) -> float:
     return 1.3 * patches.strength(hamiltonian) * 1e-2**0.25 / math.pow(infidelity, 0.25)
 
 
+def _step_counts(hamiltonian: Terms, repeats: float = 1) -> range:
+    """The numbers of steps whose repeats stay within the limit on rotations."""
+    return range(2, math.floor(MAX_ROTATIONS / len(hamiltonian) / repeats))
+
+
 def _measured(task: Task, sweep: Sweep) -> Approximation | None:
     hamiltonian = task.hamiltonian
     may_fit = task.effort is not Effort.FAST and hamiltonian.size <= _MAX_FITTED_MODES
     first = math.ceil(_steps(hamiltonian, task.infidelity) * (_FITTED_SHARE if may_fit else 1))
-    if first * len(hamiltonian) > MAX_ROTATIONS:
+    if first > (counts := _step_counts(hamiltonian)).stop:
         return None
     sample = task_sample(task, 0)
     training = task_sample(task, 1) if may_fit and task.inputs is None else sample
@@ -109,24 +114,18 @@ def _measured(task: Task, sweep: Sweep) -> Approximation | None:
         task.progress("Fitting steps of fermions", 0)
         return with_fitted_angles(plain, training, _FIT_STEPS, task.infidelity / 2)
 
-    counts = range(2, MAX_ROTATIONS // len(hamiltonian))
     return Ladder(formula, counts, first, 4).shortest(task, sample)
-
-
-def _patch_search(task: Task) -> PatchSearch | None:
-    is_sparse = patches.degree(patches.bonds(task.hamiltonian)) <= _MAX_DEGREE
-    return PatchSearch.of(task, _MOST_NEAR) if is_sparse else None
 
 
 def _estimated(task: Task, sweep: Sweep, search: PatchSearch) -> Approximation | None:
     hamiltonian = task.hamiltonian
     first = math.ceil(_steps(search.head, task.infidelity) * search.repeats**0.5)
-    if first * search.repeats * len(hamiltonian) > MAX_ROTATIONS:
+    if first > (counts := _step_counts(hamiltonian, search.repeats)).stop:
         return None
     ladder = PatchLadder(
         formula=lambda steps: _swept(hamiltonian, sweep, math.ceil(steps * search.repeats)),
         head=lambda steps: _swept(search.head, sweep, steps),
-        counts=range(2, math.floor(MAX_ROTATIONS / len(hamiltonian) / search.repeats)),
+        counts=counts,
         first=first,
         power=4,
     )
