@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, expm
 from scipy.sparse.linalg import expm_multiply
 from scipy.stats import unitary_group
 
@@ -212,16 +212,31 @@ def test_slater_determinant(n, filled, target):
     assert np.linalg.norm(result.global_phase * made - wanted) < 1e-10
 
 
+def determinant(orbitals):
+    filled, n = orbitals.shape
+    state = np.zeros(2**n, complex)
+    for modes in itertools.combinations(range(n), filled):
+        state[sum(1 << n - 1 - mode for mode in modes)] = np.linalg.det(orbitals[:, modes])
+    return state
+
+
+@pytest.mark.parametrize("angle", [1e-2, 1e-4])
+def test_determinant_near_a_basis_state_keeps_its_accuracy_and_depth(angle):
+    mixing = np.random.default_rng(0).normal(size=(9, 9))
+    wanted = determinant(expm(angle * (mixing - mixing.T))[::2])
+    result = prepare_state(wanted, effort="fast")
+    made = result.circuit.final_state_vector(qubit_order=Q[:9], dtype=complex)
+    assert np.linalg.norm(result.global_phase * made - wanted) < 1e-13
+    assert result.two_qubit_depth <= 15
+
+
 @given(seeds, st.integers(4, 8), st.data())
 def test_determinant_with_some_orbitals_on_few_modes(seed, n, data):
     filled, mixed = data.draw(st.integers(1, n - 1)), data.draw(st.integers(2, n))
     rotation = block_diag(unitary_group.rvs(mixed, random_state=seed), np.eye(n - mixed))
     rng = np.random.default_rng(seed)
     orbitals = rotation[rng.permutation(n)[:filled]][:, rng.permutation(n)]
-    wanted = np.zeros(2**n, complex)
-    for modes in itertools.combinations(range(n), filled):
-        wanted[sum(1 << n - 1 - mode for mode in modes)] = np.linalg.det(orbitals[:, modes])
-    result = prepare_state(wanted, effort="fast")
+    result = prepare_state(wanted := determinant(orbitals), effort="fast")
     assert result.two_qubit_count < 2 * filled * (n - filled)
     made = result.circuit.final_state_vector(qubit_order=Q[:n], dtype=complex)
     assert np.linalg.norm(result.global_phase * made - wanted) < 1e-10

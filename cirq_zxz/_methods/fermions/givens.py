@@ -10,6 +10,7 @@ from cirq_zxz._core.linalg.stacks import Array
 from cirq_zxz._methods.fermions.turns import Turn, turns_of
 
 Matchgate = tuple[int, Array]  # Its first wire, and its rotation on one wire or two.
+_EMPTY = np.array([[0.0, 1], [-1, 0]])  # The covariance of one wire in |0>.
 _FLIP_BOTH = np.diag([1.0, -1, -1, 1])  # X on both wires, which takes no CZ.
 
 
@@ -26,13 +27,13 @@ def rotation_gates(rotation: Array, tolerance: float) -> list[Matchgate]:
         for column in range(diagonal + 1):
             wire = size - 2 - diagonal + column
             rows = view[2 * wire : 2 * wire + 4]
-            if (turn := _gathering(rows[:, 2 * column : 2 * column + 2], tolerance)) is None:
+            if (gate := _gathering(rows[:, 2 * column : 2 * column + 2], tolerance)) is None:
                 continue
-            rows[:] = turn.T @ rows
+            rows[:] = gate.T @ rows
             if diagonal % 2:
-                after.append((wire, turn))
+                after.append((wire, gate))
             else:
-                before.append((size - 2 - wire, turn[::-1, ::-1].T))
+                before.append((size - 2 - wire, gate[::-1, ::-1].T))
     blocks = [rest[2 * wire : 2 * wire + 2, 2 * wire : 2 * wire + 2] for wire in range(size)]
     flips = flip_gates(np.linalg.det(blocks) < 0)
     for wire, flip in flips:
@@ -55,38 +56,38 @@ def state_gates(covariance: Array, tolerance: float) -> tuple[Array, list[Matchg
         ends = range(first + 2, 2 * ((first + 2 * size) // 4) + 2, 2)
         end = ends.start + 2 * bisect.bisect_left(ends, True, key=partial(is_wide_enough, first))
         vector = np.linalg.svd(rest[first:end, end:])[0][:, -1]
-        mode = np.stack([vector, rest[first:end, first:end] @ vector], axis=1)
-        gates += _gathered(mode, first, [rest])
+        gates += _gathered(np.c_[vector, rest[first:end, first:end] @ vector], first, rest)
     return rest.diagonal(1)[::2] < 0, gates[::-1]
 
 
 def determinant_gates(covariance: Array) -> tuple[Array, list[Matchgate]]:
-    """As `state_gates`, for a fixed number of fermions. It takes only n - 1 layers.
+    """A basis state, and k(n - k) gates in n - 1 layers that take it to a state of k fermions.
 
     Only empty modes are gathered, so each staircase of gates starts a wire further on, and can
     follow the one before at once.
     """
     rest, size, gates = covariance.copy(), len(covariance) // 2, list[Matchgate]()
     # This matrix takes the empty modes to 0, and has two singular values of 2 for each fermion.
-    filled = rest - np.kron(np.eye(size), [[0, 1], [-1, 0]])
+    filled = rest - np.kron(np.eye(size), _EMPTY)
     rank = np.linalg.matrix_rank(filled, tol=1)
     for first in range(0, 2 * size - rank, 2):
         end = first + rank + 2
         vector = np.linalg.svd(filled[first:end])[0][:, -1]
-        mode = np.stack([vector, rest[first:end, first:end] @ vector], axis=1)
-        gates += _gathered(mode, first, [rest, filled])
+        # The vacuum is rebuilt from its signs, since rounding would spoil a mode's small entries.
+        vacuum = np.kron(np.diag(np.sign((rest - filled).diagonal(1)[first:end:2])), _EMPTY)
+        gates += _gathered(np.c_[vector, vacuum @ vector], first, rest, filled)
     return rest.diagonal(1)[::2] < 0, gates[::-1]
 
 
-def _gathered(mode: Array, first: int, matrices: list[Array]) -> list[Matchgate]:
-    """Gates that gather a mode on its first wire, at row `first`. They turn the matrices too."""
+def _gathered(mode: Array, first: int, *matrices: Array) -> list[Matchgate]:
+    """Gates that gather a mode on its first wire, at row `first`. They rotate the matrices too."""
     gates = list[Matchgate]()
     for row in range(first + len(mode) - 4, first - 2, -2):
         part = mode[row - first : row - first + 4]
-        if (turn := _gathering(part, 0)) is not None:
+        if (gate := _gathering(part, 0)) is not None:
             for view in part, *(side[row : row + 4] for own in matrices for side in (own, own.T)):
-                view[:] = turn.T @ view
-            gates.append((row // 2, turn))
+                view[:] = gate.T @ view
+            gates.append((row // 2, gate))
     return gates
 
 
@@ -107,9 +108,9 @@ def _gathering(part: Array, tolerance: float) -> Array | None:
     """A rotation whose inverse clears the lower half of a 4x2 matrix, or None if that is clear."""
     if np.linalg.norm(part[2:]) <= tolerance:
         return None
-    turn = np.linalg.qr(part, mode="complete")[0]
-    turn[:, 3] *= np.sign(np.linalg.det(turn))
-    return turn
+    gate = np.linalg.qr(part, mode="complete")[0]
+    gate[:, 3] *= np.sign(np.linalg.det(gate))
+    return gate
 
 
 def flip_gates(is_flipped: Array) -> list[Matchgate]:

@@ -17,7 +17,7 @@ from cirq_zxz._synthesis.strategies.problem import Contest, Problem
 
 def gaussian_state(problem: Problem, contest: Contest) -> None:
     n, support = problem.size, problem.support
-    # A free state that is no product has at least n amplitudes, and they all have one parity.
+    # A free state that is entangled across every cut has at least n amplitudes, all of one parity.
     if not support or not 4 <= n <= min(contest.bound, len(support.bits)):
         return
     if np.ptp((counts := support.bits.sum(axis=1)) % 2):
