@@ -26,7 +26,8 @@ def from_other_library(value: Any) -> tuple[cirq.PauliSum, list[cirq.Qid]] | Non
         )
     elif "PolynomialTensor" in kinds:  # Such as InteractionOperator and QuadraticHamiltonian.
         terms, size = _jordan_wigner(_ladder_terms(value)), value.n_qubits
-    elif kinds & {"QubitOperator", "FermionOperator"}:
+    # ffsim has a FermionOperator too, which is of another form and has no `terms`.
+    elif kinds & {"QubitOperator", "FermionOperator"} and hasattr(value, "terms"):
         size = 1 + max((index for term in value.terms for index, _ in term), default=-1)
         terms = (
             value.terms.items() if "QubitOperator" in kinds else _jordan_wigner(value.terms.items())

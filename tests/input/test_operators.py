@@ -63,3 +63,11 @@ def test_operators_of_openfermion():
         evolution(of.FermionOperator("0^ 0", sympy.Symbol("a")), 1)
     with pytest.raises(ValueError, match="to evolution"):
         EvolutionGate(operators[0], 1)
+
+
+@pytest.mark.slow
+def test_the_operator_of_ffsim_is_refused_by_name():
+    import ffsim
+
+    with pytest.raises(ValueError, match="OpenFermion"):
+        evolution(ffsim.fermi_hubbard_1d(2, 1.0, 4.0), 1)
