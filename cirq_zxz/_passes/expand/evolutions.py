@@ -141,11 +141,21 @@ def by_formula(site: Site) -> Iterator[Expansion]:
         )
     if found and (size > MAX_MATRIX_WIRES or estimated_gates(found.formula) <= most):
         whole = _expansion(found, task, ledger)
-        earlier = (2 * sum(map(is_pair, fused(with_ladders(own.ops)))) for own in site.found)
-        gates = min([estimated_gates(found.formula), *earlier])
+        gates = int(min(estimated_gates(found.formula), _fewest_gates(site)))
         yield whole
         if not any(own.is_best_fit for own in site.found):
             yield from _with_fitted_start(site, task, whole, gates)
+
+
+def _fewest_gates(site: Site) -> float:
+    """About how many CZ the shortest circuit of the earlier expanders takes."""
+
+    def gates(ops: list[Op]) -> int:
+        formulas = sum(estimated_gates(op.rotations) for op in ops if isinstance(op, Formula))
+        others = with_ladders([op for op in ops if not isinstance(op, Formula)])
+        return formulas + 2 * sum(map(is_pair, fused(others)))
+
+    return min((gates(own.ops) for own in site.found), default=math.inf)
 
 
 def _expansion(found: Approximation, task: Task, ledger: Ledger) -> Expansion:
@@ -182,20 +192,20 @@ def _with_fitted_start(site: Site, task: Task, whole: Expansion, gates: int) -> 
 def by_matrices(site: Site) -> Iterator[Expansion]:
     """One matrix for the whole time, or an exact circuit for each stage."""
     hamiltonian, size = site.op.hamiltonian, len(site.op.wires)
-    formulas = (op.rotations for own in site.found for op in own.ops if isinstance(op, Formula))
-    gates, stages = min(map(estimated_gates, formulas), default=math.inf), hamiltonian.stages
+    stages = hamiltonian.stages
     is_small = size <= _MAX_SEARCHED_WIRES
     if size > MAX_MATRIX_WIRES and not site.found:
         raise ValueError(
             f"The evolution on {size} qubits has terms that do not commute, and the limit for an "
-            f"exact circuit is {MAX_MATRIX_WIRES}. Allow an error, such as max_infidelity=1e-3, "
-            "and keep it outside loops and classical controls."
+            f"exact circuit is {MAX_MATRIX_WIRES}, but for free fermions that fit the couplings. "
+            "Allow an error, such as max_infidelity=1e-3, and keep the evolution outside loops and "
+            "classical controls."
         )
     # On Clifford+T the limit is lower, since the search for a matrix's exact angles is slow too.
     most_wires = _MAX_COMPARED_WIRES if site.program.objective.may_fuse else _MAX_SEARCHED_WIRES
     if site.found and size > most_wires:
         return
-    room = _PARAMETERS_A_GATE * gates
+    room = _PARAMETERS_A_GATE * _fewest_gates(site)
     if is_small or _dimension(hamiltonian, room) <= room:
         yield Expansion([exact_matrix(hamiltonian)], is_rival=is_small and bool(site.share))
     # Stages that are each simpler than their product may be shorter one by one.
@@ -255,7 +265,7 @@ def _task(site: Site) -> Task:
 
 def _key(site: Site) -> Hashable:
     if not site.program.ledger.budget:
-        # Only wide free fermions then ask for their input, which takes time to follow.
+        # An exact circuit depends on its input only if it is one of free fermions on many wires.
         wires = site.op.wires
         spins = site.inputs.spins(wires) if len(wires) > _MAX_COMPARED_WIRES else None
         return patches.key(site.op.hamiltonian), spins is not None and spins.tobytes()

@@ -17,6 +17,8 @@ from cirq_zxz._passes.program.settings import Settings
 Pass = Callable[[Program, Settings], Program | None]
 # More effort seldom lets an alternative win that had this many times the gates of the best.
 _FAR_BEHIND = 1.5
+# A fit or a merge leaves less for more effort to gain, so it needs a longer lead.
+_FAR_BEHIND_AN_OPTION = 3
 
 
 def best_of(programs: Sequence[Program], *, breaks_ties: bool = True) -> Program:
@@ -109,7 +111,8 @@ def with_and_without(
 def unless_far_behind(*options: Pass, then: Sequence[Pass]) -> Pass:
     """As `with_and_without`, for options that may save most of the gates.
 
-    All run at the least effort first. The run without any stops there if it is far behind.
+    The options run once, at the full effort. Their results and the unchanged program then go
+    through `then` at the least effort. The unchanged program gets no more if it is far behind.
     """
 
     def best(program: Program, settings: Settings) -> Program:
@@ -118,7 +121,7 @@ def unless_far_behind(*options: Pass, then: Sequence[Pass]) -> Pass:
             return best_of([run(then, own, settings) for own in (program, *started)])
         quick = attrs.evolve(settings, effort=Effort.FAST)
         plain, *others = (run(then, own, quick) for own in (program, *started))
-        is_far = plain.price > 2 * _FAR_BEHIND * min(own.price for own in others)
+        is_far = plain.price > _FAR_BEHIND_AN_OPTION * min(own.price for own in others)
         full = (run(then, own, settings) for own in [program] * (not is_far) + started)
         return best_of([*full, plain, *others])
 

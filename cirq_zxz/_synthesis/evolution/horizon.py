@@ -16,7 +16,7 @@ from cirq_zxz._synthesis.evolution import patches
 from cirq_zxz._synthesis.evolution.ladders import Ladder
 from cirq_zxz._synthesis.evolution.task import MAX_ROTATIONS, Approximation, Task
 
-_SLICE_ANGLE = 8  # The `patches.strength` of one slice of the time is at most this.
+_SLICE_ANGLE = 8  # The `patches.strength_at_ends` of one slice of the time is at most this.
 HORIZON = 3  # In slices.
 _SEARCH_PATCHES = 8  # A search uses so many patches. Its result is then checked on all.
 _MAX_CHECKS = 4
@@ -30,7 +30,7 @@ class PatchLadder(Ladder):
 
 def slices_of(hamiltonian: Terms) -> int | None:
     """The number of slices of its time, or None if that is too long for patches."""
-    slices = max(math.ceil(patches.strength(hamiltonian) / _SLICE_ANGLE), 1)
+    slices = max(math.ceil(patches.strength_at_ends(hamiltonian) / _SLICE_ANGLE), 1)
     most = HORIZON if isinstance(hamiltonian, Schedule) else MAX_ROTATIONS / len(hamiltonian)
     return slices if slices <= most else None
 
@@ -48,7 +48,7 @@ class PatchSearch:
         self._factor = self.repeats**2 * (_WORST * self.head.size if is_worst_case else 1)
 
     @staticmethod
-    def of(task: Task, most: patches.Density = patches.SPINS) -> "PatchSearch | None":
+    def of(task: Task, most: patches.Density = patches.SPIN_DENSITY) -> "PatchSearch | None":
         """None if the time is too long, or if the lattice is denser than `most`."""
         if not (slices := slices_of(task.hamiltonian)):
             return None

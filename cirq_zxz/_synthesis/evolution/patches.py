@@ -47,7 +47,7 @@ def degree(graph: nx.Graph) -> int:
     return int(max(own for _, own in graph.degree))
 
 
-def strength(hamiltonian: Terms) -> float:
+def strength_at_ends(hamiltonian: Terms) -> float:
     """As `Terms.strength`, but each string counts only on its ends."""
     ends = [string.on({wire: wire for wire in string.ends}) for string in hamiltonian.strings]
     return Terms(hamiltonian.size, ends, hamiltonian.angles).strength
@@ -96,14 +96,14 @@ class Cutter:
 class Density(NamedTuple):
     """The limits up to which the patches' estimate is trusted."""
 
-    degree: int  # Of the neighbours of any wire.
-    near: int  # Of the mean number of wires within a patch's reach.
+    degree: int  # The most neighbours that any wire may have.
+    near: int  # The most wires within a patch's reach, on average.
 
 
-SPINS = Density(degree=4, near=_MAX_WIRES)
+SPIN_DENSITY = Density(degree=4, near=_MAX_WIRES)
 
 
-def cover(graph: nx.Graph, most: Density = SPINS) -> list[Patch] | None:
+def cover(graph: nx.Graph, most: Density = SPIN_DENSITY) -> list[Patch] | None:
     """A patch for each wire: it and the earlier wires near it. None if the graph is too dense."""
     if degree(graph) > most.degree:
         return None

@@ -43,7 +43,7 @@ def patch_formula(task: Task, best: Approximation | None) -> Approximation | Non
         return None
     if not is_measured:
         return _estimated(task, gates_to_beat(best))
-    if patches.degree(patches.bonds(hamiltonian)) > patches.SPINS.degree:
+    if patches.degree(patches.bonds(hamiltonian)) > patches.SPIN_DENSITY.degree:
         return None
     if not (slices := slices_of(hamiltonian)):
         return None

@@ -33,6 +33,7 @@ from cirq_zxz._synthesis.fermions.hamiltonians import FreeHamiltonian, planes_of
 
 _STEPS, _MAX_DEPTH = 600, 60
 _USUAL_POWER = 12  # Once the layers span the light cone, the error falls as this power of them.
+_HOPELESS = 1.4  # No fit is tried if the light cone needs this many times the layers allowed.
 _COUPLINGS = [*itertools.product((X_AXIS, Y_AXIS), repeat=2)]
 
 
@@ -47,9 +48,13 @@ def fitted_matchgates(
     rotations = [rotation_of(turns, terms.size) for turns in wanted]
     goals = [_seen(own, bits) for own in rotations]
     gates = sum(cz_count(matchgates(own, bits)) for own in rotations)
-    count = max(colours.values()) + 1
-    depths = range(max(count, 2), min(gates * count // (2 * len(colours)), _MAX_DEPTH))
-    if not depths or (first := round(terms.strength * count / 2) + 2) > 1.4 * depths[-1]:
+    colour_count = max(colours.values()) + 1
+    # The depths end where the layers would take as many gates as the exact circuit.
+    depths = range(
+        max(colour_count, 2), min(gates * colour_count // (2 * len(colours)), _MAX_DEPTH)
+    )
+    first = round(terms.strength * colour_count / 2) + 2  # About so many span the light cone.
+    if not depths or first > _HOPELESS * depths[-1]:
         return None
     # A known input that is no basis state may fare worse than the mean.
     is_worst_case = bits is None and (task.is_worst_case or task.inputs is not None)

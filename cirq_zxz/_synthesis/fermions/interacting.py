@@ -32,8 +32,8 @@ from cirq_zxz._synthesis.fermions.hamiltonians import is_quadratic
 
 _MAX_FITTED_MODES, _MAX_FITTED_STEPS, _FIT_STEPS = 16, 12, 150
 _FITTED_SHARE = 0.7  # A fit needs about this share of the plain steps.
-# A site has two modes, so more wires are near each than a patch holds. What the patches miss stays
-# within their margin up to this density.
+# Each site has two modes, so a Hubbard lattice is denser than one of spins. A square grid is within
+# these limits, and its estimates were compared with simulations. A cubic one is just within them.
 _DENSITY = patches.Density(degree=9, near=18)
 
 
@@ -90,7 +90,7 @@ def _in_a_row(lines: list[Sweep]) -> Sweep:
 
 def _steps(hamiltonian: Terms, infidelity: float) -> float:
     """A first guess at the steps for that infidelity. A 4x4 grid needs 8 for 1e-2 at strength 6."""
-    return 1.3 * patches.strength(hamiltonian) * 1e-2**0.25 / math.pow(infidelity, 0.25)
+    return 1.3 * patches.strength_at_ends(hamiltonian) * 1e-2**0.25 / math.pow(infidelity, 0.25)
 
 
 def _step_counts(hamiltonian: Terms, repeats: float = 1) -> range:

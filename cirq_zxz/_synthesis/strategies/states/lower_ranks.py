@@ -35,7 +35,7 @@ def nearby_wide_states(problem: Problem) -> Iterator[tuple[WideState, float]]:
     for allowed in problem.budget.allowances(count) if problem.budget else ():
         if state.tensors:
             for tensors, infidelity in _with_lower_bonds(state.tensors, MARGIN * allowed):
-                yield WideState(state.size, tensors), infidelity
+                yield WideState.of_tensors(tensors), infidelity
         if state.support:
             bits, amplitudes = state.support
             weights = abs(amplitudes) ** 2
