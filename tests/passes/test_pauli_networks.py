@@ -61,6 +61,12 @@ def test_a_short_network_that_routes_badly_does_not_end_the_search():
     assert compile_circuit(trotter_step(hubbard(4, 8)), "willow_pink").two_qubit_count <= 1650
 
 
+def test_a_network_may_lag_where_the_costly_rotations_come_late():
+    """The long strings of the hops between rows come last. As ladders, the step takes 3,400."""
+    result = compile_circuit(trotter_step(hubbard(5, 10)), effort="fast")
+    assert result.two_qubit_count <= 1400
+
+
 def test_fourteen_qubits():
     program = trotter_step(random_terms(14, 40, 7))
     result = compile_circuit(program, "willow_pink", effort="fast")

@@ -45,6 +45,9 @@ def network(table: Array, coupling: Coupling, width: int, limit: int) -> Array |
     if limit < _SHORT_GATES and coupling.size <= _SHORT_WIRES and width >= _WIDE:
         return partial.table() if _make_all(partial, width, limit) else None
     spent = np.cumsum(gate_counts(table))[partial.rows]
+    # A network spends gates early to make later rotations cheap. So where the costly rotations come
+    # late, it is held only to the table's mean pace.
+    spent = np.maximum(spent, np.linspace(0, spent.max(initial=0), len(spent)))
     width = min(width, math.ceil(width * _FULL_WIDTH_WIRES / coupling.size))
     if _make_rotations(partial, width, limit, spent) and _make_clifford(partial, 2 * width, limit):
         return partial.table()
@@ -70,7 +73,7 @@ def _make_all(partial: PartialNetwork, width: int, limit: int) -> bool:
 
 
 def _make_rotations(partial: PartialNetwork, width: int, limit: int, spent: Array) -> bool:
-    """Makes all rotations, or gives up. `spent` counts the old table's gates before each."""
+    """Makes all rotations, or gives up. `spent` is the pace to keep, in gates before each."""
     size, is_full = len(partial.wires), partial.coupling.is_complete
     options = BeamOptions(width, power=0.3, bonus=_BONUS[is_full], is_guided=True, patience=_MOVES)
     while left := len(partial.left):
