@@ -2,12 +2,14 @@
 
 import attrs
 import numpy as np
+from scipy.sparse import csc_array
 
 from cirq_zxz._core import tolerances
 from cirq_zxz._core.circuit.gate_list import GateList
 from cirq_zxz._core.circuit.op import MatrixOp
-from cirq_zxz._core.linalg.paulis import X, Y, Z
-from cirq_zxz._core.linalg.stacks import Array, apply_gate, dagger
+from cirq_zxz._core.linalg.paulis import X
+from cirq_zxz._core.linalg.stacks import Array
+from cirq_zxz._core.linalg.wide_state import Support
 from cirq_zxz._core.two_qubit.native import gates_of
 from cirq_zxz._methods.fermions.givens import Matchgate, as_op, determinant_gates, state_gates
 from cirq_zxz._methods.fitting.goal import Freedom
@@ -22,17 +24,26 @@ def gaussian_state(problem: Problem, contest: Contest) -> None:
         return
     if np.ptp((counts := support.bits.sum(axis=1)) % 2):
         return
-    state, images = problem.columns, list[Array]()
-    for wire in range(n):
-        images += apply_gate(X, [wire], state), apply_gate(Y, [wire], state)
-        state = apply_gate(Z, [wire], state)
-    covariance = (dagger(both := np.hstack(images)) @ both).imag
+    covariance = _covariance(support)
     if np.linalg.norm(covariance @ covariance + np.eye(2 * n)) > tolerances.PREFILTER:
         return
     contest.has_structure = True
     _offer(problem, contest, *state_gates(covariance, tolerances.RANK_RESIDUAL))
     if not np.ptp(counts):
         _offer(problem, contest, *determinant_gates(covariance))
+
+
+def _covariance(support: Support) -> Array:
+    """The overlaps of what Z…ZX and Z…ZY on each wire make of the state, in sparse columns."""
+    bits, amplitudes = support
+    size = bits.shape[1]
+    masks = 1 << np.arange(size)[::-1]
+    signs = 1 - 2 * bits.T.astype(np.int8)
+    by_x = amplitudes * (signs.cumprod(axis=0, dtype=np.int8) * signs)
+    values = np.stack([by_x, 1j * signs * by_x], axis=1).ravel()
+    rows = (bits @ masks ^ masks.repeat(2)[:, None]).ravel()
+    images = csc_array((values, rows, len(bits) * np.arange(2 * size + 1)), (2**size, 2 * size))
+    return np.asarray((images.conj().T @ images).toarray().imag)
 
 
 def _offer(problem: Problem, contest: Contest, bits: Array, matchgates: list[Matchgate]) -> None:
