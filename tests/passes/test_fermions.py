@@ -13,7 +13,7 @@ from scipy.stats import unitary_group
 
 from benchmarks import chains
 from benchmarks.fermions import orbital_rotation, slater
-from benchmarks.hamiltonians import lattice, pauli_sum
+from benchmarks.hamiltonians import lattice, molecule, pauli_sum, trotter_step
 from cirq_zxz import compile_circuit, evolution, prepare_state
 from tests.oracle import seeds
 from tests.slow import slow
@@ -210,6 +210,13 @@ def test_slater_determinant(n, filled, target):
     assert result.two_qubit_depth < 2 * (n - 1)
     made = result.circuit.final_state_vector(qubit_order=result.qubits, dtype=complex)
     assert np.linalg.norm(result.global_phase * made - wanted) < 1e-10
+
+
+def test_a_merge_that_saves_little_does_not_double_the_work(caplog):
+    with caplog.at_level("DEBUG", "cirq_zxz"):
+        compile_circuit(trotter_step(molecule(8)), effort="fast")
+        compile_circuit(chains.ising_steps(20, 3, 0.9, 0))
+    assert sum(line.startswith("expand_rotations") for line in caplog.messages) == 2
 
 
 def determinant(orbitals):

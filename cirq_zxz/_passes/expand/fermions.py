@@ -29,6 +29,9 @@ from cirq_zxz._synthesis.fermions.fit import fitted_matchgates
 from cirq_zxz._synthesis.fermions.hamiltonians import FreeHamiltonian
 from cirq_zxz._synthesis.fermions.runs import FreeLines, Lines, peeled
 
+# A program with merged runs is compiled besides the given one, which doubles the time. So the
+# merges must save this share of its pairs.
+_LEAST_GAIN = 0.05
 _PATIENCE = 3  # A line is left as it is after so many runs in a row that gain nothing.
 
 
@@ -54,7 +57,8 @@ def merge_matchgates(program: Program, settings: Settings) -> Program | None:
     """Makes each run of free gates anew, where that takes fewer gates."""
     if program.contract.is_clifford:
         return None
-    ops, has_gained = fused(with_ladders(program.ops)), False
+    ops = fused(with_ladders(program.ops))
+    most_pairs = (1 - _LEAST_GAIN) * sum(map(is_pair, ops))
     # Gates with two axes go first. Those with one, such as the phases between two orbital
     # rotations, could otherwise start a run that takes a part of the next rotation.
     # Most programs have gates with one axis, so a search among those would slow `fast` down.
@@ -70,11 +74,11 @@ def merge_matchgates(program: Program, settings: Settings) -> Program | None:
             new += others
             for line, gates in run.lines():
                 if _is_deep(line, gates):
-                    has_gained |= _add_merged(new, gates, inputs, settings)
+                    _add_merged(new, gates, inputs, settings)
                 else:
                     new += gates
         ops = new
-    return program.with_ops(ops) if has_gained else None
+    return program.with_ops(ops) if sum(map(is_pair, ops)) < most_pairs else None
 
 
 def _candidates(ops: list[Op], axes: int) -> set[Op]:
@@ -85,22 +89,21 @@ def _candidates(ops: list[Op], axes: int) -> set[Op]:
     return {*itertools.compress(pairs, is_taken)}
 
 
-def _add_merged(ops: list[Op], gates: list[MatrixOp], inputs: Inputs, settings: Settings) -> bool:
-    """Adds the gates of one line to `ops`, with its free runs merged, and says if any was."""
-    has_gained, misses, left = False, 0, dict.fromkeys(gates)
+def _add_merged(ops: list[Op], gates: list[MatrixOp], inputs: Inputs, settings: Settings) -> None:
+    """Adds the gates of one line to `ops`, with its free runs merged."""
+    misses, left = 0, dict.fromkeys(gates)
     for others, run in peeled(gates, {*filter(is_pair, gates)}, FreeLines):
         ops += others
         misses += 1
         for line, own in run.lines():
             if shorter := _is_deep(line, own) and _shorter(run, line, own, inputs, settings):
-                has_gained, misses = True, 0
+                misses = 0
             ops += shorter or own
         for op in (*others, *run.ops):
             del left[cast(MatrixOp, op)]
         if misses == _PATIENCE:
             break
     ops += left
-    return has_gained
 
 
 def _is_deep(line: list[int], gates: list[MatrixOp]) -> bool:
