@@ -24,12 +24,17 @@ def orbitals(n, seed=0):
     return np.linalg.qr(np.random.default_rng(seed).normal(size=(n, n)))[0]
 
 
-def slater(n, filled, seed=0):
-    """The vector of a determinant of random real orbitals."""
-    rows, state = orbitals(n, seed)[:filled], np.zeros(2**n)
+def determinant(rows):
+    """The state vector with a fermion in each row's orbital."""
+    filled, n = rows.shape
+    state = np.zeros(2**n, rows.dtype)
     for modes in itertools.combinations(range(n), filled):
         state[sum(2 ** (n - 1 - mode) for mode in modes)] = np.linalg.det(rows[:, modes])
     return state
+
+
+def slater(n, filled, seed=0):
+    return determinant(orbitals(n, seed)[:filled])
 
 
 def hubbard(rows, columns, is_interleaved):

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import expm_multiply
 from scipy.stats import unitary_group
 
 from benchmarks import chains
-from benchmarks.fermions import orbital_rotation, slater
+from benchmarks.fermions import determinant, orbital_rotation, slater
 from benchmarks.hamiltonians import lattice, molecule, pauli_sum, trotter_step
 from cirq_zxz import compile_circuit, evolution, prepare_state
 from tests.oracle import seeds
@@ -217,14 +217,6 @@ def test_a_merge_that_saves_little_does_not_double_the_work(caplog):
         compile_circuit(trotter_step(molecule(8)), effort="fast")
         compile_circuit(chains.ising_steps(20, 3, 0.9, 0))
     assert sum(line.startswith("expand_rotations") for line in caplog.messages) == 2
-
-
-def determinant(orbitals):
-    filled, n = orbitals.shape
-    state = np.zeros(2**n, complex)
-    for modes in itertools.combinations(range(n), filled):
-        state[sum(1 << n - 1 - mode for mode in modes)] = np.linalg.det(orbitals[:, modes])
-    return state
 
 
 @pytest.mark.parametrize("angle", [1e-2, 1e-4])

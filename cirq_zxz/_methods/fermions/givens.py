@@ -7,10 +7,9 @@ import numpy as np
 
 from cirq_zxz._core.circuit.op import MatrixOp
 from cirq_zxz._core.linalg.stacks import Array
-from cirq_zxz._methods.fermions.turns import Turn, turns_of
+from cirq_zxz._methods.fermions.turns import Turn, covariance_of, turns_of
 
 Matchgate = tuple[int, Array]  # Its first wire, and its rotation on one wire or two.
-_EMPTY = np.array([[0.0, 1], [-1, 0]])  # The covariance of one wire in |0>.
 _FLIP_BOTH = np.diag([1.0, -1, -1, 1])  # X on both wires, which takes no CZ.
 
 
@@ -68,13 +67,13 @@ def determinant_gates(covariance: Array) -> tuple[Array, list[Matchgate]]:
     """
     rest, size, gates = covariance.copy(), len(covariance) // 2, list[Matchgate]()
     # This matrix takes the empty modes to 0, and has two singular values of 2 for each fermion.
-    filled = rest - np.kron(np.eye(size), _EMPTY)
+    filled = rest - covariance_of(np.eye(2 * size), np.zeros(size))
     rank = np.linalg.matrix_rank(filled, tol=1)
     for first in range(0, 2 * size - rank, 2):
         end = first + rank + 2
         vector = np.linalg.svd(filled[first:end])[0][:, -1]
         # The vacuum is rebuilt from its signs, since rounding would spoil a mode's small entries.
-        vacuum = np.kron(np.diag(np.sign((rest - filled).diagonal(1)[first:end:2])), _EMPTY)
+        vacuum = covariance_of(np.eye(end - first), (rest - filled).diagonal(1)[first:end:2] < 0)
         gates += _gathered(np.c_[vector, vacuum @ vector], first, rest, filled)
     return rest.diagonal(1)[::2] < 0, gates[::-1]
 
