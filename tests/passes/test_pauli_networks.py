@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from benchmarks.hamiltonians import coupled_cluster, hubbard, molecule, random_terms, trotter_step
 from benchmarks.measure import error_up_to_phase
-from benchmarks.programs import clifford_t
+from benchmarks.programs import clifford_t, fourier_of_basis_state
 from cirq_zxz import compile_circuit
 from tests.oracle import (
     PROMISE,
@@ -187,3 +187,10 @@ def test_fourier_transform_with_gates_missing():
     result = compile_circuit(program, "willow_pink", effort="fast")
     assert state_error(program, result) <= 1e-10
     assert result.two_qubit_count <= 14**2 - 1
+
+
+def test_search_of_windows_outlasts_its_first_failures():
+    program = fourier_of_basis_state(6)
+    result = compile_circuit(program)
+    assert state_error(program, result) <= 1e-10
+    assert result.two_qubit_count <= 24

@@ -75,7 +75,7 @@ LEVELS = {
         routing=RoutingEffort(5, 3, 90),
         matrix_work=0.05,
         network_widths=(3, 16),
-        network_windows=NetworkWindows(wires=5, width=24, patience=24, reward=13),
+        network_windows=NetworkWindows(wires=5, width=24, patience=35, reward=13),
         matrix_windows=(
             MatrixWindows(RULES, {3: 10, 4: 22, 5: 50}, 1),
             MatrixWindows(_PRUNING, {3: 6}, 2.5),
